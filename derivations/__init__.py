@@ -1,0 +1,1 @@
+"""The built-in derivations, one module a paper. Each defines `paper`."""

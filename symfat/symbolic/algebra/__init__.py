@@ -1,0 +1,1 @@
+"""Exact algebra: the normal form in which identities and signs are decided."""

@@ -1,0 +1,40 @@
+"""A time limit on a block of Python code, in any thread."""
+
+import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_RETRY_SECONDS = 0.2
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, because SymPy catches those and carries on."""
+
+
+@contextmanager
+def deadline(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` in the block once it has run for `seconds`."""
+    thread = ctypes.c_ulong(threading.get_ident())
+    finished = threading.Event()
+    leaving = threading.Lock()
+
+    def watch() -> None:
+        wait = seconds
+        while not finished.wait(wait):
+            with leaving:
+                if not finished.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(OutOfTime))
+            wait = _RETRY_SECONDS
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        try:
+            with leaving:
+                finished.set()
+        finally:
+            finished.set()
+            watcher.join()

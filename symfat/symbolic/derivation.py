@@ -1,0 +1,300 @@
+"""A paper, written down step by step. Nothing is proved here, so reading one is cheap."""
+
+import inspect
+import itertools
+import keyword
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.errors import InputError
+from symfat.symbolic.calculus.rewriting import Premise, Rewriter, Scope
+from symfat.symbolic.dimensions import powers_of
+from symfat.symbolic.quantities import Domain, Quantity
+from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
+from symfat.symbolic.rules import substituting
+from symfat.symbolic.steps import Approximation, Cost, Edge, Erratum, Kernel, Rule, Step
+
+FORMAT = 1
+_ORIGINS = ("paper", "extension", "reconstructed")
+_SYMBOL_NAME = re.compile(r"[^\W\d_][\w*+.,-]*")
+
+
+def _caller() -> str:
+    """The file and line from which this module was entered."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename == __file__:
+        frame = frame.f_back
+    return "" if frame is None else f"{frame.f_code.co_filename}:{frame.f_lineno}"
+
+
+def _require_name(name: str, what: str) -> None:
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)) or keyword.iskeyword(
+        name
+    ):
+        raise InputError(
+            f"{name!r} cannot name {what}: it becomes a name in Python and C. Start with a letter, use "
+            "ASCII letters, digits and underscores, and avoid Python's keywords."
+        )
+
+
+class Derivation:
+    """Symbols, numbered steps, errata and kernels. `format` is the version of this interface."""
+
+    def __init__(
+        self, name: str, title: str, *, citation: str = "", summary: str = "", format: int = 1
+    ) -> None:
+        if format != FORMAT:
+            raise InputError(
+                f"This derivation is in format {format}; this symfat reads {FORMAT}. Upgrade symfat."
+            )
+        _require_name(name, "a derivation")
+        self.name = name
+        self.title = title
+        self.citation = citation
+        self.summary = inspect.cleandoc(summary)
+        self._quantities: dict[Any, Quantity] = {}
+        self._steps: dict[str, Step] = {}
+        self._errata: dict[str, Erratum] = {}
+        self._kernels: dict[str, Kernel] = {}
+        self._illegible: dict[str, str] = {}
+        self._section = ("", "paper")
+
+    def symbol(
+        self,
+        name: str,
+        meaning: str,
+        dimension: Expr | int = 1,
+        domain: "str | sp.Interval" = "positive",
+        *,
+        argument: str | None = None,
+        typical: tuple[float, ...] | None = None,
+    ) -> sp.Symbol:
+        """Declare a symbol. `argument` is its keyword in kernels, and `typical` the range they are checked over."""
+        quantity = self._quantity(name, meaning, dimension, domain)
+        symbol = sp.Symbol(name, **quantity.domain.assumptions())
+        self._quantities[symbol] = replace(quantity, argument=argument or name, typical=typical)
+        return symbol
+
+    def function(
+        self,
+        name: str,
+        variables: sp.Symbol | Sequence[sp.Symbol],
+        meaning: str,
+        dimension: Expr | int = 1,
+        domain: "str | sp.Interval" = "real",
+    ) -> Any:
+        """Declare a function. An equation for it at `variables` holds at any other arguments too."""
+        variables = tuple(variables) if isinstance(variables, list | tuple) else (variables,)
+        if not all(isinstance(variable, sp.Symbol) for variable in variables):
+            raise InputError(
+                f'The variables of {name} must be symbols, as in function("{name}", t, "meaning").'
+            )
+        self._require_declared(variables)
+        quantity = self._quantity(name, meaning, dimension, domain)
+        function = sp.Function(name, nargs=len(variables), **quantity.domain.assumptions())
+        self._quantities[function] = replace(quantity, variables=variables)
+        return function
+
+    def section(self, title: str, origin: str = "paper") -> None:
+        """Head the steps that follow. Their `origin` is "paper", "extension" or "reconstructed"."""
+        if origin not in _ORIGINS:
+            raise InputError(f"{origin!r} is not an origin. Use one of {', '.join(_ORIGINS)}.")
+        self._section = (title, origin)
+
+    def assume(self, label: str, equation: Any, note: str = "", *, given: Any = ()) -> Step:
+        """State a definition or a modelling premise."""
+        return self._add(self._step(label, equation, note, given, None))
+
+    def derive(self, label: str, equation: Any, note: str = "", *, by: Rule, given: Any = ()) -> Step:
+        """Claim that `equation` follows `by` a rule wherever the conditions `given` hold."""
+        if not isinstance(by, Rule):
+            raise InputError(f"by= takes a rule, such as substituting(step), not {type(by).__name__}.")
+        return self._add(self._step(label, equation, note, given, by))
+
+    def approximate(
+        self,
+        label: str,
+        exact: Expr,
+        approximation: Expr,
+        note: str = "",
+        *,
+        over: Mapping[sp.Symbol, tuple[float, float]],
+        within: float,
+        relative: bool = True,
+        using: Sequence[Step] = (),
+        given: Any = (),
+    ) -> Step:
+        """Claim that `approximation` is `within` that error of `exact` `over` the ranges. It is measured."""
+        rule = replace(substituting(*using), name="approximate", defines=False)
+        step = self._step(label, sp.Eq(exact, approximation, evaluate=False), note, given, rule)
+        return self._add(replace(step, approximation=Approximation(dict(over), within, relative)))
+
+    def erratum(
+        self,
+        label: str,
+        printed: Any,
+        note: str,
+        *,
+        corrected: Step,
+        by: Rule | None = None,
+        cost: Cost | None = None,
+    ) -> None:
+        """Record a wrong equation. It must be refuted, `by` a rule or else against the `corrected` step."""
+        if label in self._errata:
+            raise InputError(f"There is already an erratum ({label}). Record one for each wrong equation.")
+        step = self._step(label, printed, note, (), by or substituting(corrected))
+        self._errata[label] = Erratum(replace(step, given=corrected.given), corrected, cost)
+
+    def illegible(self, label: str, note: str) -> None:
+        """Account for a numbered equation that cannot be read."""
+        self._illegible[label] = note
+
+    def kernel(
+        self,
+        name: str,
+        step: Step,
+        arguments: Sequence[sp.Symbol] | Mapping[str, sp.Symbol],
+        summary: str = "",
+        *,
+        using: Sequence[Step] = (),
+        log: bool = False,
+        outside: Sequence[Edge] = (),
+        over: Mapping[sp.Symbol, tuple[Expr | float, ...]] | None = None,
+        defaults: Mapping[sp.Symbol, float] | None = None,
+        stable: Expr | None = None,
+        derivatives: Sequence[sp.Symbol] = (),
+        order: int = 1,
+    ) -> None:
+        """Ask for numeric code for the right side of `step`, or for its `log`, with the steps `using` put in."""
+        _require_name(name, "a kernel")
+        if name in self._kernels:
+            raise InputError(f"There is already a kernel {name}. Give this one another name.")
+        self._require_own(substituting(step, *using).premises)
+        symbols = list(arguments.values() if isinstance(arguments, Mapping) else arguments)
+        self._require_declared([*symbols, *(over or ()), *derivatives])
+        keywords = (
+            list(arguments)
+            if isinstance(arguments, Mapping)
+            else [self._quantities[s].argument for s in symbols]
+        )
+        if len(set(keywords)) < len(keywords) or len(set(symbols)) < len(symbols) or not symbols:
+            raise InputError(f"The kernel {name} needs arguments, each listed once under a name of its own.")
+        if order not in (1, 2) or not set(derivatives) <= set(symbols):
+            raise InputError(f"The derivatives of {name} must be of order 1 or 2, in its own arguments.")
+        self._require_exact([edge.value for edge in outside] + [edge.condition.gap for edge in outside])
+        self._require_exact([] if stable is None else [stable])
+        self._kernels[name] = Kernel(
+            name=name,
+            step=step,
+            arguments=dict(zip(keywords, symbols, strict=True)),
+            summary=summary or step.note,
+            using=tuple(using),
+            log=log,
+            outside=tuple(outside),
+            over={symbol: tuple(map(sp.S, ends)) for symbol, ends in (over or {}).items()},
+            defaults=dict(defaults or {}),
+            stable=stable,
+            derivatives=tuple(derivatives),
+            order=order,
+            location=_caller(),
+        )
+
+    @property
+    def steps(self) -> list[Step]:
+        return list(self._steps.values())
+
+    def __repr__(self) -> str:
+        return f"<Derivation {self.name}: {len(self._steps)} steps, {len(self._kernels)} kernels>"
+
+    def _repr_markdown_(self) -> str:
+        from symfat.symbolic.typesetting import markdown
+
+        return markdown(self.title, self.steps)
+
+    def _before(self, step: Step) -> list[Step]:
+        return list(itertools.takewhile(lambda earlier: earlier.label != step.label, self._steps.values()))
+
+    def _rewriter(self, at: Step, using: Iterable[Step] = ()) -> Rewriter:
+        """A rewriter under a step's conditions, whose equalities are put in before anything else."""
+        given = at.given
+        hidden: dict[Any, tuple[str, frozenset[sp.Symbol]]] = {}
+        for step in self._before(at):
+            named = step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef)
+            if named and step.claim.op == "==" and (step.rule is None or step.rule.defines):
+                shown = step.lhs.free_symbols
+                head = step.lhs if step.lhs.is_Symbol else step.lhs.func
+                hidden.setdefault(head, (step.label, frozenset(step.rhs.free_symbols - shown)))
+        fixed = [Premise("given", condition, ()) for condition in given if condition.op == "=="]
+        return Rewriter(Scope(self._quantities, hidden), [*fixed, *(s.as_premise() for s in using)], given)
+
+    def _quantity(
+        self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval"
+    ) -> Quantity:
+        if not _SYMBOL_NAME.fullmatch(name):
+            raise InputError(
+                f"{name!r} cannot name a symbol. Start with a letter; use letters, digits and _*+-.,"
+            )
+        if any(quantity.name == name for quantity in self._quantities.values()):
+            raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one.")
+        if not isinstance(dimension, Expr | int):
+            raise InputError(f"{dimension!r} is not a dimension. Use LENGTH, TIME, STRESS and so on, or 1.")
+        powers_of(sp.S(dimension))
+        return Quantity(name, meaning, sp.S(dimension), Domain.parse(domain), name)
+
+    def _step(self, label: str, equation: Any, note: str, given: Any, rule: Rule | None) -> Step:
+        if not isinstance(label, str) or not label:
+            raise InputError(f'A label is text, such as "3.4", not {label!r}.')
+        claim, conditions = as_relation(equation), as_conditions(given)
+        self._require_exact(
+            side for relation in (claim, *conditions) for side in (relation.left, relation.right)
+        )
+        for condition in conditions:
+            if condition.op == "==" and not condition.left.is_Symbol:
+                raise InputError(f"The condition {condition} must have a symbol alone on its left side.")
+        premises = rule.premises if rule else ()
+        self._require_own(premises)
+        inherited = [
+            condition
+            for premise in premises
+            for condition in premise.given
+            if condition.op != "==" and condition.free_symbols <= claim.free_symbols
+        ]
+        # A condition on a symbol that this step fixes or solves for is proved, not passed on.
+        fixed = {condition.left for condition in conditions if condition.op == "=="} | {claim.left}
+        inherited = [condition for condition in inherited if not condition.free_symbols & fixed]
+        return Step(label, claim, note, distinct((*inherited, *conditions)), rule, *self._section, _caller())
+
+    def _add(self, step: Step) -> Step:
+        if step.label in self._steps:
+            raise InputError(f"There is already a step ({step.label}). Give this one another label.")
+        self._steps[step.label] = step
+        return step
+
+    def _require_own(self, steps: Iterable[Step]) -> None:
+        for step in steps:
+            if self._steps.get(step.label) is not step:
+                raise InputError(f"({step.label}) is a step of another derivation. State it in this one.")
+
+    def _require_exact(self, expressions: Iterable[Expr]) -> None:
+        for expression in expressions:
+            for number in sorted(expression.atoms(sp.Float)):
+                raise InputError(
+                    f"{float(number)!r} is a float, and a proof needs exact numbers. Write "
+                    f'Rational("{float(number)!r}"), and a fraction as Rational(1, 3), not 1 / 3.'
+                )
+            calls = sorted((call.func for call in expression.atoms(AppliedUndef)), key=str)
+            directions = {limit.args[3] for limit in expression.atoms(sp.Limit)}
+            symbols = [s for s in by_name(expression.atoms(sp.Symbol) - directions) if not s.is_Dummy]
+            self._require_declared([*symbols, *calls])
+
+    def _require_declared(self, names: Iterable[Any]) -> None:
+        for name in names:
+            if name not in self._quantities:
+                how = "function" if isinstance(name, sp.FunctionClass) else "symbol"
+                raise InputError(f'{name} is not declared. Make it with paper.{how}("{name}", ...).')

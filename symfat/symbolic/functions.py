@@ -1,0 +1,263 @@
+"""Special functions that SymPy leaves alone.
+
+SymPy turns ``erfc(-z)`` into ``2 - erfc(z)``, which loses the whole tail. These stay opaque. Each is
+a primitive (`Phi`, `probit`, `pcfd`) or has a `definition`, which is all that the prover and the
+reference know of it.
+"""
+
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy import Expr
+
+
+class Special(sp.Function):  # type: ignore[misc]
+    """A real function of real arguments."""
+
+    tex: ClassVar[str | None] = None
+    always_positive: ClassVar[bool] = False
+
+    def definition(self) -> Expr | None:
+        """The function in simpler terms, or None for a primitive."""
+        return None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        variable = sp.Dummy(real=True)
+        arguments = list(self.args)
+        arguments[argindex - 1] = variable
+        body = self.func(*arguments).definition()
+        if body is None:
+            return super().fdiff(argindex)
+        return body.diff(variable).subs(variable, self.args[argindex - 1])
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return True if all(argument.is_extended_real for argument in self.args) else None
+
+    def _eval_is_positive(self) -> bool | None:
+        return True if self.always_positive and all(argument.is_real for argument in self.args) else None
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        body = self.definition()
+        return None if body is None else body._eval_evalf(prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = self.tex or r"\operatorname{{{}}}".format(type(self).__name__.replace("_", r"\_"))
+        arguments = ", ".join(printer._print(argument) for argument in self.args)
+        power = "" if exp is None else f"^{{{exp}}}"
+        return rf"{name}\left({arguments}\right){power}"
+
+
+def phi(z: Expr) -> Expr:
+    """The standard normal density."""
+    return sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi)
+
+
+class Phi(Special):
+    """The standard normal distribution function."""
+
+    nargs = 1
+    tex = r"\Phi"
+    always_positive = True
+
+    @classmethod
+    def eval(cls, z: Expr) -> Expr | None:
+        return {sp.S.Zero: sp.S.Half, sp.oo: sp.S.One, -sp.oo: sp.S.Zero}.get(z)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return phi(self.args[0])
+
+
+class probit(Special):
+    """The inverse of `Phi`."""
+
+    nargs = 1
+    tex = r"\Phi^{-1}"
+
+    @classmethod
+    def eval(cls, p: Expr) -> Expr | None:
+        return {sp.S.Half: sp.S.Zero, sp.S.One: sp.oo, sp.S.Zero: -sp.oo}.get(p)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / phi(self)
+
+
+class pcfd(Special):
+    """The parabolic cylinder function D(order, z). It has reference values, but no target has it."""
+
+    nargs = 2
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        order, z = map(printer._print, self.args)
+        return rf"D_{{{order}}}\left({z}\right)" + ("" if exp is None else f"^{{{exp}}}")
+
+
+class log_Phi(Special):
+    nargs = 1
+    tex = r"\operatorname{log\Phi}"
+
+    def definition(self) -> Expr:
+        return sp.log(Phi(self.args[0]))
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return hazard(-self.args[0])
+
+
+class hazard(Special):
+    """The failure rate of the standard normal law."""
+
+    nargs = 1
+    always_positive = True
+
+    def definition(self) -> Expr:
+        return phi(self.args[0]) / Phi(-self.args[0])
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return hazard_slope(self.args[0])
+
+
+class hazard_slope(Special):
+    """The derivative of `hazard`, whose plain formula cancels in the right tail."""
+
+    nargs = 1
+
+    def definition(self) -> Expr:
+        z = self.args[0]
+        return hazard(z) * (hazard(z) - z)
+
+
+class erfcx(Special):
+    """exp(x**2) erfc(x)."""
+
+    nargs = 1
+    always_positive = True
+
+    def definition(self) -> Expr:
+        x = self.args[0]
+        return 2 * sp.exp(x**2) * Phi(-sp.sqrt(2) * x)
+
+
+class erfcx_fall(Special):
+    """(erfcx(x) - erfcx(y)) / (y - x), which the targets compute without cancellation from -3/4 up."""
+
+    nargs = 2
+    always_positive = True
+
+    def definition(self) -> Expr:
+        x, y = self.args
+        return (erfcx(x) - erfcx(y)) / (y - x)
+
+
+class expm1(Special):
+    nargs = 1
+
+    def definition(self) -> Expr:
+        return sp.exp(self.args[0]) - 1
+
+
+class log1p(Special):
+    nargs = 1
+
+    def definition(self) -> Expr:
+        return sp.log(1 + self.args[0])
+
+
+class exprel(Special):
+    """(exp(x) - 1) / x, and 1 at 0."""
+
+    nargs = 1
+    always_positive = True
+
+    @classmethod
+    def eval(cls, x: Expr) -> Expr | None:
+        return sp.S.One if x == 0 else None
+
+    def definition(self) -> Expr:
+        return (sp.exp(self.args[0]) - 1) / self.args[0]
+
+
+class hypot(Special):
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return sp.sqrt(self.args[0] ** 2 + self.args[1] ** 2)
+
+
+class softplus(Special):
+    """log(1 + exp(x))."""
+
+    nargs = 1
+    always_positive = True
+
+    def definition(self) -> Expr:
+        return sp.log(1 + sp.exp(self.args[0]))
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return logistic(self.args[0])
+
+
+class logistic(Special):
+    """1 / (1 + exp(-x))."""
+
+    nargs = 1
+    always_positive = True
+
+    def definition(self) -> Expr:
+        return 1 / (1 + sp.exp(-self.args[0]))
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return self * logistic(-self.args[0])
+
+
+class logaddexp(Special):
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return sp.log(sp.exp(self.args[0]) + sp.exp(self.args[1]))
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return logistic(self.args[argindex - 1] - self.args[2 - argindex])
+
+
+class log_rising(Special):
+    """log(gamma(x + a) / gamma(x)), whose two log-gammas cancel when x is large."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        x, a = self.args
+        return sp.loggamma(x + a) - sp.loggamma(x)
+
+
+class times_exp(Special):
+    """a exp(b), computed so that neither factor's range limits the product's."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return self.args[0] * sp.exp(self.args[1])
+
+
+def definition_of(call: Expr) -> Expr | None:
+    """A function of ours or of SymPy's in more basic terms, or None if it is basic already."""
+    if isinstance(call, Special):
+        return call.definition()
+    x = call.args[0] if call.args else None
+    if isinstance(call, sp.erf):
+        return 2 * Phi(sp.sqrt(2) * x) - 1
+    if isinstance(call, sp.erfc):
+        return 2 * Phi(-sp.sqrt(2) * x)
+    if isinstance(call, sp.sinh | sp.cosh | sp.tanh | sp.coth | sp.sech | sp.csch):
+        return call.rewrite(sp.exp, deep=False)
+    if isinstance(call, sp.factorial | sp.binomial | sp.beta):
+        return call.rewrite(sp.gamma, piecewise=False, deep=False)
+    if isinstance(call, sp.loggamma):
+        return sp.log(sp.gamma(x))
+    return None
+
+
+def elementary(expression: Expr) -> Expr:
+    """`expression` with each function of ours that has a definition written out."""
+    return expression.replace(
+        lambda node: isinstance(node, Special) and node.definition() is not None,
+        lambda node: elementary(node.definition()),
+    )

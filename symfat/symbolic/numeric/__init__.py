@@ -1,0 +1,1 @@
+"""Ball arithmetic on expressions: values, sample points and counterexamples."""

@@ -1,0 +1,77 @@
+"""Seeded points of a region, from friendly ones to extreme ones."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.symbolic.algebra.region import parametrisation
+from symfat.symbolic.numeric.evaluation import Point, ball_at, holds_at
+from symfat.symbolic.relations import Conditions, by_name
+
+_TRIES_PER_POINT = 60
+_LARGEST_COUNT = 9
+
+
+def landmarks(expressions: Iterable[Expr]) -> list[float]:
+    """The constants of a claim. If it fails on only part of its domain, the border is near one."""
+    numbers = {abs(number) for expression in expressions for number in expression.atoms(sp.Rational)}
+    sizes = {float(size) for number in numbers if number for size in (number, 1 / number, sp.sqrt(number))}
+    return sorted(size for size in sizes if 1e-300 < size < 1e300)
+
+
+def points(
+    symbols: Iterable[sp.Symbol], conditions: Conditions, decades: Iterable[float], marks: list[float]
+) -> Iterator[Point]:
+    """One point for each entry of `decades`, which is how far from 1 its coordinates may be.
+
+    Points beyond the first decade also visit `marks` and the closed ends of the domains.
+    """
+    symbols = by_name(set(symbols).union(*(condition.free_symbols for condition in conditions)))
+    generator = random.Random(1)
+    for spread in decades:
+        for attempt in range(_TRIES_PER_POINT):
+            point = _draw(symbols, conditions, generator, spread + attempt / 20, marks if spread > 1 else [])
+            if point is not None and all(holds_at(condition, point) for condition in conditions):
+                yield point
+                break
+
+
+def _draw(
+    symbols: list[sp.Symbol],
+    conditions: Conditions,
+    generator: random.Random,
+    spread: float,
+    marks: list[float],
+) -> Point | None:
+    bounded = parametrisation(conditions)
+    point: Point = {}
+
+    def free_value(symbol: sp.Symbol) -> float:
+        if marks and not symbol.is_positive and generator.random() < 0.1:
+            return 0.0
+        if marks and generator.random() < 0.3:
+            size = generator.choice(marks) * generator.choice([1, 1, 0.5, 2, 1 + 1e-9, 1 - 1e-9])
+        else:
+            size = float(f"{10 ** generator.uniform(-spread, spread):.3g}")
+        return size if symbol.is_nonnegative else size * generator.choice([1, -1])
+
+    def value(symbol: sp.Symbol) -> float:
+        if symbol not in point:
+            if symbol in bounded:
+                inputs = {other: value(other) for other in by_name(bounded[symbol].free_symbols)}
+                drawn = float(ball_at(bounded[symbol], inputs))
+                drawn = drawn if marks else float(f"{drawn:.4g}")
+            else:
+                drawn = free_value(symbol)
+            point[symbol] = float(min(math.ceil(drawn), _LARGEST_COUNT)) if symbol.is_integer else drawn
+        return point[symbol]
+
+    try:
+        drawn = {symbol: value(symbol) for symbol in symbols}
+    except (ArithmeticError, ValueError):
+        return None
+    valid = all(math.isfinite(x) and (x > 0 or not symbol.is_positive) for symbol, x in drawn.items())
+    return drawn if valid else None

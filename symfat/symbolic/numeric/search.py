@@ -1,0 +1,164 @@
+"""The search for a counterexample."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import mpmath
+import sympy as sp
+from flint import arb, ctx
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.symbolic.numeric.arithmetic import MPMATH, NotReal, NoValue
+from symfat.symbolic.numeric.evaluation import Point, ball_at, compare, evaluator
+from symfat.symbolic.numeric.points import landmarks, points
+from symfat.symbolic.relations import Conditions, Relation, by_name
+
+QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
+THOROUGH = (0.5, 1, 1.5, 2, 3, 6, 12, 30) * 25
+_AGREEMENT_BITS = 150
+_QUADRATURE_POINTS = 4
+_QUADRATURE_DIGITS = 30
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point where a claim certainly fails. The three values are decimal text."""
+
+    point: dict[str, float]
+    left: str
+    right: str
+    residual: str
+
+    def __str__(self) -> str:
+        where = ", ".join(f"{name} = {value!r}" for name, value in self.point.items())
+        return f"left {self.left}, right {self.right}, residual {self.residual}" + (where and f" at {where}")
+
+
+@dataclass(frozen=True)
+class Findings:
+    agreements: int = 0
+    counterexample: Counterexample | None = None
+    doubt: str = ""
+    by_quadrature: bool = False
+    is_empty: bool = False
+
+
+def with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) -> Expr:
+    """Unknown functions become particular smooth, positive, decaying ones."""
+    for rank, function in enumerate(functions):
+
+        def sample(*arguments: Expr, rank: int = rank) -> Expr:
+            rates = (sp.Rational(rank + 2, 2 * place + 7) for place in itertools.count())
+            exponent = sum(rate * argument for rate, argument in zip(rates, arguments, strict=False))
+            return sp.exp(-exponent) + sp.exp(-3 * exponent) / (rank + 3)
+
+        expression = expression.replace(function, sample)
+    return expression.replace(
+        lambda node: isinstance(node, sp.Derivative | sp.Subs), lambda node: node.doit(deep=False)
+    )
+
+
+def search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) -> Findings:
+    parts = [side for relation in (claim, *conditions) for side in (relation.left, relation.right)]
+    functions = sorted({call.func for part in parts for call in part.atoms(AppliedUndef)}, key=str)
+    if functions:
+        claim, *rest = (r.map(lambda e: with_sample_functions(e, functions)) for r in (claim, *conditions))
+        conditions = tuple(rest)
+    trial = points(claim.free_symbols, conditions, decades, landmarks([claim.left, claim.right]))
+    try:
+        trial = itertools.chain([next(trial)], trial)
+    except StopIteration:
+        return Findings(is_empty=True)
+    except NoValue as lack:
+        return Findings(doubt=str(lack))
+    longest = max(
+        (max(abs(n.p), n.q).bit_length() for part in parts for n in part.atoms(sp.Rational)), default=0
+    )
+    try:
+        return _with_balls(claim, trial, (256 if decades is QUICK else 1024) + 2 * longest)
+    except NoValue:
+        if decades is QUICK:
+            return Findings()
+    try:
+        return _with_mpmath(claim, itertools.islice(trial, _QUADRATURE_POINTS))
+    except NoValue as lack:
+        return Findings(doubt=str(lack))
+
+
+def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
+    agreements = 0
+    doubt = ""
+    for point in trial:
+        left, right = (_real_ball(side, point, bits) for side in (claim.left, claim.right))
+        if left is None and right is None:
+            doubt = f"neither side is real at {_shown(point, claim)}"
+        elif left is None or right is None:
+            if (right if left is None else left).is_finite():  # type: ignore[union-attr]
+                texts = (_text(left), _text(right), "not real")
+                return Findings(agreements, Counterexample(_shown(point, claim), *texts))
+        elif not (left.is_nan() or right.is_nan()):
+            with ctx.workprec(bits):
+                residual = left - right
+                holds = compare(left, claim.op, right)
+                tight = (
+                    residual.rad()
+                    <= max(abs(left).mid(), abs(right).mid(), _floor(claim)) * 2.0**-_AGREEMENT_BITS
+                )
+            if holds is False and _is_meant(left, claim.left) and _is_meant(right, claim.right):
+                texts = (_text(left), _text(right), _text(residual))
+                return Findings(agreements, Counterexample(_shown(point, claim), *texts))
+            agreements += bool(holds or tight)
+    return Findings(agreements, doubt=doubt)
+
+
+def _floor(claim: Relation) -> arb:
+    """A side that is exactly 0 gives no scale, so agreement with it is absolute."""
+    return arb(1 if 0 in (claim.left, claim.right) else 0)
+
+
+def _is_meant(value: arb, side: Expr) -> bool:
+    """An infinity counts only if the claim itself says so, not where a formula hits a pole."""
+    return bool(value.is_finite() or side.is_infinite)
+
+
+def _real_ball(side: Expr, point: Point, bits: int) -> arb | None:
+    try:
+        return ball_at(side, point, bits)
+    except NotReal:
+        return None
+
+
+def _with_mpmath(claim: Relation, trial: Iterator[Point]) -> Findings:
+    """Uncertified values: they can support a claim or cast doubt on it, but never refute it."""
+    symbols = tuple(by_name(claim.free_symbols))
+    sides = [evaluator(side, symbols, MPMATH) for side in (claim.left, claim.right)]
+    agreements = 0
+    with mpmath.workdps(_QUADRATURE_DIGITS + 15):
+        for point in trial:
+            try:
+                left, right = (side([mpmath.mpf(point[symbol]) for symbol in symbols]) for side in sides)
+            except (ArithmeticError, ValueError):
+                continue
+            if mpmath.isnan(left - right):
+                continue
+            scale = max(abs(left), abs(right), float(_floor(claim)))
+            close = abs(left - right) <= scale * mpmath.mpf(10) ** -(_QUADRATURE_DIGITS + 3)
+            if not (close if claim.op == "==" else compare(left, claim.op, right)):
+                values = f"left {mpmath.nstr(left, 12)}, right {mpmath.nstr(right, 12)}"
+                return Findings(doubt=f"uncertified values disagree: {values} at {_shown(point, claim)}")
+            agreements += 1
+    return Findings(agreements, by_quadrature=True)
+
+
+def _shown(point: Point, claim: Relation) -> dict[str, float]:
+    return {symbol.name: point[symbol] for symbol in by_name(claim.free_symbols)}
+
+
+def _text(value: arb | None) -> str:
+    if value is None:
+        return "not real"
+    if not value.is_finite():
+        return "infinity" if value > 0 else "-infinity"
+    return str(value.mid().str(8, radius=False))

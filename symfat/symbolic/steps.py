@@ -1,0 +1,135 @@
+"""The parts of a derivation: steps, errata and kernels."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.symbolic.calculus.rewriting import Premise, Rewriter
+from symfat.symbolic.relations import Conditions, Relation
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a claim follows. `oblige` lists, through the rewriter that it is given, what must then hold."""
+
+    name: str
+    premises: tuple["Step", ...]
+    oblige: Callable[["Step", Rewriter], None]
+    # False where the claim is one relation among its symbols and does not define its left side.
+    defines: bool = True
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """The right side stays within `within` of the left while the symbols run `over` their ranges."""
+
+    over: Mapping[sp.Symbol, tuple[float, float]]
+    within: float
+    relative: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    label: str
+    claim: Relation
+    note: str
+    given: Conditions
+    rule: Rule | None
+    section: str
+    origin: str
+    location: str
+    approximation: Approximation | None = None
+
+    @property
+    def lhs(self) -> Expr:
+        return self.claim.left
+
+    @property
+    def rhs(self) -> Expr:
+        return self.claim.right
+
+    @property
+    def premises(self) -> tuple["Step", ...]:
+        return self.rule.premises if self.rule else ()
+
+    @property
+    def fixed(self) -> dict[Expr, Expr]:
+        """The symbols that the step sets to a value, by a condition or in a limit."""
+        limits = sorted(self.claim.gap.atoms(sp.Limit), key=sp.default_sort_key)
+        reached = {limit.args[1]: limit.args[2] for limit in limits if not limit.args[2].is_infinite}
+        return reached | {condition.left: condition.right for condition in self.given if condition.op == "=="}
+
+    def as_premise(self) -> Premise:
+        return Premise(self.label, self.claim, self.given)
+
+    def ancestors(self) -> list["Step"]:
+        """Every step that this one rests on, each after its own."""
+        found = (step for premise in self.premises for step in (*premise.ancestors(), premise))
+        return list(dict.fromkeys(found))
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What an erratum would cost. `measure` makes one number of the printed and the corrected right side."""
+
+    description: str
+    at: Mapping[sp.Symbol, float] = field(default_factory=dict)
+    measure: Callable[[Expr, Expr], Expr] = lambda printed, corrected: printed / corrected
+    using: Sequence[Step] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Erratum:
+    """`printed` is the wrong equation as a step that should be refuted."""
+
+    printed: Step
+    corrected: Step
+    cost: Cost | None
+
+    @property
+    def label(self) -> str:
+        return self.printed.label
+
+
+@dataclass(frozen=True)
+class Edge:
+    """Where `condition` holds, a kernel returns `value` and not its formula."""
+
+    condition: Relation
+    value: Expr
+
+
+def below(quantity: Expr, bound: Expr | int, gives: Expr | int) -> Edge:
+    """The kernel accepts `quantity` at or below `bound`, and returns `gives` there."""
+    return Edge(Relation(quantity, "<=", sp.S(bound)), sp.S(gives))
+
+
+def above(quantity: Expr, bound: Expr | int, gives: Expr | int) -> Edge:
+    """The kernel accepts `quantity` at or above `bound`, and returns `gives` there."""
+    return Edge(Relation(quantity, ">=", sp.S(bound)), sp.S(gives))
+
+
+def at(quantity: Expr, end: Expr | int, gives: Expr | int) -> Edge:
+    """The kernel accepts the one value `end` of `quantity`, and returns `gives` there."""
+    return Edge(Relation(quantity, "==", sp.S(end)), sp.S(gives))
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A request for numeric code, as its author wrote it. `formulas` works out what it means."""
+
+    name: str
+    step: Step
+    arguments: Mapping[str, sp.Symbol]
+    summary: str
+    using: tuple[Step, ...]
+    log: bool
+    outside: tuple[Edge, ...]
+    over: Mapping[sp.Symbol, tuple[Expr, ...]]
+    defaults: Mapping[sp.Symbol, float]
+    stable: Expr | None
+    derivatives: tuple[sp.Symbol, ...]
+    order: int
+    location: str

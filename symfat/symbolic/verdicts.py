@@ -1,0 +1,50 @@
+"""What the verifier says of steps, errata and whole derivations."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from symfat.symbolic.numeric.search import Counterexample
+
+STATUSES = ("assumed", "proved", "checked", "refuted", "undecided")
+STANDING = ("assumed", "proved", "checked")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`reason` says why a step is not proved. `premises` are the assumed steps that it rests on."""
+
+    label: str
+    status: str
+    reason: str = ""
+    residual: str = ""
+    counterexample: Counterexample | None = None
+    measured_error: float | None = None
+    premises: tuple[str, ...] = ()
+    location: str = ""
+    cost: str = ""
+
+
+@dataclass(frozen=True)
+class Verification:
+    name: str
+    steps: tuple[Verdict, ...]
+    errata: tuple[Verdict, ...]
+
+    @property
+    def failures(self) -> list[Verdict]:
+        """Steps that do not stand, and errata that were not refuted."""
+        fallen = [verdict for verdict in self.steps if verdict.status not in STANDING]
+        return fallen + [verdict for verdict in self.errata if verdict.status != "refuted"]
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counted = Counter(verdict.status for verdict in self.steps)
+        return {status: counted[status] for status in STATUSES}
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "ok": self.ok, "counts": self.counts} | asdict(self)

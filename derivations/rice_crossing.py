@@ -245,7 +245,7 @@ allowable = paper.derive(
     "A2",
     Eq(l, K_IC**2 / (pi * Y**2 * peak_stress**2)),
     "Largest crack whose probability of failure stays within the target; infinite if no crack exceeds it",
-    by=solving(target, failure, crossings, mean, variance, among=[K_IC > K_mean]),
+    by=solving(target, failure, crossings, mean, variance, among=[K_mean < K_IC]),
     given=[cycles_per_target > 1, peak_stress > 0],
 )
 

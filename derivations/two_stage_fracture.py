@@ -182,9 +182,10 @@ initiation = paper.derive(
     given=grown,
 )
 duration = paper.assume("3.4c", Eq(G(l), t - T(l, t)), "The time of growth")
+endless_growth = tau0 * l0 / ((n / 2 - 1) * c * (2 * g * s * sqrt(l0)) ** n)
 growth_time = paper.derive(
     "3.4d",
-    Eq(G(l), tau0 * l0 * (1 - (l0 / l) ** (n / 2 - 1)) / ((n / 2 - 1) * c * (2 * g * s * sqrt(l0)) ** n)),
+    Eq(G(l), endless_growth * (1 - (l0 / l) ** (n / 2 - 1))),
     "Time for a nucleus to grow to the given size, in which s_c cancels",
     by=substituting(duration, initiation, constant),
     given=grown,
@@ -203,7 +204,7 @@ paper.derive(
     by=bounding(initiation, constant),
     given=grown,
 )
-final_growth = paper.derive(
+paper.derive(
     "3.4g",
     Eq(Limit(G(l), l, oo), t_c1 * (sc / s) ** n),
     "For n > 2 growth ends in a finite time, so the critical size hardly matters",
@@ -453,8 +454,7 @@ paper.kernel(
     "growth_time",
     growth_time,
     [l, *paris_law],
-    outside=[above(l, oo, gives=Piecewise((final_growth.rhs, n > 2), (oo, True)))],
-    using=[constant],
+    outside=[above(l, oo, gives=Piecewise((endless_growth, n > 2), (oo, True)))],
     over=sizes,
 )
 paper.kernel("initiation_time", onset_time, [l, t, *paris_law], using=[growth_time], over=sizes)

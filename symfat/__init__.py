@@ -1,0 +1,44 @@
+"""Verified derivations of probabilistic fatigue and fracture, compiled to accurate numeric kernels.
+
+Names are imported on first use, so that ``import symfat`` costs little and does not import SymPy.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from symfat.errors import CompilerError, InputError, VerificationError
+
+if TYPE_CHECKING:
+    from symfat.catalogue import derivation, names
+    from symfat.pipeline import check, evaluate, generate, run, verify, write_report
+    from symfat.runtime import load, set_threads
+
+__all__ = [
+    "CompilerError",
+    "InputError",
+    "VerificationError",
+    "check",
+    "derivation",
+    "evaluate",
+    "generate",
+    "load",
+    "names",
+    "run",
+    "set_threads",
+    "verify",
+    "write_report",
+]
+
+_HOMES = {"derivation": "catalogue", "names": "catalogue", "load": "runtime", "set_threads": "runtime"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'symfat' has no attribute {name!r}")
+    value = getattr(importlib.import_module(f"symfat.{_HOMES.get(name, 'pipeline')}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

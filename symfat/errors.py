@@ -1,4 +1,7 @@
-"""The two ways in which symfat says no."""
+"""The ways in which symfat says no."""
+
+import difflib
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
@@ -7,3 +10,19 @@ class InputError(ValueError):
 
 class VerificationError(Exception):
     """A derivation does not stand, so what was asked of it is refused."""
+
+
+class CompilerError(RuntimeError):
+    """The C target was asked for and cannot be built here."""
+
+
+def unknown(what: str, name: str, choices: Iterable[str], otherwise: str = "") -> InputError:
+    """An error for a mistyped name, with the nearest right one."""
+    choices = list(choices)
+    close = difflib.get_close_matches(name, choices, n=1, cutoff=0.6)
+    advice = (
+        f"Did you mean {close[0]}?"
+        if close
+        else f"Choose from: {', '.join(choices)}.{otherwise and ' ' + otherwise}"
+    )
+    return InputError(f"There is no {what} {name!r}. {advice}")

@@ -19,6 +19,7 @@ from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
 from symfat.symbolic.rules import substituting
 from symfat.symbolic.steps import Approximation, Cost, Edge, Erratum, Kernel, Rule, Step
+from symfat.symbolic.typesetting import markdown
 
 FORMAT = 1
 _ORIGINS = ("paper", "extension", "reconstructed")
@@ -58,6 +59,7 @@ class Derivation:
         self.title = title
         self.citation = citation
         self.summary = inspect.cleandoc(summary)
+        self._file = _caller().rpartition(":")[0]
         self._quantities: dict[Any, Quantity] = {}
         self._steps: dict[str, Step] = {}
         self._errata: dict[str, Erratum] = {}
@@ -213,8 +215,6 @@ class Derivation:
         return f"<Derivation {self.name}: {len(self._steps)} steps, {len(self._kernels)} kernels>"
 
     def _repr_markdown_(self) -> str:
-        from symfat.symbolic.typesetting import markdown
-
         return markdown(self.title, self.steps)
 
     def _before(self, step: Step) -> list[Step]:

@@ -228,6 +228,15 @@ class log_rising(Special):
         return sp.loggamma(x + a) - sp.loggamma(x)
 
 
+class log_ratio(Special):
+    """log(a / b), also where a / b leaves the range of a double."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return sp.log(self.args[0] / self.args[1])
+
+
 class times_exp(Special):
     """a exp(b), computed so that neither factor's range limits the product's."""
 

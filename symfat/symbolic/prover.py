@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from symfat.symbolic.algebra.decide import is_proved, is_smooth
 from symfat.symbolic.calculus.rewriting import Obligation
 from symfat.symbolic.numeric.search import QUICK, THOROUGH, Findings, search
+from symfat.symbolic.typesetting import plain_text
 from symfat.symbolic.verdicts import Verdict
 
 _FEWEST_AGREEMENTS = 40
@@ -33,7 +34,7 @@ def meet(obligation: Obligation) -> Verdict:
         if is_proved(claim, conditions):
             return Verdict("", "proved")
         findings = search(claim, conditions, THOROUGH)
-    residual = str(claim.gap)
+    residual = plain_text(claim.gap, {})
     if len(residual) > _LONGEST_RESIDUAL:
         residual = residual[:_LONGEST_RESIDUAL] + " ..."
     return replace(_without_proof(obligation, findings), residual=residual)

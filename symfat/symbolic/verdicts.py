@@ -24,6 +24,12 @@ class Verdict:
     location: str = ""
     cost: str = ""
 
+    def explained(self) -> str:
+        lines = [f"{self.location}: ({self.label}) is {self.status}. {self.reason}"]
+        lines += [f"    residual: {self.residual}"] if self.residual else []
+        lines += [f"    counterexample: {self.counterexample}"] if self.counterexample else []
+        return "\n".join(lines)
+
 
 @dataclass(frozen=True)
 class Verification:

@@ -1,6 +1,5 @@
 """Verdicts for the steps and errata of a derivation."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import sympy as sp
@@ -23,17 +22,11 @@ TIME_LIMIT = 30.0
 _SEVERITY = ("proved", "checked", "undecided", "refuted")
 
 
-def verify(
-    paper: Derivation, time_limit: float = TIME_LIMIT, progress: Callable[[], None] = lambda: None
-) -> Verification:
+def verify(paper: Derivation, time_limit: float = TIME_LIMIT) -> Verification:
     verdicts: dict[Step, Verdict] = {}
     for step in paper.steps:
         verdicts[step] = _in_the_light_of_premises(step, judge(paper, step, time_limit), verdicts)
-        progress()
-    errata = []
-    for erratum in paper._errata.values():
-        errata.append(_judge_erratum(paper, erratum, verdicts, time_limit))
-        progress()
+    errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper._errata.values()]
     return Verification(paper.name, tuple(verdicts.values()), tuple(errata))
 
 

@@ -1,0 +1,74 @@
+"""The C target: a C99 source file and its header."""
+
+import re
+from pathlib import PurePath
+from typing import Any
+
+from symfat.codegen import approximations
+from symfat.codegen.c.bodies import array_body, refusal_body, scalar_body
+from symfat.codegen.c.words import NEEDS, VECTORISED, WORDS, arity, is_reserved
+from symfat.codegen.modules import Module, Routine, templates, with_dependencies
+from symfat.codegen.names import ascii_identifier, unique, wrapped
+from symfat.errors import InputError
+
+_MOST_ARGUMENTS = 32
+
+
+def files(module: Module) -> dict[PurePath, str]:
+    called = module.functions("c", WORDS.functions)
+    used = with_dependencies(called, NEEDS)
+    environment = templates(__name__)
+    environment.filters["comment"] = _comment
+    kernels = [_kernel(module, routine) for routine in module.routines]
+    if clash := {k["name"] for k in kernels} & {f"{k['name']}_array" for k in kernels}:
+        raise InputError(f"{min(clash)} would name two C functions. Rename the kernel that ends in _array.")
+    code = "\n".join(kernel["array_body"] for kernel in kernels)
+    context = {
+        "module": module,
+        "kernels": kernels,
+        "used": used,
+        "fits": approximations,
+        "from_libmvec": [(name, arity(name)) for name in VECTORISED if name in used],
+        "blocks": [
+            (n, WORDS.functions[n], arity(n)) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)
+        ],
+    }
+    return {
+        PurePath("c", f"{module.paper.name}.{suffix}"): environment.get_template(
+            f"module.{suffix}.jinja"
+        ).render(context)
+        for suffix in "ch"
+    }
+
+
+def listing(routine: Routine) -> str:
+    """The body of a kernel's scalar entry point."""
+    return "\n".join(scalar_body(routine, _arguments(routine)))
+
+
+def _arguments(routine: Routine) -> list[str]:
+    return unique((ascii_identifier(argument.keyword) for argument in routine.formula.arguments), is_reserved)
+
+
+def _kernel(module: Module, routine: Routine) -> dict[str, Any]:
+    name, arguments = f"{module.paper.name}_{routine.name}", _arguments(routine)
+    if len(arguments) > _MOST_ARGUMENTS:
+        raise InputError(
+            f"{routine.formula.location}: the C target takes at most {_MOST_ARGUMENTS} arguments."
+        )
+    arguments = unique(arguments, lambda argument: argument == name)
+    return {
+        "routine": routine,
+        "name": name,
+        "arguments": arguments,
+        "refusal_body": "\n".join(refusal_body(routine, arguments)),
+        "scalar_body": "\n".join(scalar_body(routine, arguments)),
+        "array_body": "\n".join(array_body(routine, name, arguments)),
+    }
+
+
+def _comment(text: str, hanging: int = 0) -> str:
+    """Text that can neither end a comment, start one, nor form a trigraph or a line splice."""
+    text = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text)
+    lines = [line + "." if line.endswith("\\") else line for line in wrapped(text, 104, " " * hanging)]
+    return "\n * ".join(lines)

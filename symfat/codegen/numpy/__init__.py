@@ -1,0 +1,146 @@
+"""The NumPy target: one standalone Python module."""
+
+import json
+import keyword
+import re
+from collections import ChainMap
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from symfat.codegen import approximations
+from symfat.codegen.lowering import Node
+from symfat.codegen.modules import Module, Routine, templates, with_dependencies
+from symfat.codegen.names import identifier, unique, wrapped
+from symfat.codegen.printing import Printer, Words
+from symfat.codegen.scheduling import Schedule, Statement
+from symfat.errors import InputError
+from symfat.symbolic.relations import Relation
+
+_IN_NUMPY = "exp log expm1 log1p sqrt hypot logaddexp sin cos tan sinh cosh tanh floor"
+_IN_SCIPY = "erf erfc erfinv erfcx exprel gamma digamma polygamma zeta"
+_OUR_OWN = "times_exp log_ratio softplus hazard hazard_slope erfcx_fall log_rising"
+_WORDS = Words(
+    functions={
+        **{name: f"np.{name}" for name in _IN_NUMPY.split()},
+        **{f"a{name}": f"np.arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+        **{name: f"special.{name}" for name in _IN_SCIPY.split()},
+        **{f"bessel{kind}": f"special.{kind}v" for kind in "ijk"},
+        **{name: f"_{name}" for name in _OUR_OWN.split()},
+        "pow": "np.power",
+        "Abs": "np.abs",
+        "ceiling": "np.ceil",
+        "Phi": "special.ndtr",
+        "log_Phi": "special.log_ndtr",
+        "probit": "special.ndtri",
+        "logistic": "special.expit",
+        "loggamma": "special.gammaln",
+    },
+    infinity="np.inf",
+    nan="np.nan",
+    logic={"and": "&", "or": "|"},
+)
+_NEEDS = {"hazard_slope": {"hazard", "erfcx_fall"}}
+_MODULE_NAMES = {
+    "np", "special", "Any", "Callable", "ArrayLike", "NDArray", "Values", "Result", "ValueError", "TypeError",
+    "dict", "enumerate", "float", "list", "range", "str", "zip", "target",
+}  # fmt: skip
+
+
+def files(module: Module) -> dict[PurePath, str]:
+    used = with_dependencies(module.functions("numpy", _WORDS.functions), _NEEDS)
+    environment = templates(__name__)
+    environment.filters["docstring"] = _docstring
+    text = environment.get_template("module.py.jinja").render(
+        module=module,
+        kernels=[_kernel(routine) for routine in module.routines],
+        used=used,
+        needs_scipy=any(_WORDS.functions[name].startswith("special.") or name == "hazard" for name in used),
+        fits=approximations,
+    )
+    return {PurePath(f"{module.paper.name}.py"): text}
+
+
+def listing(routine: Routine) -> str:
+    """The function that computes a kernel, as it stands in the module."""
+    return "\n".join(_formula(routine))
+
+
+def keywords(routine: Routine) -> list[str]:
+    return unique((identifier(argument.keyword) for argument in routine.formula.arguments), keyword.iskeyword)
+
+
+def _docstring(text: str, indent: int, hanging: int = 0) -> str:
+    lines = wrapped(text, 104 - indent, " " * hanging)
+    return f"\n{' ' * indent}".join(lines).replace("\\", "\\\\").replace('"', '\\"')
+
+
+def _kernel(routine: Routine) -> dict[str, Any]:
+    if routine.name in _MODULE_NAMES:
+        raise InputError(
+            f"{routine.formula.location}: the module needs the name {routine.name}. Rename the kernel."
+        )
+    names = keywords(routine)
+    defaults = ["" if a.default is None else f" = {float(a.default)!r}" for a in routine.formula.arguments]
+    return {
+        "routine": routine,
+        "keywords": names,
+        "parameters": [f"{name}: ArrayLike{default}" for name, default in zip(names, defaults, strict=True)],
+        "formula": listing(routine),
+    }
+
+
+def _is_taken(name: str) -> bool:
+    return name in ("np", "special") or bool(re.fullmatch(r"v\d+(_if|_else)?", name))
+
+
+def _formula(routine: Routine) -> Iterator[str]:
+    arguments = dict(zip(routine.graph.arguments, unique(keywords(routine), _is_taken), strict=True))
+    checks = _checks(routine)
+    # Each edge overrides the value so far. As roots, those values are not buried in each other's branches.
+    layers = routine.layers()
+    roots = [*(broken for _, broken, _ in checks), *layers]
+    schedule = Schedule(roots)
+    write = Printer(_WORDS, ChainMap(schedule.names, arguments))
+    yield f"def _{routine.name}_formula({', '.join(f'{name}: Values' for name in arguments.values())}) -> Values:"
+    public = dict(zip(routine.graph.arguments, keywords(routine), strict=True))
+    for rule, broken, involved in checks:
+        yield from _statements(schedule.statements_for(broken), write, "    ")
+        values = ", ".join(f'"{public[node]}": {arguments[node]}' for node in involved)
+        yield f"    _refuse({write(broken)}, {json.dumps(rule, ensure_ascii=False)}, {{{values}}})"
+    for layer in layers:
+        yield from _statements(schedule.statements_for(layer), write, "    ")
+    yield f"    return {write(layers[-1])}"
+
+
+def _checks(routine: Routine) -> list[tuple[str, Node, list[Node]]]:
+    """The rules, with those on the same arguments as one check."""
+    groups: dict[int, list[tuple[Relation, Node]]] = {}
+    for rule, broken in routine.rules:
+        groups.setdefault(broken.inputs, []).append((rule, broken))
+    checks = []
+    for inputs, group in groups.items():
+        any_broken = group[0][1]
+        for _, broken in group[1:]:
+            any_broken = routine.graph.node("or", any_broken, broken)
+        text = " and ".join(routine.formula.describe(rule) for rule, _ in group)
+        checks.append((text, any_broken, [node for node in routine.graph.arguments if node.inputs & inputs]))
+    return checks
+
+
+def _statements(statements: list[Statement], write: Printer, indent: str) -> Iterator[str]:
+    for statement in statements:
+        node = statement.node
+        name = write(node)
+        if node.op != "select":
+            yield f"{indent}{name} = {write.definition(node)}"
+            continue
+        branches = []
+        for suffix, body, value in zip(("if", "else"), statement.branches, node.operands[1:], strict=True):
+            if body:
+                yield from [""] * (suffix == "if" or not statement.branches[0])
+                yield f"{indent}def {name}_{suffix}() -> Values:"
+                yield from _statements(body, write, indent + "    ")
+                yield from (f"{indent}    return {write(value)}", "")
+            branches.append(f"{name}_{suffix}" if body else f"lambda: {write(value)}")
+        yield f"{indent}{name} = _choose({write(node.operands[0])}, {', '.join(branches)})"

@@ -53,7 +53,7 @@ class Converter:
             ]
             signs = [(self.sign(base, strict), sp.S(power)) for base, power in factors]
             if all(
-                sign == 1 and self.field.is_real(self(p)) or sign == -1 and p.is_Integer for sign, p in signs
+                (sign == 1 and self.field.is_real(self(p))) or (sign == -1 and p.is_Integer) for sign, p in signs
             ):
                 return -1 if sum(power for sign, power in signs if sign == -1) % 2 else 1
         return self.field.signs.of(self(node), strict)
@@ -80,7 +80,7 @@ class Converter:
         field = self.field
         if node.is_Rational:
             return field.number(fmpq(node.p, node.q))
-        if node.is_Symbol or isinstance(node, sp.NumberSymbol) and node != sp.E:
+        if node.is_Symbol or (isinstance(node, sp.NumberSymbol) and node != sp.E):
             return self._symbol(node)
         if node.is_Add or node.is_Mul:
             result = self(node.args[0])

@@ -45,7 +45,7 @@ def parametrisation(conditions: Conditions) -> dict[sp.Symbol, Expr]:
         )
 
     for symbol, lower, bound in filter(None, map(_as_bound, conditions)):
-        if reaches(bound, symbol) or not bound.is_finite and bound.is_number:
+        if reaches(bound, symbol) or (not bound.is_finite and bound.is_number):
             continue
         pair = ends.setdefault(symbol, [sp.S.Zero if symbol.is_nonnegative else -sp.oo, sp.oo])
         side = 0 if lower else 1

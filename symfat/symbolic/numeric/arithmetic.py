@@ -8,7 +8,7 @@ import mpmath
 import sympy as sp
 from flint import arb, fmpq
 
-from symfat.symbolic.functions import Phi, pcfd, probit
+from symfat.symbolic.functions import Phi, expm1, pcfd, probit
 
 Number = Any
 
@@ -115,6 +115,7 @@ BALLS = Arithmetic(
         sp.besselk: lambda order, x: x.bessel_k(order),
         sp.uppergamma: lambda a, x: x.gamma_upper(a),
         sp.lowergamma: lambda a, x: x.gamma_lower(a),
+        expm1: arb.expm1,
         Phi: lambda z: (-z / arb(2).sqrt()).erfc() / 2,
         probit: _ball_probit,
         pcfd: _ball_pcfd,
@@ -154,6 +155,7 @@ MPMATH = Arithmetic(
             sp.ceiling: mpmath.ceil,
             sp.uppergamma: mpmath.gammainc,
             sp.lowergamma: lambda a, x: mpmath.gammainc(a, 0, x),
+            expm1: mpmath.expm1,
             Phi: _mp_normal,
             probit: _mp_probit,
         }

@@ -31,6 +31,14 @@ def compare(left: Number, op: str, right: Number) -> bool | None:
     return False if _COMPARISONS[Relation(None, op, None).negated().op](left, right) else None
 
 
+def _whole_power(x: Number, power: int) -> Number:
+    """By multiplication, because Arb's own power of a ball around zero is NaN."""
+    if power < 2:
+        return x if power == 1 else 1 / _whole_power(x, -power)
+    half = _whole_power(x, power // 2)
+    return half * half * x if power % 2 else half * half
+
+
 class _Program:
     """A straight line of operations, each distinct subexpression once."""
 
@@ -59,7 +67,7 @@ class _Program:
             return (lambda *parts: reduce(combine, parts)), node.args
         if node.is_Pow and node.exp.is_Integer:
             power = int(node.exp)
-            return (lambda x: x**power), (node.base,)
+            return (lambda x: _whole_power(x, power)), (node.base,)
         if node.is_Pow and node.exp == sp.S.Half:
             return arithmetic.functions[sp.sqrt], (node.base,)
         if isinstance(node, sp.Max | sp.Min | sp.Heaviside):

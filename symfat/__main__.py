@@ -1,0 +1,3 @@
+from symfat.cli import main
+
+main()

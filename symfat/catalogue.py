@@ -1,0 +1,105 @@
+"""Finding a derivation: by its name if it is built in, else by running its file."""
+
+import codecs
+import importlib
+import os
+import sys
+import traceback
+import types
+from pathlib import Path
+from typing import TypeAlias
+
+from symfat.builtin import NAMES
+from symfat.errors import InputError, unknown
+from symfat.files import is_generated
+from symfat.symbolic import Derivation
+
+Source: TypeAlias = str | os.PathLike[str] | Derivation
+
+
+def names() -> list[str]:
+    """The names of the built-in derivations."""
+    return list(NAMES)
+
+
+def derivation(source: Source) -> Derivation:
+    """A built-in derivation by name, or the one in a file. The file is Python, and it is run."""
+    if isinstance(source, Derivation):
+        return source
+    text = os.fspath(source)
+    if source in NAMES:
+        paper: Derivation = importlib.import_module(f"symfat.derivations.{text}").paper
+        return paper
+    path = Path(text)
+    if path.suffix == ".py" or path.is_file() or os.sep in text:
+        return _from_file(path)
+    if Path(f"{text}.py").is_file():
+        raise InputError(
+            f"There is no built-in derivation {text!r}. To run the file of that name, write {text}.py."
+        )
+    raise unknown("derivation", text, NAMES, "Or give the path of a derivation file.")
+
+
+def derivations(sources: tuple[Source, ...]) -> list[Derivation]:
+    """No source means every built-in one."""
+    papers = [derivation(source) for source in dict.fromkeys(sources or NAMES)]
+    for name in (listed := [paper.name for paper in papers]):
+        if listed.count(name) > 1:
+            raise InputError(
+                f"Two of these derivations are named {name}, and their output would collide. Rename one."
+            )
+    return papers
+
+
+def is_built_in(paper: Derivation) -> bool:
+    return getattr(sys.modules.get(f"symfat.derivations.{paper.name}"), "paper", None) is paper
+
+
+def source_of(paper: Derivation) -> str:
+    """What to type on the command line to mean this derivation."""
+    return paper.name if is_built_in(paper) else paper._file
+
+
+def _from_file(path: Path) -> Derivation:
+    try:
+        code = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Check the path, or start a file with symfat new."
+        ) from None
+    if is_generated(path):
+        raise InputError(f"{path} is generated code. Give the derivation that it came from.")
+    is_utf16 = code.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Dataclasses look their module up while they are being defined.
+    module = sys.modules["_symfat_derivation"] = types.ModuleType("_symfat_derivation")
+    module.__file__ = str(path)
+    try:
+        exec(compile(code.decode("utf-16") if is_utf16 else code, str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(_explained(error, path)) from error
+    found = list(
+        {id(value): value for value in vars(module).values() if isinstance(value, Derivation)}.values()
+    )
+    if isinstance(getattr(module, "paper", None), Derivation):
+        found = [module.paper]
+    if len(found) != 1:
+        raise InputError(f"{path} must define paper = Derivation(...). See what symfat new writes.")
+    return found[0]
+
+
+def _explained(error: BaseException, path: Path) -> str:
+    if isinstance(error, SyntaxError):
+        advice = (
+            "Save the file as UTF-8."
+            if "codec" in error.msg or "null" in error.msg
+            else "A derivation file is Python."
+        )
+        return f"{path}:{error.lineno or 1}: {error.msg}. {advice}"
+    lines = [
+        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+    ]
+    place = f"{path}:{lines[-1]}" if lines else str(path)
+    if isinstance(error, InputError):
+        return f"{place}: {error}"
+    advice = " Declare it with paper.symbol(...), or import it." if isinstance(error, NameError) else ""
+    return f"{place}: {type(error).__name__}: {str(error).rstrip('.')}.{advice}"

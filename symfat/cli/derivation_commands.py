@@ -1,0 +1,222 @@
+"""The commands on derivations."""
+
+import dataclasses
+import keyword
+import re
+from importlib import resources
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import symfat
+from symfat.builtin import NAMES
+from symfat.cli.output import AsJson, print_json, print_table, progress_bar, say
+from symfat.errors import InputError
+
+app = typer.Typer()
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[NAME]...",
+        help="Built-in names, or derivation files, which are Python and are run. Default: every built-in one.",
+    ),
+]
+Target = Annotated[str | None, typer.Option(help="numpy or c. Default: both.")]
+TimeLimit = Annotated[float, typer.Option(help="Seconds allowed for each step.")]
+_OUT = Path("symfat-out")
+
+
+def _exit_unless(ok: bool) -> None:
+    raise typer.Exit(0 if ok else 1)
+
+
+@app.command()
+def run(
+    sources: Sources = None,
+    out: Annotated[Path, typer.Option(help="Folder for the code and the report.")] = _OUT,
+    time_limit: TimeLimit = 30,
+) -> None:
+    """The main job: verify, generate code, check it and write the report."""
+    from symfat.cli import derivation_views
+
+    with progress_bar() as progress:
+        result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress)
+    derivation_views.summary(result.verifications, result.checks)
+    say(f"\nReport: {result.report}" + f"\nCode:   {out}" * bool(result.checks))
+    if fallen := [verification.name for verification in result.verifications if not verification.ok]:
+        say(f"No code was generated for {', '.join(fallen)}; any earlier code is as it was.")
+    say("All holds." if result.ok else "Something failed.", bold=True, colour="green" if result.ok else "red")
+    _exit_unless(result.ok)
+
+
+@app.command("list")
+def list_(sources: Sources = None) -> None:
+    """List the derivations."""
+    papers = [symfat.derivation(source) for source in sources or NAMES]
+    rows = [(paper.name, len(paper.steps), len(paper._errata), paper.title) for paper in papers]
+    print_table(("derivation", "steps", "errata", "title"), rows, left=(0, 3))
+
+
+@app.command()
+def show(
+    source: Annotated[str, typer.Argument(metavar="NAME", help="A built-in name or a derivation file.")],
+    label: Annotated[
+        str | None, typer.Argument(metavar="[LABEL]", help="One step, such as 3.4, or one kernel.")
+    ] = None,
+) -> None:
+    """Typeset the steps, and list the kernels with the rewrites applied to them."""
+    from symfat.cli import derivation_views
+
+    derivation_views.show(symfat.derivation(source), label)
+
+
+@app.command()
+def verify(sources: Sources = None, as_json: AsJson = False, time_limit: TimeLimit = 30) -> None:
+    """Give every step a verdict, and refute the errata."""
+    from symfat.cli import derivation_views
+
+    with progress_bar() as progress:
+        results = symfat.verify(*sources or (), time_limit=time_limit, progress=progress)
+    if as_json:
+        print_json({"derivations": [result.as_dict() for result in results]})
+    else:
+        derivation_views.details(results)
+        derivation_views.summary(results)
+    _exit_unless(all(result.ok for result in results))
+
+
+@app.command()
+def generate(
+    sources: Sources = None,
+    out: Annotated[Path | None, typer.Option(help="Folder for the code. Default: symfat-out.")] = None,
+    target: Target = None,
+    check: Annotated[
+        bool,
+        typer.Option(
+            "--check",
+            help="Write nothing; fail on any difference. With no symfat-out, compare the installed code.",
+        ),
+    ] = False,
+    time_limit: TimeLimit = 30,
+) -> None:
+    """Verify, then write the NumPy and C code."""
+    if out is None:
+        installed = check and not _OUT.exists() and all(source in NAMES for source in sources or ())
+        out = Path(str(resources.files("symfat.generated"))) if installed else _OUT
+    with progress_bar() as progress:
+        paths = symfat.generate(
+            *sources or (), out=out, target=target, check=check, time_limit=time_limit, progress=progress
+        )
+    for path in paths:
+        say(f"{'differs' if check else 'wrote'} {path}")
+    if check:
+        say("Run the same command without --check to regenerate." if paths else f"{out} is up to date.")
+    elif not paths:
+        say("There is no kernel to generate. Ask for one with paper.kernel(...).")
+    _exit_unless(not (check and paths))
+
+
+@app.command()
+def check(
+    sources: Sources = None,
+    points: Annotated[
+        int, typer.Option(help="Points sampled for each kernel, up to 1,000,000. The hunt adds a quarter.")
+    ] = 200,
+    seed: Annotated[int, typer.Option(help="Seed of the sample.")] = 0,
+    target: Target = None,
+    naive: Annotated[bool, typer.Option("--naive", help="Score plain sympy.lambdify beside it.")] = False,
+    code: Annotated[
+        Path | None, typer.Option(help="Check the code in this folder, as generated earlier.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score the generated code against certified high-precision values."""
+    from symfat.cli import derivation_views
+
+    with progress_bar() as progress:
+        results = symfat.check(
+            *sources or (), points=points, seed=seed, target=target, naive=naive, code=code, progress=progress
+        )
+    if as_json:
+        print_json({"derivations": [result.as_dict() for result in results]})
+    else:
+        derivation_views.scores(results)
+    _exit_unless(all(result.ok for result in results))
+
+
+@app.command("eval")
+def eval_(
+    kernel: Annotated[
+        str, typer.Argument(metavar="NAME.KERNEL", help="Such as first_passage.sf, or mine.py.cdf.")
+    ],
+    assignments: Annotated[
+        list[str] | None, typer.Argument(metavar="name=value...", help="The arguments.")
+    ] = None,
+    digits: Annotated[int, typer.Option(help="Digits of the reference, up to 10,000.")] = 30,
+    target: Annotated[str, typer.Option(help="numpy or c.")] = "numpy",
+    as_json: AsJson = False,
+) -> None:
+    """Print a kernel's fast value beside its high-precision reference."""
+    result = symfat.evaluate(kernel, _numbers(assignments or []), digits=digits, target=target)
+    if as_json:
+        print_json(dataclasses.asdict(result))
+    else:
+        say(f"value           {result.value!r} ({result.target})")
+        say(f"reference       {result.reference} ({'certified' if result.certified else 'uncertified'})")
+        say(f"relative error  {result.relative_error:.2g}")
+
+
+def _numbers(assignments: list[str]) -> dict[str, float]:
+    numbers = {}
+    for assignment in assignments:
+        name, _, text = assignment.partition("=")
+        if name in numbers:
+            raise InputError(f"{name} is given twice. Give each argument once.")
+        try:
+            numbers[name] = float(text)
+        except ValueError:
+            raise InputError(
+                f"{assignment!r} is not name=number. Write it as time=1.5e3, with no spaces."
+            ) from None
+    return numbers
+
+
+@app.command()
+def report(
+    sources: Sources = None,
+    out: Annotated[Path, typer.Option(help="Folder for the report.")] = _OUT / "report",
+    format: Annotated[str, typer.Option(help="html or latex.")] = "html",
+    time_limit: TimeLimit = 30,
+) -> None:
+    """Write the report: HTML that works offline, or LaTeX."""
+    from symfat.cli import derivation_views
+
+    with progress_bar() as progress:
+        result = symfat.write_report(
+            *sources or (), out=out, format=format, time_limit=time_limit, progress=progress
+        )
+    derivation_views.summary(result.verifications, result.checks)
+    say(f"\nReport: {result.report}")
+    _exit_unless(result.ok)
+
+
+@app.command()
+def new(name: Annotated[str, typer.Argument(help="The derivation's name. The file is NAME.py.")]) -> None:
+    """Write a small working derivation to start from."""
+    from symfat.files import write_new
+
+    path = Path(name if name.endswith(".py") else f"{name}.py")
+    if (
+        not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", path.stem)
+        or keyword.iskeyword(path.stem)
+        or path.stem in NAMES
+    ):
+        raise InputError(
+            f"{path.stem!r} cannot name a derivation. Start with a letter, use ASCII letters, digits and underscores, "
+            "and avoid Python's keywords and the built-in names."
+        )
+    template = resources.files("symfat.cli").joinpath("starter.py.jinja").read_text(encoding="utf-8")
+    write_new(path, template.replace("{{ name }}", path.stem))
+    say(f"Wrote {path}. Try: symfat run {path}")

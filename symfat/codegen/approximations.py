@@ -1,0 +1,87 @@
+"""Polynomials for the special functions that libm lacks, fitted with mpmath when code is generated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import mpmath
+
+from symfat.symbolic.functions import probit
+from symfat.symbolic.numeric.arithmetic import MPMATH, Number
+
+ERFCX_SHIFT = 3
+ERFCX_FALL_FROM = -0.75
+PROBIT_CENTRE_UNTIL = 6.25
+PROBIT_SHOULDER_UNTIL = 5.0
+_DIGITS = 40
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """Coefficients in ``x - centre``, lowest power first, and the largest error of the fit."""
+
+    centre: float
+    coefficients: tuple[float, ...]
+    error: str
+
+
+def _fit(
+    function: Callable[[Number], Number], low: float, high: float, centre: float, terms: int
+) -> Polynomial:
+    with mpmath.workdps(_DIGITS):
+        ends = [mpmath.mpf(low) - centre, mpmath.mpf(high) - centre]
+        coefficients, error = mpmath.chebyfit(cache(lambda x: function(x + centre)), ends, terms, error=True)
+    return Polynomial(centre, tuple(float(c) for c in reversed(coefficients)), f"{float(error):.0e}")
+
+
+def _erfcx_over_u(u: Number) -> Number:
+    """erfcx(x) / u, where u = 3 / (x + 3) takes the whole right tail to a finite range."""
+    x = ERFCX_SHIFT / u - ERFCX_SHIFT
+    with mpmath.extradps(_DIGITS):
+        return mpmath.exp(x * x) * mpmath.erfc(x) / u
+
+
+def _probit_over_q(w: Number) -> Number:
+    """probit(p) / (2 p - 1), where w = -log(4 p (1 - p)). The variable is M. Giles's (2010)."""
+    q = mpmath.sqrt(-mpmath.expm1(-w))
+    return -MPMATH.functions[probit](mpmath.exp(-w) / (2 * (1 + q))) / q
+
+
+@cache
+def erfcx() -> Polynomial:
+    return _fit(_erfcx_over_u, 1e-18, 1, 0.5, 24)
+
+
+@cache
+def erfcx_for_slopes() -> Polynomial:
+    """More terms, because a slope magnifies the ripple of a fit."""
+    return _fit(_erfcx_over_u, 1e-18, ERFCX_SHIFT / (ERFCX_SHIFT + ERFCX_FALL_FROM), 0.5, 34)
+
+
+@cache
+def probit_centre() -> Polynomial:
+    return _fit(_probit_over_q, 1e-12, PROBIT_CENTRE_UNTIL, PROBIT_CENTRE_UNTIL / 2, 24)
+
+
+@cache
+def probit_shoulder() -> Polynomial:
+    """The same over sqrt(w), in sqrt(w)."""
+    return _fit(
+        lambda root: _probit_over_q(root**2) / root, PROBIT_CENTRE_UNTIL**0.5, PROBIT_SHOULDER_UNTIL, 3.75, 28
+    )
+
+
+@cache
+def probit_tail() -> Polynomial:
+    """The same over sqrt(w), in y = w ** -0.25, down to the smallest double."""
+    return _fit(lambda y: _probit_over_q(y**-4) * y**2, 0.191, PROBIT_SHOULDER_UNTIL**-0.5, 0.3125, 24)
+
+
+def stirling_terms() -> list[float]:
+    """B(2k) / (2k (2k - 1)), enough for arguments from 10 up."""
+    return [float(mpmath.bernoulli(2 * k) / (2 * k * (2 * k - 1))) for k in range(1, 9)]
+
+
+def normal_peak() -> float:
+    with mpmath.workdps(_DIGITS):
+        return float(mpmath.npdf(0))

@@ -1,0 +1,164 @@
+"""From an expression to a graph of operations on doubles, with each distinct operation once."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.symbolic.functions import definition_of, times_exp
+from symfat.symbolic.numeric.evaluation import ball_at
+from symfat.symbolic.relations import Relation
+
+_LONGEST_PRODUCT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """`op` is "argument", "number", "call", "select", "neg" or an operator; `detail` says which one.
+
+    `inputs` has a bit for each of the kernel's arguments on which the value depends.
+    """
+
+    op: str
+    operands: tuple["Node", ...] = ()
+    detail: Any = None
+    inputs: int = 0
+
+    @property
+    def is_leaf(self) -> bool:
+        return not self.operands
+
+    @property
+    def is_truth(self) -> bool:
+        return self.op in ("<", "<=", ">", ">=", "==", "!=", "and", "or")
+
+
+class Graph:
+    """Sums and products are grouped so that what does not depend on the first argument comes together.
+
+    That argument is usually the only array, and the rest is then computed once.
+    """
+
+    def __init__(self, symbols: tuple[sp.Symbol, ...]) -> None:
+        self._nodes: dict[tuple[Any, ...], Node] = {}
+        self._lowered: dict[Any, Node] = {s: Node("argument", (), i, 1 << i) for i, s in enumerate(symbols)}
+        self.arguments = tuple(self._lowered.values())
+
+    def node(self, op: str, *operands: Node, detail: Any = None) -> Node:
+        inputs = reduce(lambda mask, operand: mask | operand.inputs, operands, 0)
+        return self._nodes.setdefault((op, operands, repr(detail)), Node(op, operands, detail, inputs))
+
+    def number(self, value: float) -> Node:
+        return self.node("number", detail=value)
+
+    def all_of(self, truths: list[Node]) -> Node:
+        return reduce(lambda a, b: self.node("and", a, b), _fixed_first(truths))
+
+    def relation(self, relation: Relation) -> Node:
+        return self.node(relation.op, self(relation.left), self(relation.right))
+
+    def __call__(self, expression: Any) -> Node:
+        if expression not in self._lowered:
+            self._lowered[expression] = self._lower(expression)
+        return self._lowered[expression]
+
+    def _lower(self, e: Any) -> Node:
+        if isinstance(e, sp.Rel):
+            return self.relation(Relation.of(e))
+        if isinstance(e, sp.And | sp.Or):
+            op = "and" if isinstance(e, sp.And) else "or"
+            return reduce(lambda a, b: self.node(op, a, b), map(self, _in_order(e.args)))
+        if isinstance(e, sp.logic.boolalg.BooleanFunction):
+            return self(e.to_nnf())
+        if e.is_number:
+            return self.number(float(e) if e.is_infinite else float(ball_at(e, {}, 256)))
+        if e.is_Add:
+            return self._sum(e)
+        if e.is_Mul or (e.is_Pow and e.exp.is_Rational and e.exp < 0):
+            return self._product(e)
+        if e.is_Pow:
+            return self._power(e.base, e.exp)
+        if isinstance(e, sp.Piecewise):
+            return self._piecewise(e)
+        if isinstance(e, sp.Max | sp.Min | sp.sign | sp.Heaviside):
+            return self(e.rewrite(sp.Piecewise, deep=False))
+        if isinstance(e, sp.factorial | sp.binomial | sp.beta | sp.coth | sp.sech | sp.csch):
+            return self(definition_of(e))
+        if isinstance(e, sp.polygamma) and e.args[0] == 0:
+            return self.node("call", self(e.args[1]), detail="digamma")
+        return self.node("call", *map(self, e.args), detail=e.func.__name__)
+
+    def _piecewise(self, e: Expr) -> Node:
+        result = self.number(float("nan"))
+        for piece in reversed(e.args):
+            value = self(piece.expr)
+            result = value if piece.cond == sp.true else self.node("select", self(piece.cond), value, result)
+        return result
+
+    def _sum(self, e: Expr) -> Node:
+        # In u - exp(u), both must round u alike, though SymPy has merged the first into the outer sum.
+        exponents = _in_order(call.args[-1] for call in e.atoms(sp.exp, times_exp))
+        inner = next((u for u in exponents if u.is_Add and set(u.args) < set(e.args)), None)
+        parts = e.args if inner is None else (inner, *(set(e.args) - set(inner.args)))
+        constant = sp.Add(*(term for term in parts if term.is_number))
+        terms = [term for term in _in_order(parts) if not term.is_number] + [constant] * (constant != 0)
+        signed = [(self(-term), True) if _is_negative(term) else (self(term), False) for term in terms]
+        groups = [[term for term in signed if bool(term[0].inputs & 1) == moving] for moving in (True, False)]
+        total, negative = self._signed_sum([self._signed_sum(group) for group in groups if group])
+        return self.node("neg", total) if negative else total
+
+    def _signed_sum(self, terms: list[tuple[Node, bool]]) -> tuple[Node, bool]:
+        (total, negative), *rest = sorted(terms, key=lambda term: term[1])
+        for term, subtracted in rest:
+            total = self.node("+" if subtracted == negative else "-", total, term)
+        return total, negative
+
+    def _product(self, e: Expr) -> Node:
+        factors = _in_order(sp.Mul.make_args(e))
+        constant = sp.Mul(*(factor for factor in factors if factor.is_number))
+        above, below = [], []
+        for factor in factors:
+            if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0 and not factor.is_number:
+                below.append(self._power(factor.base, -factor.exp))
+            elif not factor.is_number:
+                above.append(self(factor))
+        if abs(constant) != 1:
+            above.insert(0, self(constant))
+        fixed = [[node for node in side if not node.inputs & 1] for side in (above, below)]
+        if all(fixed) and any(node.inputs & 1 for node in (*above, *below)):
+            scale = self._fraction(*fixed)
+            above, below = [scale, *(n for n in above if n.inputs & 1)], [n for n in below if n.inputs & 1]
+        value = self._fraction(above, below)
+        return self.node("neg", value) if constant == -1 else value
+
+    def _fraction(self, above: list[Node], below: list[Node]) -> Node:
+        def multiplied(nodes: list[Node]) -> Node:
+            return (
+                reduce(lambda a, b: self.node("*", a, b), _fixed_first(nodes)) if nodes else self.number(1.0)
+            )
+
+        return self.node("/", multiplied(above), multiplied(below)) if below else multiplied(above)
+
+    def _power(self, base: Expr, exponent: Expr) -> Node:
+        if not (exponent.is_Rational and exponent.q <= 2 and 0 < exponent <= _LONGEST_PRODUCT):
+            return self.node("call", self(base), self(exponent), detail="pow")
+        if exponent == 1:
+            return self(base)
+        if exponent == sp.S.Half:
+            return self.node("call", self(base), detail="sqrt")
+        part = sp.S.Half if exponent.q == 2 else exponent // 2
+        return self.node("*", self._power(base, exponent - part), self._power(base, part))
+
+
+def _in_order(expressions: Any) -> list[Any]:
+    return sorted(expressions, key=sp.default_sort_key)
+
+
+def _fixed_first(nodes: list[Node]) -> list[Node]:
+    return sorted(nodes, key=lambda node: node.inputs & 1)
+
+
+def _is_negative(term: Expr) -> bool:
+    return bool(term.is_negative if term.is_number else term.as_coeff_Mul()[0] < 0)

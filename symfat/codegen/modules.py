@@ -1,0 +1,130 @@
+"""A derivation's kernels, lowered and documented: all that a target is given."""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import jinja2
+
+from symfat.codegen.lowering import Graph, Node
+from symfat.codegen.scheduling import operands_first
+from symfat.codegen.stable import stable_form
+from symfat.errors import InputError
+from symfat.files import MARK
+from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.dimensions import describe, powers_of
+from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.relations import Relation
+
+
+class Routine:
+    """One kernel. `rules` pairs each rule with the truth that it is broken, which NaN never makes true."""
+
+    def __init__(self, formula: Formula) -> None:
+        stable = stable_form(formula)
+        self.formula = formula
+        self.name = formula.name
+        self.graph = graph = Graph(formula.symbols)
+        self.rules: list[tuple[Relation, Node]] = [
+            (rule, graph.relation(rule.negated())) for rule in formula.rules
+        ]
+        self.edges = [(graph.relation(edge.condition), graph(edge.value)) for edge in stable.edges]
+        self.value = graph(stable.expression)
+        ordinary = [*formula.rules, *(edge.condition.negated() for edge in stable.edges)]
+        self.is_ordinary = graph.all_of([graph.relation(condition) for condition in ordinary])
+
+    def layers(self) -> list[Node]:
+        """The ordinary value, then that with one more edge laid over it each time. The last is the result."""
+        layers = [self.value]
+        for applies, limit in reversed(self.edges):
+            layers.append(self.graph.node("select", applies, limit, layers[-1]))
+        return layers
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return operands_first([*(broken for _, broken in self.rules), self.layers()[-1]])
+
+    @property
+    def equation(self) -> str:
+        formula = self.formula
+        source = f"Equation ({formula.label})"
+        return (
+            f"{source}, differentiated."
+            if formula.base
+            else f"{source}: {formula.in_keywords(formula.derived)}"
+        )
+
+    @property
+    def argument_notes(self) -> list[str]:
+        return [
+            f"{a.quantity.meaning} [{describe(powers_of(a.quantity.dimension))}]"
+            for a in self.formula.arguments
+        ]
+
+    @property
+    def domain(self) -> str:
+        return "; ".join(self.formula.describe(rule) for rule in self.formula.rules)
+
+    @property
+    def limits(self) -> str:
+        formula = self.formula
+        return "; ".join(
+            f"{formula.in_keywords(e.value)} where {formula.describe(e.condition)}" for e in formula.edges
+        )
+
+
+@dataclass(frozen=True)
+class Module:
+    paper: Derivation
+    routines: list[Routine]
+
+    @classmethod
+    def of(cls, paper: Derivation) -> "Module":
+        return cls(paper, [Routine(formula) for formula in formulas_of(paper).values()])
+
+    @property
+    def banner(self) -> str:
+        return f"{MARK} from the derivation {self.paper.name}. Do not edit: change the derivation and regenerate."
+
+    @property
+    def fingerprint(self) -> str:
+        """The same in every target's code, so that the runtime can tell when one of them is stale."""
+        digest = hashlib.sha256()
+        for routine in self.routines:
+            places = {node: place for place, node in enumerate(routine.nodes)}
+            listing = [
+                (node.op, node.detail, [places[operand] for operand in node.operands]) for node in places
+            ]
+            digest.update(repr((routine.name, len(routine.formula.arguments), listing)).encode())
+        return digest.hexdigest()[:16]
+
+    def functions(self, target: str, available: Collection[str]) -> set[str]:
+        """The functions that the kernels call. The target must have them all."""
+        called = set()
+        for routine in self.routines:
+            for name in (node.detail for node in routine.nodes if node.op == "call"):
+                if name not in available:
+                    raise InputError(
+                        f"{routine.formula.location}: the kernel {routine.name} needs {name}, which the {target} "
+                        f"target lacks. Write it with stable= in terms of {', '.join(sorted(available))}; or choose "
+                        "another --target."
+                    )
+                called.add(name)
+        return called
+
+
+def with_dependencies(functions: set[str], needs: dict[str, set[str]]) -> set[str]:
+    more = functions.union(*(needs.get(function, set()) for function in functions))
+    return functions if more == functions else with_dependencies(more, needs)
+
+
+def templates(package: str) -> jinja2.Environment:
+    """Source code is not HTML, so each target escapes users' text with its own filter."""
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(package, "."),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )

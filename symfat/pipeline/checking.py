@@ -1,0 +1,103 @@
+"""Scoring the generated code of several derivations."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from symfat.catalogue import Source, derivations, is_built_in, source_of
+from symfat.errors import CompilerError, InputError
+from symfat.files import write_generated
+from symfat.parallel import map_over_cores
+from symfat.pipeline.generating import code_for
+from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
+from symfat.pipeline.verifying import require_standing
+from symfat.reference.checking import NAIVE, Check, Score, check_kernel
+from symfat.runtime import load
+from symfat.runtime.compiler import NoCompiler, find_compiler
+from symfat.symbolic import Derivation
+from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.verifier import TIME_LIMIT
+
+
+def check(
+    *sources: Source,
+    points: int = DEFAULT_POINTS,
+    seed: int = 0,
+    target: str | None = None,
+    naive: bool = False,
+    code: str | os.PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> list[Check]:
+    """Score each kernel against reference values, on `target` or on every target that can run here.
+
+    The code is that in the folder `code`; else a built-in derivation's own, or freshly generated.
+    """
+    require_count("points", points, MOST_POINTS)
+    targets, papers = runnable_targets(target), derivations(sources)
+    with generated_modules(papers, targets, code, progress) as modules:
+        progress("Compiling", 0, 1)
+        list(map_over_cores(lambda module: _compile(module, targets), list(modules.values())[::-1]))
+        loaded = {paper: {name: load(module, name) for name in targets} for paper, module in modules.items()}
+        jobs = [(paper, formula) for paper in loaded for formula in formulas_of(paper).values()]
+
+        def examine(job: tuple[Derivation, Formula]) -> list[Score]:
+            paper, formula = job
+            if not all(hasattr(kernels, formula.name) for kernels in loaded[paper].values()):
+                raise InputError(f"{modules[paper]} lacks the kernel {formula.name}. Generate it again.")
+            kernels = {name: getattr(module, formula.name) for name, module in loaded[paper].items()}
+            return check_kernel(formula, source_of(paper), kernels, points, seed, naive)
+
+        scores: dict[Derivation, list[Score]] = {paper: [] for paper in papers}
+        for done, (outcome, (paper, _)) in enumerate(
+            zip(map_over_cores(examine, jobs), jobs, strict=True), 1
+        ):
+            scores[paper] += outcome
+            progress("Checking", done, len(jobs))
+    return [
+        Check(
+            paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE)
+        )
+        for paper, own in scores.items()
+    ]
+
+
+def runnable_targets(target: str | None) -> list[str]:
+    targets = targets_for(target)
+    try:
+        if "c" in targets:
+            find_compiler()
+    except NoCompiler as lack:
+        if target == "c":
+            raise
+        warnings.warn(f"The C target is not checked. {lack}", stacklevel=3)
+        targets.remove("c")
+    return targets
+
+
+def _compile(module: str, targets: list[str]) -> None:
+    """Only fills the cache. A failure is met again, and reported, when the module is loaded."""
+    if "c" in targets:
+        with suppress(CompilerError):
+            load(module, "c")
+
+
+@contextmanager
+def generated_modules(
+    papers: Sequence[Derivation], targets: list[str], code: str | os.PathLike[str] | None, progress: Progress
+) -> Iterator[dict[Derivation, str]]:
+    """What to give `load` for each derivation that has kernels."""
+    fresh = [] if code is not None else [paper for paper in papers if not is_built_in(paper)]
+    with tempfile.TemporaryDirectory(prefix="symfat-") as scratch:
+        folder = Path(scratch if code is None else code)
+        if fresh:
+            require_standing(fresh, TIME_LIMIT, progress)
+            # The C target is called through the NumPy module's signatures.
+            write_generated(code_for(fresh, folder, list(dict.fromkeys(["numpy", *targets])), progress))
+        yield {
+            paper: paper.name if code is None and paper not in fresh else str(folder / f"{paper.name}.py")
+            for paper in papers
+            if formulas_of(paper)
+        }

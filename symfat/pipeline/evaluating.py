@@ -1,0 +1,80 @@
+"""One value of one kernel, beside its reference."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import mpmath
+
+from symfat.builtin import NAMES
+from symfat.catalogue import derivation
+from symfat.codegen.names import identifier
+from symfat.errors import InputError, unknown
+from symfat.pipeline.checking import generated_modules
+from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
+from symfat.reference.values import reference_value
+from symfat.runtime import load
+from symfat.symbolic.formulas import Formula, formulas_of
+
+DEFAULT_DIGITS = 30
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`reference` is the derived form at the exact binary inputs, as decimal text."""
+
+    value: float
+    reference: str
+    certified: bool
+    relative_error: float
+    target: str
+
+
+def evaluate(
+    kernel: str, arguments: Mapping[str, float], *, digits: int = DEFAULT_DIGITS, target: str = "numpy"
+) -> Evaluation:
+    """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL."""
+    require_count("digits", digits, MOST_DIGITS)
+    parts = re.fullmatch(r"(.+)[.:](\w+)", kernel)
+    if parts is None or (parts[2] == "py" and Path(kernel).is_file()):
+        raise InputError(
+            f"{kernel!r} names no kernel. Write NAME.KERNEL or FILE.py.KERNEL, such as first_passage.sf."
+        )
+    source = parts[1]
+    paper = derivation(f"{source}.py" if source not in NAMES and Path(f"{source}.py").is_file() else source)
+    formulas = formulas_of(paper)
+    if parts[2] not in formulas:
+        raise unknown(f"kernel of {paper.name} named", parts[2], formulas)
+    formula = formulas[parts[2]]
+    values = _in_order(formula, arguments)
+    with generated_modules([paper], targets_for(target), None, silent) as modules:
+        function = getattr(load(modules[paper], target), formula.name)
+    try:
+        value = float(function(*values))
+    except ValueError as refusal:
+        raise InputError(f"{refusal}.") from None
+    reference = reference_value(formula, values, digits + 5)
+    with mpmath.workprec(reference.bits + 64):
+        exact = reference.value
+        error = 0.0 if value == exact else float(abs(value / exact - 1)) if exact else math.inf
+        text = mpmath.nstr(exact, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits, 21))
+    return Evaluation(value, text.removeprefix("+"), reference.certified, error, target)
+
+
+def _in_order(formula: Formula, given: Mapping[str, float]) -> list[float]:
+    """A keyword may be written as declared, or as the Python function has it."""
+    spellings = {
+        spelling: argument.keyword
+        for argument in formula.arguments
+        for spelling in (f"{identifier(argument.keyword)}_", identifier(argument.keyword))
+    } | {argument.keyword: argument.keyword for argument in formula.arguments}
+    for name in given:
+        if name not in spellings:
+            raise unknown(f"argument of {formula.name} named", name, (a.keyword for a in formula.arguments))
+    known = {a.keyword: a.default for a in formula.arguments if a.default is not None}
+    known |= {spellings[name]: value for name, value in given.items()}
+    if missing := [argument.keyword for argument in formula.arguments if argument.keyword not in known]:
+        raise InputError(f"{formula.name} also needs {' '.join(f'{name}=VALUE' for name in missing)}.")
+    return [float(known[argument.keyword]) for argument in formula.arguments]

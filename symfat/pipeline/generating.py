@@ -1,0 +1,56 @@
+"""Writing generated code, or comparing it with what is there."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from symfat.catalogue import Source, derivations
+from symfat.codegen.targets import source_files
+from symfat.files import MARK, is_generated, write_generated
+from symfat.parallel import map_over_cores
+from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
+from symfat.pipeline.verifying import require_standing
+from symfat.symbolic import Derivation
+from symfat.symbolic.verifier import TIME_LIMIT
+
+_PACKAGE = f'# {MARK}. Do not edit.\n"""Numeric kernels, one standalone module for each derivation."""\n'
+
+
+def generate(
+    *sources: Source,
+    out: str | os.PathLike[str] = DEFAULT_OUT,
+    target: str | None = None,
+    check: bool = False,
+    time_limit: float = TIME_LIMIT,
+    progress: Progress = silent,
+) -> list[Path]:
+    """Verify, then write the code into `out` and return its files.
+
+    With `check`, write nothing and return the files that differ. Raises `VerificationError` if a step fails.
+    """
+    targets, papers = targets_for(target), derivations(sources)
+    require_standing(papers, time_limit, progress)
+    files = code_for(papers, Path(out), targets, progress, as_package=not sources)
+    if not check:
+        write_generated(files)
+        return list(files)
+    stale = [path for path, text in files.items() if not path.is_file() or path.read_bytes() != text.encode()]
+    if not sources and target is None:
+        present = sorted([*Path(out).glob("*.py"), *Path(out).glob("c/*.[ch]")])
+        stale += [path for path in present if path not in files and path.is_file() and is_generated(path)]
+    return stale
+
+
+def code_for(
+    papers: Sequence[Derivation], out: Path, targets: list[str], progress: Progress, as_package: bool = False
+) -> dict[Path, str]:
+    files: dict[Path, str] = {}
+    progress("Generating", 0, len(papers))
+    # The longest built-in one is last, and should start first.
+    for done, made in enumerate(map_over_cores(lambda paper: source_files(paper, targets), papers[::-1]), 1):
+        files = {out / path: text for path, text in made.items()} | files
+        progress("Generating", done, len(papers))
+    marker = out / "__init__.py"
+    if as_package and "numpy" in targets and (not marker.is_file() or is_generated(marker)):
+        files[marker] = _PACKAGE
+    return files

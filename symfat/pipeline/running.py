@@ -1,0 +1,97 @@
+"""The main job: verify, generate, check and report."""
+
+import os
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from symfat.catalogue import Source, derivations, is_built_in
+from symfat.errors import unknown
+from symfat.files import write_generated
+from symfat.pipeline.checking import check
+from symfat.pipeline.generating import code_for
+from symfat.pipeline.options import DEFAULT_OUT, DEFAULT_POINTS, Progress, silent, targets_for
+from symfat.pipeline.verifying import verify
+from symfat.reference.checking import Check
+from symfat.report.findings import Findings
+from symfat.runtime import load
+from symfat.symbolic import Derivation
+from symfat.symbolic.verdicts import Verification
+from symfat.symbolic.verifier import TIME_LIMIT
+
+_FORMATS = ("html", "latex")
+
+
+@dataclass(frozen=True)
+class Run:
+    """`checks` leaves out a derivation that does not stand. `report` is the file to open."""
+
+    verifications: list[Verification]
+    checks: list[Check]
+    report: Path
+
+    @property
+    def ok(self) -> bool:
+        return all(result.ok for result in self.verifications) and all(result.ok for result in self.checks)
+
+
+def run(
+    *sources: Source,
+    out: str | os.PathLike[str] = DEFAULT_OUT,
+    time_limit: float = TIME_LIMIT,
+    progress: Progress = silent,
+) -> Run:
+    """Verify, generate into `out`, check that code, and write the report into `out`/report."""
+    papers = derivations(sources)
+    return _run(papers, Path(out), Path(out) / "report", time_limit, progress, as_package=not sources)
+
+
+def write_report(
+    *sources: Source,
+    out: str | os.PathLike[str] = f"{DEFAULT_OUT}/report",
+    format: str = "html",
+    time_limit: float = TIME_LIMIT,
+    progress: Progress = silent,
+) -> Run:
+    """Write the report alone into `out`: HTML pages, or a LaTeX document for each derivation."""
+    if format not in _FORMATS:
+        raise unknown("format", format, _FORMATS)
+    papers = derivations(sources)
+    if format == "html":
+        with tempfile.TemporaryDirectory(prefix="symfat-") as scratch:
+            return _run(papers, Path(scratch), Path(out), time_limit, progress, as_package=False)
+    from symfat.report.latex import document
+
+    verifications = verify(*papers, time_limit=time_limit, progress=progress)
+    files = {
+        Path(out, f"{p.name}.tex"): document(Findings(p, v))
+        for p, v in zip(papers, verifications, strict=True)
+    }
+    write_generated(files)
+    return Run(verifications, [], next(iter(files)) if len(files) == 1 else Path(out))
+
+
+def _run(
+    papers: list[Derivation],
+    code: Path,
+    report: Path,
+    time_limit: float,
+    progress: Progress,
+    as_package: bool,
+) -> Run:
+    # Matplotlib is slow to import, and no other stage needs it.
+    from symfat.report.html import pages
+
+    verifications = verify(*papers, time_limit=time_limit, progress=progress)
+    findings = {p.name: Findings(p, v, is_built_in(p)) for p, v in zip(papers, verifications, strict=True)}
+    standing = [found.paper for found in findings.values() if found.verification.ok]
+    write_generated(code_for(standing, code, targets_for(None), progress, as_package))
+    checks = (
+        check(*standing, points=DEFAULT_POINTS, naive=True, code=code, progress=progress) if standing else []
+    )
+    for result in checks:
+        kernels = load(code / f"{result.name}.py", "numpy") if result.scores else None
+        findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)
+    written = pages(list(findings.values()), progress)
+    write_generated({report / name: text for name, text in written.items()})
+    return Run(verifications, checks, report / "index.html")

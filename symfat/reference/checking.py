@@ -1,0 +1,120 @@
+"""The check of one kernel on every target, and its result."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from symfat.codegen.stable import stable_form
+from symfat.reference.diagnosis import culprit
+from symfat.reference.edges import wrong_limit
+from symfat.reference.naive import lambdified
+from symfat.reference.scoring import BAR, Examination, Implementation
+from symfat.symbolic.formulas import Formula
+from symfat.symbolic.relations import Relation
+
+NAIVE = "lambdify"
+_EDGE_POINTS = 2
+
+
+@dataclass(frozen=True)
+class Score:
+    """A kernel on one target. `inputs`, `computed` and `reference` are those of its worst point.
+
+    `unresolved` counts the points that were dropped because no reference value could be found.
+    """
+
+    kernel: str
+    target: str
+    ok: bool
+    score: float
+    relative_error: float
+    points: int
+    unresolved: int
+    certified: bool
+    inputs: dict[str, float]
+    computed: float
+    reference: str
+    problem: str
+    command: str
+    _errors: list[tuple[float, float]] = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Check:
+    """`naive` scores plain lambdify at the same points, if that was asked for. It never fails a check."""
+
+    name: str
+    scores: tuple[Score, ...]
+    naive: tuple[Score, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return all(score.ok for score in self.scores)
+
+    @property
+    def worst(self) -> float:
+        return max((score.score for score in self.scores), default=0.0)
+
+    def as_dict(self) -> dict[str, Any]:
+        def rows(scores: tuple[Score, ...]) -> list[dict[str, Any]]:
+            return [{key: getattr(s, key) for key in vars(s) if not key.startswith("_")} for s in scores]
+
+        return {"name": self.name, "ok": self.ok, "kernels": rows(self.scores), "naive": rows(self.naive)}
+
+
+def check_kernel(
+    formula: Formula, source: str, targets: Mapping[str, Implementation], points: int, seed: int, naive: bool
+) -> list[Score]:
+    """`source` names the derivation in the command that reproduces a point."""
+    examination = Examination(formula, {**targets, **({NAIVE: lambdified(formula)} if naive else {})}, seed)
+    examination.sample(points)
+    tests = sorted(stable_form(formula).expression.atoms(sp.Rel), key=sp.default_sort_key)
+    borders = [
+        *map(Relation.of, tests),
+        *(
+            edge.condition
+            for edge in formula.edges
+            if not edge.condition.right.is_number or not edge.condition.left.is_Symbol
+        ),
+    ]
+    examination.hunt(max(points // 4, 24), borders, list(targets))
+    return [_score(examination, source, name, targets.get(name), points) for name in examination.records]
+
+
+def _score(
+    examination: Examination, source: str, target: str, kernel: Implementation | None, wanted: int
+) -> Score:
+    formula, record, scored = examination.formula, examination.records[target], examination.scored
+    values = record.worst.values if record.worst else ()
+    inputs = {argument.keyword: value for argument, value in zip(formula.arguments, values, strict=False)}
+    problem = ""
+    if record.score > BAR:
+        form = formula.derived if kernel is None else stable_form(formula).expression
+        problem = culprit(formula, form, dict(zip(formula.symbols, values, strict=True)))
+    elif len(scored) < (wanted + 3) // 4:
+        problem = f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
+    elif kernel is not None:
+        problem = next(
+            filter(None, (wrong_limit(formula, kernel, t.values) for t in scored[:_EDGE_POINTS])), ""
+        )
+    words = [f"{source}.{formula.name}", *(f"{keyword}={value!r}" for keyword, value in inputs.items())]
+    return Score(
+        kernel=formula.name,
+        target=target,
+        ok=not problem,
+        score=record.score,
+        relative_error=max((error for _, error in record.errors), default=0.0),
+        points=len(scored),
+        unresolved=examination.unresolved,
+        certified=all(trial.reference.certified for trial in scored),
+        inputs=inputs,
+        computed=record.computed,
+        reference=mpmath.nstr(record.worst.reference.value, 19) if record.worst else "",
+        problem=problem,
+        command=shlex.join(["symfat", "eval", *words, "--target", target]) if kernel and inputs else "",
+        _errors=record.errors[:400],
+    )

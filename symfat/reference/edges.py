@@ -1,0 +1,70 @@
+"""Checking what a kernel returns at its edges against the limit of its formula."""
+
+import math
+
+import sympy as sp
+from flint import arb, ctx
+
+from symfat.reference.sampling import Values
+from symfat.reference.scoring import Implementation
+from symfat.symbolic.formulas import Formula
+from symfat.symbolic.numeric.arithmetic import BALLS, NoValue
+from symfat.symbolic.numeric.evaluation import compare, evaluator
+from symfat.symbolic.relations import Relation
+
+# Halvings of the distance. Balls have no exponent range, so 0 and infinity can be approached very closely.
+_APPROACH, _CLOSE_APPROACH = (8, 64, 512), (64, 4096, 262144)
+_BITS = 1024
+
+
+def wrong_limit(formula: Formula, kernel: Implementation, values: Values) -> str:
+    """Move one argument of `values` to each edge on it, and say what is wrong there, if anything is."""
+    for condition in dict.fromkeys(
+        Relation(e.condition.left, "==", e.condition.right) for e in formula.edges
+    ):
+        if condition.left not in formula.symbols:
+            continue
+        place = formula.symbols.index(condition.left)
+        try:
+            with ctx.workprec(_BITS):
+                problem = _at_edge(formula, kernel, values, place, condition.right)
+        except (ArithmeticError, NoValue):
+            continue  # The formula has no real value near this edge, so it has no limit to hold the edge to.
+        if problem:
+            return f"at {formula.describe(condition)} {problem}"
+    return ""
+
+
+def _at_edge(formula: Formula, kernel: Implementation, values: Values, place: int, bound: sp.Expr) -> str:
+    inputs = [arb(value) for value in values]
+    end, start = evaluator(bound, formula.symbols, BALLS)(inputs), inputs[place]
+    if end.is_finite() and not (arb(float(end)) == end):
+        return ""
+    nearby = []
+    for power in _APPROACH if end.is_finite() and end != 0 else _CLOSE_APPROACH:
+        far = (abs(start) + 1) * arb(2) ** power * (1 if end > 0 else -1)
+        inputs[place] = end + (start - end) / arb(2) ** power if end.is_finite() else far
+        sides = [
+            [evaluator(s, formula.symbols, BALLS)(inputs) for s in (c.left, c.right)]
+            for c in formula.interior
+        ]
+        if not all(
+            compare(left, c.op, right) for c, (left, right) in zip(formula.interior, sides, strict=True)
+        ):
+            return ""
+        nearby.append(evaluator(formula.exact, formula.symbols, BALLS)(inputs))
+    returned = float(kernel(*values[:place], float(end), *values[place + 1 :]))
+    if not math.isnan(returned) and _may_tend_to(returned, *nearby):
+        return ""
+    return f"it returns {returned!r}, but the formula tends to {nearby[2].mid().str(8, radius=False)}"
+
+
+def _may_tend_to(limit: float, far: arb, near: arb, nearest: arb) -> bool:
+    """The values have arrived, or are still on their way, as a power close to 0 makes them for long."""
+    if not nearest.is_finite():
+        return True
+    last, remaining = nearest - near, limit - nearest
+    on_the_way = last * remaining > 0 and abs(last) > abs(near - far) / 2
+    if math.isinf(limit):
+        return bool(on_the_way or nearest * math.copysign(1, limit) > 1e300)
+    return bool(on_the_way or not abs(remaining) > abs(last) + abs(limit) * 1e-11 + 1e-300)

@@ -1,0 +1,31 @@
+"""The formula as printed, through `sympy.lambdify`: the baseline that the generated code is shown beside."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy import Expr
+
+from symfat.reference.scoring import Implementation
+from symfat.symbolic.formulas import Formula
+from symfat.symbolic.functions import Phi, elementary, probit
+
+
+def in_sympy_terms(expression: Expr) -> Expr:
+    """As a SymPy user would have to write it."""
+    expression = elementary(expression).replace(Phi, lambda z: sp.erfc(-z / sp.sqrt(2)) / 2)
+    return expression.replace(probit, lambda p: sp.sqrt(2) * sp.erfinv(2 * p - 1))
+
+
+def lambdified(formula: Formula) -> Implementation:
+    # lambdify pastes names into code, and a user's names need not be safe there.
+    plain = {s: sp.Symbol(f"a{place}", **s.assumptions0) for place, s in enumerate(formula.symbols)}
+    function = sp.lambdify(
+        list(plain.values()), in_sympy_terms(formula.derived).xreplace(plain), ["scipy", "numpy"], cse=True
+    )
+
+    def quietly(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return np.real(function(*arguments))
+
+    return quietly

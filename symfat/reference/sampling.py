@@ -1,0 +1,127 @@
+"""Points of a kernel's declared domain.
+
+A point is first a position in the unit cube, one coordinate for each argument's range, with a range's
+centre at one half. Searches move in the cube, and so stay in the domain.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+
+from flint import arb, ctx
+
+from symfat.symbolic.formulas import Formula
+from symfat.symbolic.numeric.arithmetic import BALLS
+from symfat.symbolic.numeric.evaluation import compare, evaluator
+from symfat.symbolic.relations import Relation
+
+Position = tuple[float, ...]
+Values = tuple[float, ...]
+
+_CLOSEST_DECADES = 14
+# Nearer than this to an edge that is itself computed, rounding decides which side a point is on.
+_BLURRED_BORDER = 2.0**-49
+_BISECTIONS = 44
+
+
+class Domain:
+    def __init__(self, formula: Formula) -> None:
+        self._formula = formula
+        self._places = [formula.symbols.index(symbol) for symbol in formula.ranges]
+        self._ends = [
+            [float(end) if end.is_number else evaluator(end, formula.symbols, BALLS) for end in ends]
+            for ends in formula.ranges.values()
+        ]
+        self._ordinary = [*formula.rules, *(edge.condition.negated() for edge in formula.edges)]
+
+    def draw(self, generator: random.Random) -> Position:
+        """Half of the coordinates are spread evenly. The rest lie on, or close in on, an end or the centre."""
+
+        def coordinate() -> float:
+            kind = generator.random()
+            if kind < 0.5:
+                return generator.random()
+            landmark = generator.choice((0.0, 0.5, 0.5, 1.0))
+            if kind < 0.62:
+                return landmark
+            return self._near(landmark, generator, 3 if kind < 0.85 else _CLOSEST_DECADES)
+
+        return tuple(coordinate() for _ in self._places)
+
+    def nudge(self, position: Position, generator: random.Random) -> Position:
+        return tuple(self._near(u, generator, 8) if generator.random() < 0.5 else u for u in position)
+
+    @staticmethod
+    def _near(u: float, generator: random.Random, decades: float) -> float:
+        step = 0.5 * 10 ** -generator.uniform(0, decades) * generator.choice((-1, 1))
+        return u + step if 0 <= u + step <= 1 else u - step
+
+    def values(self, position: Position) -> Values | None:
+        """None if the position is on an edge, or breaks a rule."""
+        values = self.anywhere(position)
+        return values if values is not None and self.is_ordinary(values) else None
+
+    def anywhere(self, position: Position) -> Values | None:
+        values = [1.0] * len(position)
+        try:
+            for place, ends, u in zip(self._places, self._ends, position, strict=True):
+                balls = [arb(value) for value in values] if any(map(callable, ends)) else []
+                value = _between([float(end(balls)) if callable(end) else end for end in ends], u)
+                values[place] = float(round(value)) if self._formula.symbols[place].is_integer else value
+        except (ArithmeticError, ValueError):
+            return None
+        return tuple(values) if all(map(math.isfinite, values)) else None
+
+    def is_ordinary(self, values: Values) -> bool:
+        return all(self.truth(condition, values, _BLURRED_BORDER) for condition in self._ordinary)
+
+    def truth(self, relation: Relation, values: Values, blur: float = 0.0) -> bool | None:
+        if relation.left.is_Symbol and relation.right.is_Number:
+            return compare(
+                values[self._formula.symbols.index(relation.left)], relation.op, float(relation.right)
+            )
+        with ctx.workprec(128):
+            balls = [arb(value) for value in values]
+            try:
+                left, right = (
+                    evaluator(side, self._formula.symbols, BALLS)(balls)
+                    for side in (relation.left, relation.right)
+                )
+            except ArithmeticError:
+                return None
+            computed = not (relation.left.is_Atom and relation.right.is_Atom)
+            if computed and abs(left - right) < blur * abs(left):
+                return None
+            return compare(left, relation.op, right)
+
+    def across(self, border: Relation, positions: Sequence[Position]) -> list[Position]:
+        """Positions that close in on a border from both sides, if `positions` has some on each."""
+        sides: dict[bool | None, Position] = {}
+        for position in positions:
+            sides.setdefault(self._side(border, position), position)
+            if True in sides and False in sides:
+                break
+        else:
+            return []
+        found = []
+        for _ in range(_BISECTIONS):
+            middle = tuple((a + b) / 2 for a, b in zip(sides[True], sides[False], strict=True))
+            sides[bool(self._side(border, middle))] = middle
+            found.append(middle)
+        return [*found[3::8], sides[True], sides[False]]
+
+    def _side(self, border: Relation, position: Position) -> bool | None:
+        values = self.anywhere(position)
+        return None if values is None else self.truth(border, values)
+
+
+def _between(ends: list[float], u: float) -> float:
+    if len(ends) == 3:
+        return _between(ends[:2], 2 * u) if u <= 0.5 else _between(ends[1:], 2 * u - 1)
+    low, high = ends
+    if u in (0, 1):
+        return high if u else low
+    if low > 0 and high > 0:
+        span = math.log(high) - math.log(low)
+        return low * math.exp(u * span) if u < 0.5 else high * math.exp((u - 1) * span)
+    return low + u * (high - low) if u < 0.5 else high + (u - 1) * (high - low)

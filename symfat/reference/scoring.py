@@ -1,0 +1,146 @@
+"""The accuracy score of a kernel, from sampled points and a hunt for worse ones.
+
+score = |computed - exact| / (eps |exact| (1 + cond)),   cond = sum of |x df/dx| / |f| over the arguments
+"""
+
+import math
+import random
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from symfat.reference.sampling import Domain, Position, Values
+from symfat.reference.values import LARGEST, SMALLEST, Reference, exact_value, sensitivity
+from symfat.symbolic.formulas import Formula
+from symfat.symbolic.relations import Relation
+
+BAR = 8.0
+EPSILON = 2.0**-52
+_GOOD_BITS = 64
+_TRIES_PER_POINT = 12
+_HUNTS = 4
+_BORDER_SEARCH_POINTS = 60
+
+Implementation = Callable[..., Any]
+
+
+@dataclass
+class Trial:
+    position: Position
+    values: Values
+    reference: Reference
+    _condition: float = 0.0
+    _arguments_done: int = 0
+
+    def score(self, error: float, formula: Formula, of_interest: float) -> float:
+        """Exact if above `of_interest`. Below it, an upper bound saves most of the derivatives."""
+        while True:
+            score = error / (EPSILON * (1 + self._condition))
+            if score <= of_interest or math.isinf(error) or self._arguments_done == len(self.values):
+                return score
+            self._condition += sensitivity(formula, self.values, self.reference, self._arguments_done)
+            self._arguments_done += 1
+
+
+@dataclass
+class Record:
+    """How one implementation has fared. `errors` pairs each exact value with the relative error there."""
+
+    score: float = 0.0
+    worst: Trial | None = None
+    computed: float = math.nan
+    errors: list[tuple[float, float]] = field(default_factory=list)
+
+
+def _relative_error(computed: float, reference: Reference) -> float:
+    """Beyond the scored range, a result need only be beyond it too, or nearly."""
+    exact = reference.value
+    if reference.is_scored:
+        with mpmath.workprec(2 * _GOOD_BITS):
+            return float(abs(computed / exact - 1)) if math.isfinite(computed) else math.inf
+    if abs(exact) < SMALLEST:
+        return 0.0 if abs(computed) < SMALLEST * 1e10 or (exact == 0 and abs(computed) < 1) else math.inf
+    return 0.0 if computed * mpmath.sign(exact) > LARGEST / 1e10 else math.inf
+
+
+class Examination:
+    """Scores several implementations of one formula at the same points."""
+
+    def __init__(self, formula: Formula, implementations: Mapping[str, Implementation], seed: int) -> None:
+        self.formula = formula
+        self.domain = Domain(formula)
+        self.records = {name: Record() for name in implementations}
+        self.trials: list[Trial] = []
+        self.unresolved = 0
+        self._implementations = implementations
+        self._generator = random.Random(f"{seed} {formula.name}")
+
+    @property
+    def scored(self) -> list[Trial]:
+        return [trial for trial in self.trials if trial.reference.is_scored]
+
+    def sample(self, points: int) -> None:
+        """Draw until `points` have an exact value in the scored range."""
+        trials, wanted = [], points
+        for _ in range(points * _TRIES_PER_POINT):
+            if (trial := self._trial(self.domain.draw(self._generator))) is not None:
+                trials.append(trial)
+                wanted -= trial.reference.is_scored
+            if not wanted:
+                break
+        self._judge(trials)
+
+    def hunt(self, points: int, borders: Sequence[Relation], quarry: Sequence[str]) -> None:
+        """Close in on each border, then climb from the worst point of each implementation in `quarry`."""
+        for border in borders:
+            starts = [self.domain.draw(self._generator) for _ in range(_BORDER_SEARCH_POINTS)]
+            self._try(self.domain.across(border, starts))
+        for _ in range(_HUNTS):
+            starts = [worst.position for name in quarry if (worst := self.records[name].worst)]
+            count = points // _HUNTS if starts else 0
+            self._try([self.domain.nudge(starts[i % len(starts)], self._generator) for i in range(count)])
+
+    def _try(self, positions: list[Position]) -> None:
+        self._judge([trial for position in positions if (trial := self._trial(position)) is not None])
+
+    def _trial(self, position: Position) -> Trial | None:
+        values = self.domain.values(position)
+        if values is None:
+            return None
+        reference = exact_value(self.formula, self.formula.exact, values, _GOOD_BITS, scoring=True)
+        if mpmath.isnan(reference.value):
+            self.unresolved += 1
+            return None
+        return Trial(position, values, reference)
+
+    def _judge(self, trials: list[Trial]) -> None:
+        if not trials:
+            return
+        self.trials += trials
+        columns = [np.array(column) for column in zip(*(trial.values for trial in trials), strict=True)]
+        for name, implementation in self._implementations.items():
+            record = self.records[name]
+            for trial, computed in zip(trials, _outputs(implementation, columns), strict=True):
+                error = _relative_error(computed, trial.reference)
+                if trial.reference.is_scored:
+                    record.errors.append((float(trial.reference.value), error))
+                score = trial.score(error, self.formula, record.score)
+                if score > record.score or record.worst is None:
+                    record.score, record.worst, record.computed = score, trial, computed
+
+
+def _outputs(implementation: Implementation, columns: list[Any]) -> list[float]:
+    """A point that is wrongly refused counts as NaN."""
+    try:
+        outputs: list[float] = np.broadcast_to(implementation(*columns), columns[0].shape).tolist()
+    except ValueError:
+        if len(columns[0]) == 1:
+            return [math.nan]
+        return [
+            _outputs(implementation, [column[i : i + 1] for column in columns])[0]
+            for i in range(len(columns[0]))
+        ]
+    return outputs

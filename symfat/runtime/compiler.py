@@ -1,0 +1,113 @@
+"""Building a generated C file into a shared library."""
+
+import ctypes
+import hashlib
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from symfat.errors import CompilerError
+from symfat.runtime import cache
+
+_TIME_LIMIT = 600
+_PLAIN = ("-std=c99", "-O2", "-fPIC", "-shared")
+# None of these changes what IEEE arithmetic may return, except that a multiply-add may be fused.
+_SIMD = (
+    *_PLAIN,
+    "-march=native",
+    "-fopenmp-simd",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-ffp-contract=fast",
+    "-DSYMFAT_SIMD",
+)
+_MUST_LINK = "-Wl,--no-undefined"
+# Tried in turn: clang with libmvec, gcc with libmvec, vector loops without it, and any C99 compiler.
+RECIPES = (
+    ((*_SIMD, "-fveclib=libmvec", _MUST_LINK), ("-lmvec", "-lm")),
+    ((*_SIMD, "-DSYMFAT_LIBMVEC", _MUST_LINK), ("-lmvec", "-lm")),
+    (_SIMD, ("-lm",)),
+    (_PLAIN, ("-lm",)),
+)
+
+
+class NoCompiler(CompilerError):
+    pass
+
+
+def find_compiler() -> list[str]:
+    chosen = os.environ.get("CC", "").strip()
+    for name, *options in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
+        if path := shutil.which(name):
+            return [path, *options]
+    raise NoCompiler(
+        (f"CC names {chosen!r}, which was not found." if chosen else "No C compiler was found.")
+        + " Install gcc or clang (apt install gcc; xcode-select --install on macOS), or use the numpy target."
+    )
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        first = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
+        return "\n".join(
+            line for line in first if line.startswith(("model name", "flags", "Features", "CPU part"))
+        )
+    return platform.processor()
+
+
+def cache_key(source: Path, compiler: list[str]) -> str:
+    program = os.stat(compiler[0])
+    machine = (platform.machine(), platform.libc_ver(), _processor())
+    digest = hashlib.sha256(repr((compiler, program.st_size, program.st_mtime_ns, RECIPES, machine)).encode())
+    digest.update(source.read_bytes() + source.with_suffix(".h").read_bytes())
+    return f"{source.stem}-{digest.hexdigest()[:24]}"
+
+
+def library_for(source: Path) -> ctypes.CDLL:
+    """The compiled `source`, from the cache if it is there."""
+    compiler = find_compiler()
+    key = cache_key(source, compiler)
+    try:
+        for folder in cache.directories():
+            with suppress(OSError):
+                return ctypes.CDLL(
+                    str((cache.find(folder, key) or _build(source, compiler, folder, key)).absolute())
+                )
+    except OSError:
+        pass
+    raise CompilerError(
+        f"No folder was found in which {source.name} could be built and loaded. Set SYMFAT_CACHE to one that you "
+        "can write to and run code from, or use the numpy target."
+    )
+
+
+def _build(source: Path, compiler: list[str], folder: Path, key: str) -> Path:
+    complaint = ""
+    with tempfile.TemporaryDirectory(dir=folder, prefix="building-") as scratch:
+        built = Path(scratch, "library.so")
+        for flags, libraries in RECIPES:
+            command = [*compiler, *flags, "-o", str(built), str(source.absolute()), *libraries]
+            try:
+                done = subprocess.run(
+                    command,
+                    capture_output=True,
+                    text=True,
+                    errors="replace",
+                    timeout=_TIME_LIMIT,
+                    stdin=subprocess.DEVNULL,
+                )
+            except (OSError, subprocess.TimeoutExpired) as error:
+                complaint = str(error)
+                break
+            if done.returncode == 0 and built.exists():
+                return cache.keep(built, folder, key)
+            complaint = done.stderr.strip()[-600:] or f"exit status {done.returncode}, and no library"
+    raise CompilerError(
+        f"{compiler[0]} could not compile {source.name}: {complaint}\nSet CC to a working C99 compiler, such as gcc "
+        "or clang, or use the numpy target."
+    )

@@ -1,0 +1,144 @@
+"""`symfat.load`: a generated module's kernels, on the target asked for."""
+
+import importlib
+import inspect
+import os
+import types
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from symfat.builtin import NAMES
+from symfat.errors import CompilerError, InputError, unknown
+from symfat.files import is_generated
+from symfat.runtime.calling import CompiledCall
+from symfat.runtime.compiler import NoCompiler, library_for
+
+_TARGETS = ("auto", "c", "numpy")
+
+
+class Kernel:
+    """Callable as the generated function is. It pickles as a request to load itself again."""
+
+    def __init__(
+        self, function: Callable[..., Any], compute: Callable[..., Any], owner: tuple[str, str]
+    ) -> None:
+        self.__name__, self.__doc__ = function.__name__, function.__doc__
+        self.__signature__ = inspect.signature(function)
+        parameters = self.__signature__.parameters.values()
+        self._keywords = [parameter.name for parameter in parameters]
+        self._defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        self._function, self._compute, self._owner = function, compute, owner
+
+    def __call__(self, /, *values: Any, **keywords: Any) -> Any:
+        if keywords or len(values) != len(self._keywords):
+            rest = self._keywords[len(values) :]
+            given = {name: self._defaults[name] for name in rest if name in self._defaults} | keywords
+            if len(values) > len(self._keywords) or given.keys() != set(rest):
+                return self._function(*values, **keywords)  # Python's own TypeError says what is wrong.
+            values = (*values, *map(given.get, rest))
+        return self._compute(*values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _kernel, (*self._owner, self.__name__)
+
+    def __repr__(self) -> str:
+        return f"<symfat kernel {self.__name__}({', '.join(self._keywords)})>"
+
+
+class Kernels:
+    """The kernels of one derivation, as attributes. `target` is the one in use: "c" or "numpy"."""
+
+    def __init__(self, source: str, requested: str, module: types.ModuleType, library: Any) -> None:
+        self._owner = (source, requested)
+        self._names: tuple[str, ...] = module._KERNELS
+        self.target = "numpy" if library is None else "c"
+        for name in self._names:
+            compute = function = getattr(module, name)
+            if library is not None:
+                entry = getattr(library, f"{module._NAME}_{name}_array")
+                compute = CompiledCall(entry, function.__code__.co_argcount, function, module._as_real)
+            setattr(self, name, Kernel(function, compute, self._owner))
+
+    def __getattr__(self, name: str) -> Kernel:
+        raise AttributeError(name if name.startswith("_") else str(unknown("kernel", name, self._names)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load, self._owner
+
+    def __repr__(self) -> str:
+        return f"<symfat kernels of {self._owner[0]} on {self.target}: {', '.join(self._names)}>"
+
+
+def _kernel(source: str, target: str, name: str) -> Kernel:
+    kernel: Kernel = getattr(load(source, target), name)
+    return kernel
+
+
+def load(name: str | os.PathLike[str] | types.ModuleType, target: str = "auto") -> Kernels:
+    """The kernels of a built-in derivation, or of a generated module given by its path or imported.
+
+    `target` is "c", which compiles on first use; "numpy"; or "auto", which is C if it can be built.
+    """
+    if target not in _TARGETS:
+        raise unknown("target", target, _TARGETS)
+    if isinstance(name, types.ModuleType):
+        short = name.__name__.removeprefix("symfat.generated.")
+        name = short if short != name.__name__ else str(name.__file__)
+    if name in NAMES:
+        return _load(str(name), target, (), os.environ.get("CC"))
+    path = Path(name).absolute()
+    if not path.is_file():
+        if path.suffix == ".py" or os.sep in os.fspath(name):
+            raise InputError(
+                f"There is no file {name}. Give the module that symfat generate wrote, such as symfat-out/NAME.py."
+            )
+        raise unknown("module", os.fspath(name), NAMES, "Or give the path of a generated module.")
+    if path.suffix != ".py" or not is_generated(path):
+        raise InputError(
+            f"{name} is not a generated module. Run symfat generate on the derivation, and load symfat-out/NAME.py."
+        )
+    contents = tuple(hash(file.read_bytes()) for file in (path, *path.parent.glob("c/*.c")))
+    return _load(str(path), target, contents, os.environ.get("CC"))
+
+
+@lru_cache(maxsize=256)
+def _load(source: str, target: str, contents: tuple[int, ...], compiler: str | None) -> Kernels:
+    """`contents` and `compiler` only make a change of either miss the cache."""
+    module = importlib.import_module(f"symfat.generated.{source}") if source in NAMES else _run(Path(source))
+    library = None
+    try:
+        if target != "numpy":
+            library = library_for(_c_source(module))
+    except CompilerError as error:
+        if target == "c":
+            raise
+        if not isinstance(error, NoCompiler):
+            warnings.warn(f"symfat is using NumPy. {error}", stacklevel=3)
+    return Kernels(source, target, module, library)
+
+
+def _run(path: Path) -> types.ModuleType:
+    """Not imported, so that a regenerated file is never hidden by its cached bytecode."""
+    module = types.ModuleType(path.stem)
+    module.__file__ = str(path)
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+        for name in module._KERNELS:
+            getattr(module, name)
+    except (AttributeError, SyntaxError, NameError) as error:
+        raise InputError(f"{path} is damaged ({error}). Generate it again.") from None
+    return module
+
+
+def _c_source(module: types.ModuleType) -> Path:
+    source = Path(str(module.__file__)).parent / "c" / f"{module._NAME}.c"
+    if not (source.is_file() and source.with_suffix(".h").is_file()):
+        raise NoCompiler(f"{source} or its header is missing. Run symfat generate without --target.")
+    if module._FINGERPRINT.encode() not in source.read_bytes():
+        raise CompilerError(
+            f"{source} and {module.__file__} come from different derivations. Generate both again."
+        )
+    return source

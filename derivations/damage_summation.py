@@ -31,9 +31,7 @@ t = paper.symbol("t", "time", TIME, argument="time", typical=(1, 1e6))
 tau = paper.symbol("tau", "an earlier time", TIME)
 s = paper.symbol("s", "a constant stress", STRESS, argument="stress", typical=(10, 1000))
 theta = paper.symbol("theta", "a constant temperature", TEMPERATURE)
-n = paper.symbol(
-    "n", "memory exponent; 0 is linear summation", domain=Interval.open(-1, oo), typical=(-0.5, 0, 3)
-)
+n = paper.symbol("n", "memory exponent; 0 is linear summation", domain=Interval.open(-1, oo), typical=(-0.5, 0, 3))
 i = paper.symbol("i", "number of a load block", domain="count")
 blocks = paper.symbol("k", "count of load blocks", domain="count")
 D_sum = paper.symbol("D_Sigma", "damage of a sequence of blocks")
@@ -68,9 +66,7 @@ calibration = paper.assume(
     Eq(hereditary(s, end=life(s, theta), now=life(s, theta)), 1),
     "At constant conditions it must give the durability",
 )
-resistance = paper.derive(
-    "7b", Eq(phi(s, theta), life(s, theta) ** (n + 1) / (n + 1)), by=solving(calibration)
-)
+resistance = paper.derive("7b", Eq(phi(s, theta), life(s, theta) ** (n + 1) / (n + 1)), by=solving(calibration))
 paper.derive(
     "7c",
     Eq(D_n(t), D(t)),
@@ -84,9 +80,7 @@ t1 = paper.symbol("t_1", "duration of the first step", TIME, argument="first_dur
 s1 = paper.symbol("s_1", "stress of the first step", STRESS, argument="first_stress", typical=(50, 500))
 s2 = paper.symbol("s_2", "stress of the second step", STRESS, argument="second_stress", typical=(50, 500))
 s_r = paper.symbol("s_r", "reference stress", STRESS, argument="reference_stress", typical=(50, 500))
-t_r = paper.symbol(
-    "t_r", "durability at the reference stress", TIME, argument="reference_time", typical=(1, 1e6)
-)
+t_r = paper.symbol("t_r", "durability at the reference stress", TIME, argument="reference_time", typical=(1, 1e6))
 b = paper.symbol("b", "exponent of the strength curve", argument="exponent", typical=(2, 20))
 t_2 = paper.symbol("t_two", "life under two steps", TIME)
 D_2 = paper.function("D_2", t, "damage under two steps")
@@ -117,9 +111,7 @@ order = paper.derive(
     "Swapping two equally long steps changes the damage unless n = 0",
     by=substituting(two_steps),
 )
-curve = paper.assume(
-    "T5", Eq(life(s, theta), t_r * (s_r / s) ** b), "A power-law strength curve at one temperature"
-)
+curve = paper.assume("T5", Eq(life(s, theta), t_r * (s_r / s) ** b), "A power-law strength curve at one temperature")
 paper.derive(
     "T6",
     Gt(D_2(2 * t1), swapped, evaluate=False),
@@ -161,9 +153,7 @@ ramp_life = paper.derive(
 paper.section("Any sampled history", origin="extension")
 begin = paper.symbol("t_a", "start of a block", TIME, "nonnegative", argument="start", typical=(0, 1e5))
 end = paper.symbol("t_b", "end of a block", TIME, argument="end")
-durability = paper.symbol(
-    "tau_b", "durability under the block's load", TIME, argument="durability", typical=(1, 1e7)
-)
+durability = paper.symbol("tau_b", "durability under the block's load", TIME, argument="durability", typical=(1, 1e7))
 D_b = paper.function("D_b", t, "damage that one block has done by the time t")
 
 block = paper.assume(
@@ -172,9 +162,7 @@ block = paper.assume(
     "(7) is the sum of these over the blocks of a history",
     given=[end > begin, t >= end],
 )
-known = paper.assume(
-    "B2", Eq(life(s, theta), durability), "The user's durability function, at the block's load"
-)
+known = paper.assume("B2", Eq(life(s, theta), durability), "The user's durability function, at the block's load")
 block_damage = paper.derive(
     "B3",
     Eq(D_b(t), ((t - begin) / durability) ** (n + 1) - ((t - end) / durability) ** (n + 1)),

@@ -55,9 +55,7 @@ LEVEL = dimension("level")
 t = paper.symbol("t", "time", TIME, argument="time")
 tau = paper.symbol("tau", "an earlier time, or a short step of time", TIME)
 u = paper.symbol("u", "transformed crack size", LEVEL, "real")
-d = paper.symbol(
-    "d", "distance to the absorbing level, u - u_1", LEVEL, argument="distance", typical=(1e-3, 1e4)
-)
+d = paper.symbol("d", "distance to the absorbing level, u - u_1", LEVEL, argument="distance", typical=(1e-3, 1e4))
 I = paper.symbol("I", "drift toward the level", LEVEL / TIME, argument="drift", typical=(1e-4, 100))
 D = paper.symbol("D", "variance gained per unit time", LEVEL**2 / TIME, argument="diffusion")
 n = paper.symbol("n", "order of a moment", domain="index")
@@ -86,12 +84,8 @@ def normal_density(score: Expr) -> Expr:
 
 
 paper.illegible("1.1", "The piecewise law of crack growth under a random load, from the paper's reference 7.")
-paper.illegible(
-    "1.2", "The substitution u(l), and I and D as integrals over the load and its two derivatives."
-)
-paper.illegible(
-    "1.9", "The paper's density. We derive the density that solves (1.4) and do not claim it is (1.9)."
-)
+paper.illegible("1.2", "The substitution u(l), and I and D as integrals over the load and its two derivatives.")
+paper.illegible("1.9", "The paper's density. We derive the density that solves (1.4) and do not claim it is (1.9).")
 
 paper.section("The model and its backward equation")
 paper.assume("1.3", Eq(Derivative(u, t), -I + sqrt(D) * noise(t)), "Drift toward the level, with white noise")
@@ -102,14 +96,10 @@ paper.derive(
     "One short step of (1.3) changes the mean of a test function by the backward operator",
     by=taking_limit(),
 )
-kolmogorov = paper.assume(
-    "1.4", Eq(Derivative(f(t, d), t), backward(f(t, d))), "Kolmogorov's theorem for (1.3)"
-)
+kolmogorov = paper.assume("1.4", Eq(Derivative(f(t, d), t), backward(f(t, d))), "Kolmogorov's theorem for (1.3)")
 not_at_once = paper.assume("1.5", Eq(f(0, d), 0), "From a distance the level is not reached at once")
 absorbed = paper.assume("1.5a", Eq(F(t, 0), 1), "From the level itself it is: the paper's delta function")
-remote = paper.assume(
-    "1.5b", Eq(Limit(F(t, d), d, oo), 0), "From far enough it is not reached in a given time"
-)
+remote = paper.assume("1.5b", Eq(Limit(F(t, d), d, oo), 0), "From far enough it is not reached in a given time")
 
 paper.section("The law of the time of first passage", origin="reconstructed")
 cumulative = paper.assume("F1", Eq(F(t, d), Integral(f(tau, d), (tau, 0, t))), "Distribution function")
@@ -145,16 +135,12 @@ sf = paper.derive(
 paper.derive("F9", kolmogorov.claim.as_sympy(), "The density does satisfy (1.4)", by=differentiating(pdf))
 paper.derive("F10", Eq(Limit(f(t, d), t, 0), 0), "It vanishes at the start", by=taking_limit(pdf))
 paper.derive("F11", Eq(Limit(f(t, d), d, 0), 0), "And at the level", by=taking_limit(pdf))
-fades = paper.derive(
-    "F12", Eq(Limit(t**n * f(t, d), t, oo), 0), "It falls faster than any power", by=taking_limit(pdf)
-)
+fades = paper.derive("F12", Eq(Limit(t**n * f(t, d), t, oo), 0), "It falls faster than any power", by=taking_limit(pdf))
 damped = paper.derive("F13", Eq(Limit(exp(-s * t) * f(t, d), t, oo), 0), by=taking_limit(pdf))
 
 paper.section("Moments of any order")
 moment = paper.assume("1.6a", Eq(T(n, d), Integral(t**n * f(t, d), (t, 0, oo))), "Moments")
-certain = paper.derive(
-    "1.6b", Eq(T(0, d), 1), "Total probability", by=integrating(moment, pdf, antiderivative=cdf.rhs)
-)
+certain = paper.derive("1.6b", Eq(T(0, d), 1), "Total probability", by=integrating(moment, pdf, antiderivative=cdf.rhs))
 recursion = paper.derive(
     "1.6",
     Eq(backward(T(n, d)), -n * T(n - 1, d)),
@@ -209,12 +195,8 @@ variance = paper.derive(
 family = paper.assume(
     "1.6i", Eq(T_B(B, d), d / I + B * (exp(2 * I * d / D) - 1)), "The other candidates for the first moment"
 )
-paper.derive(
-    "1.6j", Eq(backward(T_B(B, d)), -1), "Each solves the first equation", by=differentiating(family)
-)
-paper.derive(
-    "1.6k", Eq(Limit(T_B(B, d), d, oo), oo), "None vanishes far away", by=taking_limit(family), given=B > 0
-)
+paper.derive("1.6j", Eq(backward(T_B(B, d)), -1), "Each solves the first equation", by=differentiating(family))
+paper.derive("1.6k", Eq(Limit(T_B(B, d), d, oo), oo), "None vanishes far away", by=taking_limit(family), given=B > 0)
 paper.derive("1.6l", Eq(Limit(T_B(B, d), d, oo), -oo), by=taking_limit(family), given=B < 0)
 paper.erratum(
     "1.6",
@@ -262,9 +244,7 @@ averaged = paper.assume(
 )
 mean_gap, mean_square_gap = (Integral(gap(x) ** power * p_x(x), (x, 0, x_c)) for power in (1, 2))
 paper.derive("1.8", Eq(T_bar(1), mean_gap / I), "The first two", by=integrating(averaged, mean))
-paper.derive(
-    "1.8a", Eq(T_bar(2), mean_square_gap / I**2 + D * mean_gap / I**3), by=integrating(averaged, any_order)
-)
+paper.derive("1.8a", Eq(T_bar(2), mean_square_gap / I**2 + D * mean_gap / I**3), by=integrating(averaged, any_order))
 
 paper.section("The lognormal law and Table 1", origin="reconstructed")
 y = paper.symbol("y", "logarithm of the time over its mean, ln t - a", domain="real", argument="log_ratio")
@@ -286,9 +266,7 @@ log_density = paper.derive(
     "Density of ln t under the inverse Gaussian law",
     by=transforming_density(pdf, peclet, density=f(time_at, d), variable=y),
 )
-no_return = paper.assume(
-    "N3", Eq(F_0(t), Phi(ahead)), "Birnbaum and Saunders: u is beyond the level at the time t"
-)
+no_return = paper.assume("N3", Eq(F_0(t), Phi(ahead)), "Birnbaum and Saunders: u is beyond the level at the time t")
 its_slope = paper.assume("N4", Eq(f_0(y), Derivative(F_0(time_at), y)), "Its density in ln t")
 no_return_density = paper.derive(
     "N5",
@@ -352,9 +330,7 @@ E = paper.function("E", q, "moment of the fall in one cycle", SIZE**q)
 
 paris = paper.assume("P1", Eq(per_cycle(x), c * (2 * geometry * x * sqrt(l)) ** m), "Paris's law")
 size = paper.assume("P2", Eq(w(l), l ** (1 - m / 2)), "The substitution")
-small = paper.assume(
-    "P3", Eq(fall(x), -Derivative(w(l), l) * per_cycle(x)), "One cycle changes the crack little"
-)
+small = paper.assume("P3", Eq(fall(x), -Derivative(w(l), l) * per_cycle(x)), "One cycle changes the crack little")
 uniform = paper.derive(
     "P4",
     Eq(fall(x), (m / 2 - 1) * c * (2 * geometry * x) ** m),
@@ -364,9 +340,7 @@ uniform = paper.derive(
 rayleigh = paper.assume("P5", Eq(p_R(x), x / rms**2 * exp(-(x**2) / (2 * rms**2))), "Rayleigh amplitudes")
 expectation = paper.assume("P6", Eq(E(q), Integral(fall(x) ** q * p_R(x), (x, 0, oo))), "Moments of the fall")
 unit = (m / 2 - 1) * c * (2 * sqrt(2) * geometry * rms) ** m
-falls = paper.derive(
-    "P7", Eq(E(q), unit**q * gamma(1 + q * m / 2)), by=integrating(expectation, uniform, rayleigh)
-)
+falls = paper.derive("P7", Eq(E(q), unit**q * gamma(1 + q * m / 2)), by=integrating(expectation, uniform, rayleigh))
 mean_rate = paper.assume("P8", Eq(I_P, E(1) / period), "Means add")
 variance_rate = paper.assume(
     "P9",
@@ -411,7 +385,7 @@ early = ahead < -1
 
 passage = [t, d, I, D]
 paper.kernel("pdf", pdf, passage, outside=over_time(0, 0), over=out_to(38))
-paper.kernel("logpdf", pdf, passage, log=True, outside=over_time(-oo, -oo), over=out_to(1000))
+paper.kernel("logpdf", pdf, passage, log=True, outside=over_time(0, 0), over=out_to(1000), derivatives=[I, D], order=2)
 paper.kernel("cdf", cdf, passage, outside=over_time(0, 1), over=out_to(38))
 paper.kernel(
     "sf",
@@ -426,7 +400,7 @@ paper.kernel(
     cdf,
     passage,
     log=True,
-    outside=over_time(-oo, 0),
+    outside=over_time(0, 1),
     over=out_to(1000),
     stable=Piecewise((log(cdf_factor) - near**2, early), (log1p(-late_sf), True)),
 )
@@ -435,7 +409,7 @@ paper.kernel(
     sf,
     passage,
     log=True,
-    outside=over_time(0, -oo),
+    outside=over_time(1, 0),
     over=out_to(1000),
     stable=Piecewise((log1p(-early_cdf), early), (log(sf_factor) - near**2, True)),
 )

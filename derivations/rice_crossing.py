@@ -50,12 +50,8 @@ K_I = paper.symbol("K_I", "stress intensity factor", INTENSITY, "real")
 s = paper.symbol("sigma_0", "a nominal stress", STRESS, "real")
 v = paper.symbol("upsilon", "a value of the rate of the stress intensity", INTENSITY / TIME, "real")
 k = paper.symbol("k", "a value of the stress intensity", INTENSITY, "real")
-s_mean = paper.symbol(
-    "sigmabar", "mean stress", STRESS, "real", argument="stress_mean", typical=(-50, 0, 300)
-)
-s_std = paper.symbol(
-    "s_sigma", "standard deviation of the stress", STRESS, argument="stress_std", typical=(1, 100)
-)
+s_mean = paper.symbol("sigmabar", "mean stress", STRESS, "real", argument="stress_mean", typical=(-50, 0, 300))
+s_std = paper.symbol("s_sigma", "standard deviation of the stress", STRESS, argument="stress_std", typical=(1, 100))
 w_s = paper.symbol("omega_sigma", "effective frequency of the stress, in radians per unit time", 1 / TIME)
 K_mean = paper.symbol("Kbar_I", "mean stress intensity", INTENSITY, "real")
 D_K = paper.symbol("D_K", "variance of the stress intensity", INTENSITY**2)
@@ -104,9 +100,7 @@ process = paper.derive(
 stress_mean = paper.assume(
     "3a", Eq(s_mean, Integral(stress(t), (t, 0, span)) / span), "Mean stress, as the average of a long record"
 )
-intensity_mean = paper.assume(
-    "3b", Eq(K_mean, Integral(K(t), (t, 0, span)) / span), "Mean intensity, likewise"
-)
+intensity_mean = paper.assume("3b", Eq(K_mean, Integral(K(t), (t, 0, span)) / span), "Mean intensity, likewise")
 mean = paper.derive(
     "3c",
     Eq(K_mean, Y * sqrt(pi * l) * s_mean),
@@ -153,12 +147,8 @@ paper.erratum(
     ),
 )
 rate_of_K = paper.assume("5", Eq(K_rate(t), Derivative(K(t), t)), "Rate of the stress intensity")
-paper.derive(
-    "5a", Eq(K_rate(t), Y * sqrt(pi * l) * Derivative(stress(t), t)), by=differentiating(rate_of_K, process)
-)
-stress_variance = paper.assume(
-    "8a", Eq(s_std, sqrt(Integral(S_s(w), (w, 0, oo)))), "Standard deviation of the stress"
-)
+paper.derive("5a", Eq(K_rate(t), Y * sqrt(pi * l) * Derivative(stress(t), t)), by=differentiating(rate_of_K, process))
+stress_variance = paper.assume("8a", Eq(s_std, sqrt(Integral(S_s(w), (w, 0, oo)))), "Standard deviation of the stress")
 intensity_variance = paper.assume("8b", Eq(D_K, Integral(S_K(w), (w, 0, oo))), "Variance of the intensity")
 variance = paper.derive(
     "8c", Eq(D_K, Y**2 * pi * l * s_std**2), by=integrating(intensity_variance, stress_variance, spectrum)
@@ -266,9 +256,7 @@ critical = paper.derive(
     by=solving(breaking, intensity),
 )
 height = paper.assume("L3", Eq(r, (level - s_mean) / s_std), "Height of the level")
-same_event = paper.assume(
-    "L4", Eq(N_s(t), N(t)), "The stress crosses that level when K crosses the toughness"
-)
+same_event = paper.assume("L4", Eq(N_s(t), N(t)), "The stress crosses that level when K crosses the toughness")
 level_crossings = paper.derive(
     "L5",
     Eq(N_s(t), t * w_e / (2 * pi) * exp(-(r**2) / 2)),
@@ -293,9 +281,7 @@ start = paper.derive(
     "Probability of starting above the level",
     by=integrating(too_high, gaussian, mean, variance, height, critical),
 )
-either = paper.assume(
-    "S3", Eq(Q_all(t), Q_0 + (1 - Q_0) * Q_s(t)), "The start is independent of later crossings"
-)
+either = paper.assume("S3", Eq(Q_all(t), Q_0 + (1 - Q_0) * Q_s(t)), "The start is independent of later crossings")
 from_start = paper.derive(
     "S4",
     Eq(Q_all(t), 1 - Phi(r) * exp(-N_s(t))),
@@ -317,6 +303,26 @@ vanmarcke = paper.assume(
 )
 
 
+paper.section("From the moments of a spectrum", origin="extension")
+moments = [
+    paper.symbol(
+        f"m_{order}", f"integral of omega**{order} times the spectrum", STRESS**2 / TIME**order, argument=f"m{order}"
+    )
+    for order in range(3)
+]
+m0, m1, m2 = moments
+integrals = [
+    paper.assume(f"M{order}", Eq(moment, Integral(w**order * S_s(w), (w, 0, oo))), "A spectral moment")
+    for order, moment in enumerate(moments)
+]
+from_moments = paper.derive(
+    "M3", Eq(w_s, sqrt(m2 / m0)), "Effective frequency", by=substituting(stress_frequency, stress_variance, *integrals)
+)
+bandwidth = paper.assume(
+    "M4", Eq(q, sqrt(1 - m1**2 / (m0 * m2))), "Vanmarcke's bandwidth parameter", given=m1**2 < m0 * m2
+)
+
+
 def over_time(first: Expr | int, last: Expr | int) -> list[Edge]:
     return [below(t, 0, gives=first), above(t, oo, gives=last)]
 
@@ -329,9 +335,7 @@ for name, step, ends in [
     ("reliability", reliability, (1, 0)),
     ("failure_probability", failure, (0, 1)),
 ]:
-    paper.kernel(
-        name, step, cracked, using=[crossings, mean, variance], outside=over_time(*ends), over=far_tail
-    )
+    paper.kernel(name, step, cracked, using=[crossings, mean, variance], outside=over_time(*ends), over=far_tail)
 paper.kernel(
     "allowable_crack",
     allowable,
@@ -359,7 +363,15 @@ for name, step, arguments, last in [
     ("vanmarcke_probability", vanmarcke, [*loaded, q], 1),
 ]:
     steps = [clumps, *in_stress] if step is vanmarcke else in_stress
-    paper.kernel(name, step, arguments, using=steps, outside=over_time(0, last), over=near)
-    paper.kernel(
-        f"log_{name}", step, arguments, using=steps, log=True, outside=over_time(-oo, log(last)), over=far
-    )
+    # Vanmarcke's rate grows without bound as the level comes down to the mean.
+    low = [below(level, s_mean, gives=1)] if step is vanmarcke else []
+    paper.kernel(name, step, arguments, using=steps, outside=[*over_time(0, last), *low], over=near)
+    paper.kernel(f"log_{name}", step, arguments, using=steps, log=True, outside=[*over_time(0, last), *low], over=far)
+paper.kernel("effective_frequency", from_moments, [m0, m2])
+paper.kernel(
+    "bandwidth",
+    bandwidth,
+    moments,
+    outside=[above(m1**2, m0 * m2, gives=0)],
+    over={m1: (sqrt(m0 * m2) / 10, sqrt(m0 * m2))},
+)

@@ -58,7 +58,7 @@ paper = Derivation(
 N = paper.symbol("N", "life in cycles", argument="cycles")
 N_b = paper.symbol("N_b", "base number of cycles", argument="base_cycles", typical=(1e5, 1e8))
 N_05 = paper.symbol("N_0.5", "median life in cycles", argument="median", typical=(1e2, 1e9))
-N_p = paper.symbol("N_p", "life that a fraction p does not reach")
+N_p = paper.symbol("N_p", "a quantile of life")
 n = paper.symbol("n", "life over its median")
 m = paper.symbol("m", "slope exponent of the mean S-N curve", typical=(3, 20))
 s_b = paper.symbol(
@@ -67,28 +67,20 @@ s_b = paper.symbol(
 s_a = paper.symbol("sigma_a", "stress amplitude", STRESS, argument="stress", typical=(50, 1000))
 s = paper.symbol("sigma", "a value of the endurance limit at N cycles", STRESS, "real")
 x = paper.symbol("x", "endurance limit over its mean")
-y = paper.symbol(
-    "y", "a real variable of integration, or a normal endurance limit over its mean", domain="real"
-)
+y = paper.symbol("y", "a real variable of integration, or a normal endurance limit over its mean", domain="real")
 y1 = paper.symbol("y_1", "a value of a normal endurance limit over its mean", domain="real")
-V = paper.symbol(
-    "V", "coefficient of variation of the endurance limit", argument="shape", typical=(0.005, 0.3)
-)
+V = paper.symbol("V", "coefficient of variation of the endurance limit", argument="shape", typical=(0.005, 0.3))
 b = paper.symbol("b", "Weibull shape of the endurance limit", argument="shape", typical=(3.5, 260))
 nu = paper.symbol("nu", "log-logistic shape of the endurance limit", argument="shape", typical=(6, 365))
 V_N = paper.symbol("V_N", "coefficient of variation of life", argument="life_variation", typical=(0.05, 1))
 k = paper.symbol("k", "order of a moment", argument="order", typical=(0.1, 4))
-p = paper.symbol(
-    "p", "probability of failure", domain="probability", argument="probability", typical=(1e-30, 1 - 1e-12)
-)
+p = paper.symbol("p", "a probability", domain="probability", argument="probability", typical=(1e-30, 1 - 1e-12))
 s_mean = paper.function("sigmabar", N, "mean endurance limit at N cycles", STRESS, "positive")
 X = paper.function("X", N, "amplitude over the mean endurance limit at N cycles", domain="positive")
 
 paper.section("The mean curve")
 curve = paper.assume("1", Eq(s_mean(N), s_b * (N_b / N) ** (1 / m)), "Mean endurance limit at a given life")
-relative = paper.assume(
-    "1a", Eq(X(N), s_a / s_mean(N)), "A specimen breaks within N cycles if its x is below this"
-)
+relative = paper.assume("1a", Eq(X(N), s_a / s_mean(N)), "A specimen breaks within N cycles if its x is below this")
 threshold = paper.derive("1b", Eq(X(N), s_a / s_b * (N / N_b) ** (1 / m)), by=substituting(relative, curve))
 
 
@@ -100,6 +92,7 @@ class Law:
     cdf: Step
     sf: Step
     ppf: Step
+    isf: Step
     median: Step
     endurance_limit: Step
     moment: Step
@@ -164,8 +157,16 @@ def life_law(
         by=solving(fraction, distribution),
         given=[*given, *has_quantile],
     )
+    outlasting = paper.assume(f"{label}p", Eq(R(N_p), p), "The same from the other end")
+    isf = paper.derive(
+        f"{label}q",
+        Eq(N_p, N_05 * quantile.subs(p, 1 - p)),
+        "Life that the given fraction exceeds",
+        by=solving(outlasting, complement, distribution),
+        given=[*given, *(condition.subs(p, 1 - p) for condition in has_quantile)],
+    )
     moment = paper.assume(f"{label}m", Eq(E(k), Integral(N**k * f(N), (N, 0, oo))), "Moments")
-    return Law(pdf, distribution, complement, ppf, median, endurance_limit, moment)
+    return Law(pdf, distribution, complement, ppf, isf, median, endurance_limit, moment)
 
 
 def relative_density(name: str, label: str, law: Law, density: Expr, given: Sequence[Any] = ()) -> None:
@@ -183,19 +184,11 @@ def relative_density(name: str, label: str, law: Law, density: Expr, given: Sequ
     )
 
 
-def variation(
-    name: str, label: str, moments: Step, shape: Expr, value: Expr, given: Sequence[Any] = ()
-) -> Step:
-    W = paper.function(
-        f"W_{name}", [m, shape], "coefficient of variation of life; of the endurance limit if m = 1"
-    )
+def variation(name: str, label: str, moments: Step, shape: Expr, value: Expr, given: Sequence[Any] = ()) -> Step:
+    W = paper.function(f"W_{name}", [m, shape], "coefficient of variation of life; of the endurance limit if m = 1")
     E = moments.lhs.func
-    definition = paper.assume(
-        f"{label}a", Eq(W(m, shape), sqrt(E(2) / E(1) ** 2 - 1)), "Coefficient of variation"
-    )
-    return paper.derive(
-        f"{label}b", Eq(W(m, shape), value), by=substituting(definition, moments), given=given
-    )
+    definition = paper.assume(f"{label}a", Eq(W(m, shape), sqrt(E(2) / E(1) ** 2 - 1)), "Coefficient of variation")
+    return paper.derive(f"{label}b", Eq(W(m, shape), value), by=substituting(definition, moments), given=given)
 
 
 def normal_density(score: Expr) -> Expr:
@@ -222,9 +215,7 @@ f_u = paper.function("f_u", s, "density of the endurance limit at N cycles", 1 /
 g_n = paper.function("g_n", y, "density of x")
 G_n = paper.function("G_n", y1, "distribution function of x")
 deviation = V * s_mean(N)
-limit = paper.assume(
-    "2", Eq(f_u(s), normal_density((s - s_mean(N)) / deviation) / deviation), "The normal law"
-)
+limit = paper.assume("2", Eq(f_u(s), normal_density((s - s_mean(N)) / deviation) / deviation), "The normal law")
 normal_x = paper.derive(
     "2a",
     Eq(g_n(y), normal_density((y - 1) / V) / V),
@@ -252,10 +243,7 @@ paper.derive(
     "3",
     Eq(
         normal.pdf.lhs,
-        s_a
-        * N ** (1 / m - 1)
-        / (m * V * anchor)
-        * normal_density((anchor - s_a * N ** (1 / m)) / (V * anchor)),
+        s_a * N ** (1 / m - 1) / (m * V * anchor) * normal_density((anchor - s_a * N ** (1 / m)) / (V * anchor)),
     ),
     "The density in the parameters of the mean curve",
     by=transforming_density(normal_x, threshold, density=g_n(X(N)), variable=N),
@@ -273,12 +261,7 @@ paper.derive(
     "4b",
     Eq(
         normal.moment.lhs,
-        N_05**k
-        * V ** (k * m)
-        * gamma(k * m + 1)
-        * exp(-1 / (4 * V**2))
-        * pcfd(-k * m - 1, -1 / V)
-        / sqrt(2 * pi),
+        N_05**k * V ** (k * m) * gamma(k * m + 1) * exp(-1 / (4 * V**2)) * pcfd(-k * m - 1, -1 / V) / sqrt(2 * pi),
     ),
     "The paper integrates these numerically. They are parabolic cylinder functions",
     by=changing_variable(normal.moment, normal.pdf, old=N, new=N_05 * x**m, over=(x, 0, oo)),
@@ -293,16 +276,12 @@ runouts = paper.symbol("k_r", "count of run-outs", domain="count")
 theta = paper.symbol("theta", "any one parameter of the law", domain="real")
 eta = paper.symbol("eta", "any other", domain="real")
 size = paper.function("n_j", j, "specimens at a level", domain="count")
-at_level = paper.function(
-    "f_ij", [i, j], "density of life at a specimen's life and stress", domain="positive"
-)
+at_level = paper.function("f_ij", [i, j], "density of life at a specimen's life and stress", domain="positive")
 log_f = paper.function("l_f", [i, theta, eta], "log-density of a failure")
 log_R = paper.function("l_r", [i, theta, eta], "log of the probability of outlasting a run-out")
 L = paper.symbol("L", "log-likelihood", domain="real")
 L_c = paper.function("L_c", [theta, eta], "log-likelihood with run-outs")
-paper.assume(
-    "5", Eq(L, Sum(log(at_level(i, j)), (i, 1, size(j)), (j, 1, levels))), "The estimates maximise this"
-)
+paper.assume("5", Eq(L, Sum(log(at_level(i, j)), (i, 1, size(j)), (j, 1, levels))), "The estimates maximise this")
 
 paper.section("Run-outs", origin="extension")
 
@@ -312,9 +291,7 @@ def over_specimens(*variables: Expr) -> Expr:
     return sum(Sum(term.diff(*variables) if variables else term, (i, 1, count)) for term, count in terms)
 
 
-censored = paper.assume(
-    "5a", Eq(L_c(theta, eta), over_specimens()), "A run-out is a life censored on the right"
-)
+censored = paper.assume("5a", Eq(L_c(theta, eta), over_specimens()), "A run-out is a life censored on the right")
 paper.derive(
     "5b",
     Eq(Derivative(L_c(theta, eta), theta), over_specimens(theta)),
@@ -354,9 +331,7 @@ lognormal = life_law(
 
 def sixth(inner: Expr) -> Expr:
     centre = m * (log(s_b * inner ** (1 / m) / s_a) - log(sqrt(1 + V**2)))
-    return exp(-((centre - log(N)) ** 2) / (2 * m**2 * log(1 + V**2))) / (
-        m * N * sqrt(2 * pi * log(1 + V**2))
-    )
+    return exp(-((centre - log(N)) ** 2) / (2 * m**2 * log(1 + V**2))) / (m * N * sqrt(2 * pi * log(1 + V**2)))
 
 
 in_curve_terms = paper.derive(
@@ -484,14 +459,10 @@ paper.erratum(
     "In the scanned text 0.006028 has lost its factor V_N squared.",
     corrected=estimate,
     by=substituting(estimate, abbreviation),
-    cost=Cost(
-        "Printed over corrected value at V_N = 0.1 and m = 1.2", {V_N: 0.1, m: 1.2}, using=[abbreviation]
-    ),
+    cost=Cost("Printed over corrected value at V_N = 0.1 and m = 1.2", {V_N: 0.1, m: 1.2}, using=[abbreviation]),
 )
 corrected_form = paper.assume("10d", Eq(V_10(V_N), estimate.rhs), "A name for the corrected (10)")
-printed_form = paper.assume(
-    "10e", Eq(V_printed(V_N), tenth(1)), "The estimate (10) as scanned, kept to show its error"
-)
+printed_form = paper.assume("10e", Eq(V_printed(V_N), tenth(1)), "The estimate (10) as scanned, kept to show its error")
 W = weibull_W.lhs.func
 for label, form, bound in [("10f", corrected_form, 0.035), ("10g", printed_form, 0.12)]:
     paper.approximate(
@@ -511,15 +482,8 @@ def start_of(power: Expr, at_one: Expr) -> Expr:
     return Piecewise((oo, power < 1), (at_one / N_05, Eq(power, 1)), (0, True))
 
 
-def over_life(first: Expr | int, last: Expr | int, start: Expr | None = None) -> list[Edge]:
-    own_start = [] if start is None or start == first else [at(N, 0, gives=start)]
-    return [*own_start, below(N, 0, gives=first), above(N, oo, gives=last)]
-
-
-def log_of(value: Expr) -> Expr:
-    if isinstance(value, Piecewise):
-        return Piecewise(*((log_of(piece.expr), piece.cond) for piece in value.args))
-    return -oo if value == 0 else log(value)
+def over_life(before: int, start: Expr, last: int) -> list[Edge]:
+    return [*([] if start == before else [at(N, 0, gives=start)]), below(N, 0, gives=before), above(N, oo, gives=last)]
 
 
 lives = {N: (N_05 / 10**4, N_05, N_05 * 10**3)}
@@ -529,44 +493,28 @@ for name, law, shape, first_density in [
     ("weibull", weibull, b, start_of(b / m, log(2))),
     ("loglogistic", loglogistic, nu, start_of(nu / m, Rational(1))),
 ]:
-    arguments = [N, N_05, m, shape]
-    fitted: dict[str, Any] = {"log": True, "over": lives, "derivatives": arguments[1:], "order": 2}
+    parameters = [N_05, m, shape]
     has_atom = law is normal
-    paper.kernel(f"{name}_pdf", law.pdf, arguments, outside=over_life(0, 0, first_density), over=lives)
-    paper.kernel(
-        f"{name}_logpdf", law.pdf, arguments, outside=over_life(-oo, -oo, log_of(first_density)), **fitted
-    )
-    paper.kernel(
-        f"{name}_cdf", law.cdf, arguments, outside=over_life(0, 1, atom.rhs if has_atom else None), over=lives
-    )
-    spared = 1 - atom.rhs
-    paper.kernel(
-        f"{name}_sf",
-        law.sf,
-        arguments,
-        using=[law.cdf],
-        outside=over_life(1, 0, spared if has_atom else None),
-        over=lives,
-    )
-    paper.kernel(
-        f"{name}_logsf",
-        law.sf,
-        arguments,
-        using=[law.cdf],
-        outside=over_life(0, -oo, log(spared) if has_atom else None),
-        **fitted,
-    )
-    ends = [at(p, 0, gives=0), at(p, 1, gives=oo), *([below(strong_enough, 0, gives=0)] if has_atom else [])]
-    paper.kernel(f"{name}_ppf", law.ppf, [p, N_05, m, shape], outside=ends)
+    at_zero = atom.rhs if has_atom else Rational(0)
+    for kind, step, edges, fitted in [
+        ("pdf", law.pdf, over_life(0, first_density, 0), parameters),
+        ("cdf", law.cdf, over_life(0, at_zero, 1), []),
+        ("sf", law.sf, over_life(1, 1 - at_zero, 0), parameters),
+    ]:
+        shared: dict[str, Any] = {"using": [law.cdf], "outside": edges, "over": lives}
+        paper.kernel(f"{name}_{kind}", step, [N, *parameters], **shared)
+        paper.kernel(f"{name}_log{kind}", step, [N, *parameters], log=True, derivatives=fitted, order=2, **shared)
+    for kind, step, fraction, ends in [("ppf", law.ppf, p, (0, oo)), ("isf", law.isf, 1 - p, (oo, 0))]:
+        in_the_atom = [below(strong_enough.subs(p, fraction), 0, gives=0)] if has_atom else []
+        edges = [at(p, 0, gives=ends[0]), at(p, 1, gives=ends[1]), *in_the_atom]
+        paper.kernel(f"{name}_{kind}", step, [p, *parameters], outside=edges)
     of_curve = [] if has_atom else [shape]
     paper.kernel(f"{name}_median", law.median, [s_a, s_b, N_b, m, *of_curve])
     paper.kernel(f"{name}_endurance_limit", law.endurance_limit, [s_a, N_05, N_b, m, *of_curve])
 paper.kernel("mean_endurance_limit", curve, [N, s_b, N_b, m], over={N: (1e2, 1e9)})
 paper.kernel("lognormal_moment", lognormal_moments, [k, N_05, m, V])
 paper.kernel("weibull_moment", weibull_moments, [k, N_05, m, b])
-paper.kernel(
-    "loglogistic_moment", loglogistic_moments, [k, N_05, m, nu], outside=[above(k, nu / m, gives=oo)]
-)
+paper.kernel("loglogistic_moment", loglogistic_moments, [k, N_05, m, nu], outside=[above(k, nu / m, gives=oo)])
 paper.kernel("lognormal_variation", ninth, [V_N, m])
 paper.kernel("weibull_variation", estimate, [V_N, m], using=[abbreviation])
 paper.kernel("weibull_variation_as_scanned", printed_form, [V_N, m], using=[abbreviation])

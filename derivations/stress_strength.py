@@ -48,9 +48,7 @@ failed = paper.assume("1", Eq(R(t), F(t)), "Distribution function of the time to
 paper.assume("2", Eq(P_t(t), 1 - F(t)), "Reliability is its complement")
 standard = paper.assume("6", Eq(phi(z), exp(-(z**2) / 2) / sqrt(2 * pi)), "Standard normal density")
 normal = paper.assume("3a", Eq(f(x), phi((x - M) / S) / S), "The time to failure is normal")
-cumulative = paper.assume(
-    "3b", Eq(F(t), Integral(f(x), (x, -oo, t))), "A distribution function sums its density"
-)
+cumulative = paper.assume("3b", Eq(F(t), Integral(f(x), (x, -oo, t))), "A distribution function sums its density")
 bell = exp(-(((x - M) / S) ** 2) / 2)
 law = paper.derive(
     "3",
@@ -112,9 +110,7 @@ f_R = paper.function("f_R", a, "density of strength", 1 / STRESS)
 f_s = paper.function("f_sigma", s, "density of stress", 1 / STRESS)
 f_y = paper.function("f_y", y, "density of the margin", 1 / STRESS)
 
-criterion = paper.assume(
-    "9", Eq(P, Integral(f_y(y), (y, 0, oo))), "The part survives if the margin is not negative"
-)
+criterion = paper.assume("9", Eq(P, Integral(f_y(y), (y, 0, oo))), "The part survives if the margin is not negative")
 strength = paper.assume("9a", Eq(f_R(a), phi((a - M_R) / S_R) / S_R), "Strength is normal")
 stress = paper.assume("9b", Eq(f_s(s), phi((s - M_s) / S_s) / S_s), "Stress is normal")
 convolution = paper.assume(
@@ -198,9 +194,7 @@ binormal = paper.assume(
     Eq(joint(a, s), f_s(s) * phi((a - M_R - rho * S_R * (s - M_s) / S_s) / unexplained) / unexplained),
     "The two are jointly normal",
 )
-marginal = paper.assume(
-    "R2", Eq(f_rho(y), Integral(joint(y + s, s), (s, -oo, oo))), "Density of their difference"
-)
+marginal = paper.assume("R2", Eq(f_rho(y), Integral(joint(y + s, s), (s, -oo, oo))), "Density of their difference")
 # Written as a sum of non-negative terms, it cannot round to a negative number when rho is near 1.
 variance = (S_R - S_s) ** 2 + 2 * (1 - rho) * S_R * S_s
 scattered = variance > 0
@@ -211,9 +205,7 @@ correlated_margin = paper.derive(
     by=integrating(marginal, binormal, stress, standard),
     given=scattered,
 )
-correlated_index = paper.assume(
-    "R4", Eq(z_rho, (M_R - M_s) / sqrt(variance)), "Reliability index", given=scattered
-)
+correlated_index = paper.assume("R4", Eq(z_rho, (M_R - M_s) / sqrt(variance)), "Reliability index", given=scattered)
 survives = paper.assume("R5", Eq(P_rho, Integral(f_rho(y), (y, 0, oo))), "The criterion (9)")
 reliability = paper.derive(
     "R6",
@@ -242,16 +234,10 @@ design = paper.derive(
 )
 
 paper.section("Lognormal strength and stress", origin="extension")
-m_R = paper.symbol(
-    "m_R", "mean of a lognormal strength", STRESS, argument="strength_mean", typical=(100, 1000)
-)
+m_R = paper.symbol("m_R", "mean of a lognormal strength", STRESS, argument="strength_mean", typical=(100, 1000))
 m_s = paper.symbol("m_sigma", "mean of a lognormal stress", STRESS, argument="stress_mean", typical=(50, 800))
-V_R = paper.symbol(
-    "V_R", "coefficient of variation of strength", argument="strength_variation", typical=(0.005, 0.3)
-)
-V_s = paper.symbol(
-    "V_sigma", "coefficient of variation of stress", argument="stress_variation", typical=(0.005, 0.3)
-)
+V_R = paper.symbol("V_R", "coefficient of variation of strength", argument="strength_variation", typical=(0.005, 0.3))
+V_s = paper.symbol("V_sigma", "coefficient of variation of stress", argument="stress_variation", typical=(0.005, 0.3))
 V = paper.symbol("V", "a coefficient of variation")
 k = paper.symbol("k", "order of a moment")
 z_ln = paper.symbol("z_ln", "reliability index of the lognormal pair", domain="real")
@@ -269,9 +255,7 @@ moments = paper.assume(
 )
 lognormal = (moments, centre, width, standard)
 paper.derive("L4", Eq(moment(1, V), 1), "The mean is right", by=integrating(*lognormal))
-paper.derive(
-    "L5", Eq(moment(2, V), 1 + V**2), "So is the coefficient of variation", by=integrating(*lognormal)
-)
+paper.derive("L5", Eq(moment(2, V), 1 + V**2), "So is the coefficient of variation", by=integrating(*lognormal))
 in_logs = paper.assume(
     "L6",
     Eq(
@@ -322,6 +306,4 @@ paper.kernel(
     defaults=independent,
 )
 paper.kernel("lognormal_reliability_index", lognormal_index, [m_R, V_R, m_s, V_s])
-paper.kernel(
-    "lognormal_failure_probability", lognormal_failure, [m_R, V_R, m_s, V_s], using=[lognormal_index]
-)
+paper.kernel("lognormal_failure_probability", lognormal_failure, [m_R, V_R, m_s, V_s], using=[lognormal_index])

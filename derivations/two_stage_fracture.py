@@ -58,20 +58,14 @@ s0 = paper.symbol(
     "s_0", "stress below which no damage builds up", STRESS, "nonnegative", argument="s0", typical=(0, 200)
 )
 sc = paper.symbol("s_c", "characteristic stress", STRESS, argument="sc")
-t0 = paper.symbol(
-    "t_0", "time before which no damage builds up", TIME, "nonnegative", argument="t0", typical=(0, 1e4)
-)
+t0 = paper.symbol("t_0", "time before which no damage builds up", TIME, "nonnegative", argument="t0", typical=(0, 1e4))
 tc = paper.symbol("t_c", "characteristic time", TIME, argument="tc")
 m = paper.symbol("m", "exponent of the fatigue curve")
 alpha = paper.symbol("alpha", "Weibull exponent of strength", typical=(1, 30))
 beta = paper.symbol("beta", "Weibull exponent of life", typical=(0.5, 8))
-ratio = paper.symbol(
-    "v", "volume over the reference volume, V / V_0", argument="volume_ratio", typical=(1e-3, 1, 1e6)
-)
+ratio = paper.symbol("v", "volume over the reference volume, V / V_0", argument="volume_ratio", typical=(1e-3, 1, 1e6))
 k = paper.symbol("k", "number of nuclei", domain="index")
-x = paper.symbol(
-    "x", "a value of the damage measure", domain="nonnegative", argument="damage", typical=(1e-6, 10)
-)
+x = paper.symbol("x", "a value of the damage measure", domain="nonnegative", argument="damage", typical=(1e-6, 10))
 
 load = paper.function("S", tau, "history of the nominal stress", STRESS)
 H = paper.function("H", s, "a functional of the stress history")
@@ -86,9 +80,7 @@ F = paper.function("F", t, "distribution function of the incubation time of a vo
 paper.section("Incubation")
 paper.assume("1.1", Eq(psi(t), H(load(tau))), "Damage is a functional of the stress up to the time t")
 expected = paper.assume("1.2", Eq(nu(t), f(psi(t))), "Damage sets the expected number of nuclei")
-poisson = paper.assume(
-    "2.1a", Eq(poisson_law(k, x), exp(-x) * x**k / factorial(k)), "Nuclei are rare and independent"
-)
+poisson = paper.assume("2.1a", Eq(poisson_law(k, x), exp(-x) * x**k / factorial(k)), "Nuclei are rare and independent")
 counted = paper.assume("2.1b", Eq(Q_k(k, t), poisson_law(k, nu(t))), "Their number has the mean (1.2)")
 nuclei = paper.derive(
     "2.1",
@@ -144,10 +136,8 @@ delta_K = paper.symbol("DeltaK", "range of the stress intensity", INTENSITY)
 growth = paper.symbol(
     "t_g", "time of growth to the critical size", TIME, "nonnegative", argument="growth", typical=(0, 1e6)
 )
-p = paper.symbol(
-    "p", "probability of fracture", domain="probability", argument="probability", typical=(1e-30, 1 - 1e-12)
-)
-t_p = paper.symbol("t_p", "life that a fraction p does not reach", TIME)
+p = paper.symbol("p", "a probability", domain="probability", argument="probability", typical=(1e-30, 1 - 1e-12))
+t_p = paper.symbol("t_p", "a quantile of life", TIME)
 mean_life = paper.symbol("tbar", "mean life", TIME)
 
 functional = paper.function("Lambda", [s, x], "a functional of the stress and damage since t_*", LENGTH)
@@ -160,9 +150,7 @@ R_end = paper.function("R_**", t, "probability of surviving the time t")
 p_end = paper.function("p_**", t, "density of life", 1 / TIME)
 
 paper.assume("3.1", Eq(l, functional(load(tau), psi(tau))), "Crack size is a functional of stress and damage")
-first_time = paper.assume(
-    "3.2a", Eq(F_star(t), Q(t)), "The first nucleus has appeared if there is at least one"
-)
+first_time = paper.assume("3.2a", Eq(F_star(t), Q(t)), "The first nucleus has appeared if there is at least one")
 nucleation = paper.derive("3.2", Eq(F_star(t), 1 - exp(-f(psi(t)))), by=substituting(first_time, first))
 paris = paper.assume("3.3", Eq(Derivative(l, t), c * delta_K**n / tau0), "The Paris-Erdogan law")
 symmetric = paper.assume("3.3a", Eq(delta_K, 2 * g * s * sqrt(l)), "Symmetric cycles of amplitude s")
@@ -298,9 +286,7 @@ paper.erratum(
     ),
 )
 surviving = paper.assume("3.5f", Eq(R_end(t), 1 - F_end(t)), "Reliability")
-survival = paper.derive(
-    "3.5g", Eq(R_end(t), exp(-risk)), "Probability of survival", by=substituting(surviving, life)
-)
+survival = paper.derive("3.5g", Eq(R_end(t), exp(-risk)), "Probability of survival", by=substituting(surviving, life))
 fraction = paper.assume("3.5h", Eq(F_end(t_p), p), "The fatigue curves of figure 4 are quantiles")
 scale = (tc - t0) * (ratio * overstress**alpha) ** (-1 / beta)
 quantile = paper.derive(
@@ -311,27 +297,43 @@ quantile = paper.derive(
     given=[*ordered, s > s0],
 )
 
-paper.section("Mean life", origin="extension")
+paper.section("The far tail and the moments of life", origin="extension")
+outlasting = paper.assume("M1", Eq(R_end(t_p), p), "A quantile from the other end")
+upper_quantile = paper.derive(
+    "M2",
+    Eq(t_p, quantile.rhs.subs(p, 1 - p)),
+    "Life that the given fraction exceeds",
+    by=solving(outlasting, survival),
+    given=[*ordered, s > s0],
+)
+r = paper.symbol("r", "order of a moment", argument="order", typical=(0.5, 4))
+excess_moment = paper.function("E", r, "moment of the life past t_0 + t_g", TIME**r)
+weighted = paper.assume(
+    "M3", Eq(excess_moment(r), Integral(tau**r * p_end(t0 + growth + tau), (tau, 0, oo))), "Moments"
+)
+moments = paper.derive(
+    "M4",
+    Eq(excess_moment(r), scale**r * gamma(1 + r / beta)),
+    "Moment of the life in excess of its least value, t0 + growth",
+    by=integrating(weighted, density),
+    given=[*ordered, s > s0],
+)
 averaged = paper.assume(
-    "M1",
-    Eq(mean_life, t0 + growth + Integral(R_end(t0 + growth + tau), (tau, 0, oo))),
-    "A mean is the area under the survival function",
+    "M5",
+    Eq(mean_life, t0 + growth + excess_moment(1)),
+    "The mean",
 )
 mean = paper.derive(
-    "M2",
+    "M6",
     Eq(mean_life, t0 + growth + scale * gamma(1 + 1 / beta)),
     "Mean life",
-    by=integrating(averaged, survival),
+    by=substituting(averaged, moments),
     given=[*ordered, s > s0],
 )
 
 paper.section("Growth with a threshold and a critical intensity")
-n1 = paper.symbol(
-    "n_1", "exponent of the approach to instability", domain="nonnegative", argument="n1", typical=(0, 3)
-)
-c1 = paper.symbol(
-    "c_1", "constant of (3.6)", LENGTH * INTENSITY ** (n1 - n), argument="c", typical=(1e-12, 1e-6)
-)
+n1 = paper.symbol("n_1", "exponent of the approach to instability", domain="nonnegative", argument="n1", typical=(0, 3))
+c1 = paper.symbol("c_1", "constant of (3.6)", LENGTH * INTENSITY ** (n1 - n), argument="c", typical=(1e-12, 1e-6))
 K_th = paper.symbol(
     "K_th", "threshold intensity range", INTENSITY, "nonnegative", argument="threshold", typical=(0, 10)
 )
@@ -475,38 +477,25 @@ materials = {
 lives = materials | {t: tuple(t0 + growth + scale * factor for factor in (1e-40, 1, 700 ** (1 / beta)))}
 whole_volume = {ratio: 1}
 first_slope = Piecewise((oo, beta < 1), (1 / scale, Eq(beta, 1)), (0, True))
-for name, step, early, late in [
-    ("life_cdf", life, 0, 1),
-    ("life_sf", survival, 1, 0),
-    ("life_pdf", density, 0, 0),
-]:
-    start = [at(t, t0 + growth, gives=first_slope)] if step is density else []
-    paper.kernel(
-        name,
-        step,
-        [t, *material, growth, ratio],
-        outside=[
-            below(s, s0, gives=early),
-            above(growth, oo, gives=early),
-            *start,
-            below(t, t0 + growth, gives=early),
-            above(t, oo, gives=late),
-        ],
-        over=lives,
-        defaults=whole_volume,
-    )
+law = [*material, growth, ratio]
+for kind, step, early, late in [("cdf", life, 0, 1), ("sf", survival, 1, 0), ("pdf", density, 0, 0)]:
+    edges = [
+        below(s, s0, gives=early),
+        above(growth, oo, gives=early),
+        *([at(t, t0 + growth, gives=first_slope)] if step is density else []),
+        below(t, t0 + growth, gives=early),
+        above(t, oo, gives=late),
+    ]
+    for name in (f"life_{kind}", f"life_log{kind}"):
+        paper.kernel(name, step, [t, *law], log="log" in name, outside=edges, over=lives, defaults=whole_volume)
 never = [below(s, s0, gives=oo), above(growth, oo, gives=oo)]
+for name, step, first_end in [("life_ppf", quantile, 0), ("life_isf", upper_quantile, 1)]:
+    edges = [*never, at(p, first_end, gives=t0 + growth), at(p, 1 - first_end, gives=oo)]
+    paper.kernel(name, step, [p, *law], outside=edges, over=materials, defaults=whole_volume)
 paper.kernel(
-    "life_ppf",
-    quantile,
-    [p, *material, growth, ratio],
-    outside=[*never, at(p, 0, gives=t0 + growth), at(p, 1, gives=oo)],
-    over=materials,
-    defaults=whole_volume,
+    "life_excess_moment", moments, [r, *material, ratio], outside=never[:1], over=materials, defaults=whole_volume
 )
-paper.kernel(
-    "life_mean", mean, [*material, growth, ratio], outside=never, over=materials, defaults=whole_volume
-)
+paper.kernel("life_mean", mean, [*material, growth, ratio], outside=never, over=materials, defaults=whole_volume)
 paper.kernel(
     "expected_nuclei",
     element_nuclei,

@@ -49,17 +49,13 @@ pdf = paper.derive(
 )
 target = paper.assume("8", Eq(F(n_p), p), "A quantile")
 half = alpha * probit(p) / 2
-ppf = paper.derive(
-    "9", Eq(n_p, beta * (half + sqrt(half**2 + 1)) ** 2), "Quantile of life", by=solving(target, cdf)
-)
+ppf = paper.derive("9", Eq(n_p, beta * (half + sqrt(half**2 + 1)) ** 2), "Quantile of life", by=solving(target, cdf))
 
 reach = 2 + (38 * alpha) ** 2
 law = [n, beta, alpha]
 tails = {n: (beta / reach, beta, beta * reach)}
 paper.kernel("cdf", cdf, law, outside=[below(n, 0, gives=0), above(n, oo, gives=1)], over=tails)
-paper.kernel(
-    "sf", complement, law, using=[cdf], outside=[below(n, 0, gives=1), above(n, oo, gives=0)], over=tails
-)
+paper.kernel("sf", complement, law, using=[cdf], outside=[below(n, 0, gives=1), above(n, oo, gives=0)], over=tails)
 paper.kernel("logsf", complement, law, using=[cdf], log=True, over=tails, derivatives=[beta, alpha])
 paper.kernel("pdf", pdf, law, outside=[below(n, 0, gives=0), above(n, oo, gives=0)], over=tails)
 paper.kernel("logpdf", pdf, law, log=True, over=tails, derivatives=[beta, alpha])

@@ -14,12 +14,8 @@ paper = Derivation(
 
 t = paper.symbol("t", "time under load", TIME, "nonnegative", argument="time", typical=(1, 1e9))
 s = paper.symbol("s", "stress amplitude", STRESS, argument="amplitude", typical=(1, 1000))
-sigma = paper.symbol(
-    "sigma", "standard deviation of the stress", STRESS, argument="stress_std", typical=(5, 200)
-)
-nu = paper.symbol(
-    "nu_0", "up-crossings of the mean per unit time", 1 / TIME, argument="rate", typical=(0.1, 1e3)
-)
+sigma = paper.symbol("sigma", "standard deviation of the stress", STRESS, argument="stress_std", typical=(5, 200))
+nu = paper.symbol("nu_0", "up-crossings of the mean per unit time", 1 / TIME, argument="rate", typical=(0.1, 1e3))
 m = paper.symbol("m", "Basquin exponent", typical=(3, 20))
 s_r = paper.symbol("s_r", "a stress on the curve", STRESS, argument="reference_stress", typical=(50, 500))
 N_r = paper.symbol("N_r", "life at that stress", argument="reference_cycles", typical=(1e4, 1e8))
@@ -32,9 +28,7 @@ D = paper.function("D", t, "expected damage")
 tail = paper.function("G", peak, "probability that one cycle exceeds an amplitude")
 Q = paper.function("Q", peak, "probability that one of k independent cycles does")
 
-rayleigh = paper.assume(
-    "1", Eq(density(s), s / sigma**2 * exp(-(s**2) / (2 * sigma**2))), "Rayleigh amplitudes"
-)
+rayleigh = paper.assume("1", Eq(density(s), s / sigma**2 * exp(-(s**2) / (2 * sigma**2))), "Rayleigh amplitudes")
 basquin = paper.assume("2", Eq(N(s), N_r * (s_r / s) ** m), "Basquin's curve")
 miner = paper.assume("3", Eq(D(t), nu * t * Integral(density(s) / N(s), (s, 0, oo))), "Miner's rule")
 damage = paper.derive(
@@ -50,12 +44,8 @@ expected_life = paper.derive(
     "Time at which the expected damage reaches 1",
     by=solving(spent, damage),
 )
-beyond = paper.assume(
-    "7", Eq(tail(peak), Integral(density(s), (s, peak, oo))), "One cycle's chance of exceeding"
-)
-one_cycle = paper.derive(
-    "8", Eq(tail(peak), exp(-(peak**2) / (2 * sigma**2))), by=integrating(beyond, rayleigh)
-)
+beyond = paper.assume("7", Eq(tail(peak), Integral(density(s), (s, peak, oo))), "One cycle's chance of exceeding")
+one_cycle = paper.derive("8", Eq(tail(peak), exp(-(peak**2) / (2 * sigma**2))), by=integrating(beyond, rayleigh))
 independent = paper.assume("9", Eq(Q(peak), 1 - (1 - tail(peak)) ** count), "Cycles are taken as independent")
 overload = paper.derive(
     "10",

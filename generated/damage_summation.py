@@ -142,8 +142,7 @@ def _durability_formula(stress: Values, reference_stress: Values, reference_time
     _refuse((exponent <= 0.0) | (exponent >= np.inf), "exponent > 0 and exponent < inf", {"exponent": exponent})
     v1 = reference_time * np.power(reference_stress / stress, exponent)
     v2 = _choose(stress >= np.inf, lambda: 0.0, lambda: v1)
-    v3 = _choose(stress <= 0.0, lambda: np.inf, lambda: v2)
-    return v3
+    return _choose(stress <= 0.0, lambda: np.inf, lambda: v2)
 
 
 def two_step_life(
@@ -197,8 +196,7 @@ def _two_step_life_formula(first_duration: Values, first_stress: Values, second_
     v2 = reference_time * np.power(reference_stress / second_stress, exponent) * (1.0 - np.power(v1, -exponent) / reference_time * first_duration)
     v3 = first_duration + v2
     v4 = reference_time * np.power(v1, exponent)
-    v5 = _choose(first_duration >= v4, lambda: v4, lambda: v3)
-    return v5
+    return _choose(first_duration >= v4, lambda: v4, lambda: v3)
 
 
 def ramp_life(

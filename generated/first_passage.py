@@ -16,10 +16,15 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "first_passage"
-_FINGERPRINT = "b38be74132e9b00c"
+_FINGERPRINT = "eb480f327e024540"
 _KERNELS = (
     "pdf",
     "logpdf",
+    "logpdf_d_drift",
+    "logpdf_d_diffusion",
+    "logpdf_d_drift_d_drift",
+    "logpdf_d_drift_d_diffusion",
+    "logpdf_d_diffusion_d_diffusion",
     "cdf",
     "sf",
     "logcdf",
@@ -196,8 +201,7 @@ def _pdf_formula(time: Values, distance: Values, drift: Values, diffusion: Value
     v1 = drift * time - distance
     v2 = _times_exp(0.3989422804014327 * distance / np.sqrt(diffusion) / (time * np.sqrt(time)), -0.5 / diffusion * (v1 * v1) / time)
     v3 = _choose(time >= np.inf, lambda: 0.0, lambda: v2)
-    v4 = _choose(time <= 0.0, lambda: 0.0, lambda: v3)
-    return v4
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v3)
 
 
 def logpdf(
@@ -206,7 +210,7 @@ def logpdf(
     drift: ArrayLike,
     diffusion: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Density of the time of first passage.
+    """Density of the time of first passage (natural logarithm).
 
     Equation (F6): log(sqrt(2)*distance*exp(-(drift*time -
         distance)**2/(2*diffusion*time))/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2)))
@@ -239,8 +243,195 @@ def _logpdf_formula(time: Values, distance: Values, drift: Values, diffusion: Va
     v3 = drift * time - distance
     v4 = v2 - 0.5 / diffusion * (v3 * v3) / time
     v5 = _choose(time >= np.inf, lambda: -np.inf, lambda: v4)
-    v6 = _choose(time <= 0.0, lambda: -np.inf, lambda: v5)
-    return v6
+    return _choose(time <= 0.0, lambda: -np.inf, lambda: v5)
+
+
+def logpdf_d_drift(
+    time: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Derivative of logpdf with respect to drift.
+
+    Equation (F6), differentiated.
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+        diffusion < inf.
+    """
+    return _evaluate(_logpdf_d_drift_formula, time, distance, drift, diffusion)
+
+
+def _logpdf_d_drift_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    return -((drift * time - distance) / diffusion)
+
+
+def logpdf_d_diffusion(
+    time: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Derivative of logpdf with respect to diffusion.
+
+    Equation (F6), differentiated.
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+        diffusion < inf.
+    """
+    return _evaluate(_logpdf_d_diffusion_formula, time, distance, drift, diffusion)
+
+
+def _logpdf_d_diffusion_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    v1 = drift * time - distance
+    return 0.5 / (diffusion * diffusion) * (v1 * v1) / time - 0.5 / diffusion
+
+
+def logpdf_d_drift_d_drift(
+    time: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Derivative of logpdf with respect to drift and drift.
+
+    Equation (F6), differentiated.
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+        diffusion < inf.
+    """
+    return _evaluate(_logpdf_d_drift_d_drift_formula, time, distance, drift, diffusion)
+
+
+def _logpdf_d_drift_d_drift_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    return -(time / diffusion)
+
+
+def logpdf_d_drift_d_diffusion(
+    time: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Derivative of logpdf with respect to drift and diffusion.
+
+    Equation (F6), differentiated.
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+        diffusion < inf.
+    """
+    return _evaluate(_logpdf_d_drift_d_diffusion_formula, time, distance, drift, diffusion)
+
+
+def _logpdf_d_drift_d_diffusion_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    return (drift * time - distance) / (diffusion * diffusion)
+
+
+def logpdf_d_diffusion_d_diffusion(
+    time: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Derivative of logpdf with respect to diffusion and diffusion.
+
+    Equation (F6), differentiated.
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+        diffusion < inf.
+    """
+    return _evaluate(_logpdf_d_diffusion_d_diffusion_formula, time, distance, drift, diffusion)
+
+
+def _logpdf_d_diffusion_d_diffusion_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    v1 = diffusion * diffusion
+    v2 = drift * time - distance
+    return 0.5 / v1 - v2 * v2 / (v1 * diffusion * time)
 
 
 def cdf(
@@ -285,8 +476,7 @@ def _cdf_formula(time: Values, distance: Values, drift: Values, diffusion: Value
     v5 = 0.5 * np.exp(-0.5 / diffusion * (v2 * v2) / time) * special.erfcx(0.7071067811865476 / v3 * (v1 + distance) / v4)
     v6 = v5 + special.ndtr(v2 / (v3 * v4))
     v7 = _choose(time >= np.inf, lambda: 1.0, lambda: v6)
-    v8 = _choose(time <= 0.0, lambda: 0.0, lambda: v7)
-    return v8
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v7)
 
 
 def sf(
@@ -342,8 +532,7 @@ def _sf_formula(time: Values, distance: Values, drift: Values, diffusion: Values
 
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
     v11 = _choose(time >= np.inf, lambda: 0.0, lambda: v10)
-    v12 = _choose(time <= 0.0, lambda: 1.0, lambda: v11)
-    return v12
+    return _choose(time <= 0.0, lambda: 1.0, lambda: v11)
 
 
 def logcdf(
@@ -352,7 +541,7 @@ def logcdf(
     drift: ArrayLike,
     diffusion: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability that the level has been reached: the inverse Gaussian law.
+    """Probability that the level has been reached: the inverse Gaussian law (natural logarithm).
 
     Equation (F5): log(exp(2*drift*distance/diffusion)*Phi(-(drift*time +
         distance)/(sqrt(diffusion)*sqrt(time))) + Phi((drift*time -
@@ -399,8 +588,7 @@ def _logcdf_formula(time: Values, distance: Values, drift: Values, diffusion: Va
 
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
     v11 = _choose(time >= np.inf, lambda: 0.0, lambda: v10)
-    v12 = _choose(time <= 0.0, lambda: -np.inf, lambda: v11)
-    return v12
+    return _choose(time <= 0.0, lambda: -np.inf, lambda: v11)
 
 
 def logsf(
@@ -409,7 +597,7 @@ def logsf(
     drift: ArrayLike,
     diffusion: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability that the level has not been reached.
+    """Probability that the level has not been reached (natural logarithm).
 
     Equation (F8): log(-exp(2*drift*distance/diffusion)*Phi(-(drift*time +
         distance)/(sqrt(diffusion)*sqrt(time))) + Phi(-(drift*time -
@@ -456,8 +644,7 @@ def _logsf_formula(time: Values, distance: Values, drift: Values, diffusion: Val
 
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
     v11 = _choose(time >= np.inf, lambda: -np.inf, lambda: v10)
-    v12 = _choose(time <= 0.0, lambda: 0.0, lambda: v11)
-    return v12
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v11)
 
 
 def mean(
@@ -547,8 +734,7 @@ def _log_time_pdf_formula(log_ratio: Values, peclet: Values) -> Values:
     _refuse((log_ratio <= -np.inf) | (log_ratio >= np.inf), "log_ratio > -inf and log_ratio < inf", {"log_ratio": log_ratio})
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     v1 = np.expm1(log_ratio)
-    v2 = _times_exp(0.3989422804014327 * np.sqrt(peclet), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio) - 0.5 * log_ratio)
-    return v2
+    return _times_exp(0.3989422804014327 * np.sqrt(peclet), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio) - 0.5 * log_ratio)
 
 
 def no_return_log_time_pdf(
@@ -578,8 +764,7 @@ def _no_return_log_time_pdf_formula(log_ratio: Values, peclet: Values) -> Values
     _refuse((log_ratio <= -np.inf) | (log_ratio >= np.inf), "log_ratio > -inf and log_ratio < inf", {"log_ratio": log_ratio})
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     v1 = np.expm1(log_ratio)
-    v2 = _times_exp(0.19947114020071635 * np.sqrt(peclet) * (np.exp(-0.5 * log_ratio) + np.exp(0.5 * log_ratio)), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio))
-    return v2
+    return _times_exp(0.19947114020071635 * np.sqrt(peclet) * (np.exp(-0.5 * log_ratio) + np.exp(0.5 * log_ratio)), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio))
 
 
 def lognormal_log_time_pdf(
@@ -703,8 +888,7 @@ def _paris_drift_formula(stress_std: Values, c: Values, n: Values, gamma: Values
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
     _refuse((period <= 0.0) | (period >= np.inf), "period > 0 and period < inf", {"period": period})
     v1 = 0.5 * n
-    v2 = c * (v1 - 1.0) * special.gamma(v1 + 1.0) / period * np.power(2.8284271247461903 * gamma * stress_std, n)
-    return v2
+    return c * (v1 - 1.0) * special.gamma(v1 + 1.0) / period * np.power(2.8284271247461903 * gamma * stress_std, n)
 
 
 def paris_diffusion(

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "rice_crossing"
-_FINGERPRINT = "9c0b560782aab659"
+_FINGERPRINT = "a7ce8bf3e6226db2"
 _KERNELS = (
     "expected_crossings",
     "reliability",
@@ -31,6 +31,8 @@ _KERNELS = (
     "log_poisson_probability",
     "vanmarcke_probability",
     "log_vanmarcke_probability",
+    "effective_frequency",
+    "bandwidth",
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
@@ -153,8 +155,7 @@ def _expected_crossings_formula(time: Values, toughness: Values, crack: Values, 
     v2 = -0.15915494309189535 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
     v3 = _times_exp(0.15915494309189535 * omega * time, v2)
     v4 = _choose(time >= np.inf, lambda: np.inf, lambda: v3)
-    v5 = _choose(time <= 0.0, lambda: 0.0, lambda: v4)
-    return v5
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
 
 def reliability(
@@ -208,8 +209,7 @@ def _reliability_formula(time: Values, toughness: Values, crack: Values, geometr
     v2 = -0.15915494309189535 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
     v3 = np.exp(_times_exp(-0.15915494309189535 * omega * time, v2))
     v4 = _choose(time >= np.inf, lambda: 0.0, lambda: v3)
-    v5 = _choose(time <= 0.0, lambda: 1.0, lambda: v4)
-    return v5
+    return _choose(time <= 0.0, lambda: 1.0, lambda: v4)
 
 
 def failure_probability(
@@ -263,8 +263,7 @@ def _failure_probability_formula(time: Values, toughness: Values, crack: Values,
     v2 = -0.15915494309189535 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
     v3 = -np.expm1(_times_exp(-0.15915494309189535 * omega * time, v2))
     v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
-    v5 = _choose(time <= 0.0, lambda: 0.0, lambda: v4)
-    return v5
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
 
 def allowable_crack(
@@ -325,8 +324,7 @@ def _allowable_crack_formula(probability: Values, time: Values, toughness: Value
     v6 = _choose(time >= np.inf, lambda: 0.0, lambda: v5)
     v7 = _choose(probability == 0.0, lambda: 0.0, lambda: v6)
     v8 = _choose(probability == 1.0, lambda: np.inf, lambda: v7)
-    v9 = _choose(time <= 0.0, lambda: np.inf, lambda: v8)
-    return v9
+    return _choose(time <= 0.0, lambda: np.inf, lambda: v8)
 
 
 def critical_stress(
@@ -479,8 +477,7 @@ def _level_crossings_formula(time: Values, level: Values, stress_mean: Values, s
     v1 = level - stress_mean
     v2 = _times_exp(0.15915494309189535 * omega * time, -0.5 * (v1 * v1) / (stress_std * stress_std))
     v3 = _choose(time >= np.inf, lambda: np.inf, lambda: v2)
-    v4 = _choose(time <= 0.0, lambda: 0.0, lambda: v3)
-    return v4
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v3)
 
 
 def log_level_crossings(
@@ -490,7 +487,7 @@ def log_level_crossings(
     stress_std: ArrayLike,
     omega: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Expected number of up-crossings of a stress level.
+    """Expected number of up-crossings of a stress level (natural logarithm).
 
     Equation (L5): log(omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi))
 
@@ -526,8 +523,7 @@ def _log_level_crossings_formula(time: Values, level: Values, stress_mean: Value
     v3 = level - stress_mean
     v4 = v2 - 0.5 * (v3 * v3) / (stress_std * stress_std)
     v5 = _choose(time >= np.inf, lambda: np.inf, lambda: v4)
-    v6 = _choose(time <= 0.0, lambda: -np.inf, lambda: v5)
-    return v6
+    return _choose(time <= 0.0, lambda: -np.inf, lambda: v5)
 
 
 def poisson_probability(
@@ -572,8 +568,7 @@ def _poisson_probability_formula(time: Values, level: Values, stress_mean: Value
     v2 = _times_exp(-0.15915494309189535 * omega * time, -0.5 * (v1 * v1) / (stress_std * stress_std))
     v3 = -np.expm1(v2)
     v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
-    v5 = _choose(time <= 0.0, lambda: 0.0, lambda: v4)
-    return v5
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
 
 def log_poisson_probability(
@@ -583,7 +578,7 @@ def log_poisson_probability(
     stress_std: ArrayLike,
     omega: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability of at least one up-crossing of a stress level.
+    """Probability of at least one up-crossing of a stress level (natural logarithm).
 
     Equation (L7): log(1 - exp(-omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi)))
 
@@ -626,8 +621,7 @@ def _log_poisson_probability_formula(time: Values, level: Values, stress_mean: V
 
     v7 = _choose(v4 < -0.6931471805599453, lambda: np.log1p(-np.exp(v4)), v7_else)
     v8 = _choose(time >= np.inf, lambda: 0.0, lambda: v7)
-    v9 = _choose(time <= 0.0, lambda: -np.inf, lambda: v8)
-    return v9
+    return _choose(time <= 0.0, lambda: -np.inf, lambda: v8)
 
 
 def vanmarcke_probability(
@@ -661,27 +655,26 @@ def vanmarcke_probability(
 
     Notes
     -----
-    Domain: level > -inf; level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std
-        < inf; omega > 0; omega < inf; bandwidth > 0; bandwidth < inf; level > stress_mean.
-    Outside the support: 0 where time <= 0; 1 where time >= inf.
+    Domain: level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega
+        > 0; omega < inf; bandwidth > 0; bandwidth < inf.
+    Outside the support: 0 where time <= 0; 1 where time >= inf; 1 where level <= stress_mean.
     """
     return _evaluate(_vanmarcke_probability_formula, time, level, stress_mean, stress_std, omega, bandwidth)
 
 
 def _vanmarcke_probability_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values, bandwidth: Values) -> Values:
-    _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
+    _refuse(level >= np.inf, "level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     _refuse((bandwidth <= 0.0) | (bandwidth >= np.inf), "bandwidth > 0 and bandwidth < inf", {"bandwidth": bandwidth})
-    _refuse(level <= stress_mean, "level > stress_mean", {"level": level, "stress_mean": stress_mean})
     v1 = level - stress_mean
     v2 = -0.5 * (v1 * v1) / (stress_std * stress_std)
     v3 = -0.15915494309189535 * omega * np.expm1(-2.5066282746310007 * np.power(bandwidth, 1.2) * v1 / stress_std) / np.expm1(v2)
     v4 = -np.expm1(_times_exp(v3 * time, v2))
-    v5 = _choose(time >= np.inf, lambda: 1.0, lambda: v4)
-    v6 = _choose(time <= 0.0, lambda: 0.0, lambda: v5)
-    return v6
+    v5 = _choose(level <= stress_mean, lambda: 1.0, lambda: v4)
+    v6 = _choose(time >= np.inf, lambda: 1.0, lambda: v5)
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v6)
 
 
 def log_vanmarcke_probability(
@@ -692,7 +685,7 @@ def log_vanmarcke_probability(
     omega: ArrayLike,
     bandwidth: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability of at least one clump of up-crossings, as a Poisson stream.
+    """Probability of at least one clump of up-crossings, as a Poisson stream (natural logarithm).
 
     Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth**(6/5)*(level -
         stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 -
@@ -715,20 +708,19 @@ def log_vanmarcke_probability(
 
     Notes
     -----
-    Domain: level > -inf; level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std
-        < inf; omega > 0; omega < inf; bandwidth > 0; bandwidth < inf; level > stress_mean.
-    Outside the support: -inf where time <= 0; 0 where time >= inf.
+    Domain: level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega
+        > 0; omega < inf; bandwidth > 0; bandwidth < inf.
+    Outside the support: -inf where time <= 0; 0 where time >= inf; 0 where level <= stress_mean.
     """
     return _evaluate(_log_vanmarcke_probability_formula, time, level, stress_mean, stress_std, omega, bandwidth)
 
 
 def _log_vanmarcke_probability_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values, bandwidth: Values) -> Values:
-    _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
+    _refuse(level >= np.inf, "level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     _refuse((bandwidth <= 0.0) | (bandwidth >= np.inf), "bandwidth > 0 and bandwidth < inf", {"bandwidth": bandwidth})
-    _refuse(level <= stress_mean, "level > stress_mean", {"level": level, "stress_mean": stress_mean})
     v1 = np.power(bandwidth, 1.2)
     v2 = level - stress_mean
     v3 = -2.5066282746310007 * v1 * v2 / stress_std
@@ -760,6 +752,69 @@ def _log_vanmarcke_probability_formula(time: Values, level: Values, stress_mean:
         return v9 + np.log(special.exprel(v7)) + (v14 - v15 - v18)
 
     v19 = _choose(v7 < -0.6931471805599453, lambda: np.log1p(-np.exp(v7)), v19_else)
-    v20 = _choose(time >= np.inf, lambda: 0.0, lambda: v19)
-    v21 = _choose(time <= 0.0, lambda: -np.inf, lambda: v20)
-    return v21
+    v20 = _choose(level <= stress_mean, lambda: 0.0, lambda: v19)
+    v21 = _choose(time >= np.inf, lambda: 0.0, lambda: v20)
+    return _choose(time <= 0.0, lambda: -np.inf, lambda: v21)
+
+
+def effective_frequency(
+    m0: ArrayLike,
+    m2: ArrayLike,
+) -> Result:
+    """Effective frequency.
+
+    Equation (M3): sqrt(m2)/sqrt(m0)
+
+    Parameters
+    ----------
+    m0 : array_like
+        integral of omega**0 times the spectrum [stress^2]
+    m2 : array_like
+        integral of omega**2 times the spectrum [stress^2 time^-2]
+
+    Notes
+    -----
+    Domain: m0 > 0; m0 < inf; m2 > 0; m2 < inf.
+    """
+    return _evaluate(_effective_frequency_formula, m0, m2)
+
+
+def _effective_frequency_formula(m0: Values, m2: Values) -> Values:
+    _refuse((m0 <= 0.0) | (m0 >= np.inf), "m0 > 0 and m0 < inf", {"m0": m0})
+    _refuse((m2 <= 0.0) | (m2 >= np.inf), "m2 > 0 and m2 < inf", {"m2": m2})
+    return np.sqrt(m2) / np.sqrt(m0)
+
+
+def bandwidth(
+    m0: ArrayLike,
+    m1: ArrayLike,
+    m2: ArrayLike,
+) -> Result:
+    """Vanmarcke's bandwidth parameter.
+
+    Equation (M4): sqrt(1 - m1**2/(m0*m2))
+
+    Parameters
+    ----------
+    m0 : array_like
+        integral of omega**0 times the spectrum [stress^2]
+    m1 : array_like
+        integral of omega**1 times the spectrum [stress^2 time^-1]
+    m2 : array_like
+        integral of omega**2 times the spectrum [stress^2 time^-2]
+
+    Notes
+    -----
+    Domain: m0 > 0; m0 < inf; m1 > 0; m1 < inf; m2 > 0; m2 < inf.
+    Outside the support: 0 where m1**2 >= m0*m2.
+    """
+    return _evaluate(_bandwidth_formula, m0, m1, m2)
+
+
+def _bandwidth_formula(m0: Values, m1: Values, m2: Values) -> Values:
+    _refuse((m0 <= 0.0) | (m0 >= np.inf), "m0 > 0 and m0 < inf", {"m0": m0})
+    _refuse((m1 <= 0.0) | (m1 >= np.inf), "m1 > 0 and m1 < inf", {"m1": m1})
+    _refuse((m2 <= 0.0) | (m2 >= np.inf), "m2 > 0 and m2 < inf", {"m2": m2})
+    v1 = m1 * m1
+    v2 = np.sqrt(1.0 - v1 / m2 / m0)
+    return _choose(v1 >= m2 * m0, lambda: 0.0, lambda: v2)

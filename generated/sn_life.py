@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "sn_life"
-_FINGERPRINT = "2acadd023beee1c8"
+_FINGERPRINT = "20cd517f9feef5b8"
 _KERNELS = (
     "normal_pdf",
     "normal_logpdf",
@@ -30,6 +30,7 @@ _KERNELS = (
     "normal_logpdf_d_m_d_shape",
     "normal_logpdf_d_shape_d_shape",
     "normal_cdf",
+    "normal_logcdf",
     "normal_sf",
     "normal_logsf",
     "normal_logsf_d_median",
@@ -42,6 +43,7 @@ _KERNELS = (
     "normal_logsf_d_m_d_shape",
     "normal_logsf_d_shape_d_shape",
     "normal_ppf",
+    "normal_isf",
     "normal_median",
     "normal_endurance_limit",
     "lognormal_pdf",
@@ -56,6 +58,7 @@ _KERNELS = (
     "lognormal_logpdf_d_m_d_shape",
     "lognormal_logpdf_d_shape_d_shape",
     "lognormal_cdf",
+    "lognormal_logcdf",
     "lognormal_sf",
     "lognormal_logsf",
     "lognormal_logsf_d_median",
@@ -68,6 +71,7 @@ _KERNELS = (
     "lognormal_logsf_d_m_d_shape",
     "lognormal_logsf_d_shape_d_shape",
     "lognormal_ppf",
+    "lognormal_isf",
     "lognormal_median",
     "lognormal_endurance_limit",
     "weibull_pdf",
@@ -82,6 +86,7 @@ _KERNELS = (
     "weibull_logpdf_d_m_d_shape",
     "weibull_logpdf_d_shape_d_shape",
     "weibull_cdf",
+    "weibull_logcdf",
     "weibull_sf",
     "weibull_logsf",
     "weibull_logsf_d_median",
@@ -94,6 +99,7 @@ _KERNELS = (
     "weibull_logsf_d_m_d_shape",
     "weibull_logsf_d_shape_d_shape",
     "weibull_ppf",
+    "weibull_isf",
     "weibull_median",
     "weibull_endurance_limit",
     "loglogistic_pdf",
@@ -108,6 +114,7 @@ _KERNELS = (
     "loglogistic_logpdf_d_m_d_shape",
     "loglogistic_logpdf_d_shape_d_shape",
     "loglogistic_cdf",
+    "loglogistic_logcdf",
     "loglogistic_sf",
     "loglogistic_logsf",
     "loglogistic_logsf_d_median",
@@ -120,6 +127,7 @@ _KERNELS = (
     "loglogistic_logsf_d_m_d_shape",
     "loglogistic_logsf_d_shape_d_shape",
     "loglogistic_ppf",
+    "loglogistic_isf",
     "loglogistic_median",
     "loglogistic_endurance_limit",
     "mean_endurance_limit",
@@ -323,14 +331,11 @@ def _normal_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values
         v7 = 1.0 / m
 
         def v9_else() -> Values:
-            v8 = _choose(v7 == 1.0, lambda: 0.3989422804014327 * np.exp(-0.5 / v2) / (median * shape), lambda: 0.0)
-            return v8
+            return _choose(v7 == 1.0, lambda: 0.3989422804014327 * np.exp(-0.5 / v2) / (median * shape), lambda: 0.0)
 
-        v9 = _choose(v7 < 1.0, lambda: np.inf, v9_else)
-        return v9
+        return _choose(v7 < 1.0, lambda: np.inf, v9_else)
 
-    v10 = _choose(cycles == 0.0, v10_if, lambda: v6)
-    return v10
+    return _choose(cycles == 0.0, v10_if, lambda: v6)
 
 
 def normal_logpdf(
@@ -339,7 +344,7 @@ def normal_logpdf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Density of life, per cycle.
+    """Density of life, per cycle (natural logarithm).
 
     Equation (2h): log(sqrt(2)*(cycles/median)**(-1 + 1/m)*exp(-((cycles/median)**(1/m) -
         1)**2/(2*shape**2))/(2*sqrt(pi)*median*shape*m))
@@ -382,14 +387,11 @@ def _normal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Val
         v9 = 1.0 / m
 
         def v11_else() -> Values:
-            v10 = _choose(v9 == 1.0, lambda: np.log(0.3989422804014327 / (median * shape)) - v4, lambda: -np.inf)
-            return v10
+            return _choose(v9 == 1.0, lambda: np.log(0.3989422804014327 / (median * shape)) - v4, lambda: -np.inf)
 
-        v11 = _choose(v9 < 1.0, lambda: np.inf, v11_else)
-        return v11
+        return _choose(v9 < 1.0, lambda: np.inf, v11_else)
 
-    v12 = _choose(cycles == 0.0, v12_if, lambda: v8)
-    return v12
+    return _choose(cycles == 0.0, v12_if, lambda: v8)
 
 
 def normal_logpdf_d_median(
@@ -426,8 +428,7 @@ def _normal_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, s
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median) / m
-    v2 = _times_exp(np.expm1(v1) / (median * (shape * shape) * m), v1) - 1.0 / (median * m)
-    return v2
+    return _times_exp(np.expm1(v1) / (median * (shape * shape) * m), v1) - 1.0 / (median * m)
 
 
 def normal_logpdf_d_m(
@@ -624,8 +625,7 @@ def _normal_logpdf_d_median_d_shape_formula(cycles: Values, median: Values, m: V
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median) / m
-    v2 = _times_exp(-2.0 / (median * (shape * shape * shape) * m) * np.expm1(v1), v1)
-    return v2
+    return _times_exp(-2.0 / (median * (shape * shape * shape) * m) * np.expm1(v1), v1)
 
 
 def normal_logpdf_d_m_d_m(
@@ -784,8 +784,47 @@ def _normal_cdf_formula(cycles: Values, median: Values, m: Values, shape: Values
     v1 = special.ndtr(np.expm1(_log_ratio(cycles, median) / m) / shape)
     v2 = _choose(cycles >= np.inf, lambda: 1.0, lambda: v1)
     v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    v4 = _choose(cycles == 0.0, lambda: special.ndtr(-(1.0 / shape)), lambda: v3)
-    return v4
+    return _choose(cycles == 0.0, lambda: special.ndtr(-(1.0 / shape)), lambda: v3)
+
+
+def normal_logcdf(
+    cycles: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Probability of failure within the given cycles (natural logarithm).
+
+    Equation (2i): log(Phi(((cycles/median)**(1/m) - 1)/shape))
+
+    Parameters
+    ----------
+    cycles : array_like
+        life in cycles [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+    Outside the support: log(Phi(-1/shape)) where cycles = 0; -inf where cycles <= 0; 0 where cycles >=
+        inf.
+    """
+    return _evaluate(_normal_logcdf_formula, cycles, median, m, shape)
+
+
+def _normal_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = special.log_ndtr(np.expm1(_log_ratio(cycles, median) / m) / shape)
+    v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
+    v3 = _choose(cycles <= 0.0, lambda: -np.inf, lambda: v2)
+    return _choose(cycles == 0.0, lambda: special.log_ndtr(-(1.0 / shape)), lambda: v3)
 
 
 def normal_sf(
@@ -824,8 +863,7 @@ def _normal_sf_formula(cycles: Values, median: Values, m: Values, shape: Values)
     v1 = special.ndtr(-(np.expm1(_log_ratio(cycles, median) / m) / shape))
     v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
     v3 = _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
-    v4 = _choose(cycles == 0.0, lambda: special.ndtr(1.0 / shape), lambda: v3)
-    return v4
+    return _choose(cycles == 0.0, lambda: special.ndtr(1.0 / shape), lambda: v3)
 
 
 def normal_logsf(
@@ -834,7 +872,7 @@ def normal_logsf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability of surviving the given cycles.
+    """Probability of surviving the given cycles (natural logarithm).
 
     Equation (2j): log(1 - Phi(((cycles/median)**(1/m) - 1)/shape))
 
@@ -865,8 +903,7 @@ def _normal_logsf_formula(cycles: Values, median: Values, m: Values, shape: Valu
     v1 = special.log_ndtr(-(np.expm1(_log_ratio(cycles, median) / m) / shape))
     v2 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v1)
     v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    v4 = _choose(cycles == 0.0, lambda: special.log_ndtr(1.0 / shape), lambda: v3)
-    return v4
+    return _choose(cycles == 0.0, lambda: special.log_ndtr(1.0 / shape), lambda: v3)
 
 
 def normal_logsf_d_median(
@@ -941,8 +978,7 @@ def _normal_logsf_d_m_formula(cycles: Values, median: Values, m: Values, shape: 
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = v1 / m
-    v3 = _times_exp(_hazard(np.expm1(v2) / shape) * v1 / (shape * (m * m)), v2)
-    return v3
+    return _times_exp(_hazard(np.expm1(v2) / shape) * v1 / (shape * (m * m)), v2)
 
 
 def normal_logsf_d_shape(
@@ -1242,7 +1278,7 @@ def normal_ppf(
     Parameters
     ----------
     probability : array_like
-        probability of failure [dimensionless]
+        a probability [dimensionless]
     median : array_like
         median life in cycles [dimensionless]
     m : array_like
@@ -1269,8 +1305,50 @@ def _normal_ppf_formula(probability: Values, median: Values, m: Values, shape: V
     v2 = _times_exp(median, m * np.log1p(v1))
     v3 = _choose(v1 + 1.0 <= 0.0, lambda: 0.0, lambda: v2)
     v4 = _choose(probability == 1.0, lambda: np.inf, lambda: v3)
-    v5 = _choose(probability == 0.0, lambda: 0.0, lambda: v4)
-    return v5
+    return _choose(probability == 0.0, lambda: 0.0, lambda: v4)
+
+
+def normal_isf(
+    probability: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Life that the given fraction exceeds.
+
+    Equation (2q): median*(shape*probit(1 - probability) + 1)**m
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0;
+        shape < inf.
+    Outside the support: inf where probability = 0; 0 where probability = 1; 0 where shape*probit(1 -
+        probability) + 1 <= 0.
+    """
+    return _evaluate(_normal_isf_formula, probability, median, m, shape)
+
+
+def _normal_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = shape * special.ndtri(probability)
+    v2 = _times_exp(median, m * np.log1p(-v1))
+    v3 = _choose(1.0 - v1 <= 0.0, lambda: 0.0, lambda: v2)
+    v4 = _choose(probability == 1.0, lambda: 0.0, lambda: v3)
+    return _choose(probability == 0.0, lambda: np.inf, lambda: v4)
 
 
 def normal_median(
@@ -1385,8 +1463,7 @@ def _lognormal_pdf_formula(cycles: Values, median: Values, m: Values, shape: Val
     v2 = _log_ratio(cycles, median)
     v3 = _times_exp(0.3989422804014327 / (m * np.sqrt(v1)) / cycles, -0.5 / (m * m * v1) * (v2 * v2))
     v4 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v3)
-    v5 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v4)
-    return v5
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v4)
 
 
 def lognormal_logpdf(
@@ -1395,7 +1472,7 @@ def lognormal_logpdf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Density of life, per cycle.
+    """Density of life, per cycle (natural logarithm).
 
     Equation (6h): log(sqrt(2)*exp(-log(cycles/median)**2/(2*m**2*log(shape**2 +
         1)))/(2*sqrt(pi)*cycles*m*sqrt(log(shape**2 + 1))))
@@ -1429,8 +1506,7 @@ def _lognormal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: 
     v4 = _log_ratio(cycles, median)
     v5 = v3 - 0.5 / (m * m * v1) * (v4 * v4)
     v6 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v5)
-    v7 = _choose(cycles <= 0.0, lambda: -np.inf, lambda: v6)
-    return v7
+    return _choose(cycles <= 0.0, lambda: -np.inf, lambda: v6)
 
 
 def lognormal_logpdf_d_median(
@@ -1503,8 +1579,7 @@ def _lognormal_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, sha
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = v1 * v1 / (m * m * m * np.log1p(shape * shape)) - 1.0 / m
-    return v2
+    return v1 * v1 / (m * m * m * np.log1p(shape * shape)) - 1.0 / m
 
 
 def lognormal_logpdf_d_shape(
@@ -1618,8 +1693,7 @@ def _lognormal_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Va
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = -2.0 / (median * (m * m * m) * np.log1p(shape * shape)) * _log_ratio(cycles, median)
-    return v1
+    return -2.0 / (median * (m * m * m) * np.log1p(shape * shape)) * _log_ratio(cycles, median)
 
 
 def lognormal_logpdf_d_median_d_shape(
@@ -1696,8 +1770,7 @@ def _lognormal_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values,
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = m * m
     v2 = _log_ratio(cycles, median)
-    v3 = 1.0 / v1 - 3.0 / (v1 * v1 * np.log1p(shape * shape)) * (v2 * v2)
-    return v3
+    return 1.0 / v1 - 3.0 / (v1 * v1 * np.log1p(shape * shape)) * (v2 * v2)
 
 
 def lognormal_logpdf_d_m_d_shape(
@@ -1823,8 +1896,45 @@ def _lognormal_cdf_formula(cycles: Values, median: Values, m: Values, shape: Val
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = special.ndtr(_log_ratio(cycles, median) / (m * np.sqrt(np.log1p(shape * shape))))
     v2 = _choose(cycles >= np.inf, lambda: 1.0, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
+
+
+def lognormal_logcdf(
+    cycles: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Probability of failure within the given cycles (natural logarithm).
+
+    Equation (6i): log(Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1)))))
+
+    Parameters
+    ----------
+    cycles : array_like
+        life in cycles [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+    Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
+    """
+    return _evaluate(_lognormal_logcdf_formula, cycles, median, m, shape)
+
+
+def _lognormal_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = special.log_ndtr(_log_ratio(cycles, median) / (m * np.sqrt(np.log1p(shape * shape))))
+    v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
+    return _choose(cycles <= 0.0, lambda: -np.inf, lambda: v2)
 
 
 def lognormal_sf(
@@ -1862,8 +1972,7 @@ def _lognormal_sf_formula(cycles: Values, median: Values, m: Values, shape: Valu
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = special.ndtr(-(_log_ratio(cycles, median) / (m * np.sqrt(np.log1p(shape * shape)))))
     v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
 
 
 def lognormal_logsf(
@@ -1872,7 +1981,7 @@ def lognormal_logsf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability of surviving the given cycles.
+    """Probability of surviving the given cycles (natural logarithm).
 
     Equation (6j): log(1 - Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1)))))
 
@@ -1901,8 +2010,7 @@ def _lognormal_logsf_formula(cycles: Values, median: Values, m: Values, shape: V
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = special.log_ndtr(-(_log_ratio(cycles, median) / (m * np.sqrt(np.log1p(shape * shape)))))
     v2 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
 
 
 def lognormal_logsf_d_median(
@@ -2297,7 +2405,7 @@ def lognormal_ppf(
     Parameters
     ----------
     probability : array_like
-        probability of failure [dimensionless]
+        a probability [dimensionless]
     median : array_like
         median life in cycles [dimensionless]
     m : array_like
@@ -2321,8 +2429,47 @@ def _lognormal_ppf_formula(probability: Values, median: Values, m: Values, shape
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _times_exp(median, m * np.sqrt(np.log1p(shape * shape)) * special.ndtri(probability))
     v2 = _choose(probability == 1.0, lambda: np.inf, lambda: v1)
-    v3 = _choose(probability == 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(probability == 0.0, lambda: 0.0, lambda: v2)
+
+
+def lognormal_isf(
+    probability: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Life that the given fraction exceeds.
+
+    Equation (6q): median*exp(m*sqrt(log(shape**2 + 1))*probit(1 - probability))
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0;
+        shape < inf.
+    Outside the support: inf where probability = 0; 0 where probability = 1.
+    """
+    return _evaluate(_lognormal_isf_formula, probability, median, m, shape)
+
+
+def _lognormal_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = _times_exp(median, -(m * np.sqrt(np.log1p(shape * shape)) * special.ndtri(probability)))
+    v2 = _choose(probability == 1.0, lambda: 0.0, lambda: v1)
+    return _choose(probability == 0.0, lambda: np.inf, lambda: v2)
 
 
 def lognormal_median(
@@ -2451,14 +2598,11 @@ def _weibull_pdf_formula(cycles: Values, median: Values, m: Values, shape: Value
     def v8_if() -> Values:
 
         def v7_else() -> Values:
-            v6 = _choose(v1 == 1.0, lambda: 0.6931471805599453 / median, lambda: 0.0)
-            return v6
+            return _choose(v1 == 1.0, lambda: 0.6931471805599453 / median, lambda: 0.0)
 
-        v7 = _choose(v1 < 1.0, lambda: np.inf, v7_else)
-        return v7
+        return _choose(v1 < 1.0, lambda: np.inf, v7_else)
 
-    v8 = _choose(cycles == 0.0, v8_if, lambda: v5)
-    return v8
+    return _choose(cycles == 0.0, v8_if, lambda: v5)
 
 
 def weibull_logpdf(
@@ -2467,7 +2611,7 @@ def weibull_logpdf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Density of life, per cycle.
+    """Density of life, per cycle (natural logarithm).
 
     Equation (7h): log(shape*(cycles/median)**(shape/m -
         1)*exp(-(cycles/median)**(shape/m)*log(2))*log(2)/(median*m))
@@ -2507,14 +2651,11 @@ def _weibull_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Va
     def v10_if() -> Values:
 
         def v9_else() -> Values:
-            v8 = _choose(v1 == 1.0, lambda: np.log(0.6931471805599453 / median), lambda: -np.inf)
-            return v8
+            return _choose(v1 == 1.0, lambda: np.log(0.6931471805599453 / median), lambda: -np.inf)
 
-        v9 = _choose(v1 < 1.0, lambda: np.inf, v9_else)
-        return v9
+        return _choose(v1 < 1.0, lambda: np.inf, v9_else)
 
-    v10 = _choose(cycles == 0.0, v10_if, lambda: v7)
-    return v10
+    return _choose(cycles == 0.0, v10_if, lambda: v7)
 
 
 def weibull_logpdf_d_median(
@@ -2551,8 +2692,7 @@ def _weibull_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, 
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = median * m
-    v2 = 0.6931471805599453 * shape / v1 * np.power(cycles / median, shape / m) - shape / v1
-    return v2
+    return 0.6931471805599453 * shape / v1 * np.power(cycles / median, shape / m) - shape / v1
 
 
 def weibull_logpdf_d_m(
@@ -2706,8 +2846,7 @@ def _weibull_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Valu
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = median * (m * m)
     v2 = shape / m * _log_ratio(cycles, median)
-    v3 = _times_exp(-0.6931471805599453 * shape / v1 * (v2 + 1.0), v2) + shape / v1
-    return v3
+    return _times_exp(-0.6931471805599453 * shape / v1 * (v2 + 1.0), v2) + shape / v1
 
 
 def weibull_logpdf_d_median_d_shape(
@@ -2825,8 +2964,7 @@ def _weibull_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Value
     v1 = m * m
     v2 = _log_ratio(cycles, median)
     v3 = shape / m * v2
-    v4 = _times_exp(0.6931471805599453 / v1 * (v3 + 1.0) * v2, v3) - v2 / v1
-    return v4
+    return _times_exp(0.6931471805599453 / v1 * (v3 + 1.0) * v2, v3) - v2 / v1
 
 
 def weibull_logpdf_d_shape_d_shape(
@@ -2902,8 +3040,48 @@ def _weibull_cdf_formula(cycles: Values, median: Values, m: Values, shape: Value
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = -np.expm1(-0.6931471805599453 * np.power(cycles / median, shape / m))
     v2 = _choose(cycles >= np.inf, lambda: 1.0, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
+
+
+def weibull_logcdf(
+    cycles: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Probability of failure within the given cycles (natural logarithm).
+
+    Equation (7i): log(1 - exp(-(cycles/median)**(shape/m)*log(2)))
+
+    Parameters
+    ----------
+    cycles : array_like
+        life in cycles [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        Weibull shape of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+    Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
+    """
+    return _evaluate(_weibull_logcdf_formula, cycles, median, m, shape)
+
+
+def _weibull_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = shape / m * _log_ratio(cycles, median)
+    v2 = np.exp(v1)
+    v3 = -0.6931471805599453 * v2
+    v4 = _choose(0.6931471805599453 * v2 > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), lambda: v1 + np.log(special.exprel(v3)) - 0.36651292058166435)
+    v5 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v4)
+    return _choose(cycles <= 0.0, lambda: -np.inf, lambda: v5)
 
 
 def weibull_sf(
@@ -2941,8 +3119,7 @@ def _weibull_sf_formula(cycles: Values, median: Values, m: Values, shape: Values
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = np.exp(-0.6931471805599453 * np.power(cycles / median, shape / m))
     v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
 
 
 def weibull_logsf(
@@ -2951,7 +3128,7 @@ def weibull_logsf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability of surviving the given cycles.
+    """Probability of surviving the given cycles (natural logarithm).
 
     Equation (7j): -(cycles/median)**(shape/m)*log(2)
 
@@ -2980,8 +3157,7 @@ def _weibull_logsf_formula(cycles: Values, median: Values, m: Values, shape: Val
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = -0.6931471805599453 * np.power(cycles / median, shape / m)
     v2 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
 
 
 def weibull_logsf_d_median(
@@ -3017,8 +3193,7 @@ def _weibull_logsf_d_median_formula(cycles: Values, median: Values, m: Values, s
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = 0.6931471805599453 * shape / (median * m) * np.power(cycles / median, shape / m)
-    return v1
+    return 0.6931471805599453 * shape / (median * m) * np.power(cycles / median, shape / m)
 
 
 def weibull_logsf_d_m(
@@ -3055,8 +3230,7 @@ def _weibull_logsf_d_m_formula(cycles: Values, median: Values, m: Values, shape:
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = _times_exp(0.6931471805599453 * shape / (m * m) * v1, shape / m * v1)
-    return v2
+    return _times_exp(0.6931471805599453 * shape / (m * m) * v1, shape / m * v1)
 
 
 def weibull_logsf_d_shape(
@@ -3130,8 +3304,7 @@ def _weibull_logsf_d_median_d_median_formula(cycles: Values, median: Values, m: 
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m
-    v2 = -0.6931471805599453 * shape * (v1 + 1.0) / (median * median * m) * np.power(cycles / median, v1)
-    return v2
+    return -0.6931471805599453 * shape * (v1 + 1.0) / (median * median * m) * np.power(cycles / median, v1)
 
 
 def weibull_logsf_d_median_d_m(
@@ -3168,8 +3341,7 @@ def _weibull_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: Value
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m * _log_ratio(cycles, median)
-    v2 = _times_exp(-0.6931471805599453 * shape / (median * (m * m)) * (v1 + 1.0), v1)
-    return v2
+    return _times_exp(-0.6931471805599453 * shape / (median * (m * m)) * (v1 + 1.0), v1)
 
 
 def weibull_logsf_d_median_d_shape(
@@ -3320,8 +3492,7 @@ def _weibull_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Va
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = _times_exp(-0.6931471805599453 / (m * m) * (v1 * v1), shape / m * v1)
-    return v2
+    return _times_exp(-0.6931471805599453 / (m * m) * (v1 * v1), shape / m * v1)
 
 
 def weibull_ppf(
@@ -3337,7 +3508,7 @@ def weibull_ppf(
     Parameters
     ----------
     probability : array_like
-        probability of failure [dimensionless]
+        a probability [dimensionless]
     median : array_like
         median life in cycles [dimensionless]
     m : array_like
@@ -3361,8 +3532,47 @@ def _weibull_ppf_formula(probability: Values, median: Values, m: Values, shape: 
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = median * np.power(-1.4426950408889634 * np.log1p(-probability), m / shape)
     v2 = _choose(probability == 1.0, lambda: np.inf, lambda: v1)
-    v3 = _choose(probability == 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(probability == 0.0, lambda: 0.0, lambda: v2)
+
+
+def weibull_isf(
+    probability: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Life that the given fraction exceeds.
+
+    Equation (7q): median*(-log(probability)/log(2))**(m/shape)
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        Weibull shape of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0;
+        shape < inf.
+    Outside the support: inf where probability = 0; 0 where probability = 1.
+    """
+    return _evaluate(_weibull_isf_formula, probability, median, m, shape)
+
+
+def _weibull_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = median * np.power(-1.4426950408889634 * np.log(probability), m / shape)
+    v2 = _choose(probability == 1.0, lambda: 0.0, lambda: v1)
+    return _choose(probability == 0.0, lambda: np.inf, lambda: v2)
 
 
 def weibull_median(
@@ -3404,8 +3614,7 @@ def _weibull_median_formula(stress: Values, endurance_limit: Values, base_cycles
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = 1.0 / shape
-    v2 = base_cycles * np.power(endurance_limit * np.power(0.6931471805599453, v1) / special.gamma(v1 + 1.0) / stress, m)
-    return v2
+    return base_cycles * np.power(endurance_limit * np.power(0.6931471805599453, v1) / special.gamma(v1 + 1.0) / stress, m)
 
 
 def weibull_endurance_limit(
@@ -3494,14 +3703,11 @@ def _loglogistic_pdf_formula(cycles: Values, median: Values, m: Values, shape: V
     def v8_if() -> Values:
 
         def v7_else() -> Values:
-            v6 = _choose(v1 == 1.0, lambda: 1.0 / median, lambda: 0.0)
-            return v6
+            return _choose(v1 == 1.0, lambda: 1.0 / median, lambda: 0.0)
 
-        v7 = _choose(v1 < 1.0, lambda: np.inf, v7_else)
-        return v7
+        return _choose(v1 < 1.0, lambda: np.inf, v7_else)
 
-    v8 = _choose(cycles == 0.0, v8_if, lambda: v5)
-    return v8
+    return _choose(cycles == 0.0, v8_if, lambda: v5)
 
 
 def loglogistic_logpdf(
@@ -3510,7 +3716,7 @@ def loglogistic_logpdf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Density of life, per cycle.
+    """Density of life, per cycle (natural logarithm).
 
     Equation (8h): log(shape*(cycles/median)**(-1 + shape/m)/(median*m*((cycles/median)**(shape/m) +
         1)**2))
@@ -3550,14 +3756,11 @@ def _loglogistic_logpdf_formula(cycles: Values, median: Values, m: Values, shape
     def v10_if() -> Values:
 
         def v9_else() -> Values:
-            v8 = _choose(v1 == 1.0, lambda: -np.log(median), lambda: -np.inf)
-            return v8
+            return _choose(v1 == 1.0, lambda: -np.log(median), lambda: -np.inf)
 
-        v9 = _choose(v1 < 1.0, lambda: np.inf, v9_else)
-        return v9
+        return _choose(v1 < 1.0, lambda: np.inf, v9_else)
 
-    v10 = _choose(cycles == 0.0, v10_if, lambda: v7)
-    return v10
+    return _choose(cycles == 0.0, v10_if, lambda: v7)
 
 
 def loglogistic_logpdf_d_median(
@@ -3675,8 +3878,7 @@ def _loglogistic_logpdf_d_shape_formula(cycles: Values, median: Values, m: Value
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    v3 = v1 * special.expit(-v2) / m - v1 * special.expit(v2) / m + 1.0 / shape
-    return v3
+    return v1 * special.expit(-v2) / m - v1 * special.expit(v2) / m + 1.0 / shape
 
 
 def loglogistic_logpdf_d_median_d_median(
@@ -3850,8 +4052,7 @@ def _loglogistic_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Value
     v5 = special.expit(-v4)
     v6 = special.expit(v4)
     v7 = 2.0 * (shape * shape) / (v1 * v1) * (v2 * v2) * v5
-    v8 = v3 * v5 - v3 * v6 - v7 * v6 + 1.0 / v1
-    return v8
+    return v3 * v5 - v3 * v6 - v7 * v6 + 1.0 / v1
 
 
 def loglogistic_logpdf_d_m_d_shape(
@@ -3972,8 +4173,45 @@ def _loglogistic_cdf_formula(cycles: Values, median: Values, m: Values, shape: V
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = special.expit(shape / m * _log_ratio(cycles, median))
     v2 = _choose(cycles >= np.inf, lambda: 1.0, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
+
+
+def loglogistic_logcdf(
+    cycles: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Probability of failure within the given cycles (natural logarithm).
+
+    Equation (8i): log((cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1))
+
+    Parameters
+    ----------
+    cycles : array_like
+        life in cycles [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        log-logistic shape of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
+    Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
+    """
+    return _evaluate(_loglogistic_logcdf_formula, cycles, median, m, shape)
+
+
+def _loglogistic_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
+    v1 = -_softplus(-(shape / m * _log_ratio(cycles, median)))
+    v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
+    return _choose(cycles <= 0.0, lambda: -np.inf, lambda: v2)
 
 
 def loglogistic_sf(
@@ -4011,8 +4249,7 @@ def _loglogistic_sf_formula(cycles: Values, median: Values, m: Values, shape: Va
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = special.expit(-(shape / m * _log_ratio(cycles, median)))
     v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
 
 
 def loglogistic_logsf(
@@ -4021,7 +4258,7 @@ def loglogistic_logsf(
     m: ArrayLike,
     shape: ArrayLike,
 ) -> Result:
-    """Natural logarithm of: Probability of surviving the given cycles.
+    """Probability of surviving the given cycles (natural logarithm).
 
     Equation (8j): log(-(cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1) + 1)
 
@@ -4050,8 +4287,7 @@ def _loglogistic_logsf_formula(cycles: Values, median: Values, m: Values, shape:
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = -_softplus(shape / m * _log_ratio(cycles, median))
     v2 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v1)
-    v3 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
 
 
 def loglogistic_logsf_d_median(
@@ -4412,8 +4648,7 @@ def _loglogistic_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    v3 = -(v1 * v1 * special.expit(-v2) * special.expit(v2) / (m * m))
-    return v3
+    return -(v1 * v1 * special.expit(-v2) * special.expit(v2) / (m * m))
 
 
 def loglogistic_ppf(
@@ -4429,7 +4664,7 @@ def loglogistic_ppf(
     Parameters
     ----------
     probability : array_like
-        probability of failure [dimensionless]
+        a probability [dimensionless]
     median : array_like
         median life in cycles [dimensionless]
     m : array_like
@@ -4453,8 +4688,47 @@ def _loglogistic_ppf_formula(probability: Values, median: Values, m: Values, sha
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = median * np.power(probability / (1.0 - probability), m / shape)
     v2 = _choose(probability == 1.0, lambda: np.inf, lambda: v1)
-    v3 = _choose(probability == 0.0, lambda: 0.0, lambda: v2)
-    return v3
+    return _choose(probability == 0.0, lambda: 0.0, lambda: v2)
+
+
+def loglogistic_isf(
+    probability: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Life that the given fraction exceeds.
+
+    Equation (8q): median*((1 - probability)/probability)**(m/shape)
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        log-logistic shape of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0;
+        shape < inf; shape > 1.
+    Outside the support: inf where probability = 0; 0 where probability = 1.
+    """
+    return _evaluate(_loglogistic_isf_formula, probability, median, m, shape)
+
+
+def _loglogistic_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
+    v1 = median * np.power((1.0 - probability) / probability, m / shape)
+    v2 = _choose(probability == 1.0, lambda: 0.0, lambda: v1)
+    return _choose(probability == 0.0, lambda: np.inf, lambda: v2)
 
 
 def loglogistic_median(
@@ -4495,8 +4769,7 @@ def _loglogistic_median_formula(stress: Values, endurance_limit: Values, base_cy
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = base_cycles * np.power(0.3183098861837907 * shape * endurance_limit * np.sin(3.141592653589793 / shape) / stress, m)
-    return v1
+    return base_cycles * np.power(0.3183098861837907 * shape * endurance_limit * np.sin(3.141592653589793 / shape) / stress, m)
 
 
 def loglogistic_endurance_limit(
@@ -4688,8 +4961,7 @@ def _loglogistic_moment_formula(order: Values, median: Values, m: Values, shape:
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = 3.141592653589793 * m / shape
     v2 = v1 * np.power(median, order) * order / np.sin(v1 * order)
-    v3 = _choose(order >= shape / m, lambda: np.inf, lambda: v2)
-    return v3
+    return _choose(order >= shape / m, lambda: np.inf, lambda: v2)
 
 
 def lognormal_variation(
@@ -4751,8 +5023,7 @@ def _weibull_variation_formula(life_variation: Values, m: Values) -> Values:
     v1 = 1.126 * life_variation
     v2 = life_variation * life_variation
     v3 = v1 - 0.137 * v2 + 0.011
-    v4 = life_variation * (v1 + np.sqrt(1.273904 * v2 + 0.044 * m * v3)) / (0.274 * v2 + 2.0 * m * v3)
-    return v4
+    return life_variation * (v1 + np.sqrt(1.273904 * v2 + 0.044 * m * v3)) / (0.274 * v2 + 2.0 * m * v3)
 
 
 def weibull_variation_as_scanned(

@@ -243,7 +243,7 @@ def log_failure_probability(
     stress_std: ArrayLike,
     correlation: ArrayLike = 0.0,
 ) -> Result:
-    """Natural logarithm of: Probability that stress exceeds strength.
+    """Probability that stress exceeds strength (natural logarithm).
 
     Equation (R8): log(Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 -
         2*correlation) + (strength_std - stress_std)**2)))
@@ -329,8 +329,7 @@ def _required_strength_formula(probability: Values, strength_std: Values, stress
     _refuse(v2 <= 0.0, "strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0", {"strength_std": strength_std, "stress_std": stress_std, "correlation": correlation})
     v3 = stress_mean - np.sqrt(v2) * special.ndtri(probability)
     v4 = _choose(probability == 1.0, lambda: -np.inf, lambda: v3)
-    v5 = _choose(probability == 0.0, lambda: np.inf, lambda: v4)
-    return v5
+    return _choose(probability == 0.0, lambda: np.inf, lambda: v4)
 
 
 def lognormal_reliability_index(
@@ -371,8 +370,7 @@ def _lognormal_reliability_index_formula(strength_mean: Values, strength_variati
     _refuse((stress_variation <= 0.0) | (stress_variation >= np.inf), "stress_variation > 0 and stress_variation < inf", {"stress_variation": stress_variation})
     v1 = np.log1p(stress_variation * stress_variation)
     v2 = np.log1p(strength_variation * strength_variation)
-    v3 = (_log_ratio(strength_mean, stress_mean) + (0.5 * v1 - 0.5 * v2)) / np.sqrt(v2 + v1)
-    return v3
+    return (_log_ratio(strength_mean, stress_mean) + (0.5 * v1 - 0.5 * v2)) / np.sqrt(v2 + v1)
 
 
 def lognormal_failure_probability(

@@ -15,15 +15,20 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "a7b224b8077cd586"
+_FINGERPRINT = "67e2557bda84819d"
 _KERNELS = (
     "growth_time",
     "initiation_time",
     "crack_length",
     "life_cdf",
+    "life_logcdf",
     "life_sf",
+    "life_logsf",
     "life_pdf",
+    "life_logpdf",
     "life_ppf",
+    "life_isf",
+    "life_excess_moment",
     "life_mean",
     "expected_nuclei",
     "nucleation_probability",
@@ -166,11 +171,9 @@ def _growth_time_formula(length: Values, initial_length: Values, stress: Values,
     v4 = v1 / c * special.exprel(-(v2 * v3)) * v3
 
     def v6_if() -> Values:
-        v5 = _choose(n > 2.0, lambda: v1 / (c * v2), lambda: np.inf)
-        return v5
+        return _choose(n > 2.0, lambda: v1 / (c * v2), lambda: np.inf)
 
-    v6 = _choose(length >= np.inf, v6_if, lambda: v4)
-    return v6
+    return _choose(length >= np.inf, v6_if, lambda: v4)
 
 
 def initiation_time(
@@ -286,8 +289,7 @@ def _crack_length_formula(time: Values, initial_length: Values, stress: Values, 
     v4 = _times_exp(initial_length, v1 / v2 * time / special.exprel(np.log1p(-v3)))
     v5 = _choose(1.0 - v3 <= 0.0, lambda: np.inf, lambda: v4)
     v6 = _choose(time >= np.inf, lambda: np.inf, lambda: v5)
-    v7 = _choose(time <= 0.0, lambda: initial_length, lambda: v6)
-    return v7
+    return _choose(time <= 0.0, lambda: initial_length, lambda: v6)
 
 
 def life_cdf(
@@ -360,8 +362,81 @@ def _life_cdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
     v5 = _choose(time <= v1, lambda: 0.0, lambda: v4)
     v6 = _choose(growth >= np.inf, lambda: 0.0, lambda: v5)
-    v7 = _choose(stress <= s0, lambda: 0.0, lambda: v6)
-    return v7
+    return _choose(stress <= s0, lambda: 0.0, lambda: v6)
+
+
+def life_logcdf(
+    time: ArrayLike,
+    stress: ArrayLike,
+    s0: ArrayLike,
+    sc: ArrayLike,
+    t0: ArrayLike,
+    tc: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    growth: ArrayLike,
+    volume_ratio: ArrayLike = 1.0,
+) -> Result:
+    """Distribution function of life (natural logarithm).
+
+    Equation (3.5c): log(1 - exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 -
+        growth)/(-t0 + tc))**beta))
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    stress : array_like
+        stress amplitude [stress]
+    s0 : array_like
+        stress below which no damage builds up [stress]
+    sc : array_like
+        characteristic stress [stress]
+    t0 : array_like
+        time before which no damage builds up [time]
+    tc : array_like
+        characteristic time [time]
+    alpha : array_like
+        Weibull exponent of strength [dimensionless]
+    beta : array_like
+        Weibull exponent of life [dimensionless]
+    growth : array_like
+        time of growth to the critical size [time]
+    volume_ratio : array_like
+        volume over the reference volume, V / V_0 [dimensionless]
+
+    Notes
+    -----
+    Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
+        alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
+        sc > s0; tc > t0; time > t0.
+    Outside the support: -inf where stress <= s0; -inf where growth >= inf; -inf where time <= t0 +
+        growth; 0 where time >= inf.
+    """
+    return _evaluate(_life_logcdf_formula, time, stress, s0, sc, t0, tc, alpha, beta, growth, volume_ratio)
+
+
+def _life_logcdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
+    _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
+    _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
+    _refuse((t0 < 0.0) | (t0 >= np.inf), "t0 >= 0 and t0 < inf", {"t0": t0})
+    _refuse((tc <= 0.0) | (tc >= np.inf), "tc > 0 and tc < inf", {"tc": tc})
+    _refuse((alpha <= 0.0) | (alpha >= np.inf), "alpha > 0 and alpha < inf", {"alpha": alpha})
+    _refuse((beta <= 0.0) | (beta >= np.inf), "beta > 0 and beta < inf", {"beta": beta})
+    _refuse(growth < 0.0, "growth >= 0", {"growth": growth})
+    _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
+    _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
+    _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
+    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
+    v1 = t0 + growth
+    v2 = beta * _log_ratio(time - v1, tc - t0) + alpha * _log_ratio(stress - s0, sc - s0)
+    v3 = _times_exp(-volume_ratio, v2)
+    v4 = _choose(_times_exp(volume_ratio, v2) > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), lambda: v2 + np.log(special.exprel(v3)) + np.log(volume_ratio))
+    v5 = _choose(time >= np.inf, lambda: 0.0, lambda: v4)
+    v6 = _choose(time <= v1, lambda: -np.inf, lambda: v5)
+    v7 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v6)
+    return _choose(stress <= s0, lambda: -np.inf, lambda: v7)
 
 
 def life_sf(
@@ -434,8 +509,80 @@ def _life_sf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: V
     v4 = _choose(time >= np.inf, lambda: 0.0, lambda: v3)
     v5 = _choose(time <= v1, lambda: 1.0, lambda: v4)
     v6 = _choose(growth >= np.inf, lambda: 1.0, lambda: v5)
-    v7 = _choose(stress <= s0, lambda: 1.0, lambda: v6)
-    return v7
+    return _choose(stress <= s0, lambda: 1.0, lambda: v6)
+
+
+def life_logsf(
+    time: ArrayLike,
+    stress: ArrayLike,
+    s0: ArrayLike,
+    sc: ArrayLike,
+    t0: ArrayLike,
+    tc: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    growth: ArrayLike,
+    volume_ratio: ArrayLike = 1.0,
+) -> Result:
+    """Probability of survival (natural logarithm).
+
+    Equation (3.5g): log(exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0
+        + tc))**beta))
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    stress : array_like
+        stress amplitude [stress]
+    s0 : array_like
+        stress below which no damage builds up [stress]
+    sc : array_like
+        characteristic stress [stress]
+    t0 : array_like
+        time before which no damage builds up [time]
+    tc : array_like
+        characteristic time [time]
+    alpha : array_like
+        Weibull exponent of strength [dimensionless]
+    beta : array_like
+        Weibull exponent of life [dimensionless]
+    growth : array_like
+        time of growth to the critical size [time]
+    volume_ratio : array_like
+        volume over the reference volume, V / V_0 [dimensionless]
+
+    Notes
+    -----
+    Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
+        alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
+        sc > s0; tc > t0; time > t0.
+    Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; -inf
+        where time >= inf.
+    """
+    return _evaluate(_life_logsf_formula, time, stress, s0, sc, t0, tc, alpha, beta, growth, volume_ratio)
+
+
+def _life_logsf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
+    _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
+    _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
+    _refuse((t0 < 0.0) | (t0 >= np.inf), "t0 >= 0 and t0 < inf", {"t0": t0})
+    _refuse((tc <= 0.0) | (tc >= np.inf), "tc > 0 and tc < inf", {"tc": tc})
+    _refuse((alpha <= 0.0) | (alpha >= np.inf), "alpha > 0 and alpha < inf", {"alpha": alpha})
+    _refuse((beta <= 0.0) | (beta >= np.inf), "beta > 0 and beta < inf", {"beta": beta})
+    _refuse(growth < 0.0, "growth >= 0", {"growth": growth})
+    _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
+    _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
+    _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
+    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
+    v1 = t0 + growth
+    v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
+    v3 = -v2
+    v4 = _choose(time >= np.inf, lambda: -np.inf, lambda: v3)
+    v5 = _choose(time <= v1, lambda: 0.0, lambda: v4)
+    v6 = _choose(growth >= np.inf, lambda: 0.0, lambda: v5)
+    return _choose(stress <= s0, lambda: 0.0, lambda: v6)
 
 
 def life_pdf(
@@ -517,16 +664,103 @@ def _life_pdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     def v12_if() -> Values:
 
         def v11_else() -> Values:
-            v10 = _choose(beta == 1.0, lambda: np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3, lambda: 0.0)
-            return v10
+            return _choose(beta == 1.0, lambda: np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3, lambda: 0.0)
 
-        v11 = _choose(beta < 1.0, lambda: np.inf, v11_else)
-        return v11
+        return _choose(beta < 1.0, lambda: np.inf, v11_else)
 
     v12 = _choose(time == v1, v12_if, lambda: v9)
     v13 = _choose(growth >= np.inf, lambda: 0.0, lambda: v12)
-    v14 = _choose(stress <= s0, lambda: 0.0, lambda: v13)
-    return v14
+    return _choose(stress <= s0, lambda: 0.0, lambda: v13)
+
+
+def life_logpdf(
+    time: ArrayLike,
+    stress: ArrayLike,
+    s0: ArrayLike,
+    sc: ArrayLike,
+    t0: ArrayLike,
+    tc: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    growth: ArrayLike,
+    volume_ratio: ArrayLike = 1.0,
+) -> Result:
+    """Density of life (natural logarithm).
+
+    Equation (3.5e): log(beta*volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0
+        + tc))**beta*exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
+        tc))**beta)/(time - t0 - growth))
+
+    Parameters
+    ----------
+    time : array_like
+        time [time]
+    stress : array_like
+        stress amplitude [stress]
+    s0 : array_like
+        stress below which no damage builds up [stress]
+    sc : array_like
+        characteristic stress [stress]
+    t0 : array_like
+        time before which no damage builds up [time]
+    tc : array_like
+        characteristic time [time]
+    alpha : array_like
+        Weibull exponent of strength [dimensionless]
+    beta : array_like
+        Weibull exponent of life [dimensionless]
+    growth : array_like
+        time of growth to the critical size [time]
+    volume_ratio : array_like
+        volume over the reference volume, V / V_0 [dimensionless]
+
+    Notes
+    -----
+    Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
+        alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
+        sc > s0; tc > t0; time > t0.
+    Outside the support: -inf where stress <= s0; -inf where growth >= inf; Piecewise((inf, beta < 1),
+        (log((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc)), Eq(beta, 1)),
+        (-inf, True)) where time = t0 + growth; -inf where time <= t0 + growth; -inf where time >= inf.
+    """
+    return _evaluate(_life_logpdf_formula, time, stress, s0, sc, t0, tc, alpha, beta, growth, volume_ratio)
+
+
+def _life_logpdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
+    _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
+    _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
+    _refuse((t0 < 0.0) | (t0 >= np.inf), "t0 >= 0 and t0 < inf", {"t0": t0})
+    _refuse((tc <= 0.0) | (tc >= np.inf), "tc > 0 and tc < inf", {"tc": tc})
+    _refuse((alpha <= 0.0) | (alpha >= np.inf), "alpha > 0 and alpha < inf", {"alpha": alpha})
+    _refuse((beta <= 0.0) | (beta >= np.inf), "beta > 0 and beta < inf", {"beta": beta})
+    _refuse(growth < 0.0, "growth >= 0", {"growth": growth})
+    _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
+    _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
+    _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
+    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
+    v1 = t0 + growth
+    v2 = time - v1
+    v3 = tc - t0
+    v4 = stress - s0
+    v5 = sc - s0
+    v6 = beta * _log_ratio(v2, v3) + alpha * _log_ratio(v4, v5)
+    v7 = np.log(beta * volume_ratio / v2)
+    v8 = _choose(np.abs(v7) < 600.0, lambda: v7, lambda: np.log(beta) + np.log(volume_ratio) - np.log(v2))
+    v9 = v6 + v8 + _times_exp(-volume_ratio, v6)
+    v10 = _choose(time >= np.inf, lambda: -np.inf, lambda: v9)
+    v11 = _choose(time <= v1, lambda: -np.inf, lambda: v10)
+
+    def v14_if() -> Values:
+
+        def v13_else() -> Values:
+            return _choose(beta == 1.0, lambda: np.log(np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3), lambda: -np.inf)
+
+        return _choose(beta < 1.0, lambda: np.inf, v13_else)
+
+    v14 = _choose(time == v1, v14_if, lambda: v11)
+    v15 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v14)
+    return _choose(stress <= s0, lambda: -np.inf, lambda: v15)
 
 
 def life_ppf(
@@ -549,7 +783,7 @@ def life_ppf(
     Parameters
     ----------
     probability : array_like
-        probability of fracture [dimensionless]
+        a probability [dimensionless]
     stress : array_like
         stress amplitude [stress]
     s0 : array_like
@@ -600,8 +834,145 @@ def _life_ppf_formula(probability: Values, stress: Values, s0: Values, sc: Value
     v5 = _choose(probability == 1.0, lambda: np.inf, lambda: v4)
     v6 = _choose(probability == 0.0, lambda: v3, lambda: v5)
     v7 = _choose(growth >= np.inf, lambda: np.inf, lambda: v6)
-    v8 = _choose(stress <= s0, lambda: np.inf, lambda: v7)
-    return v8
+    return _choose(stress <= s0, lambda: np.inf, lambda: v7)
+
+
+def life_isf(
+    probability: ArrayLike,
+    stress: ArrayLike,
+    s0: ArrayLike,
+    sc: ArrayLike,
+    t0: ArrayLike,
+    tc: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    growth: ArrayLike,
+    volume_ratio: ArrayLike = 1.0,
+) -> Result:
+    """Life that the given fraction exceeds.
+
+    Equation (M2): t0 + growth + (-log(probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress -
+        s0)/(-s0 + sc))**alpha)**(1/beta)
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    stress : array_like
+        stress amplitude [stress]
+    s0 : array_like
+        stress below which no damage builds up [stress]
+    sc : array_like
+        characteristic stress [stress]
+    t0 : array_like
+        time before which no damage builds up [time]
+    tc : array_like
+        characteristic time [time]
+    alpha : array_like
+        Weibull exponent of strength [dimensionless]
+    beta : array_like
+        Weibull exponent of life [dimensionless]
+    growth : array_like
+        time of growth to the critical size [time]
+    volume_ratio : array_like
+        volume over the reference volume, V / V_0 [dimensionless]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >=
+        0; t0 < inf; tc > 0; tc < inf; alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0;
+        volume_ratio > 0; volume_ratio < inf; sc > s0; tc > t0.
+    Outside the support: inf where stress <= s0; inf where growth >= inf; t0 + growth where probability
+        = 1; inf where probability = 0.
+    """
+    return _evaluate(_life_isf_formula, probability, stress, s0, sc, t0, tc, alpha, beta, growth, volume_ratio)
+
+
+def _life_isf_formula(probability: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
+    _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
+    _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
+    _refuse((t0 < 0.0) | (t0 >= np.inf), "t0 >= 0 and t0 < inf", {"t0": t0})
+    _refuse((tc <= 0.0) | (tc >= np.inf), "tc > 0 and tc < inf", {"tc": tc})
+    _refuse((alpha <= 0.0) | (alpha >= np.inf), "alpha > 0 and alpha < inf", {"alpha": alpha})
+    _refuse((beta <= 0.0) | (beta >= np.inf), "beta > 0 and beta < inf", {"beta": beta})
+    _refuse(growth < 0.0, "growth >= 0", {"growth": growth})
+    _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
+    _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
+    _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
+    v1 = 1.0 / beta
+    v2 = np.power(volume_ratio * np.power((stress - s0) / (sc - s0), alpha), -v1) * (tc - t0)
+    v3 = t0 + growth
+    v4 = v2 * np.power(-np.log(probability), v1) + v3
+    v5 = _choose(probability == 0.0, lambda: np.inf, lambda: v4)
+    v6 = _choose(probability == 1.0, lambda: v3, lambda: v5)
+    v7 = _choose(growth >= np.inf, lambda: np.inf, lambda: v6)
+    return _choose(stress <= s0, lambda: np.inf, lambda: v7)
+
+
+def life_excess_moment(
+    order: ArrayLike,
+    stress: ArrayLike,
+    s0: ArrayLike,
+    sc: ArrayLike,
+    t0: ArrayLike,
+    tc: ArrayLike,
+    alpha: ArrayLike,
+    beta: ArrayLike,
+    volume_ratio: ArrayLike = 1.0,
+) -> Result:
+    """Moment of the life in excess of its least value, t0 + growth.
+
+    Equation (M4): ((-t0 + tc)/(volume_ratio*((stress - s0)/(-s0 +
+        sc))**alpha)**(1/beta))**order*gamma(1 + order/beta)
+
+    Parameters
+    ----------
+    order : array_like
+        order of a moment [dimensionless]
+    stress : array_like
+        stress amplitude [stress]
+    s0 : array_like
+        stress below which no damage builds up [stress]
+    sc : array_like
+        characteristic stress [stress]
+    t0 : array_like
+        time before which no damage builds up [time]
+    tc : array_like
+        characteristic time [time]
+    alpha : array_like
+        Weibull exponent of strength [dimensionless]
+    beta : array_like
+        Weibull exponent of life [dimensionless]
+    volume_ratio : array_like
+        volume over the reference volume, V / V_0 [dimensionless]
+
+    Notes
+    -----
+    Domain: order > 0; order < inf; stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 <
+        inf; tc > 0; tc < inf; alpha > 0; alpha < inf; beta > 0; beta < inf; volume_ratio > 0;
+        volume_ratio < inf; sc > s0; tc > t0.
+    Outside the support: inf where stress <= s0.
+    """
+    return _evaluate(_life_excess_moment_formula, order, stress, s0, sc, t0, tc, alpha, beta, volume_ratio)
+
+
+def _life_excess_moment_formula(order: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, volume_ratio: Values) -> Values:
+    _refuse((order <= 0.0) | (order >= np.inf), "order > 0 and order < inf", {"order": order})
+    _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
+    _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
+    _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
+    _refuse((t0 < 0.0) | (t0 >= np.inf), "t0 >= 0 and t0 < inf", {"t0": t0})
+    _refuse((tc <= 0.0) | (tc >= np.inf), "tc > 0 and tc < inf", {"tc": tc})
+    _refuse((alpha <= 0.0) | (alpha >= np.inf), "alpha > 0 and alpha < inf", {"alpha": alpha})
+    _refuse((beta <= 0.0) | (beta >= np.inf), "beta > 0 and beta < inf", {"beta": beta})
+    _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
+    _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
+    _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
+    v1 = np.power(volume_ratio * np.power((stress - s0) / (sc - s0), alpha), -(1.0 / beta))
+    v2 = np.power(v1 * (tc - t0), order) * special.gamma(order / beta + 1.0)
+    return _choose(stress <= s0, lambda: np.inf, lambda: v2)
 
 
 def life_mean(
@@ -617,7 +988,7 @@ def life_mean(
 ) -> Result:
     """Mean life.
 
-    Equation (M2): t0 + growth + (-t0 + tc)*gamma(1 + 1/beta)/(volume_ratio*((stress - s0)/(-s0 +
+    Equation (M6): t0 + growth + (-t0 + tc)*gamma(1 + 1/beta)/(volume_ratio*((stress - s0)/(-s0 +
         sc))**alpha)**(1/beta)
 
     Parameters
@@ -667,8 +1038,7 @@ def _life_mean_formula(stress: Values, s0: Values, sc: Values, t0: Values, tc: V
     v2 = (tc - t0) * special.gamma(v1 + 1.0) * np.power(volume_ratio * np.power((stress - s0) / (sc - s0), alpha), -v1)
     v3 = v2 + (t0 + growth)
     v4 = _choose(growth >= np.inf, lambda: np.inf, lambda: v3)
-    v5 = _choose(stress <= s0, lambda: np.inf, lambda: v4)
-    return v5
+    return _choose(stress <= s0, lambda: np.inf, lambda: v4)
 
 
 def expected_nuclei(
@@ -731,8 +1101,7 @@ def _expected_nuclei_formula(time: Values, stress: Values, s0: Values, sc: Value
     v1 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - t0) / (tc - t0), beta)
     v2 = _choose(time >= np.inf, lambda: np.inf, lambda: v1)
     v3 = _choose(time <= t0, lambda: 0.0, lambda: v2)
-    v4 = _choose(stress <= s0, lambda: 0.0, lambda: v3)
-    return v4
+    return _choose(stress <= s0, lambda: 0.0, lambda: v3)
 
 
 def nucleation_probability(
@@ -758,8 +1127,7 @@ def nucleation_probability(
 def _nucleation_probability_formula(expected: Values) -> Values:
     _refuse(expected < 0.0, "expected >= 0", {"expected": expected})
     v1 = -np.expm1(-expected)
-    v2 = _choose(expected >= np.inf, lambda: 1.0, lambda: v1)
-    return v2
+    return _choose(expected >= np.inf, lambda: 1.0, lambda: v1)
 
 
 def nuclei_probability(
@@ -791,11 +1159,9 @@ def _nuclei_probability_formula(count: Values, expected: Values) -> Values:
     v1 = _times_exp(1.0 / special.gamma(count + 1.0), np.log(expected) * count - expected)
 
     def v3_if() -> Values:
-        v2 = _choose(count == 0.0, lambda: 1.0, lambda: 0.0)
-        return v2
+        return _choose(count == 0.0, lambda: 1.0, lambda: 0.0)
 
-    v3 = _choose(expected == 0.0, v3_if, lambda: v1)
-    return v3
+    return _choose(expected == 0.0, v3_if, lambda: v1)
 
 
 def threshold_growth_rate(
@@ -861,8 +1227,7 @@ def _threshold_growth_rate_formula(length: Values, stress: Values, c: Values, n:
     v3 = 2.0 * gamma * stress * v1
     v4 = c / period * np.power(toughness - v2, -n1) * np.power(v3 - threshold, n)
     v5 = _choose(v3 <= threshold, lambda: 0.0, lambda: v4)
-    v6 = _choose(v2 >= toughness, lambda: np.inf, lambda: v5)
-    return v6
+    return _choose(v2 >= toughness, lambda: np.inf, lambda: v5)
 
 
 def threshold_stress(

@@ -34,9 +34,7 @@ def derivation(source: Source) -> Derivation:
     if path.suffix == ".py" or path.is_file() or os.sep in text:
         return _from_file(path)
     if Path(f"{text}.py").is_file():
-        raise InputError(
-            f"There is no built-in derivation {text!r}. To run the file of that name, write {text}.py."
-        )
+        raise InputError(f"There is no built-in derivation {text!r}. To run the file of that name, write {text}.py.")
     raise unknown("derivation", text, NAMES, "Or give the path of a derivation file.")
 
 
@@ -45,9 +43,7 @@ def derivations(sources: tuple[Source, ...]) -> list[Derivation]:
     papers = [derivation(source) for source in dict.fromkeys(sources or NAMES)]
     for name in (listed := [paper.name for paper in papers]):
         if listed.count(name) > 1:
-            raise InputError(
-                f"Two of these derivations are named {name}, and their output would collide. Rename one."
-            )
+            raise InputError(f"Two of these derivations are named {name}, and their output would collide. Rename one.")
     return papers
 
 
@@ -77,9 +73,7 @@ def _from_file(path: Path) -> Derivation:
         exec(compile(code.decode("utf-16") if is_utf16 else code, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(_explained(error, path)) from error
-    found = list(
-        {id(value): value for value in vars(module).values() if isinstance(value, Derivation)}.values()
-    )
+    found = list({id(value): value for value in vars(module).values() if isinstance(value, Derivation)}.values())
     if isinstance(getattr(module, "paper", None), Derivation):
         found = [module.paper]
     if len(found) != 1:
@@ -90,14 +84,10 @@ def _from_file(path: Path) -> Derivation:
 def _explained(error: BaseException, path: Path) -> str:
     if isinstance(error, SyntaxError):
         advice = (
-            "Save the file as UTF-8."
-            if "codec" in error.msg or "null" in error.msg
-            else "A derivation file is Python."
+            "Save the file as UTF-8." if "codec" in error.msg or "null" in error.msg else "A derivation file is Python."
         )
         return f"{path}:{error.lineno or 1}: {error.msg}. {advice}"
-    lines = [
-        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-    ]
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
     place = f"{path}:{lines[-1]}" if lines else str(path)
     if isinstance(error, InputError):
         return f"{place}: {error}"

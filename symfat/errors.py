@@ -21,8 +21,6 @@ def unknown(what: str, name: str, choices: Iterable[str], otherwise: str = "") -
     choices = list(choices)
     close = difflib.get_close_matches(name, choices, n=1, cutoff=0.6)
     advice = (
-        f"Did you mean {close[0]}?"
-        if close
-        else f"Choose from: {', '.join(choices)}.{otherwise and ' ' + otherwise}"
+        f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(choices)}.{otherwise and ' ' + otherwise}"
     )
     return InputError(f"There is no {what} {name!r}. {advice}")

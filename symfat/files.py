@@ -22,11 +22,7 @@ _PDF_MARK = b"/Creator (%b)" % MARK.encode()
 def is_generated(path: Path) -> bool:
     with path.open("rb") as file:
         start = file.read(1500)
-        return (
-            _PDF_MARK in start + file.read()
-            if start.startswith(b"%PDF")
-            else _MARKED.match(start) is not None
-        )
+        return _PDF_MARK in start + file.read() if start.startswith(b"%PDF") else _MARKED.match(start) is not None
 
 
 def write_generated(files: Mapping[Path, str | bytes]) -> None:

@@ -39,7 +39,7 @@ size_t first_passage_pdf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step);
 
-/* Natural logarithm of: Density of the time of first passage.
+/* Density of the time of first passage (natural logarithm).
  * Equation (F6): log(sqrt(2)*distance*exp(-(drift*time -
  *     distance)**2/(2*diffusion*time))/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2)))
  *   time: time [time]
@@ -51,6 +51,91 @@ size_t first_passage_pdf_array(
  */
 double first_passage_logpdf(double time, double distance, double drift, double diffusion);
 size_t first_passage_logpdf_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Derivative of logpdf with respect to drift.
+ * Equation (F6), differentiated.
+ *   time: time [time]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
+ */
+double first_passage_logpdf_d_drift(double time, double distance, double drift, double diffusion);
+size_t first_passage_logpdf_d_drift_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Derivative of logpdf with respect to diffusion.
+ * Equation (F6), differentiated.
+ *   time: time [time]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
+ */
+double first_passage_logpdf_d_diffusion(double time, double distance, double drift, double diffusion);
+size_t first_passage_logpdf_d_diffusion_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Derivative of logpdf with respect to drift and drift.
+ * Equation (F6), differentiated.
+ *   time: time [time]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
+ */
+double first_passage_logpdf_d_drift_d_drift(double time, double distance, double drift, double diffusion);
+size_t first_passage_logpdf_d_drift_d_drift_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Derivative of logpdf with respect to drift and diffusion.
+ * Equation (F6), differentiated.
+ *   time: time [time]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
+ */
+double first_passage_logpdf_d_drift_d_diffusion(double time, double distance, double drift, double diffusion);
+size_t first_passage_logpdf_d_drift_d_diffusion_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Derivative of logpdf with respect to diffusion and diffusion.
+ * Equation (F6), differentiated.
+ *   time: time [time]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
+ */
+double first_passage_logpdf_d_diffusion_d_diffusion(double time, double distance, double drift, double diffusion);
+size_t first_passage_logpdf_d_diffusion_d_diffusion_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -93,7 +178,7 @@ size_t first_passage_sf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step);
 
-/* Natural logarithm of: Probability that the level has been reached: the inverse Gaussian law.
+/* Probability that the level has been reached: the inverse Gaussian law (natural logarithm).
  * Equation (F5): log(exp(2*drift*distance/diffusion)*Phi(-(drift*time +
  *     distance)/(sqrt(diffusion)*sqrt(time))) + Phi((drift*time - distance)/(sqrt(diffusion)*sqrt(time))))
  *   time: time [time]
@@ -111,7 +196,7 @@ size_t first_passage_logcdf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step);
 
-/* Natural logarithm of: Probability that the level has not been reached.
+/* Probability that the level has not been reached (natural logarithm).
  * Equation (F8): log(-exp(2*drift*distance/diffusion)*Phi(-(drift*time +
  *     distance)/(sqrt(diffusion)*sqrt(time))) + Phi(-(drift*time -
  *     distance)/(sqrt(diffusion)*sqrt(time))))

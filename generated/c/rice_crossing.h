@@ -193,7 +193,7 @@ size_t rice_crossing_level_crossings_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step);
 
-/* Natural logarithm of: Expected number of up-crossings of a stress level.
+/* Expected number of up-crossings of a stress level (natural logarithm).
  * Equation (L5): log(omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi))
  *   time: time in service [time]
  *   level: stress at which the element breaks [stress]
@@ -233,7 +233,7 @@ size_t rice_crossing_poisson_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step);
 
-/* Natural logarithm of: Probability of at least one up-crossing of a stress level.
+/* Probability of at least one up-crossing of a stress level (natural logarithm).
  * Equation (L7): log(1 - exp(-omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi)))
  *   time: time in service [time]
  *   level: stress at which the element breaks [stress]
@@ -263,9 +263,9 @@ size_t rice_crossing_log_poisson_probability_array(
  *   stress_std: standard deviation of the stress [stress]
  *   omega: effective frequency, in radians per unit time [time^-1]
  *   bandwidth: Vanmarcke's bandwidth parameter [dimensionless]
- * Domain: level > -inf; level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std <
- *     inf; omega > 0; omega < inf; bandwidth > 0; bandwidth < inf; level > stress_mean.
- * Outside the support: 0 where time <= 0; 1 where time >= inf.
+ * Domain: level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0;
+ *     omega < inf; bandwidth > 0; bandwidth < inf.
+ * Outside the support: 0 where time <= 0; 1 where time >= inf; 1 where level <= stress_mean.
  */
 double rice_crossing_vanmarcke_probability(double time, double level, double stress_mean, double stress_std, double omega, double bandwidth);
 size_t rice_crossing_vanmarcke_probability_array(
@@ -277,7 +277,7 @@ size_t rice_crossing_vanmarcke_probability_array(
     const double *omega_in, ptrdiff_t omega_step,
     const double *bandwidth_in, ptrdiff_t bandwidth_step);
 
-/* Natural logarithm of: Probability of at least one clump of up-crossings, as a Poisson stream.
+/* Probability of at least one clump of up-crossings, as a Poisson stream (natural logarithm).
  * Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth**(6/5)*(level -
  *     stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 - exp(-(level -
  *     stress_mean)**2/(2*stress_std**2))))))
@@ -287,9 +287,9 @@ size_t rice_crossing_vanmarcke_probability_array(
  *   stress_std: standard deviation of the stress [stress]
  *   omega: effective frequency, in radians per unit time [time^-1]
  *   bandwidth: Vanmarcke's bandwidth parameter [dimensionless]
- * Domain: level > -inf; level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std <
- *     inf; omega > 0; omega < inf; bandwidth > 0; bandwidth < inf; level > stress_mean.
- * Outside the support: -inf where time <= 0; 0 where time >= inf.
+ * Domain: level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0;
+ *     omega < inf; bandwidth > 0; bandwidth < inf.
+ * Outside the support: -inf where time <= 0; 0 where time >= inf; 0 where level <= stress_mean.
  */
 double rice_crossing_log_vanmarcke_probability(double time, double level, double stress_mean, double stress_std, double omega, double bandwidth);
 size_t rice_crossing_log_vanmarcke_probability_array(
@@ -300,6 +300,33 @@ size_t rice_crossing_log_vanmarcke_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step,
     const double *bandwidth_in, ptrdiff_t bandwidth_step);
+
+/* Effective frequency.
+ * Equation (M3): sqrt(m2)/sqrt(m0)
+ *   m0: integral of omega**0 times the spectrum [stress^2]
+ *   m2: integral of omega**2 times the spectrum [stress^2 time^-2]
+ * Domain: m0 > 0; m0 < inf; m2 > 0; m2 < inf.
+ */
+double rice_crossing_effective_frequency(double m0, double m2);
+size_t rice_crossing_effective_frequency_array(
+    size_t count, double *out,
+    const double *m0_in, ptrdiff_t m0_step,
+    const double *m2_in, ptrdiff_t m2_step);
+
+/* Vanmarcke's bandwidth parameter.
+ * Equation (M4): sqrt(1 - m1**2/(m0*m2))
+ *   m0: integral of omega**0 times the spectrum [stress^2]
+ *   m1: integral of omega**1 times the spectrum [stress^2 time^-1]
+ *   m2: integral of omega**2 times the spectrum [stress^2 time^-2]
+ * Domain: m0 > 0; m0 < inf; m1 > 0; m1 < inf; m2 > 0; m2 < inf.
+ * Outside the support: 0 where m1**2 >= m0*m2.
+ */
+double rice_crossing_bandwidth(double m0, double m1, double m2);
+size_t rice_crossing_bandwidth_array(
+    size_t count, double *out,
+    const double *m0_in, ptrdiff_t m0_step,
+    const double *m1_in, ptrdiff_t m1_step,
+    const double *m2_in, ptrdiff_t m2_step);
 
 #ifdef __cplusplus
 }

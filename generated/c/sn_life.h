@@ -40,7 +40,7 @@ size_t sn_life_normal_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Density of life, per cycle.
+/* Density of life, per cycle (natural logarithm).
  * Equation (2h): log(sqrt(2)*(cycles/median)**(-1 + 1/m)*exp(-((cycles/median)**(1/m) -
  *     1)**2/(2*shape**2))/(2*sqrt(pi)*median*shape*m))
  *   cycles: life in cycles [dimensionless]
@@ -221,6 +221,23 @@ size_t sn_life_normal_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
+/* Probability of failure within the given cycles (natural logarithm).
+ * Equation (2i): log(Phi(((cycles/median)**(1/m) - 1)/shape))
+ *   cycles: life in cycles [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+ * Outside the support: log(Phi(-1/shape)) where cycles = 0; -inf where cycles <= 0; 0 where cycles >= inf.
+ */
+double sn_life_normal_logcdf(double cycles, double median, double m, double shape);
+size_t sn_life_normal_logcdf_array(
+    size_t count, double *out,
+    const double *cycles_in, ptrdiff_t cycles_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
 /* Probability of surviving the given cycles.
  * Equation (2j): 1 - Phi(((cycles/median)**(1/m) - 1)/shape)
  *   cycles: life in cycles [dimensionless]
@@ -238,7 +255,7 @@ size_t sn_life_normal_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Probability of surviving the given cycles.
+/* Probability of surviving the given cycles (natural logarithm).
  * Equation (2j): log(1 - Phi(((cycles/median)**(1/m) - 1)/shape))
  *   cycles: life in cycles [dimensionless]
  *   median: median life in cycles [dimensionless]
@@ -402,7 +419,7 @@ size_t sn_life_normal_logsf_d_shape_d_shape_array(
 
 /* Life that the given fraction does not reach.
  * Equation (2l): median*(shape*probit(probability) + 1)**m
- *   probability: probability of failure [dimensionless]
+ *   probability: a probability [dimensionless]
  *   median: median life in cycles [dimensionless]
  *   m: slope exponent of the mean S-N curve [dimensionless]
  *   shape: coefficient of variation of the endurance limit [dimensionless]
@@ -413,6 +430,25 @@ size_t sn_life_normal_logsf_d_shape_d_shape_array(
  */
 double sn_life_normal_ppf(double probability, double median, double m, double shape);
 size_t sn_life_normal_ppf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Life that the given fraction exceeds.
+ * Equation (2q): median*(shape*probit(1 - probability) + 1)**m
+ *   probability: a probability [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0; shape <
+ *     inf.
+ * Outside the support: inf where probability = 0; 0 where probability = 1; 0 where shape*probit(1 -
+ *     probability) + 1 <= 0.
+ */
+double sn_life_normal_isf(double probability, double median, double m, double shape);
+size_t sn_life_normal_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -471,7 +507,7 @@ size_t sn_life_lognormal_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Density of life, per cycle.
+/* Density of life, per cycle (natural logarithm).
  * Equation (6h): log(sqrt(2)*exp(-log(cycles/median)**2/(2*m**2*log(shape**2 +
  *     1)))/(2*sqrt(pi)*cycles*m*sqrt(log(shape**2 + 1))))
  *   cycles: life in cycles [dimensionless]
@@ -650,6 +686,23 @@ size_t sn_life_lognormal_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
+/* Probability of failure within the given cycles (natural logarithm).
+ * Equation (6i): log(Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1)))))
+ *   cycles: life in cycles [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+ * Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
+ */
+double sn_life_lognormal_logcdf(double cycles, double median, double m, double shape);
+size_t sn_life_lognormal_logcdf_array(
+    size_t count, double *out,
+    const double *cycles_in, ptrdiff_t cycles_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
 /* Probability of surviving the given cycles.
  * Equation (6j): 1 - Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1))))
  *   cycles: life in cycles [dimensionless]
@@ -667,7 +720,7 @@ size_t sn_life_lognormal_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Probability of surviving the given cycles.
+/* Probability of surviving the given cycles (natural logarithm).
  * Equation (6j): log(1 - Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1)))))
  *   cycles: life in cycles [dimensionless]
  *   median: median life in cycles [dimensionless]
@@ -830,7 +883,7 @@ size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
 
 /* Life that the given fraction does not reach.
  * Equation (6l): median*exp(m*sqrt(log(shape**2 + 1))*probit(probability))
- *   probability: probability of failure [dimensionless]
+ *   probability: a probability [dimensionless]
  *   median: median life in cycles [dimensionless]
  *   m: slope exponent of the mean S-N curve [dimensionless]
  *   shape: coefficient of variation of the endurance limit [dimensionless]
@@ -840,6 +893,24 @@ size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
  */
 double sn_life_lognormal_ppf(double probability, double median, double m, double shape);
 size_t sn_life_lognormal_ppf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Life that the given fraction exceeds.
+ * Equation (6q): median*exp(m*sqrt(log(shape**2 + 1))*probit(1 - probability))
+ *   probability: a probability [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0; shape <
+ *     inf.
+ * Outside the support: inf where probability = 0; 0 where probability = 1.
+ */
+double sn_life_lognormal_isf(double probability, double median, double m, double shape);
+size_t sn_life_lognormal_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -903,7 +974,7 @@ size_t sn_life_weibull_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Density of life, per cycle.
+/* Density of life, per cycle (natural logarithm).
  * Equation (7h): log(shape*(cycles/median)**(shape/m -
  *     1)*exp(-(cycles/median)**(shape/m)*log(2))*log(2)/(median*m))
  *   cycles: life in cycles [dimensionless]
@@ -1083,6 +1154,23 @@ size_t sn_life_weibull_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
+/* Probability of failure within the given cycles (natural logarithm).
+ * Equation (7i): log(1 - exp(-(cycles/median)**(shape/m)*log(2)))
+ *   cycles: life in cycles [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: Weibull shape of the endurance limit [dimensionless]
+ * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+ * Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
+ */
+double sn_life_weibull_logcdf(double cycles, double median, double m, double shape);
+size_t sn_life_weibull_logcdf_array(
+    size_t count, double *out,
+    const double *cycles_in, ptrdiff_t cycles_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
 /* Probability of surviving the given cycles.
  * Equation (7j): exp(-(cycles/median)**(shape/m)*log(2))
  *   cycles: life in cycles [dimensionless]
@@ -1100,7 +1188,7 @@ size_t sn_life_weibull_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Probability of surviving the given cycles.
+/* Probability of surviving the given cycles (natural logarithm).
  * Equation (7j): -(cycles/median)**(shape/m)*log(2)
  *   cycles: life in cycles [dimensionless]
  *   median: median life in cycles [dimensionless]
@@ -1263,7 +1351,7 @@ size_t sn_life_weibull_logsf_d_shape_d_shape_array(
 
 /* Life that the given fraction does not reach.
  * Equation (7l): median*(-log(1 - probability)/log(2))**(m/shape)
- *   probability: probability of failure [dimensionless]
+ *   probability: a probability [dimensionless]
  *   median: median life in cycles [dimensionless]
  *   m: slope exponent of the mean S-N curve [dimensionless]
  *   shape: Weibull shape of the endurance limit [dimensionless]
@@ -1273,6 +1361,24 @@ size_t sn_life_weibull_logsf_d_shape_d_shape_array(
  */
 double sn_life_weibull_ppf(double probability, double median, double m, double shape);
 size_t sn_life_weibull_ppf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Life that the given fraction exceeds.
+ * Equation (7q): median*(-log(probability)/log(2))**(m/shape)
+ *   probability: a probability [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: Weibull shape of the endurance limit [dimensionless]
+ * Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0; shape <
+ *     inf.
+ * Outside the support: inf where probability = 0; 0 where probability = 1.
+ */
+double sn_life_weibull_isf(double probability, double median, double m, double shape);
+size_t sn_life_weibull_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1335,7 +1441,7 @@ size_t sn_life_loglogistic_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Density of life, per cycle.
+/* Density of life, per cycle (natural logarithm).
  * Equation (8h): log(shape*(cycles/median)**(-1 + shape/m)/(median*m*((cycles/median)**(shape/m) + 1)**2))
  *   cycles: life in cycles [dimensionless]
  *   median: median life in cycles [dimensionless]
@@ -1523,6 +1629,23 @@ size_t sn_life_loglogistic_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
+/* Probability of failure within the given cycles (natural logarithm).
+ * Equation (8i): log((cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1))
+ *   cycles: life in cycles [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: log-logistic shape of the endurance limit [dimensionless]
+ * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
+ * Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
+ */
+double sn_life_loglogistic_logcdf(double cycles, double median, double m, double shape);
+size_t sn_life_loglogistic_logcdf_array(
+    size_t count, double *out,
+    const double *cycles_in, ptrdiff_t cycles_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
 /* Probability of surviving the given cycles.
  * Equation (8j): -(cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1) + 1
  *   cycles: life in cycles [dimensionless]
@@ -1540,7 +1663,7 @@ size_t sn_life_loglogistic_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
 
-/* Natural logarithm of: Probability of surviving the given cycles.
+/* Probability of surviving the given cycles (natural logarithm).
  * Equation (8j): log(-(cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1) + 1)
  *   cycles: life in cycles [dimensionless]
  *   median: median life in cycles [dimensionless]
@@ -1712,7 +1835,7 @@ size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
 
 /* Life that the given fraction does not reach.
  * Equation (8l): median*(probability/(1 - probability))**(m/shape)
- *   probability: probability of failure [dimensionless]
+ *   probability: a probability [dimensionless]
  *   median: median life in cycles [dimensionless]
  *   m: slope exponent of the mean S-N curve [dimensionless]
  *   shape: log-logistic shape of the endurance limit [dimensionless]
@@ -1722,6 +1845,24 @@ size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
  */
 double sn_life_loglogistic_ppf(double probability, double median, double m, double shape);
 size_t sn_life_loglogistic_ppf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Life that the given fraction exceeds.
+ * Equation (8q): median*((1 - probability)/probability)**(m/shape)
+ *   probability: a probability [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: log-logistic shape of the endurance limit [dimensionless]
+ * Domain: probability >= 0; probability <= 1; median > 0; median < inf; m > 0; m < inf; shape > 0; shape <
+ *     inf; shape > 1.
+ * Outside the support: inf where probability = 0; 0 where probability = 1.
+ */
+double sn_life_loglogistic_isf(double probability, double median, double m, double shape);
+size_t sn_life_loglogistic_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,

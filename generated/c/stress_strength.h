@@ -84,7 +84,7 @@ size_t stress_strength_failure_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *correlation_in, ptrdiff_t correlation_step);
 
-/* Natural logarithm of: Probability that stress exceeds strength.
+/* Probability that stress exceeds strength (natural logarithm).
  * Equation (R8): log(Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
  *     (strength_std - stress_std)**2)))
  *   strength_mean: mean strength [stress]

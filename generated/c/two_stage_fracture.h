@@ -132,6 +132,39 @@ size_t two_stage_fracture_life_cdf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
 
+/* Distribution function of life (natural logarithm).
+ * Equation (3.5c): log(1 - exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0
+ *     + tc))**beta))
+ *   time: time [time]
+ *   stress: stress amplitude [stress]
+ *   s0: stress below which no damage builds up [stress]
+ *   sc: characteristic stress [stress]
+ *   t0: time before which no damage builds up [time]
+ *   tc: characteristic time [time]
+ *   alpha: Weibull exponent of strength [dimensionless]
+ *   beta: Weibull exponent of life [dimensionless]
+ *   growth: time of growth to the critical size [time]
+ *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
+ * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
+ *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
+ *     > t0; time > t0.
+ * Outside the support: -inf where stress <= s0; -inf where growth >= inf; -inf where time <= t0 + growth;
+ *     0 where time >= inf.
+ */
+double two_stage_fracture_life_logcdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+size_t two_stage_fracture_life_logcdf_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *stress_in, ptrdiff_t stress_step,
+    const double *s0_in, ptrdiff_t s0_step,
+    const double *sc_in, ptrdiff_t sc_step,
+    const double *t0_in, ptrdiff_t t0_step,
+    const double *tc_in, ptrdiff_t tc_step,
+    const double *alpha_in, ptrdiff_t alpha_step,
+    const double *beta_in, ptrdiff_t beta_step,
+    const double *growth_in, ptrdiff_t growth_step,
+    const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
+
 /* Probability of survival.
  * Equation (3.5g): exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
  *     tc))**beta)
@@ -153,6 +186,39 @@ size_t two_stage_fracture_life_cdf_array(
  */
 double two_stage_fracture_life_sf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
 size_t two_stage_fracture_life_sf_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *stress_in, ptrdiff_t stress_step,
+    const double *s0_in, ptrdiff_t s0_step,
+    const double *sc_in, ptrdiff_t sc_step,
+    const double *t0_in, ptrdiff_t t0_step,
+    const double *tc_in, ptrdiff_t tc_step,
+    const double *alpha_in, ptrdiff_t alpha_step,
+    const double *beta_in, ptrdiff_t beta_step,
+    const double *growth_in, ptrdiff_t growth_step,
+    const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
+
+/* Probability of survival (natural logarithm).
+ * Equation (3.5g): log(exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
+ *     tc))**beta))
+ *   time: time [time]
+ *   stress: stress amplitude [stress]
+ *   s0: stress below which no damage builds up [stress]
+ *   sc: characteristic stress [stress]
+ *   t0: time before which no damage builds up [time]
+ *   tc: characteristic time [time]
+ *   alpha: Weibull exponent of strength [dimensionless]
+ *   beta: Weibull exponent of life [dimensionless]
+ *   growth: time of growth to the critical size [time]
+ *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
+ * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
+ *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
+ *     > t0; time > t0.
+ * Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; -inf
+ *     where time >= inf.
+ */
+double two_stage_fracture_life_logsf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+size_t two_stage_fracture_life_logsf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -200,10 +266,45 @@ size_t two_stage_fracture_life_pdf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
 
+/* Density of life (natural logarithm).
+ * Equation (3.5e): log(beta*volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
+ *     tc))**beta*exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
+ *     tc))**beta)/(time - t0 - growth))
+ *   time: time [time]
+ *   stress: stress amplitude [stress]
+ *   s0: stress below which no damage builds up [stress]
+ *   sc: characteristic stress [stress]
+ *   t0: time before which no damage builds up [time]
+ *   tc: characteristic time [time]
+ *   alpha: Weibull exponent of strength [dimensionless]
+ *   beta: Weibull exponent of life [dimensionless]
+ *   growth: time of growth to the critical size [time]
+ *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
+ * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
+ *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
+ *     > t0; time > t0.
+ * Outside the support: -inf where stress <= s0; -inf where growth >= inf; Piecewise((inf, beta < 1),
+ *     (log((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc)), Eq(beta, 1)), (-inf,
+ *     True)) where time = t0 + growth; -inf where time <= t0 + growth; -inf where time >= inf.
+ */
+double two_stage_fracture_life_logpdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+size_t two_stage_fracture_life_logpdf_array(
+    size_t count, double *out,
+    const double *time_in, ptrdiff_t time_step,
+    const double *stress_in, ptrdiff_t stress_step,
+    const double *s0_in, ptrdiff_t s0_step,
+    const double *sc_in, ptrdiff_t sc_step,
+    const double *t0_in, ptrdiff_t t0_step,
+    const double *tc_in, ptrdiff_t tc_step,
+    const double *alpha_in, ptrdiff_t alpha_step,
+    const double *beta_in, ptrdiff_t beta_step,
+    const double *growth_in, ptrdiff_t growth_step,
+    const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
+
 /* Life that the given fraction does not reach.
  * Equation (3.5i): t0 + growth + (-log(1 - probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress -
  *     s0)/(-s0 + sc))**alpha)**(1/beta)
- *   probability: probability of fracture [dimensionless]
+ *   probability: a probability [dimensionless]
  *   stress: stress amplitude [stress]
  *   s0: stress below which no damage builds up [stress]
  *   sc: characteristic stress [stress]
@@ -233,8 +334,71 @@ size_t two_stage_fracture_life_ppf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
 
+/* Life that the given fraction exceeds.
+ * Equation (M2): t0 + growth + (-log(probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress - s0)/(-s0
+ *     + sc))**alpha)**(1/beta)
+ *   probability: a probability [dimensionless]
+ *   stress: stress amplitude [stress]
+ *   s0: stress below which no damage builds up [stress]
+ *   sc: characteristic stress [stress]
+ *   t0: time before which no damage builds up [time]
+ *   tc: characteristic time [time]
+ *   alpha: Weibull exponent of strength [dimensionless]
+ *   beta: Weibull exponent of life [dimensionless]
+ *   growth: time of growth to the critical size [time]
+ *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
+ * Domain: probability >= 0; probability <= 1; stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0;
+ *     t0 < inf; tc > 0; tc < inf; alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio
+ *     > 0; volume_ratio < inf; sc > s0; tc > t0.
+ * Outside the support: inf where stress <= s0; inf where growth >= inf; t0 + growth where probability = 1;
+ *     inf where probability = 0.
+ */
+double two_stage_fracture_life_isf(double probability, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+size_t two_stage_fracture_life_isf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *stress_in, ptrdiff_t stress_step,
+    const double *s0_in, ptrdiff_t s0_step,
+    const double *sc_in, ptrdiff_t sc_step,
+    const double *t0_in, ptrdiff_t t0_step,
+    const double *tc_in, ptrdiff_t tc_step,
+    const double *alpha_in, ptrdiff_t alpha_step,
+    const double *beta_in, ptrdiff_t beta_step,
+    const double *growth_in, ptrdiff_t growth_step,
+    const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
+
+/* Moment of the life in excess of its least value, t0 + growth.
+ * Equation (M4): ((-t0 + tc)/(volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta))**order*gamma(1 +
+ *     order/beta)
+ *   order: order of a moment [dimensionless]
+ *   stress: stress amplitude [stress]
+ *   s0: stress below which no damage builds up [stress]
+ *   sc: characteristic stress [stress]
+ *   t0: time before which no damage builds up [time]
+ *   tc: characteristic time [time]
+ *   alpha: Weibull exponent of strength [dimensionless]
+ *   beta: Weibull exponent of life [dimensionless]
+ *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
+ * Domain: order > 0; order < inf; stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc
+ *     > 0; tc < inf; alpha > 0; alpha < inf; beta > 0; beta < inf; volume_ratio > 0; volume_ratio < inf;
+ *     sc > s0; tc > t0.
+ * Outside the support: inf where stress <= s0.
+ */
+double two_stage_fracture_life_excess_moment(double order, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double volume_ratio);
+size_t two_stage_fracture_life_excess_moment_array(
+    size_t count, double *out,
+    const double *order_in, ptrdiff_t order_step,
+    const double *stress_in, ptrdiff_t stress_step,
+    const double *s0_in, ptrdiff_t s0_step,
+    const double *sc_in, ptrdiff_t sc_step,
+    const double *t0_in, ptrdiff_t t0_step,
+    const double *tc_in, ptrdiff_t tc_step,
+    const double *alpha_in, ptrdiff_t alpha_step,
+    const double *beta_in, ptrdiff_t beta_step,
+    const double *volume_ratio_in, ptrdiff_t volume_ratio_step);
+
 /* Mean life.
- * Equation (M2): t0 + growth + (-t0 + tc)*gamma(1 + 1/beta)/(volume_ratio*((stress - s0)/(-s0 +
+ * Equation (M6): t0 + growth + (-t0 + tc)*gamma(1 + 1/beta)/(volume_ratio*((stress - s0)/(-s0 +
  *     sc))**alpha)**(1/beta)
  *   stress: stress amplitude [stress]
  *   s0: stress below which no damage builds up [stress]

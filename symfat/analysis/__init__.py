@@ -1,0 +1,24 @@
+"""Answers from an engineer's own data, computed with the generated kernels."""
+
+from symfat.analysis.assessment import assess
+from symfat.analysis.damage import time_to_failure
+from symfat.analysis.fitting.first_passage import fit_first_passage
+from symfat.analysis.fitting.sn import fit
+from symfat.analysis.fracture import nucleation_probability, threshold_growth_time
+from symfat.analysis.loads import Record, Spectrum
+from symfat.analysis.tables.loads import read_record, read_spectrum
+from symfat.analysis.tables.specimens import read_specimens
+
+__all__ = [
+    "Record",
+    "Spectrum",
+    "assess",
+    "fit",
+    "fit_first_passage",
+    "nucleation_probability",
+    "read_record",
+    "read_specimens",
+    "read_spectrum",
+    "threshold_growth_time",
+    "time_to_failure",
+]

@@ -127,9 +127,7 @@ def check(
     seed: Annotated[int, typer.Option(help="Seed of the sample.")] = 0,
     target: Target = None,
     naive: Annotated[bool, typer.Option("--naive", help="Score plain sympy.lambdify beside it.")] = False,
-    code: Annotated[
-        Path | None, typer.Option(help="Check the code in this folder, as generated earlier.")
-    ] = None,
+    code: Annotated[Path | None, typer.Option(help="Check the code in this folder, as generated earlier.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Score the generated code against certified high-precision values."""
@@ -148,12 +146,8 @@ def check(
 
 @app.command("eval")
 def eval_(
-    kernel: Annotated[
-        str, typer.Argument(metavar="NAME.KERNEL", help="Such as first_passage.sf, or mine.py.cdf.")
-    ],
-    assignments: Annotated[
-        list[str] | None, typer.Argument(metavar="name=value...", help="The arguments.")
-    ] = None,
+    kernel: Annotated[str, typer.Argument(metavar="NAME.KERNEL", help="Such as first_passage.sf, or mine.py.cdf.")],
+    assignments: Annotated[list[str] | None, typer.Argument(metavar="name=value...", help="The arguments.")] = None,
     digits: Annotated[int, typer.Option(help="Digits of the reference, up to 10,000.")] = 30,
     target: Annotated[str, typer.Option(help="numpy or c.")] = "numpy",
     as_json: AsJson = False,
@@ -177,9 +171,7 @@ def _numbers(assignments: list[str]) -> dict[str, float]:
         try:
             numbers[name] = float(text)
         except ValueError:
-            raise InputError(
-                f"{assignment!r} is not name=number. Write it as time=1.5e3, with no spaces."
-            ) from None
+            raise InputError(f"{assignment!r} is not name=number. Write it as time=1.5e3, with no spaces.") from None
     return numbers
 
 
@@ -194,9 +186,7 @@ def report(
     from symfat.cli import derivation_views
 
     with progress_bar() as progress:
-        result = symfat.write_report(
-            *sources or (), out=out, format=format, time_limit=time_limit, progress=progress
-        )
+        result = symfat.write_report(*sources or (), out=out, format=format, time_limit=time_limit, progress=progress)
     derivation_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}")
     _exit_unless(result.ok)
@@ -208,11 +198,7 @@ def new(name: Annotated[str, typer.Argument(help="The derivation's name. The fil
     from symfat.files import write_new
 
     path = Path(name if name.endswith(".py") else f"{name}.py")
-    if (
-        not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", path.stem)
-        or keyword.iskeyword(path.stem)
-        or path.stem in NAMES
-    ):
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", path.stem) or keyword.iskeyword(path.stem) or path.stem in NAMES:
         raise InputError(
             f"{path.stem!r} cannot name a derivation. Start with a letter, use ASCII letters, digits and underscores, "
             "and avoid Python's keywords and the built-in names."

@@ -151,9 +151,7 @@ def scores(checks: Sequence[Check]) -> None:
         header = [check.name, "points", *(cell for target in targets for cell in (target, "rel. error")), ""]
         print_table(header, rows, left=(0, len(header) - 1))
         if check.naive:
-            say(
-                f"Plain lambdify holds the bar on {sum(s.score <= BAR for s in check.naive)} of {len(check.naive)}."
-            )
+            say(f"Plain lambdify holds the bar on {sum(s.score <= BAR for s in check.naive)} of {len(check.naive)}.")
         _failed_scores(check)
         say()
     failed = sum(not score.ok for check in checks for score in check.scores)
@@ -180,10 +178,7 @@ def _failed_scores(check: Check) -> None:
             )
             say(f"    cause:     {score.problem}")
             if score.score > BAR:
-                say(
-                    "    input:     "
-                    + ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items())
-                )
+                say("    input:     " + ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items()))
                 say(
                     f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: {score.command}"
                 )

@@ -11,6 +11,8 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from symfat.text import table
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 
 
@@ -28,15 +30,8 @@ def print_json(data: Any) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> None:
-    """Columns are aligned right, apart from those numbered in `left`. No cell is ever cut short."""
-    lines = [list(header), *([str(cell) for cell in row] for row in rows)]
-    widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
-    for number, line in enumerate(lines):
-        cells = (
-            cell.ljust(width) if i in left else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        say("  ".join(cells).rstrip(), bold=number == 0)
+    for number, line in enumerate(table(header, rows, left)):
+        say(line, bold=number == 0)
 
 
 def say(text: str = "", *, bold: bool = False, colour: str | None = None) -> None:
@@ -59,6 +54,4 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task("Reading", total=None)
-        yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total, refresh=True
-        )
+        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total, refresh=True)

@@ -25,9 +25,7 @@ class Polynomial:
     error: str
 
 
-def _fit(
-    function: Callable[[Number], Number], low: float, high: float, centre: float, terms: int
-) -> Polynomial:
+def _fit(function: Callable[[Number], Number], low: float, high: float, centre: float, terms: int) -> Polynomial:
     with mpmath.workdps(_DIGITS):
         ends = [mpmath.mpf(low) - centre, mpmath.mpf(high) - centre]
         coefficients, error = mpmath.chebyfit(cache(lambda x: function(x + centre)), ends, terms, error=True)
@@ -66,9 +64,7 @@ def probit_centre() -> Polynomial:
 @cache
 def probit_shoulder() -> Polynomial:
     """The same over sqrt(w), in sqrt(w)."""
-    return _fit(
-        lambda root: _probit_over_q(root**2) / root, PROBIT_CENTRE_UNTIL**0.5, PROBIT_SHOULDER_UNTIL, 3.75, 28
-    )
+    return _fit(lambda root: _probit_over_q(root**2) / root, PROBIT_CENTRE_UNTIL**0.5, PROBIT_SHOULDER_UNTIL, 3.75, 28)
 
 
 @cache

@@ -135,9 +135,7 @@ class Graph:
 
     def _fraction(self, above: list[Node], below: list[Node]) -> Node:
         def multiplied(nodes: list[Node]) -> Node:
-            return (
-                reduce(lambda a, b: self.node("*", a, b), _fixed_first(nodes)) if nodes else self.number(1.0)
-            )
+            return reduce(lambda a, b: self.node("*", a, b), _fixed_first(nodes)) if nodes else self.number(1.0)
 
         return self.node("/", multiplied(above), multiplied(below)) if below else multiplied(above)
 

@@ -26,9 +26,7 @@ class Routine:
         self.formula = formula
         self.name = formula.name
         self.graph = graph = Graph(formula.symbols)
-        self.rules: list[tuple[Relation, Node]] = [
-            (rule, graph.relation(rule.negated())) for rule in formula.rules
-        ]
+        self.rules: list[tuple[Relation, Node]] = [(rule, graph.relation(rule.negated())) for rule in formula.rules]
         self.edges = [(graph.relation(edge.condition), graph(edge.value)) for edge in stable.edges]
         self.value = graph(stable.expression)
         ordinary = [*formula.rules, *(edge.condition.negated() for edge in stable.edges)]
@@ -49,18 +47,11 @@ class Routine:
     def equation(self) -> str:
         formula = self.formula
         source = f"Equation ({formula.label})"
-        return (
-            f"{source}, differentiated."
-            if formula.base
-            else f"{source}: {formula.in_keywords(formula.derived)}"
-        )
+        return f"{source}, differentiated." if formula.base else f"{source}: {formula.in_keywords(formula.derived)}"
 
     @property
     def argument_notes(self) -> list[str]:
-        return [
-            f"{a.quantity.meaning} [{describe(powers_of(a.quantity.dimension))}]"
-            for a in self.formula.arguments
-        ]
+        return [f"{a.quantity.meaning} [{describe(powers_of(a.quantity.dimension))}]" for a in self.formula.arguments]
 
     @property
     def domain(self) -> str:
@@ -69,9 +60,7 @@ class Routine:
     @property
     def limits(self) -> str:
         formula = self.formula
-        return "; ".join(
-            f"{formula.in_keywords(e.value)} where {formula.describe(e.condition)}" for e in formula.edges
-        )
+        return "; ".join(f"{formula.in_keywords(e.value)} where {formula.describe(e.condition)}" for e in formula.edges)
 
 
 @dataclass(frozen=True)
@@ -93,9 +82,7 @@ class Module:
         digest = hashlib.sha256()
         for routine in self.routines:
             places = {node: place for place, node in enumerate(routine.nodes)}
-            listing = [
-                (node.op, node.detail, [places[operand] for operand in node.operands]) for node in places
-            ]
+            listing = [(node.op, node.detail, [places[operand] for operand in node.operands]) for node in places]
             digest.update(repr((routine.name, len(routine.formula.arguments), listing)).encode())
         return digest.hexdigest()[:16]
 

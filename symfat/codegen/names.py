@@ -18,9 +18,7 @@ def unique(wanted: Iterable[str], is_taken: Callable[[str], bool]) -> list[str]:
 
 def identifier(name: str) -> str:
     """A name as Python will read it."""
-    name = "".join(c if f"_{c}".isidentifier() else "_" for c in unicodedata.normalize("NFKC", name)).lstrip(
-        "_"
-    )
+    name = "".join(c if f"_{c}".isidentifier() else "_" for c in unicodedata.normalize("NFKC", name)).lstrip("_")
     return name if name.isidentifier() else f"x_{name}"
 
 
@@ -37,6 +35,4 @@ def ascii_identifier(name: str) -> str:
 def wrapped(text: str, width: int, indent: str = "") -> list[str]:
     """Text as lines of printable characters."""
     printable = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.wrap(
-        printable, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+    return textwrap.wrap(printable, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)

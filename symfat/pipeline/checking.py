@@ -51,15 +51,11 @@ def check(
             return check_kernel(formula, source_of(paper), kernels, points, seed, naive)
 
         scores: dict[Derivation, list[Score]] = {paper: [] for paper in papers}
-        for done, (outcome, (paper, _)) in enumerate(
-            zip(map_over_cores(examine, jobs), jobs, strict=True), 1
-        ):
+        for done, (outcome, (paper, _)) in enumerate(zip(map_over_cores(examine, jobs), jobs, strict=True), 1):
             scores[paper] += outcome
             progress("Checking", done, len(jobs))
     return [
-        Check(
-            paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE)
-        )
+        Check(paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE))
         for paper, own in scores.items()
     ]
 

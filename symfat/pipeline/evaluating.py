@@ -39,9 +39,7 @@ def evaluate(
     require_count("digits", digits, MOST_DIGITS)
     parts = re.fullmatch(r"(.+)[.:](\w+)", kernel)
     if parts is None or (parts[2] == "py" and Path(kernel).is_file()):
-        raise InputError(
-            f"{kernel!r} names no kernel. Write NAME.KERNEL or FILE.py.KERNEL, such as first_passage.sf."
-        )
+        raise InputError(f"{kernel!r} names no kernel. Write NAME.KERNEL or FILE.py.KERNEL, such as first_passage.sf.")
     source = parts[1]
     paper = derivation(f"{source}.py" if source not in NAMES and Path(f"{source}.py").is_file() else source)
     formulas = formulas_of(paper)

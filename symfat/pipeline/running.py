@@ -63,10 +63,7 @@ def write_report(
     from symfat.report.latex import document
 
     verifications = verify(*papers, time_limit=time_limit, progress=progress)
-    files = {
-        Path(out, f"{p.name}.tex"): document(Findings(p, v))
-        for p, v in zip(papers, verifications, strict=True)
-    }
+    files = {Path(out, f"{p.name}.tex"): document(Findings(p, v)) for p, v in zip(papers, verifications, strict=True)}
     write_generated(files)
     return Run(verifications, [], next(iter(files)) if len(files) == 1 else Path(out))
 
@@ -86,9 +83,7 @@ def _run(
     findings = {p.name: Findings(p, v, is_built_in(p)) for p, v in zip(papers, verifications, strict=True)}
     standing = [found.paper for found in findings.values() if found.verification.ok]
     write_generated(code_for(standing, code, targets_for(None), progress, as_package))
-    checks = (
-        check(*standing, points=DEFAULT_POINTS, naive=True, code=code, progress=progress) if standing else []
-    )
+    checks = check(*standing, points=DEFAULT_POINTS, naive=True, code=code, progress=progress) if standing else []
     for result in checks:
         kernels = load(code / f"{result.name}.py", "numpy") if result.scores else None
         findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)

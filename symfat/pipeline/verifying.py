@@ -29,6 +29,4 @@ def require_standing(papers: Sequence[Derivation], time_limit: float, progress: 
     results = verify(*papers, time_limit=time_limit, progress=progress) if papers else []
     failures = [verdict.explained() for result in results for verdict in result.failures]
     if failures:
-        raise VerificationError(
-            "\n".join([*failures, "No code is made from a derivation that does not stand."])
-        )
+        raise VerificationError("\n".join([*failures, "No code is made from a derivation that does not stand."]))

@@ -85,9 +85,7 @@ def check_kernel(
     return [_score(examination, source, name, targets.get(name), points) for name in examination.records]
 
 
-def _score(
-    examination: Examination, source: str, target: str, kernel: Implementation | None, wanted: int
-) -> Score:
+def _score(examination: Examination, source: str, target: str, kernel: Implementation | None, wanted: int) -> Score:
     formula, record, scored = examination.formula, examination.records[target], examination.scored
     values = record.worst.values if record.worst else ()
     inputs = {argument.keyword: value for argument, value in zip(formula.arguments, values, strict=False)}
@@ -96,11 +94,11 @@ def _score(
         form = formula.derived if kernel is None else stable_form(formula).expression
         problem = culprit(formula, form, dict(zip(formula.symbols, values, strict=True)))
     elif len(scored) < (wanted + 3) // 4:
-        problem = f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
-    elif kernel is not None:
-        problem = next(
-            filter(None, (wrong_limit(formula, kernel, t.values) for t in scored[:_EDGE_POINTS])), ""
+        problem = (
+            f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
         )
+    elif kernel is not None:
+        problem = next(filter(None, (wrong_limit(formula, kernel, t.values) for t in scored[:_EDGE_POINTS])), "")
     words = [f"{source}.{formula.name}", *(f"{keyword}={value!r}" for keyword, value in inputs.items())]
     return Score(
         kernel=formula.name,

@@ -36,16 +36,12 @@ def culprit(formula: Formula, expression: Expr, point: Point) -> str:
             if size > 1.7e308 or 0 < size < 2.3e-308:
                 return f"{formula.in_keywords(node)} {'overflows' if size > 1 else 'underflows'}"
             if node.is_Add:
-                losses.append(
-                    (float(sum(abs(ball_at(term, point, _BITS)) for term in node.args) / size), node)
-                )
+                losses.append((float(sum(abs(ball_at(term, point, _BITS)) for term in node.args) / size), node))
             elif isinstance(node, sp.log) and not node.args[0].is_Symbol:
                 losses.append((float(1 / size), node))
     except (ArithmeticError, NoValue):
         return "a subexpression has no real value here"
-    loss, node = max(
-        losses, key=lambda pair: pair[0] if pair[0] == pair[0] else math.inf, default=(0.0, expression)
-    )
+    loss, node = max(losses, key=lambda pair: pair[0] if pair[0] == pair[0] else math.inf, default=(0.0, expression))
     if loss <= _HARMLESS:
         return "no subexpression cancels here, so the code differs from the derivation or a function is inaccurate"
     return f"{formula.in_keywords(node)} cancels and loses {min(math.log10(loss), 16):.0f} of 16 digits"

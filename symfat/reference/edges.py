@@ -19,9 +19,7 @@ _BITS = 1024
 
 def wrong_limit(formula: Formula, kernel: Implementation, values: Values) -> str:
     """Move one argument of `values` to each edge on it, and say what is wrong there, if anything is."""
-    for condition in dict.fromkeys(
-        Relation(e.condition.left, "==", e.condition.right) for e in formula.edges
-    ):
+    for condition in dict.fromkeys(Relation(e.condition.left, "==", e.condition.right) for e in formula.edges):
         if condition.left not in formula.symbols:
             continue
         place = formula.symbols.index(condition.left)
@@ -44,13 +42,8 @@ def _at_edge(formula: Formula, kernel: Implementation, values: Values, place: in
     for power in _APPROACH if end.is_finite() and end != 0 else _CLOSE_APPROACH:
         far = (abs(start) + 1) * arb(2) ** power * (1 if end > 0 else -1)
         inputs[place] = end + (start - end) / arb(2) ** power if end.is_finite() else far
-        sides = [
-            [evaluator(s, formula.symbols, BALLS)(inputs) for s in (c.left, c.right)]
-            for c in formula.interior
-        ]
-        if not all(
-            compare(left, c.op, right) for c, (left, right) in zip(formula.interior, sides, strict=True)
-        ):
+        sides = [[evaluator(s, formula.symbols, BALLS)(inputs) for s in (c.left, c.right)] for c in formula.interior]
+        if not all(compare(left, c.op, right) for c, (left, right) in zip(formula.interior, sides, strict=True)):
             return ""
         nearby.append(evaluator(formula.exact, formula.symbols, BALLS)(inputs))
     returned = float(kernel(*values[:place], float(end), *values[place + 1 :]))

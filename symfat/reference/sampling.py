@@ -77,15 +77,12 @@ class Domain:
 
     def truth(self, relation: Relation, values: Values, blur: float = 0.0) -> bool | None:
         if relation.left.is_Symbol and relation.right.is_Number:
-            return compare(
-                values[self._formula.symbols.index(relation.left)], relation.op, float(relation.right)
-            )
+            return compare(values[self._formula.symbols.index(relation.left)], relation.op, float(relation.right))
         with ctx.workprec(128):
             balls = [arb(value) for value in values]
             try:
                 left, right = (
-                    evaluator(side, self._formula.symbols, BALLS)(balls)
-                    for side in (relation.left, relation.right)
+                    evaluator(side, self._formula.symbols, BALLS)(balls) for side in (relation.left, relation.right)
                 )
             except ArithmeticError:
                 return None

@@ -139,8 +139,5 @@ def _outputs(implementation: Implementation, columns: list[Any]) -> list[float]:
     except ValueError:
         if len(columns[0]) == 1:
             return [math.nan]
-        return [
-            _outputs(implementation, [column[i : i + 1] for column in columns])[0]
-            for i in range(len(columns[0]))
-        ]
+        return [_outputs(implementation, [column[i : i + 1] for column in columns])[0] for i in range(len(columns[0]))]
     return outputs

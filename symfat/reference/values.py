@@ -91,9 +91,7 @@ def reference_value(formula: Formula, values: Sequence[float], digits: int) -> R
     if any(map(math.isnan, values)):
         return Reference(mpmath.nan, False, 0)
     point = dict(zip(formula.symbols, values, strict=True))
-    expression = next(
-        (edge.value for edge in formula.edges if holds_at(edge.condition, point)), formula.exact
-    )
+    expression = next((edge.value for edge in formula.edges if holds_at(edge.condition, point)), formula.exact)
     return exact_value(formula, expression, values, math.ceil(digits * math.log2(10)) + 12, scoring=False)
 
 

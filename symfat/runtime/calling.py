@@ -57,16 +57,11 @@ class CompiledCall:
 
     def _fill(self, result: NDArray[Any], arrays: dict[int, NDArray[Any]], pointers: list[int]) -> int:
         direct = all(
-            a.shape == result.shape
-            and a.dtype == _DOUBLE
-            and a.flags.aligned
-            and (a.ndim == 1 or a.flags.c_contiguous)
+            a.shape == result.shape and a.dtype == _DOUBLE and a.flags.aligned and (a.ndim == 1 or a.flags.c_contiguous)
             for a in arrays.values()
         )
         if not direct:
-            return share(
-                lambda start, stop: self._buffered(result, arrays, pointers, start, stop), result.size, _PIECE
-            )
+            return share(lambda start, stop: self._buffered(result, arrays, pointers, start, stop), result.size, _PIECE)
         out = result.ctypes.data
         for place, values in arrays.items():
             pointers[2 * place : 2 * place + 2] = (

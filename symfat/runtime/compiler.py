@@ -54,9 +54,7 @@ def find_compiler() -> list[str]:
 def _processor() -> str:
     with suppress(OSError):
         first = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
-        return "\n".join(
-            line for line in first if line.startswith(("model name", "flags", "Features", "CPU part"))
-        )
+        return "\n".join(line for line in first if line.startswith(("model name", "flags", "Features", "CPU part")))
     return platform.processor()
 
 
@@ -75,9 +73,7 @@ def library_for(source: Path) -> ctypes.CDLL:
     try:
         for folder in cache.directories():
             with suppress(OSError):
-                return ctypes.CDLL(
-                    str((cache.find(folder, key) or _build(source, compiler, folder, key)).absolute())
-                )
+                return ctypes.CDLL(str((cache.find(folder, key) or _build(source, compiler, folder, key)).absolute()))
     except OSError:
         pass
     raise CompilerError(

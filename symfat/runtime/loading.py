@@ -22,9 +22,7 @@ _TARGETS = ("auto", "c", "numpy")
 class Kernel:
     """Callable as the generated function is. It pickles as a request to load itself again."""
 
-    def __init__(
-        self, function: Callable[..., Any], compute: Callable[..., Any], owner: tuple[str, str]
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], compute: Callable[..., Any], owner: tuple[str, str]) -> None:
         self.__name__, self.__doc__ = function.__name__, function.__doc__
         self.__signature__ = inspect.signature(function)
         parameters = self.__signature__.parameters.values()
@@ -138,7 +136,5 @@ def _c_source(module: types.ModuleType) -> Path:
     if not (source.is_file() and source.with_suffix(".h").is_file()):
         raise NoCompiler(f"{source} or its header is missing. Run symfat generate without --target.")
     if module._FINGERPRINT.encode() not in source.read_bytes():
-        raise CompilerError(
-            f"{source} and {module.__file__} come from different derivations. Generate both again."
-        )
+        raise CompilerError(f"{source} and {module.__file__} come from different derivations. Generate both again.")
     return source

@@ -35,9 +35,7 @@ def _caller() -> str:
 
 
 def _require_name(name: str, what: str) -> None:
-    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)) or keyword.iskeyword(
-        name
-    ):
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)) or keyword.iskeyword(name):
         raise InputError(
             f"{name!r} cannot name {what}: it becomes a name in Python and C. Start with a letter, use "
             "ASCII letters, digits and underscores, and avoid Python's keywords."
@@ -47,13 +45,9 @@ def _require_name(name: str, what: str) -> None:
 class Derivation:
     """Symbols, numbered steps, errata and kernels. `format` is the version of this interface."""
 
-    def __init__(
-        self, name: str, title: str, *, citation: str = "", summary: str = "", format: int = 1
-    ) -> None:
+    def __init__(self, name: str, title: str, *, citation: str = "", summary: str = "", format: int = 1) -> None:
         if format != FORMAT:
-            raise InputError(
-                f"This derivation is in format {format}; this symfat reads {FORMAT}. Upgrade symfat."
-            )
+            raise InputError(f"This derivation is in format {format}; this symfat reads {FORMAT}. Upgrade symfat.")
         _require_name(name, "a derivation")
         self.name = name
         self.title = title
@@ -94,9 +88,7 @@ class Derivation:
         """Declare a function. An equation for it at `variables` holds at any other arguments too."""
         variables = tuple(variables) if isinstance(variables, list | tuple) else (variables,)
         if not all(isinstance(variable, sp.Symbol) for variable in variables):
-            raise InputError(
-                f'The variables of {name} must be symbols, as in function("{name}", t, "meaning").'
-            )
+            raise InputError(f'The variables of {name} must be symbols, as in function("{name}", t, "meaning").')
         self._require_declared(variables)
         quantity = self._quantity(name, meaning, dimension, domain)
         function = sp.Function(name, nargs=len(variables), **quantity.domain.assumptions())
@@ -181,9 +173,7 @@ class Derivation:
         symbols = list(arguments.values() if isinstance(arguments, Mapping) else arguments)
         self._require_declared([*symbols, *(over or ()), *derivatives])
         keywords = (
-            list(arguments)
-            if isinstance(arguments, Mapping)
-            else [self._quantities[s].argument for s in symbols]
+            list(arguments) if isinstance(arguments, Mapping) else [self._quantities[s].argument for s in symbols]
         )
         if len(set(keywords)) < len(keywords) or len(set(symbols)) < len(symbols) or not symbols:
             raise InputError(f"The kernel {name} needs arguments, each listed once under a name of its own.")
@@ -233,13 +223,9 @@ class Derivation:
         fixed = [Premise("given", condition, ()) for condition in given if condition.op == "=="]
         return Rewriter(Scope(self._quantities, hidden), [*fixed, *(s.as_premise() for s in using)], given)
 
-    def _quantity(
-        self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval"
-    ) -> Quantity:
+    def _quantity(self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval") -> Quantity:
         if not _SYMBOL_NAME.fullmatch(name):
-            raise InputError(
-                f"{name!r} cannot name a symbol. Start with a letter; use letters, digits and _*+-.,"
-            )
+            raise InputError(f"{name!r} cannot name a symbol. Start with a letter; use letters, digits and _*+-.,")
         if any(quantity.name == name for quantity in self._quantities.values()):
             raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one.")
         if not isinstance(dimension, Expr | int):
@@ -251,9 +237,7 @@ class Derivation:
         if not isinstance(label, str) or not label:
             raise InputError(f'A label is text, such as "3.4", not {label!r}.')
         claim, conditions = as_relation(equation), as_conditions(given)
-        self._require_exact(
-            side for relation in (claim, *conditions) for side in (relation.left, relation.right)
-        )
+        self._require_exact(side for relation in (claim, *conditions) for side in (relation.left, relation.right))
         for condition in conditions:
             if condition.op == "==" and not condition.left.is_Symbol:
                 raise InputError(f"The condition {condition} must have a symbol alone on its left side.")

@@ -114,16 +114,12 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
     if step.claim.op != "==":
         raise DoesNotApply(f"({step.label}) is not an equation.")
     if fixed := [c.left for c in step.given if c.op == "==" and c.left in symbols]:
-        raise DoesNotApply(
-            f"({step.label}) holds for one value of {fixed[0]}, so that cannot be an argument."
-        )
+        raise DoesNotApply(f"({step.label}) holds for one value of {fixed[0]}, so that cannot be an argument.")
     rewrite = paper._rewriter(step, [used for used in kernel.using if used is not step])
     value = rewrite(step.rhs)
     _require_closed(value, symbols)
     given = [condition.map(rewrite) for condition in step.given if condition.op != "=="]
-    given = [
-        condition for condition in given if condition.free_symbols and condition.free_symbols <= set(symbols)
-    ]
+    given = [condition for condition in given if condition.free_symbols and condition.free_symbols <= set(symbols)]
     # What the steps put in need, and the arguments' domains do not ensure, becomes a rule.
     region = rewrite.region(value, *symbols)
     for need in rewrite.needs:
@@ -131,6 +127,8 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
             _require_closed(need.claim.gap, symbols)
             given.append(_as_premise_states_it(need.claim, kernel, rewrite))
     edges = tuple(Edge(edge.condition.map(rewrite), rewrite(edge.value)) for edge in kernel.outside)
+    if kernel.log:
+        edges = tuple(Edge(edge.condition, _logarithm(edge.value)) for edge in edges)
     for edge in edges:
         _require_closed(sp.Tuple(edge.condition.left, edge.condition.right, edge.value), symbols)
     domains = [bound for symbol in symbols for bound in paper._quantities[symbol].domain.bounds(symbol)]
@@ -140,15 +138,13 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
     gaps = tuple(_removable_singularities(derived, interior))
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
     rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper._quantities[symbol], edges)]
-    rules += [
-        condition for condition in given if not any(_same(condition.closed(), other) for other in settled)
-    ]
+    rules += [condition for condition in given if not any(_same(condition.closed(), other) for other in settled)]
     quantities = [paper._quantities[symbol] for symbol in symbols]
     arguments = tuple(map(Argument, kernel.arguments, symbols, quantities, map(kernel.defaults.get, symbols)))
     _require_defaults_last(arguments)
     return Formula(
         name=kernel.name,
-        summary=("Natural logarithm of: " if kernel.log else "") + kernel.summary,
+        summary=kernel.summary + " (natural logarithm)" * kernel.log,
         label=step.label,
         arguments=arguments,
         derived=derived,
@@ -166,6 +162,14 @@ def _as_premise_states_it(needed: Relation, kernel: Kernel, rewrite: Rewriter) -
     """A need is closed at its end. As a rule it keeps the strictness that its premise gave it."""
     stated = (condition.map(replace(rewrite, needs=[])) for step in kernel.using for condition in step.given)
     return next((condition for condition in stated if condition.closed() == needed), needed)
+
+
+def _logarithm(value: Expr) -> Expr:
+    if isinstance(value, sp.Piecewise):
+        return sp.Piecewise(*((_logarithm(piece.expr), piece.cond) for piece in value.args))
+    if value.is_extended_negative:
+        raise DoesNotApply("With log=True, gives= is the value before the logarithm: write 0, not -oo.")
+    return -sp.oo if value == 0 else sp.log(value)
 
 
 def _same(this: Relation, that: Relation) -> bool:
@@ -197,9 +201,7 @@ def _domain_rules(symbol: sp.Symbol, quantity: Quantity, edges: tuple[Edge, ...]
     ends = [(interval.start, interval.left_open, ">", "<="), (interval.end, interval.right_open, "<", ">=")]
     for end, is_open, op, beyond in ends:
         if not any(condition.op == beyond for condition in own):
-            admitted = not is_open or any(
-                condition.op == "==" and condition.right == end for condition in own
-            )
+            admitted = not is_open or any(condition.op == "==" and condition.right == end for condition in own)
             yield Relation(symbol, op + "=" * admitted, end)
     if quantity.domain.integer:
         yield Relation(sp.floor(symbol, evaluate=False), ">=", symbol)

@@ -28,9 +28,7 @@ def meet(obligation: Obligation) -> Verdict:
     findings = search(claim, conditions, QUICK)
     if findings.counterexample is None:
         if findings.is_empty:
-            return Verdict(
-                "", "undecided", "No point was found that meets the conditions. Do they contradict?"
-            )
+            return Verdict("", "undecided", "No point was found that meets the conditions. Do they contradict?")
         if is_proved(claim, conditions):
             return Verdict("", "proved")
         findings = search(claim, conditions, THOROUGH)
@@ -54,9 +52,7 @@ def _without_proof(obligation: Obligation, findings: Findings) -> Verdict:
             "State the sign of what is under each root, logarithm or Abs with given=",
         )  # fmt: skip
     if findings.agreements < (_FEWEST_QUADRATURES if findings.by_quadrature else _FEWEST_AGREEMENTS):
-        return Verdict(
-            "", "undecided", f"{role}: no proof, and only {findings.agreements} points could be compared"
-        )
+        return Verdict("", "undecided", f"{role}: no proof, and only {findings.agreements} points could be compared")
     if findings.by_quadrature:
         lack = "no certified antiderivative or ball arithmetic; uncertified values agree"
     elif obligation.claim.op == "==":

@@ -111,9 +111,7 @@ def separating(ode: Step, *premises: Step, start: tuple[Expr, Expr]) -> Rule:
     """The claim holds at `start` = (x, y), and its residual is constant along dy/dx = `ode`'s right side."""
 
     def oblige(step: Step, rewrite: Rewriter) -> None:
-        if not (
-            isinstance(ode.lhs, sp.Derivative) and ode.lhs.expr.is_Symbol and ode.lhs.derivative_count == 1
-        ):
+        if not (isinstance(ode.lhs, sp.Derivative) and ode.lhs.expr.is_Symbol and ode.lhs.derivative_count == 1):
             raise DoesNotApply(f"Write ({ode.label}) as Eq(Derivative(y, x), ...) with symbols y and x.")
         y, x = ode.lhs.expr, ode.lhs.variables[0]
         rewrite = _with(rewrite, *premises)
@@ -125,9 +123,7 @@ def separating(ode: Step, *premises: Step, start: tuple[Expr, Expr]) -> Rule:
         along = Relation(residual.diff(y) * rewrite(ode.rhs), "==", -residual.diff(x))
         rewrite.require(along, f"the claim differentiated along ({ode.label})")
         initial = {x: rewrite(sp.S(start[0])), y: rewrite(sp.S(start[1]))}
-        rewrite.require(
-            Relation(residual.subs(initial, simultaneous=True), "==", _ZERO), "the starting point"
-        )
+        rewrite.require(Relation(residual.subs(initial, simultaneous=True), "==", _ZERO), "the starting point")
 
     return Rule("separate variables", _steps(ode, *premises), oblige)
 
@@ -197,9 +193,7 @@ def _induction_hypothesis(step: Step, first: Step, rewrite: Rewriter) -> Premise
     index, start = differing[0]
     others = tuple(condition for condition in step.given if index not in condition.free_symbols)
     hypothesis = Premise(step.label, step.claim, (*others, Relation(index, ">=", start)))
-    rewrite.require(
-        Relation(_with(rewrite, hypothesis)(first.lhs), "==", rewrite(first.rhs)), "the first case"
-    )
+    rewrite.require(Relation(_with(rewrite, hypothesis)(first.lhs), "==", rewrite(first.rhs)), "the first case")
     return hypothesis
 
 
@@ -211,9 +205,7 @@ def transforming_density(*premises: Step, density: Expr, variable: sp.Symbol) ->
 
     def oblige(step: Step, rewrite: Rewriter) -> None:
         if not (isinstance(density, AppliedUndef) and not any(a.has(variable) for a in density.args[1:])):
-            raise DoesNotApply(
-                f"Give density= as g(value, ...), with {variable} in the first argument alone."
-            )
+            raise DoesNotApply(f"Give density= as g(value, ...), with {variable} in the first argument alone.")
         rewrite = _with(rewrite, *premises)
         slope = rewrite(density.args[0]).diff(variable)
         sign = _one_sign(slope, rewrite, "the change of variable must be monotone")
@@ -257,11 +249,7 @@ def bounding(*premises: Step, rising_in: sp.Symbol | None = None, start: Expr | 
         gap, begin = rewrite(step.claim.gap), sp.S(start)
         op = ">" if step.claim.op in "<>" else ">="
         rewrite.require(Relation(rising_in, op, begin), f"the claim is for {rising_in} beyond {begin}")
-        rewrite.require(
-            Relation(rewrite(sp.Limit(gap, rising_in, begin)), ">=", _ZERO), "the gap at the start"
-        )
-        rewrite.within(rising_in, begin, sp.oo).require(
-            Relation(gap.diff(rising_in), op, _ZERO), "the gap's slope"
-        )
+        rewrite.require(Relation(rewrite(sp.Limit(gap, rising_in, begin)), ">=", _ZERO), "the gap at the start")
+        rewrite.within(rising_in, begin, sp.oo).require(Relation(gap.diff(rising_in), op, _ZERO), "the gap's slope")
 
     return Rule("inequality", _steps(*premises), oblige)

@@ -43,9 +43,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         return str(super()._deal_with_super_sub(name, style))
 
     def _print_Subs(self, node: Expr) -> str:
-        values = r",\ ".join(
-            f"{self._print(a)} \\to {self._print(b)}" for a, b in zip(*node.args[1:], strict=True)
-        )
+        values = r",\ ".join(f"{self._print(a)} \\to {self._print(b)}" for a, b in zip(*node.args[1:], strict=True))
         return rf"{self._print(node.expr)}\ \text{{with}}\ \left[{values}\right]"
 
     def _print_Piecewise(self, node: Expr) -> str:
@@ -99,6 +97,4 @@ def markdown(title: str, steps: Iterable[Step]) -> str:
 
 
 def _literal(text: str) -> str:
-    return re.sub(
-        r"[\\`*_{}\[\]<>&#|~!$]", lambda found: "\\$" if found[0] == "$" else f"&#{ord(found[0])};", text
-    )
+    return re.sub(r"[\\`*_{}\[\]<>&#|~!$]", lambda found: "\\$" if found[0] == "$" else f"&#{ord(found[0])};", text)

@@ -47,9 +47,7 @@ def judge_algebra(paper: Derivation, step: Step, time_limit: float) -> Verdict:
     if step.rule is None:
         return Verdict("", "assumed")
     if step.lhs == step.rhs or any(step.claim == premise.claim for premise in step.premises):
-        return Verdict(
-            "", "undecided", "The step only repeats an expression or a premise, which proves nothing."
-        )
+        return Verdict("", "undecided", "The step only repeats an expression or a premise, which proves nothing.")
     try:
         with deadline(time_limit):
             if step.approximation is not None:
@@ -58,9 +56,7 @@ def judge_algebra(paper: Derivation, step: Step, time_limit: float) -> Verdict:
             step.rule.oblige(step, rewrite)
             return _with_advice(paper, step, rewrite)
     except OutOfTime:
-        reason = (
-            f"No verdict in {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
-        )
+        reason = f"No verdict in {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
     except (DoesNotApply, NoValue) as obstacle:
         reason = str(obstacle)
     except (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError) as failure:
@@ -74,9 +70,7 @@ def _with_advice(paper: Derivation, step: Step, rewrite: Rewriter) -> Verdict:
     for need in dict.fromkeys(rewrite.needs):
         verdict = meet(need)
         if verdict.status == "refuted":
-            return replace(
-                verdict, reason=f"Fails on {verdict.reason}.{_advice(paper, step, need.claim.gap, verdict)}"
-            )
+            return replace(verdict, reason=f"Fails on {verdict.reason}.{_advice(paper, step, need.claim.gap, verdict)}")
         worst = max(worst, verdict, key=lambda v: _SEVERITY.index(v.status))
     return worst
 
@@ -104,9 +98,7 @@ def _in_the_light_of_premises(step: Step, verdict: Verdict, earlier: dict[Step, 
         return replace(verdict, status="undecided", reason=reason, residual="", counterexample=None)
     unproved = [premise.label for premise in step.premises if earlier[premise].status == "checked"]
     if unproved and verdict.status == "proved":
-        return replace(
-            verdict, status="checked", reason=f"It follows exactly from ({unproved[0]}), which is checked."
-        )
+        return replace(verdict, status="checked", reason=f"It follows exactly from ({unproved[0]}), which is checked.")
     return verdict
 
 
@@ -132,16 +124,10 @@ def _measure(step: Step, claim: Approximation, rewrite: Rewriter) -> Verdict:
     return Verdict("", "refuted", reason, "", Counterexample(where, left, right, f"{size:.8g}"), size)
 
 
-def _judge_erratum(
-    paper: Derivation, erratum: Erratum, steps: dict[Step, Verdict], time_limit: float
-) -> Verdict:
+def _judge_erratum(paper: Derivation, erratum: Erratum, steps: dict[Step, Verdict], time_limit: float) -> Verdict:
     verdict = judge(paper, erratum.printed, time_limit)
-    if fallen := [
-        s.label for s in (erratum.corrected, *erratum.printed.premises) if steps[s].status not in STANDING
-    ]:
-        return replace(
-            verdict, status="undecided", reason=f"It rests on ({fallen[0]}), which does not stand."
-        )
+    if fallen := [s.label for s in (erratum.corrected, *erratum.printed.premises) if steps[s].status not in STANDING]:
+        return replace(verdict, status="undecided", reason=f"It rests on ({fallen[0]}), which does not stand.")
     if verdict.status in STANDING:
         return replace(verdict, reason="The printed form holds, so this is no erratum.")
     if verdict.reason.startswith("Fails on"):

@@ -29,14 +29,12 @@ def files(module: Module) -> dict[PurePath, str]:
         "used": used,
         "fits": approximations,
         "from_libmvec": [(name, arity(name)) for name in VECTORISED if name in used],
-        "blocks": [
-            (n, WORDS.functions[n], arity(n)) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)
-        ],
+        "blocks": [(n, WORDS.functions[n], arity(n)) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)],
     }
     return {
-        PurePath("c", f"{module.paper.name}.{suffix}"): environment.get_template(
-            f"module.{suffix}.jinja"
-        ).render(context)
+        PurePath("c", f"{module.paper.name}.{suffix}"): environment.get_template(f"module.{suffix}.jinja").render(
+            context
+        )
         for suffix in "ch"
     }
 
@@ -53,9 +51,7 @@ def _arguments(routine: Routine) -> list[str]:
 def _kernel(module: Module, routine: Routine) -> dict[str, Any]:
     name, arguments = f"{module.paper.name}_{routine.name}", _arguments(routine)
     if len(arguments) > _MOST_ARGUMENTS:
-        raise InputError(
-            f"{routine.formula.location}: the C target takes at most {_MOST_ARGUMENTS} arguments."
-        )
+        raise InputError(f"{routine.formula.location}: the C target takes at most {_MOST_ARGUMENTS} arguments.")
     arguments = unique(arguments, lambda argument: argument == name)
     return {
         "routine": routine,

@@ -20,9 +20,7 @@ _INLINE = ("sqrt", "Abs")
 
 
 def _printer(routine: Routine, schedule: Schedule, arguments: list[str]) -> Printer:
-    return Printer(
-        WORDS, ChainMap(schedule.names, dict(zip(routine.graph.arguments, arguments, strict=True)))
-    )
+    return Printer(WORDS, ChainMap(schedule.names, dict(zip(routine.graph.arguments, arguments, strict=True))))
 
 
 def refusal_body(routine: Routine, arguments: list[str]) -> Iterator[str]:
@@ -103,10 +101,7 @@ class _Blocks:
 
     def __init__(self, schedule: Schedule, arguments: dict[Node, str]) -> None:
         self.buffers = ChainMap(schedule.names, arguments)
-        lanes = {
-            node: f"({name}[i] != 0.0)" if node.is_truth else f"{name}[i]"
-            for node, name in self.buffers.items()
-        }
+        lanes = {node: f"({name}[i] != 0.0)" if node.is_truth else f"{name}[i]" for node, name in self.buffers.items()}
         self._write = Printer(WORDS, lanes)
         self.guards = 0
         self.skippable: set[Node] = set()
@@ -161,9 +156,7 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     statements = schedule.statements_for(both)
     blocks = _Blocks(schedule, dict(zip(graph.arguments, arguments, strict=True)))
     loops = list(blocks.lines([s for s in statements if s.node.op != "keep"], "fresh", " " * 8))
-    steps = " | ".join(
-        f"({argument}_step ? {1 << place:#x}u : 0u)" for place, argument in enumerate(arguments)
-    )
+    steps = " | ".join(f"({argument}_step ? {1 << place:#x}u : 0u)" for place, argument in enumerate(arguments))
     yield f"    const unsigned varying = {steps};"
     yield "    size_t invalid = 0;"
     yield f"    double {', '.join(f'{argument}_copy[BLOCK]' for argument in arguments)};"

@@ -5,7 +5,25 @@ import re
 from symfat.codegen.printing import Words
 
 IN_LIBM = {
-    **{name: name for name in ["log", "log1p", "sqrt", "hypot", "pow", "erf", "erfc", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh"]},
+    **{
+        name: name
+        for name in [
+            "log",
+            "log1p",
+            "sqrt",
+            "hypot",
+            "pow",
+            "erf",
+            "erfc",
+            "floor",
+            "sin",
+            "cos",
+            "tan",
+            "sinh",
+            "cosh",
+            "tanh",
+        ]
+    },
     **{name: name for name in ["asin", "acos", "atan", "asinh", "acosh", "atanh"]},
     "Abs": "fabs",
     "ceiling": "ceil",
@@ -59,8 +77,4 @@ def is_reserved(name: str) -> bool:
 
 
 def arity(function: str) -> int:
-    return (
-        2
-        if function in ("pow", "hypot", "times_exp", "logaddexp", "erfcx_fall", "log_ratio", "log_rising")
-        else 1
-    )
+    return 2 if function in ("pow", "hypot", "times_exp", "logaddexp", "erfcx_fall", "log_ratio", "log_rising") else 1

@@ -77,9 +77,7 @@ def _docstring(text: str, indent: int, hanging: int = 0) -> str:
 
 def _kernel(routine: Routine) -> dict[str, Any]:
     if routine.name in _MODULE_NAMES:
-        raise InputError(
-            f"{routine.formula.location}: the module needs the name {routine.name}. Rename the kernel."
-        )
+        raise InputError(f"{routine.formula.location}: the module needs the name {routine.name}. Rename the kernel.")
     names = keywords(routine)
     defaults = ["" if a.default is None else f" = {float(a.default)!r}" for a in routine.formula.arguments]
     return {
@@ -108,9 +106,14 @@ def _formula(routine: Routine) -> Iterator[str]:
         yield from _statements(schedule.statements_for(broken), write, "    ")
         values = ", ".join(f'"{public[node]}": {arguments[node]}' for node in involved)
         yield f"    _refuse({write(broken)}, {json.dumps(rule, ensure_ascii=False)}, {{{values}}})"
-    for layer in layers:
-        yield from _statements(schedule.statements_for(layer), write, "    ")
-    yield f"    return {write(layers[-1])}"
+    yield from _returning([s for layer in layers for s in schedule.statements_for(layer)], layers[-1], write, "    ")
+
+
+def _returning(statements: list[Statement], value: Node, write: Printer, indent: str) -> list[str]:
+    lines = list(_statements(statements, write, indent))
+    if statements and statements[-1].node is value:
+        return [*lines[:-1], lines[-1].replace(f"{write(value)} = ", "return ", 1)]
+    return [*lines, f"{indent}return {write(value)}"]
 
 
 def _checks(routine: Routine) -> list[tuple[str, Node, list[Node]]]:
@@ -140,7 +143,6 @@ def _statements(statements: list[Statement], write: Printer, indent: str) -> Ite
             if body:
                 yield from [""] * (suffix == "if" or not statement.branches[0])
                 yield f"{indent}def {name}_{suffix}() -> Values:"
-                yield from _statements(body, write, indent + "    ")
-                yield from (f"{indent}    return {write(value)}", "")
+                yield from (*_returning(body, value, write, indent + "    "), "")
             branches.append(f"{name}_{suffix}" if body else f"lambda: {write(value)}")
         yield f"{indent}{name} = _choose({write(node.operands[0])}, {', '.join(branches)})"

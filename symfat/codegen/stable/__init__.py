@@ -85,11 +85,7 @@ def _rebuilt(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
     arguments = tuple(map(change, node.args))
     if arguments == node.args:
         return node
-    return (
-        node.func(*arguments, evaluate=False)
-        if isinstance(node, sp.Rel | sp.Piecewise)
-        else node.func(*arguments)
-    )
+    return node.func(*arguments, evaluate=False) if isinstance(node, sp.Rel | sp.Piecewise) else node.func(*arguments)
 
 
 @lru_cache(maxsize=2048)
@@ -110,14 +106,8 @@ def _require_equal(formula: Formula, by_hand: Expr) -> None:
     if by_hand.free_symbols <= set(formula.symbols) and is_zero(by_hand - formula.derived, formula.interior):
         return
     example = search(Relation(by_hand, "==", formula.derived), formula.interior, QUICK).counterexample
-    found = (
-        f"differs from the derived form: {example}"
-        if example
-        else "could not be proved equal to the derived form"
-    )
-    raise VerificationError(
-        f"{formula.location}: the stable= form of {formula.name} {found}. Correct or remove it."
-    )
+    found = f"differs from the derived form: {example}" if example else "could not be proved equal to the derived form"
+    raise VerificationError(f"{formula.location}: the stable= form of {formula.name} {found}. Correct or remove it.")
 
 
 @lru_cache(maxsize=2048)
@@ -131,9 +121,7 @@ def stable_form(formula: Formula) -> StableForm:
     def at_an_edge(part: Expr) -> Expr:
         return _Pass(domains).run(part, _AGAINST_CANCELLATION)
 
-    edges = tuple(
-        Edge(edge.condition.map(at_an_edge), at_an_edge(edge.value)) for edge in (*formula.edges, *unfilled)
-    )
+    edges = tuple(Edge(edge.condition.map(at_an_edge), at_an_edge(edge.value)) for edge in (*formula.edges, *unfilled))
     return StableForm(expression, edges, tuple(dict.fromkeys((*applied, *rewriter.applied))))
 
 

@@ -19,7 +19,7 @@ from symfat.codegen.stable.shapes import (
     propose,
     quotient,
 )
-from symfat.symbolic.functions import Phi, expm1, logistic
+from symfat.symbolic.functions import Phi, expm1, hypot, logistic, probit
 
 _EXPM1 = "exp(u) - 1 = expm1(u)"
 
@@ -35,11 +35,11 @@ def complements(node: Expr, sign: Signs) -> Iterator[Proposal]:
     """a - b as a (1 - b / a), where 1 - b / a has a function of its own."""
     if isinstance(node, sp.erfc):
         yield propose(2 * Phi(-sp.sqrt(2) * node.args[0]), "erfc(x) = 2 Phi(-sqrt(2) x)")
+    if isinstance(node, probit) and (rest := past_one(node.args[0])) is not None:
+        yield propose(-probit(-rest), "probit(1 - p) = -probit(p)")
     for first, second, rest in _pairs(node):
         ratio = quotient(-second, first)
-        for proposal in itertools.chain(
-            _known_complement(ratio), _exponential_complement(first, ratio, sign)
-        ):
+        for proposal in itertools.chain(_known_complement(ratio), _exponential_complement(first, ratio, sign)):
             yield Proposal(rest + first * proposal.result, proposal.identities)
         coefficient, tail = first.as_independent(Phi, as_Add=False)
         other = -second / coefficient
@@ -89,12 +89,13 @@ def _exponential_complement(first: Expr, ratio: Expr, sign: Signs) -> Iterator[P
 def conjugate_roots(node: Expr, sign: Signs) -> Iterator[Proposal]:
     """sqrt(a**2 + y) - a as y / (sqrt(a**2 + y) + a)."""
     for plain, rooted, rest in _pairs(node):
-        roots = [f for f in factors_of(rooted) if f.is_Pow and f.exp == sp.S.Half and f.base.is_Add]
+        written = rooted.replace(hypot, lambda a, b: sp.sqrt(a**2 + b**2))
+        roots = [f for f in factors_of(written) if f.is_Pow and f.exp == sp.S.Half and f.base.is_Add]
         direction = sign(rooted) if len(roots) == 1 else None
         if not direction or sign(plain) == direction:
             continue
-        excess = sp.expand(rooted**2 - plain**2)
-        if len(sp.Add.make_args(excess)) >= len(sp.Add.make_args(sp.expand(rooted**2))):
+        excess = sp.expand(written**2 - plain**2)
+        if len(sp.Add.make_args(excess)) >= len(sp.Add.make_args(sp.expand(written**2))):
             continue
         identity = "sqrt(a**2 + y) - a = y / (sqrt(a**2 + y) + a)"
         if sign(plain) == -direction:

@@ -89,9 +89,7 @@ class Logarithm:
                 whole, exponent = exponent.as_coeff_Add() if self._cancels(base, value) else (0, exponent)
                 plain *= base**whole
                 _gather(powers, base, exponent)
-            elif (isinstance(base, _TAKEN_APART) or past_one(base) is not None) and (
-                sign := self._sign(base)
-            ):
+            elif (isinstance(base, _TAKEN_APART) or past_one(base) is not None) and (sign := self._sign(base)):
                 total += exponent * self(sign * base)
                 plain *= sign**exponent
             else:
@@ -104,23 +102,17 @@ class Logarithm:
     @staticmethod
     def _cancels(base: Expr, product: Expr) -> bool:
         """Whether a whole power of `base` would merge with the product's plain factors."""
-        return any(
-            f.as_base_exp()[0] in base.free_symbols and not is_exponential(f) for f in factors_of(product)
-        )
+        return any(f.as_base_exp()[0] in base.free_symbols and not is_exponential(f) for f in factors_of(product))
 
     def _of_ratio(self, value: Expr) -> Expr:
         """Rounding l / l0 would cost a logarithm near 0 its digits, and l - l0 is exact there."""
         top, bottom = value.as_numer_denom()
-        linear = all(
-            term.is_Symbol or (-term).is_Symbol for side in (top, bottom) for term in sp.Add.make_args(side)
-        )
+        linear = all(term.is_Symbol or (-term).is_Symbol for side in (top, bottom) for term in sp.Add.make_args(side))
         order = self._sign(top - bottom) if linear else None
         if not order or self._sign(bottom) != 1:
             return sp.log(value)
         small = bottom if order > 0 else top
-        return self._by(
-            "log(a / b) = log1p((a - b) / b), a >= b > 0", order * log1p(order * (top - bottom) / small)
-        )
+        return self._by("log(a / b) = log1p((a - b) / b), a >= b > 0", order * log1p(order * (top - bottom) / small))
 
 
 def _gather(powers: dict[Expr, Expr], base: Expr, exponent: Expr) -> None:

@@ -70,9 +70,7 @@ def removable_singularities(node: Expr, sign: Signs) -> Iterator[Proposal]:
     """expm1(a u) / a and log1p(a u) / a, which are 0 / 0 at a = 0."""
     factors = in_order(node) if node.is_Mul else []
     divisors = [f.base for f in factors if f.is_Pow and f.exp == -1 and not sign(f.base, strict=True)]
-    divisors += [
-        f.base for f in factors if f.is_Pow and f.exp == -1 and f.base.is_Symbol and not f.base.is_nonzero
-    ]
+    divisors += [f.base for f in factors if f.is_Pow and f.exp == -1 and f.base.is_Symbol and not f.base.is_nonzero]
     for vanishing in (factor for factor in factors if isinstance(factor, expm1 | log1p)):
         u = vanishing.args[0]
         for divisor in divisors:
@@ -87,9 +85,7 @@ def removable_singularities(node: Expr, sign: Signs) -> Iterator[Proposal]:
 def gamma_ratios(node: Expr, sign: Signs) -> Iterator[Proposal]:
     """Each gamma overflows at 172, long before a ratio of them does."""
     powers = [factor.as_base_exp() for factor in (in_order(node) if node.is_Mul else ())]
-    gammas = [
-        (base.args[0], power) for base, power in powers if isinstance(base, sp.gamma) and not base.is_number
-    ]
+    gammas = [(base.args[0], power) for base, power in powers if isinstance(base, sp.gamma) and not base.is_number]
     above = [x for x, power in gammas if power.is_Integer and power > 0 and sign(x) == 1]
     below = [x for x, power in gammas if power.is_Integer and power < 0 and sign(x) == 1]
     if not above or not below:

@@ -23,9 +23,7 @@ _SAFE_LOGARITHM = 600
 
 def gathered_exponentials(node: Expr, sign: Signs) -> Iterator[Proposal]:
     """A product with an exponential, as one factor times one exponential. Otherwise it can be inf * 0."""
-    if not node.is_Mul or not any(
-        isinstance(factor, sp.exp) and not factor.is_number for factor in node.args
-    ):
+    if not node.is_Mul or not any(isinstance(factor, sp.exp) and not factor.is_number for factor in node.args):
         return
     logarithm = Logarithm(sign)
     plain, exponent = sp.S.One, sp.S.Zero
@@ -50,9 +48,7 @@ def guarded_logarithms(node: Expr, sign: Signs) -> Iterator[Proposal]:
     parts = [factor.as_base_exp() for factor in factors_of(node.args[0])]
     if sum(not base.is_number for base, _ in parts) > 1 and all(sign(base) == 1 for base, _ in parts):
         if sorted(power for _, power in parts) == [-1, 1]:
-            yield propose(
-                log_ratio(*node.args[0].as_numer_denom()), "log(a / b) = log(a) - log(b), a > 0, b > 0"
-            )
+            yield propose(log_ratio(*node.args[0].as_numer_denom()), "log(a / b) = log(a) - log(b), a > 0, b > 0")
         apart = sp.Add(*(power * sp.log(base) for base, power in parts))
         in_range = sp.Lt(sp.Abs(node, evaluate=False), _SAFE_LOGARITHM, evaluate=False)
         yield propose(either(in_range, node, apart), "log(a b) = log(a) + log(b), a > 0")

@@ -38,9 +38,7 @@ def factors_of(node: Expr) -> list[Expr]:
 
 def is_exponential(factor: Expr) -> bool:
     """exp(u), or a power with a variable exponent: what can leave the range of a double in one step."""
-    return not factor.is_number and (
-        isinstance(factor, sp.exp) or (factor.is_Pow and not factor.exp.is_number)
-    )
+    return not factor.is_number and (isinstance(factor, sp.exp) or (factor.is_Pow and not factor.exp.is_number))
 
 
 def count_exponentials(node: Expr) -> int:

@@ -48,13 +48,9 @@ class Converter:
 
     def sign(self, node: Expr, strict: bool = False) -> int | None:
         if node.is_Mul or (node.is_Pow and node.exp.is_Integer):
-            factors = [
-                factor.as_base_exp() if factor.is_Pow else (factor, 1) for factor in sp.Mul.make_args(node)
-            ]
+            factors = [factor.as_base_exp() if factor.is_Pow else (factor, 1) for factor in sp.Mul.make_args(node)]
             signs = [(self.sign(base, strict), sp.S(power)) for base, power in factors]
-            if all(
-                (sign == 1 and self.field.is_real(self(p))) or (sign == -1 and p.is_Integer) for sign, p in signs
-            ):
+            if all((sign == 1 and self.field.is_real(self(p))) or (sign == -1 and p.is_Integer) for sign, p in signs):
                 return -1 if sum(power for sign, power in signs if sign == -1) % 2 else 1
         return self.field.signs.of(self(node), strict)
 
@@ -182,8 +178,7 @@ class Converter:
     def _derivative(self, node: Expr) -> Ratio:
         call = node.expr
         direct = isinstance(call, AppliedUndef) and all(
-            [argument for argument in call.args if argument.has(variable)] == [variable]
-            for variable in node.variables
+            [argument for argument in call.args if argument.has(variable)] == [variable] for variable in node.variables
         )
         if not direct:
             return self._opaque_whole(node)
@@ -238,9 +233,7 @@ class Converter:
         ends = tuple(self(end) for end in (low, high) if not end.is_infinite)
         shape = (node.func, low.is_infinite and low, high.is_infinite and high, len(self._bound))
         if shape not in self._symbols:
-            self._symbols[shape] = self.field.symbol(
-                shape, positive=not low.is_infinite or not high.is_infinite
-            )
+            self._symbols[shape] = self.field.symbol(shape, positive=not low.is_infinite or not high.is_infinite)
         free = self._symbols[shape]
         if len(ends) == 2:
             position = (ends[0] + ends[1] * free) / (free + 1)
@@ -248,9 +241,7 @@ class Converter:
             position = free if not ends else ends[0] + free * (-1 if -sp.oo in (low, high) else 1)
         return self._by_linearity(self._with({variable: position}, body), free.variables(), shape, ends)
 
-    def _by_linearity(
-        self, body: Ratio, moving: set[int], shape: tuple[Any, ...], ends: tuple[Ratio, ...]
-    ) -> Ratio:
+    def _by_linearity(self, body: Ratio, moving: set[int], shape: tuple[Any, ...], ends: tuple[Ratio, ...]) -> Ratio:
         field = self.field
         ring = body.top.context()
         coefficient, factors = body.bottom.factor()

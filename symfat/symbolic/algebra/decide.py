@@ -47,11 +47,7 @@ def sign_of(expression: Expr, conditions: Conditions = (), strict: bool = False)
     """1, -1 or 0 if that sign is proved for the whole region. Unless `strict`, it may touch zero."""
     if expression in (sp.oo, -sp.oo):
         return 1 if expression == sp.oo else -1
-    if (
-        expression.is_number
-        and expression.is_comparable
-        and (expression.is_positive or expression.is_negative)
-    ):
+    if expression.is_number and expression.is_comparable and (expression.is_positive or expression.is_negative):
         return 1 if expression.is_positive else -1
     return _ask(_relevant(conditions, expression), lambda convert: convert.sign(expression, strict))
 

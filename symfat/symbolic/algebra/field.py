@@ -81,9 +81,7 @@ class Field:
         return bool(self.reduced(value).top.is_zero())
 
     def all_equal(self, these: tuple[Ratio, ...], those: tuple[Ratio, ...]) -> bool:
-        return len(these) == len(those) and all(
-            self.is_zero(a - b) for a, b in zip(these, those, strict=True)
-        )
+        return len(these) == len(those) and all(self.is_zero(a - b) for a, b in zip(these, those, strict=True))
 
     def depends(self, polynomial: Polynomial, on: set[int]) -> bool:
         for index in variables_of(polynomial):

@@ -107,9 +107,7 @@ class Signs:
         if depth == 0 or len(polynomial) > _LONGEST_POLYNOMIAL:
             return None
         for index in sorted(variables_of(polynomial)):
-            if polynomial.degrees()[index] == 1 and (
-                sign := self._by_range(polynomial, index, strict, depth)
-            ):
+            if polynomial.degrees()[index] == 1 and (sign := self._by_range(polynomial, index, strict, depth)):
                 return sign
         for index in sorted(variables_of(polynomial)):
             if sign := self._by_squaring(polynomial, index, strict, depth):

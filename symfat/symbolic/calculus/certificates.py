@@ -37,9 +37,7 @@ def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) 
     local.require(Relation(local(sp.Derivative(antiderivative, x)), "==", integrand), "the antiderivative")
     explicit = local(antiderivative)
     if not is_continuous(explicit, x, local.region(explicit)):
-        raise DoesNotApply(
-            f"{explicit} is not proved continuous over the range. Add the condition that it needs."
-        )
+        raise DoesNotApply(f"{explicit} is not proved continuous over the range. Add the condition that it needs.")
 
     def value_at(end: Expr, side: str) -> Expr:
         if explicit.has(AppliedUndef) and not end.is_infinite:

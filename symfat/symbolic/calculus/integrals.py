@@ -55,9 +55,7 @@ def is_continuous(node: Expr, variable: sp.Symbol, conditions: Conditions) -> bo
     return False
 
 
-def increment(
-    antiderivative: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions
-) -> Expr | None:
+def increment(antiderivative: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr | None:
     upper = limit_of(antiderivative, x, high, "-", conditions)
     lower = limit_of(antiderivative, x, low, "+", conditions)
     if upper is None or lower is None or upper - lower is sp.nan:
@@ -66,9 +64,7 @@ def increment(
 
 
 @lru_cache(maxsize=4096)
-def integral_of(
-    integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions
-) -> Expr | None:
+def integral_of(integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr | None:
     """The integral in closed form, or None if no certificate is found."""
     if low == high:
         return sp.S.Zero
@@ -111,9 +107,7 @@ def _antiderivatives(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
         parts = [guess(term, x) for term in sp.Add.make_args(integrand)]
         if None not in parts:
             yield sp.Add(*parts)
-    parts = [
-        power_antiderivative(term, x) for term in sp.Add.make_args(sp.expand(sp.factor_terms(integrand)))
-    ]
+    parts = [power_antiderivative(term, x) for term in sp.Add.make_args(sp.expand(sp.factor_terms(integrand)))]
     if None not in parts:
         yield sp.Add(*parts)
     constant, moving = integrand.as_independent(x, as_Add=False)

@@ -32,9 +32,7 @@ def limit_of(body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions
     """The limit from the `side` "+", "-" or "+-", or None if it cannot be established."""
     if side == "+-" and not point.is_infinite:
         above, below = (limit_of(body, variable, point, one, conditions) for one in "+-")
-        same = (
-            above is not None and below is not None and (above == below or is_zero(above - below, conditions))
-        )
+        same = above is not None and below is not None and (above == below or is_zero(above - below, conditions))
         return above if same else None
     if any(call.has(variable) for call in body.atoms(AppliedUndef)):
         return None
@@ -48,15 +46,11 @@ def limit_of(body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions
     with suppress(_Indeterminate):
         return asymptotics.limit(body.subs(variable, path))
     with suppress(_Indeterminate):
-        return _by_l_hopital(
-            body, variable, lambda part: asymptotics.limit(part.subs(variable, path)), conditions
-        )
+        return _by_l_hopital(body, variable, lambda part: asymptotics.limit(part.subs(variable, path)), conditions)
     return _confirmed_by_numbers(body.subs(variable, path), conditions)
 
 
-def _by_l_hopital(
-    body: Expr, variable: sp.Symbol, limit: Callable[[Expr], Expr], conditions: Conditions
-) -> Expr:
+def _by_l_hopital(body: Expr, variable: sp.Symbol, limit: Callable[[Expr], Expr], conditions: Conditions) -> Expr:
     top, bottom = body.as_numer_denom()
     for _ in range(_MOST_DERIVATIVES):
         above, below = limit(top), limit(bottom)
@@ -143,9 +137,7 @@ class _Asymptotics:
             raise _Indeterminate
         if -sp.oo in powers:
             return sp.S.Zero, -sp.oo
-        return sp.Mul(*(coefficient for coefficient, _ in parts)), sp.oo if sp.oo in powers else sp.Add(
-            *powers
-        )
+        return sp.Mul(*(coefficient for coefficient, _ in parts)), sp.oo if sp.oo in powers else sp.Add(*powers)
 
     def _without_tail(self, factor: Expr) -> Expr:
         """Phi far to the left is asymptotic to an exponential, which can be weighed against others."""
@@ -193,9 +185,7 @@ def _confirmed_by_numbers(moving: Expr, conditions: Conditions) -> Expr | None:
         value = sp.limit(moving.replace(Phi, lambda z: sp.erfc(-z / sp.sqrt(2)) / 2), _GROWING, sp.oo)
     except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PoleError):
         return None
-    if value.has(sp.Limit, sp.nan, sp.zoo, sp.AccumBounds) or (
-        value.has(sp.oo, -sp.oo) and not value.is_Atom
-    ):
+    if value.has(sp.Limit, sp.nan, sp.zoo, sp.AccumBounds) or (value.has(sp.oo, -sp.oo) and not value.is_Atom):
         return None
     distance = 1 / (moving * sp.sign(value)) if value.is_infinite else moving - value
     confirmed = False

@@ -118,9 +118,7 @@ class Rewriter:
         for need in generic.needs:
             usual = generic.region(need.claim.left, need.claim.right)
             ranges = [condition for condition in need.conditions if condition not in usual]
-            claim, *ranges = (
-                r.map(lambda e: e.subs(values, simultaneous=True)) for r in (need.claim, *ranges)
-            )
+            claim, *ranges = (r.map(lambda e: e.subs(values, simultaneous=True)) for r in (need.claim, *ranges))
             replace(self, conditions=(*self.conditions, *ranges)).require(claim, need.role)
         if body.has(sp.Integral, sp.Sum, sp.Product) and _bound_in(body) & _symbols(values):
             body = body.replace(lambda n: isinstance(n, sp.Integral | sp.Sum | sp.Product), _renamed)
@@ -134,10 +132,7 @@ class Rewriter:
 
     def _substitution(self, node: Expr) -> Expr:
         values = tuple(map(self, node.point))
-        if (
-            isinstance(node.expr, sp.Derivative)
-            and self._without(set(node.variables))(node.expr) == node.expr
-        ):
+        if isinstance(node.expr, sp.Derivative) and self._without(set(node.variables))(node.expr) == node.expr:
             return sp.Subs(node.expr, node.variables, values)
         return self._instance(node.expr, dict(zip(node.variables, values, strict=True)))
 
@@ -183,9 +178,7 @@ class Rewriter:
             return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*terms)
         for bound in self.scope.bounds({variable}):
             end = low if bound.op.startswith(">") else high
-            self.require(
-                Relation(end, bound.closed().op, bound.right), f"the range of {variable} needs {bound}"
-            )
+            self.require(Relation(end, bound.closed().op, bound.right), f"the range of {variable} needs {bound}")
         local = self.within(variable, low, high, closed=not isinstance(node, sp.Integral))
         body = local(body)
         self._refuse_hidden(body, {variable})
@@ -238,9 +231,7 @@ class Rewriter:
         if need.claim.op == "!=" and need.claim.gap.is_rational_function(variable):
             return
         if gap is None or gap == 0 or not need.claim.is_inequality:
-            near = (
-                () if side == "+-" or point.is_infinite else (Relation(variable, "><"[side == "-"], point),)
-            )
+            near = () if side == "+-" or point.is_infinite else (Relation(variable, "><"[side == "-"], point),)
             self.needs.append(replace(need, conditions=(*need.conditions, *near)))
         else:
             self.require(Relation(gap, ">", sp.S.Zero), need.role)
@@ -255,9 +246,7 @@ def _bound_in(body: Expr) -> set[sp.Symbol]:
 
 
 def _renamed(node: Expr) -> Expr:
-    return node.xreplace(
-        {x: sp.Dummy(x.name, **x.assumptions0) for x in node.variables if x not in node.free_symbols}
-    )
+    return node.xreplace({x: sp.Dummy(x.name, **x.assumptions0) for x in node.variables if x not in node.free_symbols})
 
 
 def _match(pattern: Expr, node: Expr, scope: Scope) -> dict[sp.Symbol, Expr] | None:

@@ -30,9 +30,7 @@ def euler_gamma(x: Expr, a: Expr, b: Expr, k: Expr) -> TableEntry:
 def euler_beta(x: Expr, a: Expr, b: Expr, k: Expr, n: Expr) -> TableEntry:
     """DLMF 5.12.3. For n = 2 the reflection formula, 5.5.3, gives the sine."""
     r = a / k
-    beta = (
-        sp.pi * (r - 1) / sp.sin(sp.pi * (r - 1)) if n == 2 else sp.gamma(r) * sp.gamma(n - r) / sp.gamma(n)
-    )
+    beta = sp.pi * (r - 1) / sp.sin(sp.pi * (r - 1)) if n == 2 else sp.gamma(r) * sp.gamma(n - r) / sp.gamma(n)
     return TableEntry(x ** (a - 1) / (1 + b * x**k) ** n, beta / (k * b**r), (a, b, k, n - r))
 
 

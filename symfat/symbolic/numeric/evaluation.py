@@ -85,9 +85,7 @@ class _Program:
 
     def _piecewise(self, node: Expr) -> Callable[..., Number]:
         arithmetic = self._arithmetic
-        pieces = [
-            (self._test(piece.cond), evaluator(piece.expr, self._symbols, arithmetic)) for piece in node.args
-        ]
+        pieces = [(self._test(piece.cond), evaluator(piece.expr, self._symbols, arithmetic)) for piece in node.args]
 
         def choose(*values: Number) -> Number:
             for test, branch in pieces:

@@ -73,9 +73,7 @@ def search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) 
         return Findings(is_empty=True)
     except NoValue as lack:
         return Findings(doubt=str(lack))
-    longest = max(
-        (max(abs(n.p), n.q).bit_length() for part in parts for n in part.atoms(sp.Rational)), default=0
-    )
+    longest = max((max(abs(n.p), n.q).bit_length() for part in parts for n in part.atoms(sp.Rational)), default=0)
     try:
         return _with_balls(claim, trial, (256 if decades is QUICK else 1024) + 2 * longest)
     except NoValue:
@@ -102,10 +100,7 @@ def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
             with ctx.workprec(bits):
                 residual = left - right
                 holds = compare(left, claim.op, right)
-                tight = (
-                    residual.rad()
-                    <= max(abs(left).mid(), abs(right).mid(), _floor(claim)) * 2.0**-_AGREEMENT_BITS
-                )
+                tight = residual.rad() <= max(abs(left).mid(), abs(right).mid(), _floor(claim)) * 2.0**-_AGREEMENT_BITS
             if holds is False and _is_meant(left, claim.left) and _is_meant(right, claim.right):
                 texts = (_text(left), _text(right), _text(residual))
                 return Findings(agreements, Counterexample(_shown(point, claim), *texts))

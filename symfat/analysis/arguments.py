@@ -1,0 +1,33 @@
+"""Checks on what a caller passes in."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from symfat.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+def require_between(name: str, value: float, low: float = 0.0, high: float = math.inf) -> float:
+    """Strictly between, so NaN and the infinities are refused."""
+    if not low < value < high:
+        bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
+        raise InputError(f"{name} must be a finite number{' ' * bool(bounds)}{' and '.join(bounds)}, not {value}.")
+    return float(value)
+
+
+def column(name: str, values: ArrayLike, positive: bool = False, like: NDArray[Any] | None = None) -> Floats:
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numbers: {error}.") from None
+    if array.ndim != 1 or (like is not None and len(array) != len(like)):
+        length = "" if like is None else f" of length {len(like)}"
+        raise InputError(f"{name} must be one-dimensional{length}, but has the shape {array.shape}.")
+    bad = np.flatnonzero(~np.isfinite(array) | (positive & (array <= 0)))
+    if bad.size:
+        raise InputError(f"{name}[{bad[0]}] is {array[bad[0]]}. Each must be a finite{' positive' * positive} number.")
+    return array

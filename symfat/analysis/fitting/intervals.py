@@ -1,0 +1,93 @@
+"""Wald and profile-likelihood bounds on a positive quantity that depends on the fitted parameters."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from symfat.analysis.arguments import Floats
+from symfat.analysis.fitting.newton import Maximum, Objective, Slopes, maximise
+
+_STEP = 1e-4
+_MOST_PROFILE_STEPS = 60
+# A bound this many e-folds from the estimate is reported as none.
+_UNBOUNDED = 30.0
+_DEVIATE_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`logarithm` of the parameters must be linear in the one numbered `pivot`."""
+
+    logarithm: Callable[[Floats], float]
+    pivot: int
+
+
+def _differences(function: Callable[[Floats], float], point: Floats) -> Slopes:
+    """Central differences of a quantity, which is cheap and smooth. The likelihood's own are generated."""
+    steps = _STEP * np.eye(len(point))
+    value = function(point)
+    ahead, behind = (np.array([function(point + sign * step) for step in steps]) for sign in (1, -1))
+    hessian = np.diag(ahead - 2 * value + behind)
+    for i, j in zip(*np.triu_indices(len(point), 1), strict=True):
+        hessian[i, j] = hessian[j, i] = function(point + steps[i] + steps[j]) - ahead[i] - ahead[j] + value
+    return value, (ahead - behind) / (2 * _STEP), hessian / _STEP**2
+
+
+def standard_error(quantity: Quantity, best: Maximum) -> float:
+    """Of the quantity's logarithm, by the delta method."""
+    gradient = _differences(quantity.logarithm, best.point)[1]
+    return math.sqrt(gradient @ np.linalg.solve(-best.hessian, gradient))
+
+
+def wald_bound(quantity: Quantity, best: Maximum, deviate: float) -> float:
+    return math.exp(min(quantity.logarithm(best.point) + deviate * standard_error(quantity, best), 700))
+
+
+def profile_bound(quantity: Quantity, likelihood: Objective, best: Maximum, deviate: float) -> float:
+    """Where twice the fall in log-likelihood is `deviate` squared, on the side of its sign; else 0 or infinity."""
+    centre, direction = quantity.logarithm(best.point), math.copysign(1.0, deviate)
+    free = np.delete(best.point, quantity.pivot)
+    inside, outside = (0.0, 0.0), (math.inf, math.inf)
+    distance = min(abs(deviate) * standard_error(quantity, best), 1.0)
+    for _ in range(_MOST_PROFILE_STEPS):
+        held = maximise(_holding(quantity, centre + direction * distance, likelihood, best.point[quantity.pivot]), free)
+        root = math.sqrt(2 * max(best.value - held.value, 0.0))
+        if abs(root - abs(deviate)) < _DEVIATE_TOLERANCE or outside[0] - inside[0] < 1e-10 * distance:
+            return math.exp(centre + direction * distance)
+        if root < abs(deviate):
+            inside, free = (distance, root), held.point
+        else:
+            outside = (distance, root)
+        if inside[0] > _UNBOUNDED:
+            break
+        distance = _next_distance(inside, outside, (distance, root), abs(deviate))
+    return math.inf if direction > 0 else 0.0
+
+
+def _next_distance(
+    inside: tuple[float, float], outside: tuple[float, float], last: tuple[float, float], wanted: float
+) -> float:
+    """The signed root of the likelihood ratio is nearly proportional to the distance."""
+    if math.isinf(outside[0]):
+        return last[0] * min(2.0, wanted / max(last[1], 1e-9) * 1.02)
+    fraction = (wanted - inside[1]) / (outside[1] - inside[1]) if outside[1] < 2 * wanted else 0.5
+    return inside[0] + fraction * (outside[0] - inside[0])
+
+
+def _holding(quantity: Quantity, logarithm: float, likelihood: Objective, anchor: float) -> Objective:
+    """The likelihood over the other parameters, with the pivot moved to keep the quantity fixed."""
+    pivot = quantity.pivot
+
+    def pivot_for(free: Floats) -> float:
+        here, there = (quantity.logarithm(np.insert(free, pivot, value)) for value in (anchor, anchor + 1))
+        return anchor + (logarithm - here) / (there - here)
+
+    def objective(free: Floats) -> Slopes:
+        position, slope, curvature = _differences(pivot_for, free)
+        value, gradient, hessian = likelihood(np.insert(free, pivot, position))
+        jacobian = np.insert(np.eye(len(free)), pivot, slope, axis=0)
+        return value, jacobian.T @ gradient, jacobian.T @ hessian @ jacobian + gradient[pivot] * curvature
+
+    return objective

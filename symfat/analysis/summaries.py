@@ -1,0 +1,98 @@
+"""Fits and assessments as short readable text."""
+
+import math
+from typing import TYPE_CHECKING
+
+from symfat.text import table
+
+if TYPE_CHECKING:
+    from symfat.analysis.assessment import Assessment
+    from symfat.analysis.fitting.sn import SnFit
+
+
+def _framed(notes: list[str] | tuple[str, ...], body: list[str], warnings: list[str]) -> str:
+    sections = ["\n".join(notes), *body, "\n".join(f"Warning: {warning}" for warning in warnings)]
+    return "\n\n".join(filter(None, sections))
+
+
+def describe_fit(result: "SnFit") -> str:
+    specimens, best = result.specimens, result.fits[0]
+    unit = specimens.stress_unit and f" {specimens.stress_unit}"
+    ranking = [
+        (
+            f.law + " (not converged)" * (not f.converged),
+            f"{f.endurance_limit:.6g}",
+            f"{f.m:.5g}",
+            f"{f.variation:.4g}",
+            f"{f.shape:.5g}",
+            f"{f.log_likelihood:.3f}",
+            f"{f.aic:.2f}",
+        )
+        for f in result.fits
+    ]
+    body = [
+        f"{len(specimens.stress)} specimens, {specimens.runout.sum()} run-outs. The limit is the mean endurance limit at "
+        f"{result.base_cycles:g} cycles{unit and ', in' + unit};\nV is its coefficient of variation.",
+        "\n".join(table(("law", "limit", "m", "V", "shape", "log-likelihood", "AIC"), ranking)),
+    ]
+    if best.profile_intervals:
+        rows = [
+            (
+                label,
+                *("{:.6g} to {:.6g}".format(*found[name]) for found in (best.profile_intervals, best.wald_intervals)),
+            )
+            for label, name in (("limit", "endurance_limit"), ("m", "m"), ("V", "variation"))
+            if name in best.profile_intervals
+        ]
+        body.append(
+            "\n".join(
+                table((f"{100 * result.confidence:g} % intervals, {best.law}", "profile likelihood", "Wald"), rows)
+            )
+        )
+    places = {"stress": f"Stress for {result.at_cycles:g} cycles", "life": f"Life at {result.at_stress or 0:g}{unit}"}
+    body.append(
+        "\n".join(
+            f"{places[name]} at a failure probability of {result.probability:g}: {found.value:.6g}; "
+            f"{100 * result.confidence:g} % lower bound {found.lower_bound:.6g}"
+            for name, found in result.quantiles(best).items()
+        )
+    )
+    return _framed(specimens.notes, body, result.warnings)
+
+
+def _probability(value: float, logarithm: float) -> str:
+    """One that has underflowed is written from its logarithm."""
+    if value > 1e-300 or not -1e12 < logarithm < 0:
+        return f"{value:.6g}"
+    exponent, fraction = divmod(logarithm / math.log(10), 1)
+    return f"{10**fraction:.3f}e{exponent:.0f}"
+
+
+def describe_assessment(result: "Assessment") -> str:
+    logs = result.log_failure_probability
+    rows = [
+        (name.capitalize(), _probability(p, logs[name]), f"{logs[name]:.8g}")
+        for name, p in result.failure_probability.items()
+    ]
+    body = [
+        f"mean {result.mean:.6g}, standard deviation {result.std:.6g}, bandwidth {result.bandwidth:.3g}\n"
+        f"effective frequency {result.omega:.8g} rad/s: {result.omega / (2 * math.pi):.8g} mean crossings a second\n"
+        f"level {result.level:.6g}, {(result.level - result.mean) / result.std:.4g} standard deviations up: "
+        f"{result.crossing_rate:.8g} crossings a second",
+        "\n".join(table((f"passing it in {result.time:g} s", "probability", "natural log"), rows)),
+    ]
+    extras = [f"Starting above it, which is not counted there: {result.start_probability:.3g}"]
+    if (simulated := result.simulated) is not None:
+        extras.append(f"Simulated: {simulated.value:.4g} (99 % interval {simulated.low:.4g} to {simulated.high:.4g})")
+    if result.allowable_crack is not None:
+        size = (
+            f"{result.allowable_crack:.6g}"
+            if math.isfinite(result.allowable_crack)
+            else "no size reaches that probability"
+        )
+        extras.append(f"Allowable crack, by Poisson: {size}")
+    body.append("\n".join(extras))
+    if result.crossings:
+        counts = [(f"{c.level:.5g}", c.counted, f"{c.predicted:.4g}") for c in result.crossings]
+        body.append("\n".join(table(("up-crossings of", "counted", "predicted"), counts)))
+    return _framed(result.notes, body, result.warnings)

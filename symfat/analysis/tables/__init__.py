@@ -1,0 +1,1 @@
+"""One reader for every table, as people and spreadsheets really save them."""

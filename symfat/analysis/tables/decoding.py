@@ -1,0 +1,184 @@
+"""From the bytes of a file to rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from symfat.analysis.tables.numbers import Cell, is_number, plain
+from symfat.errors import InputError, unknown
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_COMMENT = re.compile(r"\s*(#|//|%)")
+# A word with the unit in brackets that follows it, a quoted phrase, or a run-out's life with its mark.
+_SPACED_CELL = re.compile(r'"([^"]*)"|((?:[>≥]=? ?)?[^ \t]+(?:[ ]?[(\[][^)\]]*[)\]])*)')
+_SAMPLE_LINES = 400
+_ENCODING_NAMES = {"utf-8-sig": "UTF-8 with a byte-order mark", "cp1251": "Windows-1251", "cp1252": "Windows-1252"}
+
+
+@dataclass(frozen=True)
+class Row:
+    """`number` is the line or row that an editor shows."""
+
+    number: int
+    cells: list[Cell]
+    commented: bool = False
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\x93NUMPY")):
+        raise InputError(f"{path} is not a text table or an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.")
+    return content
+
+
+def decoded(content: bytes, encoding: str | None, name: str) -> tuple[str, str]:
+    """The text, with every line ending as a newline, and the name of its encoding."""
+    encoding = encoding or _encoding_of(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"{encoding!r} is not an encoding. Try --encoding utf-8, cp1251 or cp1252.") from None
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not {encoding} text. Name its encoding with --encoding, or save it as UTF-8."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text table. Save it as CSV or .xlsx.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, _ENCODING_NAMES.get(encoding, encoding.upper())
+
+
+def _encoding_of(content: bytes) -> str:
+    for mark, encoding in _BOMS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:4000]
+    if start.count(0) > len(start) // 5:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeError:
+        # A Russian word is all high bytes, where a German or French one has them singly.
+        return "cp1251" if re.search(rb"[\xc0-\xff]{3}", content) else "cp1252"
+    return "utf-8"
+
+
+def separator_of(lines: list[str]) -> str:
+    """The one that makes the most lines into the same number of cells, nearly all of them numbers."""
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")) if lines else None:
+        return declared[1]
+    sample = [line for line in lines[:_SAMPLE_LINES] if line.strip() and not _COMMENT.match(line)]
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [_split(line, separator) for line in sample]
+        numeric = [row for row in rows if len(row) > 1 and any(map(is_number, row))]
+        width, lines_alike = Counter(map(len, numeric)).most_common(1)[0] if numeric else (0, 0)
+        numbers = sum(is_number(cell) for row in numeric for cell in row)
+        # Splitting at a decimal comma leaves cells that still hold the true separator.
+        spoilt = sum(
+            bool(re.search(r"[\t;|]|\d +[-+\d.]", str(cell))) and not is_number(cell) for row in numeric for cell in row
+        )
+        clean = lines_alike * 2 >= len(sample) - 12 and width > 1 and spoilt * 2 < len(numeric)
+        return clean, (len(numeric) * 1000 if separator in "\t;|" and clean else numbers)
+
+    best = max(_SEPARATORS, key=merit)
+    headings = [line for line in sample if not is_number(plain(line))]
+    if best in ", " and len(headings) <= 3 and len(sample) > len(headings) and headings and best not in headings[-1]:
+        return "\t"  # One column, whose numbers have decimal commas or grouped digits.
+    return best if merit(best)[1] else "\t"
+
+
+def describe_separator(separator: str) -> str:
+    return _SEPARATORS.get(separator, repr(separator))
+
+
+def _split(line: str, separator: str) -> list[Cell]:
+    if separator == " ":
+        return [plain(quoted or bare) for quoted, bare in _SPACED_CELL.findall(line)]
+    try:
+        return [plain(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    except csv.Error:
+        return [plain(line)]
+
+
+def text_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
+    held, first = "", 0
+    for number, line in enumerate(lines, 1):
+        comment = None if held else _COMMENT.match(line)
+        # In "#,stress,cycles" the sign is a heading, and in "#12,380,3e4" part of a specimen's name.
+        if (
+            comment
+            and separator != " "
+            and re.match(rf"\s*#\d*\s*{re.escape(separator)}", line)
+            and not is_number(line.strip("# ").split(separator)[0])
+        ):
+            comment = None
+        if comment:
+            yield Row(number, _split(line[comment.end() :].strip(), separator), commented=True)
+            continue
+        held, first = (f"{held} {line}", first) if held else (line, number)
+        # A quoted cell may hold line breaks.
+        if (
+            separator == " "
+            or held.count('"') % 2 == 0
+            or not re.search(rf'(^|{re.escape(separator)})\s*"[^"]*(""[^"]*)*$', held)
+        ):
+            yield Row(first, _split(held, separator))
+            held = ""
+    if held:
+        raise InputError(f"{name}, row {first}: a quotation mark is never closed. Close it or remove it.")
+
+
+def as_cell(value: Any) -> Cell:
+    """A value from a workbook or a DataFrame. What is missing becomes empty text."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, bool) or type(value).__name__ == "bool":
+        return str(value)
+    if isinstance(value, int | float) or (hasattr(value, "dtype") and value.dtype.kind in "iuf"):
+        return float(value) if value == value else ""
+    return plain(" ".join(str(value).split("\n")))
+
+
+def workbook_rows(content: bytes, sheet: str | None, name: str) -> tuple[list[Row], str]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # It warns of styles and extensions that hold no data.
+            book = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError):
+        raise InputError(f"{name} is not a readable .xlsx workbook. Save it again as .xlsx or CSV.") from None
+    sheets = {
+        page.title: [
+            Row(number, [*map(as_cell, values)]) for number, values in enumerate(page.iter_rows(values_only=True), 1)
+        ]
+        for page in book.worksheets
+    }
+    if sheet is not None and sheet not in sheets:
+        raise unknown("sheet", sheet, sheets)
+    with_data = [title for title, rows in sheets.items() if sum(any(map(is_number, row.cells)) for row in rows) > 1]
+    if sheet is None and len(with_data) > 1:
+        raise InputError(f"{name} has data on several sheets: {', '.join(with_data)}. Choose one with --sheet.")
+    title = sheet or next(iter(with_data or sheets))
+    return sheets[title], f"sheet {title!r} of a workbook"

@@ -1,0 +1,107 @@
+"""Which specimens broke and which were run-outs, however a table says it."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symfat.analysis.tables.numbers import Cell, read_number, without_runout_mark
+from symfat.analysis.tables.table import Table, without_unit
+from symfat.errors import InputError
+
+_FAILED = r"fail(ed|ures?)?|broken?|fractured?|ruptured?|(ge)?br[uo]ch(en)?|ausfall|ausgefallen|разруш\w*|отказ\w*|слома\w*|излом"
+_RUNOUT = (
+    rf"runouts?|ranout|(right)?censored|suspen(ded|sions?)|surviv(ed|ors?)|intact|stopped|durchl(ä|ae|a)ufer|zensiert|цензур\w*|"
+    rf"снят\w*|выстоял\w*|(no|not|non|un|didnot|kein|ohne|nicht|не|без|нет)({_FAILED})"
+)
+_WORDS = {True: re.compile(rf"{_RUNOUT}|r|ro|dl|c|s"), False: re.compile(rf"{_FAILED}|f|b")}
+_HEADINGS = {
+    True: re.compile(rf"(is|ist|was)?({_RUNOUT}|ro|dl)(flag)?"),
+    False: re.compile(rf"(is|ist|was|has)?({_FAILED}|event|observed)(flag)?"),
+}
+_NEUTRAL = re.compile(r"status|state|result|outcome|cens|ergebnis|zustand|статус|результат|состояние|исход")
+_YES = {"true", "yes", "y", "t", "x", "ja", "j", "wahr", "да", "истина", "+", "*", "х"}
+_NO = {"false", "no", "n", "nein", "falsch", "нет", "ложь", "-"}
+_FLAGS = "--runout-column if 1 marks a run-out, --failed-column if it marks a failure"
+
+
+def _key(cell: Cell) -> str:
+    return re.sub(r"[\W_]", "", str(cell).casefold().replace("ё", "е"))
+
+
+def _in_words(cell: Cell) -> bool | None:
+    return next((runout for runout, words in _WORDS.items() if words.fullmatch(_key(cell))), None)
+
+
+def _as_truth(cell: Cell) -> bool | None:
+    number = read_number(cell, ".") if read_number(cell, ".") is not None else read_number(cell, ",")
+    text = str(cell).casefold()
+    return True if number == 1 or text in _YES else False if number == 0 or text in _NO else None
+
+
+def _yes_means_runout(heading: str) -> bool | None:
+    """From the heading itself, or from a key in it such as "(1 = failed)"."""
+    for digit, meaning in re.findall(r"([01])\s*[=:]\s*([^\d,;)\]]+)", heading):
+        if (runout := _in_words(meaning)) is not None:
+            return runout == (digit == "1")
+    return next((runout for runout, name in _HEADINGS.items() if name.fullmatch(_key(without_unit(heading)))), None)
+
+
+def _likelihood(table: Table, column: int) -> int:
+    """How surely a column tells run-outs from failures."""
+    heading, cells = table.headings[column], [cell for cell in table.cells(column) if cell != ""]
+    words = [_in_words(cell) is not None and len(_key(cell)) > 1 for cell in cells]
+    if _yes_means_runout(heading) is not None or (words and all(words)):
+        return 3
+    if _NEUTRAL.search(heading.casefold()) or any(re.search(_RUNOUT, _key(cell)) for cell in cells):
+        return 2
+    truths = {_as_truth(cell) for cell in cells}
+    return int(None not in truths and (len(truths) == 2 or 0 < len(cells) < len(table.rows)))
+
+
+def outcome_column(table: Table, taken: list[int]) -> int | None:
+    ranks = {column: _likelihood(table, column) for column in range(table.width) if column not in taken}
+    best = [column for column, rank in ranks.items() if rank == max(ranks.values()) > 0]
+    if len(best) > 1:
+        raise InputError(
+            f"{table.name}: run-outs could be marked in {' or '.join(map(table.label, best))}. Choose with {_FLAGS}."
+        )
+    return best[0] if best else None
+
+
+def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bool]:
+    if yes_is_runout is None and table.headings:
+        yes_is_runout = _yes_means_runout(table.headings[column])
+    cells = table.cells(column)
+    # "F" is false among truth values, and a failure among words.
+    truths_only = all(_as_truth(cell) is not None or str(cell).casefold() in ("", "f") for cell in cells) and any(
+        str(cell).casefold() == "t" for cell in cells
+    )
+    read: list[bool | None] = []
+    for index, cell in enumerate(cells):
+        truth = bool(_as_truth(cell)) if truths_only and cell != "" else _as_truth(cell)
+        if truth is not None and yes_is_runout is None:
+            raise InputError(
+                f"{table.name}: {table.label(column)} does not say what its values mean. Name it with {_FLAGS}, "
+                "or give --runout-column none if there are no run-outs."
+            )
+        outcome = _in_words(cell) if truth is None else truth == yes_is_runout
+        if outcome is None and cell != "":
+            raise table.bad_cell(index, column, "is neither a failure nor a run-out. Write failed or runout.")
+        read.append(outcome)
+    marked = set(read) - {None}
+    # Empty cells are failures only where nothing but the run-outs has been marked.
+    if None in read and (False in marked or (not marked and yes_is_runout is False)):
+        raise table.bad_cell(read.index(None), column, "does not say whether the specimen broke. Fill it in.")
+    return [bool(outcome) for outcome in read]
+
+
+def marked_lives(table: Table, cycles: int, stated: list[bool] | None, column: int | None) -> NDArray[np.bool_]:
+    """Run-outs written as ``>2e6``, together with those that a column states."""
+    marked = [cell != without_runout_mark(cell) for cell in table.cells(cycles)]
+    for index, is_marked in enumerate(marked if stated is not None and column is not None else ()):
+        if is_marked and stated and column is not None and not stated[index] and table.cells(column)[index] != "":
+            raise table.bad_cell(
+                index, cycles, f"marks a run-out, but {table.label(column)} says that it broke. Correct one."
+            )
+    return np.array(marked) | np.array(stated or False)

@@ -58,21 +58,29 @@ paper.section("Varying stress and temperature")
 linear = paper.assume(
     "6",
     Eq(D(t), Integral(1 / life(stress(tau), temperature(tau)), (tau, 0, t))),
-    "The same sum over infinitely short blocks",
+    "The same sum over infinitely short blocks. The paper writes it at failure, where it is 1",
 )
-memory = paper.assume("7", Eq(D_n(t), hereditary(stress(tau), temperature(tau))), "The hereditary law")
+memory = paper.assume(
+    "7",
+    Eq(D_n(t), hereditary(stress(tau), temperature(tau))),
+    "The hereditary law, likewise at any time. Letting varphi depend on temperature is ours",
+)
 calibration = paper.assume(
     "7a",
     Eq(hereditary(s, end=life(s, theta), now=life(s, theta)), 1),
     "At constant conditions it must give the durability",
+    origin="extension",
 )
-resistance = paper.derive("7b", Eq(phi(s, theta), life(s, theta) ** (n + 1) / (n + 1)), by=solving(calibration))
+resistance = paper.derive(
+    "7b", Eq(phi(s, theta), life(s, theta) ** (n + 1) / (n + 1)), by=solving(calibration), origin="extension"
+)
 paper.derive(
     "7c",
     Eq(D_n(t), D(t)),
     "With no memory it is (6)",
     by=substituting(memory, linear, resistance),
     given=Eq(n, 0),
+    origin="extension",
 )
 
 paper.section("Two steps of load", origin="extension")
@@ -83,43 +91,39 @@ s_r = paper.symbol("s_r", "reference stress", STRESS, argument="reference_stress
 t_r = paper.symbol("t_r", "durability at the reference stress", TIME, argument="reference_time", typical=(1, 1e6))
 b = paper.symbol("b", "exponent of the strength curve", argument="exponent", typical=(2, 20))
 t_2 = paper.symbol("t_two", "life under two steps", TIME)
-D_2 = paper.function("D_2", t, "damage under two steps")
 
-steps = paper.assume(
-    "T1",
-    Eq(D_2(t), hereditary(Piecewise((s1, tau < t1), (s2, True)))),
-    "(7) when s_2 follows s_1",
-    given=t > t1,
-)
+isothermal = paper.assume("T0", Eq(temperature(tau), theta), "The temperature is constant")
+steps = paper.assume("T1", Eq(stress(tau), Piecewise((s1, tau < t1), (s2, True))), "In this section s_2 follows s_1")
 first, second = life(s1, theta), life(s2, theta)
 two_steps = paper.derive(
     "T2",
-    Eq(D_2(t), (t ** (n + 1) - (t - t1) ** (n + 1)) / first ** (n + 1) + ((t - t1) / second) ** (n + 1)),
-    by=integrating(steps, resistance),
+    Eq(D_n(t), (t ** (n + 1) - (t - t1) ** (n + 1)) / first ** (n + 1) + ((t - t1) / second) ** (n + 1)),
+    by=integrating(memory, steps, isothermal, resistance),
+    given=t > t1,
 )
 paper.derive(
     "T3",
-    Eq(D_2(t), t1 / first + (t - t1) / second),
+    Eq(D_n(t), t1 / first + (t - t1) / second),
     "With no memory it is the sum (5)",
     by=substituting(two_steps),
     given=Eq(n, 0),
 )
-swapped = Subs(D_2(2 * t1), (s1, s2), (s2, s1))
+swapped = Subs(D_n(2 * t1), (s1, s2), (s2, s1))
 order = paper.derive(
     "T4",
-    Eq(D_2(2 * t1) - swapped, (2 ** (n + 1) - 2) * ((t1 / first) ** (n + 1) - (t1 / second) ** (n + 1))),
+    Eq(D_n(2 * t1) - swapped, (2 ** (n + 1) - 2) * ((t1 / first) ** (n + 1) - (t1 / second) ** (n + 1))),
     "Swapping two equally long steps changes the damage unless n = 0",
     by=substituting(two_steps),
 )
 curve = paper.assume("T5", Eq(life(s, theta), t_r * (s_r / s) ** b), "A power-law strength curve at one temperature")
 paper.derive(
     "T6",
-    Gt(D_2(2 * t1), swapped, evaluate=False),
+    Gt(D_n(2 * t1), swapped, evaluate=False),
     "For n > 0 the high load does more harm when it comes first",
     by=bounding(two_steps, curve),
     given=[n > 0, s1 > s2],
 )
-spent = paper.assume("T7", Eq(D_2(t_2), 1), "Failure in the second step")
+spent = paper.assume("T7", Eq(D_n(t_2), 1), "Failure in the second step")
 two_step_life = paper.derive(
     "T8",
     Eq(t_2, t1 + second * (1 - t1 / first)),
@@ -132,17 +136,16 @@ paper.section("A ramp", origin="extension")
 r = paper.symbol("r", "rate at which the stress rises", STRESS / TIME, argument="rate", typical=(1e-4, 100))
 u = paper.symbol("u", "past over remaining time, tau / (t - tau)")
 t_ramp = paper.symbol("t_ramp", "life under a ramp", TIME)
-D_r = paper.function("D_r", t, "damage under a ramp")
 
-ramp = paper.assume("R1", Eq(D_r(t), hereditary(r * tau)), "(7) when the stress rises from 0")
+ramp = paper.assume("R1", Eq(stress(tau), r * tau), "In this section the stress rises from 0")
 euler = gamma(n + 2) * gamma(b * (n + 1) + 1) / gamma(b * (n + 1) + n + 2)
 ramp_damage = paper.derive(
     "R2",
-    Eq(D_r(t), euler * (t / t_r * (r * t / s_r) ** b) ** (n + 1)),
+    Eq(D_n(t), euler * (t / t_r * (r * t / s_r) ** b) ** (n + 1)),
     "Euler's beta integral",
-    by=changing_variable(ramp, resistance, curve, old=tau, new=t * u / (1 + u), over=(u, 0, oo)),
+    by=changing_variable(memory, ramp, isothermal, resistance, curve, old=tau, new=t * u / (1 + u), over=(u, 0, oo)),
 )
-broken = paper.assume("R3", Eq(D_r(t_ramp), 1), "Failure on the ramp")
+broken = paper.assume("R3", Eq(D_n(t_ramp), 1), "Failure on the ramp")
 ramp_life = paper.derive(
     "R4",
     Eq(t_ramp, s_r / r * (r * t_r / s_r) ** (1 / (b + 1)) * euler ** (-1 / ((n + 1) * (b + 1)))),

@@ -88,18 +88,35 @@ paper.illegible("1.2", "The substitution u(l), and I and D as integrals over the
 paper.illegible("1.9", "The paper's density. We derive the density that solves (1.4) and do not claim it is (1.9).")
 
 paper.section("The model and its backward equation")
-paper.assume("1.3", Eq(Derivative(u, t), -I + sqrt(D) * noise(t)), "Drift toward the level, with white noise")
+paper.assume(
+    "1.3",
+    Eq(Derivative(u, t), -I + sqrt(D) * noise(t)),
+    "Drift toward the level, with white noise. The sign is our reading of a damaged line",
+)
 stepped = Integral(exp(k * (d - I * tau + sqrt(D * tau) * z)) * normal_density(z), (z, -oo, oo))
 paper.derive(
     "1.3a",
     Eq(Limit((stepped - exp(k * d)) / tau, tau, 0), backward(exp(k * d))),
     "One short step of (1.3) changes the mean of a test function by the backward operator",
     by=taking_limit(),
+    origin="extension",
 )
-kolmogorov = paper.assume("1.4", Eq(Derivative(f(t, d), t), backward(f(t, d))), "Kolmogorov's theorem for (1.3)")
-not_at_once = paper.assume("1.5", Eq(f(0, d), 0), "From a distance the level is not reached at once")
-absorbed = paper.assume("1.5a", Eq(F(t, 0), 1), "From the level itself it is: the paper's delta function")
-remote = paper.assume("1.5b", Eq(Limit(F(t, d), d, oo), 0), "From far enough it is not reached in a given time")
+kolmogorov = paper.assume(
+    "1.4",
+    Eq(Derivative(f(t, d), t), backward(f(t, d))),
+    "Kolmogorov's theorem for (1.3). The scan may have the other sign on I, which would drift away from the level",
+)
+not_at_once = paper.assume(
+    "1.5",
+    Eq(f(0, d), 0),
+    "The scan has f(0, u) = delta(u - u_1) and f(t, u_1) = 0. Away from the level, the first is this",
+)
+absorbed = paper.assume(
+    "1.5a", Eq(F(t, 0), 1), "From the level, passage is immediate: how we read the delta", origin="reconstructed"
+)
+remote = paper.assume(
+    "1.5b", Eq(Limit(F(t, d), d, oo), 0), "From far enough it is not reached in a given time", origin="reconstructed"
+)
 
 paper.section("The law of the time of first passage", origin="reconstructed")
 cumulative = paper.assume("F1", Eq(F(t, d), Integral(f(tau, d), (tau, 0, t))), "Distribution function")
@@ -148,17 +165,34 @@ recursion = paper.derive(
     by=integrating(moment, kolmogorov, not_at_once, fades, antiderivative=t**n * f(t, d)),
     given=n >= 1,
 )
-no_time = paper.assume("1.6c", Eq(T(n, 0), 0), "From the level, passage takes no time", given=n >= 1)
+thin_tail = paper.derive("1.6m", Eq(Limit(t**n * R(t, d), t, oo), 0), by=taking_limit(sf), origin="extension")
+by_parts = paper.derive(
+    "1.6n",
+    Eq(T(n, d), n * Integral(t ** (n - 1) * R(t, d), (t, 0, oo))),
+    "By parts",
+    by=integrating(moment, slope, complement, thin_tail, antiderivative=-(t**n) * R(t, d)),
+    given=n >= 1,
+    origin="extension",
+)
+no_time = paper.derive(
+    "1.6c",
+    Eq(T(n, 0), 0),
+    "From the level, passage takes no time",
+    by=integrating(by_parts, complement, absorbed),
+    given=n >= 1,
+)
 tame = paper.assume(
     "1.6d",
     Eq(Limit(T(n, d) * exp(-2 * I * d / D), d, oo), 0),
     "What selects the solution is that it does not grow exponentially",
+    origin="extension",
 )
 mean = paper.derive(
     "1.6e",
     Eq(T(1, d), d / I),
     "Mean time of first passage",
     by=satisfying(recursion, no_time, tame, using=[certain]),
+    origin="reconstructed",
 )
 
 
@@ -183,6 +217,7 @@ any_order = paper.derive(
         antidifference=I * j * term(j) / d - diffused(j) - diffused(j + 1),
     ),
     given=n >= 2,
+    origin="extension",
 )
 scatter = paper.symbol("D_T", "variance of the time of first passage", TIME**2)
 central = paper.assume("1.6g", Eq(scatter, T(2, d) - T(1, d) ** 2), "Variance")
@@ -191,13 +226,30 @@ variance = paper.derive(
     Eq(scatter, D * d / I**3),
     "Variance of the time of first passage",
     by=substituting(central, mean, any_order),
+    origin="reconstructed",
 )
 family = paper.assume(
-    "1.6i", Eq(T_B(B, d), d / I + B * (exp(2 * I * d / D) - 1)), "The other candidates for the first moment"
+    "1.6i",
+    Eq(T_B(B, d), d / I + B * (exp(2 * I * d / D) - 1)),
+    "The other candidates for the first moment",
+    origin="extension",
 )
-paper.derive("1.6j", Eq(backward(T_B(B, d)), -1), "Each solves the first equation", by=differentiating(family))
-paper.derive("1.6k", Eq(Limit(T_B(B, d), d, oo), oo), "None vanishes far away", by=taking_limit(family), given=B > 0)
-paper.derive("1.6l", Eq(Limit(T_B(B, d), d, oo), -oo), by=taking_limit(family), given=B < 0)
+paper.derive(
+    "1.6j",
+    Eq(backward(T_B(B, d)), -1),
+    "Each solves the first equation",
+    by=differentiating(family),
+    origin="extension",
+)
+paper.derive(
+    "1.6k",
+    Eq(Limit(T_B(B, d), d, oo), oo),
+    "None vanishes far away",
+    by=taking_limit(family),
+    given=B > 0,
+    origin="extension",
+)
+paper.derive("1.6l", Eq(Limit(T_B(B, d), d, oo), -oo), by=taking_limit(family), given=B < 0, origin="extension")
 paper.erratum(
     "1.6",
     Eq(Limit(T(1, d), d, oo), 0),
@@ -220,8 +272,17 @@ transformed = paper.derive(
     "The backward equation, transformed",
     by=integrating(transform, kolmogorov, not_at_once, damped, antiderivative=exp(-s * t) * f(t, d)),
 )
-instant = paper.assume("L3", Eq(L(s, 0), 1), "The transform of the delta function in (1.5a)")
-distant = paper.assume("L4", Eq(Limit(L(s, d), d, oo), 0), "The condition (1.5b)")
+bounded = paper.derive("L2a", Eq(Limit(exp(-s * t) * F(t, d), t, oo), 0), by=taking_limit(cdf))
+of_F = paper.derive(
+    "L2b",
+    Eq(L(s, d), s * Integral(exp(-s * t) * F(t, d), (t, 0, oo))),
+    "By parts",
+    by=integrating(transform, slope, empty, bounded, antiderivative=exp(-s * t) * F(t, d)),
+)
+instant = paper.derive("L3", Eq(L(s, 0), 1), by=integrating(of_F, absorbed))
+distant = paper.assume(
+    "L4", Eq(Limit(L(s, d), d, oo), 0), "The condition at infinity, posed for the transform as (1.5b) is for F"
+)
 laplace = paper.derive(
     "L5", Eq(L(s, d), exp(d * (I - sqrt(I**2 + 2 * D * s)) / D)), by=satisfying(transformed, instant, distant)
 )
@@ -257,7 +318,20 @@ f_0 = paper.function("f_0", y, "density of ln t if returns across the level are 
 g = paper.function("g", y, "normal density of ln t")
 G = paper.function("G", y, "normal distribution function of ln t")
 
+a1 = paper.symbol("a_1", "the paper's scaled drift", 1 / sqrt(TIME))
+a2 = paper.symbol("a_2", "the paper's scaled distance", sqrt(TIME))
+scaled = (
+    paper.assume("N0", Eq(a1, I / sqrt(D)), origin="paper"),
+    paper.assume("N0a", Eq(a2, d / sqrt(D)), origin="paper"),
+)
+paper.derive(
+    "N0b",
+    Eq(a2 / a1, T(1, d)),
+    "So the paper's a = ln(a_2 / a_1) is the log of the mean",
+    by=substituting(*scaled, mean),
+)
 peclet = paper.assume("N1", Eq(D, d * I / Pe), "This defines the Peclet number")
+paper.derive("N1a", Eq(a1 * a2, Pe), by=substituting(*scaled, peclet))
 time_at = d / I * exp(y)
 lead = sqrt(Pe) * (exp(y) - 1) * exp(-y / 2)
 log_density = paper.derive(
@@ -266,15 +340,18 @@ log_density = paper.derive(
     "Density of ln t under the inverse Gaussian law",
     by=transforming_density(pdf, peclet, density=f(time_at, d), variable=y),
 )
-no_return = paper.assume("N3", Eq(F_0(t), Phi(ahead)), "Birnbaum and Saunders: u is beyond the level at the time t")
-its_slope = paper.assume("N4", Eq(f_0(y), Derivative(F_0(time_at), y)), "Its density in ln t")
+no_return = paper.assume(
+    "N3", Eq(F_0(t), Phi(ahead)), "Birnbaum and Saunders: u is beyond the level at the time t", origin="extension"
+)
+its_slope = paper.assume("N4", Eq(f_0(y), Derivative(F_0(time_at), y)), "Its density in ln t", origin="extension")
 no_return_density = paper.derive(
     "N5",
     Eq(f_0(y), sqrt(Pe) * (exp(y / 2) + exp(-y / 2)) / 2 * normal_density(lead)),
     "Density of ln t under the Birnbaum-Saunders law",
     by=differentiating(its_slope, no_return, peclet),
+    origin="extension",
 )
-width = paper.assume("N6", Eq(sigma, log(1 + 1 / sqrt(Pe))), "The paper's standard deviation of ln t")
+width = paper.assume("N6", Eq(sigma, log(1 + 1 / sqrt(Pe))), "The paper's standard deviation of ln t", origin="paper")
 lognormal = paper.assume("N7", Eq(G(y), Phi(y / sigma)), "Distribution function of the paper's lognormal law")
 lognormal_slope = paper.assume("N8", Eq(g(y), Derivative(G(y), y)), "Its density in ln t")
 lognormal_density = paper.derive(
@@ -283,6 +360,7 @@ lognormal_density = paper.derive(
     "Density of ln t under the paper's lognormal law",
     by=differentiating(lognormal_slope, lognormal),
 )
+paper.section("Where the lognormal law fails", origin="extension")
 in_log_time = paper.assume("N10", Eq(F_y(y), F(time_at, d)), "The exact law on the same axis")
 exact_law = paper.derive(
     "N11",

@@ -200,7 +200,7 @@ complement = paper.assume("13a", Eq(Q(t), 1 - P(t)), "Failure is the complement 
 failure = paper.derive(
     "13b",
     Eq(Q(t), 1 - exp(-N(t))),
-    "Probability of at least one crossing",
+    "Probability of at least one crossing; it is that of failure if the mean intensity is well below the toughness",
     by=substituting(complement, sveshnikov),
 )
 
@@ -234,7 +234,7 @@ peak_stress = s_mean + s_std * sqrt(2 * log(cycles_per_target))
 allowable = paper.derive(
     "A2",
     Eq(l, K_IC**2 / (pi * Y**2 * peak_stress**2)),
-    "Largest crack whose probability of failure stays within the target; infinite if no crack exceeds it",
+    "Largest crack whose probability of failure stays within the target, or infinity if (13) never reaches it. It counts crossings alone: over a few load cycles, see also (S4)",
     by=solving(target, failure, crossings, mean, variance, among=[K_mean < K_IC]),
     given=[cycles_per_target > 1, peak_stress > 0],
 )

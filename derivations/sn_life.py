@@ -48,7 +48,7 @@ paper = Derivation(
     "High-cycle fatigue life from the scatter of the endurance limit",
     citation="A. S. Grinchenko. Evaluation of descriptions of resistance of multicyclic fatigue and "
     "prognostication of longevity on the basis of stochastic models (in Russian, with an English abstract).",
-    summary="""Every specimen has its own S-N curve, parallel to the mean one. The endurance limit at a given
+    summary="""Every specimen has its own falling S-N curve. The endurance limit at a given
     life cannot be observed, but its law fixes the law of life at a given stress, which can. One change of
     variable turns a normal, lognormal, Weibull or log-logistic endurance limit into a law of life, and maximum
     likelihood then recovers the scatter of the limit from ordinary tests. The paper's "generalised normal" is
@@ -80,7 +80,7 @@ X = paper.function("X", N, "amplitude over the mean endurance limit at N cycles"
 
 paper.section("The mean curve")
 curve = paper.assume("1", Eq(s_mean(N), s_b * (N_b / N) ** (1 / m)), "Mean endurance limit at a given life")
-relative = paper.assume("1a", Eq(X(N), s_a / s_mean(N)), "A specimen breaks within N cycles if its x is below this")
+relative = paper.assume("1a", Eq(X(N), s_a / s_mean(N)), "The amplitude on the scale of x")
 threshold = paper.derive("1b", Eq(X(N), s_a / s_b * (N / N_b) ** (1 / m)), by=substituting(relative, curve))
 
 
@@ -118,7 +118,11 @@ def life_law(
     R = paper.function(f"R_{name}", N, "probability of surviving N cycles")
     E = paper.function(f"E_{name}", k, "moment of life")
     in_cycles = {n: N / N_05}
-    law = paper.assume(f"{label}d", Eq(F(N), G(X(N))), "Each specimen keeps its x at every life")
+    law = paper.assume(
+        f"{label}d",
+        Eq(F(N), G(X(N))),
+        "Curves fall, so a specimen breaks within N cycles exactly when its limit at N is below the amplitude",
+    )
     half = paper.assume(f"{label}e", Eq(F(N_05), Rational(1, 2)), "The median")
     median = paper.derive(
         f"{label}f",
@@ -149,23 +153,25 @@ def life_law(
         given=given,
     )
     complement = paper.assume(f"{label}j", Eq(R(N), 1 - F(N)), "Probability of surviving the given cycles")
-    fraction = paper.assume(f"{label}k", Eq(F(N_p), p), "A quantile")
+    fraction = paper.assume(f"{label}k", Eq(F(N_p), p), "A quantile", origin="extension")
     ppf = paper.derive(
         f"{label}l",
         Eq(N_p, N_05 * quantile),
         "Life that the given fraction does not reach",
         by=solving(fraction, distribution),
         given=[*given, *has_quantile],
+        origin="extension",
     )
-    outlasting = paper.assume(f"{label}p", Eq(R(N_p), p), "The same from the other end")
+    outlasting = paper.assume(f"{label}p", Eq(R(N_p), p), "The same from the other end", origin="extension")
     isf = paper.derive(
         f"{label}q",
         Eq(N_p, N_05 * quantile.subs(p, 1 - p)),
         "Life that the given fraction exceeds",
         by=solving(outlasting, complement, distribution),
         given=[*given, *(condition.subs(p, 1 - p) for condition in has_quantile)],
+        origin="extension",
     )
-    moment = paper.assume(f"{label}m", Eq(E(k), Integral(N**k * f(N), (N, 0, oo))), "Moments")
+    moment = paper.assume(f"{label}m", Eq(E(k), Integral(N**k * f(N), (N, 0, oo))), "Moments", origin="extension")
     return Law(pdf, distribution, complement, ppf, isf, median, endurance_limit, moment)
 
 
@@ -355,6 +361,7 @@ lognormal_moments = paper.derive(
     Eq(lognormal.moment.lhs, N_05**k * (1 + V**2) ** ((k * m) ** 2 / 2)),
     "Moment of life",
     by=changing_variable(lognormal.moment, lognormal.pdf, old=N, new=N_05 * exp(y), over=(y, -oo, oo)),
+    origin="extension",
 )
 lognormal_W = variation("ln", "9", lognormal_moments, V, sqrt((1 + V**2) ** (m**2) - 1))
 observed = paper.assume("9c", Eq(lognormal_W.lhs, V_N), "Tests show the scatter of life")
@@ -386,6 +393,7 @@ weibull_moments = paper.derive(
     Eq(weibull.moment.lhs, N_05**k * gamma(1 + k * m / b) / log(2) ** (k * m / b)),
     "Moment of life",
     by=integrating(weibull.moment, weibull.pdf),
+    origin="extension",
 )
 
 paper.section("A log-logistic endurance limit")
@@ -415,6 +423,7 @@ loglogistic_moments = paper.derive(
     "Moment of life; infinite unless shape > order * m",
     by=integrating(loglogistic.moment, loglogistic.pdf),
     given=k < nu / m,
+    origin="extension",
 )
 
 paper.section("The exact coefficients of variation", origin="extension")
@@ -435,8 +444,15 @@ Delta = paper.function("Delta_m", V_N, "the paper's abbreviation")
 shape_of = paper.function("B", V_N, "Weibull shape for a coefficient of variation, by an empirical fit")
 V_10 = paper.function("V_10", V_N, "the limit's coefficient of variation by (10)")
 V_printed = paper.function("V_scan", V_N, "the same by (10) as scanned")
-fit = paper.assume("10a", Eq(shape_of(V_N), first / V_N + second / V_N**2 - third), "An empirical fit")
-shapes = paper.assume("10b", Eq(shape_of(V), m * shape_of(V_N)), "By (7) the shape of life is b / m")
+fit = paper.assume(
+    "10a",
+    Eq(shape_of(V_N), first / V_N + second / V_N**2 - third),
+    "An empirical fit, which the constants of (10) imply",
+    origin="reconstructed",
+)
+shapes = paper.assume(
+    "10b", Eq(shape_of(V), m * shape_of(V_N)), "By (7) the shape of life is b / m", origin="reconstructed"
+)
 abbreviation = paper.assume("10c", Eq(Delta(V_N), m * (first * V_N - third * V_N**2 + second)))
 
 
@@ -449,7 +465,7 @@ in_range = V_N <= 1
 estimate = paper.derive(
     "10",
     Eq(V, tenth(V_N**2)),
-    "Coefficient of variation of a Weibull endurance limit, approximately, from that of life",
+    "Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 <= V < V_N <= 1",
     by=solving(shapes, fit, abbreviation),
     given=in_range,
 )
@@ -461,6 +477,7 @@ paper.erratum(
     by=substituting(estimate, abbreviation),
     cost=Cost("Printed over corrected value at V_N = 0.1 and m = 1.2", {V_N: 0.1, m: 1.2}, using=[abbreviation]),
 )
+paper.section("The error of (10)", origin="extension")
 corrected_form = paper.assume("10d", Eq(V_10(V_N), estimate.rhs), "A name for the corrected (10)")
 printed_form = paper.assume("10e", Eq(V_printed(V_N), tenth(1)), "The estimate (10) as scanned, kept to show its error")
 W = weibull_W.lhs.func

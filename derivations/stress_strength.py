@@ -24,7 +24,7 @@ paper = Derivation(
     "load-bearing structures (in Russian).",
     summary="""A part survives if its strength exceeds its stress. When both are normal, so is the margin
     between them, and the reliability is Phi of the mean margin over its standard deviation. Four of the
-    scanned equations are wrong as they stand, and the last of them swaps survival and failure.""",
+    scanned equations are wrong as they stand, and one of them, (12), swaps survival and failure.""",
 )
 
 t = paper.symbol("t", "time", TIME, "real")
@@ -78,6 +78,7 @@ paper.derive(
     Eq(S**2, (Sum(X(i) ** 2, (i, 1, N)) - N * M**2) / (N - 1)),
     "The same from the sum of squares",
     by=substituting(sample_deviation, sample_mean),
+    origin="extension",
 )
 paper.derive("7", Eq(Phi(U), Integral(phi(z), (z, -oo, U))), "Standard normal law", by=integrating(standard))
 paper.derive(
@@ -111,7 +112,7 @@ f_s = paper.function("f_sigma", s, "density of stress", 1 / STRESS)
 f_y = paper.function("f_y", y, "density of the margin", 1 / STRESS)
 
 criterion = paper.assume("9", Eq(P, Integral(f_y(y), (y, 0, oo))), "The part survives if the margin is not negative")
-strength = paper.assume("9a", Eq(f_R(a), phi((a - M_R) / S_R) / S_R), "Strength is normal")
+strength = paper.assume("9a", Eq(f_R(a), phi((a - M_R) / S_R) / S_R), "Strength is normal", given=S_R > 0)
 stress = paper.assume("9b", Eq(f_s(s), phi((s - M_s) / S_s) / S_s), "Stress is normal")
 convolution = paper.assume(
     "9c",
@@ -277,8 +278,12 @@ lognormal_index = paper.derive(
     "Reliability index of independent lognormal strength and stress",
     by=substituting(in_logs, index, centre, width),
 )
-lognormal_failure = paper.assume(
-    "L8", Eq(Q_ln, 1 - Phi(z_ln)), "Probability that a lognormal stress exceeds a lognormal strength, by (12)"
+at_that_index = paper.assume("L8", Eq(Q_ln, 1 - Subs(P, z0, z_ln)), "Failure of the lognormal pair")
+lognormal_failure = paper.derive(
+    "L9",
+    Eq(Q_ln, Phi(-z_ln)),
+    "Probability that a lognormal stress exceeds a lognormal strength",
+    by=substituting(at_that_index, result),
 )
 
 pair = [M_R, S_R, M_s, S_s, rho]
@@ -307,3 +312,11 @@ paper.kernel(
 )
 paper.kernel("lognormal_reliability_index", lognormal_index, [m_R, V_R, m_s, V_s])
 paper.kernel("lognormal_failure_probability", lognormal_failure, [m_R, V_R, m_s, V_s], using=[lognormal_index])
+paper.kernel(
+    "density",
+    strength,
+    {"value": a, "mean": M_R, "std": S_R},
+    "Density of a normal strength or stress",
+    using=[standard],
+    over={a: (M_R - 38 * S_R, M_R, M_R + 38 * S_R), S_R: (1, 100)},
+)

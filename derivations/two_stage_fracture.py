@@ -10,6 +10,7 @@ from sympy import (
     Ne,
     Piecewise,
     Product,
+    Subs,
     Sum,
     exp,
     factorial,
@@ -100,7 +101,7 @@ kinetics = paper.assume(
     given=ordered,
 )
 undamaged = paper.assume("2.4a", Eq(psi(0), 0), "The material starts undamaged")
-dormant = paper.derive("2.4b", Eq(psi(t), 0), by=satisfying(kinetics, undamaged), given=[*ordered, t < t0])
+dormant = paper.derive("2.4b", Eq(psi(t), 0), by=satisfying(kinetics, undamaged), given=[*ordered, t <= t0])
 onset = paper.derive("2.4c", Eq(psi(t0), 0), by=substituting(dormant), given=ordered)
 damage = paper.derive(
     "2.4d",
@@ -191,6 +192,7 @@ paper.derive(
     "A longer crack began earlier",
     by=bounding(initiation, constant),
     given=grown,
+    origin="extension",
 )
 paper.derive(
     "3.4g",
@@ -236,7 +238,7 @@ incubated = overstress**alpha * ((T(l, t) - t0) / (tc - t0)) ** beta
 size_law = paper.derive(
     "3.5",
     Eq(F_l(l, t), exp(-incubated)),
-    "Probability that the crack, if there is one, is at most l long",
+    "Probability that there is no crack longer than l; it is life_sf with the time of growth to l",
     by=substituting(shorter, nucleation, power, damage, exponents),
     given=[*ordered, s > s0, T(l, t) > t0],
 )
@@ -373,6 +375,19 @@ unstable = paper.assume("G1", Eq(g * s * sqrt(l_end), K_c), "The crack runs when
 critical_length = paper.derive(
     "G2", Eq(l_end, (K_c / (g * s)) ** 2), "Size at which the crack becomes unstable", by=solving(unstable)
 )
+paper.derive(
+    "G2a",
+    Eq(Subs(l_end, s, s_crit), l0),
+    "At s_* a nucleus is unstable at once, so growth takes no time; incubation remains",
+    by=substituting(critical_length, critical_stress),
+)
+paper.derive(
+    "G2b",
+    Eq(Subs(speed(l0), s, s_th), 0),
+    "At s_th a nucleus does not start, so life is infinite",
+    by=substituting(threshold_law, symmetric, peak, threshold_stress),
+    given=[K_th < 2 * K_c, K_th > 0],
+)
 elapsed = paper.assume("G3", Eq(G_th(l), Integral(1 / speed(size), (size, l0, l))), "The variables separate")
 excess, first_excess = 2 * g * s * sqrt(l) - K_th, 2 * g * s * sqrt(l0) - K_th
 paper.derive(
@@ -411,30 +426,24 @@ psi_j = paper.function("psi_j", [j, t], "mean damage of a sub-volume", domain="n
 field = paper.function("psi_y", [y, t], "damage at a point", domain="nonnegative")
 Q_N = paper.function("Q_N", t, "probability of a nucleus in at least one sub-volume")
 Q_V = paper.function("Q_V", t, "probability of a nucleus anywhere in the body")
-total = paper.function("nu_V", t, "expected nuclei in the body", domain="nonnegative")
 
 independent = paper.assume(
     "4.1a",
     Eq(Q_N(t), 1 - Product(exp(-V_j(j) / V0 * f(psi_j(j, t))), (j, 1, parts))),
     "Sub-volumes nucleate independently",
 )
-paper.derive(
-    "4.1b",
-    Eq(Q_N(t), 1 - exp(-Sum(V_j(j) * f(psi_j(j, t)), (j, 1, parts)) / V0)),
-    "So their expected numbers add",
-    by=substituting(independent),
+weighted_sum = Sum(V_j(j) * f(psi_j(j, t)), (j, 1, parts))
+summed = paper.derive(
+    "4.1b", Eq(Q_N(t), 1 - exp(-weighted_sum / V0)), "So their expected numbers add", by=substituting(independent)
 )
-riemann = paper.assume(
-    "4.1c",
-    Eq(total(t), Integral(f(field(y, t)) / V0, (y, 0, V))),
-    "As the sub-volumes shrink, that sum is by definition this integral",
-)
-whole = paper.assume("4.1d", Eq(Q_V(t), 1 - poisson_law(0, total(t))), "A sum of Poisson numbers is one too")
+over_the_body = Integral(f(field(y, t)), (y, 0, V))
+riemann = paper.assume("4.1c", Eq(Limit(weighted_sum, parts, oo), over_the_body), "The definition of that integral")
+whole = paper.assume("4.1d", Eq(Q_V(t), Limit(Q_N(t), parts, oo)), "The sub-volumes are made ever smaller")
 paper.derive(
     "4.1",
-    Eq(Q_V(t), 1 - exp(-Integral(f(field(y, t)), (y, 0, V)) / V0)),
+    Eq(Q_V(t), 1 - exp(-over_the_body / V0)),
     "The weakest-link integral",
-    by=integrating(whole, poisson, riemann),
+    by=taking_limit(whole, summed, riemann),
 )
 
 paper.section("The terms of that sum", origin="extension")

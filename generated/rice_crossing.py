@@ -221,7 +221,8 @@ def failure_probability(
     stress_std: ArrayLike,
     omega: ArrayLike,
 ) -> Result:
-    """Probability of at least one crossing.
+    """Probability of at least one crossing; it is that of failure if the mean intensity is well below the
+    toughness.
 
     Equation (13b): 1 - exp(-omega*time*exp(-(toughness -
         sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi))
@@ -275,7 +276,8 @@ def allowable_crack(
     stress_std: ArrayLike,
     omega: ArrayLike,
 ) -> Result:
-    """Largest crack whose probability of failure stays within the target; infinite if no crack exceeds it.
+    """Largest crack whose probability of failure stays within the target, or infinity if (13) never
+    reaches it. It counts crossings alone: over a few load cycles, see also (S4).
 
     Equation (A2): toughness**2/(pi*geometry**2*(sqrt(2)*stress_std*sqrt(log(-omega*time/(2*pi*log(1 -
         probability)))) + stress_mean)**2)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "stress_strength"
-_FINGERPRINT = "ba118897d3bd53e7"
+_FINGERPRINT = "7802921123ec066c"
 _KERNELS = (
     "reliability_index",
     "reliability",
@@ -25,6 +25,7 @@ _KERNELS = (
     "required_strength",
     "lognormal_reliability_index",
     "lognormal_failure_probability",
+    "density",
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
@@ -87,6 +88,13 @@ def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())
+
+
+def _times_exp(factor: Values, exponent: Values) -> Values:
+    """In two halves, so that the exponential does not leave the range before the product does."""
+    half = np.exp(0.5 * exponent)
+    product = factor * half * half
+    return _choose(product != product, lambda: np.where(half == 0.0, 0.0, product), lambda: product)
 
 
 def _log_ratio(a: Values, b: Values) -> Values:
@@ -379,9 +387,9 @@ def lognormal_failure_probability(
     stress_mean: ArrayLike,
     stress_variation: ArrayLike,
 ) -> Result:
-    """Probability that a lognormal stress exceeds a lognormal strength, by (12).
+    """Probability that a lognormal stress exceeds a lognormal strength.
 
-    Equation (L8): 1 - Phi((log(strength_mean/stress_mean) - log(strength_variation**2 + 1)/2 +
+    Equation (L9): Phi(-(log(strength_mean/stress_mean) - log(strength_variation**2 + 1)/2 +
         log(stress_variation**2 + 1)/2)/sqrt(log(strength_variation**2 + 1) + log(stress_variation**2 +
         1)))
 
@@ -413,3 +421,36 @@ def _lognormal_failure_probability_formula(strength_mean: Values, strength_varia
     v2 = np.log1p(strength_variation * strength_variation)
     v3 = (_log_ratio(strength_mean, stress_mean) + (0.5 * v1 - 0.5 * v2)) / np.sqrt(v2 + v1)
     return special.ndtr(-v3)
+
+
+def density(
+    value: ArrayLike,
+    mean: ArrayLike,
+    std: ArrayLike,
+) -> Result:
+    """Density of a normal strength or stress.
+
+    Equation (9a): sqrt(2)*exp(-(-mean + value)**2/(2*std**2))/(2*sqrt(pi)*std)
+
+    Parameters
+    ----------
+    value : array_like
+        a value of the strength [stress]
+    mean : array_like
+        mean strength [stress]
+    std : array_like
+        standard deviation of strength [stress]
+
+    Notes
+    -----
+    Domain: value > -inf; value < inf; mean > -inf; mean < inf; std >= 0; std < inf; std > 0.
+    """
+    return _evaluate(_density_formula, value, mean, std)
+
+
+def _density_formula(value: Values, mean: Values, std: Values) -> Values:
+    _refuse((value <= -np.inf) | (value >= np.inf), "value > -inf and value < inf", {"value": value})
+    _refuse((mean <= -np.inf) | (mean >= np.inf), "mean > -inf and mean < inf", {"mean": mean})
+    _refuse((std < 0.0) | (std >= np.inf) | (std <= 0.0), "std >= 0 and std < inf and std > 0", {"std": std})
+    v1 = value - mean
+    return _times_exp(0.3989422804014327 / std, -0.5 / (std * std) * (v1 * v1))

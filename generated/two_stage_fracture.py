@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "67e2557bda84819d"
+_FINGERPRINT = "963435cee78e411e"
 _KERNELS = (
     "growth_time",
     "initiation_time",
@@ -336,7 +336,7 @@ def life_cdf(
     -----
     Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
         alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
-        sc > s0; tc > t0; time > t0.
+        sc > s0; tc > t0.
     Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; 1
         where time >= inf.
     """
@@ -355,7 +355,6 @@ def _life_cdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
-    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
     v1 = t0 + growth
     v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
     v3 = -np.expm1(-v2)
@@ -409,7 +408,7 @@ def life_logcdf(
     -----
     Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
         alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
-        sc > s0; tc > t0; time > t0.
+        sc > s0; tc > t0.
     Outside the support: -inf where stress <= s0; -inf where growth >= inf; -inf where time <= t0 +
         growth; 0 where time >= inf.
     """
@@ -428,7 +427,6 @@ def _life_logcdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
-    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
     v1 = t0 + growth
     v2 = beta * _log_ratio(time - v1, tc - t0) + alpha * _log_ratio(stress - s0, sc - s0)
     v3 = _times_exp(-volume_ratio, v2)
@@ -483,7 +481,7 @@ def life_sf(
     -----
     Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
         alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
-        sc > s0; tc > t0; time > t0.
+        sc > s0; tc > t0.
     Outside the support: 1 where stress <= s0; 1 where growth >= inf; 1 where time <= t0 + growth; 0
         where time >= inf.
     """
@@ -502,7 +500,6 @@ def _life_sf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: V
     _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
-    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
     v1 = t0 + growth
     v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
     v3 = np.exp(-v2)
@@ -556,7 +553,7 @@ def life_logsf(
     -----
     Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
         alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
-        sc > s0; tc > t0; time > t0.
+        sc > s0; tc > t0.
     Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; -inf
         where time >= inf.
     """
@@ -575,7 +572,6 @@ def _life_logsf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0
     _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
-    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
     v1 = t0 + growth
     v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
     v3 = -v2
@@ -630,7 +626,7 @@ def life_pdf(
     -----
     Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
         alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
-        sc > s0; tc > t0; time > t0.
+        sc > s0; tc > t0.
     Outside the support: 0 where stress <= s0; 0 where growth >= inf; Piecewise((inf, beta < 1),
         ((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc), Eq(beta, 1)), (0, True))
         where time = t0 + growth; 0 where time <= t0 + growth; 0 where time >= inf.
@@ -650,7 +646,6 @@ def _life_pdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
-    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
     v1 = t0 + growth
     v2 = time - v1
     v3 = tc - t0
@@ -718,7 +713,7 @@ def life_logpdf(
     -----
     Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf;
         alpha > 0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf;
-        sc > s0; tc > t0; time > t0.
+        sc > s0; tc > t0.
     Outside the support: -inf where stress <= s0; -inf where growth >= inf; Piecewise((inf, beta < 1),
         (log((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc)), Eq(beta, 1)),
         (-inf, True)) where time = t0 + growth; -inf where time <= t0 + growth; -inf where time >= inf.
@@ -738,7 +733,6 @@ def _life_logpdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     _refuse((volume_ratio <= 0.0) | (volume_ratio >= np.inf), "volume_ratio > 0 and volume_ratio < inf", {"volume_ratio": volume_ratio})
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
-    _refuse(time <= t0, "time > t0", {"time": time, "t0": t0})
     v1 = t0 + growth
     v2 = time - v1
     v3 = tc - t0

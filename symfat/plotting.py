@@ -40,7 +40,7 @@ def literal(text: str) -> str:
 
 def rendered(figure: Figure, format: str) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "symfat", "svg.fonttype": "none"}):
+    with matplotlib.rc_context({"svg.hashsalt": "symfat"}):
         figure.savefig(buffer, format=format, dpi=150, metadata=_METADATA[format])
     return buffer.getvalue()
 

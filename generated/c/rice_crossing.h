@@ -71,7 +71,8 @@ size_t rice_crossing_reliability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step);
 
-/* Probability of at least one crossing.
+/* Probability of at least one crossing; it is that of failure if the mean intensity is well below the
+ * toughness.
  * Equation (13b): 1 - exp(-omega*time*exp(-(toughness -
  *     sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi))
  *   time: time in service [time]
@@ -96,7 +97,8 @@ size_t rice_crossing_failure_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step);
 
-/* Largest crack whose probability of failure stays within the target; infinite if no crack exceeds it.
+/* Largest crack whose probability of failure stays within the target, or infinity if (13) never reaches
+ * it. It counts crossings alone: over a few load cycles, see also (S4).
  * Equation (A2): toughness**2/(pi*geometry**2*(sqrt(2)*stress_std*sqrt(log(-omega*time/(2*pi*log(1 -
  *     probability)))) + stress_mean)**2)
  *   probability: target probability of failure [dimensionless]

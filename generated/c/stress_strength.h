@@ -145,8 +145,8 @@ size_t stress_strength_lognormal_reliability_index_array(
     const double *stress_mean_in, ptrdiff_t stress_mean_step,
     const double *stress_variation_in, ptrdiff_t stress_variation_step);
 
-/* Probability that a lognormal stress exceeds a lognormal strength, by (12).
- * Equation (L8): 1 - Phi((log(strength_mean/stress_mean) - log(strength_variation**2 + 1)/2 +
+/* Probability that a lognormal stress exceeds a lognormal strength.
+ * Equation (L9): Phi(-(log(strength_mean/stress_mean) - log(strength_variation**2 + 1)/2 +
  *     log(stress_variation**2 + 1)/2)/sqrt(log(strength_variation**2 + 1) + log(stress_variation**2 + 1)))
  *   strength_mean: mean of a lognormal strength [stress]
  *   strength_variation: coefficient of variation of strength [dimensionless]
@@ -162,6 +162,20 @@ size_t stress_strength_lognormal_failure_probability_array(
     const double *strength_variation_in, ptrdiff_t strength_variation_step,
     const double *stress_mean_in, ptrdiff_t stress_mean_step,
     const double *stress_variation_in, ptrdiff_t stress_variation_step);
+
+/* Density of a normal strength or stress.
+ * Equation (9a): sqrt(2)*exp(-(-mean + value)**2/(2*std**2))/(2*sqrt(pi)*std)
+ *   value: a value of the strength [stress]
+ *   mean: mean strength [stress]
+ *   std: standard deviation of strength [stress]
+ * Domain: value > -inf; value < inf; mean > -inf; mean < inf; std >= 0; std < inf; std > 0.
+ */
+double stress_strength_density(double value, double mean, double std);
+size_t stress_strength_density_array(
+    size_t count, double *out,
+    const double *value_in, ptrdiff_t value_step,
+    const double *mean_in, ptrdiff_t mean_step,
+    const double *std_in, ptrdiff_t std_step);
 
 #ifdef __cplusplus
 }

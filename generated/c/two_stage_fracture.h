@@ -114,7 +114,7 @@ size_t two_stage_fracture_crack_length_array(
  *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
  * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
  *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
- *     > t0; time > t0.
+ *     > t0.
  * Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; 1 where
  *     time >= inf.
  */
@@ -147,7 +147,7 @@ size_t two_stage_fracture_life_cdf_array(
  *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
  * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
  *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
- *     > t0; time > t0.
+ *     > t0.
  * Outside the support: -inf where stress <= s0; -inf where growth >= inf; -inf where time <= t0 + growth;
  *     0 where time >= inf.
  */
@@ -180,7 +180,7 @@ size_t two_stage_fracture_life_logcdf_array(
  *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
  * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
  *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
- *     > t0; time > t0.
+ *     > t0.
  * Outside the support: 1 where stress <= s0; 1 where growth >= inf; 1 where time <= t0 + growth; 0 where
  *     time >= inf.
  */
@@ -213,7 +213,7 @@ size_t two_stage_fracture_life_sf_array(
  *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
  * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
  *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
- *     > t0; time > t0.
+ *     > t0.
  * Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; -inf
  *     where time >= inf.
  */
@@ -247,7 +247,7 @@ size_t two_stage_fracture_life_logsf_array(
  *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
  * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
  *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
- *     > t0; time > t0.
+ *     > t0.
  * Outside the support: 0 where stress <= s0; 0 where growth >= inf; Piecewise((inf, beta < 1),
  *     ((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc), Eq(beta, 1)), (0, True))
  *     where time = t0 + growth; 0 where time <= t0 + growth; 0 where time >= inf.
@@ -282,7 +282,7 @@ size_t two_stage_fracture_life_pdf_array(
  *   volume_ratio: volume over the reference volume, V / V_0 [dimensionless]
  * Domain: stress < inf; s0 >= 0; s0 < inf; sc > 0; sc < inf; t0 >= 0; t0 < inf; tc > 0; tc < inf; alpha >
  *     0; alpha < inf; beta > 0; beta < inf; growth >= 0; volume_ratio > 0; volume_ratio < inf; sc > s0; tc
- *     > t0; time > t0.
+ *     > t0.
  * Outside the support: -inf where stress <= s0; -inf where growth >= inf; Piecewise((inf, beta < 1),
  *     (log((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc)), Eq(beta, 1)), (-inf,
  *     True)) where time = t0 + growth; -inf where time <= t0 + growth; -inf where time >= inf.

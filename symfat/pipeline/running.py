@@ -10,7 +10,7 @@ from symfat.errors import unknown
 from symfat.files import write_generated
 from symfat.pipeline.checking import check
 from symfat.pipeline.generating import code_for
-from symfat.pipeline.options import DEFAULT_OUT, DEFAULT_POINTS, Progress, silent, targets_for
+from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import verify
 from symfat.reference.checking import Check
 from symfat.report.findings import Findings
@@ -19,6 +19,7 @@ from symfat.symbolic import Derivation
 from symfat.symbolic.verdicts import Verification
 from symfat.symbolic.verifier import TIME_LIMIT
 
+_POINTS = 100
 _FORMATS = ("html", "latex")
 
 
@@ -83,10 +84,11 @@ def _run(
     findings = {p.name: Findings(p, v, is_built_in(p)) for p, v in zip(papers, verifications, strict=True)}
     standing = [found.paper for found in findings.values() if found.verification.ok]
     write_generated(code_for(standing, code, targets_for(None), progress, as_package))
-    checks = check(*standing, points=DEFAULT_POINTS, naive=True, code=code, progress=progress) if standing else []
+    checks = check(*standing, points=_POINTS, naive=True, code=code, progress=progress) if standing else []
     for result in checks:
         kernels = load(code / f"{result.name}.py", "numpy") if result.scores else None
         findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)
-    written = pages(list(findings.values()), progress)
+    progress("Writing the report", 0, 1)
+    written = pages(list(findings.values()))
     write_generated({report / name: text for name, text in written.items()})
     return Run(verifications, checks, report / "index.html")

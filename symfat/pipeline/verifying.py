@@ -19,8 +19,9 @@ def verify(
     papers = derivations(sources)
     results: list[Verification] = []
     progress("Verifying", 0, len(papers))
-    for result in map_over_cores(lambda paper: verifier.verify(paper, time_limit), papers):
-        results.append(result)
+    # The longest built-in one is last, and should start first.
+    for result in map_over_cores(lambda paper: verifier.verify(paper, time_limit), papers[::-1]):
+        results.insert(0, result)
         progress("Verifying", len(results), len(papers))
     return results
 

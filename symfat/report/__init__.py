@@ -1,0 +1,1 @@
+"""The report: static HTML with figures, or LaTeX."""

@@ -42,6 +42,12 @@ def _require_name(name: str, what: str) -> None:
         )
 
 
+def _known_origin(origin: str) -> str:
+    if origin not in _ORIGINS:
+        raise InputError(f"{origin!r} is not an origin. Use one of {', '.join(_ORIGINS)}.")
+    return origin
+
+
 class Derivation:
     """Symbols, numbered steps, errata and kernels. `format` is the version of this interface."""
 
@@ -97,19 +103,19 @@ class Derivation:
 
     def section(self, title: str, origin: str = "paper") -> None:
         """Head the steps that follow. Their `origin` is "paper", "extension" or "reconstructed"."""
-        if origin not in _ORIGINS:
-            raise InputError(f"{origin!r} is not an origin. Use one of {', '.join(_ORIGINS)}.")
-        self._section = (title, origin)
+        self._section = (title, _known_origin(origin))
 
-    def assume(self, label: str, equation: Any, note: str = "", *, given: Any = ()) -> Step:
-        """State a definition or a modelling premise."""
-        return self._add(self._step(label, equation, note, given, None))
+    def assume(self, label: str, equation: Any, note: str = "", *, given: Any = (), origin: str | None = None) -> Step:
+        """State a definition or a modelling premise. `origin` overrides its section's."""
+        return self._add(self._step(label, equation, note, given, None), origin)
 
-    def derive(self, label: str, equation: Any, note: str = "", *, by: Rule, given: Any = ()) -> Step:
+    def derive(
+        self, label: str, equation: Any, note: str = "", *, by: Rule, given: Any = (), origin: str | None = None
+    ) -> Step:
         """Claim that `equation` follows `by` a rule wherever the conditions `given` hold."""
         if not isinstance(by, Rule):
             raise InputError(f"by= takes a rule, such as substituting(step), not {type(by).__name__}.")
-        return self._add(self._step(label, equation, note, given, by))
+        return self._add(self._step(label, equation, note, given, by), origin)
 
     def approximate(
         self,
@@ -254,7 +260,8 @@ class Derivation:
         inherited = [condition for condition in inherited if not condition.free_symbols & fixed]
         return Step(label, claim, note, distinct((*inherited, *conditions)), rule, *self._section, _caller())
 
-    def _add(self, step: Step) -> Step:
+    def _add(self, step: Step, origin: str | None = None) -> Step:
+        step = replace(step, origin=_known_origin(origin or step.origin))
         if step.label in self._steps:
             raise InputError(f"There is already a step ({step.label}). Give this one another label.")
         self._steps[step.label] = step

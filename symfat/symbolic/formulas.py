@@ -138,7 +138,11 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
     gaps = tuple(_removable_singularities(derived, interior))
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
     rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper._quantities[symbol], edges)]
-    rules += [condition for condition in given if not any(_same(condition.closed(), other) for other in settled)]
+    for condition in given:
+        is_edge = any(_same(condition.closed(), other) for other in settled)
+        has_edge = any(edge.condition.left in condition.free_symbols for edge in edges)
+        if not (is_edge or (has_edge and is_proved(condition, (*domains, *inside)))):
+            rules.append(condition)
     quantities = [paper._quantities[symbol] for symbol in symbols]
     arguments = tuple(map(Argument, kernel.arguments, symbols, quantities, map(kernel.defaults.get, symbols)))
     _require_defaults_last(arguments)

@@ -33,7 +33,7 @@ class _Plain(StrPrinter):  # type: ignore[misc]
 class _Latex(LatexPrinter):  # type: ignore[misc]
     def _hprint_Function(self, name: str) -> str:
         """A declared function is named as a symbol is."""
-        if "_" in name or name.endswith("bar") or name.startswith("Delta"):
+        if "_" in name or name.endswith("bar") or name.startswith("Delta") or not name.isascii():
             return self._deal_with_super_sub(name)
         return str(super()._hprint_Function(name))
 
@@ -62,7 +62,8 @@ def plain_text(expression: Expr, names: Mapping[sp.Symbol, str]) -> str:
 def latex(expression: Any) -> str:
     if isinstance(expression, Relation):
         return f"{latex(expression.left)} {_LATEX_OPERATORS[expression.op]} {latex(expression.right)}"
-    return str(_Latex({"ln_notation": True}).doprint(expression))
+    # TeX has no mathematical italics for other scripts.
+    return re.sub(r"[^\x00-\x7f]+", r"\\text{\g<0>}", _Latex({"ln_notation": True}).doprint(expression))
 
 
 def step_latex(step: Step) -> str:

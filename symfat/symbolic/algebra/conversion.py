@@ -47,6 +47,10 @@ class Converter:
         return self._values[node]
 
     def sign(self, node: Expr, strict: bool = False) -> int | None:
+        if isinstance(node, sp.Piecewise) and node.args[-1].cond == sp.true:
+            of_branches = {self.sign(piece.expr, strict) for piece in node.args}
+            if len(of_branches) == 1 and None not in of_branches:
+                return of_branches.pop()
         if node.is_Mul or (node.is_Pow and node.exp.is_Integer):
             factors = [factor.as_base_exp() if factor.is_Pow else (factor, 1) for factor in sp.Mul.make_args(node)]
             signs = [(self.sign(base, strict), sp.S(power)) for base, power in factors]

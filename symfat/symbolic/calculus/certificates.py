@@ -42,7 +42,8 @@ def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) 
     def value_at(end: Expr, side: str) -> Expr:
         if explicit.has(AppliedUndef) and not end.is_infinite:
             return rewrite(antiderivative.subs(x, end))
-        return rewrite(sp.Limit(antiderivative, x, end, side))
+        constant, moving = antiderivative.as_independent(x, as_Add=False)
+        return rewrite(constant) * rewrite(sp.Limit(moving, x, end, side))
 
     rewrite.require(Relation(value_at(high, "-") - value_at(low, "+"), "==", -rest), "the boundary values")
 

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.calculus.integrals import inside, integral_of, is_ordered
+from symfat.symbolic.calculus.integrals import inside, integral_of, is_continuous, is_ordered
 from symfat.symbolic.calculus.limits import limit_of
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
@@ -219,8 +219,17 @@ class Rewriter:
         value = limit_of(body, variable, point, str(side), local.region(body, point))
         if value is not None:
             return value
-        unresolved = sp.Limit(body, variable, point, side)
-        return unresolved if (known := self._by_premise(unresolved, whole_only=True)) is None else known
+        # A continuous function of parts whose limits the premises give.
+        limits = [
+            p
+            for p in self.premises
+            if isinstance(p.claim.left, sp.Limit) and p.claim.left.args[1:] == (variable, point, side)
+        ]
+        parts = {p.claim.left.args[0]: (sp.Dummy(real=True), p) for p in limits if body.has(p.claim.left.args[0])}
+        outer = body.xreplace({part: stand_in for part, (stand_in, _) in parts.items()})
+        if not parts or outer.has(variable) or not all(is_continuous(outer, x, ()) for x, _ in parts.values()):
+            return sp.Limit(body, variable, point, side)
+        return outer.xreplace({x: self(premise.claim.left) for x, premise in parts.values()})
 
     def _require_eventually(self, need: Obligation, variable: sp.Symbol, point: Expr, side: str) -> None:
         """On the way to a limit, a condition on the variable has to hold only near the end."""

@@ -39,6 +39,18 @@ def points(
                 break
 
 
+def closed_ends(inner: Point, conditions: Conditions) -> Iterator[Point]:
+    """`inner` with each symbol in turn moved to a closed end of its range, which proofs reach only by continuity."""
+    for condition in conditions:
+        if condition.op in ("<=", ">=") and condition.left.is_Symbol:
+            try:
+                point = inner | {condition.left: float(ball_at(condition.right, inner))}
+            except ArithmeticError:
+                continue
+            if all(holds_at(other, point) for other in conditions):
+                yield point
+
+
 def _draw(
     symbols: list[sp.Symbol],
     conditions: Conditions,

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.numeric.arithmetic import MPMATH, NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at, compare, evaluator
-from symfat.symbolic.numeric.points import landmarks, points
+from symfat.symbolic.numeric.points import closed_ends, landmarks, points
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
@@ -68,7 +68,8 @@ def search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) 
         conditions = tuple(rest)
     trial = points(claim.free_symbols, conditions, decades, landmarks([claim.left, claim.right]))
     try:
-        trial = itertools.chain([next(trial)], trial)
+        first = next(trial)
+        trial = itertools.chain([first], trial, closed_ends(first, conditions))
     except StopIteration:
         return Findings(is_empty=True)
     except NoValue as lack:

@@ -292,8 +292,8 @@ from_start = paper.derive(
 paper.section("Clumped crossings in a narrow band", origin="extension")
 clumps = paper.assume(
     "V1",
-    Eq(N_V(t), N_s(t) * (1 - exp(-sqrt(2 * pi) * q ** Rational(6, 5) * r)) / (1 - exp(-(r**2) / 2))),
-    "Vanmarcke (1975), for one barrier, with his empirical exponent 1.2",
+    Eq(N_V(t), N_s(t) * (1 - exp(-sqrt(2 * pi) * q * r)) / (1 - exp(-(r**2) / 2))),
+    "Vanmarcke (1975), for one barrier. His empirical q**1.2 is left out: on a flat narrow band it gives half of the simulated probability",
     given=level > s_mean,
 )
 vanmarcke = paper.assume(

@@ -479,7 +479,9 @@ paper.erratum(
 )
 paper.section("The error of (10)", origin="extension")
 corrected_form = paper.assume("10d", Eq(V_10(V_N), estimate.rhs), "A name for the corrected (10)")
-printed_form = paper.assume("10e", Eq(V_printed(V_N), tenth(1)), "The estimate (10) as scanned, kept to show its error")
+printed_form = paper.assume(
+    "10e", Eq(V_printed(V_N), tenth(1)), "The estimate (10) as scanned, kept to show its error", given=in_range
+)
 W = weibull_W.lhs.func
 for label, form, bound in [("10f", corrected_form, 0.035), ("10g", printed_form, 0.12)]:
     paper.approximate(

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "damage_summation"
-_FINGERPRINT = "5bdc1bfef19b37d2"
+_FINGERPRINT = "c67aab42e8d94c35"
 _KERNELS = (
     "durability",
     "two_step_life",
@@ -25,6 +25,7 @@ _KERNELS = (
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
+_PLAIN_NUMBERS = (float, int, np.float64)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -39,40 +40,46 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def _evaluate(formula: Callable[..., Values], *arguments: ArrayLike) -> Result:
+# An unused branch may overflow or leave its domain, and its values are then discarded.
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
+    if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
+        return np.float64(formula(*map(np.float64, arguments)))
     arrays = [_as_real(argument) for argument in arguments]
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
-    # An unused branch may overflow or leave its domain, and its values are then discarded.
-    with np.errstate(all="ignore"):
-        if result.size <= _BLOCK:
-            _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
-            return result[()] if result.ndim == 0 else result
-        with np.nditer(
-            [result, *(arrays[place] for place in varying)],
-            ["external_loop", "buffered"],
-            [["writeonly"], *(["readonly"] for _ in varying)],
-            [np.dtype(np.float64) for _ in (result, *varying)],
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            for out, *parts in blocks:
-                for place, part in zip(varying, parts, strict=True):
-                    values[place] = part
-                _fill(out, formula, values)
+    if result.size <= _BLOCK:
+        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        return result[()] if result.ndim == 0 else result
+    with np.nditer(
+        [result, *(arrays[place] for place in varying)],
+        ["external_loop", "buffered"],
+        [["writeonly"], *(["readonly"] for _ in varying)],
+        [np.dtype(np.float64) for _ in (result, *varying)],
+        casting="same_kind",
+        buffersize=_BLOCK,
+    ) as blocks:
+        for out, *parts in blocks:
+            for place, part in zip(varying, parts, strict=True):
+                values[place] = part
+            _fill(out, formula, values)
     return result
+
+
+def _count(truths: Values) -> Values:
+    return np.count_nonzero(truths) if truths.ndim else 1 if truths else 0
 
 
 def _fill(out: NDArray[Any], formula: Callable[..., Values], values: list[Values]) -> None:
     out[...] = formula(*values)
     for value in values:
-        if np.count_nonzero(missing := value != value):
+        if _count(missing := value != value):
             np.copyto(out, np.nan, where=missing)
 
 
 def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
-    if np.count_nonzero(broken):
+    if _count(broken):
         first = {name: np.broadcast_to(value, broken.shape)[broken].flat[0] for name, value in arguments.items()}
         given = ", ".join(f"{name} = {float(value)!r}" for name, value in first.items())
         raise ValueError(f"{given} is outside the domain: the rule is {rule}")
@@ -80,7 +87,7 @@ def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
 
 def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[], Values]) -> Values:
     """A branch that no element takes is not evaluated."""
-    taken = np.count_nonzero(condition)
+    taken = _count(condition)
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())
@@ -97,11 +104,11 @@ def _stirling_tail(x: Values) -> Values:
     return np.polynomial.polynomial.polyval(1.0 / (x * x), [0.08333333333333333, -0.002777777777777778, 0.0007936507936507937, -0.0005952380952380953, 0.0008417508417508417, -0.0019175269175269176, 0.00641025641025641, -0.029550653594771242]) / x
 
 
-def _log_rising(x: Values, a: Values) -> Values:
-    """loggamma(x + a) - loggamma(x): Stirling's series at x + 10, where the large terms cancel exactly."""
+def _rising_rest(x: Values, a: Values) -> Values:
+    """loggamma(x + a + 1) - loggamma(x + 1) - a log(x + 10), from Stirling's series at x + 10."""
     y = x + 10.0
-    total = a * np.log(y) + ((y + a - 0.5) * np.log1p(a / y) - a) + (_stirling_tail(y + a) - _stirling_tail(y))
-    for step in range(10):
+    total = (y + a - 0.5) * np.log1p(a / y) - a + (_stirling_tail(y + a) - _stirling_tail(y))
+    for step in range(1, 10):
         total = total - np.log1p(a / (x + step))
     return total
 
@@ -239,12 +246,21 @@ def _ramp_life_formula(rate: Values, reference_stress: Values, reference_time: V
     _refuse((reference_time <= 0.0) | (reference_time >= np.inf), "reference_time > 0 and reference_time < inf", {"reference_time": reference_time})
     _refuse((exponent <= 0.0) | (exponent >= np.inf), "exponent > 0 and exponent < inf", {"exponent": exponent})
     _refuse((n <= -1.0) | (n >= np.inf), "n > -1 and n < inf", {"n": n})
-    v1 = np.log(reference_time / reference_stress * rate)
-    v2 = _choose(np.abs(v1) < 600.0, lambda: v1, lambda: np.log(rate) + (np.log(reference_time) - np.log(reference_stress)))
+    v1 = (reference_stress > 1e-96) & (reference_time > 1e-96) & (reference_stress < 1e+96) & (reference_time < 1e+96)
+
+    def v2_if() -> Values:
+        return np.log(reference_time / reference_stress * rate)
+
+    def v2_else() -> Values:
+        return np.log(rate) + (np.log(reference_time) - np.log(reference_stress))
+
+    v2 = _choose(v1 & (rate > 1e-96) & (rate < 1e+96), v2_if, v2_else)
     v3 = exponent + 1.0
     v4 = n + 1.0
-    v5 = (special.gammaln(n + 2.0) - _log_rising(exponent * v4 + 1.0, v4)) / (v3 * v4)
-    return _times_exp(reference_stress / rate, v2 / v3 - v5)
+    v5 = exponent * v4
+    v6 = -v4 * np.log(v5 + 11.0) + np.log(n + v5 + 2.0) + special.gammaln(n + 2.0)
+    v7 = v2 / v3 - (v6 - np.log1p(v5) - _rising_rest(v5 + 1.0, v4)) / (v3 * v4)
+    return _times_exp(reference_stress / rate, v7)
 
 
 def block_damage(
@@ -287,6 +303,9 @@ def _block_damage_formula(time: Values, start: Values, end: Values, durability: 
     _refuse((n <= -1.0) | (n >= np.inf), "n > -1 and n < inf", {"n": n})
     _refuse(end <= start, "end > start", {"start": start, "end": end})
     _refuse(time < end, "time >= end", {"time": time, "end": end})
-    v1 = n + 1.0
-    v2 = np.power((time - start) / durability, v1) * np.expm1(-v1 * np.log1p((end - start) / (time - end)))
-    return -v2
+    v1 = time - start
+    v2 = n + 1.0
+    v3 = time - end
+    v4 = np.log1p((end - start) / v3)
+    v5 = _choose(v4 < 290.0, lambda: v4, lambda: np.log(v1) - np.log(v3))
+    return -(np.power(v1 / durability, v2) * np.expm1(-v2 * v5))

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "first_passage"
-_FINGERPRINT = "eb480f327e024540"
+_FINGERPRINT = "f363108007da7415"
 _KERNELS = (
     "pdf",
     "logpdf",
@@ -42,6 +42,7 @@ _KERNELS = (
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
+_PLAIN_NUMBERS = (float, int, np.float64)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -56,40 +57,46 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def _evaluate(formula: Callable[..., Values], *arguments: ArrayLike) -> Result:
+# An unused branch may overflow or leave its domain, and its values are then discarded.
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
+    if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
+        return np.float64(formula(*map(np.float64, arguments)))
     arrays = [_as_real(argument) for argument in arguments]
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
-    # An unused branch may overflow or leave its domain, and its values are then discarded.
-    with np.errstate(all="ignore"):
-        if result.size <= _BLOCK:
-            _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
-            return result[()] if result.ndim == 0 else result
-        with np.nditer(
-            [result, *(arrays[place] for place in varying)],
-            ["external_loop", "buffered"],
-            [["writeonly"], *(["readonly"] for _ in varying)],
-            [np.dtype(np.float64) for _ in (result, *varying)],
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            for out, *parts in blocks:
-                for place, part in zip(varying, parts, strict=True):
-                    values[place] = part
-                _fill(out, formula, values)
+    if result.size <= _BLOCK:
+        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        return result[()] if result.ndim == 0 else result
+    with np.nditer(
+        [result, *(arrays[place] for place in varying)],
+        ["external_loop", "buffered"],
+        [["writeonly"], *(["readonly"] for _ in varying)],
+        [np.dtype(np.float64) for _ in (result, *varying)],
+        casting="same_kind",
+        buffersize=_BLOCK,
+    ) as blocks:
+        for out, *parts in blocks:
+            for place, part in zip(varying, parts, strict=True):
+                values[place] = part
+            _fill(out, formula, values)
     return result
+
+
+def _count(truths: Values) -> Values:
+    return np.count_nonzero(truths) if truths.ndim else 1 if truths else 0
 
 
 def _fill(out: NDArray[Any], formula: Callable[..., Values], values: list[Values]) -> None:
     out[...] = formula(*values)
     for value in values:
-        if np.count_nonzero(missing := value != value):
+        if _count(missing := value != value):
             np.copyto(out, np.nan, where=missing)
 
 
 def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
-    if np.count_nonzero(broken):
+    if _count(broken):
         first = {name: np.broadcast_to(value, broken.shape)[broken].flat[0] for name, value in arguments.items()}
         given = ", ".join(f"{name} = {float(value)!r}" for name, value in first.items())
         raise ValueError(f"{given} is outside the domain: the rule is {rule}")
@@ -97,7 +104,7 @@ def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
 
 def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[], Values]) -> Values:
     """A branch that no element takes is not evaluated."""
-    taken = np.count_nonzero(condition)
+    taken = _count(condition)
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())
@@ -238,8 +245,15 @@ def _logpdf_formula(time: Values, distance: Values, drift: Values, diffusion: Va
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
-    v1 = np.log(0.3989422804014327 * distance / np.sqrt(diffusion) / (time * np.sqrt(time)))
-    v2 = _choose(np.abs(v1) < 600.0, lambda: v1, lambda: np.log(distance) - 0.5 * np.log(diffusion) - 0.9189385332046728 - 1.5 * np.log(time))
+    v1 = (diffusion > 1e-72) & (distance > 1e-72) & (diffusion < 1e+72) & (distance < 1e+72)
+
+    def v2_if() -> Values:
+        return np.log(0.3989422804014327 * distance / np.sqrt(diffusion) / (time * np.sqrt(time)))
+
+    def v2_else() -> Values:
+        return np.log(distance) - 0.5 * np.log(diffusion) - 0.9189385332046728 - 1.5 * np.log(time)
+
+    v2 = _choose(v1 & (time > 1e-72) & (time < 1e+72), v2_if, v2_else)
     v3 = drift * time - distance
     v4 = v2 - 0.5 / diffusion * (v3 * v3) / time
     v5 = _choose(time >= np.inf, lambda: -np.inf, lambda: v4)
@@ -969,4 +983,10 @@ def _paris_distance_formula(length: Values, initial_length: Values, n: Values) -
     _refuse((n <= 2.0) | (n >= np.inf), "n > 2 and n < inf", {"n": n})
     _refuse(length < initial_length, "length >= initial_length", {"length": length, "initial_length": initial_length})
     v1 = 1.0 - 0.5 * n
-    return -(np.power(initial_length, v1) * np.expm1(v1 * np.log1p((length - initial_length) / initial_length)))
+    v2 = np.log1p((length - initial_length) / initial_length)
+
+    def v3_else() -> Values:
+        return np.log(length) - np.log(initial_length)
+
+    v3 = _choose(v2 < 290.0, lambda: v2, v3_else)
+    return -(np.power(initial_length, v1) * np.expm1(v1 * v3))

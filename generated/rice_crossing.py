@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "rice_crossing"
-_FINGERPRINT = "a7ce8bf3e6226db2"
+_FINGERPRINT = "28ba2330ad7689b2"
 _KERNELS = (
     "expected_crossings",
     "reliability",
@@ -36,6 +36,7 @@ _KERNELS = (
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
+_PLAIN_NUMBERS = (float, int, np.float64)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -50,40 +51,46 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def _evaluate(formula: Callable[..., Values], *arguments: ArrayLike) -> Result:
+# An unused branch may overflow or leave its domain, and its values are then discarded.
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
+    if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
+        return np.float64(formula(*map(np.float64, arguments)))
     arrays = [_as_real(argument) for argument in arguments]
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
-    # An unused branch may overflow or leave its domain, and its values are then discarded.
-    with np.errstate(all="ignore"):
-        if result.size <= _BLOCK:
-            _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
-            return result[()] if result.ndim == 0 else result
-        with np.nditer(
-            [result, *(arrays[place] for place in varying)],
-            ["external_loop", "buffered"],
-            [["writeonly"], *(["readonly"] for _ in varying)],
-            [np.dtype(np.float64) for _ in (result, *varying)],
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            for out, *parts in blocks:
-                for place, part in zip(varying, parts, strict=True):
-                    values[place] = part
-                _fill(out, formula, values)
+    if result.size <= _BLOCK:
+        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        return result[()] if result.ndim == 0 else result
+    with np.nditer(
+        [result, *(arrays[place] for place in varying)],
+        ["external_loop", "buffered"],
+        [["writeonly"], *(["readonly"] for _ in varying)],
+        [np.dtype(np.float64) for _ in (result, *varying)],
+        casting="same_kind",
+        buffersize=_BLOCK,
+    ) as blocks:
+        for out, *parts in blocks:
+            for place, part in zip(varying, parts, strict=True):
+                values[place] = part
+            _fill(out, formula, values)
     return result
+
+
+def _count(truths: Values) -> Values:
+    return np.count_nonzero(truths) if truths.ndim else 1 if truths else 0
 
 
 def _fill(out: NDArray[Any], formula: Callable[..., Values], values: list[Values]) -> None:
     out[...] = formula(*values)
     for value in values:
-        if np.count_nonzero(missing := value != value):
+        if _count(missing := value != value):
             np.copyto(out, np.nan, where=missing)
 
 
 def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
-    if np.count_nonzero(broken):
+    if _count(broken):
         first = {name: np.broadcast_to(value, broken.shape)[broken].flat[0] for name, value in arguments.items()}
         given = ", ".join(f"{name} = {float(value)!r}" for name, value in first.items())
         raise ValueError(f"{given} is outside the domain: the rule is {rule}")
@@ -91,7 +98,7 @@ def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
 
 def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[], Values]) -> Values:
     """A branch that no element takes is not evaluated."""
-    taken = np.count_nonzero(condition)
+    taken = _count(condition)
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())
@@ -152,8 +159,8 @@ def _expected_crossings_formula(time: Values, toughness: Values, crack: Values, 
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = toughness - 1.772453850905516 * geometry * np.sqrt(crack) * stress_mean
-    v2 = -0.15915494309189535 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
-    v3 = _times_exp(0.15915494309189535 * omega * time, v2)
+    v2 = -0.07957747154594767 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
+    v3 = time * _times_exp(0.15915494309189535 * omega, v2) * np.exp(v2)
     v4 = _choose(time >= np.inf, lambda: np.inf, lambda: v3)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
@@ -206,8 +213,8 @@ def _reliability_formula(time: Values, toughness: Values, crack: Values, geometr
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = toughness - 1.772453850905516 * geometry * np.sqrt(crack) * stress_mean
-    v2 = -0.15915494309189535 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
-    v3 = np.exp(_times_exp(-0.15915494309189535 * omega * time, v2))
+    v2 = -0.07957747154594767 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
+    v3 = np.exp(time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2))
     v4 = _choose(time >= np.inf, lambda: 0.0, lambda: v3)
     return _choose(time <= 0.0, lambda: 1.0, lambda: v4)
 
@@ -261,8 +268,8 @@ def _failure_probability_formula(time: Values, toughness: Values, crack: Values,
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = toughness - 1.772453850905516 * geometry * np.sqrt(crack) * stress_mean
-    v2 = -0.15915494309189535 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
-    v3 = -np.expm1(_times_exp(-0.15915494309189535 * omega * time, v2))
+    v2 = -0.07957747154594767 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
+    v3 = -np.expm1(time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2))
     v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
@@ -434,8 +441,9 @@ def _failure_probability_from_start_formula(time: Values, level: Values, stress_
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = level - stress_mean
-    v2 = _times_exp(-0.15915494309189535 * omega * time, -0.5 * (v1 * v1) / (stress_std * stress_std))
-    return -np.expm1(v2 + special.log_ndtr(v1 / stress_std))
+    v2 = -0.25 * (v1 * v1) / (stress_std * stress_std)
+    v3 = time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2) + special.log_ndtr(v1 / stress_std)
+    return -np.expm1(v3)
 
 
 def level_crossings(
@@ -477,9 +485,10 @@ def _level_crossings_formula(time: Values, level: Values, stress_mean: Values, s
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = level - stress_mean
-    v2 = _times_exp(0.15915494309189535 * omega * time, -0.5 * (v1 * v1) / (stress_std * stress_std))
-    v3 = _choose(time >= np.inf, lambda: np.inf, lambda: v2)
-    return _choose(time <= 0.0, lambda: 0.0, lambda: v3)
+    v2 = -0.25 * (v1 * v1) / (stress_std * stress_std)
+    v3 = time * _times_exp(0.15915494309189535 * omega, v2) * np.exp(v2)
+    v4 = _choose(time >= np.inf, lambda: np.inf, lambda: v3)
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
 
 def log_level_crossings(
@@ -520,8 +529,15 @@ def _log_level_crossings_formula(time: Values, level: Values, stress_mean: Value
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
-    v1 = np.log(0.15915494309189535 * omega * time)
-    v2 = _choose(np.abs(v1) < 600.0, lambda: v1, lambda: np.log(time) + (np.log(omega) - 1.8378770664093456))
+    v1 = (omega > 1e-145) & (omega < 1e+145) & (time > 1e-145) & (time < 1e+145)
+
+    def v2_if() -> Values:
+        return np.log(0.15915494309189535 * omega * time)
+
+    def v2_else() -> Values:
+        return np.log(time) + (np.log(omega) - 1.8378770664093456)
+
+    v2 = _choose(v1, v2_if, v2_else)
     v3 = level - stress_mean
     v4 = v2 - 0.5 * (v3 * v3) / (stress_std * stress_std)
     v5 = _choose(time >= np.inf, lambda: np.inf, lambda: v4)
@@ -567,8 +583,8 @@ def _poisson_probability_formula(time: Values, level: Values, stress_mean: Value
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = level - stress_mean
-    v2 = _times_exp(-0.15915494309189535 * omega * time, -0.5 * (v1 * v1) / (stress_std * stress_std))
-    v3 = -np.expm1(v2)
+    v2 = -0.25 * (v1 * v1) / (stress_std * stress_std)
+    v3 = -np.expm1(time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2))
     v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
@@ -614,16 +630,24 @@ def _log_poisson_probability_formula(time: Values, level: Values, stress_mean: V
     v1 = level - stress_mean
     v2 = v1 * v1
     v3 = stress_std * stress_std
-    v4 = _times_exp(-0.15915494309189535 * omega * time, -0.5 * v2 / v3)
+    v4 = -0.25 * v2 / v3
+    v5 = time * _times_exp(-0.15915494309189535 * omega, v4) * np.exp(v4)
 
-    def v7_else() -> Values:
-        v5 = np.log(0.15915494309189535 * omega * time)
-        v6 = _choose(np.abs(v5) < 600.0, lambda: v5, lambda: np.log(time) + (np.log(omega) - 1.8378770664093456))
-        return v6 + np.log(special.exprel(v4)) - 0.5 * v2 / v3
+    def v8_else() -> Values:
+        v6 = (omega > 1e-145) & (omega < 1e+145) & (time > 1e-145) & (time < 1e+145)
 
-    v7 = _choose(v4 < -0.6931471805599453, lambda: np.log1p(-np.exp(v4)), v7_else)
-    v8 = _choose(time >= np.inf, lambda: 0.0, lambda: v7)
-    return _choose(time <= 0.0, lambda: -np.inf, lambda: v8)
+        def v7_if() -> Values:
+            return np.log(0.15915494309189535 * omega * time)
+
+        def v7_else() -> Values:
+            return np.log(time) + (np.log(omega) - 1.8378770664093456)
+
+        v7 = _choose(v6, v7_if, v7_else)
+        return v7 + np.log(special.exprel(v5)) - 0.5 * v2 / v3
+
+    v8 = _choose(v5 < -0.6931471805599453, lambda: np.log1p(-np.exp(v5)), v8_else)
+    v9 = _choose(time >= np.inf, lambda: 0.0, lambda: v8)
+    return _choose(time <= 0.0, lambda: -np.inf, lambda: v9)
 
 
 def vanmarcke_probability(
@@ -636,7 +660,7 @@ def vanmarcke_probability(
 ) -> Result:
     """Probability of at least one clump of up-crossings, as a Poisson stream.
 
-    Equation (V2): 1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth**(6/5)*(level -
+    Equation (V2): 1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth*(level -
         stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 -
         exp(-(level - stress_mean)**2/(2*stress_std**2)))))
 
@@ -671,12 +695,14 @@ def _vanmarcke_probability_formula(time: Values, level: Values, stress_mean: Val
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     _refuse((bandwidth <= 0.0) | (bandwidth >= np.inf), "bandwidth > 0 and bandwidth < inf", {"bandwidth": bandwidth})
     v1 = level - stress_mean
-    v2 = -0.5 * (v1 * v1) / (stress_std * stress_std)
-    v3 = -0.15915494309189535 * omega * np.expm1(-2.5066282746310007 * np.power(bandwidth, 1.2) * v1 / stress_std) / np.expm1(v2)
-    v4 = -np.expm1(_times_exp(v3 * time, v2))
-    v5 = _choose(level <= stress_mean, lambda: 1.0, lambda: v4)
-    v6 = _choose(time >= np.inf, lambda: 1.0, lambda: v5)
-    return _choose(time <= 0.0, lambda: 0.0, lambda: v6)
+    v2 = v1 * v1
+    v3 = stress_std * stress_std
+    v4 = -0.15915494309189535 * omega * np.expm1(-2.5066282746310007 * bandwidth * v1 / stress_std) / np.expm1(-0.5 * v2 / v3)
+    v5 = -0.25 * v2 / v3
+    v6 = -np.expm1(time * _times_exp(v4, v5) * np.exp(v5))
+    v7 = _choose(level <= stress_mean, lambda: 1.0, lambda: v6)
+    v8 = _choose(time >= np.inf, lambda: 1.0, lambda: v7)
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v8)
 
 
 def log_vanmarcke_probability(
@@ -689,7 +715,7 @@ def log_vanmarcke_probability(
 ) -> Result:
     """Probability of at least one clump of up-crossings, as a Poisson stream (natural logarithm).
 
-    Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth**(6/5)*(level -
+    Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth*(level -
         stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 -
         exp(-(level - stress_mean)**2/(2*stress_std**2))))))
 
@@ -723,34 +749,52 @@ def _log_vanmarcke_probability_formula(time: Values, level: Values, stress_mean:
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     _refuse((bandwidth <= 0.0) | (bandwidth >= np.inf), "bandwidth > 0 and bandwidth < inf", {"bandwidth": bandwidth})
-    v1 = np.power(bandwidth, 1.2)
-    v2 = level - stress_mean
-    v3 = -2.5066282746310007 * v1 * v2 / stress_std
-    v4 = v2 * v2
-    v5 = stress_std * stress_std
-    v6 = -0.5 * v4 / v5
-    v7 = _times_exp(-0.15915494309189535 * omega * np.expm1(v3) / np.expm1(v6) * time, v6)
+    v1 = level - stress_mean
+    v2 = -2.5066282746310007 * bandwidth * v1 / stress_std
+    v3 = v1 * v1
+    v4 = stress_std * stress_std
+    v5 = -0.5 * v3 / v4
+    v6 = -0.25 * v3 / v4
+    v7 = time * _times_exp(-0.15915494309189535 * omega * np.expm1(v2) / np.expm1(v5), v6) * np.exp(v6)
 
     def v19_else() -> Values:
-        v8 = np.log(0.15915494309189535 * omega * time)
-        v9 = _choose(np.abs(v8) < 600.0, lambda: v8, lambda: np.log(time) + (np.log(omega) - 1.8378770664093456))
-        v11 = np.log(v2)
+        v8 = (omega > 1e-145) & (omega < 1e+145) & (time > 1e-145) & (time < 1e+145)
+
+        def v9_if() -> Values:
+            return np.log(0.15915494309189535 * omega * time)
+
+        def v9_else() -> Values:
+            return np.log(time) + (np.log(omega) - 1.8378770664093456)
+
+        v9 = _choose(v8, v9_if, v9_else)
+        v11 = np.log(v1)
         v12 = np.log(stress_std)
 
         def v14_else() -> Values:
-            v10 = np.log(2.5066282746310007 * v1 * v2 / stress_std)
-            v13 = _choose(np.abs(v10) < 600.0, lambda: v10, lambda: 1.2 * np.log(bandwidth) + v11 + 0.9189385332046728 - v12)
-            return v13 + np.log(special.exprel(v3))
+            v10 = (bandwidth > 1e-96) & (stress_std > 1e-96) & (v1 > 1e-96) & (bandwidth < 1e+96)
 
-        v14 = _choose(v3 < -0.6931471805599453, lambda: np.log1p(-np.exp(v3)), v14_else)
-        v15 = 0.5 * v4 / v5
+            def v13_if() -> Values:
+                return np.log(2.5066282746310007 * bandwidth * v1 / stress_std)
+
+            def v13_else() -> Values:
+                return np.log(bandwidth) + v11 + 0.9189385332046728 - v12
+
+            v13 = _choose(v10 & (stress_std < 1e+96) & (v1 < 1e+96), v13_if, v13_else)
+            return v13 + np.log(special.exprel(v2))
+
+        v14 = _choose(v2 < -0.6931471805599453, lambda: np.log1p(-np.exp(v2)), v14_else)
+        v15 = 0.5 * v3 / v4
 
         def v18_else() -> Values:
-            v16 = np.log(v15)
-            v17 = _choose(np.abs(v16) < 600.0, lambda: v16, lambda: 2.0 * v11 - 2.0 * v12 - 0.6931471805599453)
-            return v17 + np.log(special.exprel(v6))
+            v16 = (stress_std > 1e-72) & (v1 > 1e-72) & (stress_std < 1e+72) & (v1 < 1e+72)
 
-        v18 = _choose(v6 < -0.6931471805599453, lambda: np.log1p(-np.exp(v6)), v18_else)
+            def v17_else() -> Values:
+                return 2.0 * v11 - 2.0 * v12 - 0.6931471805599453
+
+            v17 = _choose(v16, lambda: np.log(v15), v17_else)
+            return v17 + np.log(special.exprel(v5))
+
+        v18 = _choose(v5 < -0.6931471805599453, lambda: np.log1p(-np.exp(v5)), v18_else)
         return v9 + np.log(special.exprel(v7)) + (v14 - v15 - v18)
 
     v19 = _choose(v7 < -0.6931471805599453, lambda: np.log1p(-np.exp(v7)), v19_else)

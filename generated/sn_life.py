@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "sn_life"
-_FINGERPRINT = "20cd517f9feef5b8"
+_FINGERPRINT = "b37461dd31e963d9"
 _KERNELS = (
     "normal_pdf",
     "normal_logpdf",
@@ -140,6 +140,7 @@ _KERNELS = (
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
+_PLAIN_NUMBERS = (float, int, np.float64)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -154,40 +155,46 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def _evaluate(formula: Callable[..., Values], *arguments: ArrayLike) -> Result:
+# An unused branch may overflow or leave its domain, and its values are then discarded.
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
+    if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
+        return np.float64(formula(*map(np.float64, arguments)))
     arrays = [_as_real(argument) for argument in arguments]
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
-    # An unused branch may overflow or leave its domain, and its values are then discarded.
-    with np.errstate(all="ignore"):
-        if result.size <= _BLOCK:
-            _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
-            return result[()] if result.ndim == 0 else result
-        with np.nditer(
-            [result, *(arrays[place] for place in varying)],
-            ["external_loop", "buffered"],
-            [["writeonly"], *(["readonly"] for _ in varying)],
-            [np.dtype(np.float64) for _ in (result, *varying)],
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            for out, *parts in blocks:
-                for place, part in zip(varying, parts, strict=True):
-                    values[place] = part
-                _fill(out, formula, values)
+    if result.size <= _BLOCK:
+        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        return result[()] if result.ndim == 0 else result
+    with np.nditer(
+        [result, *(arrays[place] for place in varying)],
+        ["external_loop", "buffered"],
+        [["writeonly"], *(["readonly"] for _ in varying)],
+        [np.dtype(np.float64) for _ in (result, *varying)],
+        casting="same_kind",
+        buffersize=_BLOCK,
+    ) as blocks:
+        for out, *parts in blocks:
+            for place, part in zip(varying, parts, strict=True):
+                values[place] = part
+            _fill(out, formula, values)
     return result
+
+
+def _count(truths: Values) -> Values:
+    return np.count_nonzero(truths) if truths.ndim else 1 if truths else 0
 
 
 def _fill(out: NDArray[Any], formula: Callable[..., Values], values: list[Values]) -> None:
     out[...] = formula(*values)
     for value in values:
-        if np.count_nonzero(missing := value != value):
+        if _count(missing := value != value):
             np.copyto(out, np.nan, where=missing)
 
 
 def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
-    if np.count_nonzero(broken):
+    if _count(broken):
         first = {name: np.broadcast_to(value, broken.shape)[broken].flat[0] for name, value in arguments.items()}
         given = ", ".join(f"{name} = {float(value)!r}" for name, value in first.items())
         raise ValueError(f"{given} is outside the domain: the rule is {rule}")
@@ -195,7 +202,7 @@ def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
 
 def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[], Values]) -> Values:
     """A branch that no element takes is not evaluated."""
-    taken = np.count_nonzero(condition)
+    taken = _count(condition)
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())
@@ -331,7 +338,11 @@ def _normal_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values
         v7 = 1.0 / m
 
         def v9_else() -> Values:
-            return _choose(v7 == 1.0, lambda: 0.3989422804014327 * np.exp(-0.5 / v2) / (median * shape), lambda: 0.0)
+
+            def v8_if() -> Values:
+                return 0.3989422804014327 * np.exp(-0.5 / v2) / (median * shape)
+
+            return _choose(v7 == 1.0, v8_if, lambda: 0.0)
 
         return _choose(v7 < 1.0, lambda: np.inf, v9_else)
 
@@ -375,8 +386,15 @@ def _normal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Val
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median) / m
-    v2 = np.log(0.3989422804014327 / (shape * m) / cycles)
-    v3 = _choose(np.abs(v2) < 600.0, lambda: v2, lambda: -(np.log(cycles) + (np.log(shape) + np.log(m) + 0.9189385332046728)))
+    v2 = (shape > 1e-96) & (m > 1e-96) & (shape < 1e+96) & (m < 1e+96)
+
+    def v3_if() -> Values:
+        return np.log(0.3989422804014327 / (shape * m) / cycles)
+
+    def v3_else() -> Values:
+        return -(np.log(cycles) + (np.log(shape) + np.log(m) + 0.9189385332046728))
+
+    v3 = _choose(v2 & (cycles > 1e-96) & (cycles < 1e+96), v3_if, v3_else)
     v4 = 0.5 / (shape * shape)
     v5 = np.expm1(v1)
     v6 = v1 + v3 - v4 * (v5 * v5)
@@ -387,7 +405,11 @@ def _normal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Val
         v9 = 1.0 / m
 
         def v11_else() -> Values:
-            return _choose(v9 == 1.0, lambda: np.log(0.3989422804014327 / (median * shape)) - v4, lambda: -np.inf)
+
+            def v10_if() -> Values:
+                return np.log(0.3989422804014327 / (median * shape)) - v4
+
+            return _choose(v9 == 1.0, v10_if, lambda: -np.inf)
 
         return _choose(v9 < 1.0, lambda: np.inf, v11_else)
 
@@ -1501,8 +1523,15 @@ def _lognormal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: 
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = np.log1p(shape * shape)
-    v2 = np.log(0.3989422804014327 / (m * np.sqrt(v1)) / cycles)
-    v3 = _choose(np.abs(v2) < 600.0, lambda: v2, lambda: -(np.log(cycles) + (np.log(m) + 0.5 * np.log(v1) + 0.9189385332046728)))
+    v2 = (m > 1e-96) & (v1 > 1e-96) & (m < 1e+96) & (v1 < 1e+96)
+
+    def v3_if() -> Values:
+        return np.log(0.3989422804014327 / (m * np.sqrt(v1)) / cycles)
+
+    def v3_else() -> Values:
+        return -(np.log(cycles) + (np.log(m) + 0.5 * np.log(v1) + 0.9189385332046728))
+
+    v3 = _choose(v2 & (cycles > 1e-96) & (cycles < 1e+96), v3_if, v3_else)
     v4 = _log_ratio(cycles, median)
     v5 = v3 - 0.5 / (m * m * v1) * (v4 * v4)
     v6 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v5)
@@ -2642,8 +2671,15 @@ def _weibull_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Va
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m
     v2 = v1 * _log_ratio(cycles, median)
-    v3 = np.log(0.6931471805599453 * shape / m / cycles)
-    v4 = _choose(np.abs(v3) < 600.0, lambda: v3, lambda: np.log(shape) - np.log(m) - 0.36651292058166435 - np.log(cycles))
+    v3 = (shape > 1e-96) & (m > 1e-96) & (shape < 1e+96) & (m < 1e+96)
+
+    def v4_if() -> Values:
+        return np.log(0.6931471805599453 * shape / m / cycles)
+
+    def v4_else() -> Values:
+        return np.log(shape) - np.log(m) - 0.36651292058166435 - np.log(cycles)
+
+    v4 = _choose(v3 & (cycles > 1e-96) & (cycles < 1e+96), v4_if, v4_else)
     v5 = v2 + v4 - 0.6931471805599453 * np.exp(v2)
     v6 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v5)
     v7 = _choose(cycles <= 0.0, lambda: -np.inf, lambda: v6)
@@ -3079,7 +3115,11 @@ def _weibull_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Va
     v1 = shape / m * _log_ratio(cycles, median)
     v2 = np.exp(v1)
     v3 = -0.6931471805599453 * v2
-    v4 = _choose(0.6931471805599453 * v2 > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), lambda: v1 + np.log(special.exprel(v3)) - 0.36651292058166435)
+
+    def v4_else() -> Values:
+        return v1 + np.log(special.exprel(v3)) - 0.36651292058166435
+
+    v4 = _choose(0.6931471805599453 * v2 > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), v4_else)
     v5 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v4)
     return _choose(cycles <= 0.0, lambda: -np.inf, lambda: v5)
 
@@ -3745,10 +3785,14 @@ def _loglogistic_logpdf_formula(cycles: Values, median: Values, m: Values, shape
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = shape / m
-    v2 = np.log(v1 / cycles)
-    v3 = _choose(np.abs(v2) < 600.0, lambda: v2, lambda: np.log(shape) - np.log(m) - np.log(cycles))
-    v4 = v1 * _log_ratio(cycles, median)
+    v1 = (m > 1e-96) & (shape > 1e-96) & (m < 1e+96) & (shape < 1e+96)
+    v2 = shape / m
+
+    def v3_else() -> Values:
+        return np.log(shape) - np.log(m) - np.log(cycles)
+
+    v3 = _choose(v1 & (cycles > 1e-96) & (cycles < 1e+96), lambda: np.log(v2 / cycles), v3_else)
+    v4 = v2 * _log_ratio(cycles, median)
     v5 = v3 - _softplus(-v4) - _softplus(v4)
     v6 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v5)
     v7 = _choose(cycles <= 0.0, lambda: -np.inf, lambda: v6)
@@ -3756,9 +3800,9 @@ def _loglogistic_logpdf_formula(cycles: Values, median: Values, m: Values, shape
     def v10_if() -> Values:
 
         def v9_else() -> Values:
-            return _choose(v1 == 1.0, lambda: -np.log(median), lambda: -np.inf)
+            return _choose(v2 == 1.0, lambda: -np.log(median), lambda: -np.inf)
 
-        return _choose(v1 < 1.0, lambda: np.inf, v9_else)
+        return _choose(v2 < 1.0, lambda: np.inf, v9_else)
 
     return _choose(cycles == 0.0, v10_if, lambda: v7)
 
@@ -5047,13 +5091,13 @@ def weibull_variation_as_scanned(
 
     Notes
     -----
-    Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+    Domain: life_variation > 0; life_variation < inf; m > 0; m < inf; life_variation <= 1.
     """
     return _evaluate(_weibull_variation_as_scanned_formula, life_variation, m)
 
 
 def _weibull_variation_as_scanned_formula(life_variation: Values, m: Values) -> Values:
-    _refuse((life_variation <= 0.0) | (life_variation >= np.inf), "life_variation > 0 and life_variation < inf", {"life_variation": life_variation})
+    _refuse((life_variation <= 0.0) | (life_variation >= np.inf) | (life_variation > 1.0), "life_variation > 0 and life_variation < inf and life_variation <= 1", {"life_variation": life_variation})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     v1 = 1.126 * life_variation
     v2 = life_variation * life_variation

@@ -29,6 +29,7 @@ _KERNELS = (
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
+_PLAIN_NUMBERS = (float, int, np.float64)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -43,40 +44,46 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def _evaluate(formula: Callable[..., Values], *arguments: ArrayLike) -> Result:
+# An unused branch may overflow or leave its domain, and its values are then discarded.
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
+    if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
+        return np.float64(formula(*map(np.float64, arguments)))
     arrays = [_as_real(argument) for argument in arguments]
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
-    # An unused branch may overflow or leave its domain, and its values are then discarded.
-    with np.errstate(all="ignore"):
-        if result.size <= _BLOCK:
-            _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
-            return result[()] if result.ndim == 0 else result
-        with np.nditer(
-            [result, *(arrays[place] for place in varying)],
-            ["external_loop", "buffered"],
-            [["writeonly"], *(["readonly"] for _ in varying)],
-            [np.dtype(np.float64) for _ in (result, *varying)],
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            for out, *parts in blocks:
-                for place, part in zip(varying, parts, strict=True):
-                    values[place] = part
-                _fill(out, formula, values)
+    if result.size <= _BLOCK:
+        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        return result[()] if result.ndim == 0 else result
+    with np.nditer(
+        [result, *(arrays[place] for place in varying)],
+        ["external_loop", "buffered"],
+        [["writeonly"], *(["readonly"] for _ in varying)],
+        [np.dtype(np.float64) for _ in (result, *varying)],
+        casting="same_kind",
+        buffersize=_BLOCK,
+    ) as blocks:
+        for out, *parts in blocks:
+            for place, part in zip(varying, parts, strict=True):
+                values[place] = part
+            _fill(out, formula, values)
     return result
+
+
+def _count(truths: Values) -> Values:
+    return np.count_nonzero(truths) if truths.ndim else 1 if truths else 0
 
 
 def _fill(out: NDArray[Any], formula: Callable[..., Values], values: list[Values]) -> None:
     out[...] = formula(*values)
     for value in values:
-        if np.count_nonzero(missing := value != value):
+        if _count(missing := value != value):
             np.copyto(out, np.nan, where=missing)
 
 
 def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
-    if np.count_nonzero(broken):
+    if _count(broken):
         first = {name: np.broadcast_to(value, broken.shape)[broken].flat[0] for name, value in arguments.items()}
         given = ", ".join(f"{name} = {float(value)!r}" for name, value in first.items())
         raise ValueError(f"{given} is outside the domain: the rule is {rule}")
@@ -84,7 +91,7 @@ def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
 
 def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[], Values]) -> Values:
     """A branch that no element takes is not evaluated."""
-    taken = np.count_nonzero(condition)
+    taken = _count(condition)
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())

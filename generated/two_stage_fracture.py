@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "963435cee78e411e"
+_FINGERPRINT = "acf52aa1e69dbaba"
 _KERNELS = (
     "growth_time",
     "initiation_time",
@@ -40,6 +40,7 @@ _KERNELS = (
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
+_PLAIN_NUMBERS = (float, int, np.float64)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -54,40 +55,46 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def _evaluate(formula: Callable[..., Values], *arguments: ArrayLike) -> Result:
+# An unused branch may overflow or leave its domain, and its values are then discarded.
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
+    if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
+        return np.float64(formula(*map(np.float64, arguments)))
     arrays = [_as_real(argument) for argument in arguments]
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
-    # An unused branch may overflow or leave its domain, and its values are then discarded.
-    with np.errstate(all="ignore"):
-        if result.size <= _BLOCK:
-            _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
-            return result[()] if result.ndim == 0 else result
-        with np.nditer(
-            [result, *(arrays[place] for place in varying)],
-            ["external_loop", "buffered"],
-            [["writeonly"], *(["readonly"] for _ in varying)],
-            [np.dtype(np.float64) for _ in (result, *varying)],
-            casting="same_kind",
-            buffersize=_BLOCK,
-        ) as blocks:
-            for out, *parts in blocks:
-                for place, part in zip(varying, parts, strict=True):
-                    values[place] = part
-                _fill(out, formula, values)
+    if result.size <= _BLOCK:
+        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        return result[()] if result.ndim == 0 else result
+    with np.nditer(
+        [result, *(arrays[place] for place in varying)],
+        ["external_loop", "buffered"],
+        [["writeonly"], *(["readonly"] for _ in varying)],
+        [np.dtype(np.float64) for _ in (result, *varying)],
+        casting="same_kind",
+        buffersize=_BLOCK,
+    ) as blocks:
+        for out, *parts in blocks:
+            for place, part in zip(varying, parts, strict=True):
+                values[place] = part
+            _fill(out, formula, values)
     return result
+
+
+def _count(truths: Values) -> Values:
+    return np.count_nonzero(truths) if truths.ndim else 1 if truths else 0
 
 
 def _fill(out: NDArray[Any], formula: Callable[..., Values], values: list[Values]) -> None:
     out[...] = formula(*values)
     for value in values:
-        if np.count_nonzero(missing := value != value):
+        if _count(missing := value != value):
             np.copyto(out, np.nan, where=missing)
 
 
 def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
-    if np.count_nonzero(broken):
+    if _count(broken):
         first = {name: np.broadcast_to(value, broken.shape)[broken].flat[0] for name, value in arguments.items()}
         given = ", ".join(f"{name} = {float(value)!r}" for name, value in first.items())
         raise ValueError(f"{given} is outside the domain: the rule is {rule}")
@@ -95,7 +102,7 @@ def _refuse(broken: Values, rule: str, arguments: dict[str, Values]) -> None:
 
 def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[], Values]) -> Values:
     """A branch that no element takes is not evaluated."""
-    taken = np.count_nonzero(condition)
+    taken = _count(condition)
     if taken == 0:
         return np.float64(otherwise())
     return np.float64(then()) if taken == condition.size else np.where(condition, then(), otherwise())
@@ -166,14 +173,19 @@ def _growth_time_formula(length: Values, initial_length: Values, stress: Values,
     _refuse((period <= 0.0) | (period >= np.inf), "period > 0 and period < inf", {"period": period})
     _refuse(length < initial_length, "length >= initial_length", {"length": length, "initial_length": initial_length})
     v1 = initial_length * period * np.power(2.0 * gamma * np.sqrt(initial_length) * stress, -n)
-    v2 = 0.5 * n - 1.0
-    v3 = np.log1p((length - initial_length) / initial_length)
-    v4 = v1 / c * special.exprel(-(v2 * v3)) * v3
+    v2 = np.log1p((length - initial_length) / initial_length)
 
-    def v6_if() -> Values:
-        return _choose(n > 2.0, lambda: v1 / (c * v2), lambda: np.inf)
+    def v3_else() -> Values:
+        return np.log(length) - np.log(initial_length)
 
-    return _choose(length >= np.inf, v6_if, lambda: v4)
+    v3 = _choose(v2 < 290.0, lambda: v2, v3_else)
+    v4 = 0.5 * n - 1.0
+    v5 = v1 / c * v3 * special.exprel(-(v4 * v3))
+
+    def v7_if() -> Values:
+        return _choose(n > 2.0, lambda: v1 / (c * v4), lambda: np.inf)
+
+    return _choose(length >= np.inf, v7_if, lambda: v5)
 
 
 def initiation_time(
@@ -231,8 +243,13 @@ def _initiation_time_formula(length: Values, time: Values, initial_length: Value
     _refuse(length < initial_length, "length >= initial_length", {"length": length, "initial_length": initial_length})
     v1 = initial_length * period * np.power(2.0 * gamma * np.sqrt(initial_length) * stress, -n)
     v2 = np.log1p((length - initial_length) / initial_length)
-    v3 = v1 / c * special.exprel(-((0.5 * n - 1.0) * v2)) * v2
-    return time - v3
+
+    def v3_else() -> Values:
+        return np.log(length) - np.log(initial_length)
+
+    v3 = _choose(v2 < 290.0, lambda: v2, v3_else)
+    v4 = v1 / c * v3 * special.exprel(-((0.5 * n - 1.0) * v3))
+    return time - v4
 
 
 def crack_length(
@@ -430,7 +447,11 @@ def _life_logcdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     v1 = t0 + growth
     v2 = beta * _log_ratio(time - v1, tc - t0) + alpha * _log_ratio(stress - s0, sc - s0)
     v3 = _times_exp(-volume_ratio, v2)
-    v4 = _choose(_times_exp(volume_ratio, v2) > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), lambda: v2 + np.log(special.exprel(v3)) + np.log(volume_ratio))
+
+    def v4_else() -> Values:
+        return v2 + np.log(special.exprel(v3)) + np.log(volume_ratio)
+
+    v4 = _choose(_times_exp(volume_ratio, v2) > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), v4_else)
     v5 = _choose(time >= np.inf, lambda: 0.0, lambda: v4)
     v6 = _choose(time <= v1, lambda: -np.inf, lambda: v5)
     v7 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v6)
@@ -659,7 +680,11 @@ def _life_pdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     def v12_if() -> Values:
 
         def v11_else() -> Values:
-            return _choose(beta == 1.0, lambda: np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3, lambda: 0.0)
+
+            def v10_if() -> Values:
+                return np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3
+
+            return _choose(beta == 1.0, v10_if, lambda: 0.0)
 
         return _choose(beta < 1.0, lambda: np.inf, v11_else)
 
@@ -739,8 +764,12 @@ def _life_logpdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     v4 = stress - s0
     v5 = sc - s0
     v6 = beta * _log_ratio(v2, v3) + alpha * _log_ratio(v4, v5)
-    v7 = np.log(beta * volume_ratio / v2)
-    v8 = _choose(np.abs(v7) < 600.0, lambda: v7, lambda: np.log(beta) + np.log(volume_ratio) - np.log(v2))
+    v7 = (beta > 1e-96) & (volume_ratio > 1e-96) & (beta < 1e+96) & (volume_ratio < 1e+96)
+
+    def v8_else() -> Values:
+        return np.log(beta) + np.log(volume_ratio) - np.log(v2)
+
+    v8 = _choose(v7 & (v2 > 1e-96) & (v2 < 1e+96), lambda: np.log(beta * volume_ratio / v2), v8_else)
     v9 = v6 + v8 + _times_exp(-volume_ratio, v6)
     v10 = _choose(time >= np.inf, lambda: -np.inf, lambda: v9)
     v11 = _choose(time <= v1, lambda: -np.inf, lambda: v10)
@@ -748,7 +777,11 @@ def _life_logpdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     def v14_if() -> Values:
 
         def v13_else() -> Values:
-            return _choose(beta == 1.0, lambda: np.log(np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3), lambda: -np.inf)
+
+            def v12_if() -> Values:
+                return np.log(np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3)
+
+            return _choose(beta == 1.0, v12_if, lambda: -np.inf)
 
         return _choose(beta < 1.0, lambda: np.inf, v13_else)
 

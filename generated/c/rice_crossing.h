@@ -256,7 +256,7 @@ size_t rice_crossing_log_poisson_probability_array(
     const double *omega_in, ptrdiff_t omega_step);
 
 /* Probability of at least one clump of up-crossings, as a Poisson stream.
- * Equation (V2): 1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth**(6/5)*(level -
+ * Equation (V2): 1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth*(level -
  *     stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 - exp(-(level -
  *     stress_mean)**2/(2*stress_std**2)))))
  *   time: time in service [time]
@@ -280,7 +280,7 @@ size_t rice_crossing_vanmarcke_probability_array(
     const double *bandwidth_in, ptrdiff_t bandwidth_step);
 
 /* Probability of at least one clump of up-crossings, as a Poisson stream (natural logarithm).
- * Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth**(6/5)*(level -
+ * Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth*(level -
  *     stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 - exp(-(level -
  *     stress_mean)**2/(2*stress_std**2))))))
  *   time: time in service [time]

@@ -2008,7 +2008,7 @@ size_t sn_life_weibull_variation_array(
  *     + 11/1000))
  *   life_variation: coefficient of variation of life [dimensionless]
  *   m: slope exponent of the mean S-N curve [dimensionless]
- * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+ * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf; life_variation <= 1.
  */
 double sn_life_weibull_variation_as_scanned(double life_variation, double m);
 size_t sn_life_weibull_variation_as_scanned_array(

@@ -13,6 +13,11 @@
 #error "These kernels rely on IEEE arithmetic. Build them without -ffast-math."
 #endif
 
+#ifdef __clang__
+/* It has vector forms of exp, log and pow alone, and would remark on each loop that calls another function. */
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 #ifdef SYMFAT_LIBMVEC
 #pragma omp declare simd notinbranch
 double exp(double);
@@ -26,8 +31,10 @@ double log1p(double);
 #define BLOCK 256
 #ifdef SYMFAT_SIMD
 #define EACH_LANE _Pragma("omp simd") for (int i = 0; i < (lanes & ~7); ++i)
+#define EACH_LANE_NOTING_UNUSUAL _Pragma("omp simd reduction(|:unusual)") for (int i = 0; i < (lanes & ~7); ++i)
 #else
 #define EACH_LANE for (int i = 0; i < lanes; ++i)
+#define EACH_LANE_NOTING_UNUSUAL EACH_LANE
 #endif
 
 #ifdef __GNUC__
@@ -47,12 +54,9 @@ INLINE double sf_pick(int condition, double then, double otherwise)
 /* Whether any of a block's truths, which are 1 or 0, is the one wanted. */
 OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
 {
-    double sums[8] = {0};
-    for (int first = 0; first < lanes; first += 8) {
-        for (int i = 0; i < 8; ++i) sums[i] += truths[first + i];
-    }
-    const double count = ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]));
-    return wanted != 0.0 ? count > 0.0 : count < lanes;
+    long long unusual = 0;
+    EACH_LANE_NOTING_UNUSUAL unusual |= truths[i] == wanted ? 1LL : 0LL;
+    return unusual != 0;
 }
 
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
@@ -344,8 +348,8 @@ size_t stress_strength_reliability_index_array(
 {
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
+    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -370,25 +374,20 @@ size_t stress_strength_reliability_index_array(
                 v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v4[i] = ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v5[i] = sqrt(v2[i]);
+                v4[i] = sqrt(v2[i]);
             }
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v6[i] = (strength_mean[i] - stress_mean[i]) / v5[i];
-            }
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = (strength_mean[i] - stress_mean[i]) / v4[i];
+            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
-        sf_write(out + start, v6, filled);
-        if (!sf_any(lanes, v4, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v4[i] != 0.0) continue;
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_reliability_index(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_reliability_index(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -433,8 +432,8 @@ size_t stress_strength_reliability_array(
 {
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
+    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -459,26 +458,26 @@ size_t stress_strength_reliability_array(
                 v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v4[i] = ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v5[i] = sqrt(v2[i]);
+                v4[i] = sqrt(v2[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v6[i] = (strength_mean[i] - stress_mean[i]) / v5[i];
+                v5[i] = (strength_mean[i] - stress_mean[i]) / v4[i];
             }
-            Phi_block(lanes, v7, v6);
+            Phi_block(lanes, v6, v5);
         }
-        sf_write(out + start, v7, filled);
-        if (!sf_any(lanes, v4, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v4[i] != 0.0) continue;
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = v6[i];
+            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+        }
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_reliability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_reliability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -523,8 +522,8 @@ size_t stress_strength_failure_probability_array(
 {
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
+    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -549,26 +548,26 @@ size_t stress_strength_failure_probability_array(
                 v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v4[i] = ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v5[i] = sqrt(v2[i]);
+                v4[i] = sqrt(v2[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v6[i] = -((strength_mean[i] - stress_mean[i]) / v5[i]);
+                v5[i] = -((strength_mean[i] - stress_mean[i]) / v4[i]);
             }
-            Phi_block(lanes, v7, v6);
+            Phi_block(lanes, v6, v5);
         }
-        sf_write(out + start, v7, filled);
-        if (!sf_any(lanes, v4, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v4[i] != 0.0) continue;
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = v6[i];
+            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+        }
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -613,8 +612,8 @@ size_t stress_strength_log_failure_probability_array(
 {
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
+    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -639,26 +638,26 @@ size_t stress_strength_log_failure_probability_array(
                 v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v4[i] = ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v5[i] = sqrt(v2[i]);
+                v4[i] = sqrt(v2[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v6[i] = -((strength_mean[i] - stress_mean[i]) / v5[i]);
+                v5[i] = -((strength_mean[i] - stress_mean[i]) / v4[i]);
             }
-            log_Phi_block(lanes, v7, v6);
+            log_Phi_block(lanes, v6, v5);
         }
-        sf_write(out + start, v7, filled);
-        if (!sf_any(lanes, v4, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v4[i] != 0.0) continue;
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = v6[i];
+            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+        }
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_log_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_log_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -705,8 +704,8 @@ size_t stress_strength_required_strength_array(
 {
     const unsigned varying = (probability_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double probability_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
+    double padded[BLOCK], probability_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -731,28 +730,23 @@ size_t stress_strength_required_strength_array(
                 v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v4[i] = ((v3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v5[i] = sqrt(v2[i]);
+                v4[i] = sqrt(v2[i]);
             }
         }
         if (fresh & 0x1u) {
-            probit_block(lanes, v6, probability);
+            probit_block(lanes, v5, probability);
         }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v7[i] = stress_mean[i] - v5[i] * v6[i];
-            }
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = stress_mean[i] - v4[i] * v5[i];
+            unusual |= ((v3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
-        sf_write(out + start, v7, filled);
-        if (!sf_any(lanes, v4, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v4[i] != 0.0) continue;
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = stress_strength_required_strength(probability[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_required_strength(probability[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -792,8 +786,8 @@ size_t stress_strength_lognormal_reliability_index_array(
 {
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_variation_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_variation_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double strength_mean_copy[BLOCK], strength_variation_copy[BLOCK], stress_mean_copy[BLOCK], stress_variation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
+    double padded[BLOCK], strength_mean_copy[BLOCK], strength_variation_copy[BLOCK], stress_mean_copy[BLOCK], stress_variation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -807,41 +801,36 @@ size_t stress_strength_lognormal_reliability_index_array(
                 v1[i] = ((strength_variation[i] > 0.0) & (strength_variation[i] < INFINITY) & (stress_mean[i] > 0.0) & (stress_mean[i] < INFINITY) & (stress_variation[i] > 0.0) & (stress_variation[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0xfu) {
-            EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x5u) {
-            log_ratio_block(lanes, v3, strength_mean, stress_mean);
+            log_ratio_block(lanes, v2, strength_mean, stress_mean);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = stress_variation[i] * stress_variation[i];
+                v3[i] = stress_variation[i] * stress_variation[i];
             }
-            log1p_block(lanes, v5, v4);
+            log1p_block(lanes, v4, v3);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v6[i] = strength_variation[i] * strength_variation[i];
+                v5[i] = strength_variation[i] * strength_variation[i];
             }
-            log1p_block(lanes, v7, v6);
+            log1p_block(lanes, v6, v5);
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v8[i] = 0.5 * v5[i] - 0.5 * v7[i];
-                v9[i] = sqrt(v7[i] + v5[i]);
+                v7[i] = 0.5 * v4[i] - 0.5 * v6[i];
+                v8[i] = sqrt(v6[i] + v4[i]);
             }
         }
-        if (fresh & 0xfu) {
-            EACH_LANE {
-                v10[i] = (v3[i] + v8[i]) / v9[i];
-            }
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = (v2[i] + v7[i]) / v8[i];
+            unusual |= ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
-        sf_write(out + start, v10, filled);
-        if (!sf_any(lanes, v2, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v2[i] != 0.0) continue;
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_lognormal_reliability_index(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
             invalid += (size_t)sf_refuses_lognormal_reliability_index(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
         }
@@ -881,8 +870,8 @@ size_t stress_strength_lognormal_failure_probability_array(
 {
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_variation_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_variation_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double strength_mean_copy[BLOCK], strength_variation_copy[BLOCK], stress_mean_copy[BLOCK], stress_variation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
+    double padded[BLOCK], strength_mean_copy[BLOCK], strength_variation_copy[BLOCK], stress_mean_copy[BLOCK], stress_variation_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -896,42 +885,42 @@ size_t stress_strength_lognormal_failure_probability_array(
                 v1[i] = ((strength_variation[i] > 0.0) & (strength_variation[i] < INFINITY) & (stress_mean[i] > 0.0) & (stress_mean[i] < INFINITY) & (stress_variation[i] > 0.0) & (stress_variation[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0xfu) {
-            EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x5u) {
-            log_ratio_block(lanes, v3, strength_mean, stress_mean);
+            log_ratio_block(lanes, v2, strength_mean, stress_mean);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = stress_variation[i] * stress_variation[i];
+                v3[i] = stress_variation[i] * stress_variation[i];
             }
-            log1p_block(lanes, v5, v4);
+            log1p_block(lanes, v4, v3);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v6[i] = strength_variation[i] * strength_variation[i];
+                v5[i] = strength_variation[i] * strength_variation[i];
             }
-            log1p_block(lanes, v7, v6);
+            log1p_block(lanes, v6, v5);
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v8[i] = 0.5 * v5[i] - 0.5 * v7[i];
-                v9[i] = sqrt(v7[i] + v5[i]);
+                v7[i] = 0.5 * v4[i] - 0.5 * v6[i];
+                v8[i] = sqrt(v6[i] + v4[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v10[i] = -((v3[i] + v8[i]) / v9[i]);
+                v9[i] = -((v2[i] + v7[i]) / v8[i]);
             }
-            Phi_block(lanes, v11, v10);
+            Phi_block(lanes, v10, v9);
         }
-        sf_write(out + start, v11, filled);
-        if (!sf_any(lanes, v2, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v2[i] != 0.0) continue;
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = v10[i];
+            unusual |= ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+        }
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_lognormal_failure_probability(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
             invalid += (size_t)sf_refuses_lognormal_failure_probability(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
         }
@@ -967,8 +956,8 @@ size_t stress_strength_density_array(
 {
     const unsigned varying = (value_step ? 0x1u : 0u) | (mean_step ? 0x2u : 0u) | (std_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double value_copy[BLOCK], mean_copy[BLOCK], std_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
+    double padded[BLOCK], value_copy[BLOCK], mean_copy[BLOCK], std_copy[BLOCK];
+    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
     for (size_t start = 0; start < count; start += BLOCK) {
         const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
         const int lanes = (filled + 7) & ~7;
@@ -981,32 +970,32 @@ size_t stress_strength_density_array(
                 v1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (std[i] >= 0.0) & (std[i] < INFINITY) & (std[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
-        if (fresh & 0x7u) {
-            EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) ? 1.0 : 0.0;
-            }
-        }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v3[i] = 0.3989422804014327 / std[i];
-                v4[i] = -0.5 / (std[i] * std[i]);
+                v2[i] = 0.3989422804014327 / std[i];
+                v3[i] = -0.5 / (std[i] * std[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v5[i] = value[i] - mean[i];
+                v4[i] = value[i] - mean[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v6[i] = v4[i] * (v5[i] * v5[i]);
+                v5[i] = v3[i] * (v4[i] * v4[i]);
             }
-            times_exp_block(lanes, v7, v3, v6);
+            times_exp_block(lanes, v6, v2, v5);
         }
-        sf_write(out + start, v7, filled);
-        if (!sf_any(lanes, v2, 0.0)) continue;
-        for (int i = 0; i < filled; ++i) {
-            if (v2[i] != 0.0) continue;
+        double *results = filled == lanes ? out + start : padded;
+        long long unusual = 0;
+        EACH_LANE_NOTING_UNUSUAL {
+            results[i] = v6[i];
+            unusual |= ((v1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) ? 0LL : 1LL;
+        }
+        if (results == padded) sf_write(out + start, padded, filled);
+        for (int i = 0; unusual && i < filled; ++i) {
+            if ((v1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_density(value[i], mean[i], std[i]);
             invalid += (size_t)sf_refuses_density(value[i], mean[i], std[i]);
         }

@@ -44,6 +44,8 @@ def time_to_failure(
 
     def excess(time: float) -> float:
         begun = starts < time
+        if not begun.any():
+            return -1.0
         return (
             float(
                 np.sum(

@@ -44,6 +44,7 @@ class Graph:
     def __init__(self, symbols: tuple[sp.Symbol, ...]) -> None:
         self._nodes: dict[tuple[Any, ...], Node] = {}
         self._lowered: dict[Any, Node] = {s: Node("argument", (), i, 1 << i) for i, s in enumerate(symbols)}
+        self._first = symbols[0]
         self.arguments = tuple(self._lowered.values())
 
     def node(self, op: str, *operands: Node, detail: Any = None) -> Node:
@@ -69,7 +70,7 @@ class Graph:
             return self.relation(Relation.of(e))
         if isinstance(e, sp.And | sp.Or):
             op = "and" if isinstance(e, sp.And) else "or"
-            return reduce(lambda a, b: self.node(op, a, b), map(self, _in_order(e.args)))
+            return reduce(lambda a, b: self.node(op, a, b), _fixed_first([*map(self, _in_order(e.args))]))
         if isinstance(e, sp.logic.boolalg.BooleanFunction):
             return self(e.to_nnf())
         if e.is_number:
@@ -86,9 +87,19 @@ class Graph:
             return self(e.rewrite(sp.Piecewise, deep=False))
         if isinstance(e, sp.factorial | sp.binomial | sp.beta | sp.coth | sp.sech | sp.csch):
             return self(definition_of(e))
+        if isinstance(e, times_exp) and (hoisted := self._with_hoisted_exponential(*e.args)) is not None:
+            return hoisted
         if isinstance(e, sp.polygamma) and e.args[0] == 0:
             return self.node("call", self(e.args[1]), detail="digamma")
         return self.node("call", *map(self, e.args), detail=e.func.__name__)
+
+    def _with_hoisted_exponential(self, factor: Expr, exponent: Expr) -> Node | None:
+        """x a exp(b), with x the first argument, as x (a exp(b / 2)) exp(b / 2): two multiplications a point."""
+        rest = factor / self._first
+        if rest.has(self._first) or exponent.has(self._first):
+            return None
+        half = exponent / 2
+        return self.node("*", self.node("*", self(self._first), self(times_exp(rest, half))), self(sp.exp(half)))
 
     def _piecewise(self, e: Expr) -> Node:
         result = self.number(float("nan"))

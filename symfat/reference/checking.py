@@ -90,9 +90,9 @@ def _score(examination: Examination, source: str, target: str, kernel: Implement
     values = record.worst.values if record.worst else ()
     inputs = {argument.keyword: value for argument, value in zip(formula.arguments, values, strict=False)}
     problem = ""
-    if record.score > BAR:
+    if record.worst is not None and record.score > BAR:
         form = formula.derived if kernel is None else stable_form(formula).expression
-        problem = culprit(formula, form, dict(zip(formula.symbols, values, strict=True)))
+        problem = culprit(formula, form, dict(zip(formula.symbols, values, strict=True)), record.worst.condition)
     elif len(scored) < (wanted + 3) // 4:
         problem = (
             f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="

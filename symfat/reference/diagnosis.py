@@ -8,18 +8,18 @@ from sympy import Expr
 
 from symfat.symbolic.formulas import Formula
 from symfat.symbolic.numeric.arithmetic import NoValue
-from symfat.symbolic.numeric.evaluation import Point, ball_at, holds_at
-from symfat.symbolic.relations import Relation
+from symfat.symbolic.numeric.evaluation import Point, ball_at
 
 _BITS = 4096
 _HARMLESS = 4
+_NUDGE = 2.0**-50
 
 
 def _evaluated(node: Expr, point: Point) -> Iterator[Expr]:
     """The subexpressions on the branches taken, innermost first."""
     if isinstance(node, sp.Piecewise):
         for piece in node.args:
-            if not isinstance(piece.cond, sp.Rel) or holds_at(Relation.of(piece.cond), point):
+            if ball_at(sp.Piecewise((1, piece.cond), (0, True), evaluate=False), point) == 1:
                 yield from _evaluated(piece.expr, point)
                 return
     elif not node.is_Atom and not node.is_number:
@@ -28,20 +28,31 @@ def _evaluated(node: Expr, point: Point) -> Iterator[Expr]:
         yield node
 
 
-def culprit(formula: Formula, expression: Expr, point: Point) -> str:
-    losses: list[tuple[float, Expr]] = []
+def culprit(formula: Formula, expression: Expr, point: Point, condition: float) -> str:
+    """A cancellation is to blame only if it costs the result more than its `condition` number excuses."""
+    suspects: list[tuple[float, float, Expr]] = []
     try:
         for node in _evaluated(expression, point):
             size = abs(ball_at(node, point, _BITS))
             if size > 1.7e308 or 0 < size < 2.3e-308:
-                return f"{formula.in_keywords(node)} {'overflows' if size > 1 else 'underflows'}"
-            if node.is_Add:
-                losses.append((float(sum(abs(ball_at(term, point, _BITS)) for term in node.args) / size), node))
-            elif isinstance(node, sp.log) and not node.args[0].is_Symbol:
-                losses.append((float(1 / size), node))
+                suspects.append((_HARMLESS * 1.01 * (1 + condition), math.inf if size > 1 else 0.0, node))
+            elif node.is_Add or (isinstance(node, sp.log) and not node.args[0].is_Symbol):
+                parts = sum(abs(ball_at(term, point, _BITS)) for term in node.args) if node.is_Add else 1
+                loss = min(float(parts / size), 1e300) if size > 0 else 1e16
+                suspects.append((loss * _influence(node, expression, point), loss, node))
     except (ArithmeticError, NoValue):
         return "a subexpression has no real value here"
-    loss, node = max(losses, key=lambda pair: pair[0] if pair[0] == pair[0] else math.inf, default=(0.0, expression))
-    if loss <= _HARMLESS:
+    harm, loss, node = max(suspects, key=lambda suspect: suspect[0], default=(0.0, 0.0, expression))
+    if harm <= _HARMLESS * (1 + condition):
         return "no subexpression cancels here, so the code differs from the derivation or a function is inaccurate"
+    if loss in (0, math.inf):
+        return f"{formula.in_keywords(node)} {'overflows' if loss else 'underflows'}"
     return f"{formula.in_keywords(node)} cancels and loses {min(math.log10(loss), 16):.0f} of 16 digits"
+
+
+def _influence(node: Expr, expression: Expr, point: Point) -> float:
+    """The relative change of the result for a relative change of one of its parts."""
+    factor = sp.Dummy(positive=True)
+    change = expression.xreplace({node: sp.Mul(factor, node, evaluate=False)}) / expression - 1
+    influence = abs(float(ball_at(change, point | {factor: 1 + _NUDGE}, _BITS))) / _NUDGE
+    return influence if math.isfinite(influence) else 1.0

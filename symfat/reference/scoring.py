@@ -32,16 +32,16 @@ class Trial:
     position: Position
     values: Values
     reference: Reference
-    _condition: float = 0.0
+    condition: float = 0.0
     _arguments_done: int = 0
 
     def score(self, error: float, formula: Formula, of_interest: float) -> float:
         """Exact if above `of_interest`. Below it, an upper bound saves most of the derivatives."""
         while True:
-            score = error / (EPSILON * (1 + self._condition))
+            score = error / (EPSILON * (1 + self.condition))
             if score <= of_interest or math.isinf(error) or self._arguments_done == len(self.values):
                 return score
-            self._condition += sensitivity(formula, self.values, self.reference, self._arguments_done)
+            self.condition += sensitivity(formula, self.values, self.reference, self._arguments_done)
             self._arguments_done += 1
 
 

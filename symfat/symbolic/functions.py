@@ -218,14 +218,14 @@ class logaddexp(Special):
         return logistic(self.args[argindex - 1] - self.args[2 - argindex])
 
 
-class log_rising(Special):
-    """log(gamma(x + a) / gamma(x)), whose two log-gammas cancel when x is large."""
+class rising_rest(Special):
+    """log(gamma(x + a) / gamma(x)) without its large parts, the logarithms of (x + 10)**a and x / (x + a)."""
 
     nargs = 2
 
     def definition(self) -> Expr:
         x, a = self.args
-        return sp.loggamma(x + a) - sp.loggamma(x)
+        return sp.loggamma(x + a + 1) - sp.loggamma(x + 1) - a * sp.log(x + 10)
 
 
 class log_ratio(Special):

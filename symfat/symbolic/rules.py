@@ -121,6 +121,8 @@ def separating(ode: Step, *premises: Step, start: tuple[Expr, Expr]) -> Rule:
         if not residual.has(y):
             raise DoesNotApply(f"The claim does not involve {y}, so it is no solution of ({ode.label}).")
         along = Relation(residual.diff(y) * rewrite(ode.rhs), "==", -residual.diff(x))
+        if step.lhs == y and not step.rhs.has(y):
+            along = along.map(lambda side: side.subs(y, rewrite(step.rhs)))
         rewrite.require(along, f"the claim differentiated along ({ode.label})")
         initial = {x: rewrite(sp.S(start[0])), y: rewrite(sp.S(start[1]))}
         rewrite.require(Relation(residual.subs(initial, simultaneous=True), "==", _ZERO), "the starting point")

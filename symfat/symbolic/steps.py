@@ -8,6 +8,7 @@ from sympy import Expr
 
 from symfat.symbolic.calculus.rewriting import Premise, Rewriter
 from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.typesetting import step_latex
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,12 @@ class Step:
         limits = sorted(self.claim.gap.atoms(sp.Limit), key=sp.default_sort_key)
         reached = {limit.args[1]: limit.args[2] for limit in limits if not limit.args[2].is_infinite}
         return reached | {condition.left: condition.right for condition in self.given if condition.op == "=="}
+
+    def __repr__(self) -> str:
+        return f"<({self.label}) {self.claim}>"
+
+    def _repr_latex_(self) -> str:
+        return f"$${step_latex(self)}$$"
 
     def as_premise(self) -> Premise:
         return Premise(self.label, self.claim, self.given)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Expr
@@ -10,7 +10,9 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.steps import Step
+
+if TYPE_CHECKING:
+    from symfat.symbolic.steps import Step
 
 _LATEX_OPERATORS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
 
@@ -66,11 +68,11 @@ def latex(expression: Any) -> str:
     return re.sub(r"[^\x00-\x7f]+", r"\\text{\g<0>}", _Latex({"ln_notation": True}).doprint(expression))
 
 
-def step_latex(step: Step) -> str:
+def step_latex(step: "Step") -> str:
     return rf"{latex(step.lhs)} \approx {latex(step.rhs)}" if step.approximation else latex(step.claim)
 
 
-def for_terminal(step: Step, width: int, unicode: bool) -> str:
+def for_terminal(step: "Step", width: int, unicode: bool) -> str:
     """Two-dimensional if that fits the width, else on one line."""
     op = ("≈" if unicode else "~") if step.approximation else "=" if step.claim.op == "==" else step.claim.op
     drawn = str(sp.pretty(step.claim.as_sympy(), use_unicode=unicode, wrap_line=False))
@@ -79,14 +81,14 @@ def for_terminal(step: Step, width: int, unicode: bool) -> str:
     return "\n".join(line.rstrip() for line in drawn.splitlines())
 
 
-def how_it_follows(step: Step) -> str:
+def how_it_follows(step: "Step") -> str:
     if step.rule is None:
         return ""
     labels = ", ".join(f"({premise.label})" for premise in step.premises)
     return step.rule.name + (labels and f", from {labels}")
 
 
-def markdown(title: str, steps: Iterable[Step]) -> str:
+def markdown(title: str, steps: Iterable["Step"]) -> str:
     """For notebooks, which typeset the LaTeX."""
     lines = [f"### {_literal(title)}"]
     for step in steps:

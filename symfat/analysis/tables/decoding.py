@@ -23,7 +23,8 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_COMMENT = re.compile(r"\s*(#|//|%)")
+# A spreadsheet's #DIV/0!, #N/A or ##### is a bad cell, not a comment.
+_COMMENT = re.compile(r"\s*(?!#(?:[^\W\d_][\w/]*[!?]|N/A|NV|Н/Д|#+)(?:[,;\t|]| +[-+\d]))(#|//|%)")
 # A word with the unit in brackets that follows it, a quoted phrase, or a run-out's life with its mark.
 _SPACED_CELL = re.compile(r'"([^"]*)"|((?:[>≥]=? ?)?[^ \t]+(?:[ ]?[(\[][^)\]]*[)\]])*)')
 _SAMPLE_LINES = 400
@@ -103,7 +104,13 @@ def separator_of(lines: list[str]) -> str:
 
     best = max(_SEPARATORS, key=merit)
     headings = [line for line in sample if not is_number(plain(line))]
-    if best in ", " and len(headings) <= 3 and len(sample) > len(headings) and headings and best not in headings[-1]:
+    if (
+        best in ", "
+        and len(headings) <= 3
+        and len(sample) > len(headings)
+        and headings
+        and not any(best in line for line in headings[-2:] if re.search(r"\w", line))
+    ):
         return "\t"  # One column, whose numbers have decimal commas or grouped digits.
     return best if merit(best)[1] else "\t"
 
@@ -122,18 +129,13 @@ def _split(line: str, separator: str) -> list[Cell]:
 
 
 def text_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
-    held, first = "", 0
+    held, first, numbered = "", 0, False
     for number, line in enumerate(lines, 1):
         comment = None if held else _COMMENT.match(line)
-        # In "#,stress,cycles" the sign is a heading, and in "#12,380,3e4" part of a specimen's name.
-        if (
-            comment
-            and separator != " "
-            and re.match(rf"\s*#\d*\s*{re.escape(separator)}", line)
-            and not is_number(line.strip("# ").split(separator)[0])
-        ):
-            comment = None
-        if comment:
+        # In "#,stress,cycles" the sign is a heading, and under it "#12" is a specimen.
+        is_heading = separator != " " and re.match(rf"#{re.escape(separator)}\s*[^\W\d]", line) is not None
+        numbered |= is_heading
+        if comment and not (is_heading or (numbered and re.match(r"#\d", line))):
             yield Row(number, _split(line[comment.end() :].strip(), separator), commented=True)
             continue
         held, first = (f"{held} {line}", first) if held else (line, number)

@@ -28,8 +28,8 @@ def _as_cycles(heading: str) -> int:
     if any(map(_CYCLES.fullmatch, words)) and not any(map(_STRESS.fullmatch, words[:1])):
         return 2
     return int(
-        bool(words)
-        and (words[0] in ("n", "nf", "logn", "lgn") or words[:2] in (["log", "n"], ["lg", "n"]))
+        (bool(words)
+        and (words[0] in ("n", "nf", "logn", "lgn") or words[:2] in (["log", "n"], ["lg", "n"])))
         or bool(_CYCLES.search(heading.casefold()))
     )
 

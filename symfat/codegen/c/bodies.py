@@ -2,7 +2,8 @@
 
 The scalar one is the formula, top to bottom. The array one takes a block of elements through one short loop
 after another. A loop is skipped after the first block unless one of its inputs is an array, which hoists
-whatever depends on scalars alone, whichever arguments those are.
+whatever depends on scalars alone, whichever arguments those are. Unusual elements (NaN, an edge, a broken
+rule) are then redone by the scalar entry point.
 """
 
 import itertools
@@ -90,10 +91,12 @@ def _is_arithmetic(statement: Statement) -> bool:
 def _needs_a_buffer(node: Node, user: Node) -> bool:
     if node.op == "argument":
         return False
-    if _is_block_call(user) or user.op == "keep":
+    if _is_block_call(user):
         return True
     hoistable = user.inputs & 1 and not node.inputs & 1
-    return not node.is_leaf and bool(_is_block_call(node) or hoistable or user.op == "select")
+    # What is compared is stored, so that the vector loop and the scalar one after it cannot round it differently.
+    compared = user.is_truth and not node.is_truth
+    return not node.is_leaf and bool(_is_block_call(node) or hoistable or compared or user.op == "select")
 
 
 class _Blocks:
@@ -102,7 +105,7 @@ class _Blocks:
     def __init__(self, schedule: Schedule, arguments: dict[Node, str]) -> None:
         self.buffers = ChainMap(schedule.names, arguments)
         lanes = {node: f"({name}[i] != 0.0)" if node.is_truth else f"{name}[i]" for node, name in self.buffers.items()}
-        self._write = Printer(WORDS, lanes)
+        self.write = Printer(WORDS, lanes)
         self.guards = 0
         self.skippable: set[Node] = set()
 
@@ -120,12 +123,12 @@ class _Blocks:
     def _loop(self, statements: list[Statement], indent: str) -> Iterator[str]:
         yield f"{indent}EACH_LANE {{"
         for node in (statement.node for statement in statements):
-            value = self._write.definition(node)
+            value = self.write.definition(node)
             yield f"{indent}    {self.buffers[node]}[i] = {f'({value}) ? 1.0 : 0.0' if node.is_truth else value};"
         yield f"{indent}}}"
 
     def _statement(self, statement: Statement, indent: str) -> Iterator[str]:
-        node, write = statement.node, self._write
+        node, write = statement.node, self.write
         target = self.buffers[node]
         if _is_block_call(node):
             operands = ", ".join(self.buffers[operand] for operand in node.operands)
@@ -159,10 +162,11 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     steps = " | ".join(f"({argument}_step ? {1 << place:#x}u : 0u)" for place, argument in enumerate(arguments))
     yield f"    const unsigned varying = {steps};"
     yield "    size_t invalid = 0;"
-    yield f"    double {', '.join(f'{argument}_copy[BLOCK]' for argument in arguments)};"
+    yield f"    double padded[BLOCK], {', '.join(f'{argument}_copy[BLOCK]' for argument in arguments)};"
     temporaries = [(node, buffer) for node, buffer in schedule.names.items() if node.op != "keep"]
     # A select reads both branches, also one that was skipped.
-    yield f"    double {', '.join(f'{b}[BLOCK]' + ' = {0}' * (n in blocks.skippable) for n, b in temporaries)};"
+    if temporaries:
+        yield f"    double {', '.join(f'{b}[BLOCK]' + ' = {0}' * (n in blocks.skippable) for n, b in temporaries)};"
     if blocks.guards:
         yield f"    int {', '.join(f'seen{guard} = 0' for guard in range(1, blocks.guards + 1))};"
     yield "    for (size_t start = 0; start < count; start += BLOCK) {"
@@ -171,13 +175,18 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     yield "        const unsigned fresh = start ? varying : ~0u;"
     for argument in arguments:
         yield f"        const double *{argument} = sf_read({argument}_in, {argument}_step, start, filled, {argument}_copy);"
-    yield from loops
-    ordinary = blocks.buffers[routine.is_ordinary]
+    yield from loops or ["        (void)fresh;"]
+    ordinary, value = blocks.write(routine.is_ordinary), blocks.write(routine.value)
     values = ", ".join(f"{argument}[i]" for argument in arguments)
-    yield f"        sf_write(out + start, {blocks.buffers[routine.value]}, filled);"
-    yield f"        if (!sf_any(lanes, {ordinary}, 0.0)) continue;"
-    yield "        for (int i = 0; i < filled; ++i) {"
-    yield f"            if ({ordinary}[i] != 0.0) continue;"
+    yield "        double *results = filled == lanes ? out + start : padded;"
+    yield "        long long unusual = 0;"
+    yield "        EACH_LANE_NOTING_UNUSUAL {"
+    yield f"            results[i] = {value};"
+    yield f"            unusual |= ({ordinary}) ? 0LL : 1LL;"
+    yield "        }"
+    yield "        if (results == padded) sf_write(out + start, padded, filled);"
+    yield "        for (int i = 0; unusual && i < filled; ++i) {"
+    yield f"            if ({ordinary}) continue;"
     yield f"            out[start + (size_t)i] = {name}({values});"
     yield f"            invalid += (size_t)sf_refuses_{routine.name}({values});"
     yield "        }"

@@ -47,7 +47,7 @@ NEEDS: dict[str, set[str]] = {
     "hazard": {"exp", "erfcx_right"},
     "hazard_slope": {"hazard", "erfcx_fall"},
     "probit": {"log"},
-    "log_rising": {"log", "log1p"},
+    "rising_rest": {"log1p"},
     "digamma": {"log"},
 }
 VECTORISED = ("exp", "expm1", "log", "log1p", "pow", "hypot")
@@ -66,7 +66,7 @@ _KEYWORDS = """
     restrict return short signed sizeof static struct switch template this throw true try typedef typeid typename
     typeof union unix unsigned using virtual void volatile while xor
 """
-_OUR_LOCALS = "i count out start filled lanes varying fresh invalid isnan size_t ptrdiff_t"
+_OUR_LOCALS = "i count out start filled lanes varying fresh invalid results padded unusual isnan size_t ptrdiff_t"
 _RESERVED = {*_KEYWORDS.split(), *_OUR_LOCALS.split(), *IN_LIBM.values()}
 
 
@@ -77,4 +77,4 @@ def is_reserved(name: str) -> bool:
 
 
 def arity(function: str) -> int:
-    return 2 if function in ("pow", "hypot", "times_exp", "logaddexp", "erfcx_fall", "log_ratio", "log_rising") else 1
+    return 2 if function in ("pow", "hypot", "times_exp", "logaddexp", "erfcx_fall", "log_ratio", "rising_rest") else 1

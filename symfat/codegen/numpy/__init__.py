@@ -19,7 +19,7 @@ from symfat.symbolic.relations import Relation
 
 _IN_NUMPY = "exp log expm1 log1p sqrt hypot logaddexp sin cos tan sinh cosh tanh floor"
 _IN_SCIPY = "erf erfc erfinv erfcx exprel gamma digamma polygamma zeta"
-_OUR_OWN = "times_exp log_ratio softplus hazard hazard_slope erfcx_fall log_rising"
+_OUR_OWN = "times_exp log_ratio softplus hazard hazard_slope erfcx_fall rising_rest"
 _WORDS = Words(
     functions={
         **{name: f"np.{name}" for name in _IN_NUMPY.split()},
@@ -40,10 +40,11 @@ _WORDS = Words(
     nan="np.nan",
     logic={"and": "&", "or": "|"},
 )
+_LONGEST_LAMBDA = 36
 _NEEDS = {"hazard_slope": {"hazard", "erfcx_fall"}}
 _MODULE_NAMES = {
     "np", "special", "Any", "Callable", "ArrayLike", "NDArray", "Values", "Result", "ValueError", "TypeError",
-    "dict", "enumerate", "float", "list", "range", "str", "zip", "target",
+    "all", "dict", "enumerate", "float", "int", "map", "type", "list", "range", "str", "zip", "target",
 }  # fmt: skip
 
 
@@ -138,11 +139,12 @@ def _statements(statements: list[Statement], write: Printer, indent: str) -> Ite
         if node.op != "select":
             yield f"{indent}{name} = {write.definition(node)}"
             continue
-        branches = []
+        branches: list[str] = []
         for suffix, body, value in zip(("if", "else"), statement.branches, node.operands[1:], strict=True):
-            if body:
-                yield from [""] * (suffix == "if" or not statement.branches[0])
+            is_long = bool(body) or len(write(value)) > _LONGEST_LAMBDA
+            if is_long:
+                yield from [""] * (not branches or branches[0].startswith("lambda"))
                 yield f"{indent}def {name}_{suffix}() -> Values:"
                 yield from (*_returning(body, value, write, indent + "    "), "")
-            branches.append(f"{name}_{suffix}" if body else f"lambda: {write(value)}")
+            branches.append(f"{name}_{suffix}" if is_long else f"lambda: {write(value)}")
         yield f"{indent}{name} = _choose({write(node.operands[0])}, {', '.join(branches)})"

@@ -41,6 +41,11 @@ class Logarithm:
             return value.args[0]
         if isinstance(value, Phi):
             return self._by("log(Phi(z)) = log_Phi(z)", log_Phi(value.args[0]))
+        if isinstance(value / 2, Phi):
+            # This is erfc, whose logarithm passes through 0 where its two terms would cancel.
+            z = (value / 2).args[0]
+            far = self._by("log(Phi(z)) = log_Phi(z)", sp.log(2) + log_Phi(z))
+            return either(z < -1, far, log1p(sp.erf(z / sp.sqrt(2))))
         if isinstance(value, logistic):
             return self._by("log(logistic(u)) = -softplus(-u)", -softplus(-value.args[0]))
         if isinstance(value, sp.gamma) and self._sign(value.args[0]) == 1:

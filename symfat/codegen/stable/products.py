@@ -1,5 +1,6 @@
 """Factors that are large and small together, replaced by a function that is neither."""
 
+import itertools
 from collections.abc import Iterator
 
 import sympy as sp
@@ -17,7 +18,7 @@ from symfat.codegen.stable.shapes import (
     propose,
     quotient,
 )
-from symfat.symbolic.functions import Phi, erfcx, expm1, exprel, hypot, log1p, log_rising, logistic
+from symfat.symbolic.functions import Phi, erfcx, expm1, exprel, hypot, log1p, logistic, rising_rest
 
 
 def scaled_tails(node: Expr, sign: Signs) -> Iterator[Proposal]:
@@ -90,11 +91,27 @@ def gamma_ratios(node: Expr, sign: Signs) -> Iterator[Proposal]:
     below = [x for x, power in gammas if power.is_Integer and power < 0 and sign(x) == 1]
     if not above or not below:
         return
-    x, y = min(((x, y) for x in above for y in below), key=lambda pair: _distance(*pair))
-    shift = sp.expand(x - y)
-    rising = -log_rising(x, -shift) if sign(shift) == -1 else log_rising(y, shift)
-    result = node * sp.gamma(y) / sp.gamma(x) * sp.exp(rising)
+    (x, y), *others = sorted(itertools.product(above, below), key=lambda pair: _distance(*pair))
+    result = _with_pair(node, x, y, sign)
+    if others and _distance(*others[0]) == _distance(x, y):
+        # In a beta function either argument may be the large one, and that is the one to pair.
+        rival = others[0]
+        result = either(x + y > rival[0] + rival[1], result, _with_pair(node, *rival, sign))
     yield propose(result, "gamma(x + a) / gamma(x) = exp(loggamma(x + a) - loggamma(x)), x > 0, x + a > 0")
+
+
+def _with_pair(product: Expr, x: Expr, y: Expr, sign: Signs) -> Expr:
+    """The product, with gamma(x) / gamma(y) as one factor and its other gammas through their logarithms."""
+
+    def rising(start: Expr, end: Expr) -> Expr:
+        shift = sp.expand(end - start)
+        return start / end * (start + 10) ** shift * sp.exp(rising_rest(start, shift))
+
+    rest = (product * sp.gamma(y) / sp.gamma(x)).replace(
+        lambda node: isinstance(node, sp.gamma) and not node.is_number and sign(node.args[0]) == 1,
+        lambda node: sp.exp(sp.loggamma(node.args[0]), evaluate=False),
+    )
+    return rest / rising(x, y) if sign(x - y) == -1 else rest * rising(y, x)
 
 
 def _distance(x: Expr, y: Expr) -> tuple[int, int]:
@@ -110,7 +127,7 @@ def powers(node: Expr, sign: Signs) -> Iterator[Proposal]:
     if not node.exp.is_number and sign(node.base) == 1:
         if rest is not None:
             yield propose(sp.exp(node.exp * log1p(rest)), "(1 + y)**a = exp(a log1p(y)), y > -1")
-        if node.base.has(log_rising):
+        if node.base.has(rising_rest):
             logarithm = Logarithm(sign)
             yield Proposal(sp.exp(node.exp * logarithm(node.base)), logarithm.identities)
     if abs(node.exp) == sp.S.Half and node.base.is_Add and len(node.base.args) == 2:

@@ -15,10 +15,10 @@ from symfat.codegen.stable.shapes import (
     is_exponential,
     propose,
 )
-from symfat.symbolic.functions import Phi, erfcx, log_ratio, logistic, times_exp
+from symfat.symbolic.functions import Phi, erfcx, log1p, log_ratio, logistic, times_exp
 
-# Past this logarithm, a product of ordinary factors has overflowed or is about to.
-_SAFE_LOGARITHM = 600
+_LARGEST_DECADE = 290
+_QUOTIENT = "log(a / b) = log(a) - log(b), a > 0, b > 0"
 
 
 def gathered_exponentials(node: Expr, sign: Signs) -> Iterator[Proposal]:
@@ -43,14 +43,23 @@ def gathered_exponentials(node: Expr, sign: Signs) -> Iterator[Proposal]:
 
 def guarded_logarithms(node: Expr, sign: Signs) -> Iterator[Proposal]:
     """One logarithm of a product is the more accurate. A sum of logarithms takes over where it overflows."""
+    if isinstance(node, log1p) and not node.args[0].atoms(sp.Function):
+        top, bottom = node.args[0].as_numer_denom()
+        if not (top.is_number or bottom.is_number) and sign(top) == sign(bottom) == 1:
+            yield propose(either(node < _LARGEST_DECADE, node, sp.log(top + bottom) - sp.log(bottom)), _QUOTIENT)
     if not (isinstance(node, sp.log) and node.args[0].is_Mul):
         return
     parts = [factor.as_base_exp() for factor in factors_of(node.args[0])]
     if sum(not base.is_number for base, _ in parts) > 1 and all(sign(base) == 1 for base, _ in parts):
         if sorted(power for _, power in parts) == [-1, 1]:
-            yield propose(log_ratio(*node.args[0].as_numer_denom()), "log(a / b) = log(a) - log(b), a > 0, b > 0")
+            yield propose(log_ratio(*node.args[0].as_numer_denom()), _QUOTIENT)
         apart = sp.Add(*(power * sp.log(base) for base, power in parts))
-        in_range = sp.Lt(sp.Abs(node, evaluate=False), _SAFE_LOGARITHM, evaluate=False)
+        # While every factor is this close to 1, no partial product can leave the range.
+        moving = [(base, power) for base, power in parts if not base.is_number]
+        reach = sp.Integer(10) ** (
+            _LARGEST_DECADE // sum(sp.ceiling(abs(power)) if power.is_number else 1 for _, power in moving)
+        )
+        in_range = sp.And(*(test for base, _ in moving for test in (base > 1 / reach, base < reach)))
         yield propose(either(in_range, node, apart), "log(a b) = log(a) + log(b), a > 0")
 
 

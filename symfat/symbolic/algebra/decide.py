@@ -71,7 +71,7 @@ def _is_zero_by_cases(expression: Expr, conditions: Conditions, splits: int) -> 
     outermost = [t for t in tests if t.free_symbols <= expression.free_symbols and not t.has(sp.Piecewise)]
     if not outermost:
         return False
-    test = min(outermost, key=sp.default_sort_key)
+    test = min(outermost, key=lambda test: (sp.count_ops(test), sp.default_sort_key(test)))
     settled = _ask(conditions, lambda convert: convert.decide(test))
     if settled is not None:
         return is_zero(expression.xreplace({test: sp.true if settled else sp.false}), conditions, splits)

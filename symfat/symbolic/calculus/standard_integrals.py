@@ -68,7 +68,7 @@ def _degree(power_law: Expr, x: sp.Symbol) -> Expr:
     for factor in sp.Mul.make_args(power_law):
         base, exponent = factor.as_base_exp()
         if base.has(x):
-            terms.append(exponent * (1 if base == x else _degree(base, x) if not base.is_Add else sp.nan))
+            terms.append(exponent * (1 if base == x else _degree(base, x) if base.is_Mul or base.is_Pow else sp.nan))
     return sp.Add(*terms)
 
 

@@ -1,0 +1,36 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint generate bench
+
+run: $(VENV)/.base
+	$(BIN)/symfat run
+
+test: $(VENV)/.test
+	$(BIN)/pytest -q -n auto
+
+# mypy cannot follow the package-dir mapping in a checkout, so it reads a copy laid out as installed.
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -r symfat "$$copy" && \
+	cp -r derivations generated "$$copy/symfat" && mypy=$$(cd $(BIN) && pwd)/mypy && \
+	cd "$$copy" && "$$mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p symfat
+
+generate: $(VENV)/.base
+	$(BIN)/symfat generate --out generated
+
+bench: $(VENV)/.bench
+	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/python benchmarks/fitting.py
+
+$(VENV)/.base: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.%: $(VENV)/.base
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

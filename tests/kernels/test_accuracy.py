@@ -1,0 +1,83 @@
+import math
+import shutil
+
+import mpmath
+import pytest
+
+import symfat
+from symfat.generated import first_passage, two_stage_fracture
+from symfat.reference.checking import check_kernel
+from symfat.symbolic.formulas import formulas_of
+
+
+@pytest.mark.parametrize("name", symfat.names())
+def test_every_kernel_holds_the_bar_on_both_targets(name, tool):
+    tool("cc")
+    (result,) = symfat.check(name, points=30, seed=1)
+    assert [(score.kernel, score.target, score.problem) for score in result.scores if not score.ok] == []
+    assert {score.target for score in result.scores} == {"numpy", "c"}
+    assert all(score.certified and not score.unresolved for score in result.scores)
+
+
+@pytest.mark.parametrize(
+    ("planted", "problem"),
+    [
+        (lambda *a: first_passage.sf(*a) * (1 + 1e-13), "the code differs"),
+        (lambda *a: 1 - first_passage.cdf(*a), ""),
+        (lambda *a: first_passage.sf(*a) * (first_passage.sf(*a) > 1e-200), ""),
+        (lambda *a: first_passage.sf(*a) * (a[0] > 0), "at time = 0 it returns 0.0"),
+        (lambda *a: first_passage.sf(*a) * math.nan, ""),
+    ],
+)
+def test_a_planted_wrong_kernel_fails(planted, problem):
+    formula = formulas_of(symfat.derivation("first_passage"))["sf"]
+    (score,) = check_kernel(formula, "first_passage", {"numpy": planted}, points=100, seed=0, naive=False)
+    assert not score.ok
+    assert problem in score.problem
+
+
+def test_the_hunt_finds_an_error_that_lives_only_at_a_branch_border():
+    def planted(t, d, drift, diffusion):
+        at_border = abs((drift * t - d) / (diffusion * t) ** 0.5 + 1) < 1e-7
+        return first_passage.sf(t, d, drift, diffusion) * (1 + 1e-6 * at_border)
+
+    formula = formulas_of(symfat.derivation("first_passage"))["sf"]
+    assert not check_kernel(formula, "first_passage", {"numpy": planted}, points=20, seed=0, naive=False)[0].ok
+
+
+def test_edited_code_fails_on_the_command_line_with_a_way_to_reproduce_it(cli, root, tmp_path):
+    shutil.copytree(root / "generated", tmp_path / "code")
+    module = tmp_path / "code" / "stress_strength.py"
+    module.write_text(module.read_text().replace("special.ndtri(", "1.000000001 * special.ndtri("))
+    done = cli("check", "stress_strength", "--code", "code", "--target", "numpy", "--points", 20, "--naive")
+    assert done.returncode == 1
+    assert "stress_strength.required_strength fails on numpy" in done.stdout
+    assert "Plain lambdify holds the bar on" in done.stdout
+    command = next(line for line in done.stdout.splitlines() if "reproduce:" in line).split()[2:]
+    assert cli(*command).returncode == 0
+
+
+def test_growth_time_by_hand():
+    # With n = 4, (1 / l0 - 1 / l) / (c (2 s)**4) = 900 / 1e-3.
+    assert two_stage_fracture.growth_time(0.01, 0.001, 50, 1e-11, 4, 1, 1) == pytest.approx(900_000, rel=1e-15)
+    for n in (2, 2 - 1e-14, 2 + 1e-14):
+        assert two_stage_fracture.growth_time(0.01, 0.001, 50, 1e-11, n, 1, 1) == pytest.approx(
+            math.log(10) / 1e-7, rel=1e-13
+        )
+
+
+@pytest.mark.parametrize("index", [9, 30, 1000])
+def test_references_reach_the_far_tail(index):
+    arguments = {"strength_mean": index, "strength_std": 1, "stress_mean": 0, "stress_std": 0}
+    result = symfat.evaluate("stress_strength.failure_probability", arguments, digits=40)
+    with mpmath.workdps(60):
+        expected = mpmath.gammainc(0.5, mpmath.mpf(index) ** 2 / 2) / (2 * mpmath.sqrt(mpmath.pi))
+        assert abs(mpmath.mpf(result.reference) / expected - 1) < 1e-39
+    assert result.certified
+
+
+def test_references_find_the_1e_60_quantile():
+    arguments = {"probability": 1e-60, "strength_std": 1, "stress_mean": 0, "stress_std": 0}
+    with mpmath.workdps(50):
+        index = mpmath.mpf(symfat.evaluate("stress_strength.required_strength", arguments).reference)
+        assert abs(mpmath.ncdf(-index) / 1e-60 - 1) < 1e-26

@@ -1,0 +1,119 @@
+"""Formulas typed as printed come out accurate, and the rewrite that did it is named."""
+
+import pytest
+import sympy as sp
+from sympy import erf, erfc, exp, gamma, log, sqrt
+
+import symfat
+from symfat.codegen.stable import differences, stable_form
+from symfat.codegen.stable.shapes import propose
+from symfat.symbolic import Derivation, Eq, Phi, expm1, probit
+from symfat.symbolic.formulas import formulas_of
+
+WIDE, SMALL, TAIL = (1e-200, 1, 1e200), (1e-30, 1, 1e3), (-30, 0, 30)
+# name: (formula of positive x and y, real z and a probability p; the ranges that differ; a word of the rewrite)
+PRINTED = {
+    "one_minus_exp": (lambda x, y, z, p: 1 - exp(-x), {"x": SMALL}, "expm1"),
+    "log_one_minus": (lambda x, y, z, p: log(1 - p), {}, "log1p"),
+    "nested": (lambda x, y, z, p: log(1 - exp(-x * exp(-(z**2)))), {"x": SMALL, "z": (-100, 0, 100)}, "log1p"),
+    "normal_tail": (lambda x, y, z, p: 1 - Phi(z), {"z": TAIL}, "Phi(-z)"),
+    "log_normal_tail": (lambda x, y, z, p: log(1 - Phi(z)), {"z": (-30, 0, 1000)}, "log_Phi"),
+    "erf_tail": (lambda x, y, z, p: x * (1 - erf(z)), {"z": TAIL}, "erf"),
+    "normal_by_erf": (lambda x, y, z, p: (1 + erf(z / sqrt(2))) / 2, {"z": TAIL}, "erf"),
+    "reflected_erfc": (lambda x, y, z, p: erfc(-z), {"z": TAIL}, "Phi(-z)"),
+    "log_erf_tail": (lambda x, y, z, p: log(1 - erf(z)), {"z": (-20, 0, 1000)}, "log_Phi"),
+    "scaled_erfc": (lambda x, y, z, p: exp(x**2) * erfc(x), {"x": (1e-5, 1e8)}, "erfcx"),
+    "scaled_erfc_any_sign": (lambda x, y, z, p: exp(x) * erfc(z), {"x": (1, 2000), "z": (-5, 0, 50)}, "erfcx"),
+    "hazard": (lambda x, y, z, p: exp(-(z**2) / 2) / (1 - Phi(z)), {"z": (-30, 0, 1000)}, "erfcx"),
+    "between": (lambda x, y, z, p: Phi(z + 1) - Phi(z), {"z": TAIL}, "Phi(-b)"),
+    "log_of_product": (
+        lambda x, y, z, p: log(x**y * exp(-(z**2)) * y**3),
+        {"x": WIDE, "z": (-1e3, 0, 1e3)},
+        "log(a b)",
+    ),
+    "log_of_large_product": (lambda x, y, z, p: log(x**2 * y), {"x": WIDE, "y": WIDE}, "log(a b)"),
+    "log_sum_exp": (lambda x, y, z, p: log(exp(z) + exp(2 * x) + exp(-y)), {"z": (-1e4, 0, 1e4)}, "logaddexp"),
+    "softplus": (lambda x, y, z, p: log(1 + exp(z)), {"z": (-600, 0, 1e4)}, "softplus"),
+    "logistic": (lambda x, y, z, p: exp(z) / (1 + exp(z)), {"z": (-600, 0, 1e4)}, "logistic"),
+    "box_cox": (lambda x, y, z, p: (x**z - 1) / z, {"z": (-5, 0, 5)}, "exprel"),
+    "at_least_one": (lambda x, y, z, p: 1 - (1 - p) ** x, {"x": (1, 1e9)}, "log1p"),
+    "at_least_one_of_ten": (lambda x, y, z, p: 1 - (1 - p) ** 10, {}, "log1p"),
+    "root_less_one": (lambda x, y, z, p: sqrt(1 + x) - 1, {"x": WIDE}, "sqrt"),
+    "quadratic_root": (lambda x, y, z, p: -z + sqrt(z**2 + 4 * x), {"z": (-1e9, 0, 1e9)}, "sqrt"),
+    "hypotenuse": (lambda x, y, z, p: sqrt(x**2 + y**2), {"x": WIDE, "y": WIDE}, "hypot"),
+    "gamma_ratio": (lambda x, y, z, p: gamma(x + sp.S.Half) / gamma(x), {"x": (1e-3, 1e12)}, "loggamma"),
+    "beta": (lambda x, y, z, p: gamma(x) * gamma(y) / gamma(x + y), {"x": (0.1, 1e6), "y": (0.1, 20)}, "loggamma"),
+    "large_beta": (
+        lambda x, y, z, p: gamma(x) * gamma(y) / gamma(x + y),
+        {"x": (100, 400), "y": (100, 400)},
+        "loggamma",
+    ),
+    "log_gamma": (lambda x, y, z, p: log(gamma(x)), {"x": (3, 1e9)}, "loggamma"),
+    "upper_quantile": (lambda x, y, z, p: probit(1 - p), {}, "probit"),
+}
+
+
+def paper_of(formulas, **options):
+    paper = Derivation("printed", "As printed")
+    symbols = {
+        n: paper.symbol(n, n, domain=d)
+        for n, d in zip("xyzp", ("positive", "positive", "real", "probability"), strict=True)
+    }
+    for name, (formula, ranges, *_) in formulas.items():
+        step = paper.assume(name, Eq(paper.symbol(f"v_{name}", "", domain="real"), formula(**symbols)))
+        used = [symbol for symbol in symbols.values() if step.rhs.has(symbol)]
+        own = {key: value(**symbols) for key, value in options.items()}
+        paper.kernel(name, step, used, over={symbols[n]: ends for n, ends in ranges.items()}, **own)
+    return paper
+
+
+def test_printed_forms_become_accurate():
+    paper = paper_of(PRINTED)
+    (result,) = symfat.check(paper, points=80, naive=True)
+    assert [(s.kernel, s.target, s.score, s.problem, s.inputs) for s in result.scores if not s.ok] == []
+    assert {score.kernel for score in result.naive if score.score <= 8} == set()
+    for name, formula in formulas_of(paper).items():
+        assert PRINTED[name][2] in " ".join(stable_form(formula).rewrites), name
+
+
+def test_a_wrong_rewrite_is_not_applied(monkeypatch):
+    monkeypatch.setattr(differences, "_known_complement", lambda x: [propose(x, "wrong")])
+    (formula,) = formulas_of(paper_of({"tail": PRINTED["normal_tail"]})).values()
+    assert stable_form(formula).expression == formula.derived
+
+
+def test_a_form_by_hand_is_proved_region_by_region(tmp_path):
+    formulas = {"size": (lambda x, y, z, p: abs(exp(z) - 1), {"z": TAIL})}
+    right = paper_of(formulas, stable=lambda x, y, z, p: sp.Piecewise((expm1(z), z > 0), (-expm1(z), True)))
+    assert symfat.check(right, points=30)[0].ok
+    wrong = paper_of(formulas, stable=lambda x, y, z, p: sp.Piecewise((expm1(z), z > -1), (-expm1(z), True)))
+    with pytest.raises(symfat.VerificationError, match="stable= form of size"):
+        symfat.generate(wrong, out=tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_loss_that_no_rewrite_knows_is_found_and_named():
+    (result,) = symfat.check(
+        paper_of({"rest": (lambda x, y, z, p: x - sp.sin(x), {"x": (1e-6, 1)})}), points=30, target="numpy"
+    )
+    assert result.scores[0].problem.startswith("x - sin(x) cancels")
+
+
+def test_only_three_built_in_forms_are_by_hand():
+    by_hand = [
+        f"{n}.{f.name}"
+        for n in symfat.names()
+        for f in formulas_of(symfat.derivation(n)).values()
+        if f.by_hand is not None
+    ]
+    assert by_hand == ["first_passage.sf", "first_passage.logcdf", "first_passage.logsf"]
+
+
+@pytest.mark.parametrize("example", ["birnbaum_saunders", "narrow_band_miner"])
+def test_examples_hold_with_no_form_by_hand(example, root):
+    path = root / "examples" / f"{example}.py"
+    assert "stable=" not in path.read_text()
+    counts = symfat.verify(path)[0].counts
+    assert counts["proved"] >= 3
+    assert counts["checked"] + counts["refuted"] + counts["undecided"] == 0
+    assert symfat.check(path, points=60)[0].ok

@@ -1,0 +1,79 @@
+import ast
+import shutil
+import tomllib
+
+import pytest
+
+import symfat
+
+# Each layer, and those that it may import. Any layer may import the small modules in COMMON.
+MAY_IMPORT = {
+    "symbolic": set(),
+    "derivations": {"symbolic"},
+    "codegen": {"symbolic"},
+    "reference": {"symbolic", "codegen"},
+    "generated": set(),
+    "runtime": {"generated"},
+    "analysis": {"generated", "runtime"},
+    "catalogue": {"symbolic", "derivations"},
+    "report": {"symbolic", "codegen", "reference", "analysis"},
+    "pipeline": {"catalogue", "symbolic", "codegen", "reference", "runtime", "report"},
+    "cli": {"symbolic", "codegen", "reference", "analysis", "pipeline"},
+}
+COMMON = {"builtin", "errors", "files", "parallel", "plotting", "text"}
+WITHOUT_SYMPY = {"generated", "runtime", "analysis", *COMMON}
+
+
+def violations(layer, source):
+    imported = set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            imported |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            imported |= {f"{node.module}.{alias.name}" for alias in node.names}
+    layers = {name.split(".")[1] for name in imported if name.startswith("symfat.")}
+    allowed = {layer, *MAY_IMPORT.get(layer, ()), *(() if layer == "generated" else COMMON)}
+    return (layers - allowed) | {"sympy" for name in imported if layer in WITHOUT_SYMPY and name.startswith("sympy")}
+
+
+def test_imports_flow_one_way(root):
+    assert violations("runtime", "from symfat.symbolic import Eq\nimport sympy") == {"symbolic", "sympy"}
+    for layer in [*MAY_IMPORT, *COMMON]:
+        folder = root / layer if layer in ("derivations", "generated") else root / "symfat" / layer
+        for path in list(folder.rglob("*.py")) or [folder.with_suffix(".py")]:
+            assert violations(layer, path.read_text(encoding="utf-8")) == set(), path
+    assert {path.stem for path in (root / "symfat").glob("[a-z]*") if path.name != "py.typed"} <= {*MAY_IMPORT, *COMMON}
+
+
+def test_numeric_use_does_not_import_sympy(python):
+    code = """
+import sys, symfat, symfat.analysis.distributions, symfat.cli
+from symfat.generated import sn_life
+symfat.load("damage_summation").durability(1, 2, 3, 4)
+print("sympy" in sys.modules)
+"""
+    assert python(code) == "False"
+
+
+def test_a_generated_module_works_alone(python, root, tmp_path):
+    shutil.copy(root / "generated" / "first_passage.py", tmp_path)
+    assert python("import sys, first_passage as f; print(f.mean(6, 2), 'symfat' in sys.modules)") == "3.0 False"
+
+
+@pytest.mark.parametrize(
+    "environment", [{"PYTHONHASHSEED": "1"}, {"PYTHONHASHSEED": "2", "SYMPY_GROUND_TYPES": "python"}]
+)
+def test_generated_code_is_current_whatever_the_hash_seed(python, root, environment):
+    code = f"""
+import pathlib, symfat
+from symfat.codegen.targets import source_files
+files = {{p: t for n in symfat.names() for p, t in source_files(symfat.derivation(n), ["numpy", "c"]).items()}}
+print(len(files), [str(p) for p, t in files.items() if (pathlib.Path({str(root)!r}, "generated") / p).read_bytes() != t.encode()])
+"""
+    assert python(code, **environment) == f"{3 * len(symfat.names())} []"
+
+
+def test_every_package_is_in_the_wheel(root):
+    listed = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {".".join(path.parent.relative_to(root).parts) for path in (root / "symfat").rglob("__init__.py")}
+    assert set(listed) == found | {"symfat.derivations", "symfat.generated"}

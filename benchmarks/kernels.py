@@ -90,6 +90,11 @@ def targets(times: Times) -> list[list[str]]:
     ]
 
 
+def typical_time(table: dict[str, dict[str, float]], name: str, size: int) -> str:
+    seconds = geometric_mean([row[name] for row in table.values() if name in row] or [np.nan])
+    return f"{seconds / size * 1e9:.1f}" if size else f"{seconds * 1e9:,.0f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only a scalar, and a million points with one array")
@@ -106,14 +111,12 @@ def main() -> None:
     print(markdown(["Target", "measured", "wanted", ""], targets(times)))
     rows = [
         [f"{size:,}, {'all arrays' if every else 'one array'}" if size else "a scalar"]
-        + [
-            f"{geometric_mean([r[n] for r in table.values() if n in r] or [np.nan]) / max(size, 1) * 1e9:,.{int(size > 0)}f}"
-            for n in NAMES
-        ]
+        + [typical_time(table, n, size) for n in NAMES]
         for (size, every), table in times.items()
     ]
     right = [
-        f"{sum(n in times[0, False][k] and n not in names for k, names in wrong.items())} of {sum(n in r for r in times[0, False].values())}"
+        f"{sum(n in times[0, False][k] and n not in names for k, names in wrong.items())} of "
+        f"{sum(n in r for r in times[0, False].values())}"
         for n in NAMES[:-1]
     ]
     print(markdown(["ns a point, geometric mean", *NAMES], [*rows, ["kernels within the bar", *right, ""]]))

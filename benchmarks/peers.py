@@ -54,7 +54,8 @@ def with_numba(formula: Formula) -> Callable[..., Any]:
         elements = ", ".join(f"{name}[i]" if all_arrays or name == "a0" else name for name in names)
         scope = {"np": np, "numba": numba, "point": point}
         exec(
-            f"def loop(out, {', '.join(names)}):\n    for i in numba.prange(len(a0)):\n        out[i] = point({elements})\n    return out",
+            f"def loop(out, {', '.join(names)}):\n    for i in numba.prange(len(a0)):\n        out[i] = "
+            f"point({elements})\n    return out",
             scope,
         )
         loops[all_arrays] = numba.njit(scope["loop"], parallel=True, error_model="numpy")

@@ -29,7 +29,8 @@ def machine(*packages: str) -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     versions = ", ".join(f"{name} {version(name)}" for name in packages)
-    return f"{model[1] if model else platform.processor()}, {cores()} cores; Python {platform.python_version()}, {versions}."
+    processor = model[1] if model else platform.processor()
+    return f"{processor}, {cores()} cores; Python {platform.python_version()}, {versions}."
 
 
 def markdown(header: list[str], rows: list[list[str]]) -> str:

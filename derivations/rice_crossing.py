@@ -234,7 +234,8 @@ peak_stress = s_mean + s_std * sqrt(2 * log(cycles_per_target))
 allowable = paper.derive(
     "A2",
     Eq(l, K_IC**2 / (pi * Y**2 * peak_stress**2)),
-    "Largest crack whose probability of failure stays within the target, or infinity if (13) never reaches it. It counts crossings alone: over a few load cycles, see also (S4)",
+    "Largest crack whose probability of failure stays within the target, or infinity if (13) never reaches it. "
+    "It counts crossings alone: over a few load cycles, see also (S4)",
     by=solving(target, failure, crossings, mean, variance, among=[K_mean < K_IC]),
     given=[cycles_per_target > 1, peak_stress > 0],
 )
@@ -293,7 +294,8 @@ paper.section("Clumped crossings in a narrow band", origin="extension")
 clumps = paper.assume(
     "V1",
     Eq(N_V(t), N_s(t) * (1 - exp(-sqrt(2 * pi) * q * r)) / (1 - exp(-(r**2) / 2))),
-    "Vanmarcke (1975), for one barrier. His empirical q**1.2 is left out: on a flat narrow band it gives half of the simulated probability",
+    "Vanmarcke (1975), for one barrier. His empirical q**1.2 is left out: on a flat narrow band it gives half of "
+    "the simulated probability",
     given=level > s_mean,
 )
 vanmarcke = paper.assume(

@@ -465,7 +465,8 @@ in_range = V_N <= 1
 estimate = paper.derive(
     "10",
     Eq(V, tenth(V_N**2)),
-    "Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 <= V < V_N <= 1",
+    "Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 <= V < "
+    "V_N <= 1",
     by=solving(shapes, fit, abbreviation),
     given=in_range,
 )

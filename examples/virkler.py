@@ -19,8 +19,10 @@ for size in (11, 20, 33, 49.8):
     fit = fit_first_passage(lives)
     p_value = stats.kstest(lives, fit.distribution().cdf).pvalue
     print(
-        f"{size:6} {fit.mean:10.2f} {fit.peclet:8.3f} {fit.log_likelihood:14.3f} {lives.var(ddof=1) / lives.mean():14.0f} {p_value:11.2f}"
+        f"{size:6} {fit.mean:10.2f} {fit.peclet:8.3f} {fit.log_likelihood:14.3f} "
+        f"{lives.var(ddof=1) / lives.mean():14.0f} {p_value:11.2f}"
     )
 print(
-    "A constant drift and diffusion would keep variance/mean constant: the law fits one length, and the path only roughly."
+    "A constant drift and diffusion would keep variance/mean constant: the law fits one length, and the path "
+    "only roughly."
 )

@@ -63,10 +63,11 @@ def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
     if result.size <= _BLOCK:
         _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
         return result[()] if result.ndim == 0 else result
+    access: list[Any] = [["writeonly"], *(["readonly"] for _ in varying)]
     with np.nditer(
         [result, *(arrays[place] for place in varying)],
         ["external_loop", "buffered"],
-        [["writeonly"], *(["readonly"] for _ in varying)],
+        access,
         [np.dtype(np.float64) for _ in (result, *varying)],
         casting="same_kind",
         buffersize=_BLOCK,

@@ -180,7 +180,8 @@ def _warnings(
     warnings = []
     if level < mean + _LOW_LEVEL * std:
         warnings.append(
-            f"The level is {(level - mean) / std:.2g} standard deviations from the mean. The three estimates are for rare "
+            f"The level is {(level - mean) / std:.2g} standard deviations from the mean. The three estimates are "
+            "for rare "
             "crossings of a high level, and leave out the chance of starting above it."
         )
     parted = [count for count in counts if _part(count, process, bandwidth)]
@@ -188,7 +189,8 @@ def _warnings(
         worst = parted[-1]
         verdict = "too hopeful" if worst.counted > worst.predicted else "too cautious"
         warnings.append(
-            f"Counted and predicted crossings part: {worst.counted} against {worst.predicted:.3g} at {worst.level:.4g}. The "
+            f"Counted and predicted crossings part: {worst.counted} against {worst.predicted:.3g} at "
+            f"{worst.level:.4g}. The "
             f"record does not behave as a stationary Gaussian load, and these probabilities may be {verdict}."
         )
     return warnings

@@ -102,7 +102,7 @@ def _one_sided(f: Floats, s: Floats, two_sided: bool) -> tuple[Floats, Floats]:
     if not two_sided:
         raise InputError("The spectrum has negative frequencies. If it is two-sided, say so with --two-sided.")
     upper = f >= 0
-    left, right = (np.trapezoid(s[half], f[half]) for half in (f <= 0, upper))
+    left, right = (float(np.trapezoid(s[half], f[half])) for half in (f <= 0, upper))
     if upper.sum() < 2 or abs(left - right) > 0.05 * right:
         raise InputError(
             "The two halves of the spectrum differ, which those of a real load do not. Give the positive half alone."

@@ -180,5 +180,6 @@ def _failed_scores(check: Check) -> None:
             if score.score > BAR:
                 say("    input:     " + ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items()))
                 say(
-                    f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: {score.command}"
+                    f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "
+                    f"{score.command}"
                 )

@@ -1,7 +1,6 @@
 """The options that the stages share, with their limits."""
 
 from collections.abc import Callable
-from numbers import Integral
 from typing import TypeAlias
 
 from symfat.codegen.targets import TARGETS
@@ -22,7 +21,7 @@ def silent(stage: str, done: int, total: int) -> None:
 
 
 def require_count(name: str, value: int, most: int) -> None:
-    if not isinstance(value, Integral) or not 1 <= value <= most:
+    if not hasattr(value, "__index__") or not 1 <= value <= most:
         raise InputError(f"{name} must be a whole number from 1 to {most:,}, not {value}.")
 
 

@@ -36,7 +36,7 @@ def wrong_limit(formula: Formula, kernel: Implementation, values: Values) -> str
 def _at_edge(formula: Formula, kernel: Implementation, values: Values, place: int, bound: sp.Expr) -> str:
     inputs = [arb(value) for value in values]
     end, start = evaluator(bound, formula.symbols, BALLS)(inputs), inputs[place]
-    if end.is_finite() and not (arb(float(end)) == end):
+    if end.is_finite() and not (end - float(end)).is_zero():
         return ""
     nearby = []
     for power in _APPROACH if end.is_finite() and end != 0 else _CLOSE_APPROACH:

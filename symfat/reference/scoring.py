@@ -21,6 +21,8 @@ BAR = 8.0
 EPSILON = 2.0**-52
 _GOOD_BITS = 64
 _TRIES_PER_POINT = 12
+# mpmath takes most of a point's time, so a long check goes on with the certified balls alone.
+_POINTS_IN_MPMATH = 1000
 _HUNTS = 4
 _BORDER_SEARCH_POINTS = 60
 
@@ -75,6 +77,7 @@ class Examination:
         self.records = {name: Record() for name in implementations}
         self.trials: list[Trial] = []
         self.unresolved = 0
+        self._references = 0
         self._implementations = implementations
         self._generator = random.Random(f"{seed} {formula.name}")
 
@@ -110,7 +113,9 @@ class Examination:
         values = self.domain.values(position)
         if values is None:
             return None
-        reference = exact_value(self.formula, self.formula.exact, values, _GOOD_BITS, scoring=True)
+        self._references += 1
+        ball_only = self._references > _POINTS_IN_MPMATH
+        reference = exact_value(self.formula, self.formula.exact, values, _GOOD_BITS, True, ball_only)
         if mpmath.isnan(reference.value):
             self.unresolved += 1
             return None

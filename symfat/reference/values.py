@@ -37,9 +37,12 @@ def _midpoint(ball: arb) -> Any:
 
 
 def exact_value(
-    formula: Formula, expression: Expr, values: Sequence[float], good_bits: int, scoring: bool
+    formula: Formula, expression: Expr, values: Sequence[float], good_bits: int, scoring: bool, ball_only: bool = False
 ) -> Reference:
-    """When `scoring`, a value beyond the scored range is only located there, as 0 or an infinity."""
+    """When `scoring`, a value beyond the scored range is only located there, as 0 or an infinity.
+
+    `ball_only` takes the ball's midpoint, which is all that mpmath would be allowed to confirm.
+    """
     if expression.is_infinite:
         return Reference(mpmath.mpf(float(expression)), True, 0)
     try:
@@ -61,8 +64,8 @@ def exact_value(
             ):
                 return Reference(mpmath.inf if ball > 0 else -mpmath.inf, True, bits)
             if ball.is_finite() and ball.rel_accuracy_bits() > good_bits:
-                value = _in_mpmath(formula, expression, values)
-                if abs(value - _midpoint(ball)) <= mpmath.ldexp(abs(value), -good_bits):
+                value = _midpoint(ball) if ball_only else _in_mpmath(formula, expression, values)
+                if ball_only or abs(value - _midpoint(ball)) <= mpmath.ldexp(abs(value), -good_bits):
                     return Reference(value, True, bits)
         bits *= 2
     else:

@@ -89,10 +89,11 @@ class CompiledCall:
     ) -> int:
         """Other types and true broadcasting go through NumPy's small buffers, never a whole copy."""
         moved, invalid = list(pointers), 0
+        access: list[Any] = [["writeonly", "contig"], *(["readonly", "aligned"] for _ in arrays)]
         with np.nditer(
             [result, *arrays.values()],
             ["external_loop", "buffered", "ranged", "delay_bufalloc"],
-            [["writeonly", "contig"], *(["readonly", "aligned"] for _ in arrays)],
+            access,
             [_DOUBLE] * (len(arrays) + 1),
             order="C",
             casting="same_kind",

@@ -41,7 +41,7 @@ class Special(sp.Function):  # type: ignore[misc]
         return None if body is None else body._eval_evalf(prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        name = self.tex or r"\operatorname{{{}}}".format(type(self).__name__.replace("_", r"\_"))
+        name = self.tex or rf"\operatorname{{{type(self).__name__.replace('_', '')}}}"
         arguments = ", ".join(printer._print(argument) for argument in self.args)
         power = "" if exp is None else f"^{{{exp}}}"
         return rf"{name}\left({arguments}\right){power}"
@@ -93,7 +93,7 @@ class pcfd(Special):
 
 class log_Phi(Special):
     nargs = 1
-    tex = r"\operatorname{log\Phi}"
+    tex = r"\operatorname{logPhi}"
 
     def definition(self) -> Expr:
         return sp.log(Phi(self.args[0]))
@@ -244,6 +244,12 @@ class times_exp(Special):
 
     def definition(self) -> Expr:
         return self.args[0] * sp.exp(self.args[1])
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        factor, exponent = map(printer._print, self.args)
+        return rf"\left[\left({factor}\right) \exp\left({exponent}\right)\right]" + (
+            "" if exp is None else f"^{{{exp}}}"
+        )
 
 
 def definition_of(call: Expr) -> Expr | None:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Expr
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from symfat.symbolic.relations import Relation
@@ -15,6 +17,11 @@ if TYPE_CHECKING:
     from symfat.symbolic.steps import Step
 
 _LATEX_OPERATORS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
+
+
+def _is_decimal(number: Expr) -> bool:
+    """Whether it was probably typed as a decimal, as 563/500 was."""
+    return bool(number.is_Rational and number.q > 50 and 10**9 % number.q == 0)
 
 
 class _Plain(StrPrinter):  # type: ignore[misc]
@@ -33,6 +40,29 @@ class _Plain(StrPrinter):  # type: ignore[misc]
 
 
 class _Latex(LatexPrinter):  # type: ignore[misc]
+    """Closer than SymPy's to how a paper is set."""
+
+    def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
+        return sorted(super()._as_ordered_terms(total, order), key=lambda term: term.could_extract_minus_sign())
+
+    def _print_ExpBase(self, call: Expr, exp: str | None = None) -> str:
+        if sp.count_ops(call.args[0]) < 4 and not call.args[0].has(sp.exp):
+            return str(super()._print_ExpBase(call, exp))
+        return rf"\exp\left({self._print(call.args[0])}\right)" + ("" if exp is None else f"^{{{exp}}}")
+
+    def _print_Mul(self, product: Expr) -> str:
+        coefficient, rest = product.as_coeff_Mul()
+        factors = set(sp.Mul.make_args(rest))
+        if _is_decimal(coefficient):
+            return f"{self._print(coefficient)} {self.parenthesize(rest, PRECEDENCE['Mul'], strict=True)}"
+        if coefficient.is_Rational and coefficient.q % 2 == 0 and {sp.sqrt(2), 1 / sp.sqrt(sp.pi)} <= factors:
+            # SymPy writes 1 / sqrt(2 pi) as sqrt(2) / (2 sqrt(pi)).
+            product = product * sp.sqrt(2 * sp.pi) / sp.Symbol(r"\sqrt{2 \pi}")
+        return str(super()._print_Mul(product) if product.is_Mul else self._print(product))
+
+    def _print_Rational(self, number: Expr) -> str:
+        return f"{Decimal(number.p) / number.q:f}" if _is_decimal(number) else str(super()._print_Rational(number))
+
     def _hprint_Function(self, name: str) -> str:
         """A declared function is named as a symbol is."""
         if "_" in name or name.endswith("bar") or name.startswith("Delta") or not name.isascii():

@@ -7,7 +7,10 @@ from symfat import InputError
 from symfat.analysis import read_specimens
 
 EXPECTED = ([380.5, 300, 250], [34200, 1250000, 2000000], [False, False, True])
-GERMAN = "Probe;Spannungsamplitude [N/mm²];Schwingspiele;Durchläufer\nA;380,5;34.200;nein\nB;300;1.250.000;nein\nC;250;2.000.000;ja"
+GERMAN = """Probe;Spannungsamplitude [N/mm²];Schwingspiele;Durchläufer
+A;380,5;34.200;nein
+B;300;1.250.000;nein
+C;250;2.000.000;ja"""
 RUSSIAN = "Число циклов, тыс.;Напряжение, МПа;Результат\n34,2;380,5;разрушен\n1250;300;разрушен\n2000;250;не разрушился"
 SAVED = [
     *((GERMAN, encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
@@ -20,7 +23,8 @@ SAVED = [
             "380.5  34200\n300  1.25e6\n250  2e6  runout",
             "stress,cycles,failed\r380.5,34200,1\r300,1250000,1\r250,2000000,0",
             "stress\tcycles\trunout\n380.5\t34 200\t\n300\t1 250 000\t\n250\t2×10⁶\tx",
-            'Tests, 2024\nOperator,7\n\n"S\n(MPa)",N,status\n380.5,"34,200",Failed\n\n,,\n# checked\n300,"1,250,000",Failed\n250,"2,000,000",Run-out\nEnd of file',
+            'Tests, 2024\nOperator,7\n\n"S\n(MPa)",N,status\n380.5,"34,200",Failed\n\n,,\n# '
+            'checked\n300,"1,250,000",Failed\n250,"2,000,000",Run-out\nEnd of file',
             "# stress cycles runout\n380.5 34200 0\n300 1250000 0\n250 2000000 1",
             "Stress (MPa)   Cycles (10^6)   Censored\n380.5   0.0342   False\n300   1.25   False\n250   2   True",
             "sep=;\nR;Sa;N;status (1 = failed)\n-;MPa;x1000;\n-1;380.5;34.2;1\n-1;300;1250;1\n-1;250;2000;0",

@@ -67,7 +67,8 @@ def test_kernels_pickle(target, python, root, tmp_path):
         symfat.load("damage_summation", target),
         symfat.load(tmp_path / "code" / "damage_summation.py", target).durability,
     ]
-    code = f"import pickle; a, b = pickle.loads({pickle.dumps(kernels)!r}); print(a.target, a.durability(1, 2, 3, 4), b(1, 2, 3, 4))"
+    code = f"import pickle; a, b = pickle.loads({pickle.dumps(kernels)!r})\n"
+    code += "print(a.target, a.durability(1, 2, 3, 4), b(1, 2, 3, 4))"
     assert python(code) == f"{target} 48.0 48.0"
 
 

@@ -3,9 +3,16 @@ from pathlib import Path
 
 import pytest
 
-GROWTH = (
-    ["two_stage_fracture.growth_time", "length=0.01", "initial_length=0.001", "stress=50", "c=1e-11", "n=4", "gamma=1", "period=1"]
-)
+GROWTH = [
+    "two_stage_fracture.growth_time",
+    "length=0.01",
+    "initial_length=0.001",
+    "stress=50",
+    "c=1e-11",
+    "n=4",
+    "gamma=1",
+    "period=1",
+]
 
 
 def test_run_writes_code_and_report_and_prints_plain_text(cli):

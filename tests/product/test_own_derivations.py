@@ -52,7 +52,8 @@ def test_the_starter_goes_through_every_command(cli):
 
 
 def test_a_wrong_step_is_located_and_earlier_output_stays_whole(cli):
-    kernel = 'a = paper.assume("1", Eq(y, (x + 1)**2))\nb = paper.derive("2", Eq(y, x**2 + {}*x + 1), by=substituting(a))\npaper.kernel("f", b, [x])\n'
+    kernel = 'a = paper.assume("1", Eq(y, (x + 1)**2))\n'
+    kernel += 'b = paper.derive("2", Eq(y, x**2 + {}*x + 1), by=substituting(a))\npaper.kernel("f", b, [x])\n'
     assert cli("generate", write(kernel.format(2))).returncode == 0
     before = {path: path.read_bytes() for path in Path("symfat-out").rglob("*.*")}
     write(kernel.format(3))
@@ -100,7 +101,30 @@ def test_mistakes_get_a_message_that_says_what_to_change(cli, text, code, advice
     assert not Path("symfat-out").exists()
 
 
-NAMES = ["lambda", "gamma", "E", "e", "N", "S", "np", "double", "x0", "σ", "Ж", "I", "v1", "out", "exp", "pow", "special", "i", "self", "NAN", "count", "time_step"]
+NAMES = [
+    "lambda",
+    "gamma",
+    "E",
+    "e",
+    "N",
+    "S",
+    "np",
+    "double",
+    "x0",
+    "σ",
+    "Ж",
+    "I",
+    "v1",
+    "out",
+    "exp",
+    "pow",
+    "special",
+    "i",
+    "self",
+    "NAN",
+    "count",
+    "time_step",
+]
 HOSTILE = 'He said """no""" \\N{x} */ #include <x> /* ??/ </title><script>alert(1)</script> \\input{x} 5% $ \\'
 
 

@@ -65,8 +65,8 @@ def test_pages_in_a_real_browser(tmp_path, tool):
                 tab.goto((tmp_path / name).as_uri())
                 assert tab.evaluate("document.documentElement.scrollWidth") <= width, name
                 assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-                clipped = "[...document.querySelectorAll('.equation')].filter(box => box.scrollHeight > box.clientHeight + 1).length"
-                assert tab.evaluate(clipped) == 0
+                clipped = "boxes => boxes.filter(box => box.scrollHeight > box.clientHeight + 1).length"
+                assert tab.locator(".equation").evaluate_all(clipped) == 0
         tab.goto((tmp_path / "rice_crossing.html").as_uri())
         top, bottom = (part.bounding_box() for part in tab.locator("[id='step-8'] mfrac").first.locator("> *").all())
         assert top["y"] + top["height"] <= bottom["y"] + 1

@@ -68,7 +68,8 @@ def test_generated_code_is_current_whatever_the_hash_seed(python, root, environm
 import pathlib, symfat
 from symfat.codegen.targets import source_files
 files = {{p: t for n in symfat.names() for p, t in source_files(symfat.derivation(n), ["numpy", "c"]).items()}}
-print(len(files), [str(p) for p, t in files.items() if (pathlib.Path({str(root)!r}, "generated") / p).read_bytes() != t.encode()])
+folder = pathlib.Path({str(root)!r}, "generated")
+print(len(files), [str(p) for p, t in files.items() if (folder / p).read_bytes() != t.encode()])
 """
     assert python(code, **environment) == f"{3 * len(symfat.names())} []"
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from scipy import special
@@ -28,11 +27,11 @@ class Estimate:
 
 class Experiment:
     def __init__(self, paths: int, seed: int, confidence: float) -> None:
-        if not isinstance(paths, Integral) or not 2 <= paths <= _MOST_PATHS:
+        if not isinstance(paths, int | np.integer) or not 2 <= paths <= _MOST_PATHS:
             raise InputError(f"The number of paths must be a whole number from 2 to {_MOST_PATHS:,}, not {paths}.")
-        if not isinstance(seed, Integral) or seed < 0:
+        if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"The seed must be a whole number from 0 up, not {seed}.")
-        self.paths = paths
+        self.paths = int(paths)
         self.random = np.random.default_rng(seed)
         self._tail = (1 - require_between("The confidence", confidence, 0, 1)) / 2
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -91,7 +90,7 @@ def simulate_paris_cycles(
 ) -> SimulatedGrowth:
     """Paris growth under Rayleigh amplitudes. `correlation` is that of the load's envelope from cycle to cycle."""
     experiment = Experiment(paths, seed, confidence)
-    if not isinstance(cycles, Integral) or cycles < 1:
+    if not isinstance(cycles, int | np.integer) or cycles < 1:
         raise InputError(f"cycles must be a whole number from 1 up, not {cycles}.")
     for name, value in {
         "initial_length": initial_length,

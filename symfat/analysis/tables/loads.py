@@ -143,7 +143,8 @@ def read_record(
     )
     if rate is None and (axis is None or axis not in table.numeric_columns()):
         raise InputError(
-            f"{table.name} has no column of time in seconds. Name it with --time-column, or give the samples per second with --rate."
+            f"{table.name} has no column of time in seconds. Name it with --time-column, or give the samples per "
+            "second with --rate."
         )
     return Record(values, _rate(table, axis or 0) if rate is None else rate, notes=table.notes)
 

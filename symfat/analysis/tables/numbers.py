@@ -11,7 +11,8 @@ _POWER_OF_TEN = re.compile(r"(?:(?<=\d)\s*[x×·*⋅х]\s*|^)10\s*(?:\^|\*\*)\s*
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_MARK = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?P<gap>[{other} '’_])\d{{3}}(?:(?P=gap)\d{{3}})*)(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}",
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?P<gap>[{other} '’_])\d{{3}}(?:(?P=gap)\d{{3}})*)(?:[{mark}]\d*)?|"
+        rf"[{mark}]\d+){_EXPONENT}",
         re.ASCII,
     )
     for mark, other in ((".", ","), (",", "."))

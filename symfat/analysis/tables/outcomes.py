@@ -9,7 +9,10 @@ from symfat.analysis.tables.numbers import Cell, read_number, without_runout_mar
 from symfat.analysis.tables.table import Table, without_unit
 from symfat.errors import InputError
 
-_FAILED = r"fail(ed|ures?)?|broken?|fractured?|ruptured?|(ge)?br[uo]ch(en)?|ausfall|ausgefallen|разруш\w*|отказ\w*|слома\w*|излом"
+_FAILED = (
+    r"fail(ed|ures?)?|broken?|fractured?|ruptured?|(ge)?br[uo]ch(en)?|ausfall|ausgefallen|"
+    r"разруш\w*|отказ\w*|слома\w*|излом"
+)
 _RUNOUT = (
     rf"runouts?|ranout|(right)?censored|suspen(ded|sions?)|surviv(ed|ors?)|intact|stopped|durchl(ä|ae|a)ufer|zensiert|цензур\w*|"
     rf"снят\w*|выстоял\w*|(no|not|non|un|didnot|kein|ohne|nicht|не|без|нет)({_FAILED})"
@@ -43,7 +46,7 @@ def _yes_means_runout(heading: str) -> bool | None:
     """From the heading itself, or from a key in it such as "(1 = failed)"."""
     for digit, meaning in re.findall(r"([01])\s*[=:]\s*([^\d,;)\]]+)", heading):
         if (runout := _in_words(meaning)) is not None:
-            return runout == (digit == "1")
+            return bool(runout == (digit == "1"))
     return next((runout for runout, name in _HEADINGS.items() if name.fullmatch(_key(without_unit(heading)))), None)
 
 
@@ -104,4 +107,4 @@ def marked_lives(table: Table, cycles: int, stated: list[bool] | None, column: i
             raise table.bad_cell(
                 index, cycles, f"marks a run-out, but {table.label(column)} says that it broke. Correct one."
             )
-    return np.array(marked) | np.array(stated or False)
+    return np.asarray(np.logical_or(marked, stated or False))

@@ -28,8 +28,7 @@ def _as_cycles(heading: str) -> int:
     if any(map(_CYCLES.fullmatch, words)) and not any(map(_STRESS.fullmatch, words[:1])):
         return 2
     return int(
-        (bool(words)
-        and (words[0] in ("n", "nf", "logn", "lgn") or words[:2] in (["log", "n"], ["lg", "n"])))
+        (bool(words) and (words[0] in ("n", "nf", "logn", "lgn") or words[:2] in (["log", "n"], ["lg", "n"])))
         or bool(_CYCLES.search(heading.casefold()))
     )
 
@@ -57,7 +56,8 @@ def _scale_of(table: Table, column: int) -> float:
         return max(named)
     if re.search(r"\d\d|hundred|billion|млрд|reversal|\b2\s?n", heading):
         raise InputError(
-            f"{table.name}: cannot tell the scale of {table.label(column)}. Give the cycles per unit with --cycles-scale."
+            f"{table.name}: cannot tell the scale of {table.label(column)}. Give the cycles per unit with "
+            "--cycles-scale."
         )
     return 1.0
 
@@ -67,7 +67,8 @@ def _columns(table: Table, stress_column: str | int | None, cycles_column: str |
     if not table.headings:
         if table.width > 3 and None in (stress, cycles):
             raise InputError(
-                f"{table.name} has {table.width} columns and no header. Number them with --stress-column and --cycles-column."
+                f"{table.name} has {table.width} columns and no header. Number them with --stress-column and "
+                "--cycles-column."
             )
         stress, cycles = (0 if stress is None else stress), (1 if cycles is None else cycles)
     if cycles is None:
@@ -121,11 +122,13 @@ def read_specimens(
     runout = marked_lives(
         table, cycles, None if outcome is None else runouts_in(table, outcome, yes_is_runout), outcome
     )
-    source_of_runouts = "> marks" if outcome is None else table.label(outcome)
-    table.notes.append(
-        f"stress from {table.label(stress)}; cycles from {table.label(cycles)}" + f" times {scale:,.10g}" * (scale != 1)
-        + (f"; run-outs from {source_of_runouts}" if outcome is not None or runout.any() else "; no run-outs are marked")
-    )  # fmt: skip
+    marks = "run-outs from > marks" if runout.any() else "no run-outs are marked"
+    sources = (
+        f"stress from {table.label(stress)}",
+        f"cycles from {table.label(cycles)}" + f" times {scale:,.10g}" * (scale != 1),
+        marks if outcome is None else f"run-outs from {table.label(outcome)}",
+    )
+    table.notes.append("; ".join(sources))
     unit = _STRESS_UNIT.search(table.headings[stress]) if table.headings else None
     return Specimens(values[stress], values[cycles], runout, unit[1] if unit else "", tuple(table.notes))
 
@@ -133,6 +136,7 @@ def read_specimens(
 def _unnamed_outcome(table: Table, stress: int, cycles: int) -> int | None:
     if table.width > 3:
         raise InputError(
-            f"{table.name} has no header. Number its run-out column with --runout-column or --failed-column, or give none."
+            f"{table.name} has no header. Number its run-out column with --runout-column or --failed-column, or "
+            "give none."
         )
     return next((column for column in range(table.width) if column not in (stress, cycles)), None)

@@ -47,7 +47,8 @@ class Table:
                 ragged and self.separator in ", " and all(map(is_number, self.rows[0].cells[2:])) and end > 2
             ):
                 raise InputError(
-                    f"{self.name}, row {row.number}: {end} cells, where the table has {len(self.headings) or len(self.rows[0].cells)} "
+                    f"{self.name}, row {row.number}: {end} cells, where the table has "
+                    f"{len(self.headings) or len(self.rows[0].cells)} "
                     "columns. If a number or a heading contains the separator, put it in quotation marks."
                 )
 

@@ -173,8 +173,8 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     yield "        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;"
     yield "        const int lanes = (filled + 7) & ~7;"
     yield "        const unsigned fresh = start ? varying : ~0u;"
-    for argument in arguments:
-        yield f"        const double *{argument} = sf_read({argument}_in, {argument}_step, start, filled, {argument}_copy);"
+    for a in arguments:
+        yield f"        const double *{a} = sf_read({a}_in, {a}_step, start, filled, {a}_copy);"
     yield from loops or ["        (void)fresh;"]
     ordinary, value = blocks.write(routine.is_ordinary), blocks.write(routine.value)
     values = ", ".join(f"{argument}[i]" for argument in arguments)

@@ -20,8 +20,10 @@ def exhibits(kernels: Any) -> Iterator[Exhibit]:
     yield drawn(
         axes,
         "Stress against strength",
-        f"Values are ours: strength 400 ± 30 MPa, stress 280 ± 40 MPa. The index is {kernels.reliability_index(*strength, *stress):.3g} "
-        f"and the probability of failure {kernels.failure_probability(*strength, *stress):.2g}. That is not the area of the "
+        "Values are ours: strength 400 ± 30 MPa, stress 280 ± 40 MPa. The index is "
+        f"{kernels.reliability_index(*strength, *stress):.3g} "
+        f"and the probability of failure {kernels.failure_probability(*strength, *stress):.2g}. That is not the "
+        "area of the "
         "overlap, which only shows where failures come from.",
         loc="upper left",
     )

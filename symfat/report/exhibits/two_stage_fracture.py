@@ -33,7 +33,7 @@ def exhibits(kernels: Any) -> Iterator[Exhibit]:
 def _one_history(kernels: Any) -> Iterator[Exhibit]:
     times = np.linspace(0, 2.2, 300)
     expected = kernels.expected_nuclei(times, 1, **_MATERIAL)
-    births = np.interp(np.random.default_rng(4).exponential(size=20).cumsum(), expected, times, right=np.inf)
+    births = np.interp(np.random.default_rng(3).exponential(size=20).cumsum(), expected, times, right=np.inf)
     births = births[np.isfinite(births)]
     axes = panel("$t / t_c$", "damage, or number of nuclei", xlim=(0, 2.2))
     axes.plot(times, kernels.expected_nuclei(times, 1, **_MATERIAL | {"beta": 1}), **line_style(0), label="1: damage ψ")
@@ -93,9 +93,11 @@ def _fatigue_curves(kernels: Any) -> Exhibit:
         axes.plot(lives[1], stresses, **line_style(index), linewidth=2, label=f"R = {reliability}")
     _plain_ticks(axes, (0.5, 1, 2))
     return drawn(
-        axes, "Figure 4", "Thin straight lines end the incubation and thick curves the life, at the paper's three reliabilities. "
+        axes,
+        "Figure 4",
+        "Thin straight lines end the incubation and thick curves the life, at the paper's three reliabilities. "
         "We take the other parameters from figure 3.",
-    )  # fmt: skip
+    )
 
 
 def _threshold(kernels: Any) -> Exhibit:
@@ -120,7 +122,8 @@ def _threshold(kernels: Any) -> Exhibit:
     return drawn(
         axes,
         "Figure 5",
-        "Schematic in the paper. Ours has n₁ = 1, s_th = 0.6 s_c and s_* = 2.5 s_c, and integrates (3.6) by quadrature.",
+        "Schematic in the paper. Ours has n₁ = 1, s_th = 0.6 s_c and s_* = 2.5 s_c, and integrates (3.6) by "
+        "quadrature.",
         loc="center right",
     )
 

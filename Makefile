@@ -21,6 +21,7 @@ lint: $(VENV)/.lint
 
 generate: $(VENV)/.base
 	$(BIN)/symfat generate --out generated
+	$(BIN)/python docs/regenerate.py
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/kernels.py

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -33,7 +34,10 @@ def map_over_cores(work: Callable[[Item], Outcome], items: Sequence[Item]) -> It
         yield from map(work, items)
         return
     _job[:] = work, items
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"))
+    # On Ctrl-C a worker just ends, and the parent alone says so.
+    pool = ProcessPoolExecutor(
+        workers, multiprocessing.get_context("fork"), signal.signal, (signal.SIGINT, signal.SIG_DFL)
+    )
     try:
         yield from pool.map(_do, range(len(items)))
     finally:

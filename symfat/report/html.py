@@ -27,7 +27,10 @@ _SIGNS = {"assumed": "○", "proved": "✓", "checked": "≈", "refuted": "✗",
 
 def _mathml(tex: str, display: bool = False) -> Markup:
     """Safe to embed, since a symbol's name can hold no markup and no other user text gets here."""
-    markup = convert(tex, display="block" if display else "inline")
+    try:
+        markup = convert(tex, display="block" if display else "inline")
+    except Exception:  # The converter's errors share no base class.
+        return Markup("<code>{}</code>").format(tex)
     return Markup(markup.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 

@@ -221,11 +221,8 @@ class Derivation:
         given = at.given
         hidden: dict[Any, tuple[str, frozenset[sp.Symbol]]] = {}
         for step in self._before(at):
-            named = step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef)
-            if named and step.claim.op == "==" and (step.rule is None or step.rule.defines):
-                shown = step.lhs.free_symbols
-                head = step.lhs if step.lhs.is_Symbol else step.lhs.func
-                hidden.setdefault(head, (step.label, frozenset(step.rhs.free_symbols - shown)))
+            if step.defined is not None:
+                hidden.setdefault(step.defined, (step.label, frozenset(step.rhs.free_symbols - step.lhs.free_symbols)))
         fixed = [Premise("given", condition, ()) for condition in given if condition.op == "=="]
         return Rewriter(Scope(self._quantities, hidden), [*fixed, *(s.as_premise() for s in using)], given)
 

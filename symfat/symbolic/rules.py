@@ -156,8 +156,9 @@ def satisfying(
         def posed(relation: Relation) -> Relation:
             return relation.map(lambda side: solved(side.subs(case, simultaneous=True)))
 
-        for condition in equation.given:
-            solved.require(posed(condition.closed()), f"({equation.label}) needs {condition}")
+        for part in (equation, *conditions):
+            for condition in part.given:
+                solved.require(posed(condition.closed()), f"({part.label}) needs {condition}")
         role = f"({equation.label}) with the solution put in"
         if antidifference is None:
             solved.require(posed(equation.claim), role)

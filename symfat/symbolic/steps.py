@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.calculus.rewriting import Premise, Rewriter
 from symfat.symbolic.relations import Conditions, Relation
@@ -54,6 +56,13 @@ class Step:
     @property
     def premises(self) -> tuple["Step", ...]:
         return self.rule.premises if self.rule else ()
+
+    @property
+    def defined(self) -> Any:
+        """The symbol or function that the step gives a meaning to, if there is one."""
+        if self.claim.op != "==" or not (self.rule is None or self.rule.defines):
+            return None
+        return self.lhs.func if isinstance(self.lhs, AppliedUndef) else self.lhs if self.lhs.is_Symbol else None
 
     @property
     def fixed(self) -> dict[Expr, Expr]:

@@ -1,6 +1,7 @@
 """Verdicts for the steps and errata of a derivation."""
 
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,9 +13,10 @@ from symfat.symbolic.dimensions import DimensionMismatch, Dimensions
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.numeric.extremes import largest
-from symfat.symbolic.numeric.search import Counterexample
+from symfat.symbolic.numeric.search import QUICK, Counterexample, search
 from symfat.symbolic.prover import meet
-from symfat.symbolic.relations import by_name
+from symfat.symbolic.relations import Relation, by_name
+from symfat.symbolic.rules import substituting
 from symfat.symbolic.steps import Approximation, Erratum, Step
 from symfat.symbolic.verdicts import STANDING, Verdict, Verification
 
@@ -78,11 +80,9 @@ def _with_advice(paper: Derivation, step: Step, rewrite: Rewriter) -> Verdict:
 def _advice(paper: Derivation, step: Step, gap: sp.Expr, verdict: Verdict) -> str:
     if " needs " in verdict.reason:
         return " If that is meant to hold, add it to given=."
-    heads = gap.free_symbols | {call.func for call in gap.atoms(AppliedUndef)}
     for earlier in paper._before(step):
-        head = earlier.lhs if earlier.lhs.is_Symbol else earlier.lhs.func
-        if head in heads and earlier not in step.premises and (earlier.rule is None or earlier.rule.defines):
-            return f" {head} is defined by ({earlier.label}), which the rule does not list."
+        if earlier.defined in _heads(gap) and earlier not in step.premises:
+            return f" {earlier.defined} is defined by ({earlier.label}), which the rule does not list."
     example = verdict.counterexample
     if example is not None and (negative := [name for name, value in example.point.items() if value < 0]):
         return f" If {negative[0]} cannot be negative, say so in its domain or with given=."
@@ -107,6 +107,12 @@ def _measure(step: Step, claim: Approximation, rewrite: Rewriter) -> Verdict:
     error = sp.Abs(approximate / exact - 1 if claim.relative else approximate - exact, evaluate=False)
     if loose := by_name(error.free_symbols - set(claim.over)):
         raise DoesNotApply(f"The error depends on {loose[0]}. Give its range in over=.")
+    box = [
+        Relation(x, op, sp.Rational(end)) for x, ends in claim.over.items() for op, end in zip("><", ends, strict=True)
+    ]
+    for need in rewrite.needs:
+        if example := search(need.claim, (*need.conditions, *box), QUICK).counterexample:
+            return Verdict("", "refuted", f"Fails on {need.role}.", counterexample=example)
     region = tuple(c for c in rewrite.region(error) if c.free_symbols and c.free_symbols <= set(claim.over))
     found = largest(error, claim.over, region)
     if found is None:
@@ -128,11 +134,28 @@ def _judge_erratum(paper: Derivation, erratum: Erratum, steps: dict[Step, Verdic
     verdict = judge(paper, erratum.printed, time_limit)
     if fallen := [s.label for s in (erratum.corrected, *erratum.printed.premises) if steps[s].status not in STANDING]:
         return replace(verdict, status="undecided", reason=f"It rests on ({fallen[0]}), which does not stand.")
+    if verdict.status == "refuted" and (unfolded := _with_definitions(paper, erratum, time_limit)).status in STANDING:
+        verdict = replace(unfolded, label=verdict.label, location=verdict.location)
     if verdict.status in STANDING:
         return replace(verdict, reason="The printed form holds, so this is no erratum.")
     if verdict.reason.startswith("Fails on"):
         verdict = replace(verdict, reason="The printed form contradicts the derivation.")
     return replace(verdict, cost=_cost(paper, erratum))
+
+
+def _with_definitions(paper: Derivation, erratum: Erratum, time_limit: float) -> Verdict:
+    """Two right sides may differ only in that one uses an abbreviation. That refutes nothing."""
+    sides = erratum.printed.claim.gap, erratum.corrected.claim.gap
+    in_one = _heads(sides[0]) ^ _heads(sides[1])
+    definitions = [step for step in paper.steps if step.defined in in_one]
+    if not definitions:
+        return Verdict("", "undecided")
+    rule = substituting(*erratum.printed.premises, erratum.corrected, *definitions)
+    return judge_algebra(paper, replace(erratum.printed, rule=rule), time_limit)
+
+
+def _heads(expression: sp.Expr) -> set[Any]:
+    return {*expression.free_symbols, *(call.func for call in expression.atoms(AppliedUndef))}
 
 
 def _cost(paper: Derivation, erratum: Erratum) -> str:

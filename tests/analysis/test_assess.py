@@ -153,3 +153,13 @@ def test_bad_spectra(tmp_path, text, message):
 def test_bad_levels(options):
     with pytest.raises(InputError):
         assess(Spectrum([1, 2], [1, 1]), 1, **options)
+
+
+def test_a_long_record_with_a_column_of_text_and_a_late_comment(tmp_path):
+    rows = [f"2024-01-01T00:00:{i},{i % 7}.5" for i in range(5000)]
+    (path := tmp_path / "record.csv").write_text(
+        "\n".join(["Timestamp,Load", *rows[:4000], "# restarted", *rows[4000:]])
+    )
+    record = read_record(path, rate=10)
+    assert record.values.tolist() == [i % 7 + 0.5 for i in range(5000)]
+    assert "row 4002" in " ".join(record.notes)

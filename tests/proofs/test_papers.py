@@ -105,3 +105,13 @@ def test_table_one(cell):
     assert matches != cell.is_damaged
     if not cell.is_damaged:
         assert cell.computed == pytest.approx(float(cell.printed), rel=0.0115)
+
+
+@pytest.mark.parametrize("name", symfat.names())
+def test_the_manual_has_these_counts(name, root):
+    row = next(
+        line
+        for line in (root / "docs/papers.md").read_text(encoding="utf-8").splitlines()
+        if line.startswith(f"| `{name}`")
+    )
+    assert row.endswith("| {assumed} | {proved} | {checked} |".format(**verified(name).counts))

@@ -239,3 +239,20 @@ def test_the_table_of_integrals_against_quadrature(entry, constants):
     assert float(ball_at(row.value, {})) == pytest.approx(
         float(Integral(row.integrand, (x, 0, oo)).evalf(20)), rel=1e-13
     )
+
+
+def test_an_abbreviation_is_no_erratum(paper):
+    x, z, y = (paper.symbol(name, "") for name in "xzy")
+    square = paper.assume("1", Eq(y, (x + 1) ** 2))
+    expanded = paper.derive("2", Eq(y, x**2 + 2 * x + 1), by=substituting(square))
+    paper.assume("3", Eq(z, x + 1))
+    paper.erratum("2", Eq(y, z**2), "", corrected=expanded)
+    assert "no erratum" in symfat.verify(paper)[0].failures[0].reason
+
+
+def test_an_approximation_may_not_leave_the_range_of_its_premise(paper):
+    x, y = paper.symbol("x", ""), paper.symbol("y", "")
+    f = paper.function("f", x, "")
+    small = paper.assume("1", Eq(f(x), x), given=x < 1)
+    paper.approximate("2", f(y), y * Rational("1.01"), over={y: (0.5, 5)}, within=0.1, using=[small])
+    assert "(1) needs x < 1" in last(paper).reason

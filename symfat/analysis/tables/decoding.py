@@ -128,9 +128,9 @@ def _split(line: str, separator: str) -> list[Cell]:
         return [plain(line)]
 
 
-def text_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
+def text_rows(lines: Iterable[str], separator: str, name: str, first_row: int = 1) -> Iterator[Row]:
     held, first, numbered = "", 0, False
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(lines, first_row):
         comment = None if held else _COMMENT.match(line)
         # In "#,stress,cycles" the sign is a heading, and under it "#12" is a specimen.
         is_heading = separator != " " and re.match(rf"#{re.escape(separator)}\s*[^\W\d]", line) is not None

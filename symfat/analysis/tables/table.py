@@ -1,6 +1,5 @@
 """A table from a file or a DataFrame, with its columns found by name and read as numbers."""
 
-import io
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -12,18 +11,20 @@ import numpy as np
 
 from symfat.analysis.arguments import Floats
 from symfat.analysis.tables import decoding
+from symfat.analysis.tables.bulk import Bulk, read_bulk
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.layout import layout_of
 from symfat.analysis.tables.numbers import Cell, is_ambiguous, is_number, marks_for, read_number, without_runout_mark
 from symfat.errors import InputError, unknown
 
-# Beyond this many lines, only the start is examined cell by cell, if the rest is plain numbers.
+# This many lines settle a long table's layout.
 _LONG = 2000
+_REMEDY = "Correct it, or start the row with # to leave it out."
 
 
 @dataclass
 class Table:
-    """`bulk` holds the numbers after `rows`, one row for each line from `bulk_from` on. `notes` grow as it is read."""
+    """A long table goes on in `bulk` after its `rows`. `notes` grow as it is read."""
 
     name: str
     headings: list[str]
@@ -32,8 +33,7 @@ class Table:
     decimal: str | None = None
     separator: str = ","
     titles: Sequence[str] = ()
-    bulk: Floats | None = None
-    bulk_from: int = 0
+    bulk: Bulk | None = None
     width: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -63,13 +63,18 @@ class Table:
         return [c for c in range(self.width) if 2 * sum(map(is_number, self.cells(c)[:200])) > min(len(self.rows), 200)]
 
     def bad_cell(self, index: int, column: int, complaint: str) -> InputError:
-        if index >= len(self.rows):
-            return InputError(
-                f"{self.name}, about row {self.bulk_from + index - len(self.rows)}, {self.label(column)}: {complaint}"
-            )
-        cell = self.cells(column)[index]
-        shown = "the empty cell" if cell == "" else repr(cell)
-        return InputError(f"{self.name}, row {self.rows[index].number}, {self.label(column)}: {shown} {complaint}")
+        if self.bulk is None or index < len(self.rows):
+            return self._complaint(f"row {self.rows[index].number}", column, self.cells(column)[index], complaint)
+        # Empty lines in the bulk are not counted.
+        index -= len(self.rows)
+        return self._complaint(
+            f"about row {self.bulk.first_row + index}", column, float(self.bulk.values[index, column]), complaint
+        )
+
+    def _complaint(self, place: str, column: int, cell: Cell, complaint: str) -> InputError:
+        return InputError(
+            f"{self.name}, {place}, {self.label(column)}: {'the empty cell' if cell == '' else repr(cell)} {complaint}"
+        )
 
     def chosen(self, choice: str | int) -> int:
         """The column that a flag names, by its heading or by its number from 1."""
@@ -106,12 +111,13 @@ class Table:
         if None in values:
             index = values.index(None)
             mixed = f" with {mark!r} as the decimal mark" if marks_for(cells[index]) else ""
-            raise self.bad_cell(
-                index, column, f"is not a number{mixed}. Correct it, or start the row with # to leave it out."
-            )
+            raise self.bad_cell(index, column, f"is not a number{mixed}. {_REMEDY}")
+        if self.bulk is not None and column in self.bulk.bad:
+            row, cell = self.bulk.bad[column]
+            raise self._complaint(f"row {row}", column, cell, f"is not a number. {_REMEDY}")
         if mark == "," and (note := "the decimal mark is a comma") not in self.notes:
             self.notes.append(note)
-        return np.array(values) if self.bulk is None else np.concatenate([values, self.bulk[:, column]])
+        return np.array(values) if self.bulk is None else np.concatenate([values, self.bulk.values[:, column]])
 
     def _decimal_mark(self, column: int, cells: list[Cell], whole: bool) -> str:
         if self.decimal is not None:
@@ -171,46 +177,34 @@ def read_table(
         raise InputError(f"{path} is not a workbook, so --sheet does not apply.")
     text, encoding_name = decoding.decoded(content, encoding, str(path))
     del content
-    *lines, rest = text.split("\n", _LONG)
-    separator = decoding.separator_of([*lines, rest[:1000]] if len(lines) < _LONG else lines)
+    lines = text.split("\n", _LONG) if quickly else text.split("\n")
+    rest = lines.pop() if quickly and len(lines) > _LONG else ""
+    del text
+    separator = decoding.separator_of(lines)
     kind = f"{encoding_name}, cells separated by {decoding.describe_separator(separator)}"
-    if quickly and len(lines) == _LONG and (bulk := _plain_numbers(rest, separator, decimal, lines)) is not None:
-        table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
-        if bulk.shape[1] == table.width:
-            table.bulk, table.bulk_from = bulk, _LONG + 1
-            return table
-    rows = list(decoding.text_rows([*lines, *rest.split("\n")], separator, str(path)))
-    return _from_rows(rows, str(path), kind, decimal, separator)
-
-
-def _plain_numbers(text: str, separator: str, decimal: str | None, start: list[str]) -> Floats | None:
-    """NumPy's reader, for the long tail of a table that holds nothing else. None sends it the slow way."""
-    commas = separator != "," and "," in text
-    sample = [cell for row in decoding.text_rows(start[-200:], separator, "") for cell in row.cells]
-    if (commas and "." in text) or {
-        decimal or "".join({m for cell in sample if len(m := marks_for(cell)) == 1}) or "."
-    } != {".,"[commas]}:
-        return None
-    try:
-        data = io.BytesIO((text.replace(",", ".") if commas else text).encode("ascii"))
-        values = (
-            np.loadtxt(data, delimiter=None if separator == " " else separator, comments=None, quotechar='"', ndmin=2)
-            if text.strip()
-            else None
+    table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
+    if rest:
+        numeric = table.numeric_columns()
+        evidence = [marks for column in numeric for cell in table.cells(column) if len(marks := marks_for(cell)) == 1]
+        table.decimal = decimal or (
+            max(".,", key=evidence.count)
+            if evidence
+            else table._decimal_mark(numeric[-1], table.cells(numeric[-1]), False)
         )
-    except ValueError:
-        return None
-    return values if values is not None and np.isfinite(values).all() else None
+        table.bulk = read_bulk(rest, _LONG + 1, str(path), separator, table.decimal, table.width, numeric)
+        table.notes += _skipped_note(table.bulk.skipped)
+    return table
+
+
+def _skipped_note(rows: list[int]) -> list[str]:
+    listed = ", ".join(map(str, rows[:8])) + f" and {len(rows) - 8} more" * (len(rows) > 8)
+    return [f"not data (titles, comments, remarks): row{'s' * (len(rows) > 1)} {listed}"] if rows else []
 
 
 def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separator: str) -> Table:
     layout = layout_of(rows, name)
     notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
-    if layout.skipped:
-        listed = ", ".join(map(str, layout.skipped[:8])) + (
-            f" and {len(layout.skipped) - 8} more" if len(layout.skipped) > 8 else ""
-        )
-        notes.append(f"not data (titles, comments, remarks): row{'s' * (len(layout.skipped) > 1)} {listed}")
+    notes += _skipped_note(layout.skipped)
     titles = [" ".join(map(str, row.cells)) for row in rows[:50] if row.number in layout.skipped[:50]]
     return Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
 
@@ -236,5 +230,5 @@ def _from_columns(frame: Any, decimal: str | None, quickly: bool) -> Table:
     headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
     table = Table("the table", headings, [row for row in rows if any(cell != "" for cell in row.cells)], [], decimal)
     if plain:
-        table.bulk, table.bulk_from = np.column_stack([column[_LONG:] for column in columns]).astype(float), _LONG + 1
+        table.bulk = Bulk(np.column_stack([column[_LONG:] for column in columns]).astype(float), _LONG + 1)
     return table

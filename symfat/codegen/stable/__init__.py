@@ -13,8 +13,9 @@ from sympy import Expr
 
 from symfat.codegen.stable import differences, logarithms, products, ranges
 from symfat.codegen.stable.shapes import Proposal, Signs
-from symfat.errors import VerificationError
+from symfat.errors import InputError, VerificationError
 from symfat.symbolic.algebra.decide import is_zero
+from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.formulas import Formula, slope
 from symfat.symbolic.numeric.search import QUICK, search
 from symfat.symbolic.relations import Conditions, Relation
@@ -34,6 +35,7 @@ _AGAINST_CANCELLATION: tuple[Rewrite, ...] = (
 )
 _AGAINST_OVERFLOW: tuple[Rewrite, ...] = (ranges.gathered_exponentials,)
 _MOST_REWRITES_OF_A_NODE = 12
+_TIME_LIMIT = 120
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,18 @@ def _require_equal(formula: Formula, by_hand: Expr) -> None:
 
 @lru_cache(maxsize=2048)
 def stable_form(formula: Formula) -> StableForm:
+    try:
+        with deadline(_TIME_LIMIT):
+            return _stable_form(formula)
+    except OutOfTime:
+        # Falling back on the printed form would make the output depend on the machine's speed.
+        raise InputError(
+            f"{formula.location}: no stable form of {formula.name} was found in {_TIME_LIMIT} s. Simplify its "
+            "step, or give stable=."
+        ) from None
+
+
+def _stable_form(formula: Formula) -> StableForm:
     accurate, applied = _without_cancellation(formula)
     rewriter = _Pass(formula.interior)
     expression = rewriter.finish(accurate)

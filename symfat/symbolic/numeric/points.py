@@ -12,7 +12,7 @@ from symfat.symbolic.numeric.evaluation import Point, ball_at, holds_at
 from symfat.symbolic.relations import Conditions, by_name
 
 _TRIES_PER_POINT = 60
-_LARGEST_COUNT = 9
+_LARGEST_COUNT = 120
 
 
 def landmarks(expressions: Iterable[Expr]) -> list[float]:

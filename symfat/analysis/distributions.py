@@ -22,7 +22,7 @@ _NARROW = 0.1
 class _Life(stats.rv_continuous):  # type: ignore[misc]
     """Each of SciPy's hooks is the kernel of the same name, after `prefix`."""
 
-    module: ClassVar[Any] = None
+    module: Any = None
     prefix: ClassVar[str] = ""
 
     def _kernel(self, kind: str, *arguments: Any) -> Any:

@@ -99,7 +99,7 @@ class CompiledCall:
             casting="same_kind",
             buffersize=_BUFFER,
         ) as blocks:
-            blocks.iterrange = (start, stop)
+            blocks.iterrange = (start, stop)  # type: ignore[misc, unused-ignore]
             for out, *parts in blocks:
                 for place, part in zip(arrays, parts, strict=True):
                     moved[2 * place : 2 * place + 2] = part.ctypes.data, part.strides[0] // 8

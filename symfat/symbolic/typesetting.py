@@ -58,7 +58,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         if coefficient.is_Rational and coefficient.q % 2 == 0 and {sp.sqrt(2), 1 / sp.sqrt(sp.pi)} <= factors:
             # SymPy writes 1 / sqrt(2 pi) as sqrt(2) / (2 sqrt(pi)).
             product = product * sp.sqrt(2 * sp.pi) / sp.Symbol(r"\sqrt{2 \pi}")
-        return str(super()._print_Mul(product) if product.is_Mul else self._print(product))
+        return str(super()._print_Mul(product))
 
     def _print_Rational(self, number: Expr) -> str:
         return f"{Decimal(number.p) / number.q:f}" if _is_decimal(number) else str(super()._print_Rational(number))

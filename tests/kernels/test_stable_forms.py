@@ -38,7 +38,7 @@ PRINTED = {
     "box_cox": (lambda x, y, z, p: (x**z - 1) / z, {"z": (-5, 0, 5)}, "exprel"),
     "at_least_one": (lambda x, y, z, p: 1 - (1 - p) ** x, {"x": (1, 1e9)}, "log1p"),
     "at_least_one_of_ten": (lambda x, y, z, p: 1 - (1 - p) ** 10, {}, "log1p"),
-    "root_less_one": (lambda x, y, z, p: sqrt(1 + x) - 1, {"x": WIDE}, "sqrt"),
+    "root_less_one": (lambda x, y, z, p: sqrt(1 + x) - 1, {"x": WIDE}, "expm1"),
     "quadratic_root": (lambda x, y, z, p: -z + sqrt(z**2 + 4 * x), {"z": (-1e9, 0, 1e9)}, "sqrt"),
     "hypotenuse": (lambda x, y, z, p: sqrt(x**2 + y**2), {"x": WIDE, "y": WIDE}, "hypot"),
     "gamma_ratio": (lambda x, y, z, p: gamma(x + sp.S.Half) / gamma(x), {"x": (1e-3, 1e12)}, "loggamma"),

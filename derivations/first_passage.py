@@ -34,6 +34,7 @@ from symfat.symbolic import (
     erfcx_fall,
     integrating,
     log1p,
+    normal_density,
     satisfying,
     substituting,
     taking_limit,
@@ -77,10 +78,6 @@ T_B = paper.function("T_B", [B, d], "a solution for the first moment, for B of e
 def backward(of: Expr) -> Expr:
     """The operator of Kolmogorov's backward equation."""
     return D / 2 * Derivative(of, d, 2) - I * Derivative(of, d)
-
-
-def normal_density(score: Expr) -> Expr:
-    return exp(-(score**2) / 2) / sqrt(2 * pi)
 
 
 paper.illegible("1.1", "The piecewise law of crack growth under a random load, from the paper's reference 7.")
@@ -258,7 +255,7 @@ paper.erratum(
     corrected=tame,
     by=taking_limit(mean),
     cost=Cost(
-        "Mean time at d = 10^4 and I = 2, where the printed condition expects nearly 0",
+        "Mean time at d = 10,000 and I = 2, where the printed condition expects nearly 0",
         {d: 1e4, I: 2},
         lambda *_: mean.rhs,
     ),
@@ -407,7 +404,7 @@ p_R = paper.function("p_R", x, "density of the amplitudes", 1 / STRESS)
 E = paper.function("E", q, "moment of the fall in one cycle", SIZE**q)
 
 paris = paper.assume("P1", Eq(per_cycle(x), c * (2 * geometry * x * sqrt(l)) ** m), "Paris's law")
-size = paper.assume("P2", Eq(w(l), l ** (1 - m / 2)), "The substitution")
+size = paper.assume("P2", Eq(w(l), l ** (1 - m / 2)), "The transformed crack size")
 small = paper.assume("P3", Eq(fall(x), -Derivative(w(l), l) * per_cycle(x)), "One cycle changes the crack little")
 uniform = paper.derive(
     "P4",
@@ -428,17 +425,17 @@ variance_rate = paper.assume(
 drift = paper.derive(
     "P10",
     Eq(I_P, unit * gamma(1 + m / 2) / period),
-    "Drift of l**(1 - n/2) under Rayleigh amplitudes",
+    "Drift of the transformed crack size under Rayleigh amplitudes",
     by=substituting(mean_rate, falls),
 )
 diffusion = paper.derive(
     "P11",
     Eq(D_P, unit**2 * (gamma(1 + m) - gamma(1 + m / 2) ** 2) / period),
-    "Diffusion of l**(1 - n/2) under independent Rayleigh amplitudes",
+    "Diffusion of the transformed crack size under independent Rayleigh amplitudes",
     by=substituting(variance_rate, falls),
 )
 distance = paper.assume(
-    "P12", Eq(d_P, w(l0) - w(l)), "Distance that l**(1 - n/2) falls as the crack grows", given=l >= l0
+    "P12", Eq(d_P, w(l0) - w(l)), "Distance that the transformed crack size falls as the crack grows", given=l >= l0
 )
 
 

@@ -294,8 +294,8 @@ paper.section("Clumped crossings in a narrow band", origin="extension")
 clumps = paper.assume(
     "V1",
     Eq(N_V(t), N_s(t) * (1 - exp(-sqrt(2 * pi) * q * r)) / (1 - exp(-(r**2) / 2))),
-    "Vanmarcke (1975), for one barrier. His empirical q**1.2 is left out: on a flat narrow band it gives half of "
-    "the simulated probability",
+    "Vanmarcke (1975), for one barrier. His empirical power 1.2 of q is left out: on a flat narrow band it gives "
+    "half of the simulated probability",
     given=level > s_mean,
 )
 vanmarcke = paper.assume(
@@ -308,7 +308,10 @@ vanmarcke = paper.assume(
 paper.section("From the moments of a spectrum", origin="extension")
 moments = [
     paper.symbol(
-        f"m_{order}", f"integral of omega**{order} times the spectrum", STRESS**2 / TIME**order, argument=f"m{order}"
+        f"m_{order}",
+        f"moment {order} of the spectrum in omega",
+        STRESS**2 / TIME**order,
+        argument=f"m{order}",
     )
     for order in range(3)
 ]

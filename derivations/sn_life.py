@@ -35,6 +35,7 @@ from symfat.symbolic import (
     changing_variable,
     differentiating,
     integrating,
+    normal_density,
     pcfd,
     probit,
     solving,
@@ -195,10 +196,6 @@ def variation(name: str, label: str, moments: Step, shape: Expr, value: Expr, gi
     E = moments.lhs.func
     definition = paper.assume(f"{label}a", Eq(W(m, shape), sqrt(E(2) / E(1) ** 2 - 1)), "Coefficient of variation")
     return paper.derive(f"{label}b", Eq(W(m, shape), value), by=substituting(definition, moments), given=given)
-
-
-def normal_density(score: Expr) -> Expr:
-    return exp(-(score**2) / 2) / sqrt(2 * pi)
 
 
 def limit_from(

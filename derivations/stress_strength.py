@@ -186,7 +186,7 @@ p = paper.symbol(
 z_rho = paper.symbol("z_rho", "reliability index with correlation", domain="real")
 P_rho = paper.symbol("P_rho", "reliability with correlation")
 Q_rho = paper.symbol("Q_rho", "probability of failure with correlation")
-joint = paper.function("f_Rsigma", [a, s], "joint density of strength and stress", 1 / STRESS**2)
+joint = paper.function("f_R_sigma", [a, s], "joint density of strength and stress", 1 / STRESS**2)
 f_rho = paper.function("f_rho", y, "density of the margin with correlation", 1 / STRESS)
 
 unexplained = S_R * sqrt(1 - rho**2)

@@ -871,7 +871,7 @@ def paris_drift(
     gamma: ArrayLike,
     period: ArrayLike,
 ) -> Result:
-    """Drift of l**(1 - n/2) under Rayleigh amplitudes.
+    """Drift of the transformed crack size under Rayleigh amplitudes.
 
     Equation (P10): c*(2*sqrt(2)*gamma*stress_std)**n*(n/2 - 1)*gamma(n/2 + 1)/period
 
@@ -913,7 +913,7 @@ def paris_diffusion(
     gamma: ArrayLike,
     period: ArrayLike,
 ) -> Result:
-    """Diffusion of l**(1 - n/2) under independent Rayleigh amplitudes.
+    """Diffusion of the transformed crack size under independent Rayleigh amplitudes.
 
     Equation (P11): c**2*(2*sqrt(2)*gamma*stress_std)**(2*n)*(n/2 - 1)**2*(-gamma(n/2 + 1)**2 + gamma(n
         + 1))/period
@@ -957,7 +957,7 @@ def paris_distance(
     initial_length: ArrayLike,
     n: ArrayLike,
 ) -> Result:
-    """Distance that l**(1 - n/2) falls as the crack grows.
+    """Distance that the transformed crack size falls as the crack grows.
 
     Equation (P12): -length**(1 - n/2) + initial_length**(1 - n/2)
 

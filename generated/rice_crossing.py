@@ -815,9 +815,9 @@ def effective_frequency(
     Parameters
     ----------
     m0 : array_like
-        integral of omega**0 times the spectrum [stress^2]
+        moment 0 of the spectrum in omega [stress^2]
     m2 : array_like
-        integral of omega**2 times the spectrum [stress^2 time^-2]
+        moment 2 of the spectrum in omega [stress^2 time^-2]
 
     Notes
     -----
@@ -844,11 +844,11 @@ def bandwidth(
     Parameters
     ----------
     m0 : array_like
-        integral of omega**0 times the spectrum [stress^2]
+        moment 0 of the spectrum in omega [stress^2]
     m1 : array_like
-        integral of omega**1 times the spectrum [stress^2 time^-1]
+        moment 1 of the spectrum in omega [stress^2 time^-1]
     m2 : array_like
-        integral of omega**2 times the spectrum [stress^2 time^-2]
+        moment 2 of the spectrum in omega [stress^2 time^-2]
 
     Notes
     -----

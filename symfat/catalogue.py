@@ -16,6 +16,16 @@ from symfat.symbolic import Derivation
 
 Source: TypeAlias = str | os.PathLike[str] | Derivation
 
+# The usual slips, by a phrase of Python's or SymPy's own message.
+_ADVICE = {
+    "NameError": "Declare it with paper.symbol(...), or import it.",
+    "operand type(s) for ^": "Write a power with **.",
+    "convert expression to float": "Import functions from sympy, not from math or numpy.",
+    "loop of ufunc": "Import functions from sympy, not from math or numpy.",
+    "'Symbol' object is not callable": "Declare a function with paper.function(...), or write * for a product.",
+    "truth value of Relational": "Write each inequality alone, as in given=[a < x, x < b].",
+}
+
 
 def names() -> list[str]:
     """The names of the built-in derivations."""
@@ -91,5 +101,5 @@ def _explained(error: BaseException, path: Path) -> str:
     place = f"{path}:{lines[-1]}" if lines else str(path)
     if isinstance(error, InputError):
         return f"{place}: {error}"
-    advice = " Declare it with paper.symbol(...), or import it." if isinstance(error, NameError) else ""
-    return f"{place}: {type(error).__name__}: {str(error).rstrip('.')}.{advice}"
+    message = f"{type(error).__name__}: {str(error).rstrip('.')}."
+    return " ".join([f"{place}: {message}", *(advice for sign, advice in _ADVICE.items() if sign in message)])

@@ -302,7 +302,7 @@ size_t first_passage_lognormal_sigma_array(
     size_t count, double *out,
     const double *peclet_in, ptrdiff_t peclet_step);
 
-/* Drift of l**(1 - n/2) under Rayleigh amplitudes.
+/* Drift of the transformed crack size under Rayleigh amplitudes.
  * Equation (P10): c*(2*sqrt(2)*gamma*stress_std)**n*(n/2 - 1)*gamma(n/2 + 1)/period
  *   stress_std: standard deviation of the stress, which is the Rayleigh scale [stress]
  *   c: Paris constant [length^(1 - m/2) stress^(-m)]
@@ -321,7 +321,7 @@ size_t first_passage_paris_drift_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step);
 
-/* Diffusion of l**(1 - n/2) under independent Rayleigh amplitudes.
+/* Diffusion of the transformed crack size under independent Rayleigh amplitudes.
  * Equation (P11): c**2*(2*sqrt(2)*gamma*stress_std)**(2*n)*(n/2 - 1)**2*(-gamma(n/2 + 1)**2 + gamma(n +
  *     1))/period
  *   stress_std: standard deviation of the stress, which is the Rayleigh scale [stress]
@@ -341,7 +341,7 @@ size_t first_passage_paris_diffusion_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step);
 
-/* Distance that l**(1 - n/2) falls as the crack grows.
+/* Distance that the transformed crack size falls as the crack grows.
  * Equation (P12): -length**(1 - n/2) + initial_length**(1 - n/2)
  *   length: crack size [length]
  *   initial_length: initial crack size [length]

@@ -305,8 +305,8 @@ size_t rice_crossing_log_vanmarcke_probability_array(
 
 /* Effective frequency.
  * Equation (M3): sqrt(m2)/sqrt(m0)
- *   m0: integral of omega**0 times the spectrum [stress^2]
- *   m2: integral of omega**2 times the spectrum [stress^2 time^-2]
+ *   m0: moment 0 of the spectrum in omega [stress^2]
+ *   m2: moment 2 of the spectrum in omega [stress^2 time^-2]
  * Domain: m0 > 0; m0 < inf; m2 > 0; m2 < inf.
  */
 double rice_crossing_effective_frequency(double m0, double m2);
@@ -317,9 +317,9 @@ size_t rice_crossing_effective_frequency_array(
 
 /* Vanmarcke's bandwidth parameter.
  * Equation (M4): sqrt(1 - m1**2/(m0*m2))
- *   m0: integral of omega**0 times the spectrum [stress^2]
- *   m1: integral of omega**1 times the spectrum [stress^2 time^-1]
- *   m2: integral of omega**2 times the spectrum [stress^2 time^-2]
+ *   m0: moment 0 of the spectrum in omega [stress^2]
+ *   m1: moment 1 of the spectrum in omega [stress^2 time^-1]
+ *   m2: moment 2 of the spectrum in omega [stress^2 time^-2]
  * Domain: m0 > 0; m0 < inf; m1 > 0; m1 < inf; m2 > 0; m2 < inf.
  * Outside the support: 0 where m1**2 >= m0*m2.
  */

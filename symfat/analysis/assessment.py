@@ -181,8 +181,7 @@ def _warnings(
     if level < mean + _LOW_LEVEL * std:
         warnings.append(
             f"The level is {(level - mean) / std:.2g} standard deviations from the mean. The three estimates are "
-            "for rare "
-            "crossings of a high level, and leave out the chance of starting above it."
+            "for rare crossings of a high level, and leave out the chance of starting above it."
         )
     parted = [count for count in counts if _part(count, process, bandwidth)]
     if parted:
@@ -190,8 +189,8 @@ def _warnings(
         verdict = "too hopeful" if worst.counted > worst.predicted else "too cautious"
         warnings.append(
             f"Counted and predicted crossings part: {worst.counted} against {worst.predicted:.3g} at "
-            f"{worst.level:.4g}. The "
-            f"record does not behave as a stationary Gaussian load, and these probabilities may be {verdict}."
+            f"{worst.level:.4g}. The record does not behave as a stationary Gaussian load, and these "
+            f"probabilities may be {verdict}."
         )
     return warnings
 

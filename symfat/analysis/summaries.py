@@ -32,8 +32,7 @@ def describe_fit(result: "SnFit") -> str:
     ]
     body = [
         f"{len(specimens.stress)} specimens, {specimens.runout.sum()} run-outs. The limit is the mean endurance "
-        "limit at "
-        f"{result.base_cycles:g} cycles{unit and ', in' + unit};\nV is its coefficient of variation.",
+        f"limit at {result.base_cycles:g} cycles{unit and ', in' + unit};\nV is its coefficient of variation.",
         "\n".join(table(("law", "limit", "m", "V", "shape", "log-likelihood", "AIC"), ranking)),
     ]
     if best.profile_intervals:

@@ -182,7 +182,7 @@ def report(
     format: Annotated[str, typer.Option(help="html or latex.")] = "html",
     time_limit: TimeLimit = 30,
 ) -> None:
-    """Write the report: HTML that works offline, or LaTeX."""
+    """Write the report: offline HTML, for which the kernels are checked too, or the derivation as LaTeX."""
     from symfat.cli import derivation_views
 
     with progress_bar() as progress:

@@ -13,7 +13,7 @@ from symfat.reference.scoring import BAR
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.formulas import Formula, formulas_of
-from symfat.symbolic.typesetting import for_terminal, how_it_follows
+from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
 from symfat.symbolic.verdicts import STATUSES, Verification
 
 
@@ -110,10 +110,10 @@ def summary(verifications: Sequence[Verification], checks: Sequence[Check] | Non
             ]
         )
     print_table(["derivation", *STATUSES, "errata", *(["kernels", *targets] if targets else [])], rows)
-    say(
-        "errata: how many were refuted, as they should be."
-        + f" {', '.join(targets)}: worst score (bar {BAR:g})." * bool(targets)
-    )
+    if any(result.errata for result in verifications):
+        say("errata: how many were refuted, as they should be.")
+    if targets:
+        say(f"{', '.join(targets)}: worst score (bar {BAR:g}).")
     for verdict in (verdict for result in verifications for verdict in result.failures):
         say("\n" + verdict.explained(), colour="red")
     for check in checks or ():
@@ -183,3 +183,4 @@ def _failed_scores(check: Check) -> None:
                     f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "
                     f"{score.command}"
                 )
+                say("    remedy:    give the kernel a stable= form, or check it over= a narrower range")

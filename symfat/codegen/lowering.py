@@ -7,11 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.functions import definition_of, times_exp
+from symfat.symbolic.functions import definition_of, polynomial, times_exp
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.relations import Relation
 
 _LONGEST_PRODUCT = 8
+_RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +86,14 @@ class Graph:
             return self._piecewise(e)
         if isinstance(e, sp.Max | sp.Min | sp.sign | sp.Heaviside):
             return self(e.rewrite(sp.Piecewise, deep=False))
-        if isinstance(e, sp.factorial | sp.binomial | sp.beta | sp.coth | sp.sech | sp.csch):
+        if e.func in _RECIPROCALS:
+            return self.node("/", self.number(1.0), self(_RECIPROCALS[e.func](e.args[0])))
+        if isinstance(e, sp.factorial | sp.binomial | sp.beta):
             return self(definition_of(e))
         if isinstance(e, times_exp) and (hoisted := self._with_hoisted_exponential(*e.args)) is not None:
             return hoisted
+        if isinstance(e, polynomial):
+            return self._by_horners_rule(self(e.args[0]), e.args[1:])
         if isinstance(e, sp.polygamma) and e.args[0] == 0:
             return self.node("call", self(e.args[1]), detail="digamma")
         return self.node("call", *map(self, e.args), detail=e.func.__name__)
@@ -100,6 +105,14 @@ class Graph:
             return None
         half = exponent / 2
         return self.node("*", self.node("*", self(self._first), self(times_exp(rest, half))), self(sp.exp(half)))
+
+    def _by_horners_rule(self, x: Node, coefficients: tuple[Expr, ...]) -> Node:
+        if not any(coefficients[1::2]) and len(coefficients) > 1:
+            return self._by_horners_rule(self.node("*", x, x), coefficients[::2])
+        total = self(coefficients[-1])
+        for coefficient in reversed(coefficients[:-1]):
+            total = self.node("-" if coefficient < 0 else "+", self.node("*", total, x), self(abs(coefficient)))
+        return total
 
     def _piecewise(self, e: Expr) -> Node:
         result = self.number(float("nan"))

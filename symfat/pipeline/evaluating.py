@@ -70,6 +70,8 @@ def _in_order(formula: Formula, given: Mapping[str, float]) -> list[float]:
     } | {argument.keyword: argument.keyword for argument in formula.arguments}
     for name in given:
         if name not in spellings:
+            for keyword in (a.keyword for a in formula.arguments if a.symbol.name == name):
+                raise InputError(f"In {formula.name}, {name} is called {keyword}. Write {keyword}=VALUE.")
             raise unknown(f"argument of {formula.name} named", name, (a.keyword for a in formula.arguments))
     known = {a.keyword: a.default for a in formula.arguments if a.default is not None}
     known |= {spellings[name]: value for name, value in given.items()}

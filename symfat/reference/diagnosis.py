@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.symbolic.formulas import Formula
+from symfat.symbolic.functions import times_exp
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at
 
@@ -45,9 +46,12 @@ def culprit(formula: Formula, expression: Expr, point: Point, condition: float) 
     harm, loss, node = max(suspects, key=lambda suspect: suspect[0], default=(0.0, 0.0, expression))
     if harm <= _HARMLESS * (1 + condition):
         return "no subexpression cancels here, so the code differs from the derivation or a function is inaccurate"
+    text = formula.in_keywords(node.replace(times_exp, lambda factor, exponent: factor * sp.exp(exponent)))
     if loss in (0, math.inf):
-        return f"{formula.in_keywords(node)} {'overflows' if loss else 'underflows'}"
-    return f"{formula.in_keywords(node)} cancels and loses {min(math.log10(loss), 16):.0f} of 16 digits"
+        return f"{text} {'overflows' if loss else 'underflows'}"
+    if loss < _HARMLESS:
+        return f"{text} is rounded, and the result magnifies that {harm:.0e} times"
+    return f"{text} cancels and loses {min(math.log10(loss), 16):.0f} of 16 digits"
 
 
 def _influence(node: Expr, expression: Expr, point: Point) -> float:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 392, 30, 200
 _FLOOR, _CEILING = -17, 0
+# Decades between two ticks.
+_STEPS = (1, 2, 5, 10, 20, 50, 100, 150)
 
 
 @dataclass(frozen=True)
@@ -17,11 +19,12 @@ class Layout:
 def layout(errors: dict[str, list[tuple[float, float]]]) -> Layout:
     """`errors` has, for each implementation, pairs of the exact value and the relative error."""
     sizes = [math.log10(abs(value)) for pairs in errors.values() for value, _ in pairs] or [0.0]
-    step = max(1, math.ceil((math.ceil(max(sizes)) - math.floor(min(sizes))) / 4))
-    low = math.floor(min(sizes))
+    step = next((s for s in _STEPS if math.ceil(max(sizes) / s) - math.floor(min(sizes) / s) <= 5), _STEPS[-1])
+    low = step * math.floor(min(sizes) / step)
+    high = max(step * math.ceil(max(sizes) / step), low + step)
 
     def x(decade: float) -> int:
-        return round(_LEFT + (decade - low) / (4 * step) * (_RIGHT - _LEFT))
+        return round(_LEFT + (decade - low) / (high - low) * (_RIGHT - _LEFT))
 
     def y(decade: float) -> int:
         return round(_BOTTOM - (min(max(decade, _FLOOR), _CEILING) - _FLOOR) / (_CEILING - _FLOOR) * (_BOTTOM - _TOP))
@@ -30,5 +33,5 @@ def layout(errors: dict[str, list[tuple[float, float]]]) -> Layout:
         name: sorted({(x(math.log10(abs(value))), y(math.log10(error) if error else _FLOOR)) for value, error in pairs})
         for name, pairs in errors.items()
     }
-    across = [(x(decade), f"1e{decade}") for decade in range(low, low + 4 * step + 1, step)]
+    across = [(x(decade), f"1e{decade}" if decade else "1") for decade in range(low, high + 1, step)]
     return Layout(marks, across, [(y(decade), f"1e{decade}" if decade else "≥ 1") for decade in range(0, _FLOOR, -4)])

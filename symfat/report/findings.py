@@ -1,15 +1,20 @@
 """All that a report is given about one derivation."""
 
 import itertools
+import re
 from dataclasses import dataclass
 from typing import Any
 
+import sympy as sp
+
 from symfat.reference.checking import Check
 from symfat.symbolic import Derivation, Step
-from symfat.symbolic.dimensions import describe, powers_of
-from symfat.symbolic.quantities import Quantity
+from symfat.symbolic.dimensions import powers_of
+from symfat.symbolic.numeric.search import Counterexample
+from symfat.symbolic.quantities import Domain, Quantity
+from symfat.symbolic.relations import by_name
 from symfat.symbolic.steps import Erratum
-from symfat.symbolic.typesetting import latex
+from symfat.symbolic.typesetting.tex import latex
 from symfat.symbolic.verdicts import Verdict, Verification
 
 
@@ -40,13 +45,39 @@ class Findings:
         return self.paper._illegible
 
     @property
-    def symbols(self) -> list[tuple[str, Quantity, str]]:
-        """Each symbol in LaTeX, with its quantity and its dimension."""
+    def names(self) -> set[str]:
+        return {quantity.name for quantity in self.paper._quantities.values()}
+
+    @property
+    def symbols(self) -> list[tuple[str, str, str, str]]:
+        """Each symbol's LaTeX and its meaning, then its dimension and its domain in LaTeX."""
         return [
-            (
-                latex(name(*quantity.variables) if quantity.variables else name),
-                quantity,
-                describe(powers_of(quantity.dimension)),
-            )
-            for name, quantity in self.paper._quantities.items()
+            (latex(name(*q.variables) if q.variables else name), q.meaning, _dimension(q), _domain(q.domain))
+            for name, q in self.paper._quantities.items()
         ]
+
+    def point(self, example: Counterexample) -> list[str]:
+        """Where a counterexample lies, as equations in LaTeX."""
+        return [f"{latex(sp.Symbol(name))} = {_number(value)}" for name, value in example.point.items()]
+
+
+def _number(value: float) -> str:
+    return re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", repr(value).removesuffix(".0"))
+
+
+def _dimension(quantity: Quantity) -> str:
+    powers, parts = powers_of(quantity.dimension), []
+    for base in by_name(powers):
+        power = powers[base]
+        exponent = "" if power == 1 else f"^{{{power if power.is_Rational else latex(power)}}}"
+        parts.append(rf"\text{{{base.name.replace('_', ' ')}}}{exponent}")
+    return r" \cdot ".join(parts) or "1"
+
+
+def _domain(domain: Domain) -> str:
+    interval = domain.interval
+    if domain.integer:
+        return rf"{interval.start}, {interval.start + 1}, \ldots"
+    if interval.end.is_infinite:
+        return r"\text{real}" if interval.start.is_infinite else latex(domain.bounds(sp.Symbol(""))[0]).strip()
+    return latex(interval)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import jinja2
-from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from symfat.codegen.modules import Routine
@@ -17,21 +16,20 @@ from symfat.reference.scoring import BAR
 from symfat.report import error_plot
 from symfat.report.exhibits import exhibits_of
 from symfat.report.findings import Findings
+from symfat.report.mathml import mathml
+from symfat.report.prose import pieces
 from symfat.symbolic.formulas import formulas_of
-from symfat.symbolic.typesetting import latex, step_latex
+from symfat.symbolic.typesetting.tex import latex, step_latex
 from symfat.symbolic.verdicts import STATUSES
 
 # Each verdict has a sign of its own, so that none is told by colour alone.
 _SIGNS = {"assumed": "○", "proved": "✓", "checked": "≈", "refuted": "✗", "undecided": "?"}
 
 
-def _mathml(tex: str, display: bool = False) -> Markup:
-    """Safe to embed, since a symbol's name can hold no markup and no other user text gets here."""
-    try:
-        markup = convert(tex, display="block" if display else "inline")
-    except Exception:  # The converter's errors share no base class.
-        return Markup("<code>{}</code>").format(tex)
-    return Markup(markup.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
+@jinja2.pass_context
+def _prose(context: jinja2.runtime.Context, text: str) -> Markup:
+    parts = pieces(text, context["found"].names)
+    return Markup().join(mathml(part) if is_symbol else part for part, is_symbol in parts)
 
 
 def _anchor(label: str) -> str:
@@ -47,7 +45,8 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        mathml=_mathml,
+        mathml=mathml,
+        prose=_prose,
         latex=latex,
         step_latex=step_latex,
         anchor=_anchor,
@@ -95,11 +94,7 @@ def _kernels(found: Findings) -> list[dict[str, Any]]:
         kernels.append(
             {
                 "formula": formula,
-                "routine": routine,
                 "stable": stable,
-                "arguments": list(
-                    zip(formula.arguments, map(latex, formula.symbols), routine.argument_notes, strict=True)
-                ),
                 "scores": scores,
                 "plot": error_plot.layout({score.target: score._errors for score in scores}),
                 "code": {name: target.listing(routine) for name, target in TARGETS.items()},

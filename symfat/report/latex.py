@@ -7,7 +7,9 @@ from sympy.printing.latex import greek_letters_set
 
 from symfat.files import MARK
 from symfat.report.findings import Findings
-from symfat.symbolic.typesetting import how_it_follows, latex, step_latex
+from symfat.report.prose import pieces
+from symfat.symbolic.typesetting.plain import how_it_follows
+from symfat.symbolic.typesetting.tex import latex, step_latex
 
 _ESCAPES = {
     **{c: f"\\{c}" for c in "&%$#_{}"},
@@ -55,6 +57,9 @@ def document(found: Findings) -> str:
         keep_trailing_newline=True,
     )
     environment.filters.update(text=_escaped, latex=latex, step_latex=step_latex, how_it_follows=how_it_follows)
+    environment.filters["prose"] = lambda text: "".join(
+        f"${part}$" if is_symbol else _escaped(part) for part, is_symbol in pieces(text, found.names)
+    )
     template = environment.get_template("document.tex.jinja")
     draft = template.render(found=found, mark=MARK, stand_ins=[])
     unusual = sorted(c for c in set(draft) - _ORDINARY if not c.isascii())

@@ -2,7 +2,18 @@
 
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import LENGTH, STRESS, TEMPERATURE, TIME, dimension
-from symfat.symbolic.functions import Phi, erfcx, erfcx_fall, expm1, exprel, log1p, log_Phi, pcfd, probit
+from symfat.symbolic.functions import (
+    Phi,
+    erfcx,
+    erfcx_fall,
+    expm1,
+    exprel,
+    log1p,
+    log_Phi,
+    normal_density,
+    pcfd,
+    probit,
+)
 from symfat.symbolic.relations import Eq
 from symfat.symbolic.rules import (
     bounding,
@@ -43,6 +54,7 @@ __all__ = [
     "integrating",
     "log1p",
     "log_Phi",
+    "normal_density",
     "pcfd",
     "probit",
     "satisfying",

@@ -19,7 +19,7 @@ from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
 from symfat.symbolic.rules import substituting
 from symfat.symbolic.steps import Approximation, Cost, Edge, Erratum, Kernel, Rule, Step
-from symfat.symbolic.typesetting import markdown
+from symfat.symbolic.typesetting.notebook import markdown
 
 FORMAT = 1
 _ORIGINS = ("paper", "extension", "reconstructed")
@@ -191,7 +191,7 @@ class Derivation:
             name=name,
             step=step,
             arguments=dict(zip(keywords, symbols, strict=True)),
-            summary=summary or step.note,
+            summary=summary or step.note or self._meaning_of(step) or name,
             using=tuple(using),
             log=log,
             outside=tuple(outside),
@@ -212,6 +212,10 @@ class Derivation:
 
     def _repr_markdown_(self) -> str:
         return markdown(self.title, self.steps)
+
+    def _meaning_of(self, step: Step) -> str:
+        quantity = self._quantities.get(step.lhs.func if isinstance(step.lhs, AppliedUndef) else step.lhs)
+        return "" if quantity is None else quantity.meaning[:1].upper() + quantity.meaning[1:]
 
     def _before(self, step: Step) -> list[Step]:
         return list(itertools.takewhile(lambda earlier: earlier.label != step.label, self._steps.values()))

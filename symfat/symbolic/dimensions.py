@@ -85,7 +85,7 @@ class Dimensions:
         self._fixed = dict(fixed or {})
 
     def check(self, relation: Relation) -> None:
-        self._common([relation.left, relation.right], "the two sides")
+        self._common([relation.left, relation.right], "The two sides")
 
     def of(self, node: Expr) -> Powers:
         if node == 0 or node in (sp.oo, -sp.oo):
@@ -97,9 +97,9 @@ class Dimensions:
         if node.is_Mul:
             return _product(map(self.of, node.args))
         if node.is_Add or isinstance(node, sp.Abs | sp.Max | sp.Min | hypot):
-            return self._common(node.args, "terms")
+            return self._common(node.args, "Terms")
         if node.is_Pow:
-            self._pure(node.exp, "the exponent")
+            self._pure(node.exp, "The exponent")
             return _raised(self.of(node.base), node.exp.xreplace(self._fixed))
         return self._of_operation(node)
 
@@ -108,7 +108,7 @@ class Dimensions:
             per = [_raised(self.of(variable), -count) for variable, count in node.variable_count]
             return _product([self.of(node.expr), *per])
         if isinstance(node, sp.Integral):
-            ranges = [self._common(limit, "a variable and its limit") for limit in node.limits]
+            ranges = [self._common(limit, "A variable and its limit") for limit in node.limits]
             return _product([self.of(node.function), *ranges])
         if isinstance(node, sp.Sum | sp.Limit | sp.Subs):
             return self.of(node.args[0])
@@ -116,7 +116,7 @@ class Dimensions:
             for piece in node.args:
                 for relational in piece.cond.atoms(sp.Rel):
                     self.check(Relation.of(relational))
-            return self._common([piece.expr for piece in node.args], "branches")
+            return self._common([piece.expr for piece in node.args], "Branches")
         if isinstance(node, sp.DiracDelta):
             return _raised(self.of(node.args[0]), sp.S.NegativeOne)
         if isinstance(node, sp.sign | sp.Heaviside):
@@ -125,7 +125,7 @@ class Dimensions:
         if isinstance(node, times_exp):
             return self.of(node.definition())
         for argument in node.args[:1] if isinstance(node, sp.Product) else node.args:
-            self._pure(argument, f"the argument of {node.func.__name__}")
+            self._pure(argument, f"The argument of {node.func.__name__}")
         return {}
 
     def _declared(self, node: Expr) -> Powers:

@@ -18,7 +18,7 @@ from symfat.symbolic.functions import Phi, definition_of, expm1
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
 from symfat.symbolic.steps import Edge, Kernel
-from symfat.symbolic.typesetting import plain_text
+from symfat.symbolic.typesetting.plain import plain_text
 
 _RANGE_WITHOUT_ADVICE = 1000
 

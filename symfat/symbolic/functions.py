@@ -10,6 +10,9 @@ from typing import Any, ClassVar
 import sympy as sp
 from sympy import Expr
 
+# SymPy's functions that are made of cases.
+KINKED = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside)
+
 
 class Special(sp.Function):  # type: ignore[misc]
     """A real function of real arguments."""
@@ -47,7 +50,7 @@ class Special(sp.Function):  # type: ignore[misc]
         return rf"{name}\left({arguments}\right){power}"
 
 
-def phi(z: Expr) -> Expr:
+def normal_density(z: Expr) -> Expr:
     """The standard normal density."""
     return sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi)
 
@@ -64,7 +67,7 @@ class Phi(Special):
         return {sp.S.Zero: sp.S.Half, sp.oo: sp.S.One, -sp.oo: sp.S.Zero}.get(z)
 
     def fdiff(self, argindex: int = 1) -> Expr:
-        return phi(self.args[0])
+        return normal_density(self.args[0])
 
 
 class probit(Special):
@@ -78,7 +81,7 @@ class probit(Special):
         return {sp.S.Half: sp.S.Zero, sp.S.One: sp.oo, sp.S.Zero: -sp.oo}.get(p)
 
     def fdiff(self, argindex: int = 1) -> Expr:
-        return 1 / phi(self)
+        return 1 / normal_density(self)
 
 
 class pcfd(Special):
@@ -109,7 +112,7 @@ class hazard(Special):
     always_positive = True
 
     def definition(self) -> Expr:
-        return phi(self.args[0]) / Phi(-self.args[0])
+        return normal_density(self.args[0]) / Phi(-self.args[0])
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return hazard_slope(self.args[0])
@@ -246,10 +249,23 @@ class times_exp(Special):
         return self.args[0] * sp.exp(self.args[1])
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        factor, exponent = map(printer._print, self.args)
-        return rf"\left[\left({factor}\right) \exp\left({exponent}\right)\right]" + (
-            "" if exp is None else f"^{{{exp}}}"
-        )
+        product = sp.Mul(*sp.Mul.make_args(self.args[0]), sp.exp(self.args[1], evaluate=False), evaluate=False)
+        return rf"\left[{printer._print(product)}\right]" + ("" if exp is None else f"^{{{exp}}}")
+
+
+class polynomial(Special):
+    """The polynomial in the first argument whose coefficients, lowest power first, are the others."""
+
+    def definition(self) -> Expr:
+        x, *coefficients = self.args
+        return sp.Add(*(coefficient * x**power for power, coefficient in enumerate(coefficients)))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"polynomial({printer._print(self.args[0])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        power = "" if exp is None else f"^{{{exp}}}"
+        return rf"\operatorname{{polynomial}}\left({printer._print(self.args[0])}\right){power}"
 
 
 def definition_of(call: Expr) -> Expr | None:
@@ -263,6 +279,8 @@ def definition_of(call: Expr) -> Expr | None:
         return 2 * Phi(-sp.sqrt(2) * x)
     if isinstance(call, sp.sinh | sp.cosh | sp.tanh | sp.coth | sp.sech | sp.csch):
         return call.rewrite(sp.exp, deep=False)
+    if isinstance(call, sp.sec | sp.csc):
+        return 1 / (sp.cos(x) if isinstance(call, sp.sec) else sp.sin(x))
     if isinstance(call, sp.factorial | sp.binomial | sp.beta):
         return call.rewrite(sp.gamma, piecewise=False, deep=False)
     if isinstance(call, sp.loggamma):

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from symfat.symbolic.algebra.decide import is_proved, is_smooth
 from symfat.symbolic.calculus.rewriting import Obligation
 from symfat.symbolic.numeric.search import QUICK, THOROUGH, Findings, search
-from symfat.symbolic.typesetting import plain_text
+from symfat.symbolic.typesetting.plain import plain_text
 from symfat.symbolic.verdicts import Verdict
 
 _FEWEST_AGREEMENTS = 40
@@ -22,13 +22,13 @@ def meet(obligation: Obligation) -> Verdict:
     """A verdict with no label."""
     claim, conditions = obligation.claim, obligation.conditions
     if claim.left.has(sp.nan, sp.zoo) or claim.right.has(sp.nan, sp.zoo):
-        return Verdict("", "undecided", f"{obligation.role}: undefined, as 0/0 is. Use a Limit there.")
+        return Verdict("", "undecided", f"{obligation.role}: undefined, as 0/0 is. Use a Limit there")
     if claim.op == "==" and claim.left.is_infinite and claim.left == claim.right:
         return Verdict("", "proved")
     findings = search(claim, conditions, QUICK)
     if findings.counterexample is None:
         if findings.is_empty:
-            return Verdict("", "undecided", "No point was found that meets the conditions. Do they contradict?")
+            return Verdict("", "undecided", f"{obligation.role}: no point meets the conditions, so they may contradict")
         if is_proved(claim, conditions):
             return Verdict("", "proved")
         findings = search(claim, conditions, THOROUGH)
@@ -44,6 +44,9 @@ def _without_proof(obligation: Obligation, findings: Findings) -> Verdict:
         return Verdict("", "refuted", role, counterexample=findings.counterexample)
     if findings.doubt:
         return Verdict("", "undecided", f"{role}: no proof, and {findings.doubt}")
+    if obligation.claim.op == "!=":
+        advice = f"samples could miss a zero of {plain_text(gap, {})}. Exclude it by a domain, or with given=Ne(...)"
+        return Verdict("", "undecided", f"{role}: no proof, and {advice}")
     if gap.has(AppliedUndef):
         return Verdict("", "undecided", f"{role}: no proof, and samples cannot cover an unknown function")
     if not is_smooth(gap, obligation.conditions):

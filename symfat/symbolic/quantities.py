@@ -47,12 +47,6 @@ class Domain:
         high = Relation(value, "<" if interval.right_open else "<=", interval.end)
         return tuple(bound for bound in (low, high) if bound.right.is_finite)
 
-    def __str__(self) -> str:
-        interval = self.interval
-        text = f"{'(' if interval.left_open else '['}{interval.start}, {interval.end}"
-        text += ")" if interval.right_open else "]"
-        return ("whole numbers in " if self.integer else "") + text.replace("oo", "inf")
-
 
 @dataclass(frozen=True)
 class Quantity:

@@ -26,7 +26,7 @@ _ITSELF = "the two sides"
 def _steps(*premises: Step) -> tuple[Step, ...]:
     for premise in premises:
         if not isinstance(premise, Step):
-            raise InputError(f"A rule takes steps, which assume() and derive() return, not {premise!r}.")
+            raise InputError(f"{premise!r} is not a step. Give what assume() or derive() returned, not its label.")
         if premise.approximation or premise.claim.op != "==":
             raise InputError(f"({premise.label}) is not an exact equation, so a rule cannot substitute it.")
     return premises
@@ -86,11 +86,11 @@ def solving(equation: Step, *premises: Step, among: Sequence[object] = ()) -> Ru
     branch = as_conditions(among)
 
     def oblige(step: Step, rewrite: Rewriter) -> None:
-        unknown = step.lhs
-        if not (unknown.is_Symbol or isinstance(unknown, AppliedUndef)):
-            raise DoesNotApply("Put what is solved for alone on the left side.")
+        unknown, beside = _unknown_of(step)
         rewrite = _with(rewrite, *premises)
-        solved = _with(rewrite, Premise(step.label, step.claim, ()))
+        if beside != 1:
+            rewrite.require(Relation(rewrite(beside), "!=", _ZERO), f"{beside}, which must not be 0")
+        solved = _with(rewrite, Premise(step.label, Relation(unknown, step.claim.op, step.rhs / beside), ()))
         solved.require(equation.claim.map(solved), f"({equation.label}) with the solution put in")
         for condition in (
             *equation.given,
@@ -102,9 +102,24 @@ def solving(equation: Step, *premises: Step, among: Sequence[object] = ()) -> Ru
         slope = anywhere(equation.claim.gap).diff(unknown)
         valid = [need.claim for need in anywhere.needs if need.claim.gap.has(unknown)]
         rewrite = replace(rewrite, conditions=(*rewrite.conditions, *valid, *branch))
-        _one_sign(slope, rewrite, f"the root is unique only if ({equation.label}) is monotone; see among=")
+        role = f"the slope of ({equation.label}), which must keep one sign for the root to be unique (see among=)"
+        # A factor that is the same for every value of the unknown may have either sign.
+        steady, moving = sp.factor_terms(slope).as_independent(unknown, as_Add=False)
+        if sign_of(steady, rewrite.region(slope), strict=True) is None:
+            rewrite.require(Relation(steady, "!=", _ZERO), role)
+            slope = moving
+        _one_sign(slope, rewrite, role)
 
     return Rule("solve", _steps(equation, *premises), oblige, defines=False)
+
+
+def _unknown_of(step: Step) -> tuple[Expr, Expr]:
+    """What a claim solves for, and the factor beside it, as in s_1 / s_2 = ..."""
+    for factor in step.lhs.as_ordered_factors() if step.claim.op == "==" else ():
+        beside = step.lhs / factor
+        if (factor.is_Symbol or isinstance(factor, AppliedUndef)) and not beside.has(factor):
+            return factor, beside
+    raise DoesNotApply("Write an equation with what is solved for on the left side, alone or as a factor.")
 
 
 def separating(ode: Step, *premises: Step, start: tuple[Expr, Expr]) -> Rule:

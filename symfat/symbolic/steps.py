@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.calculus.rewriting import Premise, Rewriter
 from symfat.symbolic.relations import Conditions, Relation
-from symfat.symbolic.typesetting import step_latex
+from symfat.symbolic.typesetting.tex import step_latex
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,10 @@
 """Verdicts for the steps and errata of a derivation."""
 
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
+from symfat.symbolic.advice import heads, with_advice
 from symfat.symbolic.calculus.rewriting import DoesNotApply, Rewriter
 from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.derivation import Derivation
@@ -40,8 +39,9 @@ def judge(paper: Derivation, step: Step, time_limit: float = TIME_LIMIT) -> Verd
         for relation in (step.claim, *step.given):
             dimensions.check(relation)
     except DimensionMismatch as mismatch:
-        verdict = replace(verdict, status="refuted", reason=str(mismatch))
-    premises = tuple(ancestor.label for ancestor in step.ancestors() if ancestor.rule is None)
+        verdict = replace(verdict, status="refuted", reason=f"{mismatch}.")
+    ancestors = set(step.ancestors())
+    premises = tuple(earlier.label for earlier in paper.steps if earlier in ancestors and earlier.rule is None)
     return replace(verdict, label=step.label, premises=premises, location=step.location)
 
 
@@ -56,7 +56,7 @@ def judge_algebra(paper: Derivation, step: Step, time_limit: float) -> Verdict:
                 return _measure(step, step.approximation, paper._rewriter(step, step.premises))
             rewrite = paper._rewriter(step)
             step.rule.oblige(step, rewrite)
-            return _with_advice(paper, step, rewrite)
+            return _worst_verdict(paper, step, rewrite)
     except OutOfTime:
         reason = f"No verdict in {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
     except (DoesNotApply, NoValue) as obstacle:
@@ -66,29 +66,17 @@ def judge_algebra(paper: Derivation, step: Step, time_limit: float) -> Verdict:
     return Verdict("", "undecided", reason)
 
 
-def _with_advice(paper: Derivation, step: Step, rewrite: Rewriter) -> Verdict:
+def _worst_verdict(paper: Derivation, step: Step, rewrite: Rewriter) -> Verdict:
     """The worst verdict on the rule's obligations, with the likeliest remedy."""
     worst = Verdict("", "proved")
     for need in dict.fromkeys(rewrite.needs):
         verdict = meet(need)
+        if verdict.status not in STANDING:
+            verdict = with_advice(paper, step, need, verdict)
         if verdict.status == "refuted":
-            return replace(verdict, reason=f"Fails on {verdict.reason}.{_advice(paper, step, need.claim.gap, verdict)}")
+            return verdict
         worst = max(worst, verdict, key=lambda v: _SEVERITY.index(v.status))
     return worst
-
-
-def _advice(paper: Derivation, step: Step, gap: sp.Expr, verdict: Verdict) -> str:
-    if " needs " in verdict.reason:
-        return " If that is meant to hold, add it to given=."
-    for earlier in paper._before(step):
-        if earlier.defined in _heads(gap) and earlier not in step.premises:
-            return f" {earlier.defined} is defined by ({earlier.label}), which the rule does not list."
-    example = verdict.counterexample
-    if example is not None and (negative := [name for name, value in example.point.items() if value < 0]):
-        return f" If {negative[0]} cannot be negative, say so in its domain or with given=."
-    if example is not None and "not real" in example.residual:
-        return " A root or a logarithm has a negative argument there. State its sign with given=."
-    return ""
 
 
 def _in_the_light_of_premises(step: Step, verdict: Verdict, earlier: dict[Step, Verdict]) -> Verdict:
@@ -122,7 +110,7 @@ def _measure(step: Step, claim: Approximation, rewrite: Rewriter) -> Verdict:
     kind = "relative" if claim.relative else "absolute"
     reason = (
         f"An approximation is measured, not proved: the largest {kind} error found is {size:.3g} (claimed "
-        f"{claim.within:g}), at " + ", ".join(f"{name} = {value:.4g}" for name, value in where.items())
+        f"{claim.within:g}), at " + ", ".join(f"{name} = {value:.4g}" for name, value in where.items()) + "."
     )
     if size <= claim.within:
         return Verdict("", "checked", reason, measured_error=size)
@@ -146,16 +134,12 @@ def _judge_erratum(paper: Derivation, erratum: Erratum, steps: dict[Step, Verdic
 def _with_definitions(paper: Derivation, erratum: Erratum, time_limit: float) -> Verdict:
     """Two right sides may differ only in that one uses an abbreviation. That refutes nothing."""
     sides = erratum.printed.claim.gap, erratum.corrected.claim.gap
-    in_one = _heads(sides[0]) ^ _heads(sides[1])
+    in_one = heads(sides[0]) ^ heads(sides[1])
     definitions = [step for step in paper.steps if step.defined in in_one]
     if not definitions:
         return Verdict("", "undecided")
     rule = substituting(*erratum.printed.premises, erratum.corrected, *definitions)
     return judge_algebra(paper, replace(erratum.printed, rule=rule), time_limit)
-
-
-def _heads(expression: sp.Expr) -> set[Any]:
-    return {*expression.free_symbols, *(call.func for call in expression.atoms(AppliedUndef))}
 
 
 def _cost(paper: Derivation, erratum: Erratum) -> str:

@@ -50,6 +50,23 @@ PRINTED = {
     ),
     "log_gamma": (lambda x, y, z, p: log(gamma(x)), {"x": (3, 1e9)}, "loggamma"),
     "upper_quantile": (lambda x, y, z, p: probit(1 - p), {}, "probit"),
+    "versine": (lambda x, y, z, p: 1 - sp.cos(z), {"z": TAIL}, "sin(x / 2)"),
+    "tanh_tail": (lambda x, y, z, p: 1 - sp.tanh(z), {"z": TAIL}, "logistic"),
+    "less_its_sine": (lambda x, y, z, p: z - sp.sin(z), {"z": TAIL}, "u**3 polynomial"),
+    "relaxation": (lambda x, y, z, p: x - y * (1 - exp(-x / y)), {"x": SMALL}, "u**2 polynomial"),
+    "two_stages": (lambda x, y, z, p: 1 - (1 + x * y) * exp(-x * y), {"x": SMALL}, "u**2 polynomial"),
+    "langevin": (lambda x, y, z, p: sp.coth(x) - 1 / x, {"x": SMALL}, "u**3 polynomial"),
+    "strip_yield": (lambda x, y, z, p: log(sp.sec(sp.pi * p / 2)), {}, "u**2 polynomial"),
+    "weibull_variance": (
+        lambda x, y, z, p: y**2 * gamma(1 + 2 / x) - y**2 * gamma(1 + 1 / x) ** 2,
+        {"x": (0.2, 10, 1e9)},
+        "u**2 polynomial",
+    ),
+    "loglogistic_variation": (
+        lambda x, y, z, p: sqrt(sp.tan(sp.pi / x) / (sp.pi / x) - 1),
+        {"x": (2.1, 10, 1e9)},
+        "u**3 polynomial",
+    ),
 }
 
 
@@ -94,10 +111,9 @@ def test_a_form_by_hand_is_proved_region_by_region(tmp_path):
 
 
 def test_a_loss_that_no_rewrite_knows_is_found_and_named():
-    (result,) = symfat.check(
-        paper_of({"rest": (lambda x, y, z, p: x - sp.sin(x), {"x": (1e-6, 1)})}), points=30, target="numpy"
-    )
-    assert result.scores[0].problem.startswith("x - sin(x) cancels")
+    rest = (lambda x, y, z, p: sp.atan(x) - sp.pi / 2, {"x": (1, 1e9)})
+    (result,) = symfat.check(paper_of({"rest": rest}), points=30, target="numpy")
+    assert result.scores[0].problem.startswith("atan(x) - pi/2 cancels")
 
 
 def test_only_three_built_in_forms_are_by_hand():
@@ -110,7 +126,7 @@ def test_only_three_built_in_forms_are_by_hand():
     assert by_hand == ["first_passage.sf", "first_passage.logcdf", "first_passage.logsf"]
 
 
-@pytest.mark.parametrize("example", ["birnbaum_saunders", "narrow_band_miner"])
+@pytest.mark.parametrize("example", ["birnbaum_saunders", "narrow_band_miner", "weakest_link"])
 def test_examples_hold_with_no_form_by_hand(example, root):
     path = root / "examples" / f"{example}.py"
     assert "stable=" not in path.read_text()

@@ -71,6 +71,19 @@ def test_a_wrong_step_is_located_and_earlier_output_stays_whole(cli):
     [
         ('paper.derive("1", Eq(sqrt(z**2), z), by=substituting())', 1, "If z cannot be negative, say so in its domain"),
         ('paper.assume("1", Eq(y, x))\npaper.derive("2", Eq(2*y, 2*x), by=substituting())', 1, "y is defined by (1)"),
+        ('paper.derive("1", Eq(log(1 - x), log((1 - x)**2) / 2), by=substituting())', 1, "Narrow the domain of x"),
+        (
+            'f = paper.function("f", x, "")\npaper.assume("1", Eq(f(x), 1))\n'
+            'paper.derive("2", Eq(Integral(f(x), (x, 0, 1)), 1), by=integrating())',
+            1,
+            "f is defined by (1)",
+        ),
+        ('paper.assume("1", Eq(y, x ^ 2))', 2, "Write a power with **"),
+        ('import math\npaper.assume("1", Eq(y, math.exp(x)))', 2, "Import functions from sympy"),
+        ('import numpy\npaper.assume("1", Eq(y, numpy.exp(x)))', 2, "Import functions from sympy"),
+        ('paper.assume("1", Eq(y, x(z + 1)))', 2, "write * for a product"),
+        ('paper.assume("1", Eq(y, x), given=1 < z < 2)', 2, "Write each inequality alone"),
+        ('paper.kernel("f", "1", [x])', 2, "not its label"),
         ('paper.assume("1", Eq(y, Symbol("q")))', 2, 'mine.py:7: q is not declared. Make it with paper.symbol("q"'),
         ('paper.assume("1", Eq(y, q))', 2, "mine.py:7: NameError"),
         ('paper.assume("1", Eq(y, 0.5 * x))', 2, 'Write Rational("0.5")'),

@@ -77,4 +77,4 @@ print(len(files), [str(p) for p, t in files.items() if (folder / p).read_bytes()
 def test_every_package_is_in_the_wheel(root):
     listed = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {".".join(path.parent.relative_to(root).parts) for path in (root / "symfat").rglob("__init__.py")}
-    assert set(listed) == found | {"symfat.derivations", "symfat.generated"}
+    assert set(listed) == found | {"symfat.derivations", "symfat.generated", "symfat.generated.c"}

@@ -48,6 +48,10 @@ TRUE = [
     lambda x, y, p: Eq(Integral(sqrt(1 - x) * log(1 - x), (x, 0, 1)), Rational(-4, 9)),
     lambda x, y, p: Eq(Integral(sqrt(2 - x) * sqrt(1 / (2 - x)), (x, 0, 1)), 1),
     lambda x, y, p: Eq(Integral(exp(-((x - 10**6) ** 2) / (2 * 10**8)), (x, -oo, oo)), 10**4 * sqrt(2 * sp.pi)),
+    lambda x, y, p: Eq(Integral(sp.Max(2 * x / p, 0) ** p, (x, -p / 2, p / 2)), p / (2 * p + 2)),
+    lambda x, y, p: Eq(Integral(Abs(1 - 2 * x), (x, 0, 2)), Rational(5, 2)),
+    lambda x, y, p: Eq(Integral(sp.Min(x, -p), (x, 0, 1)), -p),
+    lambda x, y, p: Eq(Integral((x - p) ** 2 * x ** (p - 1) * exp(-x), (x, 0, oo)), sp.gamma(p + 1)),
     lambda x, y, p: Eq(Limit(p * log(p), p, 0), 0),
     lambda x, y, p: Eq(Limit((1 + x / p) ** p, p, oo), exp(x)),
 ]
@@ -64,6 +68,7 @@ FALSE = [
     lambda x, y, p: Eq(Integral(sqrt(1 - x) * log(1 - x), (x, 0, 1)), 0),
     lambda x, y, p: Eq(Integral(sqrt(2 - x) * sqrt(1 / (2 - x)), (x, 0, 1)), -1),
     lambda x, y, p: Eq(Integral(exp(-((x - 10**6) ** 2) / (2 * 10**8)), (x, -oo, oo)), 0),
+    lambda x, y, p: Eq(Integral(Abs(1 - 2 * x), (x, 0, 2)), 2),
     lambda x, y, p: sp.Le(x**2, exp(x), evaluate=False),
 ]
 NOT_TO_BE_ACCEPTED = [
@@ -71,6 +76,8 @@ NOT_TO_BE_ACCEPTED = [
     lambda x, y, p: Eq(Integral(1 / (2 + sp.cos(x)), (x, 0, 2 * sp.pi)), 0),
     lambda x, y, p: Eq(Abs(sp.cos(p / 10**6) + Rational(999999, 10**6)), sp.cos(p / 10**6) + Rational(999999, 10**6)),
     lambda x, y, p: Eq(Limit(Abs(x) / x, x, 0, "+-"), 1),
+    lambda x, y, p: Eq(Integral(sp.Max(x, p), (x, 0, 1)), (1 + p**2) / 2),
+    lambda x, y, p: sp.Ne(x**3, 2, evaluate=False),
     lambda x, y, p: Eq(exp(x), exp(x)),
 ]
 
@@ -96,6 +103,30 @@ def test_false_claims_are_refuted_with_a_counterexample(paper, claim):
 @pytest.mark.parametrize("claim", NOT_TO_BE_ACCEPTED)
 def test_what_cannot_be_certified_does_not_stand(paper, claim):
     assert status_of(paper, claim).status in ("refuted", "undecided")
+
+
+@pytest.mark.parametrize(("has_condition", "status"), [(True, "proved"), (False, "undecided")])
+def test_a_root_is_unique_whatever_the_sign_of_a_parameter_that_is_not_zero(paper, has_condition, status):
+    x, p, m = paper.symbol("x", ""), paper.symbol("p", ""), paper.symbol("m", "", domain="real")
+    given = [sp.Ne(m, 0)] * has_condition
+    paper.derive("2", Eq(x, p ** (1 / m)), by=solving(paper.assume("1", Eq(x**m, p))), given=given)
+    assert last(paper).status == status
+
+
+@pytest.mark.parametrize(("power", "status"), [(1, "proved"), (-1, "refuted")])
+def test_solving_for_a_ratio(paper, power, status):
+    a, b, v, m = (paper.symbol(name, "") for name in "abvm")
+    paper.derive("2", Eq(a / b, v ** (power / m)), by=solving(paper.assume("1", Eq(a**m, v * b**m))))
+    assert last(paper).status == status
+
+
+def test_a_counterexample_names_the_function_that_stood_in_for_an_unknown_one(paper):
+    x = paper.symbol("x", "")
+    f = paper.function("f", x, "")
+    paper.derive("1", Eq(f(x), f(2 * x)), by=substituting())
+    example = last(paper).counterexample
+    stand_in = sp.sympify(example.functions[0].removeprefix("f(x) = "))
+    assert float(stand_in.subs("x", example.point["x"])) == pytest.approx(float(example.left))
 
 
 def test_agreement_is_never_called_a_proof(paper):

@@ -1,7 +1,8 @@
 """The form of a formula that floating point can evaluate.
 
 The rewrites only propose. A proposal is applied if the prover shows it equal to what it replaces over the
-kernel's interior, so a wrong or ill-conditioned guess can cost accuracy but never correctness.
+kernel's interior, so a wrong or ill-conditioned guess can cost accuracy but never correctness. A series
+is no identity, and brings its own bound.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,12 +12,13 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Expr
 
-from symfat.codegen.stable import differences, logarithms, products, ranges
+from symfat.codegen.stable import differences, logarithms, products, ranges, series
 from symfat.codegen.stable.shapes import Proposal, Signs
 from symfat.errors import InputError, VerificationError
 from symfat.symbolic.algebra.decide import is_zero
 from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.formulas import Formula, slope
+from symfat.symbolic.functions import polynomial
 from symfat.symbolic.numeric.search import QUICK, search
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Edge
@@ -45,6 +47,10 @@ class StableForm:
     expression: Expr
     edges: tuple[Edge, ...]
     rewrites: tuple[str, ...]
+
+    @property
+    def has_series(self) -> bool:
+        return bool(self.expression.has(polynomial))
 
 
 class _Pass:
@@ -77,8 +83,18 @@ class _Pass:
                     return proposal.result
         return None
 
+    def _with_series(self, node: Expr, is_a_factor: bool = True) -> Expr:
+        """Outermost first, so that one polynomial covers every cancellation inside it."""
+        if node.is_Atom or node.is_number or isinstance(node, sp.Rel):
+            return node
+        if (proposal := series.near_zero(node, self._signs, is_a_factor)) is None:
+            passes_on = is_a_factor and (node.is_Mul or (node.is_Pow and node.exp.is_number))
+            return _rebuilt(node, lambda part: self._with_series(part, passes_on))
+        self.applied += proposal.identities
+        return proposal.result
+
     def finish(self, expression: Expr) -> Expr:
-        gathered = self.run(expression, _AGAINST_OVERFLOW)
+        gathered = self.run(self._with_series(expression), _AGAINST_OVERFLOW)
         shared = self.run(ranges.with_shared_logarithms(gathered, self._signs), _AGAINST_OVERFLOW)
         return self.run(shared, (ranges.guarded_logarithms,), repeat=False)
 

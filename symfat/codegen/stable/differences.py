@@ -59,7 +59,11 @@ def _known_complement(x: Expr) -> Iterator[Proposal]:
         yield propose(logistic(-x.args[0]), "1 - logistic(u) = logistic(-u)")
     if isinstance(-x, expm1):
         yield propose(sp.exp((-x).args[0]), "1 + expm1(u) = exp(u)")
+    if isinstance(x, sp.cos):
+        yield propose(2 * sp.sin(x.args[0] / 2) ** 2, "1 - cos(x) = 2 sin(x / 2)**2")
     for direction in (1, -1):
+        if isinstance(direction * x, sp.tanh):
+            yield propose(2 * logistic(-2 * direction * (direction * x).args[0]), "1 - tanh(x) = 2 logistic(-2 x)")
         if isinstance(direction * x, sp.erf):
             z = direction * sp.sqrt(2) * (direction * x).args[0]
             yield propose(2 * Phi(-z), "1 - erf(x) = 2 Phi(-sqrt(2) x)")
@@ -72,7 +76,9 @@ def _is_near_one_somewhere(factor: Expr) -> bool:
 
 
 def _exponential_complement(first: Expr, ratio: Expr, sign: Signs) -> Iterator[Proposal]:
-    if not all(map(_is_near_one_somewhere, factors_of(ratio))) or isinstance(ratio, Phi) or sign(ratio) != 1:
+    # Beside an exponential, 1 + y itself will do, as in the tail of a gamma law.
+    factors = [f for f in factors_of(ratio) if past_one(f) is None or not count_exponentials(ratio)]
+    if not all(map(_is_near_one_somewhere, factors)) or isinstance(ratio, Phi) or sign(ratio) != 1:
         return
     if first.has(Phi):
         return

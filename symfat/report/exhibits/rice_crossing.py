@@ -40,4 +40,5 @@ def exhibits(kernels: Any) -> Iterator[Exhibit]:
             f"The paper gives no values, so these are ours: a flat spectrum from {band[0]} to {band[1]} Hz and a level "
             f"{_DEVIATIONS} standard deviations up. Curve 3, which the paper sketches, is the 99 % band of {_PATHS:,} "
             "simulated Gaussian paths, counting those that start below the level.",
+            loc="upper right" if band[0] < 0.5 else (0.58, 0.24),
         )

@@ -21,9 +21,8 @@ def exhibits(kernels: Any) -> Iterator[Exhibit]:
         axes,
         "Stress against strength",
         "Values are ours: strength 400 ± 30 MPa, stress 280 ± 40 MPa. The index is "
-        f"{kernels.reliability_index(*strength, *stress):.3g} "
-        f"and the probability of failure {kernels.failure_probability(*strength, *stress):.2g}. That is not the "
-        "area of the "
-        "overlap, which only shows where failures come from.",
+        f"{kernels.reliability_index(*strength, *stress):.3g} and the probability of failure "
+        f"{kernels.failure_probability(*strength, *stress):.2g}. That is not the area of the overlap, which only "
+        "shows where failures come from.",
         loc="upper left",
     )

@@ -189,13 +189,16 @@ class Converter:
         orders = tuple(node.variables.count(argument) for argument in call.args)
         return self.field.call(Generator("call", tuple(map(self, call.args)), (call.func, orders)))
 
+    def _known_quantiles(self) -> list[tuple[Ratio, Ratio]]:
+        """Each z that the field can already pair with its Phi(z)."""
+        field = self.field
+        pairs = [(field.number(0), field.number(fmpq(1, 2)))]
+        pairs += [(field.variable(index), g.arguments[0]) for index, g in field.of_kind("probit")]
+        return pairs + [(g.arguments[0], field.variable(index)) for index, g in field.of_kind("Phi")]
+
     def _normal_distribution(self, z: Ratio) -> Ratio:
         field = self.field
-        if field.is_zero(z):
-            return field.number(fmpq(1, 2))
-        pairs = [(field.variable(index), g.arguments[0]) for index, g in field.of_kind("probit")]
-        pairs += [(g.arguments[0], field.variable(index)) for index, g in field.of_kind("Phi")]
-        for quantile, probability in pairs:
+        for quantile, probability in self._known_quantiles():
             if field.is_zero(z - quantile):
                 return probability
             if field.is_zero(z + quantile):
@@ -204,9 +207,7 @@ class Converter:
 
     def _normal_quantile(self, p: Ratio) -> Ratio:
         field = self.field
-        pairs = [(field.variable(index), g.arguments[0]) for index, g in field.of_kind("probit")]
-        pairs += [(g.arguments[0], field.variable(index)) for index, g in field.of_kind("Phi")]
-        for quantile, probability in [(field.number(0), field.number(fmpq(1, 2))), *pairs]:
+        for quantile, probability in self._known_quantiles():
             if field.is_zero(p - probability):
                 return quantile
             if field.is_zero(p + probability - 1):

@@ -11,6 +11,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from symfat.symbolic.algebra.conversion import Converter
 from symfat.symbolic.algebra.field import Layout, Restart, Unsupported
+from symfat.symbolic.functions import KINKED
 from symfat.symbolic.relations import Conditions, Relation
 
 _MOST_RESTARTS = 60
@@ -66,7 +67,7 @@ def is_zero(expression: Expr, conditions: Conditions = (), splits: int = _MOST_C
 
 
 def _is_zero_by_cases(expression: Expr, conditions: Conditions, splits: int) -> bool:
-    expression = expression.rewrite([sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside], sp.Piecewise)
+    expression = expression.rewrite(list(KINKED), sp.Piecewise)
     tests = {test for node in expression.atoms(sp.Piecewise) for test in node.atoms(sp.Rel)}
     outermost = [t for t in tests if t.free_symbols <= expression.free_symbols and not t.has(sp.Piecewise)]
     if not outermost:
@@ -92,6 +93,8 @@ def is_proved(claim: Relation, conditions: Conditions) -> bool:
         return is_zero(claim.gap, conditions)
     if claim.op == "!=":
         known = any(c.op == "!=" and is_zero(c.gap**2 - claim.gap**2) for c in conditions)
+        if claim.gap.is_Mul and all(is_proved(Relation(f, "!=", sp.S.Zero), conditions) for f in claim.gap.args):
+            return True
         return known or sign_of(claim.gap, conditions, strict=True) in (1, -1)
     strict = claim.op in ("<", ">")
     if sign_of(claim.gap, conditions, strict) in ((1,) if strict else (0, 1)):

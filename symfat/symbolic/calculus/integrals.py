@@ -4,6 +4,7 @@ An antiderivative is accepted only if its derivative is proved to be the integra
 continuous over the range. Where it came from, SymPy included, does not matter.
 """
 
+import itertools
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -19,9 +20,10 @@ from symfat.symbolic.calculus.standard_integrals import (
     power_antiderivative,
     table_entries,
 )
-from symfat.symbolic.functions import Phi, elementary
+from symfat.symbolic.functions import KINKED, Phi, elementary
 from symfat.symbolic.relations import Conditions, Relation
 
+_HIGHEST_MOMENT = 8
 _ENTIRE = (sp.exp, Phi, sp.erf, sp.erfc, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.asinh)
 
 
@@ -63,15 +65,38 @@ def increment(antiderivative: Expr, x: sp.Symbol, low: Expr, high: Expr, conditi
     return upper - lower
 
 
+def integral_by_cases(integrand: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr:
+    """Cut at each kink or jump whose place is known. A part with no certificate stays an `Integral`."""
+    cases = integrand.replace(
+        lambda node: isinstance(node, KINKED) and node.has(x), lambda node: node.rewrite(sp.Piecewise, deep=False)
+    )
+    for test in sorted(cases.atoms(sp.Rel), key=sp.default_sort_key):
+        relation = Relation.of(test)
+        slope = relation.gap.diff(x)
+        is_linear = not slope.has(x) and test.free_symbols <= cases.free_symbols
+        if not (relation.is_inequality and is_linear) or not (rising := sign_of(slope, conditions, strict=True)):
+            continue
+        cut, late = -relation.gap.subs(x, 0) / slope, sp.true if rising == 1 else sp.false
+        before, after = cases.xreplace({test: ~late}), cases.xreplace({test: late})
+        if is_ordered(low, cut, conditions) and is_ordered(cut, high, conditions):
+            parts = (before, x, low, cut), (after, x, cut, high)
+            return sp.Add(*(integral_by_cases(*part, conditions) for part in parts))
+        for branch, beyond_the_cut in ((after, low - cut), (before, cut - high)):
+            if is_ordered(low, high, conditions) and sign_of(beyond_the_cut, conditions) in (0, 1):
+                return integral_by_cases(branch, x, low, high, conditions)
+    value = _integral_of(integrand, x, low, high, conditions)
+    return sp.Integral(integrand, (x, low, high)) if value is None else value
+
+
 @lru_cache(maxsize=4096)
-def integral_of(integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr | None:
+def _integral_of(integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr | None:
     """The integral in closed form, or None if no certificate is found."""
-    if low == high:
+    if low == high or is_zero(integrand, inside(variable, low, high, conditions), splits=0):
         return sp.S.Zero
     if any(call.has(variable) for call in integrand.atoms(AppliedUndef)):
         return None
     if not is_ordered(low, high, conditions) and is_ordered(high, low, conditions):
-        reverse = integral_of(integrand, variable, high, low, conditions)
+        reverse = _integral_of(integrand, variable, high, low, conditions)
         return None if reverse is None else -reverse
     from_zero_up = is_ordered(low, high, conditions) and sign_of(low, conditions) in (0, 1)
     x = sp.Dummy("x", positive=True) if from_zero_up else sp.Dummy("x", real=True)
@@ -91,8 +116,28 @@ def integral_of(integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, con
 
 
 def _from_table(integrand: Expr, x: sp.Symbol, region: Conditions) -> Expr | None:
+    """The integrand as one entry, or multiplied out into several, as that of a central moment has to be."""
     if gaussian_antiderivative(integrand, x) is not None:
         return None
+    if (whole := _one_entry(integrand, x, region)) is not None:
+        return whole
+    values = [_one_entry(term, x, region) for term in _multiplied_out(integrand, x)]
+    return None if None in values else sp.Add(*values)
+
+
+def _multiplied_out(node: Expr, x: sp.Symbol) -> list[Expr]:
+    """Its terms. Unlike `expand`, this leaves exponents, divisors and what is constant as they are."""
+    if node.is_Add and node.has(x):
+        return [term for part in node.args for term in _multiplied_out(part, x)]
+    is_whole_power = node.is_Pow and node.exp.is_Integer and 1 < node.exp <= _HIGHEST_MOMENT
+    if not (node.has(x) and (node.is_Mul or is_whole_power)):
+        return [node]
+    factors = node.args if node.is_Mul else [node.base] * node.exp
+    products = itertools.product(*(_multiplied_out(factor, x) for factor in factors))
+    return list(sp.Add.make_args(sp.Add(*(sp.Mul(*choice) for choice in products))))
+
+
+def _one_entry(integrand: Expr, x: sp.Symbol, region: Conditions) -> Expr | None:
     for entry in table_entries(integrand, x):
         if entry.value.has(sp.nan, sp.zoo, x) or any(sign_of(p, region, True) != 1 for p in entry.positive):
             continue

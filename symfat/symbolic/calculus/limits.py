@@ -9,7 +9,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.algebra.decide import is_zero, sign_of
-from symfat.symbolic.functions import Phi, elementary, phi
+from symfat.symbolic.functions import Phi, elementary, normal_density
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.numeric.points import points
@@ -142,7 +142,7 @@ class _Asymptotics:
     def _without_tail(self, factor: Expr) -> Expr:
         """Phi far to the left is asymptotic to an exponential, which can be weighed against others."""
         if isinstance(factor, Phi) and factor.has(_GROWING) and self.limit(factor.args[0]) == -sp.oo:
-            return phi(factor.args[0]) / -factor.args[0]
+            return normal_density(factor.args[0]) / -factor.args[0]
         return factor
 
     def _of_sum(self, parts: list[Leading]) -> Leading:

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.calculus.integrals import inside, integral_of, is_continuous, is_ordered
+from symfat.symbolic.calculus.integrals import inside, integral_by_cases, is_continuous
 from symfat.symbolic.calculus.limits import limit_of
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
@@ -185,22 +185,8 @@ class Rewriter:
         if isinstance(node, sp.Sum) and not body.has(variable):
             return body * (high - low + 1)
         if isinstance(node, sp.Integral) and self.integrates:
-            return self._integral(body, variable, low, high)
+            return integral_by_cases(body, variable, low, high, self._without({variable}).region(body, low, high))
         return node.func(body, (variable, low, high))
-
-    def _integral(self, body: Expr, variable: sp.Symbol, low: Expr, high: Expr) -> Expr:
-        region = self._without({variable}).region(body, low, high)
-        for test in sorted(body.atoms(sp.Rel), key=sp.default_sort_key):
-            forward = Relation.of(test if test.lhs == variable else test.reversed)
-            cut = forward.right
-            if forward.left != variable or not forward.is_inequality or cut.has(variable):
-                continue
-            if is_ordered(low, cut, region) and is_ordered(cut, high, region):
-                early = sp.true if forward.op.startswith("<") else sp.false
-                before = self._integral(body.xreplace({test: early}), variable, low, cut)
-                return before + self._integral(body.xreplace({test: ~early}), variable, cut, high)
-        value = integral_of(body, variable, low, high, region)
-        return sp.Integral(body, (variable, low, high)) if value is None else value
 
     def within(self, variable: sp.Symbol, low: Expr, high: Expr, closed: bool = False) -> "Rewriter":
         outside = self._without({variable})

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mpmath
 import sympy as sp
@@ -24,16 +24,23 @@ _QUADRATURE_DIGITS = 30
 
 @dataclass(frozen=True)
 class Counterexample:
-    """A point where a claim certainly fails. The three values are decimal text."""
+    """A point where a claim certainly fails. The three values are decimal text.
+
+    `functions` are the particular ones that stood in for unknown functions.
+    """
 
     point: dict[str, float]
     left: str
     right: str
     residual: str
+    functions: tuple[str, ...] = ()
+
+    @property
+    def sides(self) -> str:
+        return f"left {self.left}, right {self.right}, residual {self.residual}"
 
     def __str__(self) -> str:
-        where = ", ".join(f"{name} = {value!r}" for name, value in self.point.items())
-        return f"left {self.left}, right {self.right}, residual {self.residual}" + (where and f" at {where}")
+        return self.sides + _at(self.point) + "".join(f", with {function}" for function in self.functions)
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,7 @@ class Findings:
     is_empty: bool = False
 
 
-def with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) -> Expr:
+def _with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) -> Expr:
     """Unknown functions become particular smooth, positive, decaying ones."""
     for rank, function in enumerate(functions):
 
@@ -63,9 +70,19 @@ def with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) -
 def search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) -> Findings:
     parts = [side for relation in (claim, *conditions) for side in (relation.left, relation.right)]
     functions = sorted({call.func for part in parts for call in part.atoms(AppliedUndef)}, key=str)
-    if functions:
-        claim, *rest = (r.map(lambda e: with_sample_functions(e, functions)) for r in (claim, *conditions))
-        conditions = tuple(rest)
+    if not functions:
+        return _search(claim, conditions, decades)
+    sampled, *rest = (r.map(lambda e: _with_sample_functions(e, functions)) for r in (claim, *conditions))
+    findings = _search(sampled, tuple(rest), decades)
+    if findings.counterexample is None:
+        return findings
+    calls = [f(*sp.symbols("x" if max(f.nargs) == 1 else f"x1:{max(f.nargs) + 1}", seq=True)) for f in functions]
+    stand_ins = tuple(f"{call} = {_with_sample_functions(call, functions)}" for call in calls)
+    return replace(findings, counterexample=replace(findings.counterexample, functions=stand_ins))
+
+
+def _search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) -> Findings:
+    parts = [side for relation in (claim, *conditions) for side in (relation.left, relation.right)]
     trial = points(claim.free_symbols, conditions, decades, landmarks([claim.left, claim.right]))
     try:
         first = next(trial)
@@ -92,7 +109,7 @@ def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
     for point in trial:
         left, right = (_real_ball(side, point, bits) for side in (claim.left, claim.right))
         if left is None and right is None:
-            doubt = f"neither side is real at {_shown(point, claim)}"
+            doubt = f"neither side is real{_at(_shown(point, claim))}"
         elif left is None or right is None:
             if (right if left is None else left).is_finite():  # type: ignore[union-attr]
                 texts = (_text(left), _text(right), "not real")
@@ -143,13 +160,17 @@ def _with_mpmath(claim: Relation, trial: Iterator[Point]) -> Findings:
             close = abs(left - right) <= scale * mpmath.mpf(10) ** -(_QUADRATURE_DIGITS + 3)
             if not (close if claim.op == "==" else compare(left, claim.op, right)):
                 values = f"left {mpmath.nstr(left, 12)}, right {mpmath.nstr(right, 12)}"
-                return Findings(doubt=f"uncertified values disagree: {values} at {_shown(point, claim)}")
+                return Findings(doubt=f"uncertified values disagree: {values}{_at(_shown(point, claim))}")
             agreements += 1
     return Findings(agreements, by_quadrature=True)
 
 
 def _shown(point: Point, claim: Relation) -> dict[str, float]:
     return {symbol.name: point[symbol] for symbol in by_name(claim.free_symbols)}
+
+
+def _at(point: dict[str, float]) -> str:
+    return " at " * bool(point) + ", ".join(f"{name} = {value!r}" for name, value in point.items())
 
 
 def _text(value: arb | None) -> str:

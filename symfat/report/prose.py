@@ -1,0 +1,23 @@
+"""Finding the symbols in an author's sentences, so that s_c is set as it is in the equations."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import sympy as sp
+from sympy.printing.latex import greek_letters_set
+
+from symfat.symbolic.typesetting.tex import latex
+
+_WORD = re.compile(r"(?<![\w\\/])([A-Za-z]+)(_(?:\*+|[A-Za-z]*\d+(?:\.\d+)?|[A-Za-z]+))?(?!\w)")
+
+
+def pieces(text: str, declared: Collection[str]) -> Iterator[tuple[str, bool]]:
+    """Runs of text, and LaTeX for each symbol between them, which is marked True."""
+    done = 0
+    for word in _WORD.finditer(text):
+        is_greek = word[1] in greek_letters_set
+        if (word[2] and (len(word[1]) == 1 or is_greek)) or (word[0] in declared and (word[2] or is_greek)):
+            yield text[done : word.start()], False
+            yield latex(sp.Symbol(word[0])), True
+            done = word.end()
+    yield text[done:], False

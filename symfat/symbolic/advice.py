@@ -1,0 +1,52 @@
+"""What an author should most likely change when an obligation is not met."""
+
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.symbolic.calculus.rewriting import Obligation
+from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.numeric.arithmetic import NotReal, NoValue
+from symfat.symbolic.numeric.evaluation import ball_at
+from symfat.symbolic.steps import Step
+from symfat.symbolic.verdicts import Verdict
+
+
+def heads(expression: Expr) -> set[Any]:
+    """Its symbols and its unknown functions."""
+    return {*expression.free_symbols, *(call.func for call in expression.atoms(AppliedUndef))}
+
+
+def with_advice(paper: Derivation, step: Step, need: Obligation, verdict: Verdict) -> Verdict:
+    gap = need.claim.gap
+    unlisted = (s for s in paper._before(step) if s.defined in heads(gap) and s not in step.premises)
+    omission = next((f" {s.defined} is defined by ({s.label}), which the rule does not list." for s in unlisted), "")
+    if verdict.counterexample is None:
+        return replace(verdict, reason=f"Not settled on {need.role if omission else verdict.reason}.{omission}")
+    point = verdict.counterexample.point
+    if (unreal := _first_unreal(gap, point)) is not None:
+        names = " and ".join(sorted(symbol.name for symbol in unreal.free_symbols))
+        advice = f" {unreal} is not real there. Narrow the domain of {names}, or add a condition with given=."
+    elif " needs " in need.role:
+        advice = " If that is meant to hold, add it to given=."
+    elif negative := [name for name, value in point.items() if value < 0]:
+        advice = omission or f" If {negative[0]} cannot be negative, say so in its domain or with given=."
+    else:
+        advice = omission
+    return replace(verdict, reason=f"Fails on {verdict.reason}.{advice}")
+
+
+def _first_unreal(expression: Expr, point: dict[str, float]) -> Expr | None:
+    """The innermost root or logarithm of something negative."""
+    for node in sp.postorder_traversal(expression):
+        if isinstance(node, sp.Pow | sp.log) and all(symbol.name in point for symbol in node.free_symbols):
+            try:
+                ball_at(node, {symbol: point[symbol.name] for symbol in node.free_symbols})
+            except NotReal:
+                return node
+            except (ArithmeticError, NoValue):
+                continue
+    return None

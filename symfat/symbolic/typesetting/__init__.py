@@ -1,0 +1,1 @@
+"""Expressions and steps as plain text, LaTeX and notebook output."""

@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+# The version of what symfat.load reads from this module and its C twin.
+_FORMAT = 1
 _NAME = "damage_summation"
 _FINGERPRINT = "c67aab42e8d94c35"
 _KERNELS = (

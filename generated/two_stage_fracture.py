@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+# The version of what symfat.load reads from this module and its C twin.
+_FORMAT = 1
 _NAME = "two_stage_fracture"
 _FINGERPRINT = "acf52aa1e69dbaba"
 _KERNELS = (

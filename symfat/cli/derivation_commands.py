@@ -39,11 +39,11 @@ def run(
     time_limit: TimeLimit = 30,
 ) -> None:
     """The main job: verify, generate code, check it and write the report."""
-    from symfat.cli import derivation_views
+    from symfat.cli import result_views
 
     with progress_bar() as progress:
         result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress)
-    derivation_views.summary(result.verifications, result.checks)
+    result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}" + f"\nCode:   {out}" * bool(result.checks))
     if fallen := [verification.name for verification in result.verifications if not verification.ok]:
         say(f"No code was generated for {', '.join(fallen)}; any earlier code is as it was.")
@@ -75,15 +75,15 @@ def show(
 @app.command()
 def verify(sources: Sources = None, as_json: AsJson = False, time_limit: TimeLimit = 30) -> None:
     """Give every step a verdict, and refute the errata."""
-    from symfat.cli import derivation_views
+    from symfat.cli import result_views
 
     with progress_bar() as progress:
         results = symfat.verify(*sources or (), time_limit=time_limit, progress=progress)
     if as_json:
         print_json({"derivations": [result.as_dict() for result in results]})
     else:
-        derivation_views.details(results)
-        derivation_views.summary(results)
+        result_views.details(results)
+        result_views.summary(results)
     _exit_unless(all(result.ok for result in results))
 
 
@@ -131,7 +131,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Score the generated code against certified high-precision values."""
-    from symfat.cli import derivation_views
+    from symfat.cli import result_views
 
     with progress_bar() as progress:
         results = symfat.check(
@@ -140,7 +140,7 @@ def check(
     if as_json:
         print_json({"derivations": [result.as_dict() for result in results]})
     else:
-        derivation_views.scores(results)
+        result_views.scores(results)
     _exit_unless(all(result.ok for result in results))
 
 
@@ -183,11 +183,11 @@ def report(
     time_limit: TimeLimit = 30,
 ) -> None:
     """Write the report: offline HTML, for which the kernels are checked too, or the derivation as LaTeX."""
-    from symfat.cli import derivation_views
+    from symfat.cli import result_views
 
     with progress_bar() as progress:
         result = symfat.write_report(*sources or (), out=out, format=format, time_limit=time_limit, progress=progress)
-    derivation_views.summary(result.verifications, result.checks)
+    result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}")
     _exit_unless(result.ok)
 

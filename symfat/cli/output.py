@@ -2,7 +2,9 @@
 
 import json
 import math
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -13,10 +15,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from symfat.text import table
 
+_JSON_FORMAT = 1
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 
 
-def print_json(data: Any) -> None:
+def print_json(data: dict[str, Any]) -> None:
     """JSON has no infinity and no NaN, so those become null."""
 
     def finite(value: Any) -> Any:
@@ -26,7 +29,7 @@ def print_json(data: Any) -> None:
             return [finite(item) for item in value]
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    print(json.dumps(finite(data), indent=2))
+    print(json.dumps(finite({"format": _JSON_FORMAT} | data), indent=2))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> None:
@@ -38,6 +41,14 @@ def say(text: str = "", *, bold: bool = False, colour: str | None = None) -> Non
     """Control characters in users' text are not passed to the terminal."""
     printable = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
     typer.secho(printable, bold=bold or None, fg=colour)
+
+
+def paragraph(text: str, indent: int = 0, bold: bool = False) -> None:
+    width = min(shutil.get_terminal_size().columns, 110)
+    say(
+        textwrap.fill(text, width, initial_indent=" " * indent, subsequent_indent=" " * (indent or 2)),
+        bold=bold,
+    )
 
 
 @contextmanager

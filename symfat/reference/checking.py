@@ -59,6 +59,10 @@ class Check:
     def worst(self) -> float:
         return max((score.score for score in self.scores), default=0.0)
 
+    def __repr__(self) -> str:
+        failures = [f"{s.kernel} fails on {s.target}: {s.problem}" for s in self.scores if not s.ok]
+        return "\n".join([f"<Check of {self.name}: worst score {self.worst:.3g} (bar {BAR:g})", *failures]) + ">"
+
     def as_dict(self) -> dict[str, Any]:
         def rows(scores: tuple[Score, ...]) -> list[dict[str, Any]]:
             return [{key: getattr(s, key) for key in vars(s) if not key.startswith("_")} for s in scores]

@@ -23,6 +23,7 @@ from symfat.symbolic.typesetting.notebook import markdown
 
 FORMAT = 1
 _ORIGINS = ("paper", "extension", "reconstructed")
+_RUN_AGAIN = "In a notebook, run again from the cell that makes the Derivation."
 _SYMBOL_NAME = re.compile(r"[^\W\d_][\w*+.,-]*")
 
 
@@ -174,7 +175,7 @@ class Derivation:
         """Ask for numeric code for the right side of `step`, or for its `log`, with the steps `using` put in."""
         _require_name(name, "a kernel")
         if name in self._kernels:
-            raise InputError(f"There is already a kernel {name}. Give this one another name.")
+            raise InputError(f"There is already a kernel {name}. Give this one another name. {_RUN_AGAIN}")
         self._require_own(substituting(step, *using).premises)
         symbols = list(arguments.values() if isinstance(arguments, Mapping) else arguments)
         self._require_declared([*symbols, *(over or ()), *derivatives])
@@ -234,7 +235,7 @@ class Derivation:
         if not _SYMBOL_NAME.fullmatch(name):
             raise InputError(f"{name!r} cannot name a symbol. Start with a letter; use letters, digits and _*+-.,")
         if any(quantity.name == name for quantity in self._quantities.values()):
-            raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one.")
+            raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one. {_RUN_AGAIN}")
         if not isinstance(dimension, Expr | int):
             raise InputError(f"{dimension!r} is not a dimension. Use LENGTH, TIME, STRESS and so on, or 1.")
         powers_of(sp.S(dimension))
@@ -264,7 +265,7 @@ class Derivation:
     def _add(self, step: Step, origin: str | None = None) -> Step:
         step = replace(step, origin=_known_origin(origin or step.origin))
         if step.label in self._steps:
-            raise InputError(f"There is already a step ({step.label}). Give this one another label.")
+            raise InputError(f"There is already a step ({step.label}). Give this one another label. {_RUN_AGAIN}")
         self._steps[step.label] = step
         return step
 

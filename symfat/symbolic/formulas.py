@@ -16,11 +16,10 @@ from symfat.symbolic.calculus.rewriting import DoesNotApply, Rewriter
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import Phi, definition_of, expm1
 from symfat.symbolic.quantities import Quantity
+from symfat.symbolic.ranges import checked_ranges
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
 from symfat.symbolic.steps import Edge, Kernel
 from symfat.symbolic.typesetting.plain import plain_text
-
-_RANGE_WITHOUT_ADVICE = 1000
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def _as_one_call(total: Expr) -> Expr:
 def _formulas_of(paper: Derivation, kernels: tuple[Kernel, ...]) -> dict[str, Formula]:
     formulas: dict[str, Formula] = {}
     for kernel in kernels:
-        formula = formula_of(paper, kernel)
+        formula = _formula_of(paper, kernel)
         for each in (formula, *_derivatives(kernel, formula)):
             if each.name in formulas:
                 raise InputError(f"{kernel.location}: two kernels would be named {each.name}. Rename one.")
@@ -102,7 +101,7 @@ def formulas_of(paper: Derivation) -> dict[str, Formula]:
     return _formulas_of(paper, tuple(paper._kernels.values()))
 
 
-def formula_of(paper: Derivation, kernel: Kernel) -> Formula:
+def _formula_of(paper: Derivation, kernel: Kernel) -> Formula:
     try:
         return _resolve(paper, kernel)
     except DoesNotApply as obstacle:
@@ -156,7 +155,7 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         edges=edges,
         gaps=gaps,
         interior=interior,
-        ranges=_ranges(arguments, kernel),
+        ranges=checked_ranges(kernel, paper._quantities),
         by_hand=kernel.stable,
         location=kernel.location,
     )
@@ -232,34 +231,6 @@ def _removable_singularities(expression: Expr, interior: Conditions) -> Iterator
 
 def _has_room(symbol: sp.Symbol, op: str, root: Expr, interior: Conditions) -> bool:
     return sign_of(Relation(symbol, op, root).gap, interior) != -1
-
-
-def _ranges(arguments: tuple[Argument, ...], kernel: Kernel) -> dict[sp.Symbol, tuple[Expr, ...]]:
-    """The range of each argument, ordered so that a range speaks only of earlier arguments."""
-    pending = {a.symbol: kernel.over.get(a.symbol) or _usual_range(a.quantity) for a in arguments}
-    ordered: dict[sp.Symbol, tuple[Expr, ...]] = {}
-    while pending:
-        ready = [s for s, ends in pending.items() if all(end.free_symbols <= set(ordered) for end in ends)]
-        if not ready or any(len(ends) not in (2, 3) for ends in pending.values()):
-            raise DoesNotApply(
-                "Each range is (low, high) or (low, centre, high), in terms of other arguments and with no cycle."
-            )
-        ordered[ready[0]] = pending.pop(ready[0])
-    return ordered
-
-
-def _usual_range(quantity: Quantity) -> tuple[Expr, ...]:
-    if quantity.typical is not None:
-        return tuple(map(sp.S, quantity.typical))
-    low, high = quantity.domain.interval.start, quantity.domain.interval.end
-    reach = sp.S(_RANGE_WITHOUT_ADVICE)
-    if low.is_infinite and high.is_infinite:
-        return -reach, sp.S.Zero, reach
-    if low == 0 and high == 1:
-        return sp.S(1e-30), sp.S(1 - 1e-12)
-    if low == 0 and high.is_infinite and not quantity.domain.integer:
-        return 1 / reach, sp.S.One, reach
-    return (high - reach if low.is_infinite else low), (low + reach if high.is_infinite else high)
 
 
 def slope(expression: Expr, variables: tuple[sp.Symbol, ...]) -> Expr:

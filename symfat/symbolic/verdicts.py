@@ -52,5 +52,9 @@ class Verification:
         counted = Counter(verdict.status for verdict in self.steps)
         return {status: counted[status] for status in STATUSES}
 
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {status}" for status, count in self.counts.items() if count)
+        return "\n".join([f"<Verification of {self.name}: {counts}", *(v.explained() for v in self.failures)]) + ">"
+
     def as_dict(self) -> dict[str, Any]:
         return {"name": self.name, "ok": self.ok, "counts": self.counts} | asdict(self)

@@ -207,3 +207,4 @@ def test_a_notebook_gets_typeset_steps_and_verdicts():
     paper = symfat.derivation("damage_summation")
     assert r"\int\limits_{0}^{t}" in paper._repr_markdown_()
     assert paper.steps[0]._repr_latex_().startswith(r"$$D_{\Sigma} = \sum")
+    assert repr(symfat.verify(paper)) == "[<Verification of damage_summation: 12 assumed, 10 proved>]"

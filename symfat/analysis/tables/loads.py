@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from symfat.analysis.loads import Record, Spectrum
-from symfat.analysis.tables.table import Table, read_table, words_of
+from symfat.analysis.tables.reading import read_table
+from symfat.analysis.tables.table import Table, words_of
 from symfat.errors import InputError, unknown
 
 _FREQUENCY = re.compile(r"freq\w*|f|omega|w|ω|\w*frequenz|частота|k?hz")

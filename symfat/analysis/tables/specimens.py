@@ -8,7 +8,8 @@ import numpy as np
 from symfat.analysis.arguments import require_between
 from symfat.analysis.specimens import Specimens
 from symfat.analysis.tables.outcomes import marked_lives, outcome_column, runouts_in
-from symfat.analysis.tables.table import Table, read_table, words_of
+from symfat.analysis.tables.reading import read_table
+from symfat.analysis.tables.table import Table, words_of
 from symfat.errors import InputError
 
 _CYCLES = re.compile(

@@ -1,24 +1,19 @@
-"""A table from a file or a DataFrame, with its columns found by name and read as numbers."""
+"""A table, with its columns found by name and read as numbers."""
 
-import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from symfat.analysis.arguments import Floats
-from symfat.analysis.tables import decoding
-from symfat.analysis.tables.bulk import Bulk, read_bulk
+from symfat.analysis.tables.bulk import Bulk
 from symfat.analysis.tables.decoding import Row
-from symfat.analysis.tables.layout import layout_of
 from symfat.analysis.tables.numbers import Cell, is_ambiguous, is_number, marks_for, read_number, without_runout_mark
 from symfat.errors import InputError, unknown
 
 # This many lines settle a long table's layout.
-_LONG = 2000
+SETTLING_ROWS = 2000
 _REMEDY = "Correct it, or start the row with # to leave it out."
 
 
@@ -106,7 +101,7 @@ class Table:
     def numbers(self, column: int, whole: bool = False, runout_marks: bool = False) -> Floats:
         """`whole` says that the column counts things, so that 34.200 in it is more likely a grouping."""
         cells = [without_runout_mark(cell) if runout_marks else cell for cell in self.cells(column)]
-        mark = self._decimal_mark(column, cells, whole)
+        mark = self.decimal_mark(column, cells, whole)
         values = [read_number(cell, mark) for cell in cells]
         if None in values:
             index = values.index(None)
@@ -119,7 +114,7 @@ class Table:
             self.notes.append(note)
         return np.array(values) if self.bulk is None else np.concatenate([values, self.bulk.values[:, column]])
 
-    def _decimal_mark(self, column: int, cells: list[Cell], whole: bool) -> str:
+    def decimal_mark(self, column: int, cells: list[Cell], whole: bool) -> str:
         if self.decimal is not None:
             return self.decimal
         own = [marks for cell in cells if len(marks := marks_for(cell)) == 1]
@@ -130,7 +125,7 @@ class Table:
             return "."
         elsewhere = {
             marks
-            for row in self.rows[:_LONG]
+            for row in self.rows[:SETTLING_ROWS]
             for cell in row.cells
             if isinstance(cell, str) and len(marks := marks_for(cell)) == 1
         }
@@ -153,82 +148,3 @@ def without_unit(heading: str) -> str:
 def words_of(heading: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", without_unit(heading))
     return re.findall(r"[^\W\d_]+", spaced.casefold().replace("ё", "е"))
-
-
-def read_table(
-    source: Any,
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    quickly: bool = True,
-) -> Table:
-    """`source` is a path, a DataFrame or a mapping of columns. Read `quickly`, a long table may have a `bulk`."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal takes . or , and not {decimal!r}.")
-    if not isinstance(source, str | os.PathLike):
-        return _from_columns(source, decimal, quickly)
-    path = Path(source)
-    content = decoding.read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        rows, kind = decoding.workbook_rows(content, sheet, str(path))
-        return _from_rows(rows, str(path), kind, decimal, "\t")
-    if sheet is not None:
-        raise InputError(f"{path} is not a workbook, so --sheet does not apply.")
-    text, encoding_name = decoding.decoded(content, encoding, str(path))
-    del content
-    lines = text.split("\n", _LONG) if quickly else text.split("\n")
-    rest = lines.pop() if quickly and len(lines) > _LONG else ""
-    del text
-    separator = decoding.separator_of(lines)
-    kind = f"{encoding_name}, cells separated by {decoding.describe_separator(separator)}"
-    table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
-    if rest:
-        numeric = table.numeric_columns()
-        evidence = [marks for column in numeric for cell in table.cells(column) if len(marks := marks_for(cell)) == 1]
-        table.decimal = decimal or (
-            max(".,", key=evidence.count)
-            if evidence
-            else table._decimal_mark(numeric[-1], table.cells(numeric[-1]), False)
-        )
-        table.bulk = read_bulk(rest, _LONG + 1, str(path), separator, table.decimal, table.width, numeric)
-        table.notes += _skipped_note(table.bulk.skipped)
-    return table
-
-
-def _skipped_note(rows: list[int]) -> list[str]:
-    listed = ", ".join(map(str, rows[:8])) + f" and {len(rows) - 8} more" * (len(rows) > 8)
-    return [f"not data (titles, comments, remarks): row{'s' * (len(rows) > 1)} {listed}"] if rows else []
-
-
-def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separator: str) -> Table:
-    layout = layout_of(rows, name)
-    notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
-    notes += _skipped_note(layout.skipped)
-    titles = [" ".join(map(str, row.cells)) for row in rows[:50] if row.number in layout.skipped[:50]]
-    return Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
-
-
-def _from_columns(frame: Any, decimal: str | None, quickly: bool) -> Table:
-    if not hasattr(frame, "items") or getattr(frame, "ndim", 2) != 2:
-        raise InputError(f"A table is a path, a DataFrame or a mapping of columns, not {type(frame).__name__}.")
-    names, columns = (
-        zip(*((str(name), np.asarray(values)) for name, values in frame.items()), strict=True)
-        if len(frame)
-        else ((), ())
-    )
-    if len({column.shape for column in columns}) > 1 or any(column.ndim != 1 for column in columns):
-        raise InputError("The columns of a table must be one-dimensional and of one length.")
-    plain = (
-        quickly
-        and bool(columns)
-        and len(columns[0]) > _LONG
-        and all(c.dtype.kind in "iuf" and np.isfinite(c).all() for c in columns)
-    )
-    cells = zip(*(column[: _LONG if plain else None] for column in columns), strict=True)
-    rows = [Row(number, [*map(decoding.as_cell, values)]) for number, values in enumerate(cells, 1)]
-    headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
-    table = Table("the table", headings, [row for row in rows if any(cell != "" for cell in row.cells)], [], decimal)
-    if plain:
-        table.bulk = Bulk(np.column_stack([column[_LONG:] for column in columns]).astype(float), _LONG + 1)
-    return table

@@ -1,0 +1,96 @@
+"""A table from a text file, a workbook or a DataFrame."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from symfat.analysis.tables import decoding
+from symfat.analysis.tables.bulk import Bulk, read_bulk
+from symfat.analysis.tables.decoding import Row
+from symfat.analysis.tables.layout import layout_of
+from symfat.analysis.tables.numbers import marks_for
+from symfat.analysis.tables.table import SETTLING_ROWS, Table
+from symfat.errors import InputError
+
+
+def read_table(
+    source: Any,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    quickly: bool = True,
+) -> Table:
+    """`source` is a path, a DataFrame or a mapping of columns. Read `quickly`, a long table may have a `bulk`."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal takes . or , and not {decimal!r}.")
+    if not isinstance(source, str | os.PathLike):
+        return _from_columns(source, decimal, quickly)
+    path = Path(source)
+    content = decoding.read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        rows, kind = decoding.workbook_rows(content, sheet, str(path))
+        return _from_rows(rows, str(path), kind, decimal, "\t")
+    if sheet is not None:
+        raise InputError(f"{path} is not a workbook, so --sheet does not apply.")
+    text, encoding_name = decoding.decoded(content, encoding, str(path))
+    del content
+    lines = text.split("\n", SETTLING_ROWS) if quickly else text.split("\n")
+    rest = lines.pop() if quickly and len(lines) > SETTLING_ROWS else ""
+    del text
+    separator = decoding.separator_of(lines)
+    kind = f"{encoding_name}, cells separated by {decoding.describe_separator(separator)}"
+    table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
+    if rest:
+        numeric = table.numeric_columns()
+        evidence = [marks for column in numeric for cell in table.cells(column) if len(marks := marks_for(cell)) == 1]
+        table.decimal = decimal or (
+            max(".,", key=evidence.count)
+            if evidence
+            else table.decimal_mark(numeric[-1], table.cells(numeric[-1]), False)
+        )
+        table.bulk = read_bulk(rest, SETTLING_ROWS + 1, str(path), separator, table.decimal, table.width, numeric)
+        table.notes += _skipped_note(table.bulk.skipped)
+    return table
+
+
+def _skipped_note(rows: list[int]) -> list[str]:
+    listed = ", ".join(map(str, rows[:8])) + f" and {len(rows) - 8} more" * (len(rows) > 8)
+    return [f"not data (titles, comments, remarks): row{'s' * (len(rows) > 1)} {listed}"] if rows else []
+
+
+def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separator: str) -> Table:
+    layout = layout_of(rows, name)
+    notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
+    notes += _skipped_note(layout.skipped)
+    titles = [" ".join(map(str, row.cells)) for row in rows[:50] if row.number in layout.skipped[:50]]
+    return Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
+
+
+def _from_columns(frame: Any, decimal: str | None, quickly: bool) -> Table:
+    if not hasattr(frame, "items") or getattr(frame, "ndim", 2) != 2:
+        raise InputError(f"A table is a path, a DataFrame or a mapping of columns, not {type(frame).__name__}.")
+    names, columns = (
+        zip(*((str(name), np.asarray(values)) for name, values in frame.items()), strict=True)
+        if len(frame)
+        else ((), ())
+    )
+    if len({column.shape for column in columns}) > 1 or any(column.ndim != 1 for column in columns):
+        raise InputError("The columns of a table must be one-dimensional and of one length.")
+    plain = (
+        quickly
+        and bool(columns)
+        and len(columns[0]) > SETTLING_ROWS
+        and all(c.dtype.kind in "iuf" and np.isfinite(c).all() for c in columns)
+    )
+    cells = zip(*(column[: SETTLING_ROWS if plain else None] for column in columns), strict=True)
+    rows = [Row(number, [*map(decoding.as_cell, values)]) for number, values in enumerate(cells, 1)]
+    headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
+    table = Table("the table", headings, [row for row in rows if any(cell != "" for cell in row.cells)], [], decimal)
+    if plain:
+        table.bulk = Bulk(
+            np.column_stack([column[SETTLING_ROWS:] for column in columns]).astype(float), SETTLING_ROWS + 1
+        )
+    return table

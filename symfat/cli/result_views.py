@@ -1,0 +1,102 @@
+"""Verdicts and scores as text."""
+
+from collections.abc import Sequence
+
+from symfat.cli.output import paragraph, print_table, say
+from symfat.reference.checking import Check, Score
+from symfat.reference.scoring import BAR
+from symfat.symbolic.verdicts import STATUSES, Verification
+
+
+def summary(verifications: Sequence[Verification], checks: Sequence[Check] | None = None) -> None:
+    scores = {check.name: check.scores for check in checks or ()}
+    targets = list(dict.fromkeys(score.target for own in scores.values() for score in own))
+    rows = []
+    for result in verifications:
+        refuted = sum(verdict.status == "refuted" for verdict in result.errata)
+        own = scores.get(result.name, ())
+        worst = [max((s.score for s in own if s.target == target), default=None) for target in targets]
+        accuracy = [len({s.kernel for s in own}), *("-" if w is None else f"{w:.3g}" for w in worst)]
+        rows.append(
+            [
+                result.name,
+                *result.counts.values(),
+                f"{refuted}/{len(result.errata)}",
+                *accuracy[: len(accuracy) * bool(targets)],
+            ]
+        )
+    print_table(["derivation", *STATUSES, "errata", *(["kernels", *targets] if targets else [])], rows)
+    if any(result.errata for result in verifications):
+        say("errata: how many were refuted, as they should be.")
+    if targets:
+        say(f"{', '.join(targets)}: worst score (bar {BAR:g}).")
+    for verdict in (verdict for result in verifications for verdict in result.failures):
+        say("\n" + verdict.explained(), colour="red")
+    for check in checks or ():
+        _failed_scores(check)
+
+
+def details(verifications: Sequence[Verification]) -> None:
+    """Why each checked step has no proof, and what refutes each erratum."""
+    for result in verifications:
+        for verdict in result.steps:
+            if verdict.status == "checked":
+                paragraph(f"{result.name} ({verdict.label}) is checked. {verdict.reason}")
+        for verdict in result.errata:
+            if verdict.status == "refuted":
+                evidence = verdict.cost or verdict.counterexample or verdict.reason
+                paragraph(f"{result.name} erratum ({verdict.label}) is refuted. {evidence}")
+
+
+def scores(checks: Sequence[Check]) -> None:
+    for check in checks:
+        everything = (*check.scores, *check.naive)
+        targets = list(dict.fromkeys(score.target for score in everything))
+        by_kernel: dict[str, list[Score]] = {}
+        for score in everything:
+            by_kernel.setdefault(score.kernel, []).append(score)
+        rows = [
+            [
+                name,
+                own[0].points,
+                *(cell for s in own for cell in (f"{s.score:.3g}", f"{s.relative_error:.1e}")),
+                _remark(own[0]),
+            ]
+            for name, own in by_kernel.items()
+        ]
+        header = [check.name, "points", *(cell for target in targets for cell in (target, "rel. error")), ""]
+        print_table(header, rows, left=(0, len(header) - 1))
+        if check.naive:
+            say(f"Plain lambdify holds the bar on {sum(s.score <= BAR for s in check.naive)} of {len(check.naive)}.")
+        _failed_scores(check)
+        say()
+    failed = sum(not score.ok for check in checks for score in check.scores)
+    worst = max(check.worst for check in checks)
+    say(
+        f"Worst score {worst:.3g} (bar {BAR:g}). " + (f"{failed} failed." if failed else "All hold."),
+        bold=True,
+    )
+
+
+def _remark(score: Score) -> str:
+    remarks = ["uncertified"] * (not score.certified) + [f"{score.unresolved} without a reference"] * bool(
+        score.unresolved
+    )
+    return ", ".join(remarks)
+
+
+def _failed_scores(check: Check) -> None:
+    for score in check.scores:
+        if not score.ok:
+            say(
+                f"\n{check.name}.{score.kernel} fails on {score.target} with score {score.score:.3g}",
+                colour="red",
+            )
+            say(f"    cause:     {score.problem}")
+            if score.score > BAR:
+                say("    input:     " + ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items()))
+                say(
+                    f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "
+                    f"{score.command}"
+                )
+                say("    remedy:    give the kernel a stable= form, or check it over= a narrower range")

@@ -1,0 +1,40 @@
+"""The ranges over which a kernel is checked."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.symbolic.calculus.rewriting import DoesNotApply
+from symfat.symbolic.quantities import Quantity
+from symfat.symbolic.steps import Kernel
+
+_RANGE_WITHOUT_ADVICE = 1000
+
+
+def checked_ranges(kernel: Kernel, quantities: Mapping[sp.Symbol, Quantity]) -> dict[sp.Symbol, tuple[Expr, ...]]:
+    """The range of each argument, ordered so that a range speaks only of earlier arguments."""
+    pending = {s: kernel.over.get(s) or _usual_range(quantities[s]) for s in kernel.arguments.values()}
+    ordered: dict[sp.Symbol, tuple[Expr, ...]] = {}
+    while pending:
+        ready = [s for s, ends in pending.items() if all(end.free_symbols <= set(ordered) for end in ends)]
+        if not ready or any(len(ends) not in (2, 3) for ends in pending.values()):
+            raise DoesNotApply(
+                "Each range is (low, high) or (low, centre, high), in terms of other arguments and with no cycle."
+            )
+        ordered[ready[0]] = pending.pop(ready[0])
+    return ordered
+
+
+def _usual_range(quantity: Quantity) -> tuple[Expr, ...]:
+    if quantity.typical is not None:
+        return tuple(map(sp.S, quantity.typical))
+    low, high = quantity.domain.interval.start, quantity.domain.interval.end
+    reach = sp.S(_RANGE_WITHOUT_ADVICE)
+    if low.is_infinite and high.is_infinite:
+        return -reach, sp.S.Zero, reach
+    if low == 0 and high == 1:
+        return sp.S(1e-30), sp.S(1 - 1e-12)
+    if low == 0 and high.is_infinite and not quantity.domain.integer:
+        return 1 / reach, sp.S.One, reach
+    return (high - reach if low.is_infinite else low), (low + reach if high.is_infinite else high)

@@ -1,0 +1,95 @@
+"""What a release may not take away. interface.txt only grows: a line may gain an optional argument, and never goes."""
+
+import importlib
+import inspect
+import json
+import math
+from pathlib import Path
+
+import pytest
+import typer
+
+import symfat
+from symfat.cli import app
+
+HERE = Path(__file__).parent
+MODULES = [
+    "symfat",
+    *(f"symfat.{m}" for m in ("symbolic", "analysis", "analysis.distributions", "analysis.simulation")),
+]
+# What these classes offer is made by symfat, so how they are constructed is no promise.
+RESULTS = ("Edge", "Step", "Estimate")
+JSON_COMMANDS = [
+    "verify rice_crossing",
+    "check damage_summation --points 5 --target numpy --naive",
+    "eval first_passage.mean distance=1 drift=1",
+    "fit {examples}/specimens.csv --law weibull --at-stress 300",
+    "assess --psd {examples}/spectrum.csv --time 1 --level 75 --simulate 10",
+]
+
+
+def call(name, function):
+    signature = inspect.signature(function)
+    plain = [
+        p.replace(annotation=p.empty, default=... if callable(p.default) and p.default is not p.empty else p.default)
+        for p in signature.parameters.values()
+        if p.name != "self"
+    ]
+    return f"{name}{inspect.Signature(plain)}"
+
+
+def python_names():
+    for module in map(importlib.import_module, MODULES):
+        for name in module.__all__:
+            value, full_name = getattr(module, name), f"{module.__name__}.{name}"
+            is_class = inspect.isclass(value)
+            is_ours_to_call = (
+                is_class and type(value) is type and not issubclass(value, Exception) and name not in RESULTS
+            )
+            yield call(full_name, value) if inspect.isfunction(value) or is_ours_to_call else full_name
+            for method, function in vars(value).items() if is_ours_to_call else ():
+                if inspect.isfunction(function) and not method.startswith("_") and function.__name__ == method:
+                    yield call(f"{full_name}.{method}", function)
+    for name in symfat.names():
+        module = importlib.import_module(f"symfat.generated.{name}")
+        yield from (call(f"{name}.{kernel}", getattr(module, kernel)) for kernel in module._KERNELS)
+
+
+def flags():
+    for name, command in typer.main.get_command(app).commands.items():
+        options = (flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts))
+        yield " ".join(["symfat", name, *(flag for flag in options if flag.startswith("--"))])
+
+
+def keys(value, path):
+    if isinstance(value, dict):
+        yield f"{path}: {' '.join(value)}"
+        for key, item in value.items():
+            yield from keys(item, f"{path}.{key}") if key not in ("point", "inputs") else ()
+    for item in value if isinstance(value, list) else ():
+        yield from keys(item, path)
+
+
+def test_the_interface_is_the_one_promised(cli, root):
+    found = [*python_names(), *flags()]
+    for command in JSON_COMMANDS:
+        words = [word.format(examples=root / "examples") for word in command.split()]
+        found += keys(json.loads(cli(*words, "--json").stdout), f"json {words[0]}")
+    assert list(dict.fromkeys(found)) == (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_a_derivation_in_format_1_opens_whole(built):
+    (result,) = symfat.verify(HERE / "format_1.py")
+    assert result.counts == {"assumed": 6, "proved": 10, "checked": 1, "refuted": 0, "undecided": 0}
+    assert result.errata[0].cost == f"Ratio: {math.e**2:.3g}"
+    for kernels in built(HERE / "format_1.py"):
+        assert kernels.cdf(time=1e-20, rate=3) == pytest.approx(3e-20, rel=1e-15, abs=0)
+        assert kernels.logpdf_d_rate_d_rate(1, 2) == -0.25
+        assert kernels.ppf(fraction=0.5) == pytest.approx(math.log(2) / 2)
+
+
+def test_a_module_in_a_later_format_is_refused(root, tmp_path):
+    later = tmp_path / "later.py"
+    later.write_text((root / "generated/damage_summation.py").read_text().replace("_FORMAT = 1", "_FORMAT = 2"))
+    with pytest.raises(symfat.InputError, match="Upgrade symfat"):
+        symfat.load(later)

@@ -24,7 +24,7 @@ paper = Derivation(
     "(6) to Goldenblat, Bazhanov and Kopnov (1977) and (7) to Moskvitin (1972).",
     summary="""Each moment under load uses up the fraction of life that it would at constant conditions, and
     the part fails when the fractions add up to 1. The hereditary law weights each moment by how long ago it
-    was, so that the order of the loads matters. The scan has d(epsilon) in (7); we read it as d(tau).""",
+    was, so that the order of the loads matters. The scan integrates (7) over ε; we read that as tau.""",
 )
 
 t = paper.symbol("t", "time", TIME, argument="time", typical=(1, 1e6))

@@ -462,15 +462,14 @@ in_range = V_N <= 1
 estimate = paper.derive(
     "10",
     Eq(V, tenth(V_N**2)),
-    "Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 <= V < "
-    "V_N <= 1",
+    "Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 ≤ V < V_N ≤ 1",
     by=solving(shapes, fit, abbreviation),
     given=in_range,
 )
 paper.erratum(
     "10",
     Eq(V, tenth(1)),
-    "In the scanned text 0.006028 has lost its factor V_N squared.",
+    "In the scanned text 0.006028 has lost its factor V_N squared. With it, that term adds to the first.",
     corrected=estimate,
     by=substituting(estimate, abbreviation),
     cost=Cost("Printed over corrected value at V_N = 0.1 and m = 1.2", {V_N: 0.1, m: 1.2}, using=[abbreviation]),

@@ -5044,7 +5044,7 @@ def weibull_variation(
     m: ArrayLike,
 ) -> Result:
     """Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08
-    <= V < V_N <= 1.
+    ≤ V < V_N ≤ 1.
 
     Equation (10): life_variation*(563*life_variation/500 + sqrt(79619*life_variation**2/62500 +
         11*m*(-137*life_variation**2/1000 + 563*life_variation/500 +

@@ -1985,8 +1985,8 @@ size_t sn_life_lognormal_variation_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
 
-/* Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 <= V
- * < V_N <= 1.
+/* Coefficient of variation of a Weibull endurance limit, from that of life; the paper's range is 0.08 ≤ V
+ * < V_N ≤ 1.
  * Equation (10): life_variation*(563*life_variation/500 + sqrt(79619*life_variation**2/62500 +
  *     11*m*(-137*life_variation**2/1000 + 563*life_variation/500 +
  *     11/1000)/250))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 +

@@ -57,6 +57,9 @@ class Assessment:
 
         return describe_assessment(self)
 
+    def _repr_pretty_(self, notebook: Any, cycle: bool) -> None:
+        notebook.text(str(self))
+
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Save the spectrum, the three estimates against the level, and a record's counts."""
         from symfat.analysis.plots import plot_assessment

@@ -9,7 +9,7 @@ from pathlib import Path
 import mpmath
 
 from symfat.builtin import NAMES
-from symfat.catalogue import derivation
+from symfat.catalogue import Source, derivation
 from symfat.codegen.names import identifier
 from symfat.errors import InputError, unknown
 from symfat.pipeline.checking import generated_modules
@@ -33,19 +33,22 @@ class Evaluation:
 
 
 def evaluate(
-    kernel: str, arguments: Mapping[str, float], *, digits: int = DEFAULT_DIGITS, target: str = "numpy"
+    kernel: str,
+    arguments: Mapping[str, float],
+    *,
+    digits: int = DEFAULT_DIGITS,
+    target: str = "numpy",
+    source: Source | None = None,
 ) -> Evaluation:
-    """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL."""
+    """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL; or by its name alone, of the derivation `source`."""
     require_count("digits", digits, MOST_DIGITS)
-    parts = re.fullmatch(r"(.+)[.:](\w+)", kernel)
-    if parts is None or (parts[2] == "py" and Path(kernel).is_file()):
-        raise InputError(f"{kernel!r} names no kernel. Write NAME.KERNEL or FILE.py.KERNEL, such as first_passage.sf.")
-    source = parts[1]
-    paper = derivation(f"{source}.py" if source not in NAMES and Path(f"{source}.py").is_file() else source)
+    if source is None:
+        source, kernel = _source_and_name(kernel)
+    paper = derivation(source)
     formulas = formulas_of(paper)
-    if parts[2] not in formulas:
-        raise unknown(f"kernel of {paper.name} named", parts[2], formulas)
-    formula = formulas[parts[2]]
+    if kernel not in formulas:
+        raise unknown(f"kernel of {paper.name} named", kernel, formulas)
+    formula = formulas[kernel]
     values = _in_order(formula, arguments)
     with generated_modules([paper], targets_for(target), None, silent) as modules:
         function = getattr(load(modules[paper], target), formula.name)
@@ -59,6 +62,14 @@ def evaluate(
         error = 0.0 if value == exact else float(abs(value / exact - 1)) if exact else math.inf
         text = mpmath.nstr(exact, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits, 21))
     return Evaluation(value, text.removeprefix("+"), reference.certified, error, target)
+
+
+def _source_and_name(kernel: str) -> tuple[str, str]:
+    parts = re.fullmatch(r"(.+)[.:](\w+)", str(kernel))
+    if parts is None or (parts[2] == "py" and Path(kernel).is_file()):
+        raise InputError(f"{kernel!r} names no kernel. Write NAME.KERNEL or FILE.py.KERNEL, such as first_passage.sf.")
+    is_a_file = parts[1] not in NAMES and Path(f"{parts[1]}.py").is_file()
+    return parts[1] + ".py" * is_a_file, parts[2]
 
 
 def _in_order(formula: Formula, given: Mapping[str, float]) -> list[float]:

@@ -14,6 +14,7 @@ from symfat.files import MARK
 from symfat.parallel import map_over_cores
 from symfat.reference.scoring import BAR
 from symfat.report import error_plot
+from symfat.report.abbreviations import abbreviated
 from symfat.report.exhibits import exhibits_of
 from symfat.report.findings import Findings
 from symfat.report.mathml import mathml
@@ -95,6 +96,7 @@ def _kernels(found: Findings) -> list[dict[str, Any]]:
             {
                 "formula": formula,
                 "stable": stable,
+                "short": abbreviated(stable.expression, found.names),
                 "scores": scores,
                 "plot": error_plot.layout({score.target: score._errors for score in scores}),
                 "code": {name: target.listing(routine) for name, target in TARGETS.items()},

@@ -23,6 +23,10 @@ _ESCAPES = {
     '"': "''",
 }
 _GREEK_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
+_SIGNS = {
+    "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "−": "-", "·": r"\cdot", "√": r"\surd", "∞": r"\infty",
+    "→": r"\to", "²": "^2", "³": "^3", "µ": r"\mu",
+}  # fmt: skip
 # pdfLaTeX sets these by itself.
 _ORDINARY = frozenset(map(chr, range(0xC0, 0x100))) - set("ÐÞðþ") | set("–—‘’“”°±§…")
 
@@ -33,6 +37,8 @@ def _escaped(text: object) -> str:
 
 def _stand_in(character: str) -> str:
     """What pdfLaTeX prints for a character that its basic fonts lack."""
+    if character in _SIGNS:
+        return rf"\ensuremath{{{_SIGNS[character]}}}"
     words = unicodedata.name(character, "").split()
     letter = words[-1].lower().replace("lamda", "lambda") if words else ""
     if words[:1] == ["GREEK"] and letter in greek_letters_set - {"omicron"}:

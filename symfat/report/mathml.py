@@ -11,6 +11,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 _APPLY = "\N{FUNCTION APPLICATION}"
+_LONGEST_BRACKET = 110
 _TALL = {"mfrac", "mtable", "munder", "munderover", "msubsup", "msqrt", "mroot"}
 _SCRIPTED = {"msub", "msup", "msubsup"}
 _BREAKS = set("=≈≠<>≤≥+−")
@@ -22,7 +23,7 @@ _LEANING = set("FHIJKMNPTUVWXYdfl")
 def mathml(tex: str, display: bool = False) -> Markup:
     """A `display` equation comes in several pieces, between which a line may break."""
     # The converter spells out a name that holds a digit, as expm1 does, in italics.
-    named = re.sub(r"\\operatorname\{(\w+)\}", rf"\\mbox{{\1{_APPLY}}}", tex)
+    named = re.sub(r"\\operatorname\{(\w+)\}", rf"\\text{{\1{_APPLY}}}", tex)
     try:
         root = fromstring(convert(named).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))[0]
     except Exception:  # The converter's errors share no base class.
@@ -56,6 +57,8 @@ def _polish(parent: Element, in_script: bool) -> None:
         if node.tag == "msub" and node[0].text == "lim":
             node.tag = "munder"
             node.set("class", "limit")
+        if node.tag == "msubsup" and node[0].text in ("∑", "∏"):
+            node.tag = "munderover"
         if node.tag == "mover" and node[1].text == "¯":
             # A macron is so short that a mean would read as a time derivative.
             node.tag = "mrow"
@@ -75,10 +78,20 @@ def _is_a_function_name(node: Element) -> bool:
     return node.tag == "mi" and len(node.text or "") > 1
 
 
+def _opened(node: Element) -> list[Element]:
+    """The parts of a long sum in brackets. The brackets get a fixed size, as they may end on different lines."""
+    fences = node.findall("mo[@fence]") if node.tag == "mrow" else []
+    if len(fences) != 2 or sum(1 for _ in node.iter()) < _LONGEST_BRACKET or node.find("mtable") is not None:
+        return [node]
+    for fence in fences:
+        fence.attrib.update(minsize="2.4em", maxsize="2.4em")
+    return list(node)
+
+
 def _pieces(row: Element) -> list[list[Element]]:
     """A line may break before a relation, a term, or an exponential factor."""
     pieces: list[list[Element]] = [[]]
-    for node in row:
+    for node in (part for child in row for part in _opened(child)):
         last = pieces[-1][-1] if pieces[-1] else None
         if last is not None and last.tag != "mo" and (node.text in _BREAKS or node.text == "exp"):
             pieces.append([])

@@ -86,6 +86,8 @@ def load(name: str | os.PathLike[str] | types.ModuleType, target: str = "auto") 
     if isinstance(name, types.ModuleType):
         short = name.__name__.removeprefix("symfat.generated.")
         name = short if short != name.__name__ else str(name.__file__)
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"{name!r} is not generated code. Call symfat.generate on it, and load symfat-out/NAME.py.")
     if name in NAMES:
         return _load(str(name), target, (), os.environ.get("CC"))
     path = Path(name).absolute()

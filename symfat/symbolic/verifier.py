@@ -151,6 +151,7 @@ def _cost(paper: Derivation, erratum: Erratum) -> str:
         size = sp.powsimp(rewrite(cost.measure(erratum.printed.rhs, erratum.corrected.rhs)))
         if missing := by_name(size.free_symbols - set(cost.at)):
             return f"{cost.description}: not computed; give {missing[0]} a value in at="
-        return f"{cost.description}: {float(ball_at(size, cost.at, 256)):.3g}"
+        rounded = float(f"{float(ball_at(size, cost.at, 256)):.3g}")
+        return f"{cost.description}: {rounded:g}"
     except (ArithmeticError, DoesNotApply, NoValue) as obstacle:
         return f"{cost.description}: not computed; {obstacle}"

@@ -208,3 +208,7 @@ def test_a_notebook_gets_typeset_steps_and_verdicts():
     assert r"\int\limits_{0}^{t}" in paper._repr_markdown_()
     assert paper.steps[0]._repr_latex_().startswith(r"$$D_{\Sigma} = \sum")
     assert repr(symfat.verify(paper)) == "[<Verification of damage_summation: 12 assumed, 10 proved>]"
+    arguments = {"stress": 2, "reference_stress": 4, "reference_time": 5, "exponent": 3}
+    assert symfat.evaluate("durability", arguments, source=paper).value == 40
+    with pytest.raises(symfat.InputError, match=r"Call symfat\.generate"):
+        symfat.load(paper)

@@ -96,4 +96,6 @@ def test_latex_compiles(source, tmp_path, tool):
         stdin=subprocess.DEVNULL,
     )
     assert done.returncode == 0, done.stdout[-600:]
-    assert not re.search(r"\\input\{", document.read_text(encoding="utf-8"))
+    text = document.read_text(encoding="utf-8")
+    assert not re.search(r"\\input\{", text)
+    assert ("U+" in text) == (source not in symfat.names()), "only Cyrillic should need a stand-in"

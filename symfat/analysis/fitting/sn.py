@@ -89,6 +89,9 @@ class SnFit:
 
         return describe_fit(self)
 
+    def _repr_pretty_(self, notebook: Any, cycle: bool) -> None:
+        notebook.text(str(self))
+
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Save the specimens with the best law's quantile curves, and a probability plot of its residuals."""
         from symfat.analysis.plots import plot_fit

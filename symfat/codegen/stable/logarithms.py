@@ -24,7 +24,8 @@ _TAKEN_APART = (Phi, logistic, expm1, sp.gamma)
 def expanded(node: Expr, sign: Signs) -> Iterator[Proposal]:
     if isinstance(node, sp.log):
         logarithm = Logarithm(sign)
-        yield Proposal(logarithm(node.args[0]), logarithm.identities)
+        result = logarithm(node.args[0])
+        yield Proposal(result, logarithm.identities or ["log(exp(u)) = u"])
 
 
 class Logarithm:

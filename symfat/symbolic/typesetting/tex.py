@@ -55,6 +55,8 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         return row
 
     def _print_Rational(self, number: Expr) -> str:
+        if power := re.fullmatch(r"(1/)?1(0{7,})", str(number)):
+            return f"10^{{{'-' * bool(power[1])}{len(power[2])}}}"
         return f"{Decimal(number.p) / number.q:f}" if is_decimal(number) else str(super()._print_Rational(number))
 
     def _print_Derivative(self, node: Expr) -> str:
@@ -75,6 +77,10 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         if re.fullmatch(r"Delta[A-Za-z]", name):
             return rf"\Delta {name[-1]}"
         return str(super()._deal_with_super_sub(name, style))
+
+    def _print_And(self, conditions: Expr) -> str:
+        parts = sorted(conditions.args, key=lambda part: sp.default_sort_key(part.args[0]))
+        return r",\ ".join(self._print(part) if part.is_Relational else f"({self._print(part)})" for part in parts)
 
     def _print_Subs(self, node: Expr) -> str:
         values = r",\ ".join(f"{self._print(a)} \\to {self._print(b)}" for a, b in zip(*node.args[1:], strict=True))

@@ -200,7 +200,7 @@ complement = paper.assume("13a", Eq(Q(t), 1 - P(t)), "Failure is the complement 
 failure = paper.derive(
     "13b",
     Eq(Q(t), 1 - exp(-N(t))),
-    "Probability of at least one crossing; it is that of failure if the mean intensity is well below the toughness",
+    "Probability of failure, as that of at least one crossing. It leaves out a start above the toughness; see (S4)",
     by=substituting(complement, sveshnikov),
 )
 
@@ -340,7 +340,16 @@ for name, step, ends in [
     ("reliability", reliability, (1, 0)),
     ("failure_probability", failure, (0, 1)),
 ]:
-    paper.kernel(name, step, cracked, using=[crossings, mean, variance], outside=over_time(*ends), over=far_tail)
+    # A toughness far below the mean is seldom crossed only because the element has long been broken.
+    paper.kernel(
+        name,
+        step,
+        cracked,
+        using=[crossings, mean, variance],
+        outside=over_time(*ends),
+        over=far_tail,
+        meant_for=[] if step is crossings else K_mean < K_IC,
+    )
 paper.kernel(
     "allowable_crack",
     allowable,

@@ -203,6 +203,7 @@ def reliability(
     -----
     Domain: toughness > 0; toughness < inf; crack > 0; crack < inf; geometry > 0; geometry < inf;
         stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0; omega < inf.
+    The formula has this meaning only where sqrt(pi)*geometry*sqrt(crack)*stress_mean < toughness.
     Outside the support: 1 where time <= 0; 0 where time >= inf.
     """
     return _evaluate(_reliability_formula, time, toughness, crack, geometry, stress_mean, stress_std, omega)
@@ -231,8 +232,8 @@ def failure_probability(
     stress_std: ArrayLike,
     omega: ArrayLike,
 ) -> Result:
-    """Probability of at least one crossing; it is that of failure if the mean intensity is well below the
-    toughness.
+    """Probability of failure, as that of at least one crossing. It leaves out a start above the toughness;
+    see (S4).
 
     Equation (13b): 1 - exp(-omega*time*exp(-(toughness -
         sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi))
@@ -258,6 +259,7 @@ def failure_probability(
     -----
     Domain: toughness > 0; toughness < inf; crack > 0; crack < inf; geometry > 0; geometry < inf;
         stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0; omega < inf.
+    The formula has this meaning only where sqrt(pi)*geometry*sqrt(crack)*stress_mean < toughness.
     Outside the support: 0 where time <= 0; 1 where time >= inf.
     """
     return _evaluate(_failure_probability_formula, time, toughness, crack, geometry, stress_mean, stress_std, omega)

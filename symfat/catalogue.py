@@ -1,11 +1,13 @@
 """Finding a derivation: by its name if it is built in, else by running its file."""
 
 import codecs
+import difflib
 import importlib
 import os
 import sys
 import traceback
 import types
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
 
@@ -82,7 +84,7 @@ def _from_file(path: Path) -> Derivation:
     try:
         exec(compile(code.decode("utf-16") if is_utf16 else code, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
-        raise InputError(_explained(error, path)) from error
+        raise InputError(_explained(error, path, vars(module))) from error
     found = list({id(value): value for value in vars(module).values() if isinstance(value, Derivation)}.values())
     if isinstance(getattr(module, "paper", None), Derivation):
         found = [module.paper]
@@ -91,7 +93,7 @@ def _from_file(path: Path) -> Derivation:
     return found[0]
 
 
-def _explained(error: BaseException, path: Path) -> str:
+def _explained(error: BaseException, path: Path, defined: Iterable[str]) -> str:
     if isinstance(error, SyntaxError):
         advice = (
             "Save the file as UTF-8." if "codec" in error.msg or "null" in error.msg else "A derivation file is Python."
@@ -102,4 +104,6 @@ def _explained(error: BaseException, path: Path) -> str:
     if isinstance(error, InputError):
         return f"{place}: {error}"
     message = f"{type(error).__name__}: {str(error).rstrip('.')}."
+    if isinstance(error, NameError) and (close := difflib.get_close_matches(error.name or "", defined, 1, 0.8)):
+        return f"{place}: {message} Did you mean {close[0]}?"
     return " ".join([f"{place}: {message}", *(advice for sign, advice in _ADVICE.items() if sign in message)])

@@ -58,6 +58,7 @@ size_t rice_crossing_expected_crossings_array(
  *   omega: effective frequency, in radians per unit time [time^-1]
  * Domain: toughness > 0; toughness < inf; crack > 0; crack < inf; geometry > 0; geometry < inf;
  *     stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0; omega < inf.
+ * The formula has this meaning only where sqrt(pi)*geometry*sqrt(crack)*stress_mean < toughness.
  * Outside the support: 1 where time <= 0; 0 where time >= inf.
  */
 double rice_crossing_reliability(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
@@ -71,8 +72,8 @@ size_t rice_crossing_reliability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step);
 
-/* Probability of at least one crossing; it is that of failure if the mean intensity is well below the
- * toughness.
+/* Probability of failure, as that of at least one crossing. It leaves out a start above the toughness; see
+ * (S4).
  * Equation (13b): 1 - exp(-omega*time*exp(-(toughness -
  *     sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi))
  *   time: time in service [time]
@@ -84,6 +85,7 @@ size_t rice_crossing_reliability_array(
  *   omega: effective frequency, in radians per unit time [time^-1]
  * Domain: toughness > 0; toughness < inf; crack > 0; crack < inf; geometry > 0; geometry < inf;
  *     stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0; omega < inf.
+ * The formula has this meaning only where sqrt(pi)*geometry*sqrt(crack)*stress_mean < toughness.
  * Outside the support: 0 where time <= 0; 1 where time >= inf.
  */
 double rice_crossing_failure_probability(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);

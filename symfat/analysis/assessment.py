@@ -6,26 +6,17 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from symfat.analysis.arguments import require_between
 from symfat.analysis.loads import Record, Spectrum
+from symfat.analysis.record_checks import Crossings, Process, counted_crossings, probability_interval, record_warnings
 from symfat.analysis.simulation import Estimate, simulate_crossings
 from symfat.errors import InputError
 from symfat.generated import rice_crossing
 
-_SIGNIFICANCE = 0.002
-_TOLERATED_RATIO = 1.2
+# In standard deviations. The margin lets a level of 0 stand for the mean of a centred record.
+_BELOW_THE_MEAN = -0.01
 _LOW_LEVEL = 2.0
-
-
-@dataclass(frozen=True)
-class Crossings:
-    """Up-crossings of one level in a record."""
-
-    level: float
-    counted: int
-    predicted: float
 
 
 @dataclass(frozen=True)
@@ -41,6 +32,7 @@ class Assessment:
     crossing_rate: float
     failure_probability: dict[str, float]
     log_failure_probability: dict[str, float]
+    poisson_interval: tuple[float, float] | None
     start_probability: float
     allowable_crack: float | None
     simulated: Estimate | None
@@ -95,64 +87,87 @@ def assess(
     """The chance that `load` passes a level within `time` seconds, after Bolotin, Poisson and Vanmarcke.
 
     Give the `level`, or the `toughness` and `crack` size that set it; `geometry` is 1 unless given. With a
-    toughness, `target_probability` asks for the allowable crack. `simulate` is a number of paths.
+    toughness, `target_probability` asks for the allowable crack, which is assessed if no other is given.
+    `simulate` is a number of paths.
     """
     require_between("The time", time)
-    level = _level(level, toughness, crack, geometry, target_probability)
     spectrum, mean, std = _gaussian_model(load, mean)
     m0, m1, m2 = map(spectrum.moment, range(3))
     omega = float(rice_crossing.effective_frequency(m0, m2))
     bandwidth = max(float(rice_crossing.bandwidth(m0, m1, m2)), math.ulp(1.0))
     process = (mean, std, omega)
-    counts = _counts(load, level, process) if isinstance(load, Record) else []
+    notes = [*load.notes, *(spectrum.notes if spectrum is not load else ())]
     allowable = None
-    if target_probability is not None and toughness is not None:
-        allowable = float(rice_crossing.allowable_crack(target_probability, time, toughness, geometry or 1.0, *process))
+    if level is None or (toughness, crack, geometry, target_probability) != (None,) * 4:
+        level, allowable, note = _from_crack(level, toughness, crack, geometry, target_probability, time, process)
+        notes.append(note)
+    height = (require_between("The level", level, -math.inf) - mean) / std
+    chances = {
+        "bolotin": min(float(rice_crossing.level_crossings(time, level, *process)), 1.0),
+        "poisson": float(rice_crossing.poisson_probability(time, level, *process)),
+        "vanmarcke": float(rice_crossing.vanmarcke_probability(time, level, *process, bandwidth)),
+    }
+    logs = {name: float(log) + 0.0 for name, log in log_probabilities(time, level, *process, bandwidth).items()}
+    counts, interval, warnings = [], None, _level_warnings(height)
+    if isinstance(load, Record):
+        counts = counted_crossings(load, level, process)
+        interval = probability_interval(load, spectrum, time, level, process) if height >= _BELOW_THE_MEAN else None
+        warnings += record_warnings(load, counts, process, bandwidth)
+    if height < _BELOW_THE_MEAN:
+        # A level far below the mean is seldom crossed only because the load seldom comes down to it.
+        chances, logs = dict.fromkeys(chances, 1.0), dict.fromkeys(logs, 0.0)
     simulated = None
     if simulate:
-        in_spectrum_units = (level - mean) / std * math.sqrt(m0)
+        in_spectrum_units = height * math.sqrt(m0)
         simulated = simulate_crossings(spectrum, in_spectrum_units, [time], paths=simulate, seed=seed).failure[0]
     return Assessment(
         mean=mean,
         std=std,
         omega=omega,
         bandwidth=bandwidth,
-        level=level,
+        level=float(level),
         time=float(time),
         crossing_rate=float(rice_crossing.level_crossings(1.0, level, *process)),
-        failure_probability={
-            "bolotin": min(float(rice_crossing.level_crossings(time, level, *process)), 1.0),
-            "poisson": float(rice_crossing.poisson_probability(time, level, *process)),
-            "vanmarcke": float(rice_crossing.vanmarcke_probability(time, level, *process, bandwidth)),
-        },
-        log_failure_probability={k: float(v) for k, v in log_probabilities(time, level, *process, bandwidth).items()},
+        failure_probability=chances,
+        log_failure_probability=logs,
+        poisson_interval=interval,
         start_probability=float(rice_crossing.start_probability(level, mean, std)),
         allowable_crack=allowable,
         simulated=simulated,
         crossings=counts,
-        notes=[*load.notes, *(spectrum.notes if spectrum is not load else ())],
-        warnings=_warnings(level, process, bandwidth, counts),
+        notes=notes,
+        warnings=warnings,
         _spectrum=spectrum,
     )
 
 
-def _level(
-    level: float | None, toughness: float | None, crack: float | None, geometry: float | None, target: float | None
-) -> float:
-    if level is not None and (toughness, crack, geometry, target) == (None,) * 4:
-        return require_between("The level", level, -math.inf)
-    if level is not None or toughness is None or crack is None:
+def _from_crack(
+    level: float | None,
+    toughness: float | None,
+    crack: float | None,
+    geometry: float | None,
+    target: float | None,
+    time: float,
+    process: Process,
+) -> tuple[float, float | None, str]:
+    """The level at which the crack runs, the allowable crack if it is asked for, and a note of what was used."""
+    if level is not None or toughness is None or (crack is None and target is None):
         raise InputError(
-            "Give either --level, or --toughness with --crack. --geometry and --target-probability go with the second."
+            "Give either --level, or --toughness with --crack or --target-probability. --geometry goes with the second."
         )
+    require_between("The toughness", toughness)
+    factor = 1.0 if geometry is None else require_between("The geometry factor", geometry)
+    note = f"geometry factor {factor:g}" + " (the default, for a centre crack)" * (geometry is None)
+    allowable = None
     if target is not None:
         require_between("The target probability", target, 0, 1)
-    factor = 1.0 if geometry is None else require_between("The geometry factor", geometry)
-    return float(
-        rice_crossing.critical_stress(
-            require_between("The toughness", toughness), require_between("The crack", crack), factor
-        )
-    )
+        allowable = float(rice_crossing.allowable_crack(target, time, toughness, factor, *process))
+        note += f", target probability {target:g}"
+    if crack is None and allowable == math.inf:
+        raise InputError("In this time no crack, however long, reaches that probability. Lower it, or give --crack.")
+    size = require_between("The crack", (allowable or 0.0) if crack is None else crack)
+    note = f"level: from toughness {toughness:g}, crack {size:g}{' (the allowable one)' * (crack is None)}, {note}"
+    return float(rice_crossing.critical_stress(toughness, size, factor)), allowable, note
 
 
 def _gaussian_model(load: Spectrum | Record, mean: float | None) -> tuple[Spectrum, float, float]:
@@ -167,43 +182,15 @@ def _gaussian_model(load: Spectrum | Record, mean: float | None) -> tuple[Spectr
     return load.spectrum(), float(load.values.mean()), float(load.values.std())
 
 
-def _counts(record: Record, level: float, process: tuple[float, float, float]) -> list[Crossings]:
-    mean, std, _ = process
-    levels = sorted({level, *(mean + k * std for k in range(4))})
-    return [
-        Crossings(x, record.crossings(x), float(rice_crossing.level_crossings(record.duration, x, *process)))
-        for x in levels
-    ]
-
-
-def _warnings(
-    level: float, process: tuple[float, float, float], bandwidth: float, counts: list[Crossings]
-) -> list[str]:
-    mean, std, _ = process
-    warnings = []
-    if level < mean + _LOW_LEVEL * std:
-        warnings.append(
-            f"The level is {(level - mean) / std:.2g} standard deviations from the mean. The three estimates are "
-            "for rare crossings of a high level, and leave out the chance of starting above it."
-        )
-    parted = [count for count in counts if _part(count, process, bandwidth)]
-    if parted:
-        worst = parted[-1]
-        verdict = "too hopeful" if worst.counted > worst.predicted else "too cautious"
-        warnings.append(
-            f"Counted and predicted crossings part: {worst.counted} against {worst.predicted:.3g} at "
-            f"{worst.level:.4g}. The record does not behave as a stationary Gaussian load, and these "
-            f"probabilities may be {verdict}."
-        )
-    return warnings
-
-
-def _part(count: Crossings, process: tuple[float, float, float], bandwidth: float) -> bool:
-    """A Poisson test on clumps, since crossings in a narrow band come several at a time."""
-    if count.predicted / _TOLERATED_RATIO <= count.counted <= count.predicted * _TOLERATED_RATIO:
-        return False
-    instant = log_probabilities(1e-9 / process[2], count.level, *process, bandwidth)
-    clump = max(1.0, 2 * math.exp(instant["poisson"] - instant["vanmarcke"]) - 1)
-    seen, expected = count.counted / clump, count.predicted / clump
-    tail = special.gammainc(seen, expected) if seen > expected else special.gammaincc(seen + 1, expected)
-    return bool(tail < _SIGNIFICANCE)
+def _level_warnings(height: float) -> list[str]:
+    if height < _BELOW_THE_MEAN:
+        return [
+            "The level is below the mean, so the load is above it most of the time and failure is taken as certain. "
+            "Check the units: with a toughness in MPa sqrt(m), the crack is in metres."
+        ]
+    if height < _LOW_LEVEL:
+        return [
+            f"The level is {height:.2g} standard deviations from the mean. The three estimates are for rare "
+            "crossings of a high level, and leave out the chance of starting above it."
+        ]
+    return []

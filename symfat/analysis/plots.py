@@ -5,7 +5,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogFormatter, MaxNLocator
 from scipy import special
 
 from symfat.analysis.assessment import Assessment, log_probabilities
@@ -30,19 +30,23 @@ def plot_fit(result: "SnFit", path: str | os.PathLike[str]) -> None:
     curves.set(
         xscale="log", yscale="log", xlabel="cycles", ylabel=f"stress{unit}", title=f"{best.law} law, m = {best.m:.4g}"
     )
+    if specimens.stress.max() < 3 * specimens.stress.min():
+        curves.yaxis.set_minor_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     for set_formatter in (curves.yaxis.set_major_formatter, curves.yaxis.set_minor_formatter):
         set_formatter(_PlainLog(minor_thresholds=(1.5, 0.6)))
     residuals.set(
         xlabel="normal score under the fit", ylabel="normal score by Kaplan-Meier", title="residuals of the failures"
     )
     if best._usable:
-        span = np.geomspace(specimens.stress.min(), specimens.stress.max(), 200)
+        design = result.quantiles(best)["stress"].value
+        lowest = design if specimens.stress.min() / 3 < design < specimens.stress.min() else specimens.stress.min()
+        span = np.geomspace(lowest, specimens.stress.max(), 200)
         limits = curves.get_xlim()
         for index, p in enumerate(dict.fromkeys((0.5, result.probability, 1 - result.probability))):
             curves.plot(
                 best.median(span) * best._factor(best._best.point, p), span, **line_style(index), label=f"P = {p:g}"
             )
-        curves.set_xlim(limits[0] / 3, limits[1] * 3)
+        curves.set_xlim(limits[0] / 3, max(limits[1], result.at_cycles) * 3)
         _probability_plot(result, residuals)
     curves.legend()
     save(figure, path)
@@ -50,7 +54,8 @@ def plot_fit(result: "SnFit", path: str | os.PathLike[str]) -> None:
 
 class _PlainLog(LogFormatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:g}" if super().__call__(x, pos) else ""
+        low, high = self.axis.get_view_interval() if self.axis else (1, 10)
+        return f"{x:g}" if high < 10 * low or super().__call__(x, pos) else ""
 
 
 def _probability_plot(result: "SnFit", panel: Any) -> None:

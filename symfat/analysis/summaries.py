@@ -49,14 +49,18 @@ def describe_fit(result: "SnFit") -> str:
                 table((f"{100 * result.confidence:g} % intervals, {best.law}", "profile likelihood", "Wald"), rows)
             )
         )
-    places = {"stress": f"Stress for {result.at_cycles:g} cycles", "life": f"Life at {result.at_stress or 0:g}{unit}"}
-    body.append(
-        "\n".join(
-            f"{places[name]} at a failure probability of {result.probability:g}: {found.value:.6g}; "
-            f"{100 * result.confidence:g} % lower bound {found.lower_bound:.6g}"
-            for name, found in result.quantiles(best).items()
+    places = {"stress": f"stress for {result.at_cycles:g} cycles", "life": f"life at {result.at_stress or 0:g}{unit}"}
+    if quantiles := {fit.law: found for fit in result.fits if (found := result.quantiles(fit))}:
+        header = [cell for name in next(iter(quantiles.values())) for cell in (places[name], "lower bound")]
+        lines = [
+            (law, *(f"{x:.6g}" for one in found.values() for x in (one.value, one.lower_bound)))
+            for law, found in quantiles.items()
+        ]
+        title = (
+            f"At a failure probability of {result.probability:g}, with one-sided {100 * result.confidence:g} % bounds."
+            + " The laws part most in the tail." * (len(lines) > 1)
         )
-    )
+        body.append("\n".join([title, *table(("law", *header), lines)]))
     return _framed(specimens.notes, body, result.warnings)
 
 
@@ -82,6 +86,9 @@ def describe_assessment(result: "Assessment") -> str:
         "\n".join(table((f"passing it in {result.time:g} s", "probability", "natural log"), rows)),
     ]
     extras = [f"Starting above it, which is not counted there: {result.start_probability:.3g}"]
+    if result.poisson_interval is not None:
+        ends = "{:.2g} to {:.2g}".format(*result.poisson_interval)
+        extras.insert(0, f"A record this long leaves Poisson's estimate uncertain, from {ends} (95 %).")
     if (simulated := result.simulated) is not None:
         extras.append(f"Simulated: {simulated.value:.4g} (99 % interval {simulated.low:.4g} to {simulated.high:.4g})")
     if result.allowable_crack is not None:
@@ -90,7 +97,7 @@ def describe_assessment(result: "Assessment") -> str:
             if math.isfinite(result.allowable_crack)
             else "no size reaches that probability"
         )
-        extras.append(f"Allowable crack, by Poisson: {size}")
+        extras.append(f"Allowable crack, by Poisson, in the toughness's unit of length: {size}")
     body.append("\n".join(extras))
     if result.crossings:
         counts = [(f"{c.level:.5g}", c.counted, f"{c.predicted:.4g}") for c in result.crossings]

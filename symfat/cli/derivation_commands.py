@@ -69,6 +69,8 @@ def show(
     """Typeset the steps, and list the kernels with the rewrites applied to them."""
     from symfat.cli import derivation_views
 
+    if label is None and (parts := re.fullmatch(r"(.+\.py|\w+)\.(?!py$)(\w+)", source)) and not Path(source).exists():
+        source, label = parts[1], parts[2]
     derivation_views.show(symfat.derivation(source), label)
 
 
@@ -153,13 +155,13 @@ def eval_(
     as_json: AsJson = False,
 ) -> None:
     """Print a kernel's fast value beside its high-precision reference."""
+    from symfat.cli import result_views
+
     result = symfat.evaluate(kernel, _numbers(assignments or []), digits=digits, target=target)
     if as_json:
         print_json(dataclasses.asdict(result))
     else:
-        say(f"value           {result.value!r} ({result.target})")
-        say(f"reference       {result.reference} ({'certified' if result.certified else 'uncertified'})")
-        say(f"relative error  {result.relative_error:.2g}")
+        result_views.evaluation(result)
 
 
 def _numbers(assignments: list[str]) -> dict[str, float]:

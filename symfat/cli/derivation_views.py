@@ -31,8 +31,10 @@ def _kernel(formula: Formula, whole: bool) -> None:
     stable = stable_form(formula)
     arguments = (a.keyword + ("" if a.default is None else f"={a.default}") for a in formula.arguments)
     paragraph(f"{formula.name}({', '.join(arguments)})", bold=True)
-    paragraph(f"{formula.summary}, from ({formula.label}).", 4)
+    paragraph(f"{formula.summary}. From ({formula.label}). {formula.caveat}", 4)
     if whole:
+        for argument, note in zip(formula.arguments, formula.argument_notes, strict=True):
+            paragraph(f"{argument.keyword}: {note}", 4)
         paragraph(f"derived: {formula.in_keywords(formula.derived)}", 4)
         paragraph(f"stable:  {formula.in_keywords(stable.expression)}", 4)
     for identity in stable.rewrites:
@@ -57,10 +59,8 @@ def show(paper: Derivation, label: str | None) -> None:
             _step(step)
     for erratum in paper._errata.values():
         if label in (None, erratum.label):
-            paragraph(
-                f"Erratum ({erratum.label}), corrected by ({erratum.corrected.label}). {erratum.printed.note}",
-                bold=True,
-            )
+            remedy = f"Step ({erratum.corrected.label}) is the right form."
+            paragraph(f"Erratum ({erratum.label}), as printed. {erratum.printed.note} {remedy}", bold=True)
             _equation(erratum.printed)
             say()
     for illegible, note in paper._illegible.items():
@@ -74,6 +74,7 @@ def show(paper: Derivation, label: str | None) -> None:
 def _heading(paper: Derivation) -> None:
     paragraph(paper.title, bold=True)
     paragraph(paper.citation)
+    paragraph("These are the claims; symfat verify gives their verdicts.")
     say()
     rows = [(q.name, describe(powers_of(q.dimension)), q.meaning) for q in paper._quantities.values()]
     print_table(("symbol", "dimension", "meaning"), rows, left=(0, 1, 2))

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import shutil
 import sys
 import textwrap
@@ -29,7 +30,7 @@ def print_json(data: dict[str, Any]) -> None:
             return [finite(item) for item in value]
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    print(json.dumps(finite({"format": _JSON_FORMAT} | data), indent=2))
+    say(json.dumps(finite({"format": _JSON_FORMAT} | data), indent=2))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> None:
@@ -40,7 +41,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: S
 def say(text: str = "", *, bold: bool = False, colour: str | None = None) -> None:
     """Control characters in users' text are not passed to the terminal."""
     printable = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
-    typer.secho(printable, bold=bold or None, fg=colour)
+    try:
+        typer.secho(printable, bold=bold or None, fg=colour)
+    except BrokenPipeError:
+        # The reader has had enough, as head does. The exit status must still be that of the work.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def paragraph(text: str, indent: int = 0, bold: bool = False) -> None:

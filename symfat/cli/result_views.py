@@ -3,9 +3,22 @@
 from collections.abc import Sequence
 
 from symfat.cli.output import paragraph, print_table, say
+from symfat.pipeline.evaluating import Evaluation
 from symfat.reference.checking import Check, Score
 from symfat.reference.scoring import BAR
 from symfat.symbolic.verdicts import STATUSES, Verification
+
+
+def evaluation(result: Evaluation) -> None:
+    say(f"value           {result.value!r} ({result.target})")
+    say(f"reference       {result.reference} ({'certified' if result.certified else 'uncertified'})")
+    say(f"relative error  {result.relative_error:.2g}\n")
+    paragraph(f"{result.kernel}, equation ({result.equation}): {result.summary}.")
+    paragraph("At " + ", ".join(f"{name}={value!r}" for name, value in result.arguments.items()) + ".")
+    evidence = "Ball arithmetic certifies its digits." if result.certified else "No ball certifies its digits."
+    paragraph(f"The reference is the derived formula at the doubles nearest to those numbers. {evidence}")
+    for warning in result.warnings:
+        paragraph(f"Warning: {warning}", bold=True)
 
 
 def summary(verifications: Sequence[Verification], checks: Sequence[Check] | None = None) -> None:

@@ -13,7 +13,6 @@ from symfat.codegen.stable import stable_form
 from symfat.errors import InputError
 from symfat.files import MARK
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.formulas import Formula, formulas_of
 from symfat.symbolic.relations import Relation
 
@@ -48,10 +47,6 @@ class Routine:
         formula = self.formula
         source = f"Equation ({formula.label})"
         return f"{source}, differentiated." if formula.base else f"{source}: {formula.in_keywords(formula.derived)}"
-
-    @property
-    def argument_notes(self) -> list[str]:
-        return [f"{a.quantity.meaning} [{describe(powers_of(a.quantity.dimension))}]" for a in self.formula.arguments]
 
     @property
     def domain(self) -> str:

@@ -17,6 +17,7 @@ from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_
 from symfat.reference.values import reference_value
 from symfat.runtime import load
 from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.numeric.evaluation import holds_at
 
 DEFAULT_DIGITS = 30
 
@@ -30,6 +31,11 @@ class Evaluation:
     certified: bool
     relative_error: float
     target: str
+    kernel: str
+    equation: str
+    summary: str
+    arguments: dict[str, float]
+    warnings: list[str]
 
 
 def evaluate(
@@ -61,7 +67,24 @@ def evaluate(
         exact = reference.value
         error = 0.0 if value == exact else float(abs(value / exact - 1)) if exact else math.inf
         text = mpmath.nstr(exact, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits, 21))
-    return Evaluation(value, text.removeprefix("+"), reference.certified, error, target)
+    point = dict(zip(formula.symbols, values, strict=True))
+    warnings = []
+    if any(holds_at(condition, point) is False for condition in formula.meant_for):
+        warnings.append(f"{formula.caveat} These arguments break that: check them and their units.")
+    if value in (0, math.inf, -math.inf) and 0 < abs(exact) < mpmath.inf:
+        warnings.append("The true value is beyond the range of a double. Use a kernel of its logarithm.")
+    return Evaluation(
+        value=value,
+        reference=text.removeprefix("+"),
+        certified=reference.certified,
+        relative_error=error,
+        target=target,
+        kernel=f"{paper.name}.{formula.name}",
+        equation=formula.label,
+        summary=formula.summary,
+        arguments={argument.keyword: point[argument.symbol] for argument in formula.arguments},
+        warnings=warnings,
+    )
 
 
 def _source_and_name(kernel: str) -> tuple[str, str]:

@@ -171,8 +171,12 @@ class Derivation:
         stable: Expr | None = None,
         derivatives: Sequence[sp.Symbol] = (),
         order: int = 1,
+        meant_for: Any = (),
     ) -> None:
-        """Ask for numeric code for the right side of `step`, or for its `log`, with the steps `using` put in."""
+        """Ask for numeric code for the right side of `step`, or for its `log`, with the steps `using` put in.
+
+        Beyond the conditions that it is `meant_for`, the formula has a value but not its meaning.
+        """
         _require_name(name, "a kernel")
         if name in self._kernels:
             raise InputError(f"There is already a kernel {name}. Give this one another name. {_RUN_AGAIN}")
@@ -201,6 +205,7 @@ class Derivation:
             stable=stable,
             derivatives=tuple(derivatives),
             order=order,
+            meant_for=as_conditions(meant_for),
             location=_caller(),
         )
 

@@ -14,6 +14,7 @@ from symfat.symbolic.algebra.decide import is_proved, sign_of
 from symfat.symbolic.calculus.limits import limit_of
 from symfat.symbolic.calculus.rewriting import DoesNotApply, Rewriter
 from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
@@ -49,6 +50,7 @@ class Formula:
     interior: Conditions
     ranges: Mapping[sp.Symbol, tuple[Expr, ...]]
     by_hand: Expr | None
+    meant_for: Conditions
     location: str
     base: "Formula | None" = None
     with_respect_to: tuple[sp.Symbol, ...] = ()
@@ -73,6 +75,15 @@ class Formula:
     def describe(self, relation: Relation) -> str:
         op = "=" if relation.op == "==" else relation.op
         return f"{self.in_keywords(relation.left)} {op} {self.in_keywords(relation.right)}"
+
+    @property
+    def argument_notes(self) -> list[str]:
+        return [f"{a.quantity.meaning} [{describe(powers_of(a.quantity.dimension))}]" for a in self.arguments]
+
+    @property
+    def caveat(self) -> str:
+        conditions = " and ".join(map(self.describe, self.meant_for))
+        return conditions and f"The formula has this meaning only where {conditions}."
 
 
 def _as_one_call(total: Expr) -> Expr:
@@ -130,6 +141,8 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         edges = tuple(Edge(edge.condition, _logarithm(edge.value)) for edge in edges)
     for edge in edges:
         _require_closed(sp.Tuple(edge.condition.left, edge.condition.right, edge.value), symbols)
+    meant_for = tuple(condition.map(rewrite) for condition in kernel.meant_for)
+    _require_closed(sp.Tuple(*(condition.gap for condition in meant_for)), symbols)
     domains = [bound for symbol in symbols for bound in paper._quantities[symbol].domain.bounds(symbol)]
     inside = [edge.condition.negated() for edge in edges if not edge.condition.right.is_infinite]
     interior = distinct(c for c in (*domains, *given, *inside) if c.is_inequality)
@@ -157,6 +170,7 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         interior=interior,
         ranges=checked_ranges(kernel, paper._quantities),
         by_hand=kernel.stable,
+        meant_for=meant_for,
         location=kernel.location,
     )
 

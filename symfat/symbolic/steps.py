@@ -148,4 +148,5 @@ class Kernel:
     stable: Expr | None
     derivatives: tuple[sp.Symbol, ...]
     order: int
+    meant_for: Conditions
     location: str

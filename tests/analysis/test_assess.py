@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, signal
+from scipy import integrate, signal, stats
 
 from symfat import InputError
 from symfat.analysis import Record, Spectrum, assess, read_record, read_spectrum
@@ -14,9 +14,9 @@ TAU = 2 * math.pi
 FLAT_RATE = 15.275252
 
 
-def gaussian_record(count=1 << 16):
+def gaussian_record(count=1 << 16, seed=0):
     """Flat from 10 to 20 Hz, at 200 samples a second."""
-    frequency, random = np.fft.rfftfreq(count, 1 / 200), np.random.default_rng(0)
+    frequency, random = np.fft.rfftfreq(count, 1 / 200), np.random.default_rng(seed)
     return (
         np.fft.irfft(((frequency > 10) & (frequency < 20)) * random.standard_normal(2 * len(frequency)).view(complex))
         * 1e3
@@ -81,6 +81,36 @@ def test_a_gaussian_record_raises_no_warning_and_oversampling_changes_nothing():
     )
     assert plain.warnings == fine.warnings == []
     assert (plain.omega / TAU, fine.omega) == pytest.approx((FLAT_RATE, plain.omega), rel=0.005)
+
+
+def test_a_records_interval_holds_the_true_probability():
+    # Each of the 3,276 lines has a variance of 1 in each of two phases.
+    true_std = 1e3 * math.sqrt(3276 * 4) / (1 << 16)
+    truth = 10 * FLAT_RATE * math.exp(-18)
+    results = [assess(Record(gaussian_record(seed=seed), 200), 10, level=6 * true_std) for seed in range(200)]
+    held = sum(result.poisson_interval[0] < truth < result.poisson_interval[1] for result in results)
+    assert stats.binomtest(held, len(results), 0.95).pvalue > 0.01
+    assert not any("not stationary" in warning for result in results for warning in result.warnings)
+
+
+def test_a_drift_or_a_swell_draws_a_warning():
+    values = gaussian_record()
+    ramp = np.linspace(0, 1, len(values))
+    for changed, name in ((values + values.std() * ramp, "mean"), (values * (1 + ramp), "standard deviation")):
+        assert f"The record's {name} changes" in assess(Record(changed, 200), 1, level=20).warnings[-1]
+
+
+def test_a_level_below_the_mean_is_certain_to_be_passed():
+    result = assess(Spectrum([10, 20], [40, 40]), 3600, toughness=60, crack=5, mean=250)
+    assert set(result.failure_probability.values()) == {1}
+    assert "Check the units" in result.warnings[0]
+    assert "geometry factor 1 (the default" in result.notes[-1]
+
+
+def test_the_allowable_crack_needs_no_other():
+    result = assess(Spectrum([10, 20], [40, 40]), 3600, toughness=60, target_probability=1e-9)
+    level = 20 * math.sqrt(2 * math.log(3600 * FLAT_RATE / 1e-9))
+    assert (result.level, result.allowable_crack) == pytest.approx((level, (60 / level) ** 2 / math.pi))
 
 
 def test_the_sea_record(cli, public_data):

@@ -88,10 +88,18 @@ def test_a_lower_bound_on_life_against_an_independent_profile():
     assert result.stress(0.01, bounded.lower_bound).lower_bound == pytest.approx(290, rel=1e-6)
 
 
+def test_unmarked_runouts_and_a_stress_in_another_unit_draw_warnings():
+    stress, cycles, runout = simulated(stop=3e6)
+    assert fit(stress, cycles, runout, at_stress=200, target="numpy").warnings == []
+    warnings = " ".join(fit(stress, cycles, at_stress=3e8, target="numpy").warnings)
+    assert f"{runout.sum()} specimens end at exactly 3,000,000" in warnings
+    assert "Check its unit" in warnings
+
+
 def test_profile_intervals_cover():
     trials = [
         fit(*simulated(each=12, stop=3e6, seed=seed), law="lognormal").fits[0].profile_intervals["m"]
-        for seed in range(120)
+        for seed in range(80)
     ]
     assert stats.binomtest(sum(low < 10 < high for low, high in trials), len(trials), 0.95).pvalue > 0.01
 

@@ -1,5 +1,8 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
@@ -48,11 +51,25 @@ def test_eval(cli):
     assert "-inf" in cli("eval", "first_passage.logcdf", "time=0", "distance=1", "drift=1", "diffusion=1").stdout
 
 
+def test_eval_says_when_its_number_would_mislead(cli):
+    plate = "rice_crossing.failure_probability time=3600 toughness=60 geometry=1 stress_mean=100 stress_std=11 omega=60"
+    assert "Warning" not in cli("eval", *plate.split(), "crack=0.05").stdout
+    assert "only where" in json.loads(cli("eval", *plate.split(), "crack=5", "--json").stdout)["warnings"][0]
+    assert "logarithm" in cli("eval", "first_passage.sf", "time=5000", "distance=10", "drift=2", "diffusion=1").stdout
+
+
+def test_a_reader_that_stops_early_does_not_change_the_exit_status():
+    with subprocess.Popen([sys.executable, "-m", "symfat", "list"], cwd="/", stdout=PIPE, stderr=PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
 def test_list_and_show(cli):
     assert "sn_life" in cli("list").stdout
     shown = cli("show", "two_stage_fracture", "3.5").stdout
     assert "Erratum (3.5)" in shown
     assert "(3.4)" not in shown
+    assert "radians per unit time" in cli("show", "rice_crossing.reliability").stdout
     assert "rewrite: exp(u) - 1 = expm1(u)" in cli("show", "rice_crossing").stdout
 
 

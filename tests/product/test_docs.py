@@ -19,9 +19,9 @@ def test_page(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
-        assert language in ("console", "pycon", "python")
-        if language == "python":
-            Path(block.splitlines()[0].removeprefix("# ")).write_text(block)
+        assert language in ("console", "pycon", "python", "c")
+        if language in ("python", "c"):
+            Path(block.split()[1]).write_text(block)
         elif language == "pycon":
             session = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             complaints = []
@@ -34,9 +34,11 @@ def test_page(page, cli, tmp_path):
             if program == "make":
                 # These build an environment, or run these very tests. CI runs them for real.
                 assert subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, capture_output=True).returncode == 0
+            elif program != "symfat":
+                assert subprocess.run([program, *arguments], capture_output=True).returncode == 0, line
             else:
                 done = cli(*arguments)
-                assert (program, done.returncode) == ("symfat", 0), line + done.stderr
+                assert done.returncode == 0, line + done.stderr
     for link in re.findall(r"\]\(([^)]+)\)", re.sub(r"```.*?```", "", text, flags=re.DOTALL)):
         path, _, anchor = link.partition("#")
         assert (page.parent / path).exists()

@@ -86,6 +86,7 @@ def test_a_wrong_step_is_located_and_earlier_output_stays_whole(cli):
         ('paper.kernel("f", "1", [x])', 2, "not its label"),
         ('paper.assume("1", Eq(y, Symbol("q")))', 2, 'mine.py:7: q is not declared. Make it with paper.symbol("q"'),
         ('paper.assume("1", Eq(y, q))', 2, "mine.py:7: NameError"),
+        ('papr.assume("1", Eq(y, x))', 2, "Did you mean paper?"),
         ('paper.assume("1", Eq(y, 0.5 * x))', 2, 'Write Rational("0.5")'),
         ('paper.assume("1", y == x)', 2, "not =="),
         ('paper.symbol("x", "again", domain="real")', 2, "declared twice"),

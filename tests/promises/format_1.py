@@ -58,4 +58,4 @@ paper.approximate("17", F(u / k), u, over={u: (1e-6, 0.1)}, within=0.06, using=[
 by_hand = Piecewise((-expm1(-k * t), k * t < Rational(1, 2)), (1 - exp(-k * t), True))
 paper.kernel("cdf", cdf, [t, k], outside=[below(t, 0, gives=0), above(t, oo, gives=1)], stable=by_hand)
 paper.kernel("logpdf", pdf, [t, k], "Density", log=True, derivatives=[k], order=2, over={k: (1e-3, 1, 1 / t)})
-paper.kernel("ppf", ppf, {"fraction": p, "rate": k}, outside=[at(p, 1, gives=oo)], defaults={k: 2})
+paper.kernel("ppf", ppf, {"fraction": p, "rate": k}, outside=[at(p, 1, gives=oo)], defaults={k: 2}, meant_for=2 * p < 1)

@@ -65,7 +65,7 @@ def keys(value, path):
     if isinstance(value, dict):
         yield f"{path}: {' '.join(value)}"
         for key, item in value.items():
-            yield from keys(item, f"{path}.{key}") if key not in ("point", "inputs") else ()
+            yield from keys(item, f"{path}.{key}") if key not in ("point", "inputs", "arguments") else ()
     for item in value if isinstance(value, list) else ():
         yield from keys(item, path)
 

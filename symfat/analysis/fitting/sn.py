@@ -22,6 +22,7 @@ from symfat.errors import InputError, unknown
 from symfat.runtime import load
 
 _SIGNIFICANCE = 0.01
+_FAR = 2.0
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,21 @@ class SnFit:
         if best._usable and best.profile_intervals["m"][0] < best.m / 100:
             found.append(
                 "These data hardly show a slope: the interval of m reaches 0. Test over a wider range of stress."
+            )
+        return found + self._doubts_about_the_input()
+
+    def _doubts_about_the_input(self) -> list[str]:
+        specimens, found = self.specimens, []
+        longest = specimens.cycles.max()
+        if not specimens.runout.any() and (ties := int(np.sum(specimens.cycles == longest))) > 1:
+            found.append(
+                f"{ties} specimens end at exactly {longest:,.10g} cycles, and are fitted as failures. If their tests "
+                "were stopped, mark them as run-outs."
+            )
+        low, high = specimens.stress.min(), specimens.stress.max()
+        if self.at_stress is not None and not low / _FAR <= self.at_stress <= high * _FAR:
+            found.append(
+                f"The stress {self.at_stress:g} is far from those tested, {low:g} to {high:g}. Check its unit."
             )
         return found
 

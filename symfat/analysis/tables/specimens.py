@@ -130,6 +130,8 @@ def read_specimens(
         marks if outcome is None else f"run-outs from {table.label(outcome)}",
     )
     table.notes.append("; ".join(sources))
+    if unused := [table.label(c) for c in range(len(table.headings)) if c not in (stress, cycles, outcome)]:
+        table.notes.append(f"not used, so all rows are pooled: {', '.join(unused)}")
     unit = _STRESS_UNIT.search(table.headings[stress]) if table.headings else None
     return Specimens(values[stress], values[cycles], runout, unit[1] if unit else "", tuple(table.notes))
 

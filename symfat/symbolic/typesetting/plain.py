@@ -7,6 +7,8 @@ import sympy as sp
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
+from symfat.symbolic.typesetting.products import is_decimal
+
 if TYPE_CHECKING:
     from symfat.symbolic.steps import Step
 
@@ -33,9 +35,10 @@ def plain_text(expression: Expr, names: Mapping[sp.Symbol, str]) -> str:
 def for_terminal(step: "Step", width: int, unicode: bool) -> str:
     """Two-dimensional if that fits the width, else on one line."""
     op = ("≈" if unicode else "~") if step.approximation else "=" if step.claim.op == "==" else step.claim.op
-    drawn = str(sp.pretty(step.claim.as_sympy(), use_unicode=unicode, wrap_line=False))
+    claim = step.claim.map(lambda side: side.xreplace({n: sp.Float(n) for n in side.atoms() if is_decimal(n)}))
+    drawn = str(sp.pretty(claim.as_sympy(), use_unicode=unicode, wrap_line=False, full_prec=False))
     if step.approximation or max(map(len, drawn.splitlines())) > width:
-        return f"{step.lhs} {op} {step.rhs}"
+        return f"{claim.left} {op} {claim.right}"
     return "\n".join(line.rstrip() for line in drawn.splitlines())
 
 

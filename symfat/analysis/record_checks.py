@@ -96,5 +96,8 @@ def probability_interval(
     of_variance = float(np.trapezoid(density**2, spectrum._hertz)) / record.duration
     height = (level - mean) / std
     margin = _DEVIATE_FOR_95 * math.sqrt(of_mean + height**2 * of_variance / 4)
-    low, high = rice_crossing.poisson_probability(time, [height + margin, max(height - margin, 0)], 0, 1, omega)
-    return float(low), float(high)
+    low, high = (
+        float(rice_crossing.poisson_probability(time, end, 0, 1, omega))
+        for end in (height + margin, max(height - margin, 0))
+    )
+    return low, high

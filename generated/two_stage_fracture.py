@@ -17,7 +17,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "acf52aa1e69dbaba"
+_FINGERPRINT = "28a862aad9bd216d"
 _KERNELS = (
     "growth_time",
     "initiation_time",
@@ -376,12 +376,14 @@ def _life_cdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = t0 + growth
-    v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
-    v3 = -np.expm1(-v2)
-    v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
-    v5 = _choose(time <= v1, lambda: 0.0, lambda: v4)
-    v6 = _choose(growth >= np.inf, lambda: 0.0, lambda: v5)
-    return _choose(stress <= s0, lambda: 0.0, lambda: v6)
+    v2 = v1 - t0
+    v3 = (time - v1 - (t0 - (v1 - v2) + (growth - v2))) / (tc - t0)
+    v4 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power(v3, beta)
+    v5 = -np.expm1(-v4)
+    v6 = _choose(time >= np.inf, lambda: 1.0, lambda: v5)
+    v7 = _choose(time <= v1, lambda: 0.0, lambda: v6)
+    v8 = _choose(growth >= np.inf, lambda: 0.0, lambda: v7)
+    return _choose(stress <= s0, lambda: 0.0, lambda: v8)
 
 
 def life_logcdf(
@@ -448,17 +450,19 @@ def _life_logcdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = t0 + growth
-    v2 = beta * _log_ratio(time - v1, tc - t0) + alpha * _log_ratio(stress - s0, sc - s0)
-    v3 = _times_exp(-volume_ratio, v2)
+    v2 = v1 - t0
+    v3 = _log_ratio(time - v1 - (t0 - (v1 - v2) + (growth - v2)), tc - t0)
+    v4 = beta * v3 + alpha * _log_ratio(stress - s0, sc - s0)
+    v5 = _times_exp(-volume_ratio, v4)
 
-    def v4_else() -> Values:
-        return v2 + np.log(special.exprel(v3)) + np.log(volume_ratio)
+    def v6_else() -> Values:
+        return v4 + np.log(special.exprel(v5)) + np.log(volume_ratio)
 
-    v4 = _choose(_times_exp(volume_ratio, v2) > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), v4_else)
-    v5 = _choose(time >= np.inf, lambda: 0.0, lambda: v4)
-    v6 = _choose(time <= v1, lambda: -np.inf, lambda: v5)
-    v7 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v6)
-    return _choose(stress <= s0, lambda: -np.inf, lambda: v7)
+    v6 = _choose(_times_exp(volume_ratio, v4) > 0.6931471805599453, lambda: np.log1p(-np.exp(v5)), v6_else)
+    v7 = _choose(time >= np.inf, lambda: 0.0, lambda: v6)
+    v8 = _choose(time <= v1, lambda: -np.inf, lambda: v7)
+    v9 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v8)
+    return _choose(stress <= s0, lambda: -np.inf, lambda: v9)
 
 
 def life_sf(
@@ -525,12 +529,14 @@ def _life_sf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: V
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = t0 + growth
-    v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
-    v3 = np.exp(-v2)
-    v4 = _choose(time >= np.inf, lambda: 0.0, lambda: v3)
-    v5 = _choose(time <= v1, lambda: 1.0, lambda: v4)
-    v6 = _choose(growth >= np.inf, lambda: 1.0, lambda: v5)
-    return _choose(stress <= s0, lambda: 1.0, lambda: v6)
+    v2 = v1 - t0
+    v3 = (time - v1 - (t0 - (v1 - v2) + (growth - v2))) / (tc - t0)
+    v4 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power(v3, beta)
+    v5 = np.exp(-v4)
+    v6 = _choose(time >= np.inf, lambda: 0.0, lambda: v5)
+    v7 = _choose(time <= v1, lambda: 1.0, lambda: v6)
+    v8 = _choose(growth >= np.inf, lambda: 1.0, lambda: v7)
+    return _choose(stress <= s0, lambda: 1.0, lambda: v8)
 
 
 def life_logsf(
@@ -597,12 +603,14 @@ def _life_logsf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = t0 + growth
-    v2 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power((time - v1) / (tc - t0), beta)
-    v3 = -v2
-    v4 = _choose(time >= np.inf, lambda: -np.inf, lambda: v3)
-    v5 = _choose(time <= v1, lambda: 0.0, lambda: v4)
-    v6 = _choose(growth >= np.inf, lambda: 0.0, lambda: v5)
-    return _choose(stress <= s0, lambda: 0.0, lambda: v6)
+    v2 = v1 - t0
+    v3 = (time - v1 - (t0 - (v1 - v2) + (growth - v2))) / (tc - t0)
+    v4 = volume_ratio * np.power((stress - s0) / (sc - s0), alpha) * np.power(v3, beta)
+    v5 = -v4
+    v6 = _choose(time >= np.inf, lambda: -np.inf, lambda: v5)
+    v7 = _choose(time <= v1, lambda: 0.0, lambda: v6)
+    v8 = _choose(growth >= np.inf, lambda: 0.0, lambda: v7)
+    return _choose(stress <= s0, lambda: 0.0, lambda: v8)
 
 
 def life_pdf(
@@ -671,29 +679,30 @@ def _life_pdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: 
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = t0 + growth
-    v2 = time - v1
-    v3 = tc - t0
-    v4 = stress - s0
-    v5 = sc - s0
-    v6 = beta * _log_ratio(v2, v3) + alpha * _log_ratio(v4, v5)
-    v7 = _times_exp(beta * volume_ratio / v2, v6 + _times_exp(-volume_ratio, v6))
-    v8 = _choose(time >= np.inf, lambda: 0.0, lambda: v7)
-    v9 = _choose(time <= v1, lambda: 0.0, lambda: v8)
+    v2 = v1 - t0
+    v3 = time - v1 - (t0 - (v1 - v2) + (growth - v2))
+    v4 = tc - t0
+    v5 = stress - s0
+    v6 = sc - s0
+    v7 = beta * _log_ratio(v3, v4) + alpha * _log_ratio(v5, v6)
+    v8 = _times_exp(beta * volume_ratio / v3, v7 + _times_exp(-volume_ratio, v7))
+    v9 = _choose(time >= np.inf, lambda: 0.0, lambda: v8)
+    v10 = _choose(time <= v1, lambda: 0.0, lambda: v9)
 
-    def v12_if() -> Values:
+    def v13_if() -> Values:
 
-        def v11_else() -> Values:
+        def v12_else() -> Values:
 
-            def v10_if() -> Values:
-                return np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3
+            def v11_if() -> Values:
+                return np.power(volume_ratio * np.power(v5 / v6, alpha), 1.0 / beta) / v4
 
-            return _choose(beta == 1.0, v10_if, lambda: 0.0)
+            return _choose(beta == 1.0, v11_if, lambda: 0.0)
 
-        return _choose(beta < 1.0, lambda: np.inf, v11_else)
+        return _choose(beta < 1.0, lambda: np.inf, v12_else)
 
-    v12 = _choose(time == v1, v12_if, lambda: v9)
-    v13 = _choose(growth >= np.inf, lambda: 0.0, lambda: v12)
-    return _choose(stress <= s0, lambda: 0.0, lambda: v13)
+    v13 = _choose(time == v1, v13_if, lambda: v10)
+    v14 = _choose(growth >= np.inf, lambda: 0.0, lambda: v13)
+    return _choose(stress <= s0, lambda: 0.0, lambda: v14)
 
 
 def life_logpdf(
@@ -762,35 +771,36 @@ def _life_logpdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     _refuse(sc <= s0, "sc > s0", {"s0": s0, "sc": sc})
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = t0 + growth
-    v2 = time - v1
-    v3 = tc - t0
-    v4 = stress - s0
-    v5 = sc - s0
-    v6 = beta * _log_ratio(v2, v3) + alpha * _log_ratio(v4, v5)
-    v7 = (beta > 1e-96) & (volume_ratio > 1e-96) & (beta < 1e+96) & (volume_ratio < 1e+96)
+    v2 = v1 - t0
+    v3 = time - v1 - (t0 - (v1 - v2) + (growth - v2))
+    v4 = tc - t0
+    v5 = stress - s0
+    v6 = sc - s0
+    v7 = beta * _log_ratio(v3, v4) + alpha * _log_ratio(v5, v6)
+    v8 = (beta > 1e-96) & (volume_ratio > 1e-96) & (beta < 1e+96) & (volume_ratio < 1e+96)
 
-    def v8_else() -> Values:
-        return np.log(beta) + np.log(volume_ratio) - np.log(v2)
+    def v9_else() -> Values:
+        return np.log(beta) + np.log(volume_ratio) - np.log(v3)
 
-    v8 = _choose(v7 & (v2 > 1e-96) & (v2 < 1e+96), lambda: np.log(beta * volume_ratio / v2), v8_else)
-    v9 = v6 + v8 + _times_exp(-volume_ratio, v6)
-    v10 = _choose(time >= np.inf, lambda: -np.inf, lambda: v9)
-    v11 = _choose(time <= v1, lambda: -np.inf, lambda: v10)
+    v9 = _choose(v8 & (v3 > 1e-96) & (v3 < 1e+96), lambda: np.log(beta * volume_ratio / v3), v9_else)
+    v10 = v7 + v9 + _times_exp(-volume_ratio, v7)
+    v11 = _choose(time >= np.inf, lambda: -np.inf, lambda: v10)
+    v12 = _choose(time <= v1, lambda: -np.inf, lambda: v11)
 
-    def v14_if() -> Values:
+    def v15_if() -> Values:
 
-        def v13_else() -> Values:
+        def v14_else() -> Values:
 
-            def v12_if() -> Values:
-                return np.log(np.power(volume_ratio * np.power(v4 / v5, alpha), 1.0 / beta) / v3)
+            def v13_if() -> Values:
+                return np.log(np.power(volume_ratio * np.power(v5 / v6, alpha), 1.0 / beta) / v4)
 
-            return _choose(beta == 1.0, v12_if, lambda: -np.inf)
+            return _choose(beta == 1.0, v13_if, lambda: -np.inf)
 
-        return _choose(beta < 1.0, lambda: np.inf, v13_else)
+        return _choose(beta < 1.0, lambda: np.inf, v14_else)
 
-    v14 = _choose(time == v1, v14_if, lambda: v11)
-    v15 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v14)
-    return _choose(stress <= s0, lambda: -np.inf, lambda: v15)
+    v15 = _choose(time == v1, v15_if, lambda: v12)
+    v16 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v15)
+    return _choose(stress <= s0, lambda: -np.inf, lambda: v16)
 
 
 def life_ppf(

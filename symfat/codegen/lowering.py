@@ -129,9 +129,31 @@ class Graph:
         constant = sp.Add(*(term for term in parts if term.is_number))
         terms = [term for term in _in_order(parts) if not term.is_number] + [constant] * (constant != 0)
         signed = [(self(-term), True) if _is_negative(term) else (self(term), False) for term in terms]
+        if len(signed) > 2 and len({minus for _, minus in signed}) == 2 and all(n.op == "argument" for n, _ in signed):
+            return self._compensated_sum(signed)
         groups = [[term for term in signed if bool(term[0].inputs & 1) == moving] for moving in (True, False)]
         total, negative = self._signed_sum([self._signed_sum(group) for group in groups if group])
         return self.node("neg", total) if negative else total
+
+    def _compensated_sum(self, terms: list[tuple[Node, bool]]) -> Node:
+        """t - a - b just past t = a + b, where the rounding of a + b would be a large part of the result.
+
+        The arguments are exact, so Knuth's two-sum recovers each rounding. The last addition, if it cancels, has none.
+        """
+        ordered = sorted(terms, key=lambda term: (term[0].inputs & 1, term[1]))
+        flipped = ordered[0][1]
+        total, *middle, last = (self.node("neg", node) if minus != flipped else node for node, minus in ordered)
+        roundings = []
+        for term in middle:
+            before, total = total, self.node("+", total, term)
+            added = self.node("-", total, before)
+            lost = self.node("-", before, self.node("-", total, added)), self.node("-", term, added)
+            roundings.append(self.node("+", *lost))
+        rounding = reduce(lambda a, b: self.node("+", a, b), roundings)
+        if flipped and last.op == "neg":
+            return self.node("-", self.node("-", last.operands[0], total), rounding)
+        result = self.node("+", self.node("+", total, last), rounding)
+        return self.node("neg", result) if flipped else result
 
     def _signed_sum(self, terms: list[tuple[Node, bool]]) -> tuple[Node, bool]:
         (total, negative), *rest = sorted(terms, key=lambda term: term[1])

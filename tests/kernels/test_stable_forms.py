@@ -1,5 +1,8 @@
 """Formulas typed as printed come out accurate, and the rewrite that did it is named."""
 
+from fractions import Fraction
+
+import numpy as np
 import pytest
 import sympy as sp
 from sympy import erf, erfc, exp, gamma, log, sqrt
@@ -92,6 +95,25 @@ def test_printed_forms_become_accurate():
     assert {score.kernel for score in result.naive if score.score <= 8} == {"normal_tail"}
     for name, formula in formulas_of(paper).items():
         assert PRINTED[name][2] in " ".join(stable_form(formula).rewrites), name
+
+
+@pytest.mark.parametrize("signs", [(1, -1, -1), (-1, 1, 1), (1, 1, -1), (-1, -1, 1), (1, -1, 1)])
+def test_a_sum_of_arguments_keeps_its_digits_where_it_cancels(signs, built):
+    total = (lambda x, y, z, p: signs[0] * x + signs[1] * y + signs[2] * z, {})
+    y, z = 8602.696913835185, 611435.0852322219 * signs[0] * -signs[2]
+    x = np.nextafter(-signs[0] * (signs[1] * y + signs[2] * z), np.inf)
+    exact = sum(sign * Fraction(value) for sign, value in zip(signs, (x, y, z), strict=True))
+    for kernels in built(paper_of({"total": total})):
+        assert kernels.total(x, y, z) == kernels.total([x] * 9, y, z)[8] == float(exact)
+
+
+@pytest.mark.parametrize("target", ["numpy", "c"])
+def test_life_a_few_roundings_past_its_least_value(target):
+    time, t0, tc, growth = 620037.7821460582, 8602.696913835185, 8619.784726950444, 611435.0852322219
+    elapsed = float(Fraction(time) - Fraction(t0) - Fraction(growth))
+    sf = symfat.load("two_stage_fracture", target).life_sf(time, 2, 0, 1, t0, tc, 30, 0.625, growth)
+    assert sf == pytest.approx(np.exp(-(2**30) * (elapsed / (tc - t0)) ** 0.625), rel=1e-12, abs=0)
+    assert sf > 0
 
 
 def test_a_wrong_rewrite_is_not_applied(monkeypatch):

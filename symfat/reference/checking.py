@@ -94,9 +94,12 @@ def _score(examination: Examination, source: str, target: str, kernel: Implement
     values = record.worst.values if record.worst else ()
     inputs = {argument.keyword: value for argument, value in zip(formula.arguments, values, strict=False)}
     problem = ""
-    if record.worst is not None and record.score > BAR:
-        form = formula.derived if kernel is None else stable_form(formula).expression
-        problem = culprit(formula, form, dict(zip(formula.symbols, values, strict=True)), record.worst.condition)
+    if kernel is None and record.score > BAR:
+        # A diagnosis costs more than the check, and the baseline fails often.
+        problem = "the formula as printed loses digits"
+    elif record.worst is not None and record.score > BAR:
+        point = dict(zip(formula.symbols, values, strict=True))
+        problem = culprit(formula, stable_form(formula).expression, point, record.worst.condition)
     elif len(scored) < (wanted + 3) // 4:
         problem = (
             f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="

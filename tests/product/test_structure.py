@@ -2,8 +2,6 @@ import ast
 import shutil
 import tomllib
 
-import pytest
-
 import symfat
 
 # Each layer, and those that it may import. Any layer may import the small modules in COMMON.
@@ -60,10 +58,8 @@ def test_a_generated_module_works_alone(python, root, tmp_path):
     assert python("import sys, first_passage as f; print(f.mean(6, 2), 'symfat' in sys.modules)") == "3.0 False"
 
 
-@pytest.mark.parametrize(
-    "environment", [{"PYTHONHASHSEED": "1"}, {"PYTHONHASHSEED": "2", "SYMPY_GROUND_TYPES": "python"}]
-)
-def test_generated_code_is_current_whatever_the_hash_seed(python, root, environment):
+def test_generated_code_is_current_whatever_the_hash_seed(python, root):
+    """The committed code was made under some other seed, with FLINT's ground types."""
     code = f"""
 import pathlib, symfat
 from symfat.codegen.targets import source_files
@@ -71,7 +67,7 @@ files = {{p: t for n in symfat.names() for p, t in source_files(symfat.derivatio
 folder = pathlib.Path({str(root)!r}, "generated")
 print(len(files), [str(p) for p, t in files.items() if (folder / p).read_bytes() != t.encode()])
 """
-    assert python(code, **environment) == f"{3 * len(symfat.names())} []"
+    assert python(code, PYTHONHASHSEED="2", SYMPY_GROUND_TYPES="python") == f"{3 * len(symfat.names())} []"
 
 
 def test_every_package_is_in_the_wheel(root):

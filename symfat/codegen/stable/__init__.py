@@ -111,7 +111,7 @@ def _without_cancellation(formula: Formula) -> tuple[Expr, tuple[str, ...]]:
     rewriter = _Pass(formula.interior)
     if formula.base is not None:
         base, applied = _without_cancellation(formula.base)
-        derivative = ranges.with_common_factors(slope(base, formula.with_respect_to))
+        derivative = ranges.with_common_factors(differences.with_hidden_factors(slope(base, formula.with_respect_to)))
         if is_zero(derivative - formula.derived, formula.interior):
             return rewriter.run(derivative, (products.powers,)), (*applied, "the stable form, differentiated")
     if formula.by_hand is not None:

@@ -22,6 +22,8 @@ from symfat.codegen.stable.shapes import (
 from symfat.symbolic.functions import Phi, expm1, hypot, logistic, probit
 
 _EXPM1 = "exp(u) - 1 = expm1(u)"
+# Beyond these, multiplying out could take minutes.
+_HIGHEST_POWER, _LONGEST_TO_FACTOR = 4, 80
 
 
 def _pairs(node: Expr) -> Iterator[tuple[Expr, Expr, Expr]]:
@@ -90,6 +92,16 @@ def _exponential_complement(first: Expr, ratio: Expr, sign: Signs) -> Iterator[P
         # The larger exponential stays outside, so that the one inside cannot overflow.
         outer = either(u > 0, u, sp.S.Zero)
         yield propose(sp.exp(outer) * either(u > 0, expm1(-u), -expm1(u)), _EXPM1, *logarithm.identities)
+
+
+def with_hidden_factors(total: Expr) -> Expr:
+    """An algebraic sum as a product of sums, if it is one. Where two of them vanish together, the sum has no digits."""
+    powers = [power.exp for power in total.atoms(sp.Pow)]
+    is_algebraic = not total.atoms(sp.Function) and all(e.is_Rational and abs(e) <= _HIGHEST_POWER for e in powers)
+    if not (total.is_Add and is_algebraic and sp.count_ops(total) <= _LONGEST_TO_FACTOR):
+        return total
+    factored = sp.factor(sp.expand(total))
+    return factored if sum(factor.is_Add for factor in factors_of(factored)) > 1 else total
 
 
 def conjugate_roots(node: Expr, sign: Signs) -> Iterator[Proposal]:

@@ -6,6 +6,7 @@ of the zero is proved, and the polynomial's error is bounded in ball arithmetic.
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import sympy as sp
 from flint import arb
@@ -25,6 +26,7 @@ _RADII = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0)
 _HARMLESS_LOSS = 4
 
 
+@lru_cache(maxsize=4096)
 def near_zero(node: Expr, sign: Signs, is_a_factor: bool) -> Proposal | None:
     """A logarithm near 0 has cancelled too, but that matters only if it `is_a_factor` of the result."""
     may_cancel = node.is_Add or (is_a_factor and isinstance(node, _LOGARITHMS))

@@ -1,3 +1,16 @@
-from symfat.cli import main
+"""The entry point. Ctrl-C ends it quietly even while the command line is still being imported."""
 
-main()
+import sys
+
+
+def main() -> None:
+    try:
+        from symfat import cli
+
+        cli.main()
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

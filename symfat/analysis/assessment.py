@@ -11,6 +11,7 @@ from symfat.analysis.arguments import require_between
 from symfat.analysis.loads import Record, Spectrum
 from symfat.analysis.record_checks import Crossings, Process, counted_crossings, probability_interval, record_warnings
 from symfat.analysis.simulation import Estimate, simulate_crossings
+from symfat.analysis.units import is_no_stress
 from symfat.errors import InputError
 from symfat.generated import rice_crossing
 
@@ -109,6 +110,11 @@ def assess(
     }
     logs = {name: float(log) + 0.0 for name, log in log_probabilities(time, level, *process, bandwidth).items()}
     counts, interval, warnings = [], None, _level_warnings(height)
+    if toughness is not None and is_no_stress(load._heading):
+        warnings.append(
+            f"A toughness sets a level of stress, but the load is headed {load._heading!r}. Convert it to the stress "
+            "at the crack, or give --level in the load's own unit."
+        )
     if isinstance(load, Record):
         counts = counted_crossings(load, level, process)
         interval = probability_interval(load, spectrum, time, level, process) if height >= _BELOW_THE_MEAN else None

@@ -22,6 +22,8 @@ class Spectrum:
     density is folded. `interpolation` between the points is "linear" or "loglog".
     """
 
+    _heading = ""
+
     def __init__(
         self,
         frequency: ArrayLike,
@@ -115,6 +117,8 @@ def _one_sided(f: Floats, s: Floats, two_sided: bool) -> tuple[Floats, Floats]:
 class Record:
     """Evenly spaced samples of a load; `rate` is samples per second."""
 
+    _heading = ""
+
     def __init__(self, values: ArrayLike, rate: float, *, notes: Sequence[str] = ()) -> None:
         self.values = column("values", values)
         self.rate = require_between("The sampling rate", rate)
@@ -144,4 +148,5 @@ class Record:
         frequency, density = signal.welch(self.values - mean, self.rate, nperseg=segment, detrend=False)
         spectrum = Spectrum(frequency, density)
         spectrum.notes = (f"spectrum: Welch's, with Hann segments of {segment:,} samples",)
+        spectrum._heading = self._heading
         return spectrum

@@ -21,6 +21,13 @@ Decimal = Annotated[str | None, _reading("The decimal mark, . or , where the fil
 Plot = Annotated[Path | None, typer.Option(help="Save a picture as .png, .svg or .pdf.")]
 
 
+def _seconds(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number. Give seconds with no unit: 3600 for an hour.") from None
+
+
 def _present(result: Any, as_json: bool, plot: Path | None) -> None:
     if plot is not None:
         result.plot(plot)
@@ -87,7 +94,7 @@ def fit(
 
 @app.command()
 def assess(
-    time: Annotated[float, typer.Option(help="Time in service, in seconds.")],
+    time: Annotated[float, typer.Option(help="Time in service.", parser=_seconds, metavar="SECONDS")],
     psd: Annotated[Path | None, typer.Option(help="A table of frequency and power spectral density.")] = None,
     record: Annotated[Path | None, typer.Option(help="A table of time and load.")] = None,
     level: Annotated[float | None, typer.Option(help="The load that must not be passed.")] = None,

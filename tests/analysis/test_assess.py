@@ -27,6 +27,9 @@ def gaussian_record(count=1 << 16, seed=0):
     ("text", "flags"),
     [
         ("10,4\n20,4", ""),
+        ("f,psd\n10,4\n20,4\n,\n,", ""),
+        ("f,psd\n10,4\n20,4\nSimulated\nEnd of file", ""),
+        ("10,4\n20,4\nEnd", ""),
         ("f [kHz];PSD [MPa²/Hz]\n0,01;4\n0,02;4", ""),
         (f"omega (rad/s),S\n{10 * TAU},{4 / TAU}\n{20 * TAU},{4 / TAU}", ""),
         (f"omega (rad/s),S (MPa^2/Hz)\n{10 * TAU},4\n{20 * TAU},4", ""),
@@ -158,6 +161,40 @@ def test_one_column_with_decimal_commas(tmp_path):
     assert read_record(path, rate=4).values[:2].tolist() == [1.5, -2.25]
     with pytest.raises(InputError, match="--rate"):
         read_record(path)
+
+
+@pytest.mark.parametrize("heading", ["", "Напряжение, МПа\n"])
+def test_decimal_commas_are_not_taken_for_a_second_column(tmp_path, heading):
+    (path := tmp_path / "record.csv").write_text(heading + "1,5\n-2,25\n" * 10, encoding="utf-8")
+    with pytest.raises(InputError, match="--decimal ,"):
+        read_record(path, rate=4)
+    assert read_record(path, rate=4, decimal=",").values[:2].tolist() == [1.5, -2.25]
+
+
+def test_a_first_column_that_falls_is_not_taken_for_time(tmp_path):
+    (path := tmp_path / "record.txt").write_text("1.5 7\n-2.25 8\n" * 10)
+    with pytest.raises(InputError, match=r"column 1, column 2\. Choose with --column"):
+        read_record(path, rate=4)
+    path.write_text("".join(f"{i // 3} {i % 2}\n" for i in range(20)))
+    assert read_record(path, rate=3).values.tolist() == [0, 1] * 10
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_stress"),
+    [
+        *((heading, False) for heading in ("PSD (g²/Hz)", "S [(m/s²)²/Hz]", "Strain", "Load (kN)")),
+        *((heading, True) for heading in ("PSD", "S (N/mm²)²/Hz", "From strain gauge (MPa²/Hz)")),
+    ],
+)
+def test_a_toughness_against_what_is_no_stress_draws_a_warning(heading, is_stress):
+    load = read_spectrum({"f": [10, 20], heading: [4, 4]})
+    assert len(assess(load, 1, toughness=60, crack=0.005).warnings) == (not is_stress)
+    assert assess(load, 1, level=50).warnings == []
+
+
+def test_a_time_with_a_unit_is_told_to_give_seconds(cli, root):
+    done = cli("assess", "--psd", root / "examples/spectrum.csv", "--time", "1h", "--level", 1)
+    assert "3600" in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -112,3 +112,21 @@ def test_bad_input(cli, arguments, message):
     done = cli(*arguments.split())
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+def test_ctrl_c_during_start_up_is_quiet(python):
+    code = """
+import sys
+from symfat.__main__ import main
+
+class Interrupt:
+    def find_spec(self, *_):
+        raise KeyboardInterrupt
+
+sys.meta_path.insert(0, Interrupt())
+try:
+    main()
+except SystemExit as stop:
+    print(stop.code)
+"""
+    assert python(code) == "130"

@@ -84,11 +84,11 @@ def _encoding_of(content: bytes) -> str:
     return "utf-8"
 
 
-def separator_of(lines: list[str]) -> str:
+def separator_of(lines: list[str], decimal: str | None) -> str:
     """The one that makes the most lines into the same number of cells, nearly all of them numbers."""
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")) if lines else None:
         return declared[1]
-    sample = [line for line in lines[:_SAMPLE_LINES] if line.strip() and not _COMMENT.match(line)]
+    sample = [line for line in lines[:_SAMPLE_LINES] if re.search(r"\w", line) and not _COMMENT.match(line)]
 
     def merit(separator: str) -> tuple[int, int]:
         rows = [_split(line, separator) for line in sample]
@@ -103,16 +103,16 @@ def separator_of(lines: list[str]) -> str:
         return clean, (len(numeric) * 1000 if separator in "\t;|" and clean else numbers)
 
     best = max(_SEPARATORS, key=merit)
-    headings = [line for line in sample if not is_number(plain(line))]
-    if (
-        best in ", "
-        and len(headings) <= 3
-        and len(sample) > len(headings)
-        and headings
-        and not any(best in line for line in headings[-2:] if re.search(r"\w", line))
-    ):
-        return "\t"  # One column, whose numbers have decimal commas or grouped digits.
-    return best if merit(best)[1] else "\t"
+    return best if merit(best)[1] and not _is_inside_numbers(best, sample, decimal) else "\t"
+
+
+def _is_inside_numbers(separator: str, lines: list[str], decimal: str | None) -> bool:
+    """Whether this is one column, whose numbers have decimal commas or grouped digits."""
+    whole = [is_number(plain(line)) for line in lines]
+    if separator not in ", " or not any(whole) or whole.count(False) > 3:
+        return False
+    headings = lines[: whole.index(True)]
+    return separator == decimal or (bool(headings) and not any(separator in line for line in headings[-2:]))
 
 
 def describe_separator(separator: str) -> str:

@@ -60,10 +60,14 @@ def _channel(table: Table, choice: str | int | None, axis: int | None, what: str
             )
         return column
     channels = [column for column in table.numeric_columns() if column != axis]
-    named = [column for column in channels if not (table.headings and _COUNTER.fullmatch(table.headings[column]))]
+    named = [column for column in channels if not (table.headings and _COUNTER.fullmatch(table.heading(column)))]
     if len(named or channels) != 1:
         found = ", ".join(map(table.label, named or channels)) or "none"
-        raise InputError(f"{table.name} must have one column for the {what}, and has: {found}. Choose with --column.")
+        may_be_one = table.separator == "," and len(channels) == table.width == 2
+        raise InputError(
+            f"{table.name} must have one column for the {what}, and has: {found}. Choose with --column."
+            + " If the commas are decimal marks, say so with --decimal ," * may_be_one
+        )
     return (named or channels)[0]
 
 
@@ -91,7 +95,7 @@ def read_spectrum(
         )
     channel = _channel(table, column, axis, "density")
     frequency, density = table.numbers(axis), table.numbers(channel)
-    along, of_density = (table.headings[c].casefold() if table.headings else "" for c in (axis, channel))
+    along, of_density = (table.heading(c).casefold() for c in (axis, channel))
     if re.search(r"\bdb\b|дб|sqrt|√", of_density):
         raise InputError(
             f"{table.name}: {table.label(channel)} is not a power density. Convert it to stress squared per Hz."
@@ -118,7 +122,9 @@ def read_spectrum(
     table.notes.append(f"frequency from {table.label(axis)}; density from {table.label(channel)}")
     if two_sided is None:
         two_sided = _TWO_SIDED.search(" ".join([along, of_density, *table.titles])) is not None
-    return Spectrum(frequency, density, unit=unit, two_sided=two_sided, interpolation=interpolation, notes=table.notes)
+    load = Spectrum(frequency, density, unit=unit, two_sided=two_sided, interpolation=interpolation, notes=table.notes)
+    load._heading = table.heading(channel)
+    return load
 
 
 def read_record(
@@ -134,7 +140,7 @@ def read_record(
     """Read a file or a DataFrame. `rate`, in samples per second, stands in for a column of time."""
     table = read_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
     axis = _axis(table, time_column, _TIME, "the time", "--time-column")
-    if rate is not None and column is not None and time_column is None:
+    if rate is not None and time_column is None and (column is not None or _is_unnamed_load(table)):
         axis = None
     channel = _channel(table, column, axis, "load")
     values = table.numbers(channel)
@@ -147,7 +153,14 @@ def read_record(
             f"{table.name} has no column of time in seconds. Name it with --time-column, or give the samples per "
             "second with --rate."
         )
-    return Record(values, _rate(table, axis or 0) if rate is None else rate, notes=table.notes)
+    load = Record(values, _rate(table, axis or 0) if rate is None else rate, notes=table.notes)
+    load._heading = table.heading(channel)
+    return load
+
+
+def _is_unnamed_load(table: Table) -> bool:
+    """With no header the first column is taken for time, but a time never falls."""
+    return not table.headings and 0 in table.numeric_columns() and bool(np.any(np.diff(table.numbers(0)) < 0))
 
 
 def _rate(table: Table, axis: int) -> float:
@@ -161,7 +174,6 @@ def _rate(table: Table, axis: int) -> float:
             axis,
             "breaks the even spacing of the times. Resample the record, or give --rate if they are only rounded.",
         )
-    heading = table.headings[axis].casefold() if table.headings else ""
-    words = re.findall(r"[^\W\d_]+", heading)
+    words = re.findall(r"[^\W\d_]+", table.heading(axis).casefold())
     seconds = next((size for unit, size in _SECONDS_PER_UNIT.items() if any(re.fullmatch(unit, w) for w in words)), 1.0)
     return float(1 / (step * seconds))

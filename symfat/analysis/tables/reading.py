@@ -40,7 +40,7 @@ def read_table(
     lines = text.split("\n", SETTLING_ROWS) if quickly else text.split("\n")
     rest = lines.pop() if quickly and len(lines) > SETTLING_ROWS else ""
     del text
-    separator = decoding.separator_of(lines)
+    separator = decoding.separator_of(lines, decimal)
     kind = f"{encoding_name}, cells separated by {decoding.describe_separator(separator)}"
     table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
     if rest:

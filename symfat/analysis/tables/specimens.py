@@ -10,6 +10,7 @@ from symfat.analysis.specimens import Specimens
 from symfat.analysis.tables.outcomes import marked_lives, outcome_column, runouts_in
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.table import Table, words_of
+from symfat.analysis.units import stress_unit
 from symfat.errors import InputError
 
 _CYCLES = re.compile(
@@ -17,7 +18,6 @@ _CYCLES = re.compile(
 )
 _STRESS = re.compile(r"stress(es)?|amplitude|sigma\w?|load|\w*spannung\w*|last|напряжени\w*|амплитуд\w*|нагрузк\w*")
 _NOT_THE_AMPLITUDE = re.compile(r"ratio|mean|min\w*|mittel\w*|\w*verh(ä|ae)ltnis|средн\w*|коэф\w*|frequency|id|rate")
-_STRESS_UNIT = re.compile(r"(?<![^\W\d_])([kmg]?pa|[кмг]?па|ksi|psi|n/mm\^?2|kn)(?![^\W\d_])", re.IGNORECASE)
 _SCALES = {
     1e3: r"thousand|tausend|tsd|тыс|kilo|\bk[ -]?cyc|[(\[]k[)\]]|(?<!\d)1[ ,.']?000(?![ ,.']?\d)",
     1e6: r"million|\bmio|млн|миллион|mega|\bm[ -]?cyc|[(\[]m[)\]]|1[ ,.']?000[ ,.']?000(?!\d)",
@@ -40,15 +40,11 @@ def _as_stress(heading: str) -> int:
         return 0
     if any(map(_STRESS.fullmatch, words)):
         return 3
-    return (
-        2
-        if words and words[0] in ("s", "sa", "smax", "σ", "σa", "σmax", "δσ")
-        else int(bool(_STRESS_UNIT.search(heading)))
-    )
+    return 2 if words and words[0] in ("s", "sa", "smax", "σ", "σa", "σmax", "δσ") else int(bool(stress_unit(heading)))
 
 
 def _scale_of(table: Table, column: int) -> float:
-    heading = table.headings[column].casefold().replace("_", " ") if table.headings else ""
+    heading = table.heading(column).casefold().replace("_", " ")
     # "N x 10^-3" and "N, 10^3" both mean thousands.
     if power := re.search(r"(?:10\s*(?:\^|\*\*)|\b1e)\s*[+-]?(\d{1,2})(?!\d)", heading):
         return float(10 ** int(power[1]))
@@ -132,8 +128,7 @@ def read_specimens(
     table.notes.append("; ".join(sources))
     if unused := [table.label(c) for c in range(len(table.headings)) if c not in (stress, cycles, outcome)]:
         table.notes.append(f"not used, so all rows are pooled: {', '.join(unused)}")
-    unit = _STRESS_UNIT.search(table.headings[stress]) if table.headings else None
-    return Specimens(values[stress], values[cycles], runout, unit[1] if unit else "", tuple(table.notes))
+    return Specimens(values[stress], values[cycles], runout, stress_unit(table.heading(stress)), tuple(table.notes))
 
 
 def _unnamed_outcome(table: Table, stress: int, cycles: int) -> int | None:

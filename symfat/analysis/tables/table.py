@@ -47,8 +47,11 @@ class Table:
                     "columns. If a number or a heading contains the separator, put it in quotation marks."
                 )
 
+    def heading(self, column: int) -> str:
+        return self.headings[column] if self.headings else ""
+
     def label(self, column: int) -> str:
-        heading = self.headings[column] if self.headings else ""
+        heading = self.heading(column)
         return f"column {column + 1}" + (heading and f" ({heading!r})")
 
     def cells(self, column: int) -> list[Cell]:

@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "first_passage"
-_FINGERPRINT = "f363108007da7415"
+_FINGERPRINT = "0632495d31027607"
 _KERNELS = (
     "pdf",
     "logpdf",
@@ -114,10 +114,12 @@ def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[
 
 
 def _times_exp(factor: Values, exponent: Values) -> Values:
-    """In two halves, so that the exponential does not leave the range before the product does."""
-    half = np.exp(0.5 * exponent)
-    product = factor * half * half
-    return _choose(product != product, lambda: np.where(half == 0.0, 0.0, product), lambda: product)
+    """One exponential is the more accurate. Two halves take over where it would leave the range before the product."""
+    far = np.abs(exponent) > 700.0
+    if not _count(far):
+        return factor * np.exp(exponent)
+    part = np.exp(np.where(far, 0.5 * exponent, exponent))
+    return np.where(part == 0.0, 0.0, factor) * part * np.where(far, part, 1.0)
 
 
 # erfcx(x) / u as a polynomial in u - 0.5, highest power first, for u = 3 / (x + 3). Its error is 1e-20.
@@ -335,7 +337,7 @@ def _logpdf_d_diffusion_formula(time: Values, distance: Values, drift: Values, d
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
     v1 = drift * time - distance
-    return 0.5 / (diffusion * diffusion) * (v1 * v1) / time - 0.5 / diffusion
+    return (0.5 / diffusion * (v1 * v1) / time - 0.5) / diffusion
 
 
 def logpdf_d_drift_d_drift(
@@ -446,9 +448,8 @@ def _logpdf_d_diffusion_d_diffusion_formula(time: Values, distance: Values, drif
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
-    v1 = diffusion * diffusion
-    v2 = drift * time - distance
-    return 0.5 / v1 - v2 * v2 / (v1 * diffusion * time)
+    v1 = drift * time - distance
+    return (0.5 - v1 * v1 / (diffusion * time)) / (diffusion * diffusion)
 
 
 def cdf(

@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "sn_life"
-_FINGERPRINT = "b37461dd31e963d9"
+_FINGERPRINT = "74a609ec701d53c3"
 _KERNELS = (
     "normal_pdf",
     "normal_logpdf",
@@ -212,10 +212,12 @@ def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[
 
 
 def _times_exp(factor: Values, exponent: Values) -> Values:
-    """In two halves, so that the exponential does not leave the range before the product does."""
-    half = np.exp(0.5 * exponent)
-    product = factor * half * half
-    return _choose(product != product, lambda: np.where(half == 0.0, 0.0, product), lambda: product)
+    """One exponential is the more accurate. Two halves take over where it would leave the range before the product."""
+    far = np.abs(exponent) > 700.0
+    if not _count(far):
+        return factor * np.exp(exponent)
+    part = np.exp(np.where(far, 0.5 * exponent, exponent))
+    return np.where(part == 0.0, 0.0, factor) * part * np.where(far, part, 1.0)
 
 
 def _log_ratio(a: Values, b: Values) -> Values:
@@ -283,8 +285,12 @@ def _erfcx_fall(x: Values, y: Values) -> Values:
 
 
 def _hazard(z: Values) -> Values:
-    """phi(z) / Phi(-z)."""
-    return np.sqrt(2.0 / np.pi) / special.erfcx(np.sqrt(0.5) * z)
+    """phi(z) / Phi(-z). On the left, erfcx would magnify the rounding of its argument."""
+    return _choose(
+        z < 0.0,
+        lambda: 0.3989422804014327 * np.exp(-0.5 * z * z) / special.ndtr(-z),
+        lambda: np.sqrt(2.0 / np.pi) / special.erfcx(np.sqrt(0.5) * z),
+    )
 
 
 def _hazard_slope(z: Values) -> Values:
@@ -453,7 +459,15 @@ def _normal_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, s
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median) / m
-    return _times_exp(np.expm1(v1) / (median * (shape * shape) * m), v1) - 1.0 / (median * m)
+    v2 = np.expm1(v1)
+    v3 = shape * shape
+    v4 = _times_exp(v2 / v3, v1) - 1.0
+    v5 = median * m
+
+    def v6_else() -> Values:
+        return _times_exp(v2 / (median * v3 * m), v1) - 1.0 / v5
+
+    return _choose(np.abs(v4) < 1e+290, lambda: v4 / v5, v6_else)
 
 
 def normal_logpdf_d_m(
@@ -491,9 +505,15 @@ def _normal_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, shape:
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = v1 / m
-    v3 = m * m
-    v4 = _times_exp(np.expm1(v2) * v1 / (shape * shape * v3), v2) - v1 / v3
-    return v4 - 1.0 / m
+    v3 = np.expm1(v2) * v1
+    v4 = shape * shape
+    v5 = _times_exp(v3 / (v4 * m), v2) - v2 - 1.0
+
+    def v8_else() -> Values:
+        v6 = m * m
+        return _times_exp(v3 / (v4 * v6), v2) - v1 / v6 - 1.0 / m
+
+    return _choose(np.abs(v5) < 1e+290, lambda: v5 / m, v8_else)
 
 
 def normal_logpdf_d_shape(
@@ -530,7 +550,7 @@ def _normal_logpdf_d_shape_formula(cycles: Values, median: Values, m: Values, sh
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = np.expm1(_log_ratio(cycles, median) / m)
-    return v1 * v1 / (shape * shape * shape) - 1.0 / shape
+    return (v1 * v1 / (shape * shape) - 1.0) / shape
 
 
 def normal_logpdf_d_median_d_median(
@@ -566,13 +586,23 @@ def _normal_logpdf_d_median_d_median_formula(cycles: Values, median: Values, m: 
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * median
-    v2 = v1 * (shape * shape)
-    v3 = _log_ratio(cycles, median)
-    v4 = v3 / m
-    v5 = _times_exp(-((1.0 / m + 1.0) / (v2 * m) * np.expm1(v4)), v4)
-    v6 = _times_exp(-(1.0 / (v2 * (m * m))), 2.0 / m * v3) + v5
-    return v6 + 1.0 / (v1 * m)
+    v1 = shape * shape
+    v2 = _log_ratio(cycles, median)
+    v3 = 2.0 / m * v2
+    v4 = 1.0 / m + 1.0
+    v5 = v2 / m
+    v6 = np.expm1(v5)
+    v7 = _times_exp(-(1.0 / (v1 * m)), v3) + _times_exp(-(v4 / v1 * v6), v5)
+    v8 = v7 + 1.0
+    v9 = median * median
+    v10 = v9 * m
+
+    def v13_else() -> Values:
+        v11 = v9 * v1
+        v12 = _times_exp(-(1.0 / (v11 * (m * m))), v3) + _times_exp(-(v4 / (v11 * m) * v6), v5)
+        return v12 + 1.0 / v10
+
+    return _choose(np.abs(v8) < 1e+290, lambda: v8 / v10, v13_else)
 
 
 def normal_logpdf_d_median_d_m(
@@ -609,11 +639,21 @@ def _normal_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Value
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = median * (shape * shape)
-    v3 = m * m
+    v2 = shape * shape
+    v3 = 2.0 / m * v1
     v4 = v1 / m
-    v5 = _times_exp(-(v1 / (v2 * (v3 * m))), 2.0 / m * v1) + _times_exp(-((v4 + 1.0) * np.expm1(v4) / (v2 * v3)), v4)
-    return v5 + 1.0 / (median * v3)
+    v5 = (v4 + 1.0) * np.expm1(v4)
+    v6 = _times_exp(-(v1 / (v2 * m)), v3) + _times_exp(-(v5 / v2), v4)
+    v7 = v6 + 1.0
+    v8 = m * m
+    v9 = median * v8
+
+    def v12_else() -> Values:
+        v10 = median * v2
+        v11 = _times_exp(-(v1 / (v10 * (v8 * m))), v3) + _times_exp(-(v5 / (v10 * v8)), v4)
+        return v11 + 1.0 / v9
+
+    return _choose(np.abs(v7) < 1e+290, lambda: v7 / v9, v12_else)
 
 
 def normal_logpdf_d_median_d_shape(
@@ -686,14 +726,22 @@ def _normal_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, sh
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = m * m
-    v2 = v1 * m
-    v3 = _log_ratio(cycles, median)
+    v1 = _log_ratio(cycles, median)
+    v2 = 2.0 / m * v1
+    v3 = v1 * v1
     v4 = shape * shape
-    v5 = _times_exp(-(v3 * v3 / (v4 * (v1 * v1))), 2.0 / m * v3)
-    v6 = v3 / m
-    v7 = _times_exp(-((v6 + 2.0) * np.expm1(v6) * v3 / (v4 * v2)), v6)
-    return 2.0 / v2 * v3 + v5 + v7 + 1.0 / v1
+    v5 = m * m
+    v6 = v1 / m
+    v7 = (v6 + 2.0) * np.expm1(v6) * v1
+    v8 = v2 + _times_exp(-(v3 / (v4 * v5)), v2) + _times_exp(-(v7 / (v4 * m)), v6)
+    v9 = v8 + 1.0
+
+    def v12_else() -> Values:
+        v10 = v5 * m
+        v11 = 2.0 / v10 * v1 + _times_exp(-(v3 / (v4 * (v5 * v5))), v2)
+        return v11 + _times_exp(-(v7 / (v4 * v10)), v6) + 1.0 / v5
+
+    return _choose(np.abs(v9) < 1e+290, lambda: v9 / v5, v12_else)
 
 
 def normal_logpdf_d_m_d_shape(
@@ -770,7 +818,7 @@ def _normal_logpdf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Va
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape * shape
     v2 = np.expm1(_log_ratio(cycles, median) / m)
-    return 1.0 / v1 - 3.0 / (v1 * v1) * (v2 * v2)
+    return (1.0 - 3.0 / v1 * (v2 * v2)) / v1
 
 
 def normal_cdf(
@@ -1285,9 +1333,7 @@ def _normal_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Val
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = np.expm1(_log_ratio(cycles, median) / m)
     v2 = v1 / shape
-    v3 = shape * shape
-    v4 = v1 * v1 * _hazard_slope(v2) / (v3 * v3) + 2.0 / (v3 * shape) * v1 * _hazard(v2)
-    return -v4
+    return -(v1 * _hazard_slope(v2) / shape + 2.0 * _hazard(v2)) * v1 / (shape * shape * shape)
 
 
 def normal_ppf(
@@ -1611,7 +1657,7 @@ def _lognormal_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, sha
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    return v1 * v1 / (m * m * m * np.log1p(shape * shape)) - 1.0 / m
+    return (v1 * v1 / (m * m * np.log1p(shape * shape)) - 1.0) / m
 
 
 def lognormal_logpdf_d_shape(
@@ -1648,11 +1694,9 @@ def _lognormal_logpdf_d_shape_formula(cycles: Values, median: Values, m: Values,
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape * shape
-    v2 = v1 + 1.0
-    v3 = np.log1p(v1)
-    v4 = _log_ratio(cycles, median)
-    v5 = shape / (m * m * v2 * (v3 * v3)) * (v4 * v4)
-    return v5 - shape / (v2 * v3)
+    v2 = np.log1p(v1)
+    v3 = _log_ratio(cycles, median)
+    return shape / ((v1 + 1.0) * v2) * (v3 * v3 / (m * m * v2) - 1.0)
 
 
 def lognormal_logpdf_d_median_d_median(
@@ -1688,8 +1732,7 @@ def _lognormal_logpdf_d_median_d_median_formula(cycles: Values, median: Values, 
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * median * (m * m) * np.log1p(shape * shape)
-    return -(_log_ratio(cycles, median) / v1 + 1.0 / v1)
+    return -(_log_ratio(cycles, median) + 1.0) / (median * median * (m * m) * np.log1p(shape * shape))
 
 
 def lognormal_logpdf_d_median_d_m(
@@ -1802,7 +1845,7 @@ def _lognormal_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values,
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = m * m
     v2 = _log_ratio(cycles, median)
-    return 1.0 / v1 - 3.0 / (v1 * v1 * np.log1p(shape * shape)) * (v2 * v2)
+    return (1.0 - 3.0 / (v1 * np.log1p(shape * shape)) * (v2 * v2)) / v1
 
 
 def lognormal_logpdf_d_m_d_shape(
@@ -1882,15 +1925,14 @@ def _lognormal_logpdf_d_shape_d_shape_formula(cycles: Values, median: Values, m:
     v2 = v1 * v1
     v3 = m * m
     v4 = shape * shape
-    v5 = v4 + 1.0
-    v6 = np.log1p(v4)
-    v7 = v6 * v6
-    v8 = v5 * v5
-    v9 = v3 * v8
-    v10 = v2 / (v3 * v5 * v7) - 4.0 * v4 / (v9 * (v7 * v6)) * v2
-    v11 = 2.0 * v4
-    v12 = v11 / (v8 * v7) + v11 / (v8 * v6) - 1.0 / (v5 * v6)
-    return v10 - v11 / (v9 * v7) * v2 + v12
+    v5 = np.log1p(v4)
+    v6 = v4 + 1.0
+    v7 = v3 * v6
+    v8 = v2 / (v3 * v5) - 4.0 * v4 / (v7 * (v5 * v5)) * v2
+    v9 = 2.0 * v4
+    v10 = v6 * v5
+    v11 = v8 - v9 / (v7 * v5) * v2 + (v9 / v6 + v9 / v10 - 1.0)
+    return v11 / v10
 
 
 def lognormal_cdf(
@@ -2194,12 +2236,10 @@ def _lognormal_logsf_d_median_d_median_formula(cycles: Values, median: Values, m
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = np.log1p(shape * shape)
-    v2 = np.sqrt(v1)
-    v3 = _log_ratio(cycles, median) / (m * v2)
-    v4 = median * median
-    v5 = _hazard_slope(v3) / (v4 * (m * m) * v1) + _hazard(v3) / (v4 * m * v2)
-    return -v5
+    v1 = np.sqrt(np.log1p(shape * shape))
+    v2 = m * v1
+    v3 = _log_ratio(cycles, median) / v2
+    return -(_hazard_slope(v3) / v2 + _hazard(v3)) / (median * median * m * v1)
 
 
 def lognormal_logsf_d_median_d_m(
@@ -2236,12 +2276,10 @@ def _lognormal_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: Val
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = np.log1p(shape * shape)
-    v3 = np.sqrt(v2)
-    v4 = v1 / (m * v3)
-    v5 = m * m
-    v6 = _hazard(v4) / (median * v5 * v3) + _hazard_slope(v4) * v1 / (median * (v5 * m) * v2)
-    return -v6
+    v2 = np.sqrt(np.log1p(shape * shape))
+    v3 = m * v2
+    v4 = v1 / v3
+    return -(_hazard_slope(v4) * v1 / v3 + _hazard(v4)) / (median * (m * m) * v2)
 
 
 def lognormal_logsf_d_median_d_shape(
@@ -2278,14 +2316,12 @@ def _lognormal_logsf_d_median_d_shape_formula(cycles: Values, median: Values, m:
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape * shape
-    v2 = v1 + 1.0
-    v3 = np.log1p(v1)
-    v4 = np.sqrt(v3)
-    v5 = _log_ratio(cycles, median)
-    v6 = v5 / (m * v4)
-    v7 = shape / (median * (m * m) * v2 * (v3 * v3)) * _hazard_slope(v6)
-    v8 = shape / (median * m * v2 * (v3 * v4)) * _hazard(v6) + v7 * v5
-    return -v8
+    v2 = np.log1p(v1)
+    v3 = np.sqrt(v2)
+    v4 = _log_ratio(cycles, median)
+    v5 = m * v3
+    v6 = v4 / v5
+    return shape / (median * m * (v1 + 1.0) * (v2 * v3)) * -(_hazard_slope(v6) * v4 / v5 + _hazard(v6))
 
 
 def lognormal_logsf_d_m_d_m(
@@ -2322,12 +2358,10 @@ def _lognormal_logsf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, 
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = np.log1p(shape * shape)
-    v3 = np.sqrt(v2)
-    v4 = v1 / (m * v3)
-    v5 = m * m
-    v6 = _hazard_slope(v4) * (v1 * v1) / (v5 * v5 * v2) + 2.0 / (v5 * m * v3) * _hazard(v4) * v1
-    return -v6
+    v2 = np.sqrt(np.log1p(shape * shape))
+    v3 = m * v2
+    v4 = v1 / v3
+    return -(_hazard_slope(v4) * v1 / v3 + 2.0 * _hazard(v4)) * v1 / (m * m * m * v2)
 
 
 def lognormal_logsf_d_m_d_shape(
@@ -2363,16 +2397,14 @@ def _lognormal_logsf_d_m_d_shape_formula(cycles: Values, median: Values, m: Valu
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = m * m
-    v2 = shape * shape
-    v3 = v2 + 1.0
-    v4 = np.log1p(v2)
-    v5 = _log_ratio(cycles, median)
-    v6 = np.sqrt(v4)
-    v7 = v5 / (m * v6)
-    v8 = shape / (v1 * m * v3 * (v4 * v4)) * _hazard_slope(v7) * (v5 * v5)
-    v9 = v8 + shape / (v1 * v3 * (v4 * v6)) * _hazard(v7) * v5
-    return -v9
+    v1 = shape * shape
+    v2 = np.log1p(v1)
+    v3 = np.sqrt(v2)
+    v4 = _log_ratio(cycles, median)
+    v5 = m * v3
+    v6 = v4 / v5
+    v7 = shape / (m * m * (v1 + 1.0) * (v2 * v3)) * -(_hazard_slope(v6) * v4 / v5 + _hazard(v6))
+    return v7 * v4
 
 
 def lognormal_logsf_d_shape_d_shape(
@@ -2415,13 +2447,9 @@ def _lognormal_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: 
     v5 = v1 / (m * v4)
     v6 = _hazard(v5)
     v7 = v2 + 1.0
-    v8 = v3 * v4
-    v9 = v7 * v7
-    v10 = v3 * v3
-    v11 = v2 / (m * m * v9 * (v10 * v3)) * _hazard_slope(v5) * (v1 * v1)
-    v12 = m * v9
-    v13 = v6 * v1 / (m * v7 * v8) - v11 - 3.0 * v2 / (v12 * (v10 * v4)) * v6 * v1
-    return v13 - 2.0 * v2 / (v12 * v8) * v6 * v1
+    v8 = v6 - 2.0 * v2 / v7 * v6 - 3.0 * v2 / (v7 * v3) * v6
+    v9 = m * v7 * (v3 * v4)
+    return (v8 - v2 / v9 * _hazard_slope(v5) * v1) * v1 / v9
 
 
 def lognormal_ppf(
@@ -2730,8 +2758,7 @@ def _weibull_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, 
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * m
-    return 0.6931471805599453 * shape / v1 * np.power(cycles / median, shape / m) - shape / v1
+    return shape / (median * m) * (0.6931471805599453 * np.power(cycles / median, shape / m) - 1.0)
 
 
 def weibull_logpdf_d_m(
@@ -2767,10 +2794,16 @@ def _weibull_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, shape
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = m * m
+    v1 = 0.6931471805599453 * shape
     v2 = _log_ratio(cycles, median)
-    v3 = _times_exp(0.6931471805599453 * shape / v1 * v2, shape / m * v2) - shape / v1 * v2
-    return v3 - 1.0 / m
+    v3 = shape / m * v2
+    v4 = _times_exp(v1 / m * v2, v3) - v3 - 1.0
+
+    def v7_else() -> Values:
+        v5 = m * m
+        return _times_exp(v1 / v5 * v2, v3) - shape / v5 * v2 - 1.0 / m
+
+    return _choose(np.abs(v4) < 1e+290, lambda: v4 / m, v7_else)
 
 
 def weibull_logpdf_d_shape(
@@ -2844,10 +2877,8 @@ def _weibull_logpdf_d_median_d_median_formula(cycles: Values, median: Values, m:
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * median * m
-    v2 = shape / m
-    v3 = 0.6931471805599453 * shape * (v2 + 1.0) / v1 * np.power(cycles / median, v2)
-    return shape / v1 - v3
+    v1 = shape / m
+    return shape / (median * median * m) * (1.0 - 0.6931471805599453 * (v1 + 1.0) * np.power(cycles / median, v1))
 
 
 def weibull_logpdf_d_median_d_m(
@@ -2883,9 +2914,16 @@ def _weibull_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Valu
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * (m * m)
-    v2 = shape / m * _log_ratio(cycles, median)
-    return _times_exp(-0.6931471805599453 * shape / v1 * (v2 + 1.0), v2) + shape / v1
+    v1 = shape / m * _log_ratio(cycles, median)
+    v2 = v1 + 1.0
+    v3 = _times_exp(-0.6931471805599453 * v2, v1) + 1.0
+    v4 = median * (m * m)
+    v5 = shape / v4
+
+    def v6_else() -> Values:
+        return _times_exp(-0.6931471805599453 * shape / v4 * v2, v1) + v5
+
+    return _choose(np.abs(v3) < 1e+290, lambda: v5 * v3, v6_else)
 
 
 def weibull_logpdf_d_median_d_shape(
@@ -2921,9 +2959,15 @@ def _weibull_logpdf_d_median_d_shape_formula(cycles: Values, median: Values, m: 
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * m
-    v2 = shape / m * _log_ratio(cycles, median)
-    return _times_exp(0.6931471805599453 / v1 * (v2 + 1.0), v2) - 1.0 / v1
+    v1 = shape / m * _log_ratio(cycles, median)
+    v2 = v1 + 1.0
+    v3 = _times_exp(0.6931471805599453 * v2, v1) - 1.0
+    v4 = median * m
+
+    def v5_else() -> Values:
+        return _times_exp(0.6931471805599453 / v4 * v2, v1) - 1.0 / v4
+
+    return _choose(np.abs(v3) < 1e+290, lambda: v3 / v4, v5_else)
 
 
 def weibull_logpdf_d_m_d_m(
@@ -2959,12 +3003,21 @@ def _weibull_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, s
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = m * m
-    v2 = v1 * m
-    v3 = _log_ratio(cycles, median)
-    v4 = shape / m * v3
-    v5 = 2.0 * shape / v2 * v3 + _times_exp(-0.6931471805599453 * shape / v2 * (v4 + 2.0) * v3, v4)
-    return v5 + 1.0 / v1
+    v1 = 2.0 * shape
+    v2 = _log_ratio(cycles, median)
+    v3 = -0.6931471805599453 * shape
+    v4 = shape / m * v2
+    v5 = v4 + 2.0
+    v6 = v1 / m * v2 + _times_exp(v3 / m * v5 * v2, v4)
+    v7 = v6 + 1.0
+    v8 = m * m
+
+    def v11_else() -> Values:
+        v9 = v8 * m
+        v10 = v1 / v9 * v2 + _times_exp(v3 / v9 * v5 * v2, v4)
+        return v10 + 1.0 / v8
+
+    return _choose(np.abs(v7) < 1e+290, lambda: v7 / v8, v11_else)
 
 
 def weibull_logpdf_d_m_d_shape(
@@ -3000,10 +3053,16 @@ def _weibull_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Value
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = m * m
-    v2 = _log_ratio(cycles, median)
-    v3 = shape / m * v2
-    return _times_exp(0.6931471805599453 / v1 * (v3 + 1.0) * v2, v3) - v2 / v1
+    v1 = _log_ratio(cycles, median)
+    v2 = shape / m * v1
+    v3 = v2 + 1.0
+    v4 = _times_exp(0.6931471805599453 * v3, v2) - 1.0
+    v5 = m * m
+
+    def v6_else() -> Values:
+        return _times_exp(0.6931471805599453 / v5 * v3 * v1, v2) - v1 / v5
+
+    return _choose(np.abs(v4) < 1e+290, lambda: v4 * v1 / v5, v6_else)
 
 
 def weibull_logpdf_d_shape_d_shape(
@@ -3844,9 +3903,8 @@ def _loglogistic_logpdf_d_median_formula(cycles: Values, median: Values, m: Valu
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = shape / (median * m)
-    v2 = shape / m * _log_ratio(cycles, median)
-    return v1 * special.expit(v2) - v1 * special.expit(-v2)
+    v1 = shape / m * _log_ratio(cycles, median)
+    return shape / (median * m) * (special.expit(v1) - special.expit(-v1))
 
 
 def loglogistic_logpdf_d_m(
@@ -3883,10 +3941,8 @@ def _loglogistic_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, s
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = _log_ratio(cycles, median)
-    v2 = shape / (m * m) * v1
-    v3 = shape / m * v1
-    return v2 * special.expit(v3) - v2 * special.expit(-v3) - 1.0 / m
+    v1 = shape / m * _log_ratio(cycles, median)
+    return (v1 * special.expit(v1) - v1 * special.expit(-v1) - 1.0) / m
 
 
 def loglogistic_logpdf_d_shape(
@@ -3962,13 +4018,10 @@ def _loglogistic_logpdf_d_median_d_median_formula(cycles: Values, median: Values
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = median * median
-    v2 = shape / (v1 * m)
-    v3 = shape / m * _log_ratio(cycles, median)
-    v4 = special.expit(-v3)
-    v5 = special.expit(v3)
-    v6 = 2.0 * (shape * shape) / (v1 * (m * m)) * v4 * v5
-    return v2 * v4 - v2 * v5 - v6
+    v1 = shape / m * _log_ratio(cycles, median)
+    v2 = special.expit(-v1)
+    v3 = special.expit(v1)
+    return shape / (median * median * m) * (v2 - 2.0 * shape / m * v2 * v3 - v3)
 
 
 def loglogistic_logpdf_d_median_d_m(
@@ -4005,14 +4058,12 @@ def _loglogistic_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: 
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = m * m
-    v2 = shape / (median * v1)
-    v3 = _log_ratio(cycles, median)
-    v4 = shape / m * v3
-    v5 = special.expit(-v4)
-    v6 = special.expit(v4)
-    v7 = 2.0 * (shape * shape) / (median * (v1 * m)) * v3 * v5
-    return v2 * v5 - v2 * v6 - v7 * v6
+    v1 = _log_ratio(cycles, median)
+    v2 = shape / m * v1
+    v3 = special.expit(-v2)
+    v4 = special.expit(v2)
+    v5 = v3 - 2.0 * shape / m * v1 * v3 * v4 - v4
+    return shape / (median * (m * m)) * v5
 
 
 def loglogistic_logpdf_d_median_d_shape(
@@ -4051,11 +4102,10 @@ def _loglogistic_logpdf_d_median_d_shape_formula(cycles: Values, median: Values,
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    v3 = special.expit(v2)
-    v4 = median * m
-    v5 = special.expit(-v2)
-    v6 = 2.0 * shape / (median * (m * m)) * v1 * v5 * v3
-    return v3 / v4 + v6 - v5 / v4
+    v3 = special.expit(-v2)
+    v4 = special.expit(v2)
+    v5 = 2.0 * shape / m * v1 * v3 * v4 + v4 - v3
+    return v5 / (median * m)
 
 
 def loglogistic_logpdf_d_m_d_m(
@@ -4092,14 +4142,14 @@ def _loglogistic_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Value
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = m * m
-    v2 = _log_ratio(cycles, median)
-    v3 = 2.0 * shape / (v1 * m) * v2
-    v4 = shape / m * v2
-    v5 = special.expit(-v4)
-    v6 = special.expit(v4)
-    v7 = 2.0 * (shape * shape) / (v1 * v1) * (v2 * v2) * v5
-    return v3 * v5 - v3 * v6 - v7 * v6 + 1.0 / v1
+    v1 = _log_ratio(cycles, median)
+    v2 = 2.0 * shape / m * v1
+    v3 = shape / m * v1
+    v4 = special.expit(-v3)
+    v5 = special.expit(v3)
+    v6 = m * m
+    v7 = 2.0 * (shape * shape) / v6 * (v1 * v1) * v4 * v5
+    return (v2 * v4 - v2 * v5 - v7 + 1.0) / v6
 
 
 def loglogistic_logpdf_d_m_d_shape(
@@ -4138,11 +4188,10 @@ def _loglogistic_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: V
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    v3 = special.expit(v2)
-    v4 = m * m
-    v5 = special.expit(-v2)
-    v6 = 2.0 * shape / (v4 * m) * (v1 * v1) * v5 * v3
-    return v1 * v3 / v4 + v6 - v1 * v5 / v4
+    v3 = special.expit(-v2)
+    v4 = special.expit(v2)
+    v5 = 2.0 * shape / m * v1 * v3 * v4 + v4 - v3
+    return v5 * v1 / (m * m)
 
 
 def loglogistic_logpdf_d_shape_d_shape(
@@ -4484,11 +4533,10 @@ def _loglogistic_logsf_d_median_d_median_formula(cycles: Values, median: Values,
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = median * median
-    v2 = shape / m * _log_ratio(cycles, median)
-    v3 = special.expit(v2)
-    v4 = shape * shape / (v1 * (m * m)) * special.expit(-v2) * v3
-    return -(shape / (v1 * m) * v3 + v4)
+    v1 = shape / m
+    v2 = v1 * _log_ratio(cycles, median)
+    v3 = shape / (median * median * m) * -(v1 * special.expit(-v2) + 1.0)
+    return v3 * special.expit(v2)
 
 
 def loglogistic_logsf_d_median_d_m(
@@ -4525,12 +4573,9 @@ def _loglogistic_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: V
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = m * m
-    v2 = _log_ratio(cycles, median)
-    v3 = shape / m * v2
-    v4 = special.expit(v3)
-    v5 = shape * shape / (median * (v1 * m)) * v2 * special.expit(-v3)
-    return -(shape / (median * v1) * v4 + v5 * v4)
+    v1 = shape / m * _log_ratio(cycles, median)
+    v2 = shape / (median * (m * m)) * -(v1 * special.expit(-v1) + 1.0)
+    return v2 * special.expit(v1)
 
 
 def loglogistic_logsf_d_median_d_shape(
@@ -4567,11 +4612,8 @@ def _loglogistic_logsf_d_median_d_shape_formula(cycles: Values, median: Values, 
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = _log_ratio(cycles, median)
-    v2 = shape / m * v1
-    v3 = special.expit(v2)
-    v4 = shape / (median * (m * m)) * v1 * special.expit(-v2) * v3
-    return v3 / (median * m) + v4
+    v1 = shape / m * _log_ratio(cycles, median)
+    return (v1 * special.expit(-v1) + 1.0) * special.expit(v1) / (median * m)
 
 
 def loglogistic_logsf_d_m_d_m(
@@ -4608,13 +4650,10 @@ def _loglogistic_logsf_d_m_d_m_formula(cycles: Values, median: Values, m: Values
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = m * m
-    v2 = _log_ratio(cycles, median)
-    v3 = shape / m * v2
-    v4 = special.expit(v3)
-    v5 = shape * shape / (v1 * v1) * (v2 * v2) * special.expit(-v3)
-    v6 = 2.0 * shape / (v1 * m) * v2 * v4 + v5 * v4
-    return -v6
+    v1 = _log_ratio(cycles, median)
+    v2 = shape / m * v1
+    v3 = shape / (m * m * m) * -(v2 * special.expit(-v2) + 2.0)
+    return v3 * v1 * special.expit(v2)
 
 
 def loglogistic_logsf_d_m_d_shape(
@@ -4653,10 +4692,7 @@ def _loglogistic_logsf_d_m_d_shape_formula(cycles: Values, median: Values, m: Va
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    v3 = special.expit(v2)
-    v4 = m * m
-    v5 = shape / (v4 * m) * (v1 * v1) * special.expit(-v2) * v3
-    return v1 * v3 / v4 + v5
+    return (v2 * special.expit(-v2) + 1.0) * v1 * special.expit(v2) / (m * m)
 
 
 def loglogistic_logsf_d_shape_d_shape(

@@ -101,10 +101,12 @@ def _choose(condition: Values, then: Callable[[], Values], otherwise: Callable[[
 
 
 def _times_exp(factor: Values, exponent: Values) -> Values:
-    """In two halves, so that the exponential does not leave the range before the product does."""
-    half = np.exp(0.5 * exponent)
-    product = factor * half * half
-    return _choose(product != product, lambda: np.where(half == 0.0, 0.0, product), lambda: product)
+    """One exponential is the more accurate. Two halves take over where it would leave the range before the product."""
+    far = np.abs(exponent) > 700.0
+    if not _count(far):
+        return factor * np.exp(exponent)
+    part = np.exp(np.where(far, 0.5 * exponent, exponent))
+    return np.where(part == 0.0, 0.0, factor) * part * np.where(far, part, 1.0)
 
 
 def _log_ratio(a: Values, b: Values) -> Values:

@@ -94,11 +94,11 @@ INLINE double sf_exprel(double x)
     return sf_expm1(safe) / safe;
 }
 
-/* In two halves, so that the exponential does not leave the range before the product does. */
+/* One exponential is the more accurate. Two halves take over where it would leave the range before the product. */
 INLINE double sf_times_exp(double factor, double exponent)
 {
-    const double half = sf_exp(0.5 * exponent);
-    return sf_pick(half == 0.0, 0.0, factor) * half * half;
+    const double part = sf_exp(sf_pick(fabs(exponent) > 700.0, 0.5, 1.0) * exponent);
+    return sf_pick(part == 0.0, 0.0, factor) * part * sf_pick(fabs(exponent) > 700.0, part, 1.0);
 }
 
 /* Fitted with mpmath; the error of the fit is 1e-17. */

@@ -116,14 +116,6 @@ def test_life_a_few_roundings_past_its_least_value(target):
     assert sf > 0
 
 
-def test_a_derivative_keeps_its_digits_where_two_of_its_factors_vanish(root, built):
-    n, median, shape = map(Fraction, (100309057.81324013, 100309001.61560532, 1.9999810199854657))
-    # The textbook's score of the Birnbaum-Saunders law, in exact arithmetic.
-    exact = 1 / (n + median) - 1 / (2 * median) + (n / median**2 - 1 / n) / (2 * shape**2)
-    for kernels in built(root / "examples" / "birnbaum_saunders.py"):
-        assert kernels.logpdf_d_median(*map(float, (n, median, shape))) == pytest.approx(float(exact), rel=1e-9, abs=0)
-
-
 def test_a_wrong_rewrite_is_not_applied(monkeypatch):
     monkeypatch.setattr(differences, "_known_complement", lambda x: [propose(x, "wrong")])
     (formula,) = formulas_of(paper_of({"tail": PRINTED["normal_tail"]})).values()

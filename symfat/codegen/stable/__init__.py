@@ -14,6 +14,7 @@ from sympy import Expr
 
 from symfat.codegen.stable import differences, logarithms, products, ranges, series
 from symfat.codegen.stable.shapes import Proposal, Signs
+from symfat.codegen.stable.shared_factors import shared_factors
 from symfat.errors import InputError, VerificationError
 from symfat.symbolic.algebra.decide import is_zero
 from symfat.symbolic.deadline import OutOfTime, deadline
@@ -98,6 +99,11 @@ class _Pass:
         shared = self.run(ranges.with_shared_logarithms(gathered, self._signs), _AGAINST_OVERFLOW)
         return self.run(shared, (ranges.guarded_logarithms,), repeat=False)
 
+    def regrouped(self, derivative: Expr) -> Expr:
+        """The product rule repeats factors in every term."""
+        better = self._improved(derivative, (shared_factors,))
+        return derivative if better is None else better
+
 
 def _rebuilt(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
     arguments = tuple(map(change, node.args))
@@ -145,6 +151,8 @@ def _stable_form(formula: Formula) -> StableForm:
     accurate, applied = _without_cancellation(formula)
     rewriter = _Pass(formula.interior)
     expression = rewriter.finish(accurate)
+    if formula.base is not None:
+        expression = rewriter.regrouped(expression)
     unfilled = [gap for gap in formula.gaps if _is_singular(expression, gap.condition)]
     domains = tuple(bound for a in formula.arguments for bound in a.quantity.domain.bounds(a.symbol))
 

@@ -7,6 +7,7 @@ from sympy import Expr
 
 from symfat.codegen.stable.logarithms import Logarithm
 from symfat.codegen.stable.shapes import (
+    LARGEST_DECADE,
     Proposal,
     Signs,
     either,
@@ -17,7 +18,6 @@ from symfat.codegen.stable.shapes import (
 )
 from symfat.symbolic.functions import Phi, erfcx, log1p, log_ratio, logistic, times_exp
 
-_LARGEST_DECADE = 290
 _QUOTIENT = "log(a / b) = log(a) - log(b), a > 0, b > 0"
 
 
@@ -46,7 +46,7 @@ def guarded_logarithms(node: Expr, sign: Signs) -> Iterator[Proposal]:
     if isinstance(node, log1p) and not node.args[0].atoms(sp.Function):
         top, bottom = node.args[0].as_numer_denom()
         if not (top.is_number or bottom.is_number) and sign(top) == sign(bottom) == 1:
-            yield propose(either(node < _LARGEST_DECADE, node, sp.log(top + bottom) - sp.log(bottom)), _QUOTIENT)
+            yield propose(either(node < LARGEST_DECADE, node, sp.log(top + bottom) - sp.log(bottom)), _QUOTIENT)
     if not (isinstance(node, sp.log) and node.args[0].is_Mul):
         return
     parts = [factor.as_base_exp() for factor in factors_of(node.args[0])]
@@ -57,7 +57,7 @@ def guarded_logarithms(node: Expr, sign: Signs) -> Iterator[Proposal]:
         # While every factor is this close to 1, no partial product can leave the range.
         moving = [(base, power) for base, power in parts if not base.is_number]
         reach = sp.Integer(10) ** (
-            _LARGEST_DECADE // sum(sp.ceiling(abs(power)) if power.is_number else 1 for _, power in moving)
+            LARGEST_DECADE // sum(sp.ceiling(abs(power)) if power.is_number else 1 for _, power in moving)
         )
         in_range = sp.And(*(test for base, _ in moving for test in (base > 1 / reach, base < reach)))
         yield propose(either(in_range, node, apart), "log(a b) = log(a) + log(b), a > 0")

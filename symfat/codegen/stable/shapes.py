@@ -8,6 +8,8 @@ from sympy import Expr
 from symfat.symbolic.algebra.decide import sign_of
 from symfat.symbolic.relations import Conditions
 
+LARGEST_DECADE = 290
+
 
 @dataclass(frozen=True)
 class Proposal:

@@ -66,10 +66,11 @@ def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]
+    # Values are made contiguous, because NumPy's exp, log and power can round otherwise along a reversed axis.
     if result.size <= _BLOCK:
-        _fill(result, formula, [np.asarray(value, np.float64)[()] for value in values])
+        _fill(result, formula, [np.asarray(value, np.float64, "C")[()] for value in values])
         return result[()] if result.ndim == 0 else result
-    access: list[Any] = [["writeonly"], *(["readonly"] for _ in varying)]
+    access: list[Any] = [["writeonly"], *(["readonly", "contig"] for _ in varying)]
     with np.nditer(
         [result, *(arrays[place] for place in varying)],
         ["external_loop", "buffered"],

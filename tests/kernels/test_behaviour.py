@@ -73,6 +73,17 @@ def test_arrays_scalars_and_nan(module, name, target):
 
 
 @TARGETS
+@pytest.mark.parametrize("rows", [30, 3000])
+def test_the_layout_of_an_array_changes_no_bit(rows, target):
+    """The exponent m goes to the power function as it is given."""
+    median = symfat.load("sn_life", target).normal_median
+    m = np.linspace(3, 20, rows * 8).reshape(rows, 8)
+    whole = median(300, 200, 1e7, m)
+    for view in (np.flip, np.transpose, np.fliplr, lambda a: a.ravel()[::-1], lambda a: a[::2, ::3]):
+        assert np.array_equal(median(300, 200, 1e7, view(m)), view(whole))
+
+
+@TARGETS
 @KERNELS
 def test_each_bound_is_enforced_by_name(module, name, target):
     kernel, formula = getattr(symfat.load(module, target), name), formula_of(module, name)

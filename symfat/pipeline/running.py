@@ -2,12 +2,13 @@
 
 import os
 import tempfile
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from symfat.catalogue import Source, derivations, is_built_in
 from symfat.errors import unknown
-from symfat.files import write_generated
+from symfat.files import is_generated, write_generated
 from symfat.pipeline.checking import check
 from symfat.pipeline.generating import code_for
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
@@ -42,7 +43,7 @@ def run(
     time_limit: float = TIME_LIMIT,
     progress: Progress = silent,
 ) -> Run:
-    """Verify, generate into `out`, check that code, and write the report into `out`/report."""
+    """Verify, generate and check. Write the code that holds into `out`, and the report into `out`/report."""
     papers = derivations(sources)
     return _run(papers, Path(out), Path(out) / "report", time_limit, progress, as_package=not sources)
 
@@ -59,8 +60,7 @@ def write_report(
         raise unknown("format", format, _FORMATS)
     papers = derivations(sources)
     if format == "html":
-        with tempfile.TemporaryDirectory(prefix="symfat-") as scratch:
-            return _run(papers, Path(scratch), Path(out), time_limit, progress, as_package=False)
+        return _run(papers, None, Path(out), time_limit, progress, as_package=False)
     from symfat.report.latex import document
 
     verifications = verify(*papers, time_limit=time_limit, progress=progress)
@@ -71,7 +71,7 @@ def write_report(
 
 def _run(
     papers: list[Derivation],
-    code: Path,
+    code: Path | None,
     report: Path,
     time_limit: float,
     progress: Progress,
@@ -83,11 +83,21 @@ def _run(
     verifications = verify(*papers, time_limit=time_limit, progress=progress)
     findings = {p.name: Findings(p, v, is_built_in(p)) for p, v in zip(papers, verifications, strict=True)}
     standing = [found.paper for found in findings.values() if found.verification.ok]
-    write_generated(code_for(standing, code, targets_for(None), progress, as_package))
-    checks = check(*standing, points=_POINTS, naive=True, code=code, progress=progress) if standing else []
-    for result in checks:
-        kernels = load(code / f"{result.name}.py", "numpy") if result.scores else None
-        findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)
+    with tempfile.TemporaryDirectory(prefix="symfat-") as name:
+        trial = Path(name)
+        files = code_for(standing, trial, targets_for(None), progress, as_package)
+        write_generated(files)
+        checks = check(*standing, points=_POINTS, naive=True, code=trial, progress=progress) if standing else []
+        for result in checks:
+            kernels = load(trial / f"{result.name}.py", "numpy") if result.scores else None
+            findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)
+    failed = {result.name for result in checks if not result.ok}
+    if code is not None:
+        if as_package and (code / "__init__.py").is_file() and not is_generated(code / "__init__.py"):
+            files.pop(trial / "__init__.py")
+        write_generated({code / p.relative_to(trial): text for p, text in files.items() if p.stem not in failed})
+        for name in sorted(failed):
+            warnings.warn(f"The code of {name} fails its check, so it was not written to {code}.", stacklevel=3)
     progress("Writing the report", 0, 1)
     written = pages(list(findings.values()))
     write_generated({report / name: text for name, text in written.items()})

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symfat.codegen.stable import stable_form
 from symfat.reference.diagnosis import culprit
-from symfat.reference.edges import wrong_limit
+from symfat.reference.edges import wrong_gap, wrong_limit
 from symfat.reference.naive import lambdified
 from symfat.reference.scoring import BAR, Examination, Implementation
 from symfat.symbolic.formulas import Formula
@@ -76,6 +76,7 @@ def check_kernel(
     """`source` names the derivation in the command that reproduces a point."""
     examination = Examination(formula, {**targets, **({NAIVE: lambdified(formula)} if naive else {})}, seed)
     examination.sample(points)
+    examination.sweep()
     tests = sorted(stable_form(formula).expression.atoms(sp.Rel), key=sp.default_sort_key)
     borders = [
         *map(Relation.of, tests),
@@ -99,13 +100,14 @@ def _score(examination: Examination, source: str, target: str, kernel: Implement
         problem = "the formula as printed loses digits"
     elif record.worst is not None and record.score > BAR:
         point = dict(zip(formula.symbols, values, strict=True))
-        problem = culprit(formula, stable_form(formula).expression, point, record.worst.condition)
+        problem = culprit(formula, stable_form(formula).expression, point, record.worst.condition, record.computed)
     elif len(scored) < (wanted + 3) // 4:
         problem = (
             f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
         )
     elif kernel is not None:
-        problem = next(filter(None, (wrong_limit(formula, kernel, t.values) for t in scored[:_EDGE_POINTS])), "")
+        found = (wrong(formula, kernel, t.values) for t in scored[:_EDGE_POINTS] for wrong in (wrong_limit, wrong_gap))
+        problem = next(filter(None, found), "")
     words = [f"{source}.{formula.name}", *(f"{keyword}={value!r}" for keyword, value in inputs.items())]
     return Score(
         kernel=formula.name,

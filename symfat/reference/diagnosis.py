@@ -29,14 +29,15 @@ def _evaluated(node: Expr, point: Point) -> Iterator[Expr]:
         yield node
 
 
-def culprit(formula: Formula, expression: Expr, point: Point, condition: float) -> str:
+def culprit(formula: Formula, expression: Expr, point: Point, condition: float, computed: float) -> str:
     """A cancellation is to blame only if it costs the result more than its `condition` number excuses."""
     suspects: list[tuple[float, float, Expr]] = []
     try:
         for node in _evaluated(expression, point):
             size = abs(ball_at(node, point, _BITS))
             if size > 1.7e308 or 0 < size < 2.3e-308:
-                suspects.append((_HARMLESS * 1.01 * (1 + condition), math.inf if size > 1 else 0.0, node))
+                if _influence(node, expression, point) > _NUDGE or (size > 1 and not math.isfinite(computed)):
+                    return f"{_text(formula, node)} {'overflows' if size > 1 else 'underflows'}"
             elif node.is_Add or (isinstance(node, sp.log) and not node.args[0].is_Symbol):
                 parts = sum(abs(ball_at(term, point, _BITS)) for term in node.args) if node.is_Add else 1
                 loss = min(float(parts / size), 1e300) if size > 0 else 1e16
@@ -45,13 +46,17 @@ def culprit(formula: Formula, expression: Expr, point: Point, condition: float) 
         return "a subexpression has no real value here"
     harm, loss, node = max(suspects, key=lambda suspect: suspect[0], default=(0.0, 0.0, expression))
     if harm <= _HARMLESS * (1 + condition):
+        if computed == 0 or not math.isfinite(computed):
+            return f"it returns {computed!r} with no cancellation, so a product may overflow or underflow on the way"
         return "no subexpression cancels here, so the code differs from the derivation or a function is inaccurate"
-    text = formula.in_keywords(node.replace(times_exp, lambda factor, exponent: factor * sp.exp(exponent)))
-    if loss in (0, math.inf):
-        return f"{text} {'overflows' if loss else 'underflows'}"
+    text = _text(formula, node)
     if loss < _HARMLESS:
         return f"{text} is rounded, and the result magnifies that {harm:.0e} times"
     return f"{text} cancels and loses {min(math.log10(loss), 16):.0f} of 16 digits"
+
+
+def _text(formula: Formula, node: Expr) -> str:
+    return formula.in_keywords(node.replace(times_exp, lambda factor, exponent: factor * sp.exp(exponent)))
 
 
 def _influence(node: Expr, expression: Expr, point: Point) -> float:

@@ -1,14 +1,15 @@
-"""Checking what a kernel returns at its edges against the limit of its formula."""
+"""Checking what a kernel returns at its edges, and where its formula is 0 / 0, against the limit of its formula."""
 
 import math
+from contextlib import suppress
 
 import sympy as sp
 from flint import arb, ctx
 
-from symfat.reference.sampling import Values
+from symfat.reference.sampling import Domain, Values
 from symfat.reference.scoring import Implementation
-from symfat.symbolic.formulas import Formula
-from symfat.symbolic.numeric.arithmetic import BALLS, NoValue
+from symfat.symbolic.formulas import Formula, zeros_of_divisors
+from symfat.symbolic.numeric.arithmetic import BALLS, NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation
 
@@ -30,6 +31,31 @@ def wrong_limit(formula: Formula, kernel: Implementation, values: Values) -> str
             continue  # The formula has no real value near this edge, so it has no limit to hold the edge to.
         if problem:
             return f"at {formula.describe(condition)} {problem}"
+    return ""
+
+
+def wrong_gap(formula: Formula, kernel: Implementation, values: Values) -> str:
+    """Move one argument of `values` to each zero of a divisor. If the formula has a limit there, so must the kernel."""
+    for symbol, root in zeros_of_divisors(formula.derived):
+        place, inputs = formula.symbols.index(symbol), [arb(value) for value in values]
+        with ctx.workprec(4 * _BITS), suppress(ArithmeticError, NoValue, ValueError):
+            end = evaluator(root, formula.symbols, BALLS)(inputs)
+            there = (*values[:place], float(end), *values[place + 1 :])
+            if not (end - float(end)).is_zero() or not Domain(formula).is_ordinary(there):
+                continue
+            nearby = []
+            for step in (2.0**-200, 2.0**-400, -(2.0**-400)):
+                inputs[place] = end + step
+                with suppress(NotReal):
+                    nearby.append(evaluator(formula.derived, formula.symbols, BALLS)(inputs))
+            limit, returned = nearby[-1] if nearby else arb.nan(), float(kernel(*there))
+            room = abs(limit) * 1e-9 + 1e-30
+            if (
+                all(abs(value - limit) < room for value in nearby[:-1] or [arb.nan()])
+                and not abs(limit - returned) < room
+            ):
+                where = formula.describe(Relation(symbol, "==", root))
+                return f"at {where} it returns {returned!r}, but the formula tends to {float(limit):.8g}"
     return ""
 
 

@@ -6,14 +6,14 @@ centre at one half. Searches move in the cube, and so stay in the domain.
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from flint import arb, ctx
 
 from symfat.symbolic.formulas import Formula
 from symfat.symbolic.numeric.arithmetic import BALLS
 from symfat.symbolic.numeric.evaluation import compare, evaluator
-from symfat.symbolic.relations import Relation
+from symfat.symbolic.relations import Relation, is_whole
 
 Position = tuple[float, ...]
 Values = tuple[float, ...]
@@ -22,6 +22,8 @@ _CLOSEST_DECADES = 14
 # Nearer than this to an edge that is itself computed, rounding decides which side a point is on.
 _BLURRED_BORDER = 2.0**-49
 _BISECTIONS = 44
+_TOWARD_ZERO = 0.25
+_TINIEST = 1e-300
 
 
 class Domain:
@@ -47,6 +49,25 @@ class Domain:
             return self._near(landmark, generator, 3 if kind < 0.85 else _CLOSEST_DECADES)
 
         return tuple(coordinate() for _ in self._places)
+
+    def binades(self, position: Position, count: int) -> Iterator[tuple[int, float]]:
+        """Values for each argument whose range reaches 0, from its ends down to the tiniest, as (place, value)."""
+        for index, place in enumerate(self._places):
+            ends = [self.anywhere((*position[:index], u, *position[index + 1 :])) for u in (0.0, 1.0)]
+            low, high = (math.nan if values is None else values[place] for values in ends)
+            if low * high <= 0 and not self._formula.symbols[place].is_integer:
+                sizes = [_TINIEST ** ((step / count) ** 1.5) for step in range(1, count + 1)]
+                yield from (
+                    (place, math.copysign(size, end)) for end in (low, high) for size in sizes if size < abs(end)
+                )
+
+    def special(self) -> Iterator[tuple[int, float]]:
+        """The closed ends of the arguments' domains, and the points at which a gap is filled."""
+        for place, argument in enumerate(self._formula.arguments):
+            interval = argument.quantity.domain.interval
+            yield from ((place, float(end)) for end in (interval.start, interval.end) if end in interval)
+        for gap in (gap.condition for gap in self._formula.gaps if gap.condition.right.is_number):
+            yield self._formula.symbols.index(gap.left), float(gap.right)
 
     def nudge(self, position: Position, generator: random.Random) -> Position:
         return tuple(self._near(u, generator, 8) if generator.random() < 0.5 else u for u in position)
@@ -86,7 +107,7 @@ class Domain:
                 )
             except ArithmeticError:
                 return None
-            computed = not (relation.left.is_Atom and relation.right.is_Atom)
+            computed = not (relation.left.is_Atom and relation.right.is_Atom) and not is_whole(relation.gap)
             if computed and abs(left - right) < blur * abs(left):
                 return None
             return compare(left, relation.op, right)
@@ -118,7 +139,19 @@ def _between(ends: list[float], u: float) -> float:
     low, high = ends
     if u in (0, 1):
         return high if u else low
+    if low * high < 0:
+        return _between([low, 0.0, high], u)
+    if low == 0 or high == 0:
+        return _from_zero(low + high, u if low == 0 else 1 - u)
     if low > 0 and high > 0:
         span = math.log(high) - math.log(low)
         return low * math.exp(u * span) if u < 0.5 else high * math.exp((u - 1) * span)
     return low + u * (high - low) if u < 0.5 else high + (u - 1) * (high - low)
+
+
+def _from_zero(end: float, u: float) -> float:
+    """Evenly over most of the way, and then through every binade."""
+    if u >= _TOWARD_ZERO or end == 0:
+        return end * (0.01 + 0.99 * (u - _TOWARD_ZERO) / (1 - _TOWARD_ZERO))
+    decades = 2 + 30 * math.log10(_TOWARD_ZERO / u) ** 1.3
+    return math.copysign(max(abs(end) * 10.0**-decades, min(_TINIEST, abs(end))), end)

@@ -24,6 +24,8 @@ _TRIES_PER_POINT = 12
 # mpmath takes most of a point's time, so a long check goes on with the certified balls alone.
 _POINTS_IN_MPMATH = 1000
 _HUNTS = 4
+_SWEEP_STARTS = 3
+_BINADES = 18
 _BORDER_SEARCH_POINTS = 60
 
 Implementation = Callable[..., Any]
@@ -96,6 +98,16 @@ class Examination:
                 break
         self._judge(trials)
 
+    def sweep(self) -> None:
+        """Move one argument of a few points to each place that chance would seldom or never reach."""
+        moved = []
+        for rank, start in enumerate(self.scored[:_SWEEP_STARTS]):
+            binades = list(self.domain.binades(start.position, _BINADES))[rank::_SWEEP_STARTS]
+            for place, value in (*self.domain.special(), *binades):
+                values = (*start.values[:place], value, *start.values[place + 1 :])
+                moved.append(self._trial_at(start.position, values) if self.domain.is_ordinary(values) else None)
+        self._judge([trial for trial in moved if trial is not None])
+
     def hunt(self, points: int, borders: Sequence[Relation], quarry: Sequence[str]) -> None:
         """Close in on each border, then climb from the worst point of each implementation in `quarry`."""
         for border in borders:
@@ -111,8 +123,9 @@ class Examination:
 
     def _trial(self, position: Position) -> Trial | None:
         values = self.domain.values(position)
-        if values is None:
-            return None
+        return None if values is None else self._trial_at(position, values)
+
+    def _trial_at(self, position: Position, values: Values) -> Trial | None:
         self._references += 1
         ball_only = self._references > _POINTS_IN_MPMATH
         reference = exact_value(self.formula, self.formula.exact, values, _GOOD_BITS, True, ball_only)

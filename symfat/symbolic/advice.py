@@ -1,29 +1,27 @@
 """What an author should most likely change when an obligation is not met."""
 
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 from sympy import Expr
-from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.calculus.rewriting import Obligation
-from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.calculus.obligations import Obligation
 from symfat.symbolic.numeric.arithmetic import NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
-from symfat.symbolic.steps import Step
+from symfat.symbolic.readings import heads
+from symfat.symbolic.scope import Scope
 from symfat.symbolic.verdicts import Verdict
 
 
-def heads(expression: Expr) -> set[Any]:
-    """Its symbols and its unknown functions."""
-    return {*expression.free_symbols, *(call.func for call in expression.atoms(AppliedUndef))}
-
-
-def with_advice(paper: Derivation, step: Step, need: Obligation, verdict: Verdict) -> Verdict:
-    gap = need.claim.gap
-    unlisted = (s for s in paper._before(step) if s.defined in heads(gap) and s not in step.premises)
-    omission = next((f" {s.defined} is defined by ({s.label}), which the rule does not list." for s in unlisted), "")
+def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
+    gap, step = need.claim.gap, scope.step
+    unlisted = [
+        f" {reading.head} is defined by ({reading.step.label}), which the rule does not list."
+        for reading in scope.readings.in_force(step)
+        if reading.value is not None and reading.head in heads(gap) and reading.step not in step.premises
+        if not reading.renaming
+    ]
+    omission = next(iter(unlisted), "")
     if verdict.counterexample is None:
         return replace(verdict, reason=f"Not settled on {need.role if omission else verdict.reason}.{omission}")
     point = verdict.counterexample.point

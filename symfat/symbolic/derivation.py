@@ -1,8 +1,8 @@
 """A paper, written down step by step. Nothing is proved here, so reading one is cheap."""
 
 import inspect
-import itertools
 import keyword
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +13,6 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
-from symfat.symbolic.calculus.rewriting import Premise, Rewriter, Scope
 from symfat.symbolic.dimensions import powers_of
 from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
@@ -98,7 +97,9 @@ class Derivation:
             raise InputError(f'The variables of {name} must be symbols, as in function("{name}", t, "meaning").')
         self._require_declared(variables)
         quantity = self._quantity(name, meaning, dimension, domain)
-        function = sp.Function(name, nargs=len(variables), **quantity.domain.assumptions())
+        function = sp.Function(
+            name, nargs=len(variables), interval=quantity.domain.interval, **quantity.domain.assumptions()
+        )
         self._quantities[function] = replace(quantity, variables=variables)
         return function
 
@@ -132,7 +133,10 @@ class Derivation:
         given: Any = (),
     ) -> Step:
         """Claim that `approximation` is `within` that error of `exact` `over` the ranges. It is measured."""
-        rule = replace(substituting(*using), name="approximate", defines=False)
+        rule = replace(substituting(*using), name="approximate")
+        self._require_declared(over)
+        if not over or not all(len(ends) == 2 and -math.inf < ends[0] <= ends[1] < math.inf for ends in over.values()):
+            raise InputError("over= gives each symbol's range as (low, high), with finite numbers in that order.")
         step = self._step(label, sp.Eq(exact, approximation, evaluate=False), note, given, rule)
         return self._add(replace(step, approximation=Approximation(dict(over), within, relative)))
 
@@ -222,19 +226,6 @@ class Derivation:
     def _meaning_of(self, step: Step) -> str:
         quantity = self._quantities.get(step.lhs.func if isinstance(step.lhs, AppliedUndef) else step.lhs)
         return "" if quantity is None else quantity.meaning[:1].upper() + quantity.meaning[1:]
-
-    def _before(self, step: Step) -> list[Step]:
-        return list(itertools.takewhile(lambda earlier: earlier.label != step.label, self._steps.values()))
-
-    def _rewriter(self, at: Step, using: Iterable[Step] = ()) -> Rewriter:
-        """A rewriter under a step's conditions, whose equalities are put in before anything else."""
-        given = at.given
-        hidden: dict[Any, tuple[str, frozenset[sp.Symbol]]] = {}
-        for step in self._before(at):
-            if step.defined is not None:
-                hidden.setdefault(step.defined, (step.label, frozenset(step.rhs.free_symbols - step.lhs.free_symbols)))
-        fixed = [Premise("given", condition, ()) for condition in given if condition.op == "=="]
-        return Rewriter(Scope(self._quantities, hidden), [*fixed, *(s.as_premise() for s in using)], given)
 
     def _quantity(self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval") -> Quantity:
         if not _SYMBOL_NAME.fullmatch(name):

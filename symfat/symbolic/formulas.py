@@ -11,15 +11,19 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 from symfat.symbolic.algebra.decide import is_proved, sign_of
+from symfat.symbolic.calculus.continuity import divisors
 from symfat.symbolic.calculus.limits import limit_of
-from symfat.symbolic.calculus.rewriting import DoesNotApply, Rewriter
+from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
+from symfat.symbolic.kernel_conditions import conditions_of, require_closed
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
+from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Edge, Kernel
+from symfat.symbolic.substitution import symbols_of
 from symfat.symbolic.typesetting.plain import plain_text
 
 
@@ -112,6 +116,23 @@ def formulas_of(paper: Derivation) -> dict[str, Formula]:
     return _formulas_of(paper, tuple(paper._kernels.values()))
 
 
+def doubts_about(paper: Derivation) -> Iterator[str]:
+    """What may be a slip in a request for a kernel, though code can be made from it."""
+    for kernel in paper._kernels.values():
+        formula, step = formulas_of(paper)[kernel.name], kernel.step
+        conditions = [*(edge.condition for edge in formula.edges), *formula.meant_for]
+        conditions += [rule for rule in formula.rules if len(rule.free_symbols) > 1]
+        used = symbols_of(formula.derived, *(e.value for e in formula.edges), *(c.gap for c in conditions))
+        if unused := [argument.keyword for argument in formula.arguments if argument.symbol not in used]:
+            doubt = f"{kernel.location}: the kernel {kernel.name} does not use {' or '.join(unused)}."
+            if not (step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef)) or step.lhs in formula.symbols:
+                doubt += (
+                    f" It returns the right side of ({step.label}), which is an unsolved equation. Derive the solution "
+                    "with solving() and use that step; solve_for=, for roots with no closed form, is still to come."
+                )
+            yield doubt
+
+
 def _formula_of(paper: Derivation, kernel: Kernel) -> Formula:
     try:
         return _resolve(paper, kernel)
@@ -125,24 +146,17 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         raise DoesNotApply(f"({step.label}) is not an equation.")
     if fixed := [c.left for c in step.given if c.op == "==" and c.left in symbols]:
         raise DoesNotApply(f"({step.label}) holds for one value of {fixed[0]}, so that cannot be an argument.")
-    rewrite = paper._rewriter(step, [used for used in kernel.using if used is not step])
+    rewrite = Scope(paper, step).rewriter().using(*(used for used in kernel.using if used is not step))
     value = rewrite(step.rhs)
-    _require_closed(value, symbols)
-    given = [condition.map(rewrite) for condition in step.given if condition.op != "=="]
-    given = [condition for condition in given if condition.free_symbols and condition.free_symbols <= set(symbols)]
-    # What the steps put in need, and the arguments' domains do not ensure, becomes a rule.
-    region = rewrite.region(value, *symbols)
-    for need in rewrite.needs:
-        if need.claim not in given and not is_proved(need.claim, region):
-            _require_closed(need.claim.gap, symbols)
-            given.append(_as_premise_states_it(need.claim, kernel, rewrite))
+    require_closed(value, symbols)
+    given = conditions_of(kernel, rewrite)
     edges = tuple(Edge(edge.condition.map(rewrite), rewrite(edge.value)) for edge in kernel.outside)
     if kernel.log:
         edges = tuple(Edge(edge.condition, _logarithm(edge.value)) for edge in edges)
     for edge in edges:
-        _require_closed(sp.Tuple(edge.condition.left, edge.condition.right, edge.value), symbols)
+        require_closed(sp.Tuple(edge.condition.left, edge.condition.right, edge.value), symbols)
     meant_for = tuple(condition.map(rewrite) for condition in kernel.meant_for)
-    _require_closed(sp.Tuple(*(condition.gap for condition in meant_for)), symbols)
+    require_closed(sp.Tuple(*(condition.gap for condition in meant_for)), symbols)
     domains = [bound for symbol in symbols for bound in paper._quantities[symbol].domain.bounds(symbol)]
     inside = [edge.condition.negated() for edge in edges if not edge.condition.right.is_infinite]
     interior = distinct(c for c in (*domains, *given, *inside) if c.is_inequality)
@@ -175,12 +189,6 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
     )
 
 
-def _as_premise_states_it(needed: Relation, kernel: Kernel, rewrite: Rewriter) -> Relation:
-    """A need is closed at its end. As a rule it keeps the strictness that its premise gave it."""
-    stated = (condition.map(replace(rewrite, needs=[])) for step in kernel.using for condition in step.given)
-    return next((condition for condition in stated if condition.closed() == needed), needed)
-
-
 def _logarithm(value: Expr) -> Expr:
     if isinstance(value, sp.Piecewise):
         return sp.Piecewise(*((_logarithm(piece.expr), piece.cond) for piece in value.args))
@@ -191,19 +199,6 @@ def _logarithm(value: Expr) -> Expr:
 
 def _same(this: Relation, that: Relation) -> bool:
     return this.is_inequality == that.is_inequality and sp.expand(this.gap - that.gap) == 0
-
-
-def _require_closed(expression: Expr, symbols: list[sp.Symbol]) -> None:
-    unknown = [
-        *by_name(expression.free_symbols - set(symbols)),
-        *sorted(expression.atoms(AppliedUndef), key=str),
-    ]
-    if unknown:
-        raise DoesNotApply(
-            f"It depends on {unknown[0]}. Add that to its arguments, or list the step that defines it in using=."
-        )
-    if expression.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative):
-        raise DoesNotApply("It holds an integral, a sum or a limit. Derive a closed form, and use that step.")
 
 
 def _require_defaults_last(arguments: tuple[Argument, ...]) -> None:
@@ -217,28 +212,41 @@ def _domain_rules(symbol: sp.Symbol, quantity: Quantity, edges: tuple[Edge, ...]
     own = [edge.condition for edge in edges if edge.condition.left == symbol]
     ends = [(interval.start, interval.left_open, ">", "<="), (interval.end, interval.right_open, "<", ">=")]
     for end, is_open, op, beyond in ends:
-        if not any(condition.op == beyond for condition in own):
+        edged = [condition.right for condition in own if condition.op == beyond]
+        numbers = [bound for bound in edged if bound.is_number]
+        if end.is_finite and numbers and all(sp.Rel(end, bound, op) for bound in numbers):
+            raise DoesNotApply(
+                f"The domain of {symbol} ends at {end} and its edge at {numbers[0]}, so the values between have "
+                f"neither the formula nor the edge. Put the edge at {end}."
+            )
+        if not edged:
             admitted = not is_open or any(condition.op == "==" and condition.right == end for condition in own)
             yield Relation(symbol, op + "=" * admitted, end)
     if quantity.domain.integer:
         yield Relation(sp.floor(symbol, evaluate=False), ">=", symbol)
 
 
+@lru_cache(maxsize=1024)
+def zeros_of_divisors(expression: Expr) -> list[tuple[sp.Symbol, Expr]]:
+    """The plain ones, each as a real symbol and its value."""
+    found: list[tuple[sp.Symbol, Expr]] = []
+    for divisor in sorted(divisors(expression), key=sp.default_sort_key):
+        symbols = [symbol for symbol in by_name(divisor.free_symbols) if not symbol.is_integer]
+        if linear := [symbol for symbol in symbols if divisor.diff(symbol).is_Rational]:
+            found.append((linear[0], -divisor.subs(linear[0], 0) / divisor.diff(linear[0])))
+            continue
+        tries = [(x, value) for x in symbols for value in (sp.S.Zero, sp.S.One, *symbols[symbols.index(x) + 1 :])]
+        found += [(x, value) for x, value in tries if divisor.xreplace({x: value}) == 0]
+    return list(dict.fromkeys(found))
+
+
 def _removable_singularities(expression: Expr, interior: Conditions) -> Iterator[Edge]:
     """Points such as a = 0 in (x**a - 1) / a, each with the limit there."""
-    divisors = {power.base for power in expression.atoms(sp.Pow) if power.exp.is_Integer and power.exp < 0}
-    found = set()
-    for divisor in sorted(divisors, key=sp.default_sort_key):
-        if len(divisor.free_symbols) != 1 or not divisor.is_polynomial() or sp.degree(divisor) != 1:
+    for symbol, root in zeros_of_divisors(expression):
+        if is_proved(Relation(symbol, "!=", root), interior):
             continue
-        (symbol,) = divisor.free_symbols
-        root = -divisor.subs(symbol, 0) / divisor.diff(symbol)
-        bounds = [c for c in interior if c.free_symbols == {symbol}]
-        if (symbol, root) in found or not all(c.as_sympy().subs(symbol, root) == sp.true for c in bounds):
-            continue
-        found.add((symbol, root))
         sides = [side for side, op in zip("+-", "><", strict=True) if _has_room(symbol, op, root, interior)]
-        limit = limit_of(expression, symbol, root, "".join(sides), interior) if sides else None
+        limit = limit_of(expression, symbol, root, "".join(sides), interior, trusting=True) if sides else None
         if limit is not None and not limit.has(sp.oo, -sp.oo):
             yield Edge(Relation(symbol, "==", root), limit)
 

@@ -12,6 +12,7 @@ from sympy import Expr
 
 # SymPy's functions that are made of cases.
 KINKED = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside)
+JUMPING = (sp.Piecewise, sp.sign, sp.Heaviside)
 
 
 class Special(sp.Function):  # type: ignore[misc]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.calculus.rewriting import DoesNotApply
+from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.steps import Kernel
 
@@ -36,5 +36,5 @@ def _usual_range(quantity: Quantity) -> tuple[Expr, ...]:
     if low == 0 and high == 1:
         return sp.S(1e-30), sp.S(1 - 1e-12)
     if low == 0 and high.is_infinite and not quantity.domain.integer:
-        return 1 / reach, sp.S.One, reach
+        return (1 / reach if quantity.domain.interval.left_open else low), sp.S.One, reach
     return (high - reach if low.is_infinite else low), (low + reach if high.is_infinite else high)

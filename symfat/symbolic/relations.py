@@ -37,6 +37,10 @@ class Relation:
     def free_symbols(self) -> set[sp.Symbol]:
         return set(self.left.free_symbols | self.right.free_symbols)
 
+    @property
+    def sides(self) -> tuple[Expr, Expr]:
+        return self.left, self.right
+
     def map(self, change: Callable[[Expr], Expr]) -> "Relation":
         return Relation(change(self.left), self.op, change(self.right))
 
@@ -46,6 +50,10 @@ class Relation:
     def closed(self) -> "Relation":
         """The relation with the end of its range let in."""
         return Relation(self.left, {">": ">=", "<": "<="}.get(self.op, self.op), self.right)
+
+    def opened(self) -> "Relation":
+        """The relation with the end of its range left out."""
+        return Relation(self.left, {">=": ">", "<=": "<"}.get(self.op, self.op), self.right)
 
     def as_sympy(self) -> Any:
         return sp.Rel(self.left, self.right, self.op, evaluate=False)
@@ -62,6 +70,11 @@ def Eq(left: Expr | int, right: Expr | int) -> Any:
     return sp.Eq(left, right, evaluate=False)
 
 
+def is_whole(expression: Expr) -> bool:
+    """Whether it moves in steps, because all its symbols are whole numbers."""
+    return bool(expression.free_symbols) and all(symbol.is_integer for symbol in expression.free_symbols)
+
+
 def distinct(conditions: Iterable[Relation]) -> Conditions:
     return tuple(dict.fromkeys(conditions))
 
@@ -73,6 +86,8 @@ def by_name(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
 
 def as_relation(written: object) -> Relation:
     if isinstance(written, sp.Rel):
+        if not all(isinstance(side, Expr) and not side.atoms(sp.MatrixBase, sp.MatrixExpr) for side in written.args):
+            raise InputError("Each side must be one number, not a matrix or a list. Write a step for each entry.")
         return Relation.of(written)
     if isinstance(written, bool | sp.logic.boolalg.BooleanAtom):
         raise InputError(
@@ -82,9 +97,19 @@ def as_relation(written: object) -> Relation:
     raise InputError(f"{written} is not an equation or an inequality. Write Eq(left, right).")
 
 
+def as_exact(written: object, name: str) -> Expr:
+    """An expression or a whole number that was given to a rule."""
+    if isinstance(written, bool) or not isinstance(written, Expr | int) or sp.S(written).has(sp.Float):
+        if isinstance(written, float) and written.is_integer():
+            return sp.Integer(int(written))
+        raise InputError(f'{name}= takes an exact expression, not {written!r}. Write a decimal as Rational("0.5").')
+    return sp.S(written)
+
+
 def as_conditions(written: object) -> Conditions:
     """Conditions from one SymPy relation or several. Those that a domain already implies are dropped."""
     items = list(written) if isinstance(written, list | tuple) else [written]
+    items = [part for item in items for part in (item.args if isinstance(item, sp.And) else [item])]
     if any(item is sp.false for item in items):
         raise InputError("A condition contradicts the domain of its symbol. Change one of them.")
     return tuple(as_relation(item) for item in items if item is not sp.true)

@@ -2,26 +2,38 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
-from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.calculus.rewriting import Premise, Rewriter
+from symfat.errors import InputError
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.typesetting.tex import step_latex
+
+if TYPE_CHECKING:
+    from symfat.symbolic.calculus.rewriting import Rewriter
+
+# The role of the obligation that is the claim itself.
+ITSELF = "the two sides"
 
 
 @dataclass(frozen=True)
 class Rule:
-    """How a claim follows. `oblige` lists, through the rewriter that it is given, what must then hold."""
+    """How a claim follows. `oblige` lists, through the rewriter that it is given, what must then hold.
+
+    The other fields are what the rule's own arguments add to its premises: that the first is the equation that
+    it `solves`, `among` which values; the `start` of a differential equation; and what it `posits` of a density.
+    """
 
     name: str
     premises: tuple["Step", ...]
-    oblige: Callable[["Step", Rewriter], None]
-    # False where the claim is one relation among its symbols and does not define its left side.
-    defines: bool = True
+    oblige: Callable[["Step", "Rewriter"], None]
+    solves: bool = False
+    among: Conditions = ()
+    start: tuple[Expr, Expr] | None = None
+    posits: Callable[["Step"], Relation] | None = None
 
 
 @dataclass(frozen=True)
@@ -58,13 +70,6 @@ class Step:
         return self.rule.premises if self.rule else ()
 
     @property
-    def defined(self) -> Any:
-        """The symbol or function that the step gives a meaning to, if there is one."""
-        if self.claim.op != "==" or not (self.rule is None or self.rule.defines):
-            return None
-        return self.lhs.func if isinstance(self.lhs, AppliedUndef) else self.lhs if self.lhs.is_Symbol else None
-
-    @property
     def fixed(self) -> dict[Expr, Expr]:
         """The symbols that the step sets to a value, by a condition or in a limit."""
         limits = sorted(self.claim.gap.atoms(sp.Limit), key=sp.default_sort_key)
@@ -77,13 +82,22 @@ class Step:
     def _repr_latex_(self) -> str:
         return f"$${step_latex(self)}$$"
 
-    def as_premise(self) -> Premise:
-        return Premise(self.label, self.claim, self.given)
-
     def ancestors(self) -> list["Step"]:
         """Every step that this one rests on, each after its own."""
-        found = (step for premise in self.premises for step in (*premise.ancestors(), premise))
-        return list(dict.fromkeys(found))
+        return list(self._ancestors)
+
+    @cached_property
+    def _ancestors(self) -> dict["Step", None]:
+        return dict.fromkeys(step for premise in self.premises for step in (*premise._ancestors, premise))
+
+
+def as_premises(*premises: Step) -> tuple[Step, ...]:
+    for premise in premises:
+        if not isinstance(premise, Step):
+            raise InputError(f"{premise!r} is not a step. Give what assume() or derive() returned, not its label.")
+        if premise.approximation or premise.claim.op != "==":
+            raise InputError(f"({premise.label}) is not an exact equation, so a rule cannot substitute it.")
+    return premises
 
 
 @dataclass(frozen=True)

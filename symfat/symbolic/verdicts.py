@@ -12,7 +12,11 @@ STANDING = ("assumed", "proved", "checked")
 
 @dataclass(frozen=True)
 class Verdict:
-    """`reason` says why a step is not proved. `premises` are the assumed steps that it rests on."""
+    """`reason` says why a step is not proved. `premises` are the assumed steps that it rests on.
+
+    `provisos` are what it, or a step that it rests on, takes for granted. It is `witnessed` if it also holds in
+    numeric models of its premises.
+    """
 
     label: str
     status: str
@@ -23,11 +27,14 @@ class Verdict:
     premises: tuple[str, ...] = ()
     location: str = ""
     cost: str = ""
+    provisos: tuple[str, ...] = ()
+    witnessed: bool = False
 
     def explained(self) -> str:
         lines = [f"{self.location}: ({self.label}) is {self.status}. {self.reason}"]
         lines += [f"    residual: {self.residual}"] if self.residual else []
         lines += [f"    counterexample: {self.counterexample}"] if self.counterexample else []
+        lines += [f"    proviso: {proviso}" for proviso in self.provisos]
         return "\n".join(lines)
 
 

@@ -11,12 +11,14 @@ from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.algebra.field import Field, Layout, Unsupported
 from symfat.symbolic.algebra.ratio import Ratio, variables_of
-from symfat.symbolic.algebra.region import parametrisation
+from symfat.symbolic.algebra.region import between, parametrisation
 from symfat.symbolic.algebra.signs import Generator
 from symfat.symbolic.functions import Phi, definition_of, pcfd, probit
 from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.substitution import outermost
 
 _LONGEST_GAMMA_SHIFT = 64
+_FREE = sp.Dummy("free", positive=True)
 
 
 def _size(expression: Expr) -> int:
@@ -170,14 +172,25 @@ class Converter:
             return self._normal_quantile(arguments[0])
         if isinstance(node, sp.gamma):
             return self._gamma(arguments[0])
-        signs = self.field.signs
-        positive = isinstance(node, AppliedUndef) and bool(node.is_nonnegative)
-        if isinstance(node, sp.sin):
-            positive = signs.of(arguments[0], True) == signs.of(self(sp.pi) - arguments[0], True) == 1
-        smooth = isinstance(node, AppliedUndef | pcfd | sp.sin | sp.cos | sp.tan | sp.atan | sp.asinh)
+        if isinstance(node, AppliedUndef):
+            return self._unknown(node.func, arguments)
+        positive = False
+        if isinstance(node, sp.sin | sp.cos):
+            angle = node.args[0] + (sp.pi / 2 if isinstance(node, sp.cos) else 0)
+            positive = self.sign(angle, True) == self.sign(sp.pi - angle, True) == 1
+        smooth = isinstance(node, pcfd | sp.sin | sp.cos | sp.tan | sp.atan | sp.asinh)
         self.field.has_kink |= isinstance(node, sp.floor | sp.ceiling | sp.frac | sp.Mod | sp.DiracDelta)
         real = smooth or bool(node.is_real)
         return self.field.call(Generator("call", arguments, node.func, positive=positive, real=real))
+
+    def _unknown(self, function: Any, arguments: tuple[Ratio, ...]) -> Ratio:
+        """A value inside the function's declared domain."""
+        values = getattr(function, "interval", sp.S.Reals)
+        bounded = bool(values.start.is_finite or values.end.is_finite)
+        free = self.field.call(Generator("call", arguments, function, positive=bounded))
+        if not bounded:
+            return free
+        return self._with({_FREE: free}, between(values.start, values.end, _FREE))
 
     def _derivative(self, node: Expr) -> Ratio:
         call = node.expr
@@ -230,11 +243,17 @@ class Converter:
 
     def _linear_operator(self, node: Expr) -> Ratio:
         """An integral or a sum stays opaque, but constant factors come out and terms come apart."""
-        *inner, outer = node.limits
+        body, outer = outermost(node)
         if len(outer) != 3:
             raise Unsupported(f"{node} has no limits")
         variable, low, high = outer
-        body = node.func(node.function, *inner) if inner else node.function
+        if low == sp.oo or high == -sp.oo:
+            if not isinstance(node, sp.Integral) or low == high:
+                raise Unsupported(f"{node} has an empty range")
+            return -self(sp.Integral(body, (variable, high, low)))
+        if isinstance(node, sp.Sum):
+            # Whole numbers from low to high are those strictly between these two.
+            low, high = low - 1, high + 1
         ends = tuple(self(end) for end in (low, high) if not end.is_infinite)
         shape = (node.func, low.is_infinite and low, high.is_infinite and high, len(self._bound))
         if shape not in self._symbols:
@@ -257,16 +276,20 @@ class Converter:
             else:
                 outside *= Ratio.of(factor**power)
         varying = {index for index in variables_of(body.top) if field.depends(ring.gen(index), moving)}
+        is_sum = shape[0] is sp.Sum
+        extent = ends[1] - ends[0] - int(is_sum) if len(ends) == 2 else field.number(0)
+        sign = field.signs.of(extent, strict=True)
+        # A sum whose upper limit is far below its lower one is empty, not negative.
+        is_measured = len(ends) == 2 and (not is_sum or field.signs.of(extent) in (0, 1))
         total = field.number(0)
         for monomial, weight in body.top.terms():
             kept = tuple(power if index in varying else 0 for index, power in enumerate(monomial))
             part = Ratio.of(ring.from_dict({kept: 1}))
             constant = Ratio.of(ring.from_dict({monomial: weight})) / part
-            if len(ends) == 2 and (part / inside).constant() is not None:
-                total += constant / inside * (ends[1] - ends[0] + (1 if shape[0] is sp.Sum else 0))
+            if is_measured and (part / inside).constant() is not None:
+                total += constant / inside * extent
                 continue
-            ordered = len(ends) < 2 or field.signs.of(ends[1] - ends[0]) == 1
-            positive = ordered and field.signs.of(part / inside) == 1
+            positive = (len(ends) < 2 or sign == 1) and field.signs.of(part / inside, is_sum) == 1
             opaque = Generator("call", (part / inside, *ends), shape, positive, binds=frozenset(moving))
             total += constant * field.call(opaque)
         return total / outside

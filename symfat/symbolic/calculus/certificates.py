@@ -6,9 +6,13 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.calculus.integrals import is_continuous
-from symfat.symbolic.calculus.rewriting import DoesNotApply, Rewriter
+from symfat.symbolic.calculus.continuity import divisors
+from symfat.symbolic.calculus.integrals import is_ordered
+from symfat.symbolic.calculus.lemmas import require_continuous
+from symfat.symbolic.calculus.obligations import DoesNotApply, Reach
+from symfat.symbolic.calculus.rewriting import Rewriter
 from symfat.symbolic.relations import Relation
+from symfat.symbolic.substitution import substitute
 
 _ZERO = sp.S.Zero
 
@@ -26,6 +30,11 @@ def _weighted(gap: Expr, kind: type) -> tuple[list[tuple[Expr, Expr]], Expr]:
     return pairs, plain.xreplace(dict.fromkeys(stand_ins.values(), _ZERO))
 
 
+def inward_sides(rewrite: Rewriter, low: Expr, high: Expr) -> str:
+    """The sides from which the two limits of a range are approached from inside it."""
+    return "-+" if is_ordered(high, low, rewrite.region(low, high)) else "+-"
+
+
 def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) -> None:
     """The integrals on the left, less those on the right, are the increment of `antiderivative`."""
     pairs, rest = _weighted(replace(rewrite, integrates=False)(claim.left - claim.right), sp.Integral)
@@ -36,16 +45,21 @@ def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) 
     integrand = sp.Add(*(weight * node.function for weight, node in pairs))
     local.require(Relation(local(sp.Derivative(antiderivative, x)), "==", integrand), "the antiderivative")
     explicit = local(antiderivative)
-    if not is_continuous(explicit, x, local.region(explicit)):
-        raise DoesNotApply(f"{explicit} is not proved continuous over the range. Add the condition that it needs.")
+    require_continuous(local, explicit, x, "the antiderivative")
+    for divisor in sorted(divisors(explicit) - divisors(integrand), key=sp.default_sort_key):
+        if not divisor.has(x):
+            role = f"the antiderivative's divisor {divisor}, which must not be 0"
+            rewrite.require(Relation(divisor, "!=", _ZERO), role, Reach.ALMOST_EVERYWHERE)
 
     def value_at(end: Expr, side: str) -> Expr:
         if explicit.has(AppliedUndef) and not end.is_infinite:
-            return rewrite(antiderivative.subs(x, end))
+            return rewrite.put(antiderivative, {x: end}, "the antiderivative")
         constant, moving = antiderivative.as_independent(x, as_Add=False)
+        rewrite.refuse_hidden(constant, {x})
         return rewrite(constant) * rewrite(sp.Limit(moving, x, end, side))
 
-    rewrite.require(Relation(value_at(high, "-") - value_at(low, "+"), "==", -rest), "the boundary values")
+    from_low, from_high = inward_sides(rewrite, low, high)
+    rewrite.require(Relation(value_at(high, from_high) - value_at(low, from_low), "==", -rest), "the boundary values")
 
 
 def by_telescoping(claim: Relation, antidifference: Expr, rewrite: Rewriter) -> None:
@@ -56,11 +70,14 @@ def by_telescoping(claim: Relation, antidifference: Expr, rewrite: Rewriter) -> 
     if not all(offset.is_Integer for offset in offsets):
         raise DoesNotApply("The upper limits of the sums must differ by whole numbers.")
     high = some_end + min(offsets)
+    rewrite.require(Relation(high, ">=", low - 1), f"the telescoping sum needs {high} >= {low - 1}")
     for weight, node in pairs:
         extra = range(1, node.limits[0][2] - high + 1)
-        rest += weight * sp.Add(*(node.function.subs(k, high + step) for step in extra))
+        rest += weight * sp.Add(*(substitute(node.function, {k: high + step}) for step in extra))
     term = sp.Add(*(weight * node.function for weight, node in pairs))
-    difference = antidifference.subs(k, k + 1) - antidifference
-    rewrite.within(k, low, high + 1).require(Relation(difference, "==", term), "the antidifference")
-    ends = antidifference.subs(k, high + 1) - antidifference.subs(k, low)
-    rewrite.require(Relation(ends, "==", -rest), "the ends of the telescoping sum")
+
+    def at(index: Expr) -> Expr:
+        return substitute(antidifference, {k: index})
+
+    rewrite.within(k, low, high, whole=True).require(Relation(at(k + 1) - at(k), "==", term), "the antidifference")
+    rewrite.require(Relation(at(high + 1) - at(low), "==", -rest), "the ends of the telescoping sum")

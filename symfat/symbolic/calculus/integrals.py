@@ -5,7 +5,7 @@ continuous over the range. Where it came from, SymPy included, does not matter.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import sympy as sp
@@ -13,105 +13,94 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 from sympy.integrals.manualintegrate import manualintegrate
 
-from symfat.symbolic.algebra.decide import is_zero, sign_of
+from symfat.symbolic.algebra.decide import is_proved, is_zero, sign_of, strict_sign
+from symfat.symbolic.calculus.continuity import divisors, is_continuous
 from symfat.symbolic.calculus.limits import limit_of
 from symfat.symbolic.calculus.standard_integrals import (
     gaussian_antiderivative,
     power_antiderivative,
     table_entries,
 )
-from symfat.symbolic.functions import KINKED, Phi, elementary
-from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.functions import KINKED, elementary
+from symfat.symbolic.relations import Conditions, Relation, is_whole
+from symfat.symbolic.substitution import bound_in, is_undefined, substitute
 
 _HIGHEST_MOMENT = 8
-_ENTIRE = (sp.exp, Phi, sp.erf, sp.erfc, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.asinh)
+_POSITIVE, _REAL = sp.Dummy("x", positive=True), sp.Dummy("x", real=True)
 
 
 def is_ordered(low: Expr, high: Expr, conditions: Conditions) -> bool:
-    return bool(low == -sp.oo or high == sp.oo or sign_of(high - low, conditions) == 1)
+    if low.is_infinite or high.is_infinite:
+        return bool(low != sp.oo and high != -sp.oo)
+    return sign_of(high - low, conditions) == 1
 
 
 def inside(variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Conditions:
-    """`conditions`, and that the variable lies in its range if the ends are proved to be in order."""
-    conditions = tuple(condition for condition in conditions if variable not in condition.free_symbols)
+    """That the variable lies between the ends, if their order is proved."""
     if not is_ordered(low, high, conditions):
-        return conditions
+        return inside(variable, high, low, conditions) if is_ordered(high, low, conditions) else ()
     ends = (Relation(variable, ">", low), Relation(variable, "<", high))
-    return (*conditions, *(end for end in ends if not end.right.is_infinite))
+    return tuple(end for end in ends if not end.right.is_infinite)
 
 
-def is_continuous(node: Expr, variable: sp.Symbol, conditions: Conditions) -> bool:
-    """Proved to have no pole, jump or branch point in the region. Unknown functions are taken as smooth."""
-    if not node.has(variable) or node == variable:
-        return True
-    if isinstance(node, sp.Derivative):
-        return is_continuous(node.expr, variable, conditions)
-    if not all(is_continuous(argument, variable, conditions) for argument in node.args):
-        return False
-    if node.is_Add or node.is_Mul or isinstance(node, (*_ENTIRE, AppliedUndef)):
-        return True
-    if node.is_Pow and node.exp.is_Integer:
-        return bool(node.exp > 0) or sign_of(node.base, conditions, strict=True) in (1, -1)
-    if node.is_Pow or isinstance(node, sp.log):
-        return sign_of(node.args[0], conditions, strict=True) == 1
-    return False
+def integral_by_cases(
+    integrand: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions, trusting: bool
+) -> Expr:
+    """Cut at each kink or jump whose place is known. A part with no certificate stays an `Integral`.
 
-
-def increment(antiderivative: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr | None:
-    upper = limit_of(antiderivative, x, high, "-", conditions)
-    lower = limit_of(antiderivative, x, low, "+", conditions)
-    if upper is None or lower is None or upper - lower is sp.nan:
-        return None
-    return upper - lower
-
-
-def integral_by_cases(integrand: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr:
-    """Cut at each kink or jump whose place is known. A part with no certificate stays an `Integral`."""
+    The limits and the `conditions` must not mention `x`. Only if `trusting` may an end's limit be SymPy's.
+    """
     cases = integrand.replace(
         lambda node: isinstance(node, KINKED) and node.has(x), lambda node: node.rewrite(sp.Piecewise, deep=False)
     )
     for test in sorted(cases.atoms(sp.Rel), key=sp.default_sort_key):
         relation = Relation.of(test)
         slope = relation.gap.diff(x)
-        is_linear = not slope.has(x) and test.free_symbols <= cases.free_symbols
-        if not (relation.is_inequality and is_linear) or not (rising := sign_of(slope, conditions, strict=True)):
+        is_linear = not slope.has(x) and not test.free_symbols & bound_in(cases)
+        if not (relation.is_inequality and is_linear) or not (rising := strict_sign(slope, conditions)):
             continue
         cut, late = -relation.gap.subs(x, 0) / slope, sp.true if rising == 1 else sp.false
         before, after = cases.xreplace({test: ~late}), cases.xreplace({test: late})
         if is_ordered(low, cut, conditions) and is_ordered(cut, high, conditions):
             parts = (before, x, low, cut), (after, x, cut, high)
-            return sp.Add(*(integral_by_cases(*part, conditions) for part in parts))
+            return sp.Add(*(integral_by_cases(*part, conditions, trusting) for part in parts))
         for branch, beyond_the_cut in ((after, low - cut), (before, cut - high)):
             if is_ordered(low, high, conditions) and sign_of(beyond_the_cut, conditions) in (0, 1):
-                return integral_by_cases(branch, x, low, high, conditions)
-    value = _integral_of(integrand, x, low, high, conditions)
+                return integral_by_cases(branch, x, low, high, conditions, trusting)
+    value = _integral_of(integrand, x, low, high, conditions, trusting)
     return sp.Integral(integrand, (x, low, high)) if value is None else value
 
 
 @lru_cache(maxsize=4096)
-def _integral_of(integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions) -> Expr | None:
+def _integral_of(
+    integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions, trusting: bool
+) -> Expr | None:
     """The integral in closed form, or None if no certificate is found."""
-    if low == high or is_zero(integrand, inside(variable, low, high, conditions), splits=0):
+    if low == high or is_zero(integrand, (*conditions, *inside(variable, low, high, conditions)), splits=0):
         return sp.S.Zero
     if any(call.has(variable) for call in integrand.atoms(AppliedUndef)):
         return None
     if not is_ordered(low, high, conditions) and is_ordered(high, low, conditions):
-        reverse = _integral_of(integrand, variable, high, low, conditions)
+        reverse = _integral_of(integrand, variable, high, low, conditions, trusting)
         return None if reverse is None else -reverse
     from_zero_up = is_ordered(low, high, conditions) and sign_of(low, conditions) in (0, 1)
-    x = sp.Dummy("x", positive=True) if from_zero_up else sp.Dummy("x", real=True)
-    integrand = elementary(integrand.subs(variable, x))
-    region = inside(x, low, high, conditions)
-    if from_zero_up:
-        region = (*region, Relation(x, ">", sp.S.Zero))
+    x = _POSITIVE if from_zero_up else _REAL
+    integrand = elementary(substitute(integrand, {variable: x}))
+    region = (*conditions, *inside(x, low, high, conditions), *[Relation(x, ">", sp.S.Zero)] * from_zero_up)
     if not is_continuous(integrand, x, region):
         return None
     if low == 0 and high == sp.oo and (value := _from_table(integrand, x, region)) is not None:
         return value
     for candidate in _antiderivatives(integrand, x):
-        certified = is_zero(candidate.diff(x) - integrand, region) and is_continuous(candidate, x, region)
-        if certified and (value := increment(candidate, x, low, high, conditions)) is not None:
-            return value
+        if is_zero(candidate.diff(x) - integrand, region) and is_continuous(candidate, x, region):
+            # No continuity leads from m != n to m = n.
+            new = (divisor for divisor in divisors(candidate) - divisors(integrand) if is_whole(divisor))
+            if not all(is_proved(Relation(divisor, "!=", sp.S.Zero), conditions) for divisor in new):
+                continue
+            upper = limit_of(candidate, x, high, "-", conditions, trusting)
+            lower = limit_of(candidate, x, low, "+", conditions, trusting)
+            if upper is not None and lower is not None and not is_undefined(upper - lower):
+                return upper - lower
     return None
 
 
@@ -139,7 +128,7 @@ def _multiplied_out(node: Expr, x: sp.Symbol) -> list[Expr]:
 
 def _one_entry(integrand: Expr, x: sp.Symbol, region: Conditions) -> Expr | None:
     for entry in table_entries(integrand, x):
-        if entry.value.has(sp.nan, sp.zoo, x) or any(sign_of(p, region, True) != 1 for p in entry.positive):
+        if entry.value.has(sp.nan, sp.zoo, x) or any(strict_sign(p, region) != 1 for p in entry.positive):
             continue
         multiple = (integrand / entry.integrand).subs(x, 1)
         if is_zero(integrand - multiple * entry.integrand, region):
@@ -157,16 +146,22 @@ def _antiderivatives(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
         yield sp.Add(*parts)
     constant, moving = integrand.as_independent(x, as_Add=False)
     for method in (manualintegrate, sp.integrate):
-        try:
-            found = method(moving, x)
-        except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PolynomialError):
-            continue
-        if not found.has(sp.Integral):
+        if (found := _proposed(method, moving, x)) is not None:
             generic = found.replace(sp.Piecewise, lambda *pieces: _generic_branch(pieces))
             yield constant * generic
             # SymPy writes log(x - a) without asking which side of a the range is on.
             yield constant * generic.replace(sp.log, lambda argument: sp.log(argument**2) / 2)
 
 
+@lru_cache(maxsize=1024)
+def _proposed(method: Callable[[Expr, sp.Symbol], Expr], integrand: Expr, x: sp.Symbol) -> Expr | None:
+    try:
+        found = method(integrand, x)
+    except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PolynomialError):
+        return None
+    return None if found.has(sp.Integral) else found
+
+
 def _generic_branch(pieces: tuple[Expr, ...]) -> Expr:
-    return next(piece.expr for piece in pieces if not isinstance(piece.cond, sp.Eq))
+    """SymPy lists the special cases, each an equality, before or after the general one."""
+    return next((piece.expr for piece in pieces if not piece.cond.has(sp.Eq)), pieces[-1].expr)

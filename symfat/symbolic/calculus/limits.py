@@ -8,12 +8,13 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.algebra.decide import is_zero, sign_of
+from symfat.symbolic.algebra.decide import is_zero, strict_sign
 from symfat.symbolic.functions import Phi, elementary, normal_density
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
-from symfat.symbolic.numeric.points import points
+from symfat.symbolic.numeric.points import closed_ends, points
 from symfat.symbolic.relations import Conditions
+from symfat.symbolic.substitution import substitute
 
 # c w**p + o(w**p) as w grows. p = -oo is faster than any power, p = oo likewise; c may be 0.
 Leading = tuple[Expr, Expr]
@@ -28,10 +29,15 @@ class _Indeterminate(Exception):
 
 
 @lru_cache(maxsize=4096)
-def limit_of(body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions: Conditions) -> Expr | None:
-    """The limit from the `side` "+", "-" or "+-", or None if it cannot be established."""
+def limit_of(
+    body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions: Conditions, trusting: bool = False
+) -> Expr | None:
+    """The limit from the `side` "+", "-" or "+-", or None if it cannot be established.
+
+    Only if `trusting` is SymPy asked.
+    """
     if side == "+-" and not point.is_infinite:
-        above, below = (limit_of(body, variable, point, one, conditions) for one in "+-")
+        above, below = (limit_of(body, variable, point, one, conditions, trusting) for one in "+-")
         same = above is not None and below is not None and (above == below or is_zero(above - below, conditions))
         return above if same else None
     if any(call.has(variable) for call in body.atoms(AppliedUndef)):
@@ -43,11 +49,12 @@ def limit_of(body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions
         path = point + (1 if side == "+" else -1) / _GROWING
     body = elementary(body)
     asymptotics = _Asymptotics(conditions)
+    moving = substitute(body, {variable: path})
     with suppress(_Indeterminate):
-        return asymptotics.limit(body.subs(variable, path))
+        return asymptotics.limit(moving)
     with suppress(_Indeterminate):
-        return _by_l_hopital(body, variable, lambda part: asymptotics.limit(part.subs(variable, path)), conditions)
-    return _confirmed_by_numbers(body.subs(variable, path), conditions)
+        return _by_l_hopital(body, variable, lambda e: asymptotics.limit(substitute(e, {variable: path})), conditions)
+    return _confirmed_by_numbers(moving, conditions) if trusting else None
 
 
 def _by_l_hopital(body: Expr, variable: sp.Symbol, limit: Callable[[Expr], Expr], conditions: Conditions) -> Expr:
@@ -56,7 +63,7 @@ def _by_l_hopital(body: Expr, variable: sp.Symbol, limit: Callable[[Expr], Expr]
         above, below = limit(top), limit(bottom)
         if above.is_infinite or below.is_infinite:
             break
-        if sign_of(below, conditions, strict=True):
+        if strict_sign(below, conditions):
             return above / below
         if not (is_zero(above, conditions) and is_zero(below, conditions)):
             break
@@ -96,7 +103,7 @@ class _Asymptotics:
         return self.limit(sp.Sum(node / sums[0] * sums[0].function, *sums[0].limits))
 
     def _sign(self, value: Expr) -> int:
-        sign = sign_of(value, self._conditions, strict=True)
+        sign = strict_sign(value, self._conditions)
         if sign is None:
             raise _Indeterminate
         return sign
@@ -122,8 +129,23 @@ class _Asymptotics:
                 raise _Indeterminate
             scaled = power * self._nonzero_sign(node.exp) if power.is_infinite else power * node.exp
             return coefficient**node.exp, scaled
+        if isinstance(node, sp.Piecewise):
+            return self._leading(self._last_branch(node))
+        if isinstance(node, sp.Max | sp.Min | sp.sign | sp.Heaviside):
+            return self._leading(node.rewrite(sp.Piecewise, deep=False))
         if isinstance(node, (*_CONTINUOUS, sp.log)):
             return self._of_call(node)
+        raise _Indeterminate
+
+    def _last_branch(self, node: Expr) -> Expr:
+        """The branch that is taken from some point on."""
+        for piece in node.args:
+            truths = {}
+            for test in piece.cond.atoms(sp.Rel):
+                sign = self._nonzero_sign(self._leading(sp.expand(test.lhs - test.rhs))[0])
+                truths[test] = sp.Rel(sign, 0, test.rel_op)
+            if piece.cond.xreplace(truths) == sp.true:
+                return piece.expr
         raise _Indeterminate
 
     def _of_product(self, node: Expr) -> Leading:
@@ -189,7 +211,8 @@ def _confirmed_by_numbers(moving: Expr, conditions: Conditions) -> Expr | None:
         return None
     distance = 1 / (moving * sp.sign(value)) if value.is_infinite else moving - value
     confirmed = False
-    for point in points(moving.free_symbols - {_GROWING}, conditions, (0.4, 0.4, 0.7, 0.7, 1, 1), []):
+    inner = list(points(moving.free_symbols - {_GROWING}, conditions, (0.4, 0.4, 0.7, 0.7, 1, 1), []))
+    for point in [*inner, *(end for first in inner[:1] for end in closed_ends(first, conditions))]:
         try:
             near, nearer = (ball_at(distance, point | {_GROWING: 2.0**power}, 2048) for power in (40, 400))
         except (ArithmeticError, NoValue):

@@ -1,250 +1,247 @@
-"""Rewriting an expression by earlier equations, and carrying out the calculus in it."""
+"""Rewriting an expression by earlier equations.
 
-from collections.abc import Mapping, Sequence
+This is the only place where a value is put for a variable, or a variable is bound or moved. Each such
+primitive raises its own side conditions, so that no rule can forget one.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.calculus.integrals import inside, integral_by_cases, is_continuous
-from symfat.symbolic.calculus.limits import limit_of
+from symfat.symbolic.calculus import derivatives, operations
+from symfat.symbolic.calculus.continuity import divisors
+from symfat.symbolic.calculus.integrals import inside
+from symfat.symbolic.calculus.obligations import DoesNotApply, Ledger, Obligation, Premise, Reach
+from symfat.symbolic.dependence import Tie
 from symfat.symbolic.quantities import Quantity
-from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
+from symfat.symbolic.readings import own_slots
+from symfat.symbolic.relations import Conditions, Relation, by_name, distinct, is_whole
+from symfat.symbolic.steps import Step
+from symfat.symbolic.substitution import RANGED, bound_in, is_undefined, substitute, symbols_of, twin
 
+if TYPE_CHECKING:
+    from symfat.symbolic.scope import Scope
 
-class DoesNotApply(Exception):
-    """A rule cannot be used as it was asked to be. The message says what to change."""
-
-
-@dataclass(frozen=True)
-class Premise:
-    """An equation, read from left to right, and the conditions under which it holds."""
-
-    label: str
-    claim: Relation
-    given: Conditions
-
-
-@dataclass(frozen=True)
-class Obligation:
-    """Something that must hold under `conditions` for a step to stand."""
-
-    claim: Relation
-    conditions: Conditions
-    role: str
-
-
-@dataclass(frozen=True)
-class Scope:
-    """The declared quantities, and which symbols each defined one depends on without showing it."""
-
-    quantities: Mapping[Any, Quantity]
-    hidden: Mapping[Any, tuple[str, frozenset[sp.Symbol]]]
-
-    def bounds(self, symbols: set[sp.Symbol]) -> Conditions:
-        declared = [symbol for symbol in by_name(symbols) if symbol in self.quantities]
-        return tuple(bound for symbol in declared for bound in self.quantities[symbol].domain.bounds(symbol))
+Outlet = Callable[[Obligation], None]
+_ZERO = sp.S.Zero
 
 
 @dataclass(frozen=True)
 class Rewriter:
-    """Call it on an expression. Whatever the premises needed on the way is appended to `needs`."""
+    """Call it on an expression. What that needs, or takes for granted, goes into the `ledger`.
 
-    scope: Scope
+    Inside an integral, a derivative or a limit, the variables are `varying`, and obligations leave by the `outlet`.
+    """
+
+    scope: "Scope"
     premises: Sequence[Premise]
     conditions: Conditions
-    needs: list[Obligation] = field(default_factory=list)
+    ledger: Ledger = field(default_factory=Ledger)
     integrates: bool = True
+    varying: frozenset[sp.Symbol] = frozenset()
+    outlet: Outlet | None = None
 
     def __call__(self, node: Expr) -> Expr:
-        if (whole := self._by_premise(node, whole_only=True)) is not None:
+        if (whole := self.by_premise(node, whole_only=True)) is not None:
             return whole
         if isinstance(node, sp.Derivative):
-            return self._derivative(node)
-        if isinstance(node, sp.Integral | sp.Sum | sp.Product):
-            return self._over_a_range(node)
+            return derivatives.total(self, node)
+        if isinstance(node, RANGED):
+            return operations.over_a_range(self, node)
         if isinstance(node, sp.Limit):
-            return self._limit(node)
+            return operations.limit(self, node)
         if isinstance(node, sp.Subs):
             return self._substitution(node)
         if node.args:
-            node = node.func(*map(self, node.args))
-        rewritten = self._by_premise(node, whole_only=False)
+            arguments = tuple(map(self, node.args))
+            if node.is_Pow and arguments[1].is_negative:
+                self._require_divisor(node.base, arguments[0])
+            node = node.func(*arguments)
+        rewritten = self.by_premise(node, whole_only=False)
         return node if rewritten is None else rewritten
+
+    def using(self, *premises: Step | Premise) -> "Rewriter":
+        added = [self.scope.premise(premise) if isinstance(premise, Step) else premise for premise in premises]
+        return replace(self, premises=[*self.premises, *added])
+
+    def on_trial(self) -> "Rewriter":
+        """A rewriter with a ledger of its own, for what is only looked at."""
+        return replace(self, ledger=Ledger(), outlet=None)
 
     def region(self, *expressions: Expr) -> Conditions:
         """The conditions, with the declared domains of all the symbols in play."""
-        given = [self._plain(condition) for condition in self.conditions]
-        parts = (*expressions, *given)
-        return distinct((*self.scope.bounds(set().union(*(part.free_symbols for part in parts))), *given))
+        sides = (side for condition in self._rewritten_conditions for side in condition.sides)
+        return distinct((*self.scope.bounds(symbols_of(*expressions, *sides)), *self._rewritten_conditions))
 
-    def _plain(self, condition: Relation) -> Relation:
-        return condition.map(replace(self, conditions=(), needs=[]))
+    @cached_property
+    def _rewritten_conditions(self) -> Conditions:
+        bare = replace(self.on_trial(), conditions=())
+        return tuple(_sharpened(c.map(bare)) for c in self.conditions if c.op != "==")
 
-    def require(self, claim: Relation, role: str) -> None:
-        if claim.is_inequality and claim.gap == sp.oo:
+    def require(self, claim: Relation, role: str, reach: Reach = Reach.EVERYWHERE, at_the_end: str = "") -> None:
+        self.owe(Obligation(claim, (), role, reach, at_the_end))
+
+    def require_condition(self, condition: Relation, value: Relation, role: str, at_the_end: str = "") -> None:
+        """`value` is `condition` with values put in. Only a real variable reaches an open end by continuity."""
+        by_continuity = condition.op in "<>" and not is_whole(condition.gap)
+        self.require(value, role, Reach.UP_TO_THE_END if by_continuity else Reach.EVERYWHERE, at_the_end)
+
+    def require_in_domain(self, name: Any, value: Expr, source: str, at_the_end: str = "") -> None:
+        if name not in self.scope.quantities:
             return
-        self.needs.append(Obligation(claim, self.region(claim.left, claim.right), role))
+        domain = self.scope.quantities[name].domain
+        for bound in domain.bounds(name if isinstance(name, sp.Symbol) else value):
+            self.require_condition(bound, replace(bound, left=value), f"{source} needs {bound}", at_the_end)
+        if domain.integer and not value.is_integer:
+            self.require(Relation(sp.floor(value), "==", value), f"{source} needs a whole number for {name}")
 
-    def _by_premise(self, node: Expr, whole_only: bool) -> Expr | None:
+    def owe(self, need: Obligation) -> None:
+        if need.claim.is_inequality and need.claim.gap == sp.oo:
+            return
+        if self.outlet is not None:
+            self.outlet(need)
+            return
+        sides = (side for relation in (need.claim, *need.conditions) for side in relation.sides)
+        self.ledger.needs.append(replace(need, conditions=distinct((*self.region(*sides), *need.conditions))))
+
+    def take_for_granted(self, proviso: str) -> None:
+        self.ledger.provisos.append(proviso)
+
+    def sure(self, ties: Iterable[Tie]) -> list[Tie]:
+        """The ties that count. Each of the others becomes a proviso."""
+        ties = list(ties)
+        for tie in (tie for tie in ties if tie.doubtful):
+            held = f"{tie.quantity} is held fixed as {tie.variable} varies"
+            self.take_for_granted(f"{held}, though ({tie.label}) can be read as tying them")
+        return [tie for tie in ties if not tie.doubtful]
+
+    def refuse_hidden(self, expression: Expr, variables: Iterable[sp.Symbol]) -> None:
+        for tie in self.sure(self.scope.dependence.ties(expression, variables)):
+            raise DoesNotApply(tie.advice)
+
+    def moves(self, relation: Relation, variables: set[sp.Symbol]) -> bool:
+        both = sp.Tuple(*relation.sides)
+        ties = self.scope.dependence.ties(both, variables)
+        return bool(both.free_symbols & variables) or any(not tie.doubtful for tie in ties)
+
+    def apart(self, variables: set[sp.Symbol], outlet: Outlet | None, conditions: Conditions = ()) -> "Rewriter":
+        """A rewriter for a part of the expression in which `variables` mean something else."""
+        premises = [premise for premise in self.premises if not self._is_shadowed(premise, variables)]
+        kept = [condition for condition in self.conditions if not self.moves(condition, variables)]
+        return replace(
+            self, premises=premises, conditions=(*kept, *conditions), varying=self.varying | variables, outlet=outlet
+        )
+
+    def _is_shadowed(self, premise: Premise, variables: set[sp.Symbol]) -> bool:
+        return premise.claim.left in variables or (premise.fixed and self.moves(premise.claim, variables))
+
+    def settled(self, expression: Expr, variables: set[sp.Symbol]) -> Expr:
+        """With the values put in that had to wait while `variables` were apart."""
+        waiting = {premise.claim.left for premise in self.premises if self._is_shadowed(premise, variables)}
+        return substitute(expression, {x: self(x) for x in by_name(waiting & expression.free_symbols)})
+
+    def within(self, x: sp.Symbol, low: Expr, high: Expr, whole: bool = False) -> "Rewriter":
+        """A rewriter for what is integrated or summed over x. The limits may mention the x outside."""
+        outer, inner = twin(x), twin(x)
+        low, high = (substitute(end, {x: outer}) for end in (low, high))
+        outside = [c.map(lambda e: substitute(e, {x: outer})) for c in self.region(x) if x in c.free_symbols]
+        outside = outside if sp.Tuple(low, high).has(outer) else []
+        if whole:
+            ranged = tuple(Relation(x, op, end) for op, end in ((">=", low), ("<=", high)) if not end.is_infinite)
+        else:
+            ranged = inside(x, low, high, self.apart({x}, None, tuple(outside)).region(low, high))
+
+        def outlet(need: Obligation) -> None:
+            self.refuse_hidden(sp.Tuple(*need.claim.sides), {x})
+            bound = need.under(*self.scope.bounds({x}), *ranged)
+            self.owe(bound.map(lambda e: self.settled(substitute(e, {x: inner, outer: x}), {x})))
+
+        return self.apart({x}, outlet, (*outside, *ranged))
+
+    def put(
+        self, body: Expr, values: Mapping[sp.Symbol, Expr], source: str, holds: Conditions = (), at_the_end: str = ""
+    ) -> Expr:
+        """`body` with values for some of its symbols. The calculus in it is done before they go in."""
+        values = {symbol: value for symbol, value in values.items() if symbol != value}
+        if not values:
+            return self(body)
+        variables = set(values)
+        for symbol in by_name(variables):
+            self.require_in_domain(symbol, values[symbol], source, at_the_end)
+
+        def at_the_values(expression: Expr) -> Expr:
+            self.refuse_hidden(expression, variables)
+            return self._again(substitute(expression, values), variables)
+
+        own = tuple(condition for condition in holds if self.moves(condition, variables))
+        generic = self.apart(variables, lambda need: self.owe(need.map(at_the_values)), own)
+        body = generic(body)
+        for divisor in sorted(divisors(body), key=sp.default_sort_key):
+            if not divisor.free_symbols & bound_in(body):
+                self._require_divisor(divisor, substitute(divisor, values))
+        result = at_the_values(body)
+        if is_undefined(result) and len(values) == 1 and not next(iter(values)).is_integer:
+            limit = operations.value_by_continuity(generic, body, *next(iter(values.items())))
+            result = result if limit is None else self._again(limit, variables)
+        return result
+
+    def _again(self, node: Expr, variables: set[sp.Symbol]) -> Expr:
+        """Values may have made a sum finite or met a boundary condition."""
+        return self(node) if node.has(AppliedUndef, *RANGED) else self.settled(node, variables)
+
+    def _require_divisor(self, before: Expr, after: Expr) -> None:
+        """SymPy makes sin(pi a) / a zero at a = m - n, which is wrong where the two are equal."""
+        if is_whole(after) and not is_whole(before):
+            self.require(Relation(after, "!=", _ZERO), f"the divisor {after}, which must not be 0")
+
+    def _substitution(self, node: Expr) -> Expr:
+        values, variables = tuple(map(self, node.point)), set(node.variables)
+        if isinstance(node.expr, sp.Derivative) and self.on_trial().apart(variables, None)(node.expr) == node.expr:
+            self.refuse_hidden(node.expr, variables)
+            return sp.Subs(node.expr, node.variables, values)
+        at_the_end = f"{node.expr} is taken by continuity at the end of the domain of {node.variables[0]}"
+        return self.put(node.expr, dict(zip(node.variables, values, strict=True)), "Subs", at_the_end=at_the_end)
+
+    def by_premise(self, node: Expr, whole_only: bool) -> Expr | None:
         for premise in self.premises:
             pattern = premise.claim.left
             if whole_only and (pattern.is_Symbol or isinstance(pattern, AppliedUndef)):
                 continue
-            values = _match(pattern, node, self.scope)
+            values = _match(pattern, node, self.scope.quantities)
             if values is not None:
                 others = replace(self, premises=[other for other in self.premises if other is not premise])
-                return others._apply(premise, values)
+                return others._apply(premise, {x: value for x, value in values.items() if x != value})
         return None
 
     def _apply(self, premise: Premise, values: dict[sp.Symbol, Expr]) -> Expr:
-        changed = {symbol: value for symbol, value in values.items() if symbol != value}
-        for condition in (*premise.given, *self.scope.bounds(set(changed))):
-            if condition not in self.conditions or condition.free_symbols & set(changed):
-                # A formula extends by continuity to the ends of its range.
-                needed = condition.closed().map(lambda side: self._instance(side, changed))
-                self.require(needed, f"({premise.label}) needs {condition}")
-        return self._instance(premise.claim.right, changed, premise.given)
-
-    def _instance(self, body: Expr, values: dict[sp.Symbol, Expr], holds: Conditions = ()) -> Expr:
-        """`body` with values for some of its symbols. The calculus in it is done before they go in."""
-        if not values:
-            return self(body)
-        generic = self._without(set(values), holds)
-        body = generic(body)
-        self._refuse_hidden(body, set(values))
-        for need in generic.needs:
-            usual = generic.region(need.claim.left, need.claim.right)
-            ranges = [condition for condition in need.conditions if condition not in usual]
-            claim, *ranges = (r.map(lambda e: e.subs(values, simultaneous=True)) for r in (need.claim, *ranges))
-            replace(self, conditions=(*self.conditions, *ranges)).require(claim, need.role)
-        if body.has(sp.Integral, sp.Sum, sp.Product) and _bound_in(body) & _symbols(values):
-            body = body.replace(lambda n: isinstance(n, sp.Integral | sp.Sum | sp.Product), _renamed)
-        result = body.subs(values, simultaneous=True)
-        if result.has(sp.nan, sp.zoo) and len(values) == 1:
-            ((variable, value),) = values.items()
-            side = "+" if value == 0 and variable.is_nonnegative else "+-"
-            limit = limit_of(body, variable, value, side, generic.region(body, value))
-            result = result if limit is None else limit
-        return self._again(result)
-
-    def _substitution(self, node: Expr) -> Expr:
-        values = tuple(map(self, node.point))
-        if isinstance(node.expr, sp.Derivative) and self._without(set(node.variables))(node.expr) == node.expr:
-            return sp.Subs(node.expr, node.variables, values)
-        return self._instance(node.expr, dict(zip(node.variables, values, strict=True)))
-
-    def _again(self, node: Expr) -> Expr:
-        """Values may have made a sum finite or met a boundary condition."""
-        return self(node) if node.has(AppliedUndef, sp.Sum, sp.Integral) else node
-
-    def _without(self, variables: set[sp.Symbol], holds: Conditions = ()) -> "Rewriter":
-        """A rewriter for a part of the expression in which `variables` mean something else."""
-        premises = [premise for premise in self.premises if premise.claim.left not in variables]
-        kept = [condition for condition in self.conditions if not condition.free_symbols & variables]
-        local = [condition for condition in holds if condition.free_symbols & variables]
-        return replace(self, premises=premises, conditions=(*kept, *local), needs=[])
-
-    def _refuse_hidden(self, body: Expr, variables: set[sp.Symbol]) -> None:
-        for node in sorted(body.free_symbols | body.atoms(AppliedUndef), key=sp.default_sort_key):
-            label, symbols = self.scope.hidden.get(node if node.is_Symbol else node.func, ("", frozenset()))
-            if node not in variables and (shared := symbols & variables):
-                raise DoesNotApply(
-                    f"{node} depends on {by_name(shared)[0]} through ({label}). Add that step to the rule."
-                )
-
-    def _derivative(self, node: Expr) -> Expr:
-        body = self(node.expr)
-        if body.is_Symbol and body == node.expr and body not in node.variables:
-            return node
-        self._refuse_hidden(body, set(node.variables))
-        result = body.diff(*node.variable_count)
-        if not result.has(sp.Derivative):
-            return result
-        if isinstance(result, sp.Derivative):
-            return result if (whole := self._by_premise(result, whole_only=True)) is None else whole
-        return self(result)
-
-    def _over_a_range(self, node: Expr) -> Expr:
-        *inner, outer = node.limits
-        if len(outer) != 3:
-            raise DoesNotApply(f"{node} has no limits. Give its variable as (x, low, high).")
-        variable, low, high = outer[0], self(outer[1]), self(outer[2])
-        body = node.func(node.function, *inner) if inner else node.function
-        if not isinstance(node, sp.Integral) and (high - low).is_Integer:
-            terms = [self._instance(body, {variable: low + k}) for k in range(high - low + 1)]
-            return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*terms)
-        for bound in self.scope.bounds({variable}):
-            end = low if bound.op.startswith(">") else high
-            self.require(Relation(end, bound.closed().op, bound.right), f"the range of {variable} needs {bound}")
-        local = self.within(variable, low, high, closed=not isinstance(node, sp.Integral))
-        body = local(body)
-        self._refuse_hidden(body, {variable})
-        if isinstance(node, sp.Sum) and not body.has(variable):
-            return body * (high - low + 1)
-        if isinstance(node, sp.Integral) and self.integrates:
-            return integral_by_cases(body, variable, low, high, self._without({variable}).region(body, low, high))
-        return node.func(body, (variable, low, high))
-
-    def within(self, variable: sp.Symbol, low: Expr, high: Expr, closed: bool = False) -> "Rewriter":
-        outside = self._without({variable})
-        ranged = inside(variable, low, high, outside.region(low, high))
-        ends = [end.closed() if closed else end for end in ranged if variable in end.free_symbols]
-        return replace(outside, conditions=(*outside.conditions, *ends), needs=self.needs)
-
-    def _limit(self, node: Expr) -> Expr:
-        body, variable, point, side = node.args
-        point = self(point)
-        local = self._without({variable})
-        body = local(body)
-        self._refuse_hidden(body, {variable})
-        for need in local.needs:
-            self._require_eventually(need, variable, point, str(side))
-        value = limit_of(body, variable, point, str(side), local.region(body, point))
-        if value is not None:
-            return value
-        # A continuous function of parts whose limits the premises give.
-        limits = [
-            p
-            for p in self.premises
-            if isinstance(p.claim.left, sp.Limit) and p.claim.left.args[1:] == (variable, point, side)
-        ]
-        parts = {p.claim.left.args[0]: (sp.Dummy(real=True), p) for p in limits if body.has(p.claim.left.args[0])}
-        outer = body.xreplace({part: stand_in for part, (stand_in, _) in parts.items()})
-        if not parts or outer.has(variable) or not all(is_continuous(outer, x, ()) for x, _ in parts.values()):
-            return sp.Limit(body, variable, point, side)
-        return outer.xreplace({x: self(premise.claim.left) for x, premise in parts.values()})
-
-    def _require_eventually(self, need: Obligation, variable: sp.Symbol, point: Expr, side: str) -> None:
-        """On the way to a limit, a condition on the variable has to hold only near the end."""
-        if variable not in need.claim.free_symbols:
-            self.needs.append(need)
-            return
-        gap = limit_of(need.claim.gap, variable, point, side, need.conditions)
-        if need.claim.op == "!=" and need.claim.gap.is_rational_function(variable):
-            return
-        if gap is None or gap == 0 or not need.claim.is_inequality:
-            near = () if side == "+-" or point.is_infinite else (Relation(variable, "><"[side == "-"], point),)
-            self.needs.append(replace(need, conditions=(*need.conditions, *near)))
-        else:
-            self.require(Relation(gap, ">", sp.S.Zero), need.role)
+        source, changed = f"({premise.label})", set(values)
+        for symbol in by_name(premise.pinned & (self.varying | changed)):
+            raise DoesNotApply(
+                f"{source} holds for one value of {symbol}, which varies here. Use another symbol for that value."
+            )
+        tacit = [condition for condition in premise.tacit if condition.free_symbols & (self.varying | changed)]
+        for condition in (*premise.given, *tacit):
+            if condition not in self.conditions or self.moves(condition, changed):
+                value = condition.map(lambda side: self.put(side, values, source))
+                at_the_end = f"{source} is carried by continuity to the end of {condition}" * bool(premise.label)
+                self.require_condition(condition, value, f"{source} needs {condition}", at_the_end)
+        at_the_end = f"{source} is carried by continuity to the end of its variable's domain" * premise.derived
+        return self.put(premise.claim.right, values, source, premise.given, at_the_end)
 
 
-def _symbols(values: dict[sp.Symbol, Expr]) -> set[sp.Symbol]:
-    return set().union(*(value.free_symbols for value in values.values()))
+def _sharpened(condition: Relation) -> Relation:
+    """Of whole numbers, n > 0 is n >= 1."""
+    if condition.op in "<>" and is_whole(condition.gap) and condition.gap.is_integer:
+        return Relation(condition.left, condition.op + "=", condition.right + (1 if condition.op == ">" else -1))
+    return condition
 
 
-def _bound_in(body: Expr) -> set[sp.Symbol]:
-    return {x for node in body.atoms(sp.Integral, sp.Sum, sp.Product) for x in node.variables}
-
-
-def _renamed(node: Expr) -> Expr:
-    return node.xreplace({x: sp.Dummy(x.name, **x.assumptions0) for x in node.variables if x not in node.free_symbols})
-
-
-def _match(pattern: Expr, node: Expr, scope: Scope) -> dict[sp.Symbol, Expr] | None:
+def _match(pattern: Expr, node: Expr, quantities: Mapping[Any, Quantity]) -> dict[sp.Symbol, Expr] | None:
     """The values of a premise's variables that make its left side `node`.
 
     An argument is a variable only if the function was declared with it, so psi(t0) = 0 says nothing of psi(t).
@@ -252,17 +249,14 @@ def _match(pattern: Expr, node: Expr, scope: Scope) -> dict[sp.Symbol, Expr] | N
     if pattern == node:
         return {}
     if isinstance(pattern, sp.Derivative) and isinstance(node, sp.Derivative):
-        values = _match(pattern.expr, node.expr, scope)
+        values = _match(pattern.expr, node.expr, quantities)
         renames = values is not None and all(value.is_Symbol for value in values.values())
         distinct_arguments = len(set(node.expr.args)) == len(node.expr.args)
         return values if renames and distinct_arguments and pattern.xreplace(values) == node else None
     if not isinstance(pattern, AppliedUndef) or node.func != pattern.func:
         return None
-    values = {}
-    declared = scope.quantities[pattern.func].variables
-    for variable, slot, value in zip(declared, pattern.args, node.args, strict=True):
-        if slot == variable and sum(argument.has(slot) for argument in pattern.args) == 1:
-            values[slot] = value
-        elif slot != value:
-            return None
-    return values
+    slots = own_slots(pattern, quantities)
+    pairs = list(zip(pattern.args, node.args, strict=True))
+    if any(slot not in slots and slot != value for slot, value in pairs):
+        return None
+    return {slot: value for slot, value in pairs if slot in slots}

@@ -26,7 +26,6 @@ class Arithmetic:
     rational: Callable[[int, int], Number]
     constants: Mapping[Any, Callable[[], Number]]
     functions: Mapping[Any, Callable[..., Number]]
-    integrate: Callable[[Callable[[Number], Number], Number, Number], Number] | None = None
 
 
 def _real(function: Callable[..., Number]) -> Callable[..., Number]:
@@ -74,16 +73,6 @@ def _mp_probit(p: Number) -> Number:
         if abs(step) < mpmath.ldexp(1, -mpmath.mp.prec // 2 - 4):
             break
     return z
-
-
-def _mp_integrate(integrand: Callable[[Number], Number], low: Number, high: Number) -> Number:
-    """Quadrature split at every decade, because `quad` steps over a peak far from its ends."""
-    if low > high:
-        return -_mp_integrate(integrand, high, low)
-    decades = [mpmath.mpf(10) ** power for power in range(-2, 8)]
-    cuts = sorted(cut for cut in (0, *decades, *(-d for d in decades)) if low < cut < high)
-    value, error = mpmath.quad(integrand, [low, *cuts, high], error=True)
-    return value if error <= abs(value) * mpmath.ldexp(1, -mpmath.mp.prec // 2) else mpmath.nan
 
 
 _SAME_NAME = (
@@ -160,5 +149,4 @@ MPMATH = Arithmetic(
             probit: _mp_probit,
         }
     ),
-    integrate=_mp_integrate,
 )

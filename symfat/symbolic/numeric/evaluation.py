@@ -31,11 +31,11 @@ def compare(left: Number, op: str, right: Number) -> bool | None:
     return False if _COMPARISONS[Relation(None, op, None).negated().op](left, right) else None
 
 
-def _whole_power(x: Number, power: int) -> Number:
+def whole_power(x: Number, power: int) -> Number:
     """By multiplication, because Arb's own power of a ball around zero is NaN."""
     if power < 2:
-        return x if power == 1 else 1 / _whole_power(x, -power)
-    half = _whole_power(x, power // 2)
+        return x if power == 1 else 1 / whole_power(x, -power)
+    half = whole_power(x, power // 2)
     return half * half * x if power % 2 else half * half
 
 
@@ -67,7 +67,7 @@ class _Program:
             return (lambda *parts: reduce(combine, parts)), node.args
         if node.is_Pow and node.exp.is_Integer:
             power = int(node.exp)
-            return (lambda x: _whole_power(x, power)), (node.base,)
+            return (lambda x: whole_power(x, power)), (node.base,)
         if node.is_Pow and node.exp == sp.S.Half:
             return arithmetic.functions[sp.sqrt], (node.base,)
         if isinstance(node, sp.Max | sp.Min | sp.Heaviside):
@@ -117,15 +117,13 @@ class _Program:
     def _over_a_range(self, node: Expr) -> Callable[..., Number]:
         arithmetic = self._arithmetic
         *inner, outer = node.limits
-        if len(outer) != 3 or (isinstance(node, sp.Integral) and arithmetic.integrate is None):
+        if len(outer) != 3 or isinstance(node, sp.Integral):
             raise NoValue(f"{node} cannot be evaluated")
         variable = sp.Dummy(real=True)
         function = node.func(node.function, *inner) if inner else node.function
         body = evaluator(function.subs(outer[0], variable), (variable, *self._symbols), arithmetic)
 
         def total(low: Number, high: Number, *values: Number) -> Number:
-            if isinstance(node, sp.Integral) and arithmetic.integrate is not None:
-                return arithmetic.integrate(lambda x: body((x, *values)), low, high)
             if not abs(float(high - low)) < _LONGEST_SUM:
                 raise NoValue(f"{node} has too many terms")
             indices = range(round(float(low)), round(float(high)) + 1)
@@ -155,9 +153,15 @@ def evaluator(expression: Expr, symbols: tuple[sp.Symbol, ...], arithmetic: Arit
 
 def ball_at(expression: Expr, point: Mapping[sp.Symbol, Any], bits: int = 128) -> arb:
     """A ball that certainly holds the expression's value."""
-    symbols = tuple(by_name(expression.free_symbols))
+    symbols, evaluate = _on_balls(expression)
     with ctx.workprec(bits):
-        return evaluator(expression, symbols, BALLS)([arb(point[symbol]) for symbol in symbols])
+        return evaluate([arb(point[symbol]) for symbol in symbols])
+
+
+@lru_cache(maxsize=8192)
+def _on_balls(expression: Expr) -> tuple[tuple[sp.Symbol, ...], Evaluator]:
+    symbols = tuple(by_name(expression.free_symbols))
+    return symbols, evaluator(expression, symbols, BALLS)
 
 
 def holds_at(relation: Relation, point: Mapping[sp.Symbol, Any]) -> bool | None:

@@ -9,10 +9,11 @@ from sympy import Expr
 
 from symfat.symbolic.algebra.region import parametrisation
 from symfat.symbolic.numeric.evaluation import Point, ball_at, holds_at
-from symfat.symbolic.relations import Conditions, by_name
+from symfat.symbolic.relations import Conditions, Relation, by_name
 
 _TRIES_PER_POINT = 60
 _LARGEST_COUNT = 120
+_DESCENT_ROUNDS = 50
 
 
 def landmarks(expressions: Iterable[Expr]) -> list[float]:
@@ -49,6 +50,30 @@ def closed_ends(inner: Point, conditions: Conditions) -> Iterator[Point]:
                 continue
             if all(holds_at(other, point) for other in conditions):
                 yield point
+
+
+def downhill(claim: Relation, conditions: Conditions, tried: list[Point]) -> Iterator[Point]:
+    """The points that descent reaches from those at which an inequality has least to spare."""
+
+    def spare(point: Point) -> float:
+        try:
+            left, right = (ball_at(side, point) for side in claim.sides)
+        except ArithmeticError:
+            return math.inf
+        gap = (right - left if claim.op.startswith("<") else left - right) / (1 + abs(left) + abs(right))
+        return float(gap) if gap.is_finite() and not gap.contains(0) else math.inf
+
+    moderate = [point for point in tried if all(1e-4 < abs(x) < 1e4 for x in point.values())]
+    for point in [*sorted(moderate, key=spare)[:3], *moderate[:5]]:
+        lowest, stride = spare(point), 0.5
+        for _ in range(_DESCENT_ROUNDS):
+            moves = [point | {x: point[x] * (1 + s)} for x in point if not x.is_integer for s in (stride, -stride)]
+            inside = (move for move in moves if all(holds_at(condition, move) for condition in conditions))
+            best = min(inside, key=spare, default=point)
+            point, lowest, stride = (
+                (best, found, stride) if (found := spare(best)) < lowest else (point, lowest, stride / 2)
+            )
+        yield point
 
 
 def _draw(

@@ -4,22 +4,20 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import mpmath
 import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.numeric.arithmetic import MPMATH, NotReal, NoValue
-from symfat.symbolic.numeric.evaluation import Point, ball_at, compare, evaluator
-from symfat.symbolic.numeric.points import closed_ends, landmarks, points
+from symfat.symbolic.algebra.region import between
+from symfat.symbolic.numeric.arithmetic import NotReal, NoValue
+from symfat.symbolic.numeric.evaluation import Point, ball_at, compare
+from symfat.symbolic.numeric.points import closed_ends, downhill, landmarks, points
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
 THOROUGH = (0.5, 1, 1.5, 2, 3, 6, 12, 30) * 25
 _AGREEMENT_BITS = 150
-_QUADRATURE_POINTS = 4
-_QUADRATURE_DIGITS = 30
 
 
 @dataclass(frozen=True)
@@ -48,18 +46,19 @@ class Findings:
     agreements: int = 0
     counterexample: Counterexample | None = None
     doubt: str = ""
-    by_quadrature: bool = False
+    needs_quadrature: bool = False
     is_empty: bool = False
 
 
 def _with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) -> Expr:
-    """Unknown functions become particular smooth, positive, decaying ones."""
+    """Unknown functions become particular smooth, decaying ones, with values in their domains."""
     for rank, function in enumerate(functions):
 
-        def sample(*arguments: Expr, rank: int = rank) -> Expr:
+        def sample(*arguments: Expr, rank: int = rank, values: sp.Interval = function.interval) -> Expr:
             rates = (sp.Rational(rank + 2, 2 * place + 7) for place in itertools.count())
             exponent = sum(rate * argument for rate, argument in zip(rates, arguments, strict=False))
-            return sp.exp(-exponent) + sp.exp(-3 * exponent) / (rank + 3)
+            positive = sp.exp(-exponent) + sp.exp(-3 * exponent) / (rank + 3)
+            return positive if values == sp.S.Reals else between(values.start, values.end, positive)
 
         expression = expression.replace(function, sample)
     return expression.replace(
@@ -92,19 +91,18 @@ def _search(claim: Relation, conditions: Conditions, decades: tuple[float, ...])
     except NoValue as lack:
         return Findings(doubt=str(lack))
     longest = max((max(abs(n.p), n.q).bit_length() for part in parts for n in part.atoms(sp.Rational)), default=0)
+    bits = (256 if decades is QUICK else 1024) + 2 * longest
     try:
-        return _with_balls(claim, trial, (256 if decades is QUICK else 1024) + 2 * longest)
+        if claim.is_inequality and decades is not QUICK:
+            tried = list(trial)
+            trial = itertools.chain(tried, downhill(claim, conditions, tried))
+        return _with_balls(claim, trial, bits)
     except NoValue:
-        if decades is QUICK:
-            return Findings()
-    try:
-        return _with_mpmath(claim, itertools.islice(trial, _QUADRATURE_POINTS))
-    except NoValue as lack:
-        return Findings(doubt=str(lack))
+        return Findings(needs_quadrature=True)
 
 
 def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
-    agreements = 0
+    agreements = ties = 0
     doubt = ""
     for point in trial:
         left, right = (_real_ball(side, point, bits) for side in (claim.left, claim.right))
@@ -112,7 +110,7 @@ def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
             doubt = f"neither side is real{_at(_shown(point, claim))}"
         elif left is None or right is None:
             if (right if left is None else left).is_finite():  # type: ignore[union-attr]
-                texts = (_text(left), _text(right), "not real")
+                texts = (decimal(left), decimal(right), "not real")
                 return Findings(agreements, Counterexample(_shown(point, claim), *texts))
         elif not (left.is_nan() or right.is_nan()):
             with ctx.workprec(bits):
@@ -120,9 +118,13 @@ def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
                 holds = compare(left, claim.op, right)
                 tight = residual.rad() <= max(abs(left).mid(), abs(right).mid(), _floor(claim)) * 2.0**-_AGREEMENT_BITS
             if holds is False and _is_meant(left, claim.left) and _is_meant(right, claim.right):
-                texts = (_text(left), _text(right), _text(residual))
+                texts = (decimal(left), decimal(right), decimal(residual))
                 return Findings(agreements, Counterexample(_shown(point, claim), *texts))
-            agreements += bool(holds or tight)
+            agreements += bool(holds or (tight and claim.op in ("==", "<=", ">=")))
+            if holds is None and claim.op in "<>" and tight and all(1e-3 < abs(x) < 1e3 for x in point.values()):
+                ties += 1
+    if ties > agreements:
+        doubt = "the two sides seem to be equal"
     return Findings(agreements, doubt=doubt)
 
 
@@ -143,28 +145,6 @@ def _real_ball(side: Expr, point: Point, bits: int) -> arb | None:
         return None
 
 
-def _with_mpmath(claim: Relation, trial: Iterator[Point]) -> Findings:
-    """Uncertified values: they can support a claim or cast doubt on it, but never refute it."""
-    symbols = tuple(by_name(claim.free_symbols))
-    sides = [evaluator(side, symbols, MPMATH) for side in (claim.left, claim.right)]
-    agreements = 0
-    with mpmath.workdps(_QUADRATURE_DIGITS + 15):
-        for point in trial:
-            try:
-                left, right = (side([mpmath.mpf(point[symbol]) for symbol in symbols]) for side in sides)
-            except (ArithmeticError, ValueError):
-                continue
-            if mpmath.isnan(left - right):
-                continue
-            scale = max(abs(left), abs(right), float(_floor(claim)))
-            close = abs(left - right) <= scale * mpmath.mpf(10) ** -(_QUADRATURE_DIGITS + 3)
-            if not (close if claim.op == "==" else compare(left, claim.op, right)):
-                values = f"left {mpmath.nstr(left, 12)}, right {mpmath.nstr(right, 12)}"
-                return Findings(doubt=f"uncertified values disagree: {values}{_at(_shown(point, claim))}")
-            agreements += 1
-    return Findings(agreements, by_quadrature=True)
-
-
 def _shown(point: Point, claim: Relation) -> dict[str, float]:
     return {symbol.name: point[symbol] for symbol in by_name(claim.free_symbols)}
 
@@ -173,7 +153,7 @@ def _at(point: dict[str, float]) -> str:
     return " at " * bool(point) + ", ".join(f"{name} = {value!r}" for name, value in point.items())
 
 
-def _text(value: arb | None) -> str:
+def decimal(value: arb | None) -> str:
     if value is None:
         return "not real"
     if not value.is_finite():

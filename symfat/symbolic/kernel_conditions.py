@@ -1,0 +1,59 @@
+"""The conditions under which a kernel's formula was derived, in terms of its arguments."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.symbolic.algebra.decide import is_proved
+from symfat.symbolic.approximations import ranges_of
+from symfat.symbolic.calculus.obligations import DoesNotApply, Reach
+from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.symbolic.relations import Relation, by_name
+from symfat.symbolic.steps import Kernel
+
+
+def require_closed(expression: Expr, symbols: Sequence[sp.Symbol]) -> None:
+    unknown = [*by_name(expression.free_symbols - set(symbols)), *sorted(expression.atoms(AppliedUndef), key=str)]
+    if unknown:
+        raise DoesNotApply(
+            f"It depends on {unknown[0]}. Add that to its arguments, or list the step that defines it in using=."
+        )
+    if expression.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative):
+        raise DoesNotApply("It holds an integral, a sum or a limit. Derive a closed form, and use that step.")
+
+
+def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
+    """Those of its step, of the steps that `rewrite` has put in, and of the quantities replaced on the way."""
+    scope, step, symbols = rewrite.scope, kernel.step, list(kernel.arguments.values())
+    ancestors = [earlier for last in (step, *kernel.using) for earlier in (*last.ancestors(), last)]
+    others = [earlier for earlier in scope.readings.steps_in_force(step) if earlier.rule is None]
+    unfoldings = [scope.unfolding(steps, symbols) for steps in ([], ancestors, [*others, *ancestors])]
+
+    def in_the_arguments(condition: Relation) -> Relation:
+        for unfold in unfoldings:
+            written = condition.map(unfold.on_trial())
+            if written.free_symbols <= set(symbols) and not sp.Tuple(*written.sides).has(AppliedUndef):
+                require_closed(written.gap, symbols)
+                return written
+        loose = [*by_name(condition.free_symbols - set(symbols)), *condition.gap.atoms(AppliedUndef)][0]
+        raise DoesNotApply(
+            f"({step.label}) holds only where {condition}, and the arguments do not tell whether that is so. Add "
+            f"{loose} to them, or list the step that defines it in using=."
+        )
+
+    stated = [*step.given, *(ranges_of(step.approximation) if step.approximation else ())]
+    given = [in_the_arguments(condition.map(rewrite)) for condition in stated if condition.op != "=="]
+    given = [condition for condition in given if condition.free_symbols]
+    # A need may be met at the end of its range by continuity. As a rule it is as strict as it was stated.
+    needs = [
+        need.claim
+        for need in rewrite.ledger.needs
+        if need.reach is not Reach.ALMOST_EVERYWHERE and not is_proved(need.claim.closed(), need.conditions)
+    ]
+    implied = [c for c in scope.implied(kernel.using, symbols) if c.free_symbols <= set(symbols)]
+    for condition in (*map(in_the_arguments, needs), *implied):
+        if condition not in given and not is_proved(condition.closed(), (*scope.bounds(set(symbols)), *given)):
+            given.append(condition)
+    return given

@@ -1,0 +1,104 @@
+"""The two changes of variable: in a density, and in an integral."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.symbolic.calculus.certificates import inward_sides
+from symfat.symbolic.calculus.derivatives import partial
+from symfat.symbolic.calculus.lemmas import connected, require_monotone
+from symfat.symbolic.calculus.limits import limit_of
+from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.symbolic.readings import head_of
+from symfat.symbolic.relations import Relation, as_exact
+from symfat.symbolic.steps import ITSELF, Rule, Step, as_premises
+
+_CHANGE = "the change of variable"
+
+
+def transforming_density(*premises: Step, density: Expr, variable: sp.Symbol) -> Rule:
+    """The claim is the density of `variable`.
+
+    `density` is the density of another variable, written at that one's value in terms of `variable`.
+    """
+
+    def oblige(step: Step, rewrite: Rewriter) -> None:
+        if not (isinstance(density, AppliedUndef) and not any(a.has(variable) for a in density.args[1:])):
+            raise DoesNotApply(f"Give density= as g(value, ...), with {variable} in the first argument alone.")
+        rewrite = rewrite.using(*premises)
+        _require_new_density(step, density, variable, rewrite)
+        value = rewrite(density.args[0])
+        rewrite.refuse_hidden(sp.Tuple(value, *map(rewrite, density.args[1:])), {variable})
+        stretch = require_monotone(connected(rewrite, variable), value, variable, _CHANGE)
+        rewrite.require(Relation(rewrite(step.rhs), "==", rewrite(density) * stretch), ITSELF)
+        _note_what_is_left_out(density, value, variable, rewrite)
+
+    def posits(step: Step) -> Relation:
+        return Relation(step.lhs, "==", density * sp.Abs(sp.Derivative(density.args[0], variable), evaluate=False))
+
+    return Rule("change of variable in a density", as_premises(*premises), oblige, posits=posits)
+
+
+def _require_new_density(step: Step, density: Expr, variable: sp.Symbol, rewrite: Rewriter) -> None:
+    """The rule gives the left side its meaning, so nothing else may have given it another."""
+    left = step.lhs
+    is_a_name = left.is_Symbol or (isinstance(left, AppliedUndef) and variable in left.args)
+    if step.claim.op != "==" or not is_a_name or left == variable or head_of(left) == density.func:
+        raise DoesNotApply(f"Put the density of {variable} alone on the left side, under a name of its own.")
+    assert step.rule and step.rule.posits
+    for reading in rewrite.scope.readings.in_force(step):
+        other = reading.step
+        if reading.head != head_of(left) or (other.rule and other.rule.posits is None and other not in step.premises):
+            continue
+        if other.rule and other.rule.posits and other.rule.posits(other) == step.rule.posits(step):
+            continue
+        if rewrite.on_trial()(left) == left:
+            raise DoesNotApply(f"({other.label}) already says what {left} is. List it, or give the density a new name.")
+        rewrite.require(step.claim.map(rewrite), f"the two sides, with {left} as ({other.label}) has it")
+
+
+def _note_what_is_left_out(density: Expr, value: Expr, variable: sp.Symbol, rewrite: Rewriter) -> None:
+    quantities = rewrite.scope.quantities
+    old = quantities[density.func].variables[0]
+    source, target = quantities[old].domain.interval, quantities[variable].domain.interval
+    region = rewrite.region(value)
+    reached = {limit_of(value, variable, end, side, region) for end, side in ((target.start, "+"), (target.end, "-"))}
+    if reached != {source.start, source.end}:
+        rewrite.take_for_granted(f"{variable} is not shown to cover every {old}, so some probability may be left out")
+
+
+def changing_variable(*premises: Step, old: sp.Symbol, new: Expr, over: tuple[sp.Symbol, Expr, Expr]) -> Rule:
+    """Put `old` = `new` in each integral over `old`; `over` is the new variable with its limits."""
+    variable, value = over[0], as_exact(new, "new")
+    ends = [as_exact(end, "over") for end in over[1:]]
+
+    def oblige(step: Step, rewrite: Rewriter) -> None:
+        rewrite = rewrite.using(*premises)
+        as_written = replace(rewrite, integrates=False)
+        claim, (low, high) = step.claim.map(as_written), map(rewrite, ends)
+        integrals = [integral for integral in claim.gap.atoms(sp.Integral) if integral.variables == [old]]
+        if not integrals:
+            raise DoesNotApply(f"There is no integral over {old}.")
+        if variable != old and (value.has(old) or any(integral.function.has(variable) for integral in integrals)):
+            raise DoesNotApply(f"{variable} or {old} would have two meanings. Use a new symbol for the new variable.")
+        local = rewrite.within(variable, low, high)
+        path = local(value)
+        local.refuse_hidden(path, {variable})
+        require_monotone(local, path, variable, _CHANGE)
+        changed = {}
+        for integral in sorted(integrals, key=sp.default_sort_key):
+            for end, side, expected in zip(
+                (low, high), inward_sides(rewrite, low, high), integral.limits[0][1:], strict=True
+            ):
+                rewrite.require(
+                    Relation(rewrite(sp.Limit(value, variable, end, side)), "==", expected), "the new limits"
+                )
+            # The limits and the lemma keep the values inside the old range, whose conditions are owed already.
+            integrand = as_written.on_trial().apart({variable}, None).put(integral.function, {old: path}, _CHANGE)
+            changed[integral] = sp.Integral(integrand * partial(local, path, variable), (variable, low, high))
+        rewrite.require(claim.map(lambda side: rewrite(side.xreplace(changed))), ITSELF)
+
+    return Rule("change of variable", as_premises(*premises), oblige)

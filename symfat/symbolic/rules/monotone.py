@@ -1,0 +1,105 @@
+"""The rules that rest on a function's rising or falling: roots and inequalities."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.symbolic.algebra.decide import is_proved
+from symfat.symbolic.calculus.lemmas import connected, is_half_line, require_monotone
+from symfat.symbolic.calculus.obligations import DoesNotApply, Premise
+from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.symbolic.readings import unknown_of
+from symfat.symbolic.relations import Conditions, Relation, as_conditions, as_exact, distinct
+from symfat.symbolic.rules.evaluating import evaluating
+from symfat.symbolic.steps import Rule, Step, as_premises
+
+_ZERO = sp.S.Zero
+
+
+def solving(equation: Step, *premises: Step, among: Sequence[object] = ()) -> Rule:
+    """The claim gives the one root of `equation`, or the one `among` values that meet those conditions."""
+    branch = as_conditions(among)
+
+    def oblige(step: Step, rewrite: Rewriter) -> None:
+        if (found := unknown_of(step)) is None:
+            raise DoesNotApply("Write an equation with what is solved for on the left side, alone or as a factor.")
+        unknown, beside = found
+        rewrite = rewrite.using(*premises)
+        if rewrite.on_trial()(unknown) != unknown:
+            raise DoesNotApply(f"{unknown} is solved for, so no other listed step or condition may give its value.")
+        if beside != 1:
+            rewrite.require(Relation(rewrite(beside), "!=", _ZERO), f"{beside}, which must not be 0")
+        # A condition on the unknown is no fact about the claimed value.
+        on_it = [c for c in rewrite.conditions if sp.Tuple(*c.map(rewrite.on_trial()).sides).has(unknown)]
+        rewrite = replace(rewrite, conditions=tuple(c for c in rewrite.conditions if c not in on_it))
+        solved = rewrite.using(Premise("", Relation(unknown, "==", step.rhs / beside)))
+        solved.require(equation.claim.map(solved), f"({equation.label}) with the solution put in")
+        for condition in (*equation.given, *branch):
+            solved.require_condition(condition, condition.map(solved), f"the solution needs {condition}")
+        solved.require_in_domain(unknown if unknown.is_Symbol else unknown.func, solved(unknown), "the solution")
+        met = [c for c in on_it if is_proved(c.closed().map(solved.on_trial()), solved.region(solved(unknown)))]
+        _require_one_root(equation, unknown, rewrite, (*branch, *met))
+        if branch:
+            rewrite.take_for_granted(f"the root meant is the one with {' and '.join(map(str, branch))}")
+
+    return Rule("solve", as_premises(equation, *premises), oblige, solves=True, among=branch)
+
+
+def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: Conditions) -> None:
+    anywhere, what = rewrite.on_trial(), f"({equation.label})"
+    gap = anywhere(equation.claim.gap)
+    x = unknown if unknown.is_Symbol else sp.Dummy(unknown.name, real=True)
+    branch = tuple(condition.map(anywhere) for condition in branch)
+    valid = [need.claim for need in anywhere.ledger.needs if sp.Tuple(*need.claim.sides).has(unknown)]
+    rewrite.ledger.provisos.extend(anywhere.ledger.provisos)
+    if not unknown.is_Symbol:
+        branch += rewrite.scope.quantities[unknown.func].domain.bounds(unknown)
+    branch, valid = ([c.map(lambda e: e.xreplace({unknown: x})) for c in some] for some in (branch, valid))
+    plain = gap.xreplace({unknown: x})
+    is_elsewhere = not unknown.is_Symbol and any(call.func == unknown.func for call in plain.atoms(AppliedUndef))
+    if is_elsewhere or any(rate.has(unknown) for rate in gap.atoms(sp.Derivative)):
+        raise DoesNotApply(f"{what} is a differential or functional equation for {unknown}. Use satisfying().")
+    rewrite = replace(rewrite, conditions=(*rewrite.conditions, *branch))
+    narrower = [condition for condition in distinct(valid) if not is_proved(condition, rewrite.region(condition.gap))]
+    for condition in (*branch, *narrower):
+        if x in condition.free_symbols and not is_half_line(condition, x, rewrite.scope.bounds(condition.free_symbols)):
+            if condition in branch:
+                raise DoesNotApply(
+                    f"The values of {unknown} with {condition} may lie apart. Give its bounds in among=."
+                )
+            narrower.remove(condition)
+            rewrite.take_for_granted(f"uniqueness of the root is not shown where {condition} fails")
+    if narrower:
+        where = " and ".join(map(str, narrower))
+        rewrite.take_for_granted(f"the root is unique where {where}; the premises say nothing beyond")
+    require_monotone(connected(replace(rewrite, conditions=(*rewrite.conditions, *narrower)), x), plain, x, what)
+
+
+def bounding(*premises: Step, rising_in: sp.Symbol | None = None, start: Expr | int = 0) -> Rule:
+    """Prove an inequality by the signs of its factors, or as a gap that opens from `start` in `rising_in`."""
+    if rising_in is None:
+        return evaluating("inequality", premises)
+    x, first = rising_in, as_exact(start, "start")
+
+    def oblige(step: Step, rewrite: Rewriter) -> None:
+        if not step.claim.is_inequality:
+            raise DoesNotApply("bounding() proves inequalities. Use substituting() for an equation.")
+        rewrite = rewrite.using(*premises)
+        gap, begin, strict = rewrite(step.claim.gap), rewrite(first), step.claim.op in "<>"
+        if begin.has(x):
+            raise DoesNotApply(f"start= must not depend on {x}.")
+        rewrite.require(Relation(x, ">" if strict else ">=", begin), f"the claim is for {x} beyond {begin}")
+        rewrite.require(Relation(rewrite(sp.Limit(gap, x, begin)), ">=", _ZERO), "the gap at the start")
+        if not is_proved(Relation(x, ">", begin), rewrite.region(x, begin)):
+            rewrite.require(Relation(rewrite.put(gap, {x: begin}, "the start"), ">=", _ZERO), "the gap at the start")
+        real = sp.Dummy(x.name, real=True) if x.is_integer else x
+        path = connected(rewrite, x, begin)
+        if x.is_integer:
+            between = (condition.map(lambda e: e.xreplace({x: real})) for condition in path.region(x))
+            path = replace(path, conditions=tuple(between))
+        require_monotone(path, gap.xreplace({x: real}), real, "the gap", 1, strict)
+
+    return Rule("inequality", as_premises(*premises), oblige)

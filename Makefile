@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint generate bench
+.PHONY: run test test-long lint generate bench
 
 run: $(VENV)/.base
 	$(BIN)/symfat run
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not long"
+
+test-long: $(VENV)/.test
+	$(BIN)/pytest -q -n auto -m long
 
 # mypy cannot follow the package-dir mapping in a checkout, so it reads a copy laid out as installed.
 lint: $(VENV)/.lint

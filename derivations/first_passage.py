@@ -7,6 +7,7 @@ from sympy import (
     Interval,
     Limit,
     Piecewise,
+    Subs,
     Sum,
     exp,
     factorial,
@@ -36,6 +37,8 @@ from symfat.symbolic import (
     log1p,
     normal_density,
     satisfying,
+    separating,
+    solving,
     substituting,
     taking_limit,
     transforming_density,
@@ -56,6 +59,7 @@ LEVEL = dimension("level")
 t = paper.symbol("t", "time", TIME, argument="time")
 tau = paper.symbol("tau", "an earlier time, or a short step of time", TIME)
 u = paper.symbol("u", "transformed crack size", LEVEL, "real")
+u1 = paper.symbol("u_1", "the absorbing level", LEVEL, "real")
 d = paper.symbol("d", "distance to the absorbing level, u - u_1", LEVEL, argument="distance", typical=(1e-3, 1e4))
 I = paper.symbol("I", "drift toward the level", LEVEL / TIME, argument="drift", typical=(1e-4, 100))
 D = paper.symbol("D", "variance gained per unit time", LEVEL**2 / TIME, argument="diffusion")
@@ -67,6 +71,7 @@ z = paper.symbol("z", "standard normal variable", domain="real")
 B = paper.symbol("B", "free constant of the first moment", TIME, "real")
 
 noise = paper.function("xi", t, "white noise of unit intensity", 1 / sqrt(TIME))
+d_t = paper.function("d_tau", [tau, z], "distance after a step in which the noise is z standard deviations", LEVEL)
 f = paper.function("f", [t, d], "density of the time of first passage", 1 / TIME)
 F = paper.function("F", [t, d], "its distribution function")
 R = paper.function("R", [t, d], "its survival function")
@@ -85,23 +90,40 @@ paper.illegible("1.2", "The substitution u(l), and I and D as integrals over the
 paper.illegible("1.9", "The paper's density. We derive the density that solves (1.4) and do not claim it is (1.9).")
 
 paper.section("The model and its backward equation")
-paper.assume(
+model = paper.assume(
     "1.3",
     Eq(Derivative(u, t), -I + sqrt(D) * noise(t)),
     "Drift toward the level, with white noise. The sign is our reading of a damaged line",
 )
-stepped = Integral(exp(k * (d - I * tau + sqrt(D * tau) * z)) * normal_density(z), (z, -oo, oo))
+white = paper.assume(
+    "1.3b",
+    Eq(noise(t), z / sqrt(tau)),
+    "Over a step of length tau, white noise acts as one normal value of variance 1 / tau",
+    origin="extension",
+)
+path = paper.derive(
+    "1.3c",
+    Eq(u, u1 + d - I * t + sqrt(D / tau) * z * t),
+    "The path during that step, from the distance d",
+    by=separating(model, white, start=(0, u1 + d)),
+    origin="extension",
+)
+left_to_go = paper.assume("1.3d", Eq(d_t(tau, z), Subs(u - u1, t, tau)), "The distance after it", origin="extension")
+one_step = paper.derive(
+    "1.3e", Eq(d_t(tau, z), d - I * tau + sqrt(D * tau) * z), by=substituting(left_to_go, path), origin="extension"
+)
+stepped = Integral(exp(k * d_t(tau, z)) * normal_density(z), (z, -oo, oo))
 paper.derive(
     "1.3a",
     Eq(Limit((stepped - exp(k * d)) / tau, tau, 0), backward(exp(k * d))),
-    "One short step of (1.3) changes the mean of a test function by the backward operator",
-    by=taking_limit(),
+    "So one short step of (1.3) changes the mean of a test function by the backward operator",
+    by=taking_limit(one_step),
     origin="extension",
 )
 kolmogorov = paper.assume(
     "1.4",
     Eq(Derivative(f(t, d), t), backward(f(t, d))),
-    "Kolmogorov's theorem for (1.3). The scan may have the other sign on I, which would drift away from the level",
+    "Kolmogorov's theorem, with the operator (1.3a). The scan may have the other sign on I, which would drift away from the level",
 )
 not_at_once = paper.assume(
     "1.5",
@@ -154,8 +176,8 @@ damped = paper.derive("F13", Eq(Limit(exp(-s * t) * f(t, d), t, oo), 0), by=taki
 
 paper.section("Moments of any order")
 moment = paper.assume("1.6a", Eq(T(n, d), Integral(t**n * f(t, d), (t, 0, oo))), "Moments")
-certain = paper.derive("1.6b", Eq(T(0, d), 1), "Total probability", by=integrating(moment, pdf, antiderivative=cdf.rhs))
-recursion = paper.derive(
+paper.derive("1.6b", Eq(T(0, d), 1), "Total probability", by=integrating(moment, pdf, antiderivative=cdf.rhs))
+paper.derive(
     "1.6",
     Eq(backward(T(n, d)), -n * T(n - 1, d)),
     "The backward equation, weighted and integrated by parts",
@@ -171,25 +193,27 @@ by_parts = paper.derive(
     given=n >= 1,
     origin="extension",
 )
-no_time = paper.derive(
+paper.derive(
     "1.6c",
     Eq(T(n, 0), 0),
     "From the level, passage takes no time",
     by=integrating(by_parts, complement, absorbed),
     given=n >= 1,
 )
-tame = paper.assume(
-    "1.6d",
-    Eq(Limit(T(n, d) * exp(-2 * I * d / D), d, oo), 0),
-    "What selects the solution is that it does not grow exponentially",
-    origin="extension",
-)
 mean = paper.derive(
     "1.6e",
     Eq(T(1, d), d / I),
     "Mean time of first passage",
-    by=satisfying(recursion, no_time, tame, using=[certain]),
+    by=integrating(moment, pdf, antiderivative=d / I * (Phi(ahead) - returned)),
     origin="reconstructed",
+)
+from_the_last = paper.derive(
+    "1.6p",
+    Eq(T(n, d), ((2 * D * (n - 1) + I * d) * T(n - 1, d) - D * d * Derivative(T(n - 1, d), d)) / I**2),
+    "By parts, the density gives each moment from the one before, with no condition at infinity",
+    by=integrating(moment, pdf, antiderivative=-2 * D / I**2 * t**n * pdf.rhs),
+    given=n >= 1,
+    origin="extension",
 )
 
 
@@ -198,24 +222,23 @@ def term(power: Expr) -> Expr:
     return count * (D / (2 * I)) ** (n - power) * d**power / I**n
 
 
-def diffused(power: Expr) -> Expr:
-    return D / 2 * power * (power - 1) * term(power) / d**2
-
-
 any_order = paper.derive(
     "1.6f",
     Eq(T(n, d), Sum(term(j), (j, 1, n))),
-    "The solution for every order, by induction",
-    by=satisfying(
-        recursion,
-        no_time,
-        tame,
-        induction_from=mean,
-        antidifference=I * j * term(j) / d - diffused(j) - diffused(j + 1),
-    ),
+    "The moment of every order, by induction",
+    by=satisfying(from_the_last, induction_from=mean, antidifference=term(j) * (1 - j) / (2 * n - 1 - j)),
     given=n >= 2,
     origin="extension",
 )
+tame = paper.derive(
+    "1.6d",
+    Eq(Limit(T(n, d) * exp(-2 * I * d / D), d, oo), 0),
+    "What marks the moments out among the solutions of (1.6) is that they do not grow exponentially",
+    by=taking_limit(any_order),
+    given=n >= 2,
+    origin="extension",
+)
+paper.derive("1.6q", Eq(tame.lhs.subs(n, 1), 0), "Nor does the mean", by=taking_limit(mean), origin="extension")
 scatter = paper.symbol("D_T", "variance of the time of first passage", TIME**2)
 central = paper.assume("1.6g", Eq(scatter, T(2, d) - T(1, d) ** 2), "Variance")
 variance = paper.derive(
@@ -276,13 +299,17 @@ of_F = paper.derive(
     "By parts",
     by=integrating(transform, slope, empty, bounded, antiderivative=exp(-s * t) * F(t, d)),
 )
-instant = paper.derive("L3", Eq(L(s, 0), 1), by=integrating(of_F, absorbed))
-distant = paper.assume(
-    "L4", Eq(Limit(L(s, d), d, oo), 0), "The condition at infinity, posed for the transform as (1.5b) is for F"
-)
+paper.derive("L3", Eq(L(s, 0), 1), by=integrating(of_F, absorbed))
+faster = sqrt(I**2 + 2 * D * s)
+discount = exp(d * (I - faster) / D)
 laplace = paper.derive(
-    "L5", Eq(L(s, d), exp(d * (I - sqrt(I**2 + 2 * D * s)) / D)), by=satisfying(transformed, instant, distant)
+    "L5",
+    Eq(L(s, d), discount),
+    "Weighted so, the density is a multiple of that at a faster drift",
+    by=integrating(transform, pdf, antiderivative=discount * cdf.rhs.subs(I, faster)),
 )
+paper.derive("L4", Eq(Limit(L(s, d), d, oo), 0), "The transform vanishes far away", by=taking_limit(laplace))
+paper.derive("L5a", transformed.claim.as_sympy(), "It does satisfy (L2)", by=differentiating(laplace))
 for order in range(1, 5):
     paper.derive(
         f"L6.{order}",
@@ -327,8 +354,9 @@ paper.derive(
     "So the paper's a = ln(a_2 / a_1) is the log of the mean",
     by=substituting(*scaled, mean),
 )
-peclet = paper.assume("N1", Eq(D, d * I / Pe), "This defines the Peclet number")
-paper.derive("N1a", Eq(a1 * a2, Pe), by=substituting(*scaled, peclet))
+number = paper.assume("N1", Eq(Pe, d * I / D), "The Peclet number")
+paper.derive("N1a", Eq(a1 * a2, Pe), by=substituting(*scaled, number))
+peclet = paper.derive("N1b", Eq(D, d * I / Pe), "It takes the place of the diffusion", by=solving(number))
 time_at = d / I * exp(y)
 lead = sqrt(Pe) * (exp(y) - 1) * exp(-y / 2)
 log_density = paper.derive(

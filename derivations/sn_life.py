@@ -153,6 +153,14 @@ def life_law(
         by=substituting(law, limit_law, threshold, endurance_limit),
         given=given,
     )
+    paper.derive(
+        f"{label}r",
+        Eq(Derivative(F(N), N), f(N)),
+        "The two agree, though they were reached separately",
+        by=differentiating(distribution, pdf),
+        given=given,
+        origin="extension",
+    )
     complement = paper.assume(f"{label}j", Eq(R(N), 1 - F(N)), "Probability of surviving the given cycles")
     fraction = paper.assume(f"{label}k", Eq(F(N_p), p), "A quantile", origin="extension")
     ppf = paper.derive(
@@ -444,7 +452,8 @@ V_printed = paper.function("V_scan", V_N, "the same by (10) as scanned")
 fit = paper.assume(
     "10a",
     Eq(shape_of(V_N), first / V_N + second / V_N**2 - third),
-    "An empirical fit, which the constants of (10) imply",
+    "An empirical fit that the paper does not print. We read it off the constants of (10) itself, so the proof of "
+    "(10) shows only that its constants agree with each other. (10f) is the test against the exact relation",
     origin="reconstructed",
 )
 shapes = paper.assume(

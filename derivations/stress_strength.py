@@ -240,12 +240,17 @@ m_s = paper.symbol("m_sigma", "mean of a lognormal stress", STRESS, argument="st
 V_R = paper.symbol("V_R", "coefficient of variation of strength", argument="strength_variation", typical=(0.005, 0.3))
 V_s = paper.symbol("V_sigma", "coefficient of variation of stress", argument="stress_variation", typical=(0.005, 0.3))
 V = paper.symbol("V", "a coefficient of variation")
+m = paper.symbol("m", "mean of a lognormal quantity", STRESS)
+v = paper.symbol("v", "a value of a lognormal quantity", STRESS)
+q = paper.symbol("q", "strength over stress")
 k = paper.symbol("k", "order of a moment")
 z_ln = paper.symbol("z_ln", "reliability index of the lognormal pair", domain="real")
 Q_ln = paper.symbol("Q_ln", "probability of failure of the lognormal pair")
 log_std = paper.function("s_ln", V, "standard deviation of the logarithm", domain="positive")
 log_mean = paper.function("mu_ln", V, "mean of the logarithm of a quantity over its mean")
 moment = paper.function("E", [k, V], "moment of a lognormal quantity over its mean")
+g = paper.function("g", [v, m, V], "lognormal density", 1 / STRESS)
+f_q = paper.function("f_q", q, "density of strength over stress")
 
 width = paper.assume("L1", Eq(log_std(V), sqrt(log(1 + V**2))), "Parameters, justified by (L4) and (L5)")
 centre = paper.assume("L2", Eq(log_mean(V), -(log_std(V) ** 2) / 2))
@@ -257,7 +262,34 @@ moments = paper.assume(
 lognormal = (moments, centre, width, standard)
 paper.derive("L4", Eq(moment(1, V), 1), "The mean is right", by=integrating(*lognormal))
 paper.derive("L5", Eq(moment(2, V), 1 + V**2), "So is the coefficient of variation", by=integrating(*lognormal))
-in_logs = paper.assume(
+lognormal_law = paper.assume(
+    "L5a",
+    Eq(g(v, m, V), phi((log(v / m) - log_mean(V)) / log_std(V)) / (log_std(V) * v)),
+    "The lognormal density with those parameters",
+)
+quotient = paper.assume(
+    "L5b",
+    Eq(f_q(q), Integral(g(q * v, m_R, V_R) * g(v, m_s, V_s) * v, (v, 0, oo))),
+    "Strength and stress are independent, which gives the density of their ratio",
+)
+log_margin = log(m_R / m_s) + log_mean(V_R) - log_mean(V_s)
+log_spread = sqrt(log_std(V_R) ** 2 + log_std(V_s) ** 2)
+parameters = (centre, width, standard)
+ratio_law = paper.derive(
+    "L5c",
+    Eq(f_q(q), phi((log(q) - log_margin) / log_spread) / (log_spread * q)),
+    "In the logarithm of the stress this is the convolution (9c), so the ratio is lognormal too",
+    by=changing_variable(quotient, lognormal_law, *parameters, old=v, new=m_s * exp(z), over=(z, -oo, oo)),
+)
+too_weak = paper.assume("L5d", Eq(Q_ln, Integral(f_q(q), (q, 0, 1))), "The part fails if the ratio is below 1")
+in_closed_form = paper.derive(
+    "L5e",
+    Eq(Q_ln, Phi(-log_margin / log_spread)),
+    "In the logarithm of the ratio",
+    by=changing_variable(too_weak, ratio_law, *parameters, old=q, new=exp(z), over=(z, -oo, 0)),
+)
+general_index = paper.assume("L5f", Eq(z_ln, -probit(Q_ln)), "The index of a normal pair that fails as often")
+in_logs = paper.derive(
     "L6",
     Eq(
         z_ln,
@@ -267,7 +299,8 @@ in_logs = paper.assume(
             (log(m_R / m_s) + log_mean(V_R), log_mean(V_s), log_std(V_R), log_std(V_s)),
         ),
     ),
-    "Strength exceeds stress if its logarithm does, so (11) applies to the logarithms",
+    "So (11) applies to the logarithms",
+    by=substituting(general_index, in_closed_form, index, centre, width),
 )
 lognormal_index = paper.derive(
     "L7",
@@ -278,7 +311,12 @@ lognormal_index = paper.derive(
     "Reliability index of independent lognormal strength and stress",
     by=substituting(in_logs, index, centre, width),
 )
-at_that_index = paper.assume("L8", Eq(Q_ln, 1 - Subs(P, z0, z_ln)), "Failure of the lognormal pair")
+at_that_index = paper.derive(
+    "L8",
+    Eq(Q_ln, 1 - Subs(P, z0, z_ln)),
+    "And so does (12)",
+    by=substituting(in_closed_form, result, lognormal_index, centre, width),
+)
 lognormal_failure = paper.derive(
     "L9",
     Eq(Q_ln, Phi(-z_ln)),

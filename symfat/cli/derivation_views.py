@@ -11,6 +11,7 @@ from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.formulas import Formula, formulas_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
+from symfat.symbolic.verifier import provisos_of
 
 
 def _equation(step: Step) -> None:
@@ -18,12 +19,14 @@ def _equation(step: Step) -> None:
     say(textwrap.indent(for_terminal(step, shutil.get_terminal_size().columns - 6, unicode), "    "))
 
 
-def _step(step: Step) -> None:
+def _step(step: Step, provisos: tuple[str, ...]) -> None:
     origin = "" if step.origin == "paper" else f" [{step.origin}]"
     paragraph(f"({step.label}){origin} {step.note}", bold=True)
     _equation(step)
     conditions = ", ".join(map(str, step.given))
     paragraph((how_it_follows(step) or "assumed") + (conditions and f"; given {conditions}"), 4)
+    for proviso in provisos:
+        paragraph(f"Proviso: {proviso}", 4)
     say()
 
 
@@ -51,12 +54,13 @@ def show(paper: Derivation, label: str | None) -> None:
     formulas = formulas_of(paper) if label not in known else {}
     if label is not None and label not in (*known, *formulas):
         raise unknown("step or kernel", label, [*known, *paper._kernels])
+    provisos = provisos_of(paper, [step for step in paper.steps if label in (None, step.label)])
     section = ""
     for step in paper.steps:
         if label is None and step.section != section:
             say(f"== {(section := step.section)} ==\n", bold=True)
         if label in (None, step.label):
-            _step(step)
+            _step(step, provisos[step])
     for erratum in paper._errata.values():
         if label in (None, erratum.label):
             remedy = f"Step ({erratum.corrected.label}) is the right form."

@@ -41,6 +41,12 @@ def summary(verifications: Sequence[Verification], checks: Sequence[Check] | Non
     print_table(["derivation", *STATUSES, "errata", *(["kernels", *targets] if targets else [])], rows)
     if any(result.errata for result in verifications):
         say("errata: how many were refuted, as they should be.")
+    derived = [
+        verdict for result in verifications for verdict in result.steps if verdict.status in ("proved", "checked")
+    ]
+    if derived:
+        witnessed, limited = sum(v.witnessed for v in derived), sum(bool(v.provisos) for v in derived)
+        say(f"Of {len(derived)} derived steps that stand, {witnessed} are witnessed and {limited} have a proviso.")
     if targets:
         say(f"{', '.join(targets)}: worst score (bar {BAR:g}).")
     for verdict in (verdict for result in verifications for verdict in result.failures):
@@ -50,11 +56,16 @@ def summary(verifications: Sequence[Verification], checks: Sequence[Check] | Non
 
 
 def details(verifications: Sequence[Verification]) -> None:
-    """Why each checked step has no proof, and what refutes each erratum."""
+    """Why each checked step has no proof, what is taken for granted, and what refutes each erratum."""
     for result in verifications:
         for verdict in result.steps:
             if verdict.status == "checked":
                 paragraph(f"{result.name} ({verdict.label}) is checked. {verdict.reason}")
+        for proviso in dict.fromkeys(proviso for verdict in result.steps for proviso in verdict.provisos):
+            _, *heirs = (f"({verdict.label})" for verdict in result.steps if proviso in verdict.provisos)
+            paragraph(
+                f"{result.name} has a proviso. {proviso}" + f" It carries over to {', '.join(heirs)}." * bool(heirs)
+            )
         for verdict in result.errata:
             if verdict.status == "refuted":
                 evidence = verdict.cost or verdict.counterexample or verdict.reason

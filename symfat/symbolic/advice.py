@@ -21,7 +21,9 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
         if reading.value is not None and reading.head in heads(gap) and reading.step not in step.premises
         if not reading.renaming
     ]
-    omission = next(iter(unlisted), "")
+    rates = sorted((rate for rate in gap.atoms(sp.Derivative) if rate.expr.is_Symbol), key=sp.default_sort_key)
+    hidden = [f" {tie.advice}" for rate in rates for tie in scope.dependence.ties(rate.expr, rate.variables)]
+    omission = next(iter([*hidden, *unlisted]), "")
     if verdict.counterexample is None:
         return replace(verdict, reason=f"Not settled on {need.role if omission else verdict.reason}.{omission}")
     point = verdict.counterexample.point

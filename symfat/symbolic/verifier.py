@@ -1,6 +1,6 @@
 """Verdicts for the steps and errata of a derivation."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import sympy as sp
@@ -32,6 +32,14 @@ def verify(paper: Derivation, time_limit: float = TIME_LIMIT) -> Verification:
         verdicts[step] = _in_the_light_of_premises(step, verdict, verdicts)
     errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper._errata.values()]
     return Verification(paper.name, tuple(verdicts.values()), tuple(errata))
+
+
+def provisos_of(paper: Derivation, steps: Iterable[Step]) -> dict[Step, tuple[str, ...]]:
+    """Those of the steps and of what they rest on, without the time that the witness takes."""
+    verdicts: dict[Step, Verdict] = {}
+    for step in dict.fromkeys(earlier for last in steps for earlier in (*last.ancestors(), last)):
+        verdicts[step] = _in_the_light_of_premises(step, judge_algebra(paper, step, TIME_LIMIT), verdicts)
+    return {step: verdict.provisos for step, verdict in verdicts.items()}
 
 
 def _fallen(verdicts: dict[Step, Verdict]) -> set[Step]:

@@ -86,6 +86,8 @@ def _integral_of(
     from_zero_up = is_ordered(low, high, conditions) and sign_of(low, conditions) in (0, 1)
     x = _POSITIVE if from_zero_up else _REAL
     integrand = elementary(substitute(integrand, {variable: x}))
+    # A change of variable leaves logarithms of exponentials, which hide a Gaussian.
+    integrand = integrand.replace(lambda n: isinstance(n, sp.log) and n.has(sp.exp) and n.has(x), sp.expand_log)
     region = (*conditions, *inside(x, low, high, conditions), *[Relation(x, ">", sp.S.Zero)] * from_zero_up)
     if not is_continuous(integrand, x, region):
         return None

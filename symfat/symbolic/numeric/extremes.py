@@ -67,12 +67,22 @@ def largest(
             continue
         for half in halves:
             keep(half, depth + 1)
+    # The boxes may have run out before they closed in on the largest value.
+    for stride in (2.0 ** (-power / 3) for power in range(9, 60) if best[0] >= 0):
+        start = best[1]
+        for moves in itertools.product((-1, 0, 1), repeat=len(whole)) if len(whole) < 4 else ():
+            moved = (start[x] + move * stride * (b - a) for move, (x, (a, b)) in zip(moves, whole.items(), strict=True))
+            look_at({x: _clipped(x, v, *whole[x]) for x, v in zip(whole, moved, strict=True)})
     return Extreme(*best, max([set_aside, *(entry[2] for entry in queue)])) if best[0] >= 0 else None
 
 
 def _middle(x: sp.Symbol, low: float, high: float) -> float:
     middle = math.copysign(math.sqrt(abs(low)) * math.sqrt(abs(high)), low) if low * high > 0 else (low + high) / 2
-    return min(max(middle // 1 if x.is_integer else middle, low), high)
+    return _clipped(x, middle, low, high)
+
+
+def _clipped(x: sp.Symbol, value: float, low: float, high: float) -> float:
+    return min(max(value // 1 if x.is_integer else value, low), high)
 
 
 def _halves(box: Box, depth: int) -> Iterator[Box]:

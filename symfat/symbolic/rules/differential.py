@@ -112,8 +112,8 @@ def satisfying(
 ) -> Rule:
     """The claim solves an ordinary or partial differential `equation` and meets all its `conditions`.
 
-    For a recursion in a whole-number argument, `induction_from` is the first case. If the solution is a
-    finite sum, `antidifference` makes the equation's terms telescope.
+    For a recursion in a whole-number argument, with derivatives or without, `induction_from` is the first case.
+    If the solution is a finite sum, `antidifference` makes the equation's terms telescope.
     """
     certificate = None if antidifference is None else as_exact(antidifference, "antidifference")
 
@@ -134,7 +134,7 @@ def satisfying(
             return relation.map(lambda side: by.put(side, case, _SOLUTION))
 
         gap = posed(equation.claim, rewrite.on_trial()).gap
-        orders = _orders(unknown, gap, equation, rewrite)
+        orders = _orders(unknown, gap, equation, rewrite, induction_from is not None)
         for x in orders:
             rewrite = connected(rewrite, x)
         _require_only_earlier_cases(unknown, gap, orders, rewrite, induction_from)
@@ -159,7 +159,10 @@ def satisfying(
             for count in range(order):
                 require_continuous(_up_to_the_ends(rewrite, x, solution), solution.diff(x, count), x, _SOLUTION)
         posed_conditions = [c.claim.map(lambda side: substitute(side, case)).gap for c in binding]
-        if len(orders) > 1 or not _is_the_only_solution(unknown, solution, gap, orders, posed_conditions, rewrite):
+        is_ordinary = len(orders) == 1
+        if orders and not (
+            is_ordinary and _is_the_only_solution(unknown, solution, gap, orders, posed_conditions, rewrite)
+        ):
             rewrite.take_for_granted(_not_unique(equation))
 
     first = () if induction_from is None else (induction_from,)
@@ -167,11 +170,17 @@ def satisfying(
     return Rule("solve the boundary-value problem", premises, oblige)
 
 
-def _orders(unknown: Expr, gap: Expr, equation: Step, rewrite: Rewriter) -> dict[sp.Symbol, int]:
+def _orders(unknown: Expr, gap: Expr, equation: Step, rewrite: Rewriter, is_recursion: bool) -> dict[sp.Symbol, int]:
     orders: dict[sp.Symbol, int] = {}
     for derivative in sorted(gap.atoms(sp.Derivative), key=sp.default_sort_key):
         for variable, count in derivative.variable_count if derivative.expr == unknown else ():
             orders[variable] = max(orders.get(variable, 0), int(count))
+    if is_recursion and not orders:
+        weight = gap.xreplace({unknown: (value := sp.Dummy(real=True))}).diff(value)
+        if weight.has(value, *RANGED):
+            raise DoesNotApply(f"Write ({equation.label}) with {unknown} alone on the left side.")
+        rewrite.require(Relation(weight, "!=", _ZERO), f"the factor of {unknown}, which must not be 0")
+        return orders
     if not orders or not set(orders) <= own_slots(unknown, rewrite.scope.quantities):
         raise DoesNotApply(
             f"({equation.label}) holds no derivative of {unknown}. Write both at the function's declared variables."

@@ -109,7 +109,7 @@ class _Inquiry:
             return admitted and stands_up(model, claim, given, trial, _THOROUGH.evaluations)
 
         found, doubts = Testimony(against=tested.label * (tested is not step)), 0
-        for trial in trials(model, claim, given, draws, allowance):
+        for trial in trials(model, claim, given, draws, allowance, sharp=effort is _THOROUGH):
             if trial.outcome is Outcome.AGREES and self._meets_its_conditions(model, trial):
                 found = replace(found, agreements=found.agreements + 1)
                 if effort is _PATIENT:

@@ -11,13 +11,14 @@ from symfat.symbolic.numeric.arithmetic import NotReal
 from symfat.symbolic.numeric.evaluation import compare
 from symfat.symbolic.numeric.search import Counterexample, decimal
 from symfat.symbolic.relations import Conditions, Relation, by_name
-from symfat.symbolic.witness.methods import GREAT, is_infinite, size
+from symfat.symbolic.witness.methods import GREAT, USUAL, is_infinite, size
 from symfat.symbolic.witness.model import Model, Outside, Spent, State, World
 from symfat.symbolic.witness.samples import Draw, Mood
 
 _ATTEMPTS = 60
 # The methods' errors are estimates, so a difference has to be this many times as large.
 _MARGIN = 16
+_SHARP = replace(USUAL, precision=4096)
 
 
 class Outcome(Enum):
@@ -92,7 +93,8 @@ def _outcome(left: arb | None, op: str, right: arb | None, bits: int) -> Outcome
 
 def stands_up(model: Model, claim: Relation, conditions: Conditions, trial: Trial, allowance: int) -> bool:
     """Whether a disagreement comes out the same with more care."""
-    again = tried(model, claim, conditions, World(trial.world.draw, allowance, GREAT))
+    care = replace(GREAT, precision=max(GREAT.precision, trial.world.care.precision))
+    again = tried(model, claim, conditions, World(trial.world.draw, allowance, care))
     pairs = ((trial.left, again.left), (trial.right, again.right))
     return again.outcome is Outcome.DISAGREES and all(map(_is_the_same, *zip(*pairs, strict=True)))
 
@@ -104,9 +106,18 @@ def _is_the_same(this: arb | None, that: arb | None) -> bool:
 
 
 def trials(
-    model: Model, claim: Relation, conditions: Conditions, draws: Sequence[Draw], allowance: int, bits: int = 14
+    model: Model,
+    claim: Relation,
+    conditions: Conditions,
+    draws: Sequence[Draw],
+    allowance: int,
+    bits: int = 14,
+    sharp: bool = False,
 ) -> Iterator[Trial]:
-    """One for each draw that can be brought inside the conditions, while the `allowance` of evaluations lasts."""
+    """One for each draw that can be brought inside the conditions, while the `allowance` of evaluations lasts.
+
+    If `sharp`, closed forms are compared to a thousand digits.
+    """
     for draw in draws:
         for attempt in range(_ATTEMPTS):
             if allowance <= 0:
@@ -117,6 +128,8 @@ def trials(
             world = World(moved, share)
             _bring_inside(model, conditions, world)
             trial = tried(model, claim, conditions, world := World(moved, world.allowance), bits)
+            if sharp and trial.outcome is Outcome.AGREES and world.allowance == share:
+                trial = tried(model, claim, conditions, World(moved, share, _SHARP), bits)
             allowance -= share - world.allowance + 1
             if trial.outcome is not Outcome.OUTSIDE:
                 yield trial

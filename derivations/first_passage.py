@@ -123,7 +123,8 @@ paper.derive(
 kolmogorov = paper.assume(
     "1.4",
     Eq(Derivative(f(t, d), t), backward(f(t, d))),
-    "Kolmogorov's theorem, with the operator (1.3a). The scan may have the other sign on I, which would drift away from the level",
+    "Kolmogorov's theorem, with the operator (1.3a). The scan may have the other sign on I, which would "
+    "drift away from the level",
 )
 not_at_once = paper.assume(
     "1.5",

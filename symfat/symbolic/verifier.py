@@ -132,7 +132,8 @@ def _with_testimony(step: Step, verdict: Verdict, testimony: Testimony) -> Verdi
         elif verdict.status == "refuted":
             reason = verdict.reason
         else:
-            reason = f"It fails in a numeric model of its premises. {verdict.reason * (verdict.status not in STANDING)}"
+            is_telling = verdict.status not in STANDING and "no proof" not in verdict.reason
+            reason = f"It fails in a numeric model of its premises. {verdict.reason * is_telling}"
         return Verdict("", "refuted", reason.strip(), verdict.residual, testimony.counterexample)
     if verdict.status == "refuted":
         holds = " Numeric models do not contradict the claim itself." * bool(testimony.agreements)

@@ -43,6 +43,17 @@ def test_imports_flow_one_way(root):
     assert {path.stem for path in (root / "symfat").glob("[a-z]*") if path.name != "py.typed"} <= {*MAY_IMPORT, *COMMON}
 
 
+def test_the_witness_uses_nothing_of_the_prover(root):
+    for path in (root / "symfat/symbolic/witness").glob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        used = {
+            node.module.split(".")[2]
+            for node in nodes
+            if isinstance(node, ast.ImportFrom) and "symbolic" in node.module
+        }
+        assert not used & {"algebra", "calculus", "dependence", "prover", "rules", "scope", "substitution"}, path
+
+
 def test_numeric_use_does_not_import_sympy(python):
     code = """
 import sys, symfat, symfat.analysis.distributions, symfat.cli

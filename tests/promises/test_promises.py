@@ -1,4 +1,4 @@
-"""What a release may not take away. interface.txt only grows: a line may gain an optional argument, and never goes."""
+"""What a release may not take away. interface.txt only grows: what gains an argument or a key gets a new line."""
 
 import importlib
 import inspect
@@ -75,7 +75,33 @@ def test_the_interface_is_the_one_promised(cli, root):
     for command in JSON_COMMANDS:
         words = [word.format(examples=root / "examples") for word in command.split()]
         found += keys(json.loads(cli(*words, "--json").stdout), f"json {words[0]}")
-    assert list(dict.fromkeys(found)) == (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
+    promised = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
+    assert [line for line in dict.fromkeys(found) if line not in promised] == []
+    assert [line for line in promised if not any(keeps(now, line) for now in found)] == []
+
+
+def keeps(now, promised):
+    if promised.endswith(")"):
+        return now == promised or now.startswith(promised[:-1] + ", ")
+    return now.split()[:2] == promised.split()[:2] and set(promised.split()) <= set(now.split())
+
+
+def test_a_lost_argument_or_key_breaks_a_promise():
+    assert keeps("f(a, b=1)", "f(a)") and keeps("json fit: a b c", "json fit: a c")
+    assert not keeps("f(b, a)", "f(a)") and not keeps("json fit: a b", "json fit: a c")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("path", sorted((HERE / "released").glob("*.py")), ids=lambda path: path.stem)
+def test_a_released_derivation_stands_and_gives_its_kernels(path, tmp_path):
+    symfat.generate(path, out=tmp_path, target="numpy")
+    assert symfat.load(tmp_path / path.name, "numpy")._KERNELS
+
+
+@pytest.mark.parametrize("target", ["numpy", "c"])
+def test_a_released_module_loads(target):
+    kernels = symfat.load(HERE / "released/generated/damage_summation.py", target)
+    assert kernels.durability(100, 200, 3, 4) == pytest.approx(48)
 
 
 def test_a_derivation_in_format_1_opens_whole(built):

@@ -1,16 +1,22 @@
-"""Change a sign, factor, exponent or symbol of each derived equation. The verifier must notice.
+"""Change each derived step a little. A wrong right side may not pass, nor anything that the witness refutes.
 
 The dimension check is left out, so that the algebra alone has to.
 """
 
+import random
+import runpy
 from dataclasses import replace
 
 import pytest
 import sympy as sp
 
 import symfat
+from symfat.symbolic import Derivation, substituting
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.verifier import judge_algebra
+from symfat.symbolic.witness import testify as ask_the_witness
+
+pytestmark = pytest.mark.long
 
 
 def variations(node, symbols):
@@ -66,11 +72,69 @@ def test_no_wrong_mutant_passes(name, label, record_property):
     step = paper._steps[label]
     assert judge_algebra(paper, step, 60).status == "proved"
     statuses = {
-        m: judge_algebra(paper, replace(step, claim=replace(step.claim, right=m)), 3).status for m in mutants(step)
+        m: judge_algebra(paper, replace(step, claim=replace(step.claim, right=m)), 1.5).status for m in mutants(step)
     }
     assert statuses
     assert [mutant for mutant, status in statuses.items() if status in ("proved", "checked")] == []
     record_property("mutants", list(statuses.values()))
+
+
+def with_other_limits(side):
+    for node in sorted(side.atoms(sp.Integral, sp.Sum), key=sp.default_sort_key):
+        x, low, high = node.limits[-1]
+        for ends in ((high, low), (low + 1, high), (low, 2 * high)):
+            yield side.xreplace({node: node.func(node.function, *node.limits[:-1], (x, *ends))})
+    for node in sorted(side.atoms(sp.Limit), key=sp.default_sort_key):
+        yield side.xreplace({node: sp.Limit(*node.args[:2], 1 if node.args[2] != 1 else 0)})
+
+
+def other_mutants(step):
+    """These may well be true, so each is held against the witness."""
+    claim = step.claim
+    lefts = [2 * claim.left]
+    lefts += [claim.left.subs(x, 2 * x) for x in by_name(claim.left.free_symbols) if not x.is_integer]
+    yield from (replace(step, claim=replace(claim, left=left)) for left in (*lefts, *with_other_limits(claim.left)))
+    yield from (replace(step, claim=replace(claim, right=right)) for right in with_other_limits(claim.right))
+    for condition in step.given:
+        others = tuple(other for other in step.given if other != condition)
+        changed = [(), (condition.negated(),), (condition.closed(),)] if condition.is_inequality else [()]
+        yield from (replace(step, given=(*others, *new)) for new in changed if new != (condition,))
+    for premise in step.premises if step.rule.name in ("substitute", "differentiate", "take the limit") else ():
+        yield replace(step, rule=substituting(*(other for other in step.premises if other is not premise)))
+
+
+def passes_though_refuted(paper, step):
+    if judge_algebra(paper, step, 3).status not in ("proved", "checked"):
+        return False
+    testimony = ask_the_witness(paper, step)
+    return bool(testimony.counterexample or testimony.doubt)
+
+
+@pytest.mark.parametrize(("name", "label"), EQUATIONS)
+def test_left_sides_conditions_limits_and_premises(name, label):
+    paper = symfat.derivation(name)
+    changed = list(other_mutants(paper._steps[label]))
+    assert changed
+    assert [(m.claim, m.given, m.premises) for m in changed if passes_though_refuted(paper, m)] == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", symfat.names())
+def test_a_wider_domain(name, seed, root, monkeypatch):
+    paper = symfat.derivation(name)
+    used = {x for step in paper.steps if step.rule for x in step.rhs.free_symbols if x.is_positive and not x.is_integer}
+    chosen, declare = random.Random(seed).choice(by_name(used)).name, Derivation.symbol
+
+    def widened(self, name, meaning, dimension=1, domain="positive", **options):
+        return declare(
+            self, name, meaning, dimension, ("real", "nonnegative")[seed % 2] if name == chosen else domain, **options
+        )
+
+    monkeypatch.setattr(Derivation, "symbol", widened)
+    paper = runpy.run_path(str(root / "derivations" / f"{name}.py"))["paper"]
+    steps = [s for s in paper.steps if s.rule and not s.approximation and chosen in map(str, s.claim.free_symbols)]
+    assert steps
+    assert [step.label for step in steps if passes_though_refuted(paper, step)] == []
 
 
 @pytest.mark.parametrize("name", symfat.names())

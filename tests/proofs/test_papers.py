@@ -6,6 +6,9 @@ import symfat
 from symfat.generated import first_passage
 from symfat.report.exhibits.first_passage import table_one
 
+# One worker verifies each paper once for all of these.
+pytestmark = pytest.mark.xdist_group("papers")
+
 # From the papers themselves.
 NUMBERED = {
     "rice_crossing": range(1, 14),
@@ -89,6 +92,15 @@ def test_dimensions_alone_catch_the_spectrum():
 )
 def test_measured_errors(name, label, error):
     assert verdict(name, label).measured_error == pytest.approx(error, rel=0.02)
+
+
+def test_four_derived_steps_in_five_are_witnessed():
+    derived = [v for name in symfat.names() for v in verified(name).steps if v.status != "assumed"]
+    assert sum(v.witnessed for v in derived) >= 0.8 * len(derived)
+
+
+def test_a_counterexample_comes_from_the_papers_own_functions():
+    assert not any(f.startswith("T(") for f in verdict("two_stage_fracture", "3.5", "errata").counterexample.functions)
 
 
 def test_a_result_lists_its_premises():

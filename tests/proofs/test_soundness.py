@@ -1,7 +1,9 @@
 """Claims that a careless verifier would get wrong."""
 
+import math
 import threading
 import time
+from dataclasses import replace
 
 import pytest
 import sympy as sp
@@ -225,7 +227,8 @@ def test_an_exponent_must_be_dimensionless(paper):
 
 def test_a_step_times_out_and_the_rest_go_on(paper):
     x, a = paper.symbol("x", ""), paper.symbol("a", "")
-    paper.derive("1", Eq(Integral(exp(sp.sin(a * x)) / sqrt(x**5 + a * x + 1), (x, 1, 2)), a), by=integrating())
+    slow = exp(sp.sin(a * x)) / sqrt(x**5 + a * x + 1)
+    paper.derive("1", Eq(Integral(slow, (x, 1, 2)), Integral(slow.subs(x, 3 - x), (x, 1, 2))), by=integrating())
     paper.derive("2", Eq(Phi(x), 1 - Phi(-x)), by=substituting())
     slow, quick = symfat.verify(paper, time_limit=0.5)[0].steps
     assert (slow.status, quick.status) == ("undecided", "proved")
@@ -287,3 +290,23 @@ def test_an_approximation_may_not_leave_the_range_of_its_premise(paper):
     small = paper.assume("1", Eq(f(x), x), given=x < 1)
     paper.approximate("2", f(y), y * Rational("1.01"), over={y: (0.5, 5)}, within=0.1, using=[small])
     assert "(1) needs x < 1" in last(paper).reason
+
+
+def test_an_exception_inside_a_rule_is_a_verdict(paper):
+    x = paper.symbol("x", "")
+    paper.derive("1", Eq(Phi(x), 1 - Phi(-x)), by=replace(substituting(), oblige=lambda step, rewrite: {}["key"]))
+    verdict = last(paper)
+    assert (verdict.status, "KeyError" in verdict.reason, "test_soundness.py:" in verdict.location) == (
+        "undecided",
+        True,
+        True,
+    )
+
+
+@pytest.mark.parametrize(("end", "within", "is_bounded"), [(1e-3, 0.002, True), (0, 0.002, False)])
+def test_an_approximation_says_whether_its_error_is_bounded(paper, end, within, is_bounded):
+    x = paper.symbol("x", "", domain="real")
+    paper.approximate("1", sp.sin(x), x, over={x: (end, 0.1)}, within=within)
+    verdict = last(paper)
+    assert verdict.measured_error == pytest.approx(0.1 / math.sin(0.1) - 1)
+    assert ("bounds it" in verdict.reason, not verdict.provisos) == (is_bounded, is_bounded)

@@ -30,9 +30,9 @@ def _weighted(gap: Expr, kind: type) -> tuple[list[tuple[Expr, Expr]], Expr]:
     return pairs, plain.xreplace(dict.fromkeys(stand_ins.values(), _ZERO))
 
 
-def inward_sides(rewrite: Rewriter, low: Expr, high: Expr) -> str:
+def inward_sides(rewrite: Rewriter, low: Expr, high: Expr) -> tuple[str, str]:
     """The sides from which the two limits of a range are approached from inside it."""
-    return "-+" if is_ordered(high, low, rewrite.region(low, high)) else "+-"
+    return ("-", "+") if is_ordered(high, low, rewrite.region(low, high)) else ("+", "-")
 
 
 def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) -> None:

@@ -57,7 +57,7 @@ def requirements(node: Expr, x: sp.Symbol, region: Conditions, smooth: bool = Fa
         return
     if isinstance(node, sp.Piecewise):
         yield from _of_cases(node, x, region, smooth)
-    elif isinstance(node, (sp.sign, sp.Heaviside, *(_BENT if smooth else ()))):
+    elif node.func in (sp.sign, sp.Heaviside, *(_BENT if smooth else ())):
         yield from requirements(node.rewrite(sp.Piecewise, deep=False), x, region, smooth)
     elif isinstance(node, RANGED):
         yield from _of_range(node, x, region, smooth)

@@ -57,7 +57,8 @@ def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: 
     rewrite.ledger.provisos.extend(anywhere.ledger.provisos)
     if not unknown.is_Symbol:
         branch += rewrite.scope.quantities[unknown.func].domain.bounds(unknown)
-    branch, valid = ([c.map(lambda e: e.xreplace({unknown: x})) for c in some] for some in (branch, valid))
+    branch = tuple(condition.map(lambda e: e.xreplace({unknown: x})) for condition in branch)
+    valid = [condition.map(lambda e: e.xreplace({unknown: x})) for condition in valid]
     plain = gap.xreplace({unknown: x})
     is_elsewhere = not unknown.is_Symbol and any(call.func == unknown.func for call in plain.atoms(AppliedUndef))
     if is_elsewhere or any(rate.has(unknown) for rate in gap.atoms(sp.Derivative)):

@@ -36,7 +36,7 @@ USUAL = Care(256, 56, 1)
 GREAT = Care(512, 72, 8)
 
 _MOST_TERMS = 600
-_MOST_STEPS = 400
+_MOST_STEPS = 1500
 
 
 def is_infinite(value: arb) -> bool:

@@ -36,15 +36,12 @@ class Source:
     slots: frozenset[sp.Symbol] = frozenset()
     along: sp.Symbol | None = None
     start: tuple[Expr, Expr] | None = None
+    # It leaves the function free at other values of a real argument.
+    is_at_a_point: bool = False
 
     @property
     def head(self) -> Any:
         return head_of(self.target)
-
-    @cached_property
-    def is_at_a_point(self) -> bool:
-        """Whether it leaves the function free at other values of a real argument."""
-        return any(slot not in self.slots and not slot.is_integer for slot in self.target.args)
 
     @cached_property
     def parts(self) -> sp.Tuple:
@@ -129,7 +126,9 @@ def plan_for(
     plan = Plan(quantities)
 
     def source(origin: Step, how: How, target: Expr, value: Expr, extra: Conditions = ()) -> Source:
-        return Source(origin, how, target, value, (*origin.given, *extra), frozenset(own_slots(target, quantities)))
+        slots, variables = frozenset(own_slots(target, quantities)), quantities[head_of(target)].variables
+        at_a_point = any(x not in slots and not x.is_integer for x in variables)
+        return Source(origin, how, target, value, (*origin.given, *extra), slots, is_at_a_point=at_a_point)
 
     fixed = {condition.left: condition.right for condition in step.given if condition.op == "=="}
     if as_candidate:

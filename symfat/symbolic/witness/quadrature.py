@@ -93,7 +93,7 @@ def _divergence(terms: list[arb]) -> int:
 
 
 def _trapezoidal(term: Function, first: float, terms: list[arb], cuts: list[arb], care: Care) -> arb | None:
-    step, count, total = _FIRST_STEP, len(terms) - 1, sum(terms) * _FIRST_STEP
+    step, count, total = _FIRST_STEP, len(terms) - 1, sum(terms, arb(0)) * _FIRST_STEP
     scale = sum(map(size, terms)) * step
     if any(abs(term(cut)) > scale * 64 for cut in cuts):
         return None
@@ -137,7 +137,7 @@ def _panel(term: Function, low: arb, high: arb) -> _Panel:
 def _adaptive(term: Function, cuts: list[arb], care: Care) -> arb:
     panels = [_panel(term, low, high) for low, high in itertools.pairwise(cuts) if low < high]
     while True:
-        total, error = sum(panel.value for panel in panels), sum(panel.error for panel in panels)
+        total, error = sum((panel.value for panel in panels), arb(0)), sum(panel.error for panel in panels)
         scale = sum(size(panel.value) for panel in panels)
         if error <= scale * care.tolerance + 4 * total.rad():
             return widened(total, 4 * error + scale * care.tolerance)

@@ -40,8 +40,8 @@ class Trial:
     def counterexample(self) -> Counterexample:
         point = {symbol.name: self.world.drawn[symbol] for symbol in by_name(self.world.drawn)}
         residual = None if self.left is None or self.right is None else self.left - self.right
-        texts = map(decimal, (self.left, self.right, residual))
-        return Counterexample(point, *texts, functions=tuple(sorted(map(str, self.world.sampled.values()))))  # type: ignore[misc,call-arg]
+        functions = tuple(sorted(map(str, self.world.sampled.values())))
+        return Counterexample(point, decimal(self.left), decimal(self.right), decimal(residual), functions)
 
 
 def tried(model: Model, claim: Relation, conditions: Conditions, world: World, bits: int = 14) -> Trial:

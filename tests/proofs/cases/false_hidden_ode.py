@@ -1,0 +1,11 @@
+"""FALSE: y grows with t by (1), so d(y^2)/dt is 2 y^2, not 0."""
+
+from sympy import Derivative
+
+from symfat.symbolic import Derivation, Eq, differentiating
+
+paper = Derivation("case", "A test case")
+t = paper.symbol("t", "t", domain="positive")
+y = paper.symbol("y", "y", domain="positive")
+ode = paper.assume("1", Eq(Derivative(y, t), y))
+paper.derive("X", Eq(Derivative(y**2, t), 0), by=differentiating(ode))

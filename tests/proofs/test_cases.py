@@ -1,0 +1,140 @@
+"""Small derivations with honest mistakes. Each file's docstring says what is true of its step X."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+import symfat
+from symfat.reference.checking import check_kernel
+from symfat.symbolic import prover
+from symfat.symbolic.approximations import as_an_inequality
+from symfat.symbolic.formulas import formulas_of
+from symfat.symbolic.verdicts import STANDING
+from symfat.symbolic.witness import testify as ask_the_witness
+
+CASES = Path(__file__).parent / "cases"
+# No rule solves a system yet, and a side is one number.
+BEYOND_THE_RULES = ("true_coupled_system", "true_matrix")
+
+
+def cases(prefix):
+    return [path.stem for path in sorted(CASES.glob(f"{prefix}_*.py")) if path.stem not in BEYOND_THE_RULES]
+
+
+def verdict(name):
+    return next(step for step in symfat.verify(CASES / f"{name}.py")[0].steps if step.label == "X")
+
+
+@pytest.mark.parametrize("name", cases("false"))
+def test_a_false_step_does_not_stand(name):
+    found = verdict(name)
+    assert found.status in ("refuted", "undecided")
+    assert "could not be carried out" not in found.reason
+    assert f"{name}.py:" in found.location
+
+
+@pytest.mark.parametrize("name", cases("true"))
+def test_a_true_step_stands(name):
+    assert verdict(name).status in ("proved", "checked")
+
+
+@pytest.mark.parametrize("name", [*cases("unjustified"), "true_coupled_system"])
+def test_a_true_step_is_never_refuted(name):
+    assert verdict(name).status != "refuted"
+
+
+def test_a_matrix_is_refused_with_a_remedy():
+    with pytest.raises(symfat.InputError, match="step for each entry"):
+        verdict("true_matrix")
+
+
+@pytest.mark.parametrize("name", cases("proviso"))
+def test_nothing_is_taken_for_granted_in_silence(name):
+    found = verdict(name)
+    assert found.status not in STANDING or found.provisos
+
+
+def test_a_proviso_is_inherited_and_shown_everywhere(cli, tmp_path):
+    source = (CASES / "proviso_under_the_integral.py").read_text().replace("paper.derive(", "first = paper.derive(")
+    later = 'paper.derive("Y", Eq(2 * first.lhs, 2 * first.rhs), by=differentiating(first))\n'
+    (tmp_path / "heir.py").write_text(source + later)
+    first, heir = symfat.verify(tmp_path / "heir.py")[0].steps
+    assert (
+        heir.provisos == first.provisos == ("In (X), differentiation in a under the integral over x is not justified.",)
+    )
+    cli("report", "heir.py", "--out", "html")
+    cli("report", "heir.py", "--out", "tex", "--format", "latex")
+    shown = [cli("verify", "heir.py").stdout, cli("show", "heir.py", "Y").stdout]
+    shown += [(tmp_path / name).read_text(encoding="utf-8") for name in ("html/case.html", "tex/case.tex")]
+    assert all("under the integral over x" in " ".join(text.split()) for text in shown)
+
+
+@pytest.mark.long
+def test_the_witness_alone_refutes_most_false_steps(record_property):
+    papers = [symfat.derivation(CASES / f"{name}.py") for name in cases("false")]
+    found = [ask_the_witness(paper, as_an_inequality(paper._steps["X"]), thorough=True) for paper in papers]
+    refuted = sum(testimony.counterexample is not None for testimony in found)
+    record_property("refuted", f"{refuted} of {len(found)}")
+    assert refuted > 0.6 * len(found)
+
+
+@pytest.mark.parametrize("name", ["false_hidden_ode", "false_orthogonal", "false_solve_tan", "false_partial_total"])
+def test_the_witness_overrules_a_broken_prover(name, monkeypatch):
+    monkeypatch.setattr("symfat.symbolic.verifier.meet", lambda need: prover.Verdict("", "proved"))
+    assert verdict(name).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("name", "error", "message"),
+    [
+        ("kernel_blowup", symfat.VerificationError, "continuous in t"),
+        ("kernel_closed_end", symfat.VerificationError, "r = 0.0"),
+        ("kernel_edge_domain", symfat.InputError, "Put the edge at 1"),
+        ("kernel_stable_integer", symfat.VerificationError, "could not be proved equal"),
+    ],
+)
+def test_no_code_is_made_of_what_was_not_proved(name, error, message, tmp_path):
+    with pytest.raises(error, match=message):
+        symfat.generate(CASES / f"{name}.py", out=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "kernel", "inside", "value", "outside"),
+    [
+        ("kernel_defined_domain", "mean", (3, 1), 0.5, (1, 3)),
+        ("kernel_given_defined", "friction", (4, 2, 1), 8, (3000, 1, 1)),
+        ("kernel_count", "any", (0.5, 3), 0.875, (0.5, 2.5)),
+    ],
+)
+def test_every_condition_becomes_a_rule(built, name, kernel, inside, value, outside):
+    assert symfat.check(CASES / f"{name}.py", points=20, target="numpy")[0].ok
+    for kernels in built(CASES / f"{name}.py"):
+        assert getattr(kernels, kernel)(*inside) == pytest.approx(value)
+        with pytest.raises(ValueError, match="outside the domain"):
+            getattr(kernels, kernel)(*outside)
+
+
+def test_an_unsolved_equation_is_warned_of(tmp_path):
+    with pytest.warns(UserWarning, match="does not use a or b.*solve_for="):
+        symfat.generate(CASES / "kernel_not_solved.py", out=tmp_path)
+
+
+def test_the_check_reaches_tiny_arguments_and_names_the_overflow():
+    def plain(x):
+        return 2 * math.sin(x / 2) ** 2 * (math.inf if x * x == 0 else 1 / (x * x)) if x else 0.5
+
+    formula = formulas_of(symfat.derivation(CASES / "kernel_tiny_argument.py"))["f"]
+    (score,) = check_kernel(formula, "", {"numpy": lambda xs: [plain(float(x)) for x in xs]}, 8, 0, False)
+    assert not score.ok
+    assert 0 < abs(score.inputs["x"]) < 1e-150
+    assert "flow" in score.problem
+
+
+def test_code_that_fails_its_check_does_not_replace_earlier_output(tmp_path, monkeypatch):
+    symfat.generate(CASES / "kernel_count.py", out=tmp_path)
+    before = (tmp_path / "case.py").read_bytes()
+    monkeypatch.setattr("symfat.reference.checking.BAR", -1.0)
+    with pytest.warns(UserWarning, match="was not written"):
+        assert not symfat.run(CASES / "kernel_defined_domain.py", out=tmp_path).ok
+    assert (tmp_path / "case.py").read_bytes() == before

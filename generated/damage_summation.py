@@ -5,7 +5,7 @@ Source: The last page of an article whose title and authors are not in the scan 
 (6) to Goldenblat, Bazhanov and Kopnov (1977) and (7) to Moskvitin (1972).
 
 This module needs NumPy and SciPy only. Arguments broadcast and are taken as float64, in any
-consistent units. NaN in gives NaN out. An argument outside its domain raises ValueError.
+consistent units. NaN in gives NaN out, and a mask is kept. An argument outside its domain raises ValueError.
 """
 
 from collections.abc import Callable
@@ -42,12 +42,36 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def _mask_of(arguments: tuple[Any, ...]) -> tuple[list[Any], Any]:
+    """The arguments with NaN for what is masked, and their joint mask, which is None if none is a masked array."""
+    indexes = [argument.index for argument in arguments if hasattr(argument, "iloc")]
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+        import warnings
+
+        warnings.warn("These Series have different indexes, and are paired by position.", stacklevel=5)
+    plain, mask = list(arguments), None
+    for place, argument in enumerate(arguments):
+        if hasattr(argument, "mask") and np.ma.isMaskedArray(argument):
+            own = np.ma.getmaskarray(argument)
+            plain[place], mask = np.where(own, np.nan, _as_real(argument)), own if mask is None else mask | own
+    return plain, mask
+
+
+def _with_mask(result: Any, mask: Any) -> Any:
+    return result if mask is None else np.ma.masked_array(result, np.broadcast_to(mask, np.shape(result)).copy())[()]
+
+
 # An unused branch may overflow or leave its domain, and its values are then discarded.
 @np.errstate(all="ignore")
 def _evaluate(formula: Callable[..., Values], *arguments: Any) -> Result:
     if all(type(argument) in _PLAIN_NUMBERS and argument == argument for argument in arguments):
         return np.float64(formula(*map(np.float64, arguments)))
-    arrays = [_as_real(argument) for argument in arguments]
+    plain, mask = _mask_of(arguments)
+    result: Result = _with_mask(_in_blocks(formula, [_as_real(argument) for argument in plain]), mask)
+    return result
+
+
+def _in_blocks(formula: Callable[..., Values], arrays: list[NDArray[Any]]) -> Result:
     result = np.empty(np.broadcast(*arrays).shape)
     values: list[Values] = [np.float64(array.flat[0]) if array.size == 1 else array for array in arrays]
     varying = [place for place, array in enumerate(arrays) if array.size != 1]

@@ -4,6 +4,7 @@ Names are imported on first use, so that ``import symfat`` costs little and does
 """
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from symfat.errors import CompilerError, InputError, VerificationError
@@ -28,6 +29,11 @@ __all__ = [
     "verify",
     "write_report",
 ]
+
+# In a clone, two of the packages lie beside this one, and Python finds this one before an installed copy.
+_CLONE = Path(__file__).parent.parent
+if (_CLONE / "pyproject.toml").is_file() and (_CLONE / "generated").is_dir():
+    __path__.append(str(_CLONE))
 
 _HOMES = {"derivation": "catalogue", "names": "catalogue", "load": "runtime", "set_threads": "runtime"}
 

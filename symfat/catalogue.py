@@ -15,6 +15,7 @@ from symfat.builtin import NAMES
 from symfat.errors import InputError, unknown
 from symfat.files import is_generated
 from symfat.symbolic import Derivation
+from symfat.symbolic.precision import in_turn
 
 Source: TypeAlias = str | os.PathLike[str] | Derivation
 
@@ -34,6 +35,7 @@ def names() -> list[str]:
     return list(NAMES)
 
 
+@in_turn
 def derivation(source: Source) -> Derivation:
     """A built-in derivation by name, or the one in a file. The file is Python, and it is run."""
     if isinstance(source, Derivation):

@@ -55,8 +55,8 @@ def write_new(path: Path, text: str) -> None:
         temporary.write_text(text, encoding="utf-8")
         try:
             os.link(temporary, path)
-        except PermissionError:
-            # Some file systems have no links. Claim the name, then fill it.
+        except (AttributeError, NotImplementedError, OSError):
+            # Some file systems have no links, and each refuses in its own way. Claim the name, then fill it.
             path.touch(exist_ok=False)
             os.replace(temporary, path)
     except FileExistsError:

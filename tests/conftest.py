@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import symfat
 from symfat.cli import main
+from symfat.runtime.compiler import NoCompiler, find_compiler
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
@@ -17,6 +18,26 @@ settings.register_profile(
 settings.load_profile("quick")
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def has_compiler():
+    try:
+        return bool(find_compiler())
+    except NoCompiler:
+        return False
+
+
+HAS_COMPILER = has_compiler()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """Without a compiler, a test that needs one is skipped. In CI there must be one."""
+    report = yield
+    needs_one = item.get_closest_marker("compiler") or (call.excinfo and call.excinfo.errisinstance(NoCompiler))
+    if report.failed and needs_one and not HAS_COMPILER and not os.environ.get("CI"):
+        report.outcome, report.longrepr = "skipped", (str(item.path), 0, "no C compiler works here")
+    return report
 
 
 @pytest.fixture

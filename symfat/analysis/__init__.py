@@ -6,8 +6,9 @@ from symfat.analysis.fitting.first_passage import fit_first_passage
 from symfat.analysis.fitting.sn import fit
 from symfat.analysis.fracture import nucleation_probability, threshold_growth_time
 from symfat.analysis.loads import Record, Spectrum
-from symfat.analysis.tables.loads import read_record, read_spectrum
+from symfat.analysis.tables.records import read_record
 from symfat.analysis.tables.specimens import read_specimens
+from symfat.analysis.tables.spectra import read_spectrum
 
 __all__ = [
     "Record",

@@ -1,6 +1,7 @@
 """Checks on what a caller passes in."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,29 @@ def require_between(name: str, value: float, low: float = 0.0, high: float = mat
     return float(value)
 
 
+def warn_of_other_indexes(*arguments: Any) -> None:
+    indexes = [argument.index for argument in arguments if hasattr(argument, "iloc")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        warnings.warn("These Series have different indexes, and are paired by position.", stacklevel=4)
+
+
+def paired(*arguments: Any) -> list[Any]:
+    """Arrays that go together by position, without the places at which any of them is masked."""
+    warn_of_other_indexes(*arguments)
+    masks = [np.ma.getmaskarray(argument) for argument in arguments if np.ma.is_masked(argument)]
+    if (
+        not masks
+        or len({np.shape(argument) for argument in arguments if argument is not None}) > 1
+        or masks[0].ndim != 1
+    ):
+        return list(arguments)
+    kept = ~np.logical_or.reduce(masks)
+    return [None if argument is None else np.asarray(argument)[kept] for argument in arguments]
+
+
 def column(name: str, values: ArrayLike, positive: bool = False, like: NDArray[Any] | None = None) -> Floats:
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked values, and none can be left out here. Fill them in, or remove them.")
     try:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:

@@ -109,7 +109,16 @@ def assess(
         "vanmarcke": float(rice_crossing.vanmarcke_probability(time, level, *process, bandwidth)),
     }
     logs = {name: float(log) + 0.0 for name, log in log_probabilities(time, level, *process, bandwidth).items()}
-    counts, interval, warnings = [], None, _level_warnings(height)
+    counts, interval, warnings = [], None, [*load.warnings, *_level_warnings(height)]
+    if isinstance(load, Spectrum) and (other := load._as_breakpoints()) is not None:
+        there = assess(other, time, level=level, mean=mean)
+        warnings.append(
+            "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That "
+            "gives a "
+            f"standard deviation of {there.std:.6g} for {std:.6g}, and by Poisson "
+            f"{there.failure_probability['poisson']:.6g} "
+            f"for {chances['poisson']:.6g}. Choose with --interpolation loglog or linear."
+        )
     if toughness is not None and is_no_stress(load._heading):
         warnings.append(
             f"A toughness sets a level of stress, but the load is headed {load._heading!r}. Convert it to the stress "

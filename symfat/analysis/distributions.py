@@ -6,9 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
+from symfat.analysis.arguments import warn_of_other_indexes
+from symfat.analysis.expectations import ByQuantiles
 from symfat.analysis.laws import Law
+from symfat.errors import InputError
 from symfat.generated import first_passage, two_stage_fracture
 from symfat.generated import sn_life as sn_kernels
 
@@ -19,7 +21,7 @@ _STEPS_PER_QUARTILE = 12
 _NARROW = 0.1
 
 
-class _Life(stats.rv_continuous):  # type: ignore[misc]
+class _Life(ByQuantiles):
     """Each of SciPy's hooks is the kernel of the same name, after `prefix`."""
 
     module: Any = None
@@ -76,8 +78,8 @@ class _SnLife(_Life):
     def _munp(self, order: int, *parameters: Any) -> Any:
         return self._kernel("moment", order, *parameters)
 
-    def _stats(self, *parameters: Any) -> tuple[Any, Any, None, None]:
-        return self._munp(1, *parameters), np.vectorize(self._variance)(*parameters), None, None
+    def _mean_and_variance(self, *parameters: Any) -> tuple[Any, Any]:
+        return self._munp(1, *parameters), np.vectorize(self._variance)(*parameters)
 
     def _variance(self, *parameters: float) -> float:
         mean, second = (float(self._munp(order, *parameters)) for order in (1, 2))
@@ -140,17 +142,22 @@ class _TwoStage(_Life):
             )
         return np.where(np.isinf(self._kernel("mean", *parameters)), math.inf, total)
 
-    def _stats(self, *parameters: Any) -> tuple[Any, Any, None, None]:
+    def _from_zero(self, *parameters: float) -> tuple[float, ...]:
+        stress, s0, sc, t0, tc, alpha, beta, _, ratio = parameters
+        return stress, s0, sc, 0.0, tc - t0, alpha, beta, 0.0, ratio
+
+    def _mean_and_variance(self, *parameters: Any) -> tuple[Any, Any]:
         first, second = self._excess(1, parameters), self._excess(2, parameters)
         variance = second - np.where(np.isinf(first), 0.0, first) ** 2
-        return self._kernel("mean", *parameters), variance, None, None
+        return self._kernel("mean", *parameters), variance
 
 
 class _FirstPassage(_Life):
     module = first_passage
 
-    def _stats(self, distance: Any, drift: Any, diffusion: Any) -> tuple[Any, Any, None, None]:
-        return first_passage.mean(distance, drift), first_passage.variance(distance, drift, diffusion), None, None
+    def _mean_and_variance(self, *parameters: Any) -> tuple[Any, Any]:
+        distance, drift, diffusion = parameters
+        return first_passage.mean(distance, drift), first_passage.variance(distance, drift, diffusion)
 
     def _ppf(self, *arguments: Any) -> Any:
         return self._quantile(arguments[0], 1 - np.asarray(arguments[0]), arguments[1:])
@@ -177,6 +184,9 @@ class _FirstPassage(_Life):
 
 
 def _frozen(family: type[_Life], name: str, **parameters: ArrayLike) -> Any:
+    if any(map(np.ma.is_masked, parameters.values())):
+        raise InputError("A distribution cannot keep the mask of its parameters. Call the kernels, which do.")
+    warn_of_other_indexes(*parameters.values())
     generic = family(a=0.0, name=name, shapes=", ".join(parameters))
     values = [np.asarray(value, np.float64)[()] for value in parameters.values()]
     generic._argcheck(*values)  # The kernel raises, and names the argument, where SciPy would return NaN.

@@ -7,6 +7,7 @@ from symfat.text import table
 
 if TYPE_CHECKING:
     from symfat.analysis.assessment import Assessment
+    from symfat.analysis.fitting.groups import Groups
     from symfat.analysis.fitting.sn import SnFit
 
 
@@ -18,6 +19,7 @@ def _framed(notes: list[str] | tuple[str, ...], body: list[str], warnings: list[
 def describe_fit(result: "SnFit") -> str:
     specimens, best = result.specimens, result.fits[0]
     unit = specimens.stress_unit and f" {specimens.stress_unit}"
+    kind = specimens.stress_kind and f", as a stress {specimens.stress_kind}"
     ranking = [
         (
             f.law + " (not converged)" * (not f.converged),
@@ -32,7 +34,7 @@ def describe_fit(result: "SnFit") -> str:
     ]
     body = [
         f"{len(specimens.stress)} specimens, {specimens.runout.sum()} run-outs. The limit is the mean endurance "
-        f"limit at {result.base_cycles:g} cycles{unit and ', in' + unit};\nV is its coefficient of variation.",
+        f"limit at {result.base_cycles:g} cycles{kind}{unit and ', in' + unit};\nV is its coefficient of variation.",
         "\n".join(table(("law", "limit", "m", "V", "shape", "log-likelihood", "AIC"), ranking)),
     ]
     if best.profile_intervals:
@@ -61,7 +63,32 @@ def describe_fit(result: "SnFit") -> str:
             + " The laws part most in the tail." * (len(lines) > 1)
         )
         body.append("\n".join([title, *table(("law", *header), lines)]))
+    if result.groups is not None:
+        body = [*_describe_groups(result.groups), "== All groups pooled ==", *body]
     return _framed(specimens.notes, body, result.warnings)
+
+
+def _describe_groups(groups: "Groups") -> list[str]:
+    sections = [f"== {name} ==\n\n{found}" for name, found in groups.fits.items()]
+    sections += [f"== {name} ==\n\nNot fitted. {reason}" for name, reason in groups.refusals.items()]
+    if (comparison := groups.comparison) is None:
+        return [*sections, "Fewer than two groups could be fitted, so none are compared."]
+    rows = [
+        (name, len(found.specimens.stress), f"{one.endurance_limit:.6g}", f"{one.m:.5g}", f"{one.variation:.4g}")
+        for name, found in groups.fits.items()
+        for one in found.fits
+        if one.law == comparison.law
+    ]
+    verdict = "The groups differ, so do not pool them" if comparison.p_value < 0.05 else "No difference is shown"
+    test = (
+        f"{verdict}: likelihood ratio {comparison.statistic:.4g} on {comparison.degrees_of_freedom} degrees of "
+        f"freedom, p = {comparison.p_value:.2g}."
+    )
+    return [
+        *sections,
+        "== The groups compared ==",
+        "\n".join([*table((comparison.law, "specimens", "limit", "m", "V"), rows), test]),
+    ]
 
 
 def _probability(value: float, logarithm: float) -> str:

@@ -18,6 +18,9 @@ def _reading(help: str, *names: str) -> Any:
 Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
 Encoding = Annotated[str | None, _reading("Such as cp1251. Default: detected.")]
 Decimal = Annotated[str | None, _reading("The decimal mark, . or , where the file leaves it open.")]
+Where = Annotated[list[str] | None, _reading("COLUMN=VALUE: keep only those rows. It may be repeated.")]
+Missing = Annotated[list[str] | None, _reading("A number or text that stands for a missing value. It may be repeated.")]
+SkipRows = Annotated[str | None, _reading("Rows to leave out, as an editor numbers them: 4,7-9.")]
 Plot = Annotated[Path | None, typer.Option(help="Save a picture as .png, .svg or .pdf.")]
 
 
@@ -40,7 +43,7 @@ def _present(result: Any, as_json: bool, plot: Path | None) -> None:
 @app.command()
 def fit(
     file: Annotated[
-        Path, typer.Argument(help="A table of stress, cycles and run-outs: CSV, TSV, text columns or xlsx.")
+        Path, typer.Argument(help="A table of stress, cycles and run-outs: CSV, TSV, text columns or a workbook.")
     ],
     law: Annotated[
         str | None, typer.Option(help="normal, lognormal, weibull or loglogistic. Default: all, ranked.")
@@ -62,6 +65,15 @@ def fit(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    runout_value: Annotated[list[str] | None, _reading("Text that marks a run-out. It may be repeated.")] = None,
+    runout_at: Annotated[float | None, _reading("Lives of this many cycles or more are run-outs.")] = None,
+    count_column: Annotated[str | None, _reading("The number of specimens that a row stands for, or none.")] = None,
+    cycles_log: Annotated[str | None, _reading("10, e or none: the base, if lives are logarithms.")] = None,
+    stress_log: Annotated[str | None, _reading("The same for stresses.")] = None,
+    group_by: Annotated[list[str] | None, typer.Option(help="Fit and compare the groups in this column.")] = None,
+    where: Where = None,
+    missing: Missing = None,
+    skip_rows: SkipRows = None,
 ) -> None:
     """Fit S-N curves by maximum likelihood, with run-outs."""
     from symfat import analysis
@@ -76,6 +88,15 @@ def fit(
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
+        runout_value=runout_value or (),
+        runout_at=runout_at,
+        count_column=count_column,
+        cycles_log=cycles_log,
+        stress_log=stress_log,
+        group_by=group_by or (),
+        where=where or (),
+        missing=missing or (),
+        skip_rows=skip_rows or (),
     )
     # One fit is over long before the C target would have compiled.
     result = analysis.fit(
@@ -114,7 +135,9 @@ def assess(
     column: Annotated[str | None, _reading("The channel: its heading, or its number from 1.")] = None,
     frequency_column: Annotated[str | None, _reading("Its heading, or its number from 1.")] = None,
     time_column: Annotated[str | None, _reading("Its heading, or its number from 1.")] = None,
-    unit: Annotated[str | None, _reading("hz or rad/s. Default: from the header, else hz.")] = None,
+    unit: Annotated[
+        str | None, _reading("Of frequency, such as Hz, rpm or rad/s. Default: from the header, else Hz.")
+    ] = None,
     two_sided: Annotated[
         bool | None, _reading("Default: from the header, else one-sided.", "--two-sided/--one-sided")
     ] = None,
@@ -125,6 +148,15 @@ def assess(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    density: Annotated[
+        str | None, _reading("power, root, db or amplitude. Default: from the header, else power.")
+    ] = None,
+    sort: Annotated[bool, _reading("Put a spectrum's rows in order of frequency.", "--sort")] = False,
+    time_unit: Annotated[str | None, _reading("Such as ms or h. Default: from the header, else s.")] = None,
+    resample: Annotated[bool, _reading("Interpolate a record whose times are uneven.", "--resample")] = False,
+    where: Where = None,
+    missing: Missing = None,
+    skip_rows: SkipRows = None,
 ) -> None:
     """The chance that a random load passes a level, after Bolotin, Poisson and Vanmarcke."""
     from symfat import analysis
@@ -136,14 +168,17 @@ def assess(
         "unit": unit,
         "two_sided": two_sided,
         "interpolation": interpolation,
+        "density": density,
+        "sort": sort or None,
     }
-    of_record = {"time_column": time_column, "rate": rate}
+    of_record = {"time_column": time_column, "rate": rate, "time_unit": time_unit, "resample": resample or None}
     own, foreign = (of_spectrum, of_record) if record is None else (of_record, of_spectrum)
     for name in (name for name, value in foreign.items() if value is not None):
         raise InputError(
             f"--{name.replace('_', '-')} does not apply to {'--psd' if record is None else '--record'}. Leave it out."
         )
     options: dict[str, Any] = {"column": column, "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    options |= {"where": where or (), "missing": missing or (), "skip_rows": skip_rows or ()}
     options |= {name: value for name, value in own.items() if value is not None}
     load = analysis.read_spectrum(psd, **options) if record is None else analysis.read_record(record, **options)
     result = analysis.assess(

@@ -37,14 +37,15 @@ def run(
     sources: Sources = None,
     out: Annotated[Path, typer.Option(help="Folder for the code and the report.")] = _OUT,
     time_limit: TimeLimit = 30,
+    target: Target = None,
 ) -> None:
     """The main job: verify, generate code, check it and write the report."""
     from symfat.cli import result_views
 
     with progress_bar() as progress:
-        result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress)
+        result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress, target=target)
     result_views.summary(result.verifications, result.checks)
-    say(f"\nReport: {result.report}" + f"\nCode:   {out}" * bool(result.checks))
+    say(f"\nReport: {result.report}" + f"\nCode:   {out}" * any(check.ok for check in result.checks))
     if fallen := [verification.name for verification in result.verifications if not verification.ok]:
         say(f"No code was generated for {', '.join(fallen)}; any earlier code is as it was.")
     say("All holds." if result.ok else "Something failed.", bold=True, colour="green" if result.ok else "red")

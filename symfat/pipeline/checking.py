@@ -19,9 +19,11 @@ from symfat.runtime import load
 from symfat.runtime.compiler import NoCompiler, find_compiler
 from symfat.symbolic import Derivation
 from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verifier import TIME_LIMIT
 
 
+@in_turn
 def check(
     *sources: Source,
     points: int = DEFAULT_POINTS,

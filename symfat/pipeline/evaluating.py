@@ -18,6 +18,7 @@ from symfat.reference.values import reference_value
 from symfat.runtime import load
 from symfat.symbolic.formulas import Formula, formulas_of
 from symfat.symbolic.numeric.evaluation import holds_at
+from symfat.symbolic.precision import in_turn
 
 DEFAULT_DIGITS = 30
 
@@ -38,6 +39,7 @@ class Evaluation:
     warnings: list[str]
 
 
+@in_turn
 def evaluate(
     kernel: str,
     arguments: Mapping[str, float],
@@ -71,7 +73,7 @@ def evaluate(
     warnings = []
     if any(holds_at(condition, point) is False for condition in formula.meant_for):
         warnings.append(f"{formula.caveat} These arguments break that: check them and their units.")
-    if value in (0, math.inf, -math.inf) and 0 < abs(exact) < mpmath.inf:
+    if value in (0, math.inf, -math.inf) and 0 < abs(exact) < mpmath.inf and not 1e-300 < abs(exact) < 1e300:
         warnings.append("The true value is beyond the range of a double. Use a kernel of its logarithm.")
     return Evaluation(
         value=value,

@@ -13,11 +13,13 @@ from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.symbolic import Derivation
 from symfat.symbolic.formulas import doubts_about
+from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verifier import TIME_LIMIT
 
 _PACKAGE = f'# {MARK}. Do not edit.\n"""Numeric kernels, one standalone module for each derivation."""\n'
 
 
+@in_turn
 def generate(
     *sources: Source,
     out: str | os.PathLike[str] = DEFAULT_OUT,
@@ -36,11 +38,16 @@ def generate(
     if not check:
         write_generated(files)
         return list(files)
-    stale = [path for path, text in files.items() if not path.is_file() or path.read_bytes() != text.encode()]
+    stale = [path for path, text in files.items() if not path.is_file() or _as_written(path) != text.encode()]
     if not sources and target is None:
         present = sorted([*Path(out).glob("*.py"), *Path(out).glob("c/*.[ch]")])
         stale += [path for path in present if path not in files and path.is_file() and is_generated(path)]
     return stale
+
+
+def _as_written(path: Path) -> bytes:
+    """Git may have changed the line endings."""
+    return path.read_bytes().replace(b"\r\n", b"\n")
 
 
 def code_for(

@@ -17,6 +17,7 @@ from symfat.reference.checking import Check
 from symfat.report.findings import Findings
 from symfat.runtime import load
 from symfat.symbolic import Derivation
+from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verdicts import Verification
 from symfat.symbolic.verifier import TIME_LIMIT
 
@@ -37,17 +38,20 @@ class Run:
         return all(result.ok for result in self.verifications) and all(result.ok for result in self.checks)
 
 
+@in_turn
 def run(
     *sources: Source,
     out: str | os.PathLike[str] = DEFAULT_OUT,
     time_limit: float = TIME_LIMIT,
     progress: Progress = silent,
+    target: str | None = None,
 ) -> Run:
     """Verify, generate and check. Write the code that holds into `out`, and the report into `out`/report."""
-    papers = derivations(sources)
-    return _run(papers, Path(out), Path(out) / "report", time_limit, progress, as_package=not sources)
+    targets_for(target)
+    return _run(derivations(sources), Path(out), Path(out) / "report", time_limit, progress, not sources, target)
 
 
+@in_turn
 def write_report(
     *sources: Source,
     out: str | os.PathLike[str] = f"{DEFAULT_OUT}/report",
@@ -76,6 +80,7 @@ def _run(
     time_limit: float,
     progress: Progress,
     as_package: bool,
+    target: str | None = None,
 ) -> Run:
     # Matplotlib is slow to import, and no other stage needs it.
     from symfat.report.html import pages
@@ -85,9 +90,13 @@ def _run(
     standing = [found.paper for found in findings.values() if found.verification.ok]
     with tempfile.TemporaryDirectory(prefix="symfat-") as name:
         trial = Path(name)
-        files = code_for(standing, trial, targets_for(None), progress, as_package)
+        files = code_for(standing, trial, ["numpy"] if target == "numpy" else targets_for(None), progress, as_package)
         write_generated(files)
-        checks = check(*standing, points=_POINTS, naive=True, code=trial, progress=progress) if standing else []
+        checks = (
+            check(*standing, points=_POINTS, target=target, naive=True, code=trial, progress=progress)
+            if standing
+            else []
+        )
         for result in checks:
             kernels = load(trial / f"{result.name}.py", "numpy") if result.scores else None
             findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)

@@ -7,9 +7,11 @@ from symfat.errors import InputError, VerificationError
 from symfat.parallel import map_over_cores
 from symfat.pipeline.options import LONGEST_TIME_LIMIT, Progress, silent
 from symfat.symbolic import Derivation, verifier
+from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verdicts import Verification
 
 
+@in_turn
 def verify(
     *sources: Source, time_limit: float = verifier.TIME_LIMIT, progress: Progress = silent
 ) -> list[Verification]:

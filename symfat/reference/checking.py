@@ -10,7 +10,7 @@ import sympy as sp
 
 from symfat.codegen.stable import stable_form
 from symfat.reference.diagnosis import culprit
-from symfat.reference.edges import wrong_gap, wrong_limit
+from symfat.reference.edges import no_value, wrong_gap, wrong_limit
 from symfat.reference.naive import lambdified
 from symfat.reference.scoring import BAR, Examination, Implementation
 from symfat.symbolic.formulas import Formula
@@ -106,7 +106,11 @@ def _score(examination: Examination, source: str, target: str, kernel: Implement
             f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
         )
     elif kernel is not None:
-        found = (wrong(formula, kernel, t.values) for t in scored[:_EDGE_POINTS] for wrong in (wrong_limit, wrong_gap))
+        found = (
+            wrong(formula, kernel, t.values)
+            for t in scored[:_EDGE_POINTS]
+            for wrong in (wrong_limit, wrong_gap, no_value)
+        )
         problem = next(filter(None, found), "")
     words = [f"{source}.{formula.name}", *(f"{keyword}={value!r}" for keyword, value in inputs.items())]
     return Score(

@@ -8,7 +8,8 @@ from flint import arb, ctx
 
 from symfat.reference.sampling import Domain, Values
 from symfat.reference.scoring import Implementation
-from symfat.symbolic.formulas import Formula, zeros_of_divisors
+from symfat.symbolic.formulas import Formula
+from symfat.symbolic.gaps import zeros_of_divisors
 from symfat.symbolic.numeric.arithmetic import BALLS, NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation
@@ -56,6 +57,17 @@ def wrong_gap(formula: Formula, kernel: Implementation, values: Values) -> str:
             ):
                 where = formula.describe(Relation(symbol, "==", root))
                 return f"at {where} it returns {returned!r}, but the formula tends to {float(limit):.8g}"
+    return ""
+
+
+def no_value(formula: Formula, kernel: Implementation, values: Values) -> str:
+    """At a closed end of its domain a kernel must give a number or refuse, even where no reference is found."""
+    domain = Domain(formula)
+    for there in filter(domain.is_ordinary, domain.corners(values)):
+        with suppress(ValueError):
+            if math.isnan(float(kernel(*there))):
+                where = ", ".join(f"{a.keyword} = {value:g}" for a, value in zip(formula.arguments, there, strict=True))
+                return f"it returns nan at {where}; give that end a value with outside=, or leave it out of the domain"
     return ""
 
 

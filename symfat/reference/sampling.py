@@ -61,7 +61,17 @@ class Domain:
                     (place, math.copysign(size, end)) for end in (low, high) for size in sizes if size < abs(end)
                 )
 
-    def special(self) -> Iterator[tuple[int, float]]:
+    def corners(self, values: Values) -> Iterator[Values]:
+        """`values` with one argument at a special value, and then with a second at one too, or at 1."""
+        special = list(dict.fromkeys(self._special()))
+        ranges = zip(self._places, self._ends, strict=True)
+        ones = [(place, 1.0) for place, ends in ranges if not any(map(callable, ends)) and ends[0] <= 1 <= ends[-1]]
+        for first in special:
+            for second in (first, *(other for other in (*special, *ones) if other[0] != first[0])):
+                moved = dict([first, second])
+                yield tuple(moved.get(place, value) for place, value in enumerate(values))
+
+    def _special(self) -> Iterator[tuple[int, float]]:
         """The closed ends of the arguments' domains, and the points at which a gap is filled."""
         for place, argument in enumerate(self._formula.arguments):
             interval = argument.quantity.domain.interval

@@ -103,9 +103,9 @@ class Examination:
         moved = []
         for rank, start in enumerate(self.scored[:_SWEEP_STARTS]):
             binades = list(self.domain.binades(start.position, _BINADES))[rank::_SWEEP_STARTS]
-            for place, value in (*self.domain.special(), *binades):
-                values = (*start.values[:place], value, *start.values[place + 1 :])
-                moved.append(self._trial_at(start.position, values) if self.domain.is_ordinary(values) else None)
+            points = [(*start.values[:place], value, *start.values[place + 1 :]) for place, value in binades]
+            points += self.domain.corners(start.values) if rank == 0 else ()
+            moved += [self._trial_at(start.position, values) for values in points if self.domain.is_ordinary(values)]
         self._judge([trial for trial in moved if trial is not None])
 
     def hunt(self, points: int, borders: Sequence[Relation], quarry: Sequence[str]) -> None:

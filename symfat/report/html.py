@@ -99,7 +99,11 @@ def _kernels(found: Findings) -> list[dict[str, Any]]:
                 "short": abbreviated(stable.expression, found.names),
                 "scores": scores,
                 "plot": error_plot.layout({score.target: score._errors for score in scores}),
-                "code": {name: target.listing(routine) for name, target in TARGETS.items()},
+                "code": {
+                    name: target.listing(routine)
+                    for name, target in TARGETS.items()
+                    if name in {"numpy", *(score.target for score in scores)}
+                },
             }
         )
     return kernels

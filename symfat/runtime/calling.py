@@ -3,6 +3,7 @@
 import array
 import ctypes
 from collections.abc import Callable, Sequence
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -14,22 +15,29 @@ from symfat.runtime.threads import share
 _PIECE = 1 << 16
 _BUFFER = 1 << 13
 _PLAIN_NUMBERS = (float, int, np.float64)
+_PLAIN_TYPES = frozenset((*_PLAIN_NUMBERS, np.ndarray))
 _DOUBLE = np.dtype(np.float64)
 
 
 class CompiledCall:
     """`explain` is the NumPy kernel. It is called only to raise, so that both targets refuse in one voice."""
 
-    def __init__(
-        self, entry: Any, arity: int, explain: Callable[..., Any], as_real: Callable[[Any], NDArray[Any]]
-    ) -> None:
+    def __init__(self, entry: Any, arity: int, explain: Callable[..., Any], module: ModuleType) -> None:
         entry.restype = ctypes.c_size_t
         entry.argtypes = [ctypes.c_size_t, ctypes.c_void_p, *[ctypes.c_void_p, ctypes.c_ssize_t] * arity]
         self._entry = entry
         self._explain = explain
-        self._as_real = as_real
+        self._module = module
+        self._as_real = module._as_real
 
     def __call__(self, *values: Any) -> Any:
+        # A module that an earlier release generated knows nothing of masks.
+        if all(type(value) in _PLAIN_TYPES for value in values) or not hasattr(self._module, "_mask_of"):
+            return self._compute(*values)
+        plain, mask = self._module._mask_of(values)
+        return self._module._with_mask(self._compute(*plain), mask)
+
+    def _compute(self, *values: Any) -> Any:
         # Scalars live side by side in one small buffer, with a slot for a scalar result.
         scalars = array.array("d", bytes(8 * len(values) + 8))
         first = scalars.buffer_info()[0]

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import tempfile
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from symfat.errors import CompilerError
@@ -40,15 +41,60 @@ class NoCompiler(CompilerError):
     pass
 
 
+class BrokenCompiler(NoCompiler):
+    """One was found, and cannot build anything, as the stub that macOS ships cannot."""
+
+
 def find_compiler() -> list[str]:
     chosen = os.environ.get("CC", "").strip()
-    for name, *options in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
-        if path := shutil.which(name):
-            return [path, *options]
+    named = [_words_of(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]
+    found = [[path, *options] for name, *options in named if (path := shutil.which(name))]
+    for compiler in found:
+        if not _complaint_of(tuple(compiler), os.stat(compiler[0]).st_mtime_ns):
+            return compiler
+    advice = "Install gcc or clang (apt install gcc; xcode-select --install on macOS), or use the numpy target."
+    if found:
+        complaint = _complaint_of(tuple(found[0]), os.stat(found[0][0]).st_mtime_ns)
+        raise BrokenCompiler(f"{found[0][0]} could not compile a trivial C file: {complaint}\n{advice}")
     raise NoCompiler(
-        (f"CC names {chosen!r}, which was not found." if chosen else "No C compiler was found.")
-        + " Install gcc or clang (apt install gcc; xcode-select --install on macOS), or use the numpy target."
+        (f"CC names {chosen}, which was not found." if chosen else "No C compiler was found.") + f" {advice}"
     )
+
+
+def _words_of(command: str) -> list[str]:
+    """A path may hold spaces, and on Windows backslashes, with quotation marks or without."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    try:
+        words = list(lexer)
+    except ValueError:
+        return [command]
+    paths = (([" ".join(words[:count]), *words[count:]]) for count in range(len(words), 0, -1))
+    return next((path for path in paths if shutil.which(path[0])), [command])
+
+
+@lru_cache(maxsize=16)
+def _complaint_of(compiler: tuple[str, ...], version: int) -> str:
+    """Nothing if it builds a library. `version` only makes a new program miss the cache."""
+    with tempfile.TemporaryDirectory(prefix="symfat-") as scratch:
+        source = Path(scratch, "trial.c")
+        source.write_text("#include <math.h>\ndouble trial(double x) { return exp(x); }\n")
+        return _compile(list(compiler), RECIPES[-1], source, Path(scratch, "trial.so"))
+
+
+def _compile(compiler: list[str], recipe: tuple[tuple[str, ...], ...], source: Path, built: Path) -> str:
+    """What went wrong, if anything did."""
+    flags, libraries = recipe
+    command = [*compiler, *flags, "-o", str(built), str(source.absolute()), *libraries]
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=_TIME_LIMIT, stdin=subprocess.DEVNULL
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return str(error)
+    if done.returncode == 0 and built.exists():
+        return ""
+    return done.stderr.strip()[-600:] or f"exit status {done.returncode}, and no library"
 
 
 def _processor() -> str:
@@ -86,23 +132,9 @@ def _build(source: Path, compiler: list[str], folder: Path, key: str) -> Path:
     complaint = ""
     with tempfile.TemporaryDirectory(dir=folder, prefix="building-") as scratch:
         built = Path(scratch, "library.so")
-        for flags, libraries in RECIPES:
-            command = [*compiler, *flags, "-o", str(built), str(source.absolute()), *libraries]
-            try:
-                done = subprocess.run(
-                    command,
-                    capture_output=True,
-                    text=True,
-                    errors="replace",
-                    timeout=_TIME_LIMIT,
-                    stdin=subprocess.DEVNULL,
-                )
-            except (OSError, subprocess.TimeoutExpired) as error:
-                complaint = str(error)
-                break
-            if done.returncode == 0 and built.exists():
+        for recipe in RECIPES:
+            if not (complaint := _compile(compiler, recipe, source, built)):
                 return cache.keep(built, folder, key)
-            complaint = done.stderr.strip()[-600:] or f"exit status {done.returncode}, and no library"
     raise CompilerError(
         f"{compiler[0]} could not compile {source.name}: {complaint}\nSet CC to a working C99 compiler, such as gcc "
         "or clang, or use the numpy target."

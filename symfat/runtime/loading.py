@@ -58,7 +58,7 @@ class Kernels:
             compute = function = getattr(module, name)
             if library is not None:
                 entry = getattr(library, f"{module._NAME}_{name}_array")
-                compute = CompiledCall(entry, function.__code__.co_argcount, function, module._as_real)
+                compute = CompiledCall(entry, function.__code__.co_argcount, function, module)
             setattr(self, name, Kernel(function, compute, self._owner))
 
     def __getattr__(self, name: str) -> Kernel:
@@ -116,9 +116,14 @@ def _load(source: str, target: str, contents: tuple[int, ...], compiler: str | N
     except CompilerError as error:
         if target == "c":
             raise
-        if not isinstance(error, NoCompiler):
-            warnings.warn(f"symfat is using NumPy. {error}", stacklevel=3)
+        if type(error) is not NoCompiler:
+            _warn_once(f"symfat is using NumPy. {error}")
     return Kernels(source, target, module, library)
+
+
+@lru_cache(maxsize=64)
+def _warn_once(message: str) -> None:
+    warnings.warn(message, stacklevel=4)
 
 
 def _run(path: Path) -> types.ModuleType:

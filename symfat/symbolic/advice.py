@@ -19,7 +19,7 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
         f" {reading.head} is defined by ({reading.step.label}), which the rule does not list."
         for reading in scope.readings.in_force(step)
         if reading.value is not None and reading.head in heads(gap) and reading.step not in step.premises
-        if not reading.renaming
+        if not reading.doubtful
     ]
     rates = sorted((rate for rate in gap.atoms(sp.Derivative) if rate.expr.is_Symbol), key=sp.default_sort_key)
     hidden = [f" {tie.advice}" for rate in rates for tie in scope.dependence.ties(rate.expr, rate.variables)]
@@ -30,6 +30,8 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
     if (unreal := _first_unreal(gap, point)) is not None:
         names = " and ".join(sorted(symbol.name for symbol in unreal.free_symbols))
         advice = f" {unreal} is not real there. Narrow the domain of {names}, or add a condition with given=."
+    elif " needs " in need.role and need.claim in (c for given in step.given for c in (given, given.closed())):
+        advice = " It must hold all the way from the start or the first case, and not only where the claim is made."
     elif " needs " in need.role:
         advice = " If that is meant to hold, add it to given=."
     elif negative := [name for name, value in point.items() if value < 0]:

@@ -58,7 +58,10 @@ class Dependence:
             # G(l) is meant for every l, though an equation of growth also ties l to its constants.
             is_free_here = is_solution and target in self._coordinates and step not in at.premises
             slots = frozenset(own_slots(target, quantities))
-            edge = _Edge(whole, slots, step.label, reading.renaming or is_free_here)
+            if reading.kind is Kind.DIFFERENTIAL:
+                # An equation for u(n + 1) holds for every n, as one for u(n) does.
+                slots |= {x for x in quantities[reading.head].variables if target.has(x)}
+            edge = _Edge(whole, slots, step.label, reading.doubtful or is_free_here)
             self._edges.setdefault(reading.head, []).append(edge)
         for step in (*steps, at):
             for rate in sorted(sp.Tuple(*step.claim.sides).atoms(sp.Derivative), key=sp.default_sort_key):

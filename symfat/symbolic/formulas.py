@@ -10,17 +10,16 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
-from symfat.symbolic.algebra.decide import is_proved, sign_of
-from symfat.symbolic.calculus.continuity import divisors
-from symfat.symbolic.calculus.limits import limit_of
+from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
+from symfat.symbolic.gaps import gaps_in
 from symfat.symbolic.kernel_conditions import conditions_of, require_closed
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
-from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
+from symfat.symbolic.relations import Conditions, Relation, distinct
 from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Edge, Kernel
 from symfat.symbolic.substitution import symbols_of
@@ -161,7 +160,7 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
     inside = [edge.condition.negated() for edge in edges if not edge.condition.right.is_infinite]
     interior = distinct(c for c in (*domains, *given, *inside) if c.is_inequality)
     derived = sp.log(value) if kernel.log else value
-    gaps = tuple(_removable_singularities(derived, interior))
+    gaps = tuple(gap for gap in gaps_in(derived, interior) if all(gap.condition != edge.condition for edge in edges))
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
     rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper._quantities[symbol], edges)]
     for condition in given:
@@ -226,35 +225,6 @@ def _domain_rules(symbol: sp.Symbol, quantity: Quantity, edges: tuple[Edge, ...]
         yield Relation(sp.floor(symbol, evaluate=False), ">=", symbol)
 
 
-@lru_cache(maxsize=1024)
-def zeros_of_divisors(expression: Expr) -> list[tuple[sp.Symbol, Expr]]:
-    """The plain ones, each as a real symbol and its value."""
-    found: list[tuple[sp.Symbol, Expr]] = []
-    for divisor in sorted(divisors(expression), key=sp.default_sort_key):
-        symbols = [symbol for symbol in by_name(divisor.free_symbols) if not symbol.is_integer]
-        if linear := [symbol for symbol in symbols if divisor.diff(symbol).is_Rational]:
-            found.append((linear[0], -divisor.subs(linear[0], 0) / divisor.diff(linear[0])))
-            continue
-        tries = [(x, value) for x in symbols for value in (sp.S.Zero, sp.S.One, *symbols[symbols.index(x) + 1 :])]
-        found += [(x, value) for x, value in tries if divisor.xreplace({x: value}) == 0]
-    return list(dict.fromkeys(found))
-
-
-def _removable_singularities(expression: Expr, interior: Conditions) -> Iterator[Edge]:
-    """Points such as a = 0 in (x**a - 1) / a, each with the limit there."""
-    for symbol, root in zeros_of_divisors(expression):
-        if is_proved(Relation(symbol, "!=", root), interior):
-            continue
-        sides = [side for side, op in zip("+-", "><", strict=True) if _has_room(symbol, op, root, interior)]
-        limit = limit_of(expression, symbol, root, "".join(sides), interior, trusting=True) if sides else None
-        if limit is not None and not limit.has(sp.oo, -sp.oo):
-            yield Edge(Relation(symbol, "==", root), limit)
-
-
-def _has_room(symbol: sp.Symbol, op: str, root: Expr, interior: Conditions) -> bool:
-    return sign_of(Relation(symbol, op, root).gap, interior) != -1
-
-
 def slope(expression: Expr, variables: tuple[sp.Symbol, ...]) -> Expr:
     """One variable at a time, because SymPy tidies a higher derivative slowly."""
     return reduce(sp.diff, variables, expression)
@@ -267,7 +237,7 @@ def _derivatives(kernel: Kernel, formula: Formula) -> Iterator[Formula]:
         for variables in itertools.combinations_with_replacement(kernel.derivatives, order):
             names = [keywords[variable] for variable in variables]
             derived = slope(formula.derived, variables)
-            gaps = tuple(_removable_singularities(derived, formula.interior))
+            gaps = gaps_in(derived, formula.interior)
             domains = [rule for a in formula.arguments for rule in _domain_rules(a.symbol, a.quantity, ())]
             yield replace(
                 formula,

@@ -85,6 +85,8 @@ def _why_samples_cannot_serve(obligation: Obligation, needs_quadrature: bool) ->
         return f"samples could miss a zero of {gap}. Exclude it by a domain, or with given=Ne(...)"
     if claim.gap.has(AppliedUndef, sp.Derivative):
         return "samples cannot cover an unknown function"
+    if claim.gap.has(sp.Limit):
+        return "the limit could not be found for every value. State the sign of each parameter in it with given="
     if not is_smooth(claim.gap, conditions):
         return (
             "samples could miss the far side of a kink or a branch point. State the sign of what is under each "

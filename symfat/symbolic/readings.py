@@ -32,14 +32,15 @@ class Kind(Enum):
 class Reading:
     """`step` determines `target`, a symbol or a call. It equals `value`, if the step says so outright.
 
-    A `renaming` stands in a later section and brings in a new symbol, so it may only be naming that.
+    It is `doubtful` if the step has a likelier reading, or stands in a later section and brings in a new symbol,
+    so that it may only be naming that.
     """
 
     step: Step
     kind: Kind
     target: Expr
     value: Expr | None = None
-    renaming: bool = False
+    doubtful: bool = False
 
     @property
     def head(self) -> Any:
@@ -130,7 +131,7 @@ class Readings:
         # A later section may pose a problem, and solve it for what is a constant here.
         elsewhere = {step for step in self._steps[len(self.before(at)) :] if step.section != at.section}
         return [
-            replace(reading, renaming=self.is_renaming(step, at))
+            replace(reading, doubtful=reading.doubtful or self.is_renaming(step, at))
             for step in self.steps_in_force(at)
             for reading in self.of(step)
             if reading.kind is Kind.ROOT or step not in solved or step.rule or not reading.target.is_Symbol
@@ -181,8 +182,13 @@ class Readings:
             yield from (Reading(step, Kind.DIFFERENTIAL, symbol) for symbol in moving)
         elif unknown := [call for call in calls if call.func not in self._known and call.func in heads(*rates)]:
             yield from (Reading(step, Kind.DIFFERENTIAL, call) for call in unknown)
-        elif self._is_new(right, left):
+        elif self._is_new(right, left) and not (
+            is_a_case and isinstance(left, AppliedUndef) and not self._is_general(left)
+        ):
             yield Reading(step, Kind.DEFINITION, right, left)
+            # F(t_p) = p may as well be meant to fix t_p.
+            others = by_name(left.free_symbols - self._known) if right.is_Symbol and not left.is_Symbol else ()
+            yield from (Reading(step, Kind.IMPLICIT, symbol, doubtful=True) for symbol in others)
         elif moving:
             yield from (Reading(step, Kind.DIFFERENTIAL, symbol) for symbol in moving)
         elif is_a_case and head_of(left) not in heads(right):

@@ -1,5 +1,6 @@
 """Verdicts for the steps and errata of a derivation."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
@@ -63,6 +64,8 @@ def _placed(paper: Derivation, step: Step, verdict: Verdict) -> Verdict:
         verdict = replace(verdict, status="refuted", reason=f"{mismatch}.")
     except Exception as failure:
         verdict = replace(verdict, status="undecided", reason=f"Its dimensions could not be read ({_named(failure)}).")
+    # SymPy marks the variables that a rule has renamed.
+    verdict = replace(verdict, reason=re.sub(r"(?<![\w*.])_(?=[^\W\d_])", "", verdict.reason))
     ancestors = set(step.ancestors())
     premises = tuple(earlier.label for earlier in paper.steps if earlier in ancestors and earlier.rule is None)
     return replace(verdict, label=step.label, premises=premises, location=step.location)
@@ -137,7 +140,9 @@ def _with_testimony(step: Step, verdict: Verdict, testimony: Testimony) -> Verdi
         return Verdict("", "refuted", reason.strip(), verdict.residual, testimony.counterexample)
     if verdict.status == "refuted":
         holds = " Numeric models do not contradict the claim itself." * bool(testimony.agreements)
-        reason = f"{verdict.reason} ({testimony.doubt or verdict.counterexample}.){holds * (not testimony.against)}"
+        example = testimony.doubt or verdict.counterexample
+        where = example and (example.place if example.residual == "0" else f": {example}")
+        reason = f"{verdict.reason}{f' It fails{where}.' * bool(where)}{holds * (not testimony.against)}"
         return Verdict("", "undecided", reason, verdict.residual)
     if testimony.doubt is not None and verdict.status in STANDING:
         return Verdict("", "undecided", f"It fails in a numeric model of the listed steps: {testimony.doubt}.")

@@ -182,7 +182,7 @@ def test_a_first_column_that_falls_is_not_taken_for_time(tmp_path):
 @pytest.mark.parametrize(
     ("heading", "is_stress"),
     [
-        *((heading, False) for heading in ("PSD (g²/Hz)", "S [(m/s²)²/Hz]", "Strain", "Load (kN)")),
+        *((heading, False) for heading in ("PSD (g²/Hz)", "S [(m/s²)²/Hz]", "Strain", "Load (kN²/Hz)")),
         *((heading, True) for heading in ("PSD", "S (N/mm²)²/Hz", "From strain gauge (MPa²/Hz)")),
     ],
 )
@@ -203,7 +203,7 @@ def test_a_time_with_a_unit_is_told_to_give_seconds(cli, root):
         ("f,psd\n10,1\n20,-1", "row 3, column 2"),
         ("f,psd\n10,1\n30,1\n20,1\n40,1", "out of order"),
         ("f,psd\n-10,1\n10,1", "--two-sided"),
-        ("f,psd (dB)\n10,1\n20,1", "not a power density"),
+        ("f,psd (dB)\n10,1\n20,1", "--density db"),
         ("f,psd\n10,0\n20,0", "no area"),
         ("a,b\n10,1\n20,1", "--frequency-column"),
     ],

@@ -115,6 +115,12 @@ def test_every_condition_becomes_a_rule(built, name, kernel, inside, value, outs
             getattr(kernels, kernel)(*outside)
 
 
+def test_a_kernel_is_right_on_its_closed_ends(built):
+    for kernels in built(CASES / "kernel_at_zero.py"):
+        assert kernels.density(0, [0.5, 1, 2]).tolist() == [math.inf, 1, 0]
+        assert kernels.entropy([0, 1]).tolist() == [0, 0]
+
+
 def test_an_unsolved_equation_is_warned_of(tmp_path):
     with pytest.warns(UserWarning, match="does not use a or b.*solve_for="):
         symfat.generate(CASES / "kernel_not_solved.py", out=tmp_path)

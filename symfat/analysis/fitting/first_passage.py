@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symfat.analysis.arguments import Floats, column, require_between
+from symfat.analysis.arguments import Floats, column, paired, require_between
 from symfat.analysis.fitting.newton import Slopes, maximise
 from symfat.errors import InputError
 from symfat.generated import first_passage as kernels
@@ -32,7 +32,7 @@ class PassageFit:
 
 def fit_first_passage(lives: ArrayLike, distance: float = 1.0) -> PassageFit:
     """Maximum likelihood for complete lives. They fix the mean and the Peclet number; `distance` sets the scale."""
-    times = column("lives", lives, positive=True)
+    times = column("lives", paired(lives)[0], positive=True)
     require_between("distance", distance)
     if len(times) < 2 or np.ptp(times) == 0:
         raise InputError("The fit needs at least two different lives; with no scatter the likelihood has no maximum.")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from symfat.analysis.arguments import Floats, require_between
+from symfat.analysis.arguments import Floats, require_between, warn_of_other_indexes
 from symfat.analysis.fitting.intervals import Quantity, profile_bound, wald_bound
 from symfat.analysis.fitting.likelihood import Likelihood
 from symfat.analysis.fitting.newton import Maximum
@@ -22,10 +22,30 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Bounded:
-    """An estimate, and its one-sided lower confidence bound by profile likelihood."""
+    """An estimate, and its one-sided lower confidence bound by profile likelihood. Each is a float or an array."""
 
-    value: float
-    lower_bound: float
+    value: Any
+    lower_bound: Any
+
+
+def _over_arrays(one: Callable[[float, float], Bounded], *arguments: ArrayLike) -> Bounded:
+    warn_of_other_indexes(*arguments)
+    try:
+        first, second = np.broadcast_arrays(*(np.asarray(argument, np.float64) for argument in arguments))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Give numbers, or arrays whose shapes broadcast: {error}") from None
+    is_masked = any(np.ma.isMaskedArray(argument) for argument in arguments)
+    if first.ndim == 0 and not is_masked:
+        return one(float(first), float(second))
+    mask = (
+        np.ma.getmaskarray(arguments[0]) | np.ma.getmaskarray(arguments[1])
+        if is_masked
+        else np.zeros(first.shape, bool)
+    )
+    values = np.full((2, *first.shape), np.nan)
+    for place in (place for place in np.ndindex(first.shape) if not mask[place]):
+        values[:, *place] = astuple(one(float(first[place]), float(second[place])))
+    return Bounded(*(np.ma.masked_array(part, mask) if is_masked else part for part in values))
 
 
 class LawFit:
@@ -79,13 +99,19 @@ class LawFit:
 
         return sn_life(self.law, self.median(stress), self.m, self.shape)
 
-    def life(self, probability: float, stress: float) -> Bounded:
-        """The cycles within which that fraction fails at `stress`."""
+    def life(self, probability: ArrayLike, stress: ArrayLike) -> Bounded:
+        """The cycles within which that fraction fails at `stress`. Arrays broadcast."""
+        return _over_arrays(self._life, probability, stress)
+
+    def stress(self, probability: ArrayLike, cycles: ArrayLike) -> Bounded:
+        """The stress at which that fraction fails within `cycles`. Arrays broadcast."""
+        return _over_arrays(self._stress, probability, cycles)
+
+    def _life(self, probability: float, stress: float) -> Bounded:
         require_between("The stress", stress)
         return self._bounded(probability, lambda point: self._median(point, stress) * self._factor(point, probability))
 
-    def stress(self, probability: float, cycles: float) -> Bounded:
-        """The stress at which that fraction fails within `cycles`."""
+    def _stress(self, probability: float, cycles: float) -> Bounded:
         require_between("The number of cycles", cycles)
 
         def stress_for(point: Floats) -> float:

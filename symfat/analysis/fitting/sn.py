@@ -12,6 +12,7 @@ from scipy import special
 
 from symfat.analysis.arguments import require_between
 from symfat.analysis.fitting.existence import require_a_maximum
+from symfat.analysis.fitting.groups import Groups
 from symfat.analysis.fitting.law_fit import Bounded, LawFit
 from symfat.analysis.fitting.likelihood import Likelihood
 from symfat.analysis.fitting.newton import maximise
@@ -23,6 +24,8 @@ from symfat.runtime import load
 
 _SIGNIFICANCE = 0.01
 _FAR = 2.0
+_LONGEST_LOGARITHM = 25
+_SETTINGS = ("base_cycles", "confidence", "probability", "at_stress", "at_cycles")
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,16 @@ class SnFit:
             found.append(
                 "These data hardly show a slope: the interval of m reaches 0. Test over a wider range of stress."
             )
-        return found + self._doubts_about_the_input()
+        return [*self.specimens.warnings, *found, *self._doubts_about_the_input()]
+
+    @cached_property
+    def groups(self) -> Groups | None:
+        """A fit for each group, if the specimens were read with `group_by`."""
+        if self.specimens.groups is None:
+            return None
+        settings = {name: getattr(self, name) for name in _SETTINGS}
+        law = self.fits[0].law if len(self.fits) == 1 else None
+        return Groups.of(self.specimens, lambda specimens: fit(specimens, law=law, target="numpy", **settings))
 
     def _doubts_about_the_input(self) -> list[str]:
         specimens, found = self.specimens, []
@@ -62,7 +74,12 @@ class SnFit:
         if not specimens.runout.any() and (ties := int(np.sum(specimens.cycles == longest))) > 1:
             found.append(
                 f"{ties} specimens end at exactly {longest:,.10g} cycles, and are fitted as failures. If their tests "
-                "were stopped, mark them as run-outs."
+                f"were stopped, say --runout-at {longest:.10g}."
+            )
+        if longest < _LONGEST_LOGARITHM and np.any(specimens.cycles % 1):
+            found.append(
+                f"The longest life is {longest:g} cycles, so these look like logarithms, or millions. Say so with "
+                "--cycles-log 10, --cycles-log e or --cycles-scale."
             )
         low, high = specimens.stress.min(), specimens.stress.max()
         if self.at_stress is not None and not low / _FAR <= self.at_stress <= high * _FAR:
@@ -94,11 +111,11 @@ class SnFit:
             | {name: asdict(bounded) for name, bounded in self.quantiles(fit).items()}
             for fit in self.fits
         ]
-        settings = {
-            name: getattr(self, name) for name in ("base_cycles", "confidence", "probability", "at_stress", "at_cycles")
-        }
+        settings = {name: getattr(self, name) for name in _SETTINGS}
         counts = {"specimens": len(self.specimens.stress), "runouts": int(self.specimens.runout.sum())}
-        return counts | settings | {"fits": fits, "notes": list(self.specimens.notes), "warnings": self.warnings}
+        found: dict[str, Any] = {"fits": fits, "notes": list(self.specimens.notes), "warnings": self.warnings}
+        found |= {"stress_kind": self.specimens.stress_kind or None}
+        return counts | settings | found | ({} if self.groups is None else self.groups.as_dict())
 
     def __str__(self) -> str:
         from symfat.analysis.summaries import describe_fit

@@ -65,7 +65,7 @@ def _by_cells(piece: str, first_row: int, name: str, separator: str, mark: str, 
             bulk.skipped.append(row.number)
         elif any(row.cells[width:]):
             raise InputError(
-                f"{name}, row {row.number}: more than the table's {width} columns. Correct the row, or start it with #."
+                f"{name}, row {row.number}: more than the table's {width} columns. Leave it out with --skip-rows."
             )
         elif any(row.cells):
             cells = [*row.cells, *[""] * width][:width]

@@ -2,18 +2,19 @@
 
 import codecs
 import csv
-import io
+import datetime
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from symfat.analysis.tables.numbers import Cell, is_number, plain
-from symfat.errors import InputError, unknown
+from symfat.analysis.tables.stamps import is_a_stamp
+from symfat.errors import InputError
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _BOMS = (
@@ -45,8 +46,8 @@ def read_bytes(path: Path) -> bytes:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\x93NUMPY")):
-        raise InputError(f"{path} is not a text table or an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.")
+    if content.startswith((b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\x93NUMPY")):
+        raise InputError(f"{path} is not a text table or a workbook. Unpack it, or save it as .xlsx or CSV.")
     return content
 
 
@@ -94,10 +95,12 @@ def separator_of(lines: list[str], decimal: str | None) -> str:
         rows = [_split(line, separator) for line in sample]
         numeric = [row for row in rows if len(row) > 1 and any(map(is_number, row))]
         width, lines_alike = Counter(map(len, numeric)).most_common(1)[0] if numeric else (0, 0)
-        numbers = sum(is_number(cell) for row in numeric for cell in row)
+        numbers = sum(is_number(cell) or is_a_stamp(cell) for row in numeric for cell in row)
         # Splitting at a decimal comma leaves cells that still hold the true separator.
         spoilt = sum(
-            bool(re.search(r"[\t;|]|\d +[-+\d.]", str(cell))) and not is_number(cell) for row in numeric for cell in row
+            bool(re.search(r"[\t;|]|\d +[-+\d.]", str(cell))) and not (is_number(cell) or is_a_stamp(cell))
+            for row in numeric
+            for cell in row
         )
         clean = lines_alike * 2 >= len(sample) - 12 and width > 1 and spoilt * 2 < len(numeric)
         return clean, (len(numeric) * 1000 if separator in "\t;|" and clean else numbers)
@@ -151,36 +154,19 @@ def text_rows(lines: Iterable[str], separator: str, name: str, first_row: int = 
         raise InputError(f"{name}, row {first}: a quotation mark is never closed. Close it or remove it.")
 
 
+def _as_a_clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds * 1e9) if seconds == seconds else 0, 60 * 10**9)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest / 1e9:012.9f}" if seconds == seconds else ""
+
+
 def as_cell(value: Any) -> Cell:
     """A value from a workbook or a DataFrame. What is missing becomes empty text."""
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         return ""
+    if isinstance(value, np.timedelta64 | datetime.timedelta):
+        return _as_a_clock(np.timedelta64(value, "ns") / np.timedelta64(1, "s"))
     if isinstance(value, bool) or type(value).__name__ == "bool":
         return str(value)
     if isinstance(value, int | float) or (hasattr(value, "dtype") and value.dtype.kind in "iuf"):
         return float(value) if value == value else ""
     return plain(" ".join(str(value).split("\n")))
-
-
-def workbook_rows(content: bytes, sheet: str | None, name: str) -> tuple[list[Row], str]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # It warns of styles and extensions that hold no data.
-            book = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
-    except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError):
-        raise InputError(f"{name} is not a readable .xlsx workbook. Save it again as .xlsx or CSV.") from None
-    sheets = {
-        page.title: [
-            Row(number, [*map(as_cell, values)]) for number, values in enumerate(page.iter_rows(values_only=True), 1)
-        ]
-        for page in book.worksheets
-    }
-    if sheet is not None and sheet not in sheets:
-        raise unknown("sheet", sheet, sheets)
-    with_data = [title for title, rows in sheets.items() if sum(any(map(is_number, row.cells)) for row in rows) > 1]
-    if sheet is None and len(with_data) > 1:
-        raise InputError(f"{name} has data on several sheets: {', '.join(with_data)}. Choose one with --sheet.")
-    title = sheet or next(iter(with_data or sheets))
-    return sheets[title], f"sheet {title!r} of a workbook"

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.numbers import Cell, is_number
+from symfat.analysis.tables.roles import names_a_quantity
+from symfat.analysis.units import plain_unit
 from symfat.errors import InputError
 
 _SAMPLE_ROWS = 200
+_MOST_HEADER_ROWS = 3
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-?|[kmg]?pa|[кмг]?па|ksi|psi|k?n|n/mm\^?2|k?hz|к?гц|rad/s|m?s|sec|с|m|mm|%|.*/\s*(hz|гц)|"
     r"(.*10\^\d|x ?1000|thousands?|millions?|тыс\.?|млн\.?)? ?([km]?cycles|цикл\w*|zyklen|lw)?",
@@ -75,7 +78,8 @@ def layout_of(every_row: list[Row], name: str) -> Layout:
             skipped.append(row.number)
         elif any(isinstance(cell, str) and _SUMMARY.fullmatch(cell) for cell in row.cells):
             raise InputError(
-                f"{name}, row {row.number}: this looks like a summary of the rows above. Delete it, or start it with #."
+                f"{name}, row {row.number}: this looks like a summary of the rows above. Leave it out with "
+                f"--skip-rows {row.number}."
             )
         else:
             data.append(row)
@@ -87,15 +91,27 @@ def layout_of(every_row: list[Row], name: str) -> Layout:
 
 
 def _header(above: list[Row], candidates: list[Row], width: int) -> list[Row]:
-    """The last row of words above the data, with the one before it if the last holds only units."""
+    """The last row of words above the data, with those before it while it holds only units or remarks."""
     uncommented = [row for row in candidates if not row.commented]
     if not uncommented:
         # NumPy's savetxt writes the header as a comment.
         return [row for row in candidates[-1:] if row is above[-1] and len(row.cells) == width]
-    last = uncommented[-1]
-    if len(uncommented) > 1 and all(_UNIT.fullmatch(_text(cell)) for cell in last.cells):
-        return uncommented[-2:]
-    return [last]
+    header = uncommented[-1:]
+    for row in uncommented[-2 : -_MOST_HEADER_ROWS - 1 : -1]:
+        texts = [_text(cell) for cell in header[0].cells if cell != ""]
+        names = sum(names_a_quantity(text) and not (len(text) > 1 and _is_a_unit(text)) for text in texts)
+        is_above = any(map(names_a_quantity, map(_text, row.cells))) and _filled(row) >= len(texts)
+        is_units = all(map(_is_a_unit, texts)) and (names < 2 or is_above)
+        is_mostly_units = 2 * sum(map(_is_a_unit, texts)) >= len(texts)
+        if not (is_units or (is_above and (is_mostly_units or not names)) or (not names and len(uncommented) > 2)):
+            break
+        header.insert(0, row)
+    has_names = any(map(names_a_quantity, map(_text, header[0].cells)))
+    return header if has_names or all(_is_a_unit(_text(cell)) for cell in header[-1].cells) else header[-1:]
+
+
+def _is_a_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text) or plain_unit(text) or re.fullmatch(r"[^ ]*[/^°][^(\[]*|\S+\^2 \S+", text))
 
 
 def _heading_part(row: Row, column: int, is_unit: bool) -> str:

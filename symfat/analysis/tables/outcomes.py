@@ -17,7 +17,10 @@ _RUNOUT = (
     rf"runouts?|ranout|(right)?censored|suspen(ded|sions?)|surviv(ed|ors?)|intact|stopped|durchl(ä|ae|a)ufer|zensiert|цензур\w*|"
     rf"снят\w*|выстоял\w*|(no|not|non|un|didnot|kein|ohne|nicht|не|без|нет)({_FAILED})"
 )
-_WORDS = {True: re.compile(rf"{_RUNOUT}|r|ro|dl|c|s"), False: re.compile(rf"{_FAILED}|f|b")}
+_WORDS = {
+    True: re.compile(rf"{_RUNOUT}|right|r|ro|dl|c|s"),
+    False: re.compile(rf"{_FAILED}|exact|(un|not)censored|f|b"),
+}
 _HEADINGS = {
     True: re.compile(rf"(is|ist|was)?({_RUNOUT}|ro|dl)(flag)?"),
     False: re.compile(rf"(is|ist|was|has)?({_FAILED}|event|observed)(flag)?"),
@@ -54,7 +57,8 @@ def _likelihood(table: Table, column: int) -> int:
     """How surely a column tells run-outs from failures."""
     heading, cells = table.headings[column], [cell for cell in table.cells(column) if cell != ""]
     words = [_in_words(cell) is not None and len(_key(cell)) > 1 for cell in cells]
-    if _yes_means_runout(heading) is not None or (words and all(words)):
+    is_a_side = {_key(cell) for cell in cells} == {"right"} and not _NEUTRAL.search(heading.casefold())
+    if _yes_means_runout(heading) is not None or (words and all(words) and not is_a_side):
         return 3
     if _NEUTRAL.search(heading.casefold()) or any(re.search(_RUNOUT, _key(cell)) for cell in cells):
         return 2
@@ -62,7 +66,7 @@ def _likelihood(table: Table, column: int) -> int:
     return int(None not in truths and (len(truths) == 2 or 0 < len(cells) < len(table.rows)))
 
 
-def outcome_column(table: Table, taken: list[int]) -> int | None:
+def outcome_column(table: Table, taken: list[int | None]) -> int | None:
     ranks = {column: _likelihood(table, column) for column in range(table.width) if column not in taken}
     best = [column for column, rank in ranks.items() if rank == max(ranks.values()) > 0]
     if len(best) > 1:
@@ -73,9 +77,12 @@ def outcome_column(table: Table, taken: list[int]) -> int | None:
 
 
 def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bool]:
+    cells = table.cells(column)
+    # In a column that a flag names, one text among empty cells is the mark, whatever it says.
+    marks = {_key(cell) for cell in cells if cell != ""}
+    is_the_mark = yes_is_runout is True and bool(table.headings) and "" in cells and len(marks) == 1
     if yes_is_runout is None and table.headings:
         yes_is_runout = _yes_means_runout(table.headings[column])
-    cells = table.cells(column)
     # "F" is false among truth values, and a failure among words.
     truths_only = all(_as_truth(cell) is not None or str(cell).casefold() in ("", "f") for cell in cells) and any(
         str(cell).casefold() == "t" for cell in cells
@@ -89,13 +96,24 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
                 "or give --runout-column none if there are no run-outs."
             )
         outcome = _in_words(cell) if truth is None else truth == yes_is_runout
+        outcome = True if outcome is None and cell != "" and is_the_mark else outcome
         if outcome is None and cell != "":
-            raise table.bad_cell(index, column, "is neither a failure nor a run-out. Write failed or runout.")
+            raise table.bad_cell(
+                index,
+                column,
+                "is neither a failure nor a run-out. Name each text that marks a run-out with --runout-value, or "
+                "leave the row out with --skip-rows.",
+            )
         read.append(outcome)
     marked = set(read) - {None}
     # Empty cells are failures only where nothing but the run-outs has been marked.
     if None in read and (False in marked or (not marked and yes_is_runout is False)):
-        raise table.bad_cell(read.index(None), column, "does not say whether the specimen broke. Fill it in.")
+        raise table.bad_cell(
+            read.index(None),
+            column,
+            "does not say whether the specimen broke. Name what marks a run-out with --runout-value, or leave the "
+            "row out with --skip-rows.",
+        )
     return [bool(outcome) for outcome in read]
 
 
@@ -105,6 +123,8 @@ def marked_lives(table: Table, cycles: int, stated: list[bool] | None, column: i
     for index, is_marked in enumerate(marked if stated is not None and column is not None else ()):
         if is_marked and stated and column is not None and not stated[index] and table.cells(column)[index] != "":
             raise table.bad_cell(
-                index, cycles, f"marks a run-out, but {table.label(column)} says that it broke. Correct one."
+                index,
+                cycles,
+                f"marks a run-out, but {table.label(column)} says that it broke. Leave the row out with --skip-rows.",
             )
     return np.asarray(np.logical_or(marked, stated or False))

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from symfat.analysis.tables import decoding
+from symfat.analysis.arguments import warn_of_other_indexes
+from symfat.analysis.tables import decoding, workbooks
 from symfat.analysis.tables.bulk import Bulk, read_bulk
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.layout import layout_of
 from symfat.analysis.tables.numbers import marks_for
+from symfat.analysis.tables.selection import Rows, Where, as_conditions, as_row_numbers, as_texts
 from symfat.analysis.tables.table import SETTLING_ROWS, Table
 from symfat.errors import InputError
 
@@ -22,17 +24,32 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     quickly: bool = True,
+    where: Where = (),
+    skip_rows: Rows = (),
 ) -> Table:
     """`source` is a path, a DataFrame or a mapping of columns. Read `quickly`, a long table may have a `bulk`."""
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal takes . or , and not {decimal!r}.")
-    if not isinstance(source, str | os.PathLike):
-        return _from_columns(source, decimal, quickly)
-    path = Path(source)
+    conditions, skipped = as_conditions(where), as_row_numbers(skip_rows)
+    quickly = quickly and not conditions and not skipped
+    if isinstance(source, str | os.PathLike):
+        table = _from_file(Path(source), sheet, encoding, decimal, quickly, skipped)
+    else:
+        table = _from_columns(source, decimal, quickly, skipped)
+    table.notes += [f"left out by --skip-rows: {', '.join(as_texts(skip_rows))}"] * bool(skipped)
+    for name in dict.fromkeys(name for name, _ in conditions):
+        values = [value for other, value in conditions if other == name]
+        table.keep(table.equal_to(table.chosen(name), values, "--where"), f"where {name} = {' or '.join(values)}")
+    return table
+
+
+def _from_file(
+    path: Path, sheet: str | None, encoding: str | None, decimal: str | None, quickly: bool, skipped: set[int]
+) -> Table:
     content = decoding.read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        rows, kind = decoding.workbook_rows(content, sheet, str(path))
-        return _from_rows(rows, str(path), kind, decimal, "\t")
+    if content.startswith(workbooks.SIGNATURES):
+        rows, kind = workbooks.workbook_rows(content, sheet, str(path))
+        return _from_rows([row for row in rows if row.number not in skipped], str(path), kind, decimal, "\t")
     if sheet is not None:
         raise InputError(f"{path} is not a workbook, so --sheet does not apply.")
     text, encoding_name = decoding.decoded(content, encoding, str(path))
@@ -40,6 +57,7 @@ def read_table(
     lines = text.split("\n", SETTLING_ROWS) if quickly else text.split("\n")
     rest = lines.pop() if quickly and len(lines) > SETTLING_ROWS else ""
     del text
+    lines = ["" if number in skipped else line for number, line in enumerate(lines, 1)] if skipped else lines
     separator = decoding.separator_of(lines, decimal)
     kind = f"{encoding_name}, cells separated by {decoding.describe_separator(separator)}"
     table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
@@ -66,31 +84,55 @@ def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separ
     notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
     notes += _skipped_note(layout.skipped)
     titles = [" ".join(map(str, row.cells)) for row in rows[:50] if row.number in layout.skipped[:50]]
-    return Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
+    table = Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
+    inner = set(layout.skipped)
+    for row in (row for row in rows if table.rows[0].number < row.number < table.rows[-1].number):
+        if row.number in inner and not row.commented:
+            text = " ".join(str(cell) for cell in row.cells if cell != "")
+            table.warnings.append(
+                f"Row {row.number} ({text[:40]!r}) stands among the data, and the rows on both sides are pooled. If it "
+                "begins another series, leave one out with --skip-rows."
+            )
+            break
+    return table
 
 
-def _from_columns(frame: Any, decimal: str | None, quickly: bool) -> Table:
+def _from_columns(frame: Any, decimal: str | None, quickly: bool, skipped: set[int]) -> Table:
+    frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
     if not hasattr(frame, "items") or getattr(frame, "ndim", 2) != 2:
         raise InputError(f"A table is a path, a DataFrame or a mapping of columns, not {type(frame).__name__}.")
-    names, columns = (
-        zip(*((str(name), np.asarray(values)) for name, values in frame.items()), strict=True)
-        if len(frame)
-        else ((), ())
-    )
+    given, indexes = list(frame.items()), _indexes(frame)
+    warn_of_other_indexes(*(values for _, values in given))
+    names = tuple(str(name) for name, _ in (*given, *indexes))
+    columns = [np.asanyarray(values) for _, values in (*given, *indexes)]
     if len({column.shape for column in columns}) > 1 or any(column.ndim != 1 for column in columns):
         raise InputError("The columns of a table must be one-dimensional and of one length.")
     plain = (
         quickly
         and bool(columns)
         and len(columns[0]) > SETTLING_ROWS
-        and all(c.dtype.kind in "iuf" and np.isfinite(c).all() for c in columns)
+        and all(c.dtype.kind in "iuf" and not np.ma.is_masked(c) and np.isfinite(c).all() for c in columns)
     )
     cells = zip(*(column[: SETTLING_ROWS if plain else None] for column in columns), strict=True)
-    rows = [Row(number, [*map(decoding.as_cell, values)]) for number, values in enumerate(cells, 1)]
+    rows = [
+        Row(number, [*map(decoding.as_cell, values)]) for number, values in enumerate(cells, 1) if number not in skipped
+    ]
     headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
     table = Table("the table", headings, [row for row in rows if any(cell != "" for cell in row.cells)], [], decimal)
+    table.index = len(given) if indexes else None
     if plain:
         table.bulk = Bulk(
             np.column_stack([column[SETTLING_ROWS:] for column in columns]).astype(float), SETTLING_ROWS + 1
         )
     return table
+
+
+def _indexes(frame: Any) -> list[tuple[str, Any]]:
+    """The levels of a DataFrame's index that are more than row numbers. They come after its columns."""
+    index = getattr(frame, "index", None)
+    is_unnamed = list(getattr(frame, "columns", ())) == list(range(frame.shape[1])) if index is not None else True
+    if index is None or (is_unnamed and frame.shape[1] > 1):
+        return []
+    levels = [index.get_level_values(place) for place in range(index.nlevels)]
+    kept = [level for level in levels if level.name is not None or level.dtype.kind in "fMm"]
+    return [("index" if level.name is None else level.name, level) for level in kept if level.name not in frame.columns]

@@ -1,7 +1,8 @@
 """A table, with its columns found by name and read as numbers."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,17 +10,29 @@ import numpy as np
 from symfat.analysis.arguments import Floats
 from symfat.analysis.tables.bulk import Bulk
 from symfat.analysis.tables.decoding import Row
-from symfat.analysis.tables.numbers import Cell, is_ambiguous, is_number, marks_for, read_number, without_runout_mark
+from symfat.analysis.tables.headings import heading_of
+from symfat.analysis.tables.numbers import (
+    Cell,
+    is_ambiguous,
+    is_number,
+    marks_for,
+    plain,
+    read_number,
+    without_runout_mark,
+)
+from symfat.analysis.tables.workbooks import UNCALCULATED
 from symfat.errors import InputError, unknown
 
 # This many lines settle a long table's layout.
 SETTLING_ROWS = 2000
-_REMEDY = "Correct it, or start the row with # to leave it out."
 
 
 @dataclass
 class Table:
-    """A long table goes on in `bulk` after its `rows`. `notes` grow as it is read."""
+    """A long table goes on in `bulk` after its `rows`. `notes` and `warnings` grow as it is read.
+
+    `index` is the column that was a DataFrame's index.
+    """
 
     name: str
     headings: list[str]
@@ -29,6 +42,8 @@ class Table:
     separator: str = ","
     titles: Sequence[str] = ()
     bulk: Bulk | None = None
+    index: int | None = None
+    warnings: list[str] = field(default_factory=list)
     width: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -44,7 +59,8 @@ class Table:
                 raise InputError(
                     f"{self.name}, row {row.number}: {end} cells, where the table has "
                     f"{len(self.headings) or len(self.rows[0].cells)} "
-                    "columns. If a number or a heading contains the separator, put it in quotation marks."
+                    "columns. A number or a heading that contains the separator needs quotation marks. Leave the "
+                    "row out with --skip-rows."
                 )
 
     def heading(self, column: int) -> str:
@@ -56,6 +72,48 @@ class Table:
 
     def cells(self, column: int) -> list[Cell]:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+
+    def flag_value(self, column: int) -> str:
+        """What to type after a flag to name the column."""
+        heading = self.heading(column)
+        is_simple = re.fullmatch(r"[^\W\d]\w*", heading) and self.headings.count(heading) == 1
+        return heading if is_simple else str(column + 1)
+
+    def values(self, column: int) -> list[Cell]:
+        """The cells, with numbers as such, so that 0.1 and 0.10 are one value."""
+        return [_value(cell, self.decimal) for cell in self.cells(column)]
+
+    def equal_to(self, column: int, texts: Sequence[str], flag: str = "") -> list[bool]:
+        """With a `flag`, some cell must be."""
+        wanted = {_key(_value(plain(text), None)) for text in texts}
+        found = [_key(value) in wanted for value in self.values(column)]
+        if flag and not any(found):
+            present = ", ".join(map(repr, list(dict.fromkeys(self.values(column)))[:8]))
+            raise InputError(
+                f"{self.name}: {self.label(column)} never holds {texts[0]!r}. It has {present}. Check {flag}."
+            )
+        return found
+
+    def holding(self, text: str, flag: str) -> int:
+        found = [column for column in range(self.width) if any(self.equal_to(column, [text]))]
+        if len(found) != 1:
+            raise InputError(f"{self.name}: {len(found)} columns hold {text!r}. Name the one you mean with {flag}.")
+        return found[0]
+
+    def keep(self, kept: Sequence[bool], why: str) -> None:
+        if not any(kept):
+            raise InputError(f"{self.name} has no row left {why}. Check that option.")
+        self.notes.append(f"{sum(kept)} of {len(self.rows)} rows are kept {why}")
+        self.rows = [row for row, is_kept in zip(self.rows, kept, strict=True) if is_kept]
+
+    def leave_out_missing(self, columns: Sequence[int], codes: Sequence[str]) -> None:
+        if codes and list(codes) != ["none"]:
+            marks = zip(*(self.equal_to(column, codes) for column in columns), strict=True)
+            self.keep([not any(row) for row in marks], "after --missing")
+
+    def require_calculated(self, column: int) -> None:
+        if UNCALCULATED in (cells := self.cells(column)):
+            raise self.bad_cell(cells.index(UNCALCULATED), column, "")
 
     def numeric_columns(self) -> list[int]:
         return [c for c in range(self.width) if 2 * sum(map(is_number, self.cells(c)[:200])) > min(len(self.rows), 200)]
@@ -70,6 +128,12 @@ class Table:
         )
 
     def _complaint(self, place: str, column: int, cell: Cell, complaint: str) -> InputError:
+        if cell == UNCALCULATED:
+            return InputError(
+                f"{self.name}, {place}, {self.label(column)}: the formula has no stored value, because no spreadsheet "
+                "program has calculated it. Open and save the workbook in one. To do without the column, name others "
+                "with the --*-column flags, or say --runout-column none."
+            )
         return InputError(
             f"{self.name}, {place}, {self.label(column)}: {'the empty cell' if cell == '' else repr(cell)} {complaint}"
         )
@@ -93,29 +157,30 @@ class Table:
             [*filter(None, self.headings)] or map(str, range(1, self.width + 1)),
         )
 
-    def find(self, what: str, flag: str, rank: Callable[[str], int], taken: Sequence[int | None] = ()) -> int | None:
-        """The column whose heading `rank` puts highest above 0. A tie is ambiguous."""
-        ranks = {column: rank(heading) for column, heading in enumerate(self.headings) if column not in taken}
-        best = [column for column, score in ranks.items() if score == max(ranks.values()) > 0]
-        if len(best) > 1:
-            raise InputError(f"{self.name}: {what} could be {' or '.join(map(self.label, best))}. Choose with {flag}.")
-        return best[0] if best else None
+    def numbers(
+        self, column: int, whole: bool = False, runout_marks: bool = False, missing: Sequence[str] = ()
+    ) -> Floats:
+        """`whole` says that the column counts things, so that 34.200 in it is more likely a grouping.
 
-    def numbers(self, column: int, whole: bool = False, runout_marks: bool = False) -> Floats:
-        """`whole` says that the column counts things, so that 34.200 in it is more likely a grouping."""
+        A cell that holds one of the codes for a `missing` value becomes NaN.
+        """
         cells = [without_runout_mark(cell) if runout_marks else cell for cell in self.cells(column)]
         mark = self.decimal_mark(column, cells, whole)
         values = [read_number(cell, mark) for cell in cells]
+        if missing:
+            values = [math.nan if gone else x for x, gone in zip(values, self.equal_to(column, missing), strict=True)]
         if None in values:
             index = values.index(None)
             mixed = f" with {mark!r} as the decimal mark" if marks_for(cells[index]) else ""
-            raise self.bad_cell(index, column, f"is not a number{mixed}. {_REMEDY}")
+            raise self.bad_cell(index, column, f"is not a number{mixed}. {_remedy(cells[index])}")
         if self.bulk is not None and column in self.bulk.bad:
             row, cell = self.bulk.bad[column]
-            raise self._complaint(f"row {row}", column, cell, f"is not a number. {_REMEDY}")
+            raise self._complaint(f"row {row}", column, cell, f"is not a number. {_remedy(cell)}")
         if mark == "," and (note := "the decimal mark is a comma") not in self.notes:
             self.notes.append(note)
-        return np.array(values) if self.bulk is None else np.concatenate([values, self.bulk.values[:, column]])
+        found = np.array(values) if self.bulk is None else np.concatenate([values, self.bulk.values[:, column]])
+        codes = [code for text in missing if isinstance(code := _value(text, None), float)]
+        return np.where(np.isin(found, codes), np.nan, found) if codes else found
 
     def decimal_mark(self, column: int, cells: list[Cell], whole: bool) -> str:
         if self.decimal is not None:
@@ -145,9 +210,17 @@ class Table:
 
 
 def without_unit(heading: str) -> str:
-    return re.sub(r"[(\[{].*?[)\]}]", " ", heading).strip()
+    return heading_of(heading).name
 
 
-def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", without_unit(heading))
-    return re.findall(r"[^\W\d_]+", spaced.casefold().replace("ё", "е"))
+def _value(cell: Cell, mark: str | None) -> Cell:
+    numbers = (read_number(cell, each) for each in (mark or ".", ","))
+    return next((number for number in numbers if number is not None), cell)
+
+
+def _key(value: Cell) -> Cell:
+    return value.casefold() if isinstance(value, str) else value
+
+
+def _remedy(cell: Cell) -> str:
+    return f"Leave it out with --missing {str(cell)!r}, or its row with --skip-rows."

@@ -44,7 +44,7 @@ _LONGEST_LAMBDA = 36
 _NEEDS = {"hazard_slope": {"hazard", "erfcx_fall"}}
 _MODULE_NAMES = {
     "np", "special", "Any", "Callable", "ArrayLike", "NDArray", "Values", "Result", "ValueError", "TypeError",
-    "all", "dict", "enumerate", "float", "int", "map", "type", "list", "range", "str", "zip", "target",
+    "all", "dict", "enumerate", "float", "int", "map", "type", "list", "range", "str", "zip", "target", "hasattr",
 }  # fmt: skip
 
 

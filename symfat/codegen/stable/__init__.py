@@ -19,7 +19,7 @@ from symfat.errors import InputError, VerificationError
 from symfat.symbolic.algebra.decide import is_zero
 from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.formulas import Formula, slope
-from symfat.symbolic.functions import polynomial
+from symfat.symbolic.functions import log1p, log_ratio, polynomial
 from symfat.symbolic.numeric.search import QUICK, search
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Edge
@@ -164,5 +164,7 @@ def _stable_form(formula: Formula) -> StableForm:
 
 
 def _is_singular(expression: Expr, point: Relation) -> bool:
-    divisors = (power.base for power in expression.atoms(sp.Pow) if power.exp.is_negative)
-    return any(divisor.subs(point.left, point.right) == 0 for divisor in divisors)
+    parts = [power.base for power in expression.atoms(sp.Pow) if not power.exp.is_positive]
+    parts += [part for call in expression.atoms(sp.log, log_ratio) for part in call.args]
+    parts += [1 + call.args[0] for call in expression.atoms(log1p)]
+    return any(part.subs(point.left, point.right) == 0 for part in parts)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
+from flint import arb
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
@@ -12,7 +13,7 @@ from symfat.symbolic.algebra.decide import is_zero, strict_sign
 from symfat.symbolic.functions import Phi, elementary, normal_density
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
-from symfat.symbolic.numeric.points import closed_ends, points
+from symfat.symbolic.numeric.points import closed_ends, landmarks, points
 from symfat.symbolic.relations import Conditions
 from symfat.symbolic.substitution import substitute
 
@@ -220,4 +221,10 @@ def _confirmed_by_numbers(moving: Expr, conditions: Conditions) -> Expr | None:
         if not (abs(nearer) < abs(near) / 2 or abs(nearer) < 2.0**-200) or (value.is_infinite and nearer < 0):
             return None
         confirmed = True
+    # Elsewhere in the domain the values may close in too slowly to tell, but they must not run away.
+    for point in points(moving.free_symbols - {_GROWING}, conditions, (3, 6, 12) * 8, landmarks([moving])):
+        with suppress(ArithmeticError):
+            far, farther = (abs(ball_at(distance, point | {_GROWING: arb(2) ** 2**power}, 256)) for power in (24, 48))
+            if farther > 2 * far and farther > 1:
+                return None
     return value if confirmed else None

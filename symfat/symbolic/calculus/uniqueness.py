@@ -1,7 +1,7 @@
 """Whether an ordinary differential equation and its conditions have only one solution."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy import Expr
@@ -10,6 +10,7 @@ from symfat.symbolic.algebra.decide import is_proved, is_zero, sign_of
 from symfat.symbolic.calculus.continuity import Discontinuous, requirements
 from symfat.symbolic.calculus.integrals import integral_by_cases
 from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.symbolic.numeric.search import THOROUGH, search
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import is_undefined, substitute
 
@@ -58,6 +59,9 @@ def is_unique(problem: Problem, conditions: Sequence[Condition]) -> bool:
         is_initial = all(condition.on(powers[-1]) == 0 for condition in conditions)
         if is_initial and problem.is_nonzero(_determinant(conditions, powers[:-1])) and is_lipschitz(problem, start):
             return True
+    # Solutions that agree inside the range agree on its ends, where the equation may be singular.
+    opened = tuple(c.opened() if problem.x in c.free_symbols else c for c in problem.region)
+    problem = replace(problem, region=opened)
     if not problem.is_linear or not problem.is_nonzero(problem.slopes[-1]):
         return False
     for basis in _bases(problem):
@@ -65,6 +69,9 @@ def is_unique(problem: Problem, conditions: Sequence[Condition]) -> bool:
             raise DoesNotApply("The conditions leave the solution free: they are met by many. Add one that fixes it.")
         if problem.is_nonzero(determinant):
             return True
+        signs = (search(Relation(determinant, op, _ZERO), problem.region, THOROUGH) for op in "<>")
+        if not is_undefined(determinant) and all(found.counterexample for found in signs):
+            raise DoesNotApply(f"The solution is not the only one where {determinant} = 0. Exclude that with given=.")
     return _obeys_a_maximum_principle(problem, conditions)
 
 

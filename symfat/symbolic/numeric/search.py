@@ -37,8 +37,12 @@ class Counterexample:
     def sides(self) -> str:
         return f"left {self.left}, right {self.right}, residual {self.residual}"
 
+    @property
+    def place(self) -> str:
+        return _at(self.point) + "".join(f", with {function}" for function in self.functions)
+
     def __str__(self) -> str:
-        return self.sides + _at(self.point) + "".join(f", with {function}" for function in self.functions)
+        return self.sides + self.place
 
 
 @dataclass(frozen=True)

@@ -129,9 +129,11 @@ def satisfying(
         candidate = Premise("", step.claim, step.given)
         if induction_from is not None:
             rewrite, candidate = _induction(step, induction_from, rewrite)
+        latest = case | _shift_to_the_latest(equation, case, unknown) if induction_from else case
 
         def posed(relation: Relation, by: Rewriter) -> Relation:
-            return relation.map(lambda side: by.put(side, case, _SOLUTION))
+            values = latest if relation in (equation.claim, *equation.given) else case
+            return relation.map(lambda side: by.put(side, values, _SOLUTION))
 
         gap = posed(equation.claim, rewrite.on_trial()).gap
         orders = _orders(unknown, gap, equation, rewrite, induction_from is not None)
@@ -168,6 +170,13 @@ def satisfying(
     first = () if induction_from is None else (induction_from,)
     premises = as_premises(equation, *conditions, *using, *first)
     return Rule("solve the boundary-value problem", premises, oblige)
+
+
+def _shift_to_the_latest(equation: Step, case: dict[sp.Symbol, Expr], unknown: Expr) -> dict[sp.Symbol, Expr]:
+    """A recursion for u(n + 1) is read one case earlier, as one for u(n)."""
+    calls = _calls(equation.claim.gap, unknown)
+    leads = {x: [call.args[place] - x for call in calls] for place, x in enumerate(case) if x.is_integer}
+    return {x: case[x] - max(found) for x, found in leads.items() if found and all(k.is_Integer for k in found)}
 
 
 def _orders(unknown: Expr, gap: Expr, equation: Step, rewrite: Rewriter, is_recursion: bool) -> dict[sp.Symbol, int]:

@@ -92,7 +92,10 @@ def bounding(*premises: Step, rising_in: sp.Symbol | None = None, start: Expr | 
         gap, begin, strict = rewrite(step.claim.gap), rewrite(first), step.claim.op in "<>"
         if begin.has(x):
             raise DoesNotApply(f"start= must not depend on {x}.")
-        rewrite.require(Relation(x, ">" if strict else ">=", begin), f"the claim is for {x} beyond {begin}")
+        rewrite.require(
+            Relation(x, ">" if strict else ">=", begin),
+            f"the range of the claim, which needs {x} beyond the start, {begin}",
+        )
         rewrite.require(Relation(rewrite(sp.Limit(gap, x, begin)), ">=", _ZERO), "the gap at the start")
         if not is_proved(Relation(x, ">", begin), rewrite.region(x, begin)):
             rewrite.require(Relation(rewrite.put(gap, {x: begin}, "the start"), ">=", _ZERO), "the gap at the start")

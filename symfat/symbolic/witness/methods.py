@@ -133,6 +133,8 @@ def series(term: Function, first: int, care: Care) -> arb:
         previous = value if value != 0 else previous
         if quiet == 24 * care.reach:
             return widened(total, total * care.tolerance)
+    if previous == 0:
+        return total
     raise Unresolved
 
 

@@ -1,0 +1,155 @@
+"""Which column holds a quantity.
+
+A heading is plainly the quantity only if every word of it is understood. A word that is not known brings a
+warning, and one that is known to make it another quantity brings a question.
+"""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+from symfat.analysis.tables.headings import Heading, heading_of, words_of
+from symfat.errors import InputError
+
+if TYPE_CHECKING:
+    from symfat.analysis.tables.table import Table
+
+
+class Match(IntEnum):
+    NONE = 0
+    ANOTHER_QUANTITY = 1
+    UNIT_ALONE = 2
+    UNKNOWN_WORD = 3
+    SYMBOL = 4
+    PLAIN = 5
+
+
+@dataclass(frozen=True)
+class Role:
+    """Its `kinds` of unit are in order of preference. A heading with a word of `unrelated` is never it."""
+
+    what: str
+    flag: str
+    names: str
+    symbols: str
+    harmless: str
+    qualifiers: str
+    unrelated: str
+    kinds: tuple[str, ...]
+
+    @property
+    def vocabulary(self) -> re.Pattern[str]:
+        return re.compile("|".join((self.names, self.symbols, self.harmless, _FILLERS)))
+
+    def match(self, heading: Heading) -> Match:
+        words, unit = heading.words, heading.plain_unit
+        is_named = any(re.fullmatch(self.names, word) for word in words)
+        first = next((word for word in words if not re.fullmatch(f"{self.harmless}|{_FILLERS}", word)), "")
+        is_symbol = re.fullmatch(self.symbols, first) is not None
+        has_unit = unit is not None and unit.kind in self.kinds[:1]
+        if not (is_named or is_symbol or has_unit) or any(re.fullmatch(self.unrelated, word) for word in words):
+            return Match.NONE
+        if any(re.fullmatch(self.qualifiers, word) for word in words):
+            return Match.ANOTHER_QUANTITY
+        if not (is_named or is_symbol):
+            return Match.UNIT_ALONE if words and not all(map(self.vocabulary.fullmatch, words)) else Match.SYMBOL
+        if not all(map(self.vocabulary.fullmatch, words)):
+            return Match.UNKNOWN_WORD
+        return Match.PLAIN if is_named else Match.SYMBOL
+
+    def is_second_best(self, heading: Heading) -> bool:
+        unit = heading.plain_unit
+        return unit is not None and unit.kind in self.kinds[1:]
+
+
+_FILLERS = r"of|the|at|to|in|bis|zum|der|до|при|log|lg|ln|test|tested|measured|observed|actual|exp|experimental|value"
+_SCALES = r"thousands?|millions?|tausend|tsd|mio|тыс\w*|млн|миллион\w*|kilo|mega|k|m|x|e"
+
+STRESS = Role(
+    "the stress",
+    "--stress-column",
+    names=r"stress(es)?|amplitudes?|sigma(a|max)?|loads?|\w*spannung(s(amplitude|schwingbreite|ausschlag))?|last|"
+    r"(last|kraft)amplitude|напряжени\w*|амплитуд\w*|нагрузк\w*|stress(amp|amplitude|range|max|level)|maxstress",
+    symbols=r"(log|lg|ln)?(δ|d|delta)?(s|σ|τ|sig|tau)(a|amp|max|r)?|force|kraft|strain",
+    harmless=r"a|r|amp|ampl|alt|alternating|range|delta|δ|max|maximum|maximal\w*|peak|upper|applied|nominal|nom|cyclic|"
+    r"fatigue|level|axial|bending|shear|torsion(al)?|net|gross|section|schwingbreite|размах|максимальн\w*|цикла|номинальн\w*",
+    qualifiers=r"yield|mean|average|avg|min\w*|lower|low|ultimate|uts|strength|proof|residual|static|pre\w*|limit|endurance|"
+    r"modulus|valley|(s|σ|sigma)(m|min|mean|u|ut|y|b)|m|rm|re|rp|e|mittel\w*|unter\w*|streck\w*|\w*festigkeit|eigen\w*|"
+    r"средн\w*|минимальн\w*|предел\w*|остаточн\w*|модуль|intensity|allowable|predicted",
+    unrelated=r"ratio|\w*verh(ä|ae)ltnis|коэф\w*|frequency|id|rate|factor|concentration|type|case|cell|mode",
+    kinds=("stress", "force", "strain"),
+)
+CYCLES = Role(
+    "the life",
+    "--cycles-column",
+    names=r"(log|lg|ln)?(n|k|m|kilo|mega|num)?(cycles?|cyc)(tofailure)?|li(fe|ves)(time)?|reversals|lebensdauer|"
+    r"\w*(schwingspiel|lastspiel|lastwechsel|zyklen)\w*|цикл(ы|ов)|долговечность|наработка|ресурс",
+    symbols=r"(log|lg|ln)?(n|nf|nb|lw)",
+    harmless=rf"f|fail|failure|fracture|rupture|break|number|no|num|count|total|final|fatigue|load|stress|endurance|or|"
+    rf"completed|run|applied|anzahl|bruch|число|количество|разрушения|нагружения|{_SCALES}",
+    qualifiers=r"first|crack\w*|init\w*|nucleation|propagation|growth|ni|predict\w*|calc\w*|estimat\w*|model|planned|"
+    r"target|limit|design|required|mean|average|median|lower|upper|min\w*|pre\w*|remaining|anriss\w*|grenz\w*|"
+    r"трещин\w*|расч\w*|баз\w*",
+    unrelated=r"per|frequency|rate|ratio|specimens|samples|amplitude|range",
+    kinds=(),
+)
+TIME = Role(
+    "the time",
+    "--time-column",
+    names=r"time|times|timestamp|datetime|zeit(stempel)?|uhrzeit|время|elapsed",
+    symbols=r"t|epoch",
+    harmless=r"date|stamp|relative|rel|absolute|abs|utc|gmt|local|unix|since|start|from|running|total|sample|iso|"
+    r"y+|[mhdsf]{2,}|m|h|datum",
+    qualifiers=r"step|interval|delta|dt|period|duration|hold|rise",
+    unrelated=r"history|series|signal|stress|strain|load|force",
+    kinds=("time",),
+)
+FREQUENCY = Role(
+    "the frequency",
+    "--frequency-column",
+    names=r"freq\w*|\w*frequenz|частота|omega",
+    symbols=r"f|w|ω",
+    harmless=r"angular|circular|cent(er|re)|bin|band|круговая|угловая|циклическая|(one|two|single|double)|sided",
+    qualifiers=r"natural|sampl\w*|resolution|lower|upper|normali[sz]ed|reduced",
+    unrelated=r"psd|asd|density|spectrum|response",
+    kinds=("frequency",),
+)
+
+
+def names_a_quantity(text: str) -> bool:
+    heading = heading_of(text)
+    is_named = any(role.match(heading) >= Match.UNKNOWN_WORD for role in (STRESS, CYCLES, TIME, FREQUENCY))
+    return is_named and bool(words_of(heading.name))
+
+
+def column_for(role: Role, table: "Table", taken: Collection[int | None] = ()) -> int | None:
+    """None if no heading matches. A choice that is not plain is put among the table's warnings."""
+    headings = {c: heading_of(text) for c, text in enumerate(table.headings) if c not in taken}
+    matches = {c: match for c, heading in headings.items() if (match := role.match(heading))}
+    if not matches:
+        return None
+    ranks = {c: (match > Match.UNIT_ALONE, not role.is_second_best(headings[c]), match) for c, match in matches.items()}
+    best = [column for column, rank in ranks.items() if rank == max(ranks.values())]
+    if len(best) > 1:
+        raise InputError(
+            f"{table.name}: {role.what} could be {' or '.join(map(table.label, best))}. Choose with {role.flag}."
+        )
+    (chosen,), label = best, table.label(best[0])
+    if matches[chosen] is Match.ANOTHER_QUANTITY:
+        raise InputError(
+            f"{table.name}: the only match for {role.what} is {label}, which seems to be another quantity. Name the "
+            f"right column, or confirm this one, with {role.flag}."
+        )
+    if rivals := [table.label(c) for c, match in matches.items() if c != chosen and match > Match.UNIT_ALONE]:
+        table.warnings.append(
+            f"{role.what.capitalize()} is taken from {label}, and could also be {' or '.join(rivals)}. "
+            f"Choose with {role.flag}."
+        )
+    elif matches[chosen] < Match.SYMBOL:
+        table.warnings.append(
+            f"{role.what.capitalize()} is taken from {label}, whose heading is not wholly understood. Confirm it, or "
+            f"choose another, with {role.flag}."
+        )
+    return chosen

@@ -1,0 +1,105 @@
+"""A spectrum from a table."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from symfat.analysis.loads import UNSTATED_LINEAR, Spectrum
+from symfat.analysis.sentinels import is_a_sentinel
+from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
+from symfat.analysis.tables.densities import as_power, density_in
+from symfat.analysis.tables.reading import read_table
+from symfat.analysis.tables.roles import FREQUENCY
+from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
+from symfat.analysis.tables.table import Table
+from symfat.analysis.units import PER_RADIAN, Unit
+from symfat.errors import InputError
+
+_ANGULAR = re.compile(r"omega|ω|angular|circular|kreisfrequenz|кругов|углов|циклическ", re.IGNORECASE)
+_TWO_SIDED = re.compile(r"(two|2|double)[ _-]?sided|zweiseitig|двусторонн", re.IGNORECASE)
+_HERTZ, _RADIANS = Unit("frequency"), Unit("frequency", PER_RADIAN)
+
+
+def read_spectrum(
+    source: Any,
+    *,
+    column: str | int | None = None,
+    frequency_column: str | int | None = None,
+    unit: str | None = None,
+    two_sided: bool | None = None,
+    interpolation: str = UNSTATED_LINEAR,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    density: str | None = None,
+    sort: bool = False,
+    where: Where = (),
+    missing: Texts = (),
+    skip_rows: Rows = (),
+) -> Spectrum:
+    """Read a file or a DataFrame. It is one-sided and in Hz, unless its header or an argument says otherwise."""
+    stated = None if unit is None else stated_unit(unit, "frequency", "--unit")
+    options: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    table = read_table(source, quickly=not as_texts(missing), where=where, skip_rows=skip_rows, **options)
+    axis = axis_of(table, frequency_column, FREQUENCY)
+    if axis is None:
+        found = ", ".join(map(table.label, range(table.width)))
+        raise InputError(
+            f"{table.name}: no column of frequency was found among {found}. Name it with --frequency-column."
+        )
+    channel = channel_of(table, column, axis, "density")
+    table.leave_out_missing([axis, channel], as_texts(missing))
+    held, frequency = density_in(table, channel, density), table.numbers(axis)
+    along, band = _units(table, axis, stated, None if held.form == "amplitude" else held.band)
+    power = as_power(table, channel, held, frequency)
+    band = along if held.form == "amplitude" else band
+    native = _RADIANS if along == _RADIANS else _HERTZ
+    if band is None and along != native:
+        table.warnings.append(
+            f"The {table.label(channel)} does not say what it is per, and is taken as per Hz, though the "
+            "frequency is in another unit. If it is per that unit, give the unit with --unit."
+        )
+    largest = float(table.numbers(channel).max())
+    if is_a_sentinel(largest) and largest > 100 * np.median(power[power < power.max()].tolist() or [largest]):
+        table.warnings.append(
+            f"The density {largest:g} looks like a code for a missing value. If so, say --missing {largest:g}."
+        )
+    form = {"root": ", squared", "db": ", from decibels", "amplitude": ", from amplitudes"}.get(held.form, "")
+    table.notes.append(f"frequency from {table.label(axis)}; density from {table.label(channel)}{form}")
+    warn_of_other_columns(table, [axis, channel])
+    if two_sided is None:
+        two_sided = _TWO_SIDED.search(" ".join([*map(table.heading, (axis, channel)), *table.titles])) is not None
+    order = np.argsort(frequency, kind="stable") if sort else slice(None)
+    load = Spectrum(
+        frequency[order] * (along.size / native.size),
+        power[order] * (native.size / (band or native).size),
+        unit="rad/s" if native == _RADIANS else "hz",
+        two_sided=two_sided,
+        interpolation=interpolation,
+        notes=table.notes,
+    )
+    load._heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
+    return load
+
+
+def _units(table: Table, axis: int, stated: Unit | None, band: Unit | None) -> tuple[Unit, Unit | None]:
+    """That of the frequency, and that which the density is per."""
+    heading = table.heading(axis)
+    try:
+        own = unit_in_heading(table, axis, FREQUENCY, "--unit")
+    except InputError:
+        if stated is None:
+            raise
+        own = None
+    if stated is not None:
+        # A flag that overrules the one heading overrules the other too.
+        return stated, band if band and own in (None, stated) else stated
+    is_angular = _ANGULAR.search(heading) is not None
+    if own is not None:
+        return _RADIANS if is_angular and own == _HERTZ and not re.search("hz|гц", heading.casefold()) else own, band
+    if is_angular or band == _RADIANS:
+        return _RADIANS, band
+    if re.fullmatch(r"\W*w\W*", heading.casefold()) or band not in (None, _HERTZ):
+        table.warnings.append(f"The {table.label(axis)} has no unit, and is taken as Hz. Give its unit with --unit.")
+    return _HERTZ, band

@@ -1,0 +1,31 @@
+"""mpmath and FLINT each keep one precision for the whole process, so work that sets it takes turns."""
+
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import mpmath
+from flint import ctx
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_TURN = threading.RLock()
+_DEFAULT_BITS, _DEFAULT_TERMS = 53, 10
+
+
+def in_turn(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """One thread at a time runs it, from the default precisions. The caller's are put back afterwards."""
+
+    @wraps(function)
+    def guarded(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        with _TURN:
+            before = mpmath.mp.prec, ctx.prec, ctx.cap
+            mpmath.mp.prec, ctx.prec, ctx.cap = _DEFAULT_BITS, _DEFAULT_BITS, _DEFAULT_TERMS
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                mpmath.mp.prec, ctx.prec, ctx.cap = before
+
+    return guarded

@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 
 def require_between(name: str, value: float, low: float = 0.0, high: float = math.inf) -> float:
     """Strictly between, so NaN and the infinities are refused."""
-    if not low < value < high:
+    if np.ndim(value) or not low < value < high:
         bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
         raise InputError(f"{name} must be a finite number{' ' * bool(bounds)}{' and '.join(bounds)}, not {value}.")
     return float(value)

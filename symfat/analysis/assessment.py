@@ -105,7 +105,7 @@ def assess(
     height = (require_between("The level", level, -math.inf) - mean) / std
     chances = {
         "bolotin": min(float(rice_crossing.level_crossings(time, level, *process)), 1.0),
-        "poisson": float(rice_crossing.poisson_probability(time, level, *process)),
+        "poisson": float(rice_crossing.poisson_probability(time, level, *process)) + 0.0,
         "vanmarcke": float(rice_crossing.vanmarcke_probability(time, level, *process, bandwidth)),
     }
     logs = {name: float(log) + 0.0 for name, log in log_probabilities(time, level, *process, bandwidth).items()}
@@ -201,7 +201,7 @@ def _level_warnings(height: float) -> list[str]:
     if height < _BELOW_THE_MEAN:
         return [
             "The level is below the mean, so the load is above it most of the time and failure is taken as certain. "
-            "Check the units: with a toughness in MPa sqrt(m), the crack is in metres."
+            "Check the units. With a toughness in MPa sqrt(m), the crack is in metres."
         ]
     if height < _LOW_LEVEL:
         return [

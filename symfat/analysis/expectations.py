@@ -7,6 +7,7 @@ normal score of the quantile, in which every law has the same width.
 import itertools
 import math
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,7 +21,22 @@ _TOLERANCE = 1e-10
 _NEGLIGIBLE_ATOM = 1e-12
 
 
+def _keeping_masks(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def kept(self: Any, x: Any, *arguments: Any, **keywords: Any) -> Any:
+        if not np.ma.isMaskedArray(x):
+            return method(self, x, *arguments, **keywords)
+        result = method(self, np.where(np.ma.getmaskarray(x), np.nan, x), *arguments, **keywords)
+        return np.ma.masked_array(result, np.broadcast_to(np.ma.getmaskarray(x), np.shape(result)).copy())
+
+    return kept
+
+
 class ByQuantiles(stats.rv_continuous):  # type: ignore[misc]
+    def __init_subclass__(cls) -> None:
+        for name in ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "ppf", "isf"):
+            setattr(cls, name, _keeping_masks(getattr(cls, name)))
+
     def _mean_and_variance(self, *parameters: Any) -> tuple[Any, Any]:
         raise NotImplementedError
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from symfat.analysis.arguments import Floats, column, paired, require_between
-from symfat.analysis.sentinels import outliers
+from symfat.analysis.sentinels import outliers, repeated_extremes
 from symfat.errors import InputError, unknown
 
 _FEWEST_SAMPLES = 16
@@ -147,7 +147,7 @@ class Record:
 
     def __init__(self, values: ArrayLike, rate: float, *, notes: Sequence[str] = ()) -> None:
         self.values = column("values", paired(values)[0])
-        self._places = np.flatnonzero(~np.ma.getmaskarray(values)) if np.ma.is_masked(values) else None
+        self._places = np.flatnonzero(~np.ma.getmaskarray(np.asanyarray(values))) if np.ma.is_masked(values) else None
         self.rate = require_between("The sampling rate", rate)
         if len(self.values) < _FEWEST_SAMPLES or np.ptp(self.values) == 0:
             raise InputError(
@@ -163,7 +163,16 @@ class Record:
             yield (
                 f"{missing:,} samples are missing. The record is joined across the gaps, so its frequency is less sure."
             )
-        if len(far := outliers(self.values)):
+        changes = np.flatnonzero(np.diff(self.values, prepend=np.nan, append=np.nan) != 0)
+        runs = np.diff(changes)
+        if runs.max() > max(_FEWEST_SAMPLES, len(self.values) / 100, 20 * runs.mean()):
+            held = self.values[changes[runs.argmax()]]
+            yield (
+                f"The load stays at exactly {held:.10g} for {runs.max():,} samples, which lowers the standard "
+                "deviation. If "
+                f"that is a dropout, leave it out with --missing={held:.10g} or --skip-rows."
+            )
+        if len(far := outliers(self.values)) or len(far := repeated_extremes(self.values)):
             yield (
                 f"The sample {far[0]:.10g} is far from the others, and raises the standard deviation. If it is a fault "
                 f"of the instrument, leave it out with --missing={far[0]:.10g}."

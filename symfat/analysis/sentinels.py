@@ -27,3 +27,14 @@ def outliers(values: Floats) -> Floats:
     low, centre, high = np.percentile(bulk, [2.5, 50, 97.5])
     far = np.unique(values[np.abs(values - centre) > _FAR * (high - low) / 4]) if high > low else values[:0]
     return far[np.argsort(-np.abs(far - centre))]
+
+
+def repeated_extremes(values: Floats) -> Floats:
+    """The least or the greatest value, if it recurs, and is a code or stands clear of the next."""
+    found = []
+    for extreme in (values.min(), values.max()):
+        others = values[values != extreme]
+        is_clear = np.abs(others - extreme).min() > others.std() / 2 > 0 and len(others) > 0.8 * len(values)
+        if len(values) - len(others) > 1 and (is_clear or is_a_sentinel(extreme)):
+            found.append(extreme)
+    return np.array(found)

@@ -70,6 +70,7 @@ def fit(
     count_column: Annotated[str | None, _reading("The number of specimens that a row stands for, or none.")] = None,
     cycles_log: Annotated[str | None, _reading("10, e or none: the base, if lives are logarithms.")] = None,
     stress_log: Annotated[str | None, _reading("The same for stresses.")] = None,
+    fill_down: Annotated[bool, _reading("An empty stress is that of the row above.", "--fill-down")] = False,
     group_by: Annotated[list[str] | None, typer.Option(help="Fit and compare the groups in this column.")] = None,
     where: Where = None,
     missing: Missing = None,
@@ -93,6 +94,7 @@ def fit(
         count_column=count_column,
         cycles_log=cycles_log,
         stress_log=stress_log,
+        fill_down=fill_down,
         group_by=group_by or (),
         where=where or (),
         missing=missing or (),
@@ -149,8 +151,9 @@ def assess(
     encoding: Encoding = None,
     decimal: Decimal = None,
     density: Annotated[
-        str | None, _reading("power, root, db or amplitude. Default: from the header, else power.")
+        str | None, _reading("power, root, db, log10, amplitude, rms or mean-square. Default: from the header.")
     ] = None,
+    density_scale: Annotated[float | None, _reading("A factor on the values of the density.")] = None,
     sort: Annotated[bool, _reading("Put a spectrum's rows in order of frequency.", "--sort")] = False,
     time_unit: Annotated[str | None, _reading("Such as ms or h. Default: from the header, else s.")] = None,
     resample: Annotated[bool, _reading("Interpolate a record whose times are uneven.", "--resample")] = False,
@@ -169,6 +172,7 @@ def assess(
         "two_sided": two_sided,
         "interpolation": interpolation,
         "density": density,
+        "density_scale": density_scale,
         "sort": sort or None,
     }
     of_record = {"time_column": time_column, "rate": rate, "time_unit": time_unit, "resample": resample or None}

@@ -65,7 +65,7 @@ class Domain:
         """`values` with one argument at a special value, and then with a second at one too, or at 1."""
         special = list(dict.fromkeys(self._special()))
         ranges = zip(self._places, self._ends, strict=True)
-        ones = [(place, 1.0) for place, ends in ranges if not any(map(callable, ends)) and ends[0] <= 1 <= ends[-1]]
+        ones = [(place, 1.0) for place, ends in ranges if _spans_one(ends[0], ends[-1])]
         for first in special:
             for second in (first, *(other for other in (*special, *ones) if other[0] != first[0])):
                 moved = dict([first, second])
@@ -141,6 +141,10 @@ class Domain:
     def _side(self, border: Relation, position: Position) -> bool | None:
         values = self.anywhere(position)
         return None if values is None else self.truth(border, values)
+
+
+def _spans_one(low: object, high: object) -> bool:
+    return isinstance(low, float) and isinstance(high, float) and low <= 1 <= high
 
 
 def _between(ends: list[float], u: float) -> float:

@@ -1,5 +1,6 @@
 """What an author should most likely change when an obligation is not met."""
 
+import re
 from dataclasses import replace
 
 import sympy as sp
@@ -19,7 +20,7 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
         f" {reading.head} is defined by ({reading.step.label}), which the rule does not list."
         for reading in scope.readings.in_force(step)
         if reading.value is not None and reading.head in heads(gap) and reading.step not in step.premises
-        if not reading.doubtful
+        if not (reading.doubtful or reading.alternative)
     ]
     rates = sorted((rate for rate in gap.atoms(sp.Derivative) if rate.expr.is_Symbol), key=sp.default_sort_key)
     hidden = [f" {tie.advice}" for rate in rates for tie in scope.dependence.ties(rate.expr, rate.variables)]
@@ -38,7 +39,8 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
         advice = omission or f" If {negative[0]} cannot be negative, say so in its domain or with given=."
     else:
         advice = omission
-    return replace(verdict, reason=f"Fails on {verdict.reason}.{advice}")
+    opening = "Fails:" if re.search(r"^[^,]* (needs|must) ", need.role) else "Fails on"
+    return replace(verdict, reason=f"{opening} {verdict.reason}.{advice}")
 
 
 def _first_unreal(expression: Expr, point: dict[str, float]) -> Expr | None:

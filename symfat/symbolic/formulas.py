@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 from symfat.symbolic.algebra.decide import is_proved
+from symfat.symbolic.calculus.continuity import divisors
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
@@ -19,7 +20,7 @@ from symfat.symbolic.gaps import gaps_in
 from symfat.symbolic.kernel_conditions import conditions_of, require_closed
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
-from symfat.symbolic.relations import Conditions, Relation, distinct
+from symfat.symbolic.relations import Conditions, Relation, distinct, is_whole
 from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Edge, Kernel
 from symfat.symbolic.substitution import symbols_of
@@ -168,6 +169,12 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         has_edge = any(edge.condition.left in condition.free_symbols for edge in edges)
         if not (is_edge or (has_edge and is_proved(condition, (*domains, *inside)))):
             rules.append(condition)
+    # No limit leads to a whole number, so one that makes a divisor 0 is refused.
+    factors = (
+        factor for divisor in sorted(divisors(value), key=sp.default_sort_key) for factor in sp.Mul.make_args(divisor)
+    )
+    nonzero = (Relation(factor, "!=", sp.S.Zero) for factor in factors if is_whole(factor) and factor.is_polynomial())
+    rules += [rule for rule in nonzero if not is_proved(rule, interior) and not value.has(sp.Piecewise)]
     quantities = [paper._quantities[symbol] for symbol in symbols]
     arguments = tuple(map(Argument, kernel.arguments, symbols, quantities, map(kernel.defaults.get, symbols)))
     _require_defaults_last(arguments)

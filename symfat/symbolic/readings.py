@@ -32,14 +32,15 @@ class Kind(Enum):
 class Reading:
     """`step` determines `target`, a symbol or a call. It equals `value`, if the step says so outright.
 
-    It is `doubtful` if the step has a likelier reading, or stands in a later section and brings in a new symbol,
-    so that it may only be naming that.
+    It is an `alternative` if the step has a likelier reading. It is `doubtful` if it stands in another section, and
+    is an alternative or may only be naming a new symbol.
     """
 
     step: Step
     kind: Kind
     target: Expr
     value: Expr | None = None
+    alternative: bool = False
     doubtful: bool = False
 
     @property
@@ -103,7 +104,8 @@ class Readings:
         seen: set[sp.Symbol] = set()
         for step in steps:
             self._by_step[step] = found = list(self._read(step))
-            self._known |= {r.head for r in found if r.kind is not Kind.IMPLICIT and self._is_general(r.target)}
+            likely = [reading for reading in found if not reading.alternative]
+            self._known |= {r.head for r in likely if r.kind is not Kind.IMPLICIT and self._is_general(r.target)}
             self._explicit |= {r.head for r in found if r.value is not None and self._is_general(r.target)}
             if step.claim.free_symbols - seen:
                 self._brings_a_symbol.add(step)
@@ -131,11 +133,16 @@ class Readings:
         # A later section may pose a problem, and solve it for what is a constant here.
         elsewhere = {step for step in self._steps[len(self.before(at)) :] if step.section != at.section}
         return [
-            replace(reading, doubtful=reading.doubtful or self.is_renaming(step, at))
+            replace(
+                reading, doubtful=self.is_renaming(step, at) or (reading.alternative and step.section != at.section)
+            )
             for step in self.steps_in_force(at)
             for reading in self.of(step)
             if reading.kind is Kind.ROOT or step not in solved or step.rule or not reading.target.is_Symbol
             if reading.kind is not Kind.ROOT or step not in elsewhere
+            # g(T) = E defines g for a rule that lists it, and for other sections.
+            if not (reading.alternative and reading.value is not None)
+            or (step.section == at.section and step not in at.ancestors())
         ]
 
     def _is_general(self, side: Expr) -> bool:
@@ -178,6 +185,8 @@ class Readings:
             yield Reading(step, Kind.DEFINITION, left, right)
             if left.is_Symbol and right.is_Symbol:
                 yield Reading(step, Kind.DEFINITION, right, left)
+            elif right.is_Symbol and self._is_new(right, left):
+                yield Reading(step, Kind.DEFINITION, right, left, alternative=True)
         elif moving and not set(moving) & self._known:
             yield from (Reading(step, Kind.DIFFERENTIAL, symbol) for symbol in moving)
         elif unknown := [call for call in calls if call.func not in self._known and call.func in heads(*rates)]:
@@ -187,8 +196,12 @@ class Readings:
         ):
             yield Reading(step, Kind.DEFINITION, right, left)
             # F(t_p) = p may as well be meant to fix t_p.
-            others = by_name(left.free_symbols - self._known) if right.is_Symbol and not left.is_Symbol else ()
-            yield from (Reading(step, Kind.IMPLICIT, symbol, doubtful=True) for symbol in others)
+            others = (
+                by_name(left.free_symbols - self._known - coordinates(step, self._quantities))
+                if right.is_Symbol and not left.is_Symbol
+                else ()
+            )
+            yield from (Reading(step, Kind.IMPLICIT, symbol, alternative=True) for symbol in others)
         elif moving:
             yield from (Reading(step, Kind.DIFFERENTIAL, symbol) for symbol in moving)
         elif is_a_case and head_of(left) not in heads(right):

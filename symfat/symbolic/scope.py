@@ -59,7 +59,13 @@ class Scope:
         pinned = set()
         for reading in (*self.readings.in_force(step), *self.readings.of(step)):
             x = reading.target
-            if reading.step not in own or reading.doubtful or not x.is_Symbol or reading.kind is Kind.DIFFERENTIAL:
+            if (
+                reading.step not in own
+                or reading.doubtful
+                or reading.alternative
+                or not x.is_Symbol
+                or reading.kind is Kind.DIFFERENTIAL
+            ):
                 continue
             if reading.kind is Kind.DEFINITION and (reading.step is step or reading.step.rule is not None):
                 continue

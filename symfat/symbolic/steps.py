@@ -94,7 +94,9 @@ class Step:
 def as_premises(*premises: Step) -> tuple[Step, ...]:
     for premise in premises:
         if not isinstance(premise, Step):
-            raise InputError(f"{premise!r} is not a step. Give what assume() or derive() returned, not its label.")
+            raise InputError(
+                f"{premise!r} is not a step. Give what assume() or derive() returned, not a label or a number."
+            )
         if premise.approximation or premise.claim.op != "==":
             raise InputError(f"({premise.label}) is not an exact equation, so a rule cannot substitute it.")
     return premises

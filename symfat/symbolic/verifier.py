@@ -18,7 +18,7 @@ from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.prover import meet
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.scope import Scope
-from symfat.symbolic.steps import Erratum, Step
+from symfat.symbolic.steps import ITSELF, Erratum, Step
 from symfat.symbolic.verdicts import STANDING, Verdict, Verification
 from symfat.symbolic.witness import Testimony, testify
 
@@ -136,10 +136,13 @@ def _with_testimony(step: Step, verdict: Verdict, testimony: Testimony) -> Verdi
             reason = verdict.reason
         else:
             is_telling = verdict.status not in STANDING and "no proof" not in verdict.reason
-            reason = f"It fails in a numeric model of its premises. {verdict.reason * is_telling}"
+            doubts = "".join(f"{proviso[0].upper()}{proviso[1:]}. " for proviso in verdict.provisos)
+            reason = f"It fails in a numeric model of its premises. {doubts}{verdict.reason * is_telling}"
         return Verdict("", "refuted", reason.strip(), verdict.residual, testimony.counterexample)
     if verdict.status == "refuted":
-        holds = " Numeric models do not contradict the claim itself." * bool(testimony.agreements)
+        holds = " Numeric models do not contradict the claim itself." * bool(
+            testimony.agreements and ITSELF in verdict.reason
+        )
         example = testimony.doubt or verdict.counterexample
         where = example and (example.place if example.residual == "0" else f": {example}")
         reason = f"{verdict.reason}{f' It fails{where}.' * bool(where)}{holds * (not testimony.against)}"

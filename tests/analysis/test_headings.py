@@ -250,6 +250,36 @@ def test_other_workbooks(tmp_path, suffix):
     assert read_specimens(path).cycles.tolist() == LIVES.tolist()
 
 
+@pytest.mark.parametrize(
+    ("read", "text", "flag"),
+    [
+        (read_specimens, "Lives in thousands of cycles\nStress,Life\n300,41\n260,150", "--cycles-scale"),
+        (read_spectrum, "# units: MPa/sqrt(Hz)\nFrequency (Hz),Spectrum\n10,1\n20,2", "--density"),
+        (
+            read_record,
+            "t,x\n" + "".join(f"{t},{x * (t < 1.5)}\n" for t, x in zip(SECONDS, LOAD, strict=True)),
+            "stays at",
+        ),
+        (read_record, "t,x (10^2 MPa)\n" + "".join(f"{t},{x}\n" for t, x in zip(SECONDS, LOAD, strict=True)), "factor"),
+    ],
+    ids=["scale in a title", "unit in a comment", "dropout", "factor"],
+)
+def test_a_doubt_brings_a_warning(tmp_path, read, text, flag):
+    (tmp_path / "table.csv").write_text(text)
+    assert flag in " ".join(read(tmp_path / "table.csv").warnings)
+
+
+def test_merged_cells_and_hidden_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("Stress", "Cycles"), (300, 4e4), (None, 5e4), (260, 2e5)]:
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.active.row_dimensions[4].hidden = True
+    book.save(tmp_path / "book.xlsx")
+    specimens = read_specimens(tmp_path / "book.xlsx")
+    assert (specimens.stress.tolist(), "--skip-rows 4" in specimens.warnings[0]) == ([300, 300, 260], True)
+
+
 def test_plain_units_do_not_load_pint(python, root):
     code = f"""
 import sys

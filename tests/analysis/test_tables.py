@@ -29,6 +29,10 @@ SAVED = [
             "Stress (MPa)   Cycles (10^6)   Censored\n380.5   0.0342   False\n300   1.25   False\n250   2   True",
             "sep=;\nR;Sa;N;status (1 = failed)\n-;MPa;x1000;\n-1;380.5;34.2;1\n-1;300;1250;1\n-1;250;2000;0",
             "#,Stress,Cycles to failure,Mean stress\n1,380.5,34200,0\n#2,300,1250000,0\n3,250,2000000+,0",
+            "Stress,Cycles,Runout\n,(thousands),\n±380.5,34.2,0\n±300,1250,0\n±250,2000,1",
+            "Stress,Cycles,Runout\n,10^3,\n380.5,34.2,0\n300,1250,0\n250,2000,1",
+            "S/N,Stress,CyclesToFailure\n1,380.5,34.2k\n2,300,1.25M\n3,250,2000000 (RO)",
+            "Stress,Cycles to failure,Cycles at run-out\n380.5,34200,\n300,1250000,\n250,,2000000",
             "Stress | kcycles | Comment\n380.5 | 34.2 |\n300 | 1250 |\n250 | 2000 | no failure",
         ]
     ),

@@ -104,6 +104,7 @@ def test_no_code_is_made_of_what_was_not_proved(name, error, message, tmp_path):
     [
         ("kernel_defined_domain", "mean", (3, 1), 0.5, (1, 3)),
         ("kernel_given_defined", "friction", (4, 2, 1), 8, (3000, 1, 1)),
+        ("kernel_whole_divisor", "ratio", (0.5, 9), math.sin(1) / 2, (0.5, 7)),
         ("kernel_count", "any", (0.5, 3), 0.875, (0.5, 2.5)),
     ],
 )

@@ -28,7 +28,7 @@ class Bounded:
     lower_bound: Any
 
 
-def _over_arrays(one: Callable[[float, float], Bounded], *arguments: ArrayLike) -> Bounded:
+def _over_arrays(one: Callable[[float, float], Bounded], *arguments: Any) -> Bounded:
     warn_of_other_indexes(*arguments)
     try:
         first, second = np.broadcast_arrays(*(np.asarray(argument, np.float64) for argument in arguments))

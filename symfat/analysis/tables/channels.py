@@ -4,6 +4,7 @@ import re
 
 from symfat.analysis.tables.headings import heading_of, words_of
 from symfat.analysis.tables.roles import Role, column_for
+from symfat.analysis.tables.stamps import is_a_stamp
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import Unit, plain_unit, unit_of
 from symfat.errors import InputError
@@ -84,7 +85,11 @@ def warn_of_other_columns(table: Table, used: list[int | None]) -> None:
     """A column with a few values may tell several loads apart, or good samples from bad ones."""
     for column in (column for column in range(table.width) if column not in used):
         values = set(table.values(column))
-        if 1 < len(values) <= min(8, len(table.rows) // 2) and column not in table.numeric_columns():
+        if (
+            1 < len(values) <= min(8, len(table.rows) // 2)
+            and column not in table.numeric_columns()
+            and not all(map(is_a_stamp, values))
+        ):
             table.warnings.append(
                 f"All rows are taken as one load, though {table.label(column)} tells {len(values)} kinds apart. Pick "
                 f"one with --where {table.flag_value(column)}=VALUE."

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symfat.analysis.arguments import Floats
+from symfat.analysis.arguments import Floats, require_between
 from symfat.analysis.tables.headings import Heading, heading_of, words_of
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import PER_RADIAN, Unit, plain_unit, unit_of
 from symfat.errors import InputError, unknown
 
-FORMS = ("power", "root", "db", "amplitude")
+# What the square of a line's value, or the value itself, adds to the variance.
+LINES = {"amplitude": (2, 0.5), "rms": (2, 1.0), "mean-square": (1, 1.0)}
+FORMS = ("power", "root", "db", "log10", *LINES)
 _ROOT = re.compile(
     r"(?:sqrt|√|rt|root)[ _-]?\(?(?P<before>[^()]+?)\)?|\(?(?P<after>[^()]+?)\)?\^\(?(?:0?[.,]5|1[/⁄]2)\)?",
     re.IGNORECASE,
@@ -54,13 +56,14 @@ def _split(text: str) -> tuple[str, Unit, bool] | None:
     return None
 
 
-def density_in(table: Table, column: int, stated: str | None) -> Density:
+def density_in(table: Table, column: int, stated: str | None, scale: float | None) -> Density:
     if stated is not None and stated.lower() not in FORMS:
         raise unknown("form of density", stated, FORMS)
     heading = heading_of(table.heading(column))
     parts = next(filter(None, map(_split, (*heading.asides[::-1], heading.name, heading.text))), None)
     band = parts[1] if parts and parts[1].size else None
     factor = 10.0 ** int(found[1]) if parts and (found := _FACTOR.match(parts[0])) else 1.0
+    factor = factor if scale is None else require_between("--density-scale", scale)
     return Density(stated.lower() if stated else _form(table, column, heading, parts, factor), band, factor)
 
 
@@ -76,7 +79,8 @@ def _form(table: Table, column: int, heading: Heading, parts: tuple[str, Unit, b
     is_per_something = parts is None and re.search(r"(2|\))\s*/\s*[^\W\d]|oct|sqrt|√", heading.text.casefold())
     if is_scaled or is_per_something or {"log", "lg", "ln"} & set(words):
         raise InputError(
-            f"{label} has a unit that is not understood. Say what it holds with --density power, root, db or amplitude."
+            f"{label} has a unit that is not understood. Say what it holds with --density, such as power or log10, "
+            "and give any factor with --density-scale."
         )
     is_squared = re.search(r"2|sq", parts[0] if parts else " ".join(heading.asides)) is not None
     if parts is not None and (parts[2] or is_squared):
@@ -85,23 +89,30 @@ def _form(table: Table, column: int, heading: Heading, parts: tuple[str, Unit, b
     if not says_density and words != ["asd"] and (says_lines or has_a_load_unit or is_squared or parts):
         raise InputError(
             f"{label} seems to hold the amplitude or the power of each line, and not a power density. Say which with "
-            "--density amplitude (peak values of evenly spaced lines), root or power."
+            "--density amplitude (peak), rms or mean-square for evenly spaced lines, or else root or power."
         )
     if has_a_load_unit or is_squared or parts or says_lines:
         table.warnings.append(
             f"The {table.label(column)} is taken as a power density, though its heading has no unit squared per "
             "Hz. Confirm that with --density power, or say --density root or amplitude."
         )
+    elif said := [text for text in table.titles if re.search(r"\bdb\b|sqrt|√|rthz|amplitude|\bfft\b", text.casefold())]:
+        table.warnings.append(
+            f"The {table.label(column)} is taken as a power density, though the file says "
+            f"{said[0].strip()[:60]!r}. Say what it holds with --density."
+        )
     return "power"
 
 
 def as_power(table: Table, column: int, density: Density, frequency: Floats) -> Floats:
     """Per the density's band, or for amplitudes per the unit of `frequency`."""
-    values = table.numbers(column) * density.factor
-    if density.form == "db":
-        if np.any(values > 3000):
-            raise table.bad_cell(int(np.argmax(values)), column, "is too large for decibels. Check --density.")
-        return np.asarray(10 ** (values / 10))
+    values = table.numbers(column)
+    if density.form in ("db", "log10"):
+        decades = values / (10 if density.form == "db" else 1)
+        if np.any(decades > 100):
+            raise table.bad_cell(int(np.argmax(values)), column, "is too large for a logarithm. Check --density.")
+        return np.asarray(10**decades * density.factor)
+    values = values * density.factor
     if np.any(values < 0):
         raise table.bad_cell(
             int(np.argmax(values < 0)),
@@ -109,11 +120,14 @@ def as_power(table: Table, column: int, density: Density, frequency: Floats) -> 
             "is negative, which a power density cannot be. For decibels say --density db, and for a missing value "
             "--missing.",
         )
-    if density.form != "amplitude":
+    if density.form not in LINES:
         return values**2 if density.form == "root" else values
     spacing = np.abs(np.diff(frequency))
     if len(spacing) == 0 or not np.ptp(spacing) < 0.02 * spacing.mean():
-        raise InputError(f"{table.name}: --density amplitude needs evenly spaced lines. Try --density root or power.")
+        raise InputError(
+            f"{table.name}: --density {density.form} needs evenly spaced lines. Try --density root or power."
+        )
     # Each end line has only half a band under it. A line at 0 is the mean, which is no part of the variance.
     ends = np.isin(np.arange(len(values)), (0, len(values) - 1))
-    return np.asarray(values**2 / (2 * spacing.mean()) * (1 + ends) * (frequency != 0))
+    power, share = LINES[density.form]
+    return np.asarray(values**power * share / spacing.mean() * (1 + ends) * (frequency != 0))

@@ -13,7 +13,7 @@ _BEFORE_A_UNIT = re.compile(r",\s*|\s(?:in|в)\s|_in_|\s/\s*")
 
 
 def words_of(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    spaced = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z][a-z])", " ", text)
     return re.findall(r"[^\W\d_]+", spaced.casefold().replace("ё", "е"))
 
 

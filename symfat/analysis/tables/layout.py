@@ -1,7 +1,7 @@
 """Which rows of a table are its title, its header and its data."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.numbers import Cell, is_number
@@ -39,8 +39,25 @@ def _text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:g}"
 
 
+def _with_scales_as_text(row: Row) -> Row:
+    """10^3 with no other number beside it is a unit."""
+    numbers = [cell for cell in row.cells if is_number(cell)]
+    if (
+        len(row.cells) < 2
+        or len(numbers) != 1
+        or not re.fullmatch(r"10\^[36]", str(numbers[0]))
+        or not all(_is_a_unit(_text(cell)) for cell in row.cells if cell not in numbers)
+    ):
+        return row
+    return replace(row, cells=[f"x{cell}" if cell in numbers else cell for cell in row.cells])
+
+
 def layout_of(every_row: list[Row], name: str) -> Layout:
-    rows = [row for row in every_row if _filled(row)]
+    rows = [
+        _with_scales_as_text(row) if place < _SAMPLE_ROWS else row
+        for place, row in enumerate(every_row)
+        if _filled(row)
+    ]
     live = [row for row in rows if not row.commented]
     sample = [row for row in live[: 5 * _SAMPLE_ROWS] if any(map(is_number, row.cells))][-_SAMPLE_ROWS:]
     width = max((len(row.cells) for row in sample), default=0)
@@ -67,6 +84,9 @@ def layout_of(every_row: list[Row], name: str) -> Layout:
         first -= 1
     above = [row for row in rows if row.number < live[first].number]
     header = _header(above, [row for row in above if could_head(row)], width)
+    # A row of units may have just one, which stands under its column.
+    for row in above[-1:] if header and above[-1].number > header[-1].number and not above[-1].commented else ():
+        header += [row] * (_filled(row) == 1 and (row.cells[0] == "" or _is_a_unit(_text(row.cells[0]))))
     data, skipped = [], [row.number for row in above if row.number not in {part.number for part in header}]
     for row in rows[len(above) :]:
         is_remark = (

@@ -24,7 +24,7 @@ _SCALES = {
 _NOT_CYCLES = re.compile(r"\d\d|hundred|billion|млрд|lakh|block|flight|\bpasses|\bkm\b|\bmiles")
 _KINDS = {
     "range": r"range|(δ|d|delta)(s|σ|τ|sigma)?|sr|σr|\w*schwingbreite|размах|stressrange",
-    "amplitude": r"\w*amp(l|litudes?)?|alt(ernating)?|(s|σ|τ|sigma)?a|\w*ausschlag\w*|амплитуд\w*",
+    "amplitude": r"\w*amp(l|litudes?)?|alt(ernating)?|(s|σ|τ|sigma)?[aа]|\w*ausschlag\w*|амплитуд\w*",
     "maximum": r"\w*max(imum|imal\w*|stress)?|peak|upper|ober\w*|максимальн\w*",
 }
 # No test lasts ten to this power of cycles.
@@ -68,7 +68,7 @@ def cycles_per_unit(table: Table, column: int) -> float:
     heading = heading_of(table.heading(column))
     text = _LOGARITHM.sub(" ", _plain_text(heading.text)).replace("_", " ")
     text = re.sub(r"[(\[][^)\]]*=[^)\]]*[)\]]", " ", text)
-    half = 0.5 if re.search(r"reversal|\b2\s?n", text) else 1.0
+    half = 0.5 if re.search(r"reversal|half|\b2\s?n", text) else 1.0
     # "N x 10^-3" and "N, 10^3" both mean thousands.
     power = re.search(r"(?:10\s*(?:\^|\*\*)|(?<![\d.])1e|\be(?=\+?\d))\s*[(+-]*(\d{1,2})(?!\d)", text)
     named = [scale for scale, pattern in _SCALES.items() if re.search(pattern, text)]
@@ -81,6 +81,16 @@ def cycles_per_unit(table: Table, column: int) -> float:
             f"{table.name}: cannot tell how many cycles a unit of {table.label(column)} is. Give that with "
             "--cycles-scale."
         )
+    for title in table.titles if scale is None else ():
+        if re.search(
+            r"thousand|million|tausend|тыс|млн|\b[km]ilo ?cyc|\bkcyc|(in|x|×|units? of) ?(10\^|1e|1000)",
+            title.casefold(),
+        ):
+            table.warnings.append(
+                f"Lives are taken as single cycles, though the file says {title.strip()[:60]!r}. If that is their "
+                "scale, give it with --cycles-scale."
+            )
+            break
     return half * (scale or 1.0)
 
 
@@ -93,17 +103,22 @@ def kind_of_stress(heading: str) -> str:
     return "amplitude" if kind == "range" and re.search(r"/\s*2|half|semi", heading.casefold()) else kind
 
 
+def warn_of_a_factor(table: Table, column: int) -> None:
+    text = re.sub(r"[(\[][^)\]]*=[^)\]]*[)\]]", " ", _LOGARITHM.sub(" ", _plain_text(table.heading(column))))
+    if re.search(r"([x×*/(\[]\s*)(10|1e|0[.,]0*1\b)|10\s*\^", text):
+        table.warnings.append(
+            f"The factor in {table.label(column)} is not applied: results, and any level, are in that column's own "
+            "numbers."
+        )
+
+
 def require_a_load(table: Table, column: int) -> None:
     """The fit does not convert stresses, so a unit matters only if it shows the column to be something else."""
     heading = heading_of(table.heading(column))
-    for aside in heading.unknown_asides(STRESS.vocabulary) if heading.plain_unit is None else ():
-        if re.search(r"\d\d", aside):
-            table.warnings.append(
-                f"Stresses are given as {table.label(column)} has them, without the factor in its unit."
-            )
+    warn_of_a_factor(table, column)
     units = [heading.plain_unit] if heading.plain_unit else map(unit_of, heading.unknown_asides(STRESS.vocabulary))
     if any(unit and unit.kind in ("time", "frequency", "temperature", "length") for unit in units) and not (
-        set(heading.asides) & {"S", "s"} or heading.words[-1:] == ["s"]
+        set(heading.asides) & {"S", "s"} or re.search(r"(^|[^a-z]|log|lg|ln)s$", heading.name.casefold())
     ):
         raise InputError(
             f"{table.name}: the unit of {table.label(column)} is not one of stress, force or strain. Name the right "

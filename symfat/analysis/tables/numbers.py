@@ -17,7 +17,8 @@ _WITH_MARK = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
-_RUNOUT_MARK = re.compile(r"^(?:>=?|≥)\s*|(?<=\d)\s*\+$")
+_RUNOUT_MARK = re.compile(r"^(?:>=?|≥)\s*|(?<=\d)\s*(?:[+*→]|\(?(?i:ro|dl|run-?out)\)?)$")
+_PREFIXED = re.compile(r"(?<=\d) ?(k|M|Mio\.?)$")
 
 
 def plain(text: str) -> str:
@@ -33,7 +34,8 @@ def read_number(cell: Cell, mark: str) -> float | None:
     """None unless the cell is a finite number when `mark` is the decimal mark."""
     if isinstance(cell, float):
         return cell if math.isfinite(cell) else None
-    text = _POWER_OF_TEN.sub(lambda found: f"{'1' * (found.start() == 0)}e{found[1]}", cell)
+    text = _POWER_OF_TEN.sub(lambda found: f"{'1' * (found.start() == 0)}e{found[1]}", cell.removeprefix("±"))
+    text = _PREFIXED.sub(lambda found: "e3" if found[1] == "k" else "e6", text)
     found = _WITH_MARK[mark].fullmatch(re.sub(r"(?<=\d)[dDеЕ](?=[+-]\d)", "e", text))
     if found is None:
         return None

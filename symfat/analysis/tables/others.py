@@ -11,6 +11,7 @@ from symfat.analysis.arguments import Floats
 from symfat.analysis.tables.headings import heading_of
 from symfat.analysis.tables.numbers import is_number
 from symfat.analysis.tables.table import Table
+from symfat.analysis.units import plain_unit
 from symfat.errors import InputError
 
 _HOW_MANY = re.compile(r"counts?|qty|quantity|multiplicity|replicates|repeats|anzahl|stückzahl|stück|количество|кол|шт")
@@ -78,6 +79,8 @@ def doubt_about(table: Table, column: int, stress: Floats, has_outcomes: bool) -
     sizes, name = Counter(values), table.flag_value(column)
     if len(sizes) < 2:
         return ""
+    if all(isinstance(value, str) and len(value) > 1 and plain_unit(value) for value in sizes):
+        raise InputError(f"{table.name}: {label} gives the rows different units. Pick one with --where {name}=UNIT.")
     listed = ", ".join("empty" if v == "" else f"{v:g}" if isinstance(v, float) else repr(v) for v in list(sizes)[:4])
     listed += ", ..." * (len(sizes) > 4)
     is_a_condition = any(map(_CONDITION.fullmatch, heading_of(table.heading(column)).words))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from symfat.analysis.tables.numbers import Cell, read_number, without_runout_mark
+from symfat.analysis.tables.numbers import Cell, is_number, read_number, without_runout_mark
 from symfat.analysis.tables.table import Table, without_unit
 from symfat.errors import InputError
 
@@ -93,7 +93,7 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
         if truth is not None and yes_is_runout is None:
             raise InputError(
                 f"{table.name}: {table.label(column)} does not say what its values mean. Name it with {_FLAGS}, "
-                "or give --runout-column none if there are no run-outs."
+                "or give --runout-column none if there are no run-outs. For other marks, use --runout-value."
             )
         outcome = _in_words(cell) if truth is None else truth == yes_is_runout
         outcome = True if outcome is None and cell != "" and is_the_mark else outcome
@@ -101,7 +101,8 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
             raise table.bad_cell(
                 index,
                 column,
-                "is neither a failure nor a run-out. Name each text that marks a run-out with --runout-value, or "
+                "is neither a failure nor a run-out. Name each text that marks a run-out with --runout-value, say "
+                "--runout-column none, or "
                 "leave the row out with --skip-rows.",
             )
         read.append(outcome)
@@ -128,3 +129,15 @@ def marked_lives(table: Table, cycles: int, stated: list[bool] | None, column: i
                 f"marks a run-out, but {table.label(column)} says that it broke. Leave the row out with --skip-rows.",
             )
     return np.asarray(np.logical_or(marked, stated or False))
+
+
+def join_runout_lives(table: Table, cycles: int) -> int | None:
+    """Lives of run-outs may stand in a column of their own, beside empty cells. They move over, marked."""
+    gaps = [cell in ("", "-") for cell in table.cells(cycles)]
+    for column, heading in enumerate(table.headings if any(gaps) else ()):
+        if re.search(_RUNOUT, _key(heading)) and [is_number(cell) for cell in table.cells(column)] == gaps:
+            pairs = zip(table.cells(cycles), table.cells(column), gaps, strict=True)
+            table.put(cycles, [f">{other}" if is_gap else own for own, other, is_gap in pairs])
+            table.notes.append(f"lives of run-outs from {table.label(column)}")
+            return column
+    return None

@@ -48,8 +48,15 @@ def _from_file(
 ) -> Table:
     content = decoding.read_bytes(path)
     if content.startswith(workbooks.SIGNATURES):
-        rows, kind = workbooks.workbook_rows(content, sheet, str(path))
-        return _from_rows([row for row in rows if row.number not in skipped], str(path), kind, decimal, "\t")
+        rows, title = workbooks.workbook_rows(content, sheet, str(path))
+        kept = [row for row in rows if row.number not in skipped]
+        table = _from_rows(kept, str(path), f"sheet {title!r} of a workbook", decimal, "\t")
+        if hidden := sorted(workbooks.hidden_rows(content, title) & {row.number for row in table.rows}):
+            listed = ",".join(map(str, hidden[:20]))
+            table.warnings.append(
+                f"{len(hidden)} hidden rows are read too. To leave them out, say --skip-rows {listed}."
+            )
+        return table
     if sheet is not None:
         raise InputError(f"{path} is not a workbook, so --sheet does not apply.")
     text, encoding_name = decoding.decoded(content, encoding, str(path))
@@ -83,7 +90,7 @@ def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separ
     layout = layout_of(rows, name)
     notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
     notes += _skipped_note(layout.skipped)
-    titles = [" ".join(map(str, row.cells)) for row in rows[:50] if row.number in layout.skipped[:50]]
+    titles = [" ".join(map(str, row.cells)) for row in (*rows[:50], *rows[50:][-20:]) if row.number in layout.skipped]
     table = Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
     inner = set(layout.skipped)
     for row in (row for row in rows if table.rows[0].number < row.number < table.rows[-1].number):
@@ -103,7 +110,7 @@ def _from_columns(frame: Any, decimal: str | None, quickly: bool, skipped: set[i
         raise InputError(f"A table is a path, a DataFrame or a mapping of columns, not {type(frame).__name__}.")
     given, indexes = list(frame.items()), _indexes(frame)
     warn_of_other_indexes(*(values for _, values in given))
-    names = tuple(str(name) for name, _ in (*given, *indexes))
+    names = tuple(_as_heading(name) for name, _ in (*given, *indexes))
     columns = [np.asanyarray(values) for _, values in (*given, *indexes)]
     if len({column.shape for column in columns}) > 1 or any(column.ndim != 1 for column in columns):
         raise InputError("The columns of a table must be one-dimensional and of one length.")
@@ -125,6 +132,12 @@ def _from_columns(frame: Any, decimal: str | None, quickly: bool, skipped: set[i
             np.column_stack([column[SETTLING_ROWS:] for column in columns]).astype(float), SETTLING_ROWS + 1
         )
     return table
+
+
+def _as_heading(name: Any) -> str:
+    """The lower levels of a DataFrame's columns are units."""
+    first, *rest = name if isinstance(name, tuple) and name else (name,)
+    return " ".join([str(first), *(f"[{part}]" for part in rest if part and not str(part).startswith("Unnamed"))])
 
 
 def _indexes(frame: Any) -> list[tuple[str, Any]]:

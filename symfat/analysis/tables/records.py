@@ -10,6 +10,7 @@ from symfat.analysis.loads import Record
 from symfat.analysis.sentinels import is_a_sentinel, outliers
 from symfat.analysis.tables import stamps
 from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
+from symfat.analysis.tables.lives import warn_of_a_factor
 from symfat.analysis.tables.numbers import is_number
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import TIME
@@ -58,6 +59,7 @@ def read_record(
         table = read_table(source, quickly=False, **options)
     channel = channel_of(table, column, axis, "load")
     values = _samples(table, channel, codes)
+    warn_of_a_factor(table, channel)
     table.notes.append(f"load from {table.label(channel)}")
     if rate is None and axis is not None:
         table.notes[-1] += f"; time from {table.label(axis)}"
@@ -100,10 +102,13 @@ def _seconds(table: Table, axis: int, stated: str | None) -> Floats:
             raise table.bad_cell(
                 0, axis, "is a time that cannot be read in one way only. Give the samples per second with --rate."
             )
-        return min(found, key=lambda times: (_unevenness(times) > _TIME_TOLERANCE, abs(times[-1])))
+        return min(
+            found,
+            key=lambda times: (min(_unevenness(times), _unevenness(times[::-1])) > _TIME_TOLERANCE, abs(times[-1])),
+        )
     times = table.numbers(axis)
     unit = stated_unit(stated, "time", "--time-unit") if stated else unit_in_heading(table, axis, TIME, "--time-unit")
-    return (times - times[0]) * (_unstated_unit(table, axis, times) if unit is None else unit.size)
+    return np.asarray((times - times[0]) * (_unstated_unit(table, axis, times) if unit is None else unit.size))
 
 
 def _unstated_unit(table: Table, axis: int, times: Floats) -> float:
@@ -136,11 +141,21 @@ def _unevenness(times: Floats) -> float:
 
 def _evenly(table: Table, axis: int, times: Floats, values: Floats, resample: bool) -> tuple[Floats, float]:
     """The samples on an even grid, and their rate."""
+    if np.all(np.diff(times) < 0):
+        table.notes.append("the newest row is first, so the rows are reversed")
+        times, values = times[::-1], values[::-1]
     steps = np.diff(times)
     if _unevenness(times) <= _TIME_TOLERANCE:
         return values, float(len(steps) / (times[-1] - times[0]))
+    if np.any(steps <= 0):
+        raise table.bad_cell(
+            int(np.argmax(steps <= 0)) + 1,
+            axis,
+            "is no later than the time before it, which breaks the even spacing. Give --rate if the times are "
+            "only rounded, or pick one run with --where or --skip-rows.",
+        )
     step = float(np.median(steps)) if len(steps) else 0.0
-    if not (resample and len(steps) and np.all(steps > 0) and (times[-1] - times[0]) / step < 20 * len(times)):
+    if not (resample and len(steps) and (times[-1] - times[0]) / step < 20 * len(times)):
         raise table.bad_cell(
             int(np.argmax(np.abs(steps - step))) + 1 if len(steps) else 0,
             axis,

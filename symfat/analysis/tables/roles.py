@@ -44,7 +44,8 @@ class Role:
         return re.compile("|".join((self.names, self.symbols, self.harmless, _FILLERS)))
 
     def match(self, heading: Heading) -> Match:
-        words, unit = heading.words, heading.plain_unit
+        # S/N is a serial number.
+        words, unit = [] if heading.name.casefold() == "s/n" else heading.words, heading.plain_unit
         is_named = any(re.fullmatch(self.names, word) for word in words)
         first = next((word for word in words if not re.fullmatch(f"{self.harmless}|{_FILLERS}", word)), "")
         is_symbol = re.fullmatch(self.symbols, first) is not None
@@ -72,7 +73,7 @@ STRESS = Role(
     "--stress-column",
     names=r"stress(es)?|amplitudes?|sigma(a|max)?|loads?|\w*spannung(s(amplitude|schwingbreite|ausschlag))?|last|"
     r"(last|kraft)amplitude|напряжени\w*|амплитуд\w*|нагрузк\w*|stress(amp|amplitude|range|max|level)|maxstress",
-    symbols=r"(log|lg|ln)?(δ|d|delta)?(s|σ|τ|sig|tau)(a|amp|max|r)?|force|kraft|strain",
+    symbols=r"(log|lg|ln)?(δ|d|delta)?(s|σ|τ|sig|tau)(a|а|amp|max|r)?|force|kraft|strain",
     harmless=r"a|r|amp|ampl|alt|alternating|range|delta|δ|max|maximum|maximal\w*|peak|upper|applied|nominal|nom|cyclic|"
     r"fatigue|level|axial|bending|shear|torsion(al)?|net|gross|section|schwingbreite|размах|максимальн\w*|цикла|номинальн\w*",
     qualifiers=r"yield|mean|average|avg|min\w*|lower|low|ultimate|uts|strength|proof|residual|static|pre\w*|limit|endurance|"
@@ -88,9 +89,9 @@ CYCLES = Role(
     r"\w*(schwingspiel|lastspiel|lastwechsel|zyklen)\w*|цикл(ы|ов)|долговечность|наработка|ресурс",
     symbols=r"(log|lg|ln)?(n|nf|nb|lw)",
     harmless=rf"f|fail|failure|fracture|rupture|break|number|no|num|count|total|final|fatigue|load|stress|endurance|or|"
-    rf"completed|run|applied|anzahl|bruch|число|количество|разрушения|нагружения|{_SCALES}",
+    rf"completed|half|run|applied|anzahl|bruch|число|количество|разрушения|нагружения|{_SCALES}",
     qualifiers=r"first|crack\w*|init\w*|nucleation|propagation|growth|ni|predict\w*|calc\w*|estimat\w*|model|planned|"
-    r"target|limit|design|required|mean|average|median|lower|upper|min\w*|pre\w*|remaining|anriss\w*|grenz\w*|"
+    r"runout|out|target|limit|design|required|mean|average|median|lower|upper|min\w*|pre\w*|remaining|anriss\w*|grenz\w*|"
     r"трещин\w*|расч\w*|баз\w*",
     unrelated=r"per|frequency|rate|ratio|specimens|samples|amplitude|range",
     kinds=(),

@@ -1,5 +1,6 @@
 """S-N test results from a table."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from symfat.analysis.sentinels import is_a_sentinel
 from symfat.analysis.specimens import Specimens
 from symfat.analysis.tables import lives, others
 from symfat.analysis.tables.headings import heading_of
-from symfat.analysis.tables.outcomes import marked_lives, outcome_column, runouts_in
+from symfat.analysis.tables.outcomes import join_runout_lives, marked_lives, outcome_column, runouts_in
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import CYCLES, STRESS, Match, column_for
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
@@ -74,6 +75,7 @@ def read_specimens(
     where: Where = (),
     missing: Texts = (),
     skip_rows: Rows = (),
+    fill_down: bool = False,
 ) -> Specimens:
     """Read a file or a DataFrame. A column is named by its heading or by its number from 1."""
     if runout_column is not None and failed_column is not None:
@@ -82,6 +84,17 @@ def read_specimens(
         source, sheet=sheet, encoding=encoding, decimal=decimal, quickly=False, where=where, skip_rows=skip_rows
     )
     stress_at, cycles_at = _columns(table, stress_column, cycles_column)
+    if fill_down:
+        table.put(stress_at, list(itertools.accumulate(table.cells(stress_at), lambda above, cell: cell or above)))
+    elif "" in (cells := table.cells(stress_at))[1:] and "" not in as_texts(missing):
+        raise table.bad_cell(
+            cells.index(""),
+            stress_at,
+            "has no stress. If it is that of the row above, say --fill-down; else leave the row out with --missing ''.",
+        )
+    joined = join_runout_lives(table, cycles_at)
+    if any(str(cell).endswith("*") for cell in table.cells(cycles_at)):
+        table.warnings.append("Lives with a * are taken as run-outs. If it marks faulty tests, use --skip-rows.")
     table.leave_out_missing([stress_at, cycles_at], as_texts(missing))
     scale = lives.cycles_per_unit(table, cycles_at) if cycles_scale is None else cycles_scale
     stress = _stresses(table, stress_at, stress_log)
@@ -94,7 +107,7 @@ def read_specimens(
                 f"is fitted as it stands. To leave those rows out, say --missing {value:.10g}."
             )
     grouping = [table.chosen(choice) for choice in as_texts(group_by)]
-    used: list[int | None] = [stress_at, cycles_at, *grouping]
+    used: list[int | None] = [stress_at, cycles_at, joined, *grouping]
     count_at = others.count_column(table, used) if count_column is None else _named(table, count_column)
     runout, outcome_at = _runouts(table, cycles_at, [*used, count_at], runout_column, failed_column, runout_value)
     if runout_at is not None:
@@ -103,7 +116,7 @@ def read_specimens(
     if outcome_at in (stress_at, cycles_at) or count_at in (stress_at, cycles_at):
         raise InputError(f"{table.name}: the run-outs and the counts each need a column of their own.")
     unused = [column for column in range(table.width) if column not in (*used, count_at, outcome_at)]
-    has_outcomes = outcome_at is not None or runout.any() or runout_column is not None
+    has_outcomes = outcome_at is not None or bool(runout.any()) or runout_column is not None
     for column in unused:
         if not has_outcomes:
             table.require_calculated(column)

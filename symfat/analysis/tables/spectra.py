@@ -8,7 +8,7 @@ import numpy as np
 from symfat.analysis.loads import UNSTATED_LINEAR, Spectrum
 from symfat.analysis.sentinels import is_a_sentinel
 from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
-from symfat.analysis.tables.densities import as_power, density_in
+from symfat.analysis.tables.densities import LINES, as_power, density_in
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import FREQUENCY
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
@@ -33,6 +33,7 @@ def read_spectrum(
     encoding: str | None = None,
     decimal: str | None = None,
     density: str | None = None,
+    density_scale: float | None = None,
     sort: bool = False,
     where: Where = (),
     missing: Texts = (),
@@ -50,10 +51,10 @@ def read_spectrum(
         )
     channel = channel_of(table, column, axis, "density")
     table.leave_out_missing([axis, channel], as_texts(missing))
-    held, frequency = density_in(table, channel, density), table.numbers(axis)
-    along, band = _units(table, axis, stated, None if held.form == "amplitude" else held.band)
+    held, frequency = density_in(table, channel, density, density_scale), table.numbers(axis)
+    along, band = _units(table, axis, stated, None if held.form in LINES else held.band)
     power = as_power(table, channel, held, frequency)
-    band = along if held.form == "amplitude" else band
+    band = along if held.form in LINES else band
     native = _RADIANS if along == _RADIANS else _HERTZ
     if band is None and along != native:
         table.warnings.append(
@@ -65,7 +66,7 @@ def read_spectrum(
         table.warnings.append(
             f"The density {largest:g} looks like a code for a missing value. If so, say --missing {largest:g}."
         )
-    form = {"root": ", squared", "db": ", from decibels", "amplitude": ", from amplitudes"}.get(held.form, "")
+    form = f", as {held.form}" * (held.form != "power")
     table.notes.append(f"frequency from {table.label(axis)}; density from {table.label(channel)}{form}")
     warn_of_other_columns(table, [axis, channel])
     if two_sided is None:

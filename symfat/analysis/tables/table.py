@@ -94,6 +94,11 @@ class Table:
             )
         return found
 
+    def put(self, column: int, cells: Sequence[Cell]) -> None:
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.cells.extend([""] * (column + 1 - len(row.cells)))
+            row.cells[column] = cell
+
     def holding(self, text: str, flag: str) -> int:
         found = [column for column in range(self.width) if any(self.equal_to(column, [text]))]
         if len(found) != 1:

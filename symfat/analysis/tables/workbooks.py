@@ -5,10 +5,11 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import Any
 from xml.etree import ElementTree
 
 from symfat.analysis.tables.decoding import Row, as_cell
-from symfat.analysis.tables.numbers import is_number
+from symfat.analysis.tables.numbers import Cell, is_number
 from symfat.errors import InputError, unknown
 
 UNCALCULATED = "#UNCALCULATED!"
@@ -23,8 +24,7 @@ def workbook_rows(content: bytes, sheet: str | None, name: str) -> tuple[list[Ro
         if sheet is not None and sheet not in book.sheet_names:
             raise unknown("sheet", sheet, book.sheet_names)
         titles = book.sheet_names if sheet is None else [sheet]
-        sheets = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
-        cells = {title: [[*map(as_cell, values)] for values in rows] for title, rows in sheets.items()}
+        cells = {title: _cells(book.get_sheet_by_name(title)) for title in titles}
         for title, row, column, text in _faults(content, titles):
             rows = cells[title]
             rows += [[] for _ in range(row + 1 - len(rows))]
@@ -39,23 +39,40 @@ def workbook_rows(content: bytes, sheet: str | None, name: str) -> tuple[list[Ro
         raise InputError(f"{name} has data on several sheets: {', '.join(with_data)}. Choose one with --sheet.")
     title = next(iter(with_data or titles), "")
     found = [Row(number, row) for number, row in enumerate(cells.get(title, ()), 1) if any(c != "" for c in row)]
-    return found, f"sheet {title!r} of a workbook"
+    return found, title
 
 
-def _faults(content: bytes, titles: list[str]) -> Iterator[tuple[str, int, int, str]]:
-    """Error values, and formulas with no stored value, in an .xlsx file. Calamine gives both as empty cells."""
-    if not content.startswith(SIGNATURES[0]):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if "xl/workbook.xml" not in archive.namelist():
+def _cells(sheet: Any) -> list[list[Cell]]:
+    """A cell that is merged down a column holds for each of its rows."""
+    rows = [[*map(as_cell, values)] for values in sheet.to_python(skip_empty_area=False)]
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1] if left == right and top < len(rows) and left < len(rows[top]) else ():
+            row[left] = rows[top][left] if is_number(rows[top][left]) or any(map(is_number, row)) else ""
+    return rows
+
+
+def _sheets_as_xml(content: bytes, titles: list[str]) -> Iterator[tuple[str, bytes]]:
+    """Of an .xlsx file alone."""
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(SIGNATURES[0]) else None
+    if archive is None or "xl/workbook.xml" not in archive.namelist():
         return
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")).lstrip("/") for link in links}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if (title := sheet.get("name")) not in titles:
-            continue
-        text = archive.read(targets[link])
+        if (title := sheet.get("name", "")) in titles:
+            yield title, archive.read(targets[next((v for key, v in sheet.items() if key.endswith("}id")), None)])
+
+
+def hidden_rows(content: bytes, title: str) -> set[int]:
+    tags = (
+        tag for _, text in _sheets_as_xml(content, [title]) for tag in re.findall(rb'<row [^>]*hidden="[1t][^>]*', text)
+    )
+    return {int(found[1]) for tag in tags if (found := re.search(rb' r="(\d+)"', tag))}
+
+
+def _faults(content: bytes, titles: list[str]) -> Iterator[tuple[str, int, int, str]]:
+    """Error values, and formulas with no stored value. Calamine gives both as empty cells."""
+    for title, text in _sheets_as_xml(content, titles):
         if not re.search(rb"""<(\w+:)?f[ >/]|t=["']e["']""", text):
             continue
         for cell in ElementTree.fromstring(text).iterfind(".//{*}c"):

@@ -1,5 +1,6 @@
 """Limits, by leading terms or l'Hopital's rule, and failing those by SymPy with a numeric cross-check."""
 
+import itertools
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
@@ -13,7 +14,7 @@ from symfat.symbolic.algebra.decide import is_zero, strict_sign
 from symfat.symbolic.functions import Phi, elementary, normal_density
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
-from symfat.symbolic.numeric.points import closed_ends, landmarks, points
+from symfat.symbolic.numeric.points import closed_ends, coincidences, landmarks, points
 from symfat.symbolic.relations import Conditions
 from symfat.symbolic.substitution import substitute
 
@@ -213,7 +214,9 @@ def _confirmed_by_numbers(moving: Expr, conditions: Conditions) -> Expr | None:
     distance = 1 / (moving * sp.sign(value)) if value.is_infinite else moving - value
     confirmed = False
     inner = list(points(moving.free_symbols - {_GROWING}, conditions, (0.4, 0.4, 0.7, 0.7, 1, 1), []))
-    for point in [*inner, *(end for first in inner[:1] for end in closed_ends(first, conditions))]:
+    special = (closed_ends(first, conditions) for first in inner[:1])
+    equal = (coincidences(moving, first, conditions) for first in inner[:1])
+    for point in itertools.chain(inner, *special, *equal):
         try:
             near, nearer = (ball_at(distance, point | {_GROWING: 2.0**power}, 2048) for power in (40, 400))
         except (ArithmeticError, NoValue):

@@ -219,7 +219,7 @@ class Rewriter:
         return None
 
     def _apply(self, premise: Premise, values: dict[sp.Symbol, Expr]) -> Expr:
-        source, changed = f"({premise.label})", set(values)
+        source, changed = f"({premise.label})" if premise.label else "the claim", set(values)
         for symbol in by_name(premise.pinned & (self.varying | changed)):
             raise DoesNotApply(
                 f"{source} holds for one value of {symbol}, which varies here. Use another symbol for that value."

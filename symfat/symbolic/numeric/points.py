@@ -3,17 +3,21 @@
 import math
 import random
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import sympy as sp
+from flint import arb, ctx
 from sympy import Expr
 
 from symfat.symbolic.algebra.region import parametrisation
+from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at, holds_at
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 _TRIES_PER_POINT = 60
 _LARGEST_COUNT = 120
-_DESCENT_ROUNDS = 50
+_DESCENT_ROUNDS = 60
+_MOST_SUMS = 12
 
 
 def landmarks(expressions: Iterable[Expr]) -> list[float]:
@@ -52,28 +56,66 @@ def closed_ends(inner: Point, conditions: Conditions) -> Iterator[Point]:
                 yield point
 
 
+def coincidences(expression: Expr, inner: Point, conditions: Conditions) -> Iterator[Point]:
+    """`inner` with one symbol moved to where a sum in the expression vanishes, as a - b does at a = b."""
+    for total in sorted(expression.atoms(sp.Add), key=sp.default_sort_key)[:_MOST_SUMS]:
+        symbols = by_name(total.free_symbols)
+        for x in symbols if set(symbols) <= set(inner) else ():
+            slope = total.diff(x) if total.is_polynomial(x) else x
+            roots = [-total.subs(x, 0) / slope] if slope.is_Rational and slope != 0 else []
+            roots += [other for other in symbols if other != x and total.xreplace({x: other}) == 0]
+            for root in roots:
+                with suppress(ArithmeticError, NoValue):
+                    point = inner | {x: float(ball_at(root, inner))}
+                    is_allowed = (point[x] > 0 or not x.is_positive) and (point[x].is_integer() or not x.is_integer)
+                    if is_allowed and all(holds_at(condition, point) for condition in conditions):
+                        yield point
+
+
 def downhill(claim: Relation, conditions: Conditions, tried: list[Point]) -> Iterator[Point]:
     """The points that descent reaches from those at which an inequality has least to spare."""
 
-    def spare(point: Point) -> float:
+    def spare(point: Point) -> arb:
         try:
-            left, right = (ball_at(side, point) for side in claim.sides)
+            left, right = (ball_at(side, point, 512) for side in claim.sides)
         except ArithmeticError:
-            return math.inf
-        gap = (right - left if claim.op.startswith("<") else left - right) / (1 + abs(left) + abs(right))
-        return float(gap) if gap.is_finite() and not gap.contains(0) else math.inf
+            return arb.pos_inf()
+        with ctx.workprec(512):
+            gap = (right - left if claim.op.startswith("<") else left - right) / (
+                abs(left) + abs(right) + (0 in claim.sides)
+            )
+        return gap.mid() if gap.is_finite() and not gap.contains(0) else arb.pos_inf()
 
     moderate = [point for point in tried if all(1e-4 < abs(x) < 1e4 for x in point.values())]
-    for point in [*sorted(moderate, key=spare)[:3], *moderate[:5]]:
+    for point in [*sorted(tried, key=spare)[:2], *sorted(moderate, key=spare)[:3], *moderate[:4]]:
         lowest, stride = spare(point), 0.5
         for _ in range(_DESCENT_ROUNDS):
             moves = [point | {x: point[x] * (1 + s)} for x in point if not x.is_integer for s in (stride, -stride)]
             inside = (move for move in moves if all(holds_at(condition, move) for condition in conditions))
             best = min(inside, key=spare, default=point)
-            point, lowest, stride = (
-                (best, found, stride) if (found := spare(best)) < lowest else (point, lowest, stride / 2)
-            )
+            if (found := spare(best)) < lowest:
+                point, lowest = best, found
+            else:
+                stride /= 2
         yield point
+
+
+def touches(claim: Relation, conditions: Conditions, point: Point) -> bool:
+    """Whether the sides all but meet well inside the region, and part again around that point."""
+
+    def gap(there: Point) -> arb:
+        return abs(ball_at(claim.gap, there, 512))
+
+    with suppress(ArithmeticError):
+        for x in (x for x in point if not x.is_integer):
+            around = [point | {x: point[x] * factor} for factor in (0.999, 1.001)]
+            is_inside = all(holds_at(condition, there) for condition in conditions for there in around)
+            is_cut_out = any(
+                c.op == "!=" and ball_at(c.gap, around[0]) * ball_at(c.gap, around[1]) < 0 for c in conditions
+            )
+            if is_inside and not is_cut_out and all(gap(point) < gap(there) / 1e4 for there in around):
+                return True
+    return False
 
 
 def _draw(

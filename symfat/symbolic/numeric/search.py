@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from symfat.symbolic.algebra.region import between
 from symfat.symbolic.numeric.arithmetic import NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at, compare
-from symfat.symbolic.numeric.points import closed_ends, downhill, landmarks, points
+from symfat.symbolic.numeric.points import closed_ends, downhill, landmarks, points, touches
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
@@ -97,10 +97,14 @@ def _search(claim: Relation, conditions: Conditions, decades: tuple[float, ...])
     longest = max((max(abs(n.p), n.q).bit_length() for part in parts for n in part.atoms(sp.Rational)), default=0)
     bits = (256 if decades is QUICK else 1024) + 2 * longest
     try:
-        if claim.is_inequality and decades is not QUICK:
-            tried = list(trial)
-            trial = itertools.chain(tried, downhill(claim, conditions, tried))
-        return _with_balls(claim, trial, bits)
+        if not claim.is_inequality or decades is QUICK:
+            return _with_balls(claim, trial, bits)
+        tried = list(trial)
+        lowest = list(downhill(claim, conditions, tried))
+        found = _with_balls(claim, iter([*tried, *lowest]), bits)
+        for point in (point for point in lowest if claim.op in "<>" and touches(claim, conditions, point)):
+            return replace(found, doubt=f"the two sides seem to meet{_at(_shown(point, claim))}")
+        return found
     except NoValue:
         return Findings(needs_quadrature=True)
 

@@ -65,8 +65,14 @@ def _note_what_is_left_out(density: Expr, value: Expr, variable: sp.Symbol, rewr
     old = quantities[density.func].variables[0]
     source, target = quantities[old].domain.interval, quantities[variable].domain.interval
     region = rewrite.region(value)
-    reached = {limit_of(value, variable, end, side, region) for end, side in ((target.start, "+"), (target.end, "-"))}
-    if reached != {source.start, source.end}:
+    reached = {
+        limit_of(value, variable, end, side, region, True) for end, side in ((target.start, "+"), (target.end, "-"))
+    }
+    if None not in reached and reached != {source.start, source.end}:
+        rewrite.take_for_granted(
+            f"{variable} covers only part of the range of {old}, and the rest's probability is left out"
+        )
+    elif None in reached:
         rewrite.take_for_granted(f"{variable} is not shown to cover every {old}, so some probability may be left out")
 
 

@@ -138,7 +138,12 @@ def satisfying(
         gap = posed(equation.claim, rewrite.on_trial()).gap
         orders = _orders(unknown, gap, equation, rewrite, induction_from is not None)
         for x in orders:
-            rewrite = connected(rewrite, x)
+            places = {call.args[unknown.args.index(x)] for c in conditions for call in _calls(c.claim.gap, unknown)}
+            start = places.pop() if len(places) == len(orders) == 1 and induction_from is None else x
+            rewrite = connected(rewrite, x, None if start.has(x) else start)
+            if not start.has(x):
+                # The claim is shown from the start on, wherever it is made.
+                candidate = Premise("", step.claim, rewrite.conditions)
         _require_only_earlier_cases(unknown, gap, orders, rewrite, induction_from)
         binding = [c for c in conditions if _speaks_of(posed(c.claim, rewrite.on_trial()).gap, unknown, orders)]
         if len({condition.claim for condition in binding}) < sum(orders.values()):

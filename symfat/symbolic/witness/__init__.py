@@ -143,7 +143,7 @@ class _Inquiry:
             if is_a_test or (plan.candidate and head_of(self.step.lhs) in mentioned and is_closed):
                 continue
             # A later section may go on to another case, with another definition.
-            defined = [r.head for r in self.readings.of(step) if r.kind is Kind.DEFINITION]
+            defined = [r.head for r in self.readings.of(step) if r.kind is Kind.DEFINITION and not r.alternative]
             rivals = [s for head in defined for s in plan.sources.get(head, ()) if s.step is not step]
             is_another_case = any(s.step.rule is None and s.step.section != step.section for s in rivals)
             if step in own or step.section == self.step.section or not is_another_case:

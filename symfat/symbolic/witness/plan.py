@@ -146,7 +146,7 @@ def plan_for(
         spent = {(origin, head_of(equation.lhs)) for origin in (equation, *equation.ancestors())}
     if step.rule.posits:
         plan.add(source(step, How.FORMULA, step.lhs, step.rule.posits(step).right))
-    in_force = [reading for reading in readings.in_force(step) if not reading.doubtful]
+    in_force = [reading for reading in readings.in_force(step) if not (reading.doubtful or reading.alternative)]
     own = set(step.ancestors())
     ranked = [reading for origin in steps for reading in in_force if reading.step is origin]
     for reading in (reading for reading in ranked if reading.value is not None):

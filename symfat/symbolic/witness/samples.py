@@ -47,11 +47,11 @@ class Draw:
     def value(self, name: str, domain: Domain, typical: Sequence[float] | None) -> float:
         if name in self.chosen:
             return self.chosen[name]
-        generator = self.generator(name)
+        # At some points all are drawn alike, since a = b is often a case of its own.
+        is_alike = self.number % 4 == 1 if domain.integer else self.number % 7 == 5
+        generator = self.generator("" if is_alike and self.attempt < 4 else name)
         low, high = float(domain.interval.start), float(domain.interval.end)
         if domain.integer:
-            # At some points all whole numbers are drawn alike, since m = n is often a case of its own.
-            generator = self.generator("") if self.number % 4 == 1 and self.attempt < 4 else generator
             most = {Mood.WIDE: 40, Mood.ENDS: 1, Mood.MARKS: 12}.get(self.mood, 3) + self.attempt // 8
             return float(generator.randint(*((int(low), int(low) + most) if math.isfinite(low) else (-most, most))))
         closed = [(low, not domain.interval.left_open), (high, not domain.interval.right_open), (0.0, low < 0 < high)]

@@ -153,6 +153,8 @@ def durability(
 
     Equation (T5): reference_time*(reference_stress/stress)**exponent
 
+    The form in which it is computed stands at the top of _durability_formula.
+
     Parameters
     ----------
     stress : array_like
@@ -174,6 +176,7 @@ def durability(
 
 
 def _durability_formula(stress: Values, reference_stress: Values, reference_time: Values, exponent: Values) -> Values:
+    # Computed as: reference_time*(reference_stress/stress)**exponent
     _refuse((reference_stress <= 0.0) | (reference_stress >= np.inf), "reference_stress > 0 and reference_stress < inf", {"reference_stress": reference_stress})
     _refuse((reference_time <= 0.0) | (reference_time >= np.inf), "reference_time > 0 and reference_time < inf", {"reference_time": reference_time})
     _refuse((exponent <= 0.0) | (exponent >= np.inf), "exponent > 0 and exponent < inf", {"exponent": exponent})
@@ -195,6 +198,8 @@ def two_step_life(
     Equation (T8): first_duration +
         reference_time*(reference_stress/second_stress)**exponent*(-first_duration/(reference_time*(reference_stress/first_stress)**exponent)
         + 1)
+
+    The form in which it is computed stands at the top of _two_step_life_formula.
 
     Parameters
     ----------
@@ -223,6 +228,9 @@ def two_step_life(
 
 
 def _two_step_life_formula(first_duration: Values, first_stress: Values, second_stress: Values, reference_stress: Values, reference_time: Values, exponent: Values) -> Values:
+    # Computed as: first_duration +
+    #     reference_time*(reference_stress/second_stress)**exponent*(-first_duration/(reference_time*(reference_stress/first_stress)**exponent)
+    #     + 1)
     _refuse(first_duration <= 0.0, "first_duration > 0", {"first_duration": first_duration})
     _refuse((first_stress <= 0.0) | (first_stress >= np.inf), "first_stress > 0 and first_stress < inf", {"first_stress": first_stress})
     _refuse((second_stress <= 0.0) | (second_stress >= np.inf), "second_stress > 0 and second_stress < inf", {"second_stress": second_stress})
@@ -249,6 +257,8 @@ def ramp_life(
         1))/(rate*(gamma(n + 2)*gamma(exponent*(n + 1) + 1)/gamma(exponent*(n + 1) + n +
         2))**(1/((exponent + 1)*(n + 1))))
 
+    The form in which it is computed stands at the top of _ramp_life_formula.
+
     Parameters
     ----------
     rate : array_like
@@ -271,6 +281,26 @@ def ramp_life(
 
 
 def _ramp_life_formula(rate: Values, reference_stress: Values, reference_time: Values, exponent: Values, n: Values) -> Values:
+    # Computed as: times_exp(reference_stress/rate, Piecewise((log(rate*reference_time/reference_stress),
+    #     (rate >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (reference_stress >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (reference_time >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (rate <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (reference_stress <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (reference_time <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (log(rate) - log(reference_stress) + log(reference_time), True))/(exponent + 1) - ((-n -
+    #     1)*log(exponent*(n + 1) + 11) + log(exponent*(n + 1) + n + 2) - log1p(exponent*(n + 1)) + loggamma(n
+    #     + 2) - rising_rest(exponent*(n + 1) + 1, n + 1))/((exponent + 1)*(n + 1)))
+    # - gamma(x + a) / gamma(x) = exp(loggamma(x + a) - loggamma(x)), x > 0, x + a > 0
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((rate <= 0.0) | (rate >= np.inf), "rate > 0 and rate < inf", {"rate": rate})
     _refuse((reference_stress <= 0.0) | (reference_stress >= np.inf), "reference_stress > 0 and reference_stress < inf", {"reference_stress": reference_stress})
     _refuse((reference_time <= 0.0) | (reference_time >= np.inf), "reference_time > 0 and reference_time < inf", {"reference_time": reference_time})
@@ -304,6 +334,8 @@ def block_damage(
 
     Equation (B3): ((time - start)/durability)**(n + 1) - ((time - end)/durability)**(n + 1)
 
+    The form in which it is computed stands at the top of _block_damage_formula.
+
     Parameters
     ----------
     time : array_like
@@ -326,6 +358,12 @@ def block_damage(
 
 
 def _block_damage_formula(time: Values, start: Values, end: Values, durability: Values, n: Values) -> Values:
+    # Computed as: -((time - start)/durability)**(n + 1)*expm1((-n - 1)*Piecewise((log1p((-start + end)/(time
+    #     - end)), log1p((-start + end)/(time - end)) < 290), (log(time - start) - log(time - end), True)))
+    # - exp(u) - 1 = expm1(u)
+    # - log(a / b) = log1p((a - b) / b), a >= b > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((start < 0.0) | (start >= np.inf), "start >= 0 and start < inf", {"start": start})
     _refuse((end <= 0.0) | (end >= np.inf), "end > 0 and end < inf", {"end": end})

@@ -45,6 +45,11 @@ _KERNELS = (
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
+_K_2_TIMES_SQRT_2 = 2.8284271247461903  # 2*sqrt(2)
+_K_MINUS_SQRT_2_OVER_2 = -0.7071067811865476  # -sqrt(2)/2
+_K_SQRT_2_OVER_2 = 0.7071067811865476  # sqrt(2)/2
+_K_SQRT_2_OVER_2_TIMES_SQRT_PI = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
+_K_SQRT_2_OVER_4_TIMES_SQRT_PI = 0.19947114020071635  # sqrt(2)/(4*sqrt(pi))
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -212,6 +217,8 @@ def pdf(
     Equation (F6): sqrt(2)*distance*exp(-(drift*time -
         distance)**2/(2*diffusion*time))/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2))
 
+    The form in which it is computed stands at the top of _pdf_formula.
+
     Parameters
     ----------
     time : array_like
@@ -232,11 +239,14 @@ def pdf(
 
 
 def _pdf_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)*distance/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2)), -(drift*time -
+    #     distance)**2/(2*diffusion*time))
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
     v1 = drift * time - distance
-    v2 = _times_exp(0.3989422804014327 * distance / np.sqrt(diffusion) / (time * np.sqrt(time)), -0.5 / diffusion * (v1 * v1) / time)
+    v2 = _times_exp(_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance / np.sqrt(diffusion) / (time * np.sqrt(time)), -0.5 / diffusion * (v1 * v1) / time)
     v3 = _choose(time >= np.inf, lambda: 0.0, lambda: v2)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v3)
 
@@ -251,6 +261,8 @@ def logpdf(
 
     Equation (F6): log(sqrt(2)*distance*exp(-(drift*time -
         distance)**2/(2*diffusion*time))/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2)))
+
+    The form in which it is computed stands at the top of _logpdf_formula.
 
     Parameters
     ----------
@@ -272,13 +284,23 @@ def logpdf(
 
 
 def _logpdf_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Piecewise((log(sqrt(2)*distance/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2))), (diffusion >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (distance >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (time >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (diffusion <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000) & (distance <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000) & (time <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000)), (-log(diffusion)/2 +
+    #     log(distance) - 3*log(time)/2 - log(pi)/2 - log(2)/2, True)) - (drift*time -
+    #     distance)**2/(2*diffusion*time)
+    # - log(a b) = log(a) + log(b), a > 0
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
     v1 = (diffusion > 1e-72) & (distance > 1e-72) & (diffusion < 1e+72) & (distance < 1e+72)
 
     def v2_if() -> Values:
-        return np.log(0.3989422804014327 * distance / np.sqrt(diffusion) / (time * np.sqrt(time)))
+        return np.log(_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance / np.sqrt(diffusion) / (time * np.sqrt(time)))
 
     def v2_else() -> Values:
         return np.log(distance) - 0.5 * np.log(diffusion) - 0.9189385332046728 - 1.5 * np.log(time)
@@ -300,6 +322,8 @@ def logpdf_d_drift(
 
     Equation (F6), differentiated.
 
+    The form in which it is computed stands at the top of _logpdf_d_drift_formula.
+
     Parameters
     ----------
     time : array_like
@@ -320,6 +344,9 @@ def logpdf_d_drift(
 
 
 def _logpdf_d_drift_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: -(drift*time - distance)/diffusion
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
@@ -336,6 +363,8 @@ def logpdf_d_diffusion(
     """Derivative of logpdf with respect to diffusion.
 
     Equation (F6), differentiated.
+
+    The form in which it is computed stands at the top of _logpdf_d_diffusion_formula.
 
     Parameters
     ----------
@@ -357,6 +386,10 @@ def logpdf_d_diffusion(
 
 
 def _logpdf_d_diffusion_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: (-1/2 + (drift*time - distance)**2/(2*diffusion*time))/diffusion
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a b + a c = a (b + c)
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
@@ -374,6 +407,8 @@ def logpdf_d_drift_d_drift(
     """Derivative of logpdf with respect to drift and drift.
 
     Equation (F6), differentiated.
+
+    The form in which it is computed stands at the top of _logpdf_d_drift_d_drift_formula.
 
     Parameters
     ----------
@@ -395,6 +430,9 @@ def logpdf_d_drift_d_drift(
 
 
 def _logpdf_d_drift_d_drift_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: -time/diffusion
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
@@ -411,6 +449,8 @@ def logpdf_d_drift_d_diffusion(
     """Derivative of logpdf with respect to drift and diffusion.
 
     Equation (F6), differentiated.
+
+    The form in which it is computed stands at the top of _logpdf_d_drift_d_diffusion_formula.
 
     Parameters
     ----------
@@ -432,6 +472,9 @@ def logpdf_d_drift_d_diffusion(
 
 
 def _logpdf_d_drift_d_diffusion_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: (drift*time - distance)/diffusion**2
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
@@ -448,6 +491,8 @@ def logpdf_d_diffusion_d_diffusion(
     """Derivative of logpdf with respect to diffusion and diffusion.
 
     Equation (F6), differentiated.
+
+    The form in which it is computed stands at the top of _logpdf_d_diffusion_d_diffusion_formula.
 
     Parameters
     ----------
@@ -469,6 +514,10 @@ def logpdf_d_diffusion_d_diffusion(
 
 
 def _logpdf_d_diffusion_d_diffusion_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: (1/2 - (drift*time - distance)**2/(diffusion*time))/diffusion**2
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a b + a c = a (b + c)
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
@@ -488,6 +537,8 @@ def cdf(
     Equation (F5): exp(2*drift*distance/diffusion)*Phi(-(drift*time +
         distance)/(sqrt(diffusion)*sqrt(time))) + Phi((drift*time -
         distance)/(sqrt(diffusion)*sqrt(time)))
+
+    The form in which it is computed stands at the top of _cdf_formula.
 
     Parameters
     ----------
@@ -509,6 +560,10 @@ def cdf(
 
 
 def _cdf_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Phi((drift*time - distance)/(sqrt(diffusion)*sqrt(time))) + exp(-(drift*time -
+    #     distance)**2/(2*diffusion*time))*erfcx(sqrt(2)*(drift*time +
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/2
+    # - exp(a) Phi(-b) = exp(a - b**2 / 2) erfcx(b / sqrt(2)) / 2
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
@@ -516,7 +571,7 @@ def _cdf_formula(time: Values, distance: Values, drift: Values, diffusion: Value
     v2 = v1 - distance
     v3 = np.sqrt(diffusion)
     v4 = np.sqrt(time)
-    v5 = 0.5 * np.exp(-0.5 / diffusion * (v2 * v2) / time) * special.erfcx(0.7071067811865476 / v3 * (v1 + distance) / v4)
+    v5 = 0.5 * np.exp(-0.5 / diffusion * (v2 * v2) / time) * special.erfcx(_K_SQRT_2_OVER_2 / v3 * (v1 + distance) / v4)
     v6 = v5 + special.ndtr(v2 / (v3 * v4))
     v7 = _choose(time >= np.inf, lambda: 1.0, lambda: v6)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v7)
@@ -533,6 +588,8 @@ def sf(
     Equation (F8): -exp(2*drift*distance/diffusion)*Phi(-(drift*time +
         distance)/(sqrt(diffusion)*sqrt(time))) + Phi(-(drift*time -
         distance)/(sqrt(diffusion)*sqrt(time)))
+
+    The form in which it is computed stands at the top of _sf_formula.
 
     Parameters
     ----------
@@ -554,6 +611,16 @@ def sf(
 
 
 def _sf_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Piecewise((times_exp(-erfcx(-sqrt(2)*(drift*time -
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/2 - erfcx(sqrt(2)*(drift*time +
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/2, -(drift*time - distance)**2/(2*diffusion*time)) + 1,
+    #     (drift*time - distance)/(sqrt(diffusion)*sqrt(time)) < -1),
+    #     (times_exp(sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*time -
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)), sqrt(2)*(drift*time +
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/(2*sqrt(diffusion)*sqrt(time)), -(drift*time -
+    #     distance)**2/(2*diffusion*time)), True))
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
@@ -561,16 +628,16 @@ def _sf_formula(time: Values, distance: Values, drift: Values, diffusion: Values
     v2 = v1 - distance
     v3 = np.sqrt(diffusion)
     v4 = np.sqrt(time)
-    v5 = 0.7071067811865476 / v3
+    v5 = _K_SQRT_2_OVER_2 / v3
     v6 = v5 * (v1 + distance) / v4
     v8 = -0.5 / diffusion * (v2 * v2) / time
 
     def v10_if() -> Values:
-        v7 = 0.5 * special.erfcx(-0.7071067811865476 / v3 * v2 / v4) + 0.5 * special.erfcx(v6)
+        v7 = 0.5 * special.erfcx(_K_MINUS_SQRT_2_OVER_2 / v3 * v2 / v4) + 0.5 * special.erfcx(v6)
         return _times_exp(-v7, v8) + 1.0
 
     def v10_else() -> Values:
-        v9 = 0.7071067811865476 * distance / v3 * _erfcx_fall(v5 * v2 / v4, v6) / v4
+        v9 = _K_SQRT_2_OVER_2 * distance / v3 * _erfcx_fall(v5 * v2 / v4, v6) / v4
         return _times_exp(v9, v8)
 
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
@@ -589,6 +656,8 @@ def logcdf(
     Equation (F5): log(exp(2*drift*distance/diffusion)*Phi(-(drift*time +
         distance)/(sqrt(diffusion)*sqrt(time))) + Phi((drift*time -
         distance)/(sqrt(diffusion)*sqrt(time))))
+
+    The form in which it is computed stands at the top of _logcdf_formula.
 
     Parameters
     ----------
@@ -610,6 +679,15 @@ def logcdf(
 
 
 def _logcdf_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Piecewise((log(erfcx(-sqrt(2)*(drift*time - distance)/(2*sqrt(diffusion)*sqrt(time)))/2 +
+    #     erfcx(sqrt(2)*(drift*time + distance)/(2*sqrt(diffusion)*sqrt(time)))/2) - (drift*time -
+    #     distance)**2/(2*diffusion*time), (drift*time - distance)/(sqrt(diffusion)*sqrt(time)) < -1),
+    #     (log1p(times_exp(-sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*time -
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)), sqrt(2)*(drift*time +
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/(2*sqrt(diffusion)*sqrt(time)), -(drift*time -
+    #     distance)**2/(2*diffusion*time))), True))
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
@@ -617,16 +695,16 @@ def _logcdf_formula(time: Values, distance: Values, drift: Values, diffusion: Va
     v2 = v1 - distance
     v3 = np.sqrt(diffusion)
     v4 = np.sqrt(time)
-    v5 = 0.7071067811865476 / v3
+    v5 = _K_SQRT_2_OVER_2 / v3
     v6 = v5 * (v1 + distance) / v4
     v8 = v2 * v2
 
     def v10_if() -> Values:
-        v7 = 0.5 * special.erfcx(-0.7071067811865476 / v3 * v2 / v4) + 0.5 * special.erfcx(v6)
+        v7 = 0.5 * special.erfcx(_K_MINUS_SQRT_2_OVER_2 / v3 * v2 / v4) + 0.5 * special.erfcx(v6)
         return np.log(v7) - 0.5 / diffusion * v8 / time
 
     def v10_else() -> Values:
-        v9 = -0.7071067811865476 * distance / v3 * _erfcx_fall(v5 * v2 / v4, v6) / v4
+        v9 = _K_MINUS_SQRT_2_OVER_2 * distance / v3 * _erfcx_fall(v5 * v2 / v4, v6) / v4
         return np.log1p(_times_exp(v9, -0.5 / diffusion * v8 / time))
 
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
@@ -645,6 +723,8 @@ def logsf(
     Equation (F8): log(-exp(2*drift*distance/diffusion)*Phi(-(drift*time +
         distance)/(sqrt(diffusion)*sqrt(time))) + Phi(-(drift*time -
         distance)/(sqrt(diffusion)*sqrt(time))))
+
+    The form in which it is computed stands at the top of _logsf_formula.
 
     Parameters
     ----------
@@ -666,6 +746,15 @@ def logsf(
 
 
 def _logsf_formula(time: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Piecewise((log1p(times_exp(-erfcx(-sqrt(2)*(drift*time -
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/2 - erfcx(sqrt(2)*(drift*time +
+    #     distance)/(2*sqrt(diffusion)*sqrt(time)))/2, -(drift*time - distance)**2/(2*diffusion*time))),
+    #     (drift*time - distance)/(sqrt(diffusion)*sqrt(time)) < -1),
+    #     (log(sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*time - distance)/(2*sqrt(diffusion)*sqrt(time)),
+    #     sqrt(2)*(drift*time + distance)/(2*sqrt(diffusion)*sqrt(time)))/(2*sqrt(diffusion)*sqrt(time))) -
+    #     (drift*time - distance)**2/(2*diffusion*time), True))
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
@@ -673,16 +762,16 @@ def _logsf_formula(time: Values, distance: Values, drift: Values, diffusion: Val
     v2 = v1 - distance
     v3 = np.sqrt(diffusion)
     v4 = np.sqrt(time)
-    v5 = 0.7071067811865476 / v3
+    v5 = _K_SQRT_2_OVER_2 / v3
     v6 = v5 * (v1 + distance) / v4
     v8 = v2 * v2
 
     def v10_if() -> Values:
-        v7 = 0.5 * special.erfcx(-0.7071067811865476 / v3 * v2 / v4) + 0.5 * special.erfcx(v6)
+        v7 = 0.5 * special.erfcx(_K_MINUS_SQRT_2_OVER_2 / v3 * v2 / v4) + 0.5 * special.erfcx(v6)
         return np.log1p(_times_exp(-v7, -0.5 / diffusion * v8 / time))
 
     def v10_else() -> Values:
-        v9 = 0.7071067811865476 * distance / v3 * _erfcx_fall(v5 * v2 / v4, v6) / v4
+        v9 = _K_SQRT_2_OVER_2 * distance / v3 * _erfcx_fall(v5 * v2 / v4, v6) / v4
         return np.log(v9) - 0.5 / diffusion * v8 / time
 
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
@@ -697,6 +786,8 @@ def mean(
     """Mean time of first passage.
 
     Equation (1.6e): distance/drift
+
+    The form in which it is computed stands at the top of _mean_formula.
 
     Parameters
     ----------
@@ -713,6 +804,7 @@ def mean(
 
 
 def _mean_formula(distance: Values, drift: Values) -> Values:
+    # Computed as: distance/drift
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     return distance / drift
@@ -726,6 +818,8 @@ def variance(
     """Variance of the time of first passage.
 
     Equation (1.6h): diffusion*distance/drift**3
+
+    The form in which it is computed stands at the top of _variance_formula.
 
     Parameters
     ----------
@@ -744,6 +838,7 @@ def variance(
 
 
 def _variance_formula(distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: diffusion*distance/drift**3
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
@@ -758,6 +853,8 @@ def log_time_pdf(
 
     Equation (N2): sqrt(2)*sqrt(peclet)*exp(-log_ratio/2)*exp(-peclet*(exp(log_ratio) -
         1)**2*exp(-log_ratio)/2)/(2*sqrt(pi))
+
+    The form in which it is computed stands at the top of _log_time_pdf_formula.
 
     Parameters
     ----------
@@ -774,10 +871,14 @@ def log_time_pdf(
 
 
 def _log_time_pdf_formula(log_ratio: Values, peclet: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)*sqrt(peclet)/(2*sqrt(pi)), -log_ratio/2 +
+    #     times_exp(-peclet*expm1(log_ratio)**2/2, -log_ratio))
+    # - exp(u) - 1 = expm1(u)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_ratio <= -np.inf) | (log_ratio >= np.inf), "log_ratio > -inf and log_ratio < inf", {"log_ratio": log_ratio})
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     v1 = np.expm1(log_ratio)
-    return _times_exp(0.3989422804014327 * np.sqrt(peclet), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio) - 0.5 * log_ratio)
+    return _times_exp(_K_SQRT_2_OVER_2_TIMES_SQRT_PI * np.sqrt(peclet), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio) - 0.5 * log_ratio)
 
 
 def no_return_log_time_pdf(
@@ -788,6 +889,8 @@ def no_return_log_time_pdf(
 
     Equation (N5): sqrt(2)*sqrt(peclet)*(exp(log_ratio/2) +
         exp(-log_ratio/2))*exp(-peclet*(exp(log_ratio) - 1)**2*exp(-log_ratio)/2)/(4*sqrt(pi))
+
+    The form in which it is computed stands at the top of _no_return_log_time_pdf_formula.
 
     Parameters
     ----------
@@ -804,10 +907,14 @@ def no_return_log_time_pdf(
 
 
 def _no_return_log_time_pdf_formula(log_ratio: Values, peclet: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)*sqrt(peclet)*(exp(log_ratio/2) + exp(-log_ratio/2))/(4*sqrt(pi)),
+    #     times_exp(-peclet*expm1(log_ratio)**2/2, -log_ratio))
+    # - exp(u) - 1 = expm1(u)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_ratio <= -np.inf) | (log_ratio >= np.inf), "log_ratio > -inf and log_ratio < inf", {"log_ratio": log_ratio})
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     v1 = np.expm1(log_ratio)
-    return _times_exp(0.19947114020071635 * np.sqrt(peclet) * (np.exp(-0.5 * log_ratio) + np.exp(0.5 * log_ratio)), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio))
+    return _times_exp(_K_SQRT_2_OVER_4_TIMES_SQRT_PI * np.sqrt(peclet) * (np.exp(-0.5 * log_ratio) + np.exp(0.5 * log_ratio)), _times_exp(-0.5 * peclet * (v1 * v1), -log_ratio))
 
 
 def lognormal_log_time_pdf(
@@ -818,6 +925,8 @@ def lognormal_log_time_pdf(
 
     Equation (N9): sqrt(2)*exp(-log_ratio**2/(2*log(1 + 1/sqrt(peclet))**2))/(2*sqrt(pi)*log(1 +
         1/sqrt(peclet)))
+
+    The form in which it is computed stands at the top of _lognormal_log_time_pdf_formula.
 
     Parameters
     ----------
@@ -834,10 +943,14 @@ def lognormal_log_time_pdf(
 
 
 def _lognormal_log_time_pdf_formula(log_ratio: Values, peclet: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*log1p(1/sqrt(peclet))),
+    #     -log_ratio**2/(2*log1p(1/sqrt(peclet))**2))
+    # - log(1 + y) = log1p(y)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_ratio <= -np.inf) | (log_ratio >= np.inf), "log_ratio > -inf and log_ratio < inf", {"log_ratio": log_ratio})
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     v1 = np.log1p(1.0 / np.sqrt(peclet))
-    return _times_exp(0.3989422804014327 / v1, -0.5 / (v1 * v1) * (log_ratio * log_ratio))
+    return _times_exp(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / v1, -0.5 / (v1 * v1) * (log_ratio * log_ratio))
 
 
 def lognormal_cdf(
@@ -847,6 +960,8 @@ def lognormal_cdf(
     """Distribution function of the paper's lognormal law.
 
     Equation (N7): Phi(log_ratio/log(1 + 1/sqrt(peclet)))
+
+    The form in which it is computed stands at the top of _lognormal_cdf_formula.
 
     Parameters
     ----------
@@ -863,6 +978,8 @@ def lognormal_cdf(
 
 
 def _lognormal_cdf_formula(log_ratio: Values, peclet: Values) -> Values:
+    # Computed as: Phi(log_ratio/log1p(1/sqrt(peclet)))
+    # - log(1 + y) = log1p(y)
     _refuse((log_ratio <= -np.inf) | (log_ratio >= np.inf), "log_ratio > -inf and log_ratio < inf", {"log_ratio": log_ratio})
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     return special.ndtr(log_ratio / np.log1p(1.0 / np.sqrt(peclet)))
@@ -874,6 +991,8 @@ def lognormal_sigma(
     """The paper's standard deviation of ln t.
 
     Equation (N6): log(1 + 1/sqrt(peclet))
+
+    The form in which it is computed stands at the top of _lognormal_sigma_formula.
 
     Parameters
     ----------
@@ -888,6 +1007,8 @@ def lognormal_sigma(
 
 
 def _lognormal_sigma_formula(peclet: Values) -> Values:
+    # Computed as: log1p(1/sqrt(peclet))
+    # - log(1 + y) = log1p(y)
     _refuse((peclet <= 0.0) | (peclet >= np.inf), "peclet > 0 and peclet < inf", {"peclet": peclet})
     return np.log1p(1.0 / np.sqrt(peclet))
 
@@ -902,6 +1023,8 @@ def paris_drift(
     """Drift of the transformed crack size under Rayleigh amplitudes.
 
     Equation (P10): c*(2*sqrt(2)*gamma*stress_std)**n*(n/2 - 1)*gamma(n/2 + 1)/period
+
+    The form in which it is computed stands at the top of _paris_drift_formula.
 
     Parameters
     ----------
@@ -925,13 +1048,14 @@ def paris_drift(
 
 
 def _paris_drift_formula(stress_std: Values, c: Values, n: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: c*(2*sqrt(2)*gamma*stress_std)**n*(n/2 - 1)*gamma(n/2 + 1)/period
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((c <= 0.0) | (c >= np.inf), "c > 0 and c < inf", {"c": c})
     _refuse((n <= 2.0) | (n >= np.inf), "n > 2 and n < inf", {"n": n})
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
     _refuse((period <= 0.0) | (period >= np.inf), "period > 0 and period < inf", {"period": period})
     v1 = 0.5 * n
-    return c * (v1 - 1.0) * special.gamma(v1 + 1.0) / period * np.power(2.8284271247461903 * gamma * stress_std, n)
+    return c * (v1 - 1.0) * special.gamma(v1 + 1.0) / period * np.power(_K_2_TIMES_SQRT_2 * gamma * stress_std, n)
 
 
 def paris_diffusion(
@@ -945,6 +1069,8 @@ def paris_diffusion(
 
     Equation (P11): c**2*(2*sqrt(2)*gamma*stress_std)**(2*n)*(n/2 - 1)**2*(-gamma(n/2 + 1)**2 + gamma(n
         + 1))/period
+
+    The form in which it is computed stands at the top of _paris_diffusion_formula.
 
     Parameters
     ----------
@@ -968,6 +1094,8 @@ def paris_diffusion(
 
 
 def _paris_diffusion_formula(stress_std: Values, c: Values, n: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: c**2*(2*sqrt(2)*gamma*stress_std)**(2*n)*(n/2 - 1)**2*(-gamma(n/2 + 1)**2 + gamma(n +
+    #     1))/period
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((c <= 0.0) | (c >= np.inf), "c > 0 and c < inf", {"c": c})
     _refuse((n <= 2.0) | (n >= np.inf), "n > 2 and n < inf", {"n": n})
@@ -977,7 +1105,7 @@ def _paris_diffusion_formula(stress_std: Values, c: Values, n: Values, gamma: Va
     v2 = v1 - 1.0
     v3 = special.gamma(v1 + 1.0)
     v4 = c * c * (v2 * v2) * (special.gamma(n + 1.0) - v3 * v3)
-    return v4 / period * np.power(2.8284271247461903 * gamma * stress_std, 2.0 * n)
+    return v4 / period * np.power(_K_2_TIMES_SQRT_2 * gamma * stress_std, 2.0 * n)
 
 
 def paris_distance(
@@ -988,6 +1116,8 @@ def paris_distance(
     """Distance that the transformed crack size falls as the crack grows.
 
     Equation (P12): -length**(1 - n/2) + initial_length**(1 - n/2)
+
+    The form in which it is computed stands at the top of _paris_distance_formula.
 
     Parameters
     ----------
@@ -1007,6 +1137,13 @@ def paris_distance(
 
 
 def _paris_distance_formula(length: Values, initial_length: Values, n: Values) -> Values:
+    # Computed as: -initial_length**(1 - n/2)*expm1((1 - n/2)*Piecewise((log1p((length -
+    #     initial_length)/initial_length), log1p((length - initial_length)/initial_length) < 290),
+    #     (log(length) - log(initial_length), True)))
+    # - exp(u) - 1 = expm1(u)
+    # - log(a / b) = log1p((a - b) / b), a >= b > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((length <= 0.0) | (length >= np.inf), "length > 0 and length < inf", {"length": length})
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
     _refuse((n <= 2.0) | (n >= np.inf), "n > 2 and n < inf", {"n": n})

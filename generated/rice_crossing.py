@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "rice_crossing"
-_FINGERPRINT = "28ba2330ad7689b2"
+_FINGERPRINT = "b003d868e1100eda"
 _KERNELS = (
     "expected_crossings",
     "reliability",
@@ -39,6 +39,17 @@ _KERNELS = (
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
+_K_1_OVER_2_TIMES_PI = 0.15915494309189535  # 1/(2*pi)
+_K_1_OVER_PI = 0.3183098861837907  # 1/pi
+_K_1_OVER_SQRT_PI = 0.5641895835477563  # 1/sqrt(pi)
+_K_LOG_2 = 0.6931471805599453  # log(2)
+_K_MINUS_1_OVER_2_TIMES_PI = -0.15915494309189535  # -1/(2*pi)
+_K_MINUS_1_OVER_4_TIMES_PI = -0.07957747154594767  # -1/(4*pi)
+_K_MINUS_LOG_2 = -0.6931471805599453  # -log(2)
+_K_MINUS_SQRT_2_TIMES_SQRT_PI = -2.5066282746310007  # -sqrt(2)*sqrt(pi)
+_K_SQRT_2 = 1.4142135623730951  # sqrt(2)
+_K_SQRT_2_TIMES_SQRT_PI = 2.5066282746310007  # sqrt(2)*sqrt(pi)
+_K_SQRT_PI = 1.772453850905516  # sqrt(pi)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -155,6 +166,8 @@ def expected_crossings(
     Equation (8): omega*time*exp(-(toughness -
         sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi)
 
+    The form in which it is computed stands at the top of _expected_crossings_formula.
+
     Parameters
     ----------
     time : array_like
@@ -182,17 +195,21 @@ def expected_crossings(
 
 
 def _expected_crossings_formula(time: Values, toughness: Values, crack: Values, geometry: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: times_exp(omega*time/(2*pi), -(toughness -
+    #     sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((crack <= 0.0) | (crack >= np.inf), "crack > 0 and crack < inf", {"crack": crack})
     _refuse((geometry <= 0.0) | (geometry >= np.inf), "geometry > 0 and geometry < inf", {"geometry": geometry})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
-    v1 = toughness - 1.772453850905516 * geometry * np.sqrt(crack) * stress_mean
-    v2 = -0.07957747154594767 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
-    v3 = time * _times_exp(0.15915494309189535 * omega, v2) * np.exp(v2)
-    v4 = _choose(time >= np.inf, lambda: np.inf, lambda: v3)
-    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
+    Kbar_I = _K_SQRT_PI * geometry * np.sqrt(crack) * stress_mean
+    v2 = toughness - Kbar_I
+    v3 = _K_MINUS_1_OVER_4_TIMES_PI * (v2 * v2) / (geometry * geometry * crack * (stress_std * stress_std))
+    v4 = time * _times_exp(_K_1_OVER_2_TIMES_PI * omega, v3) * np.exp(v3)
+    v5 = _choose(time >= np.inf, lambda: np.inf, lambda: v4)
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v5)
 
 
 def reliability(
@@ -208,6 +225,8 @@ def reliability(
 
     Equation (13): exp(-omega*time*exp(-(toughness -
         sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi))
+
+    The form in which it is computed stands at the top of _reliability_formula.
 
     Parameters
     ----------
@@ -237,17 +256,21 @@ def reliability(
 
 
 def _reliability_formula(time: Values, toughness: Values, crack: Values, geometry: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: exp(times_exp(-omega*time/(2*pi), -(toughness -
+    #     sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2)))
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((crack <= 0.0) | (crack >= np.inf), "crack > 0 and crack < inf", {"crack": crack})
     _refuse((geometry <= 0.0) | (geometry >= np.inf), "geometry > 0 and geometry < inf", {"geometry": geometry})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
-    v1 = toughness - 1.772453850905516 * geometry * np.sqrt(crack) * stress_mean
-    v2 = -0.07957747154594767 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
-    v3 = np.exp(time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2))
-    v4 = _choose(time >= np.inf, lambda: 0.0, lambda: v3)
-    return _choose(time <= 0.0, lambda: 1.0, lambda: v4)
+    Kbar_I = _K_SQRT_PI * geometry * np.sqrt(crack) * stress_mean
+    v2 = toughness - Kbar_I
+    v3 = _K_MINUS_1_OVER_4_TIMES_PI * (v2 * v2) / (geometry * geometry * crack * (stress_std * stress_std))
+    v4 = np.exp(time * _times_exp(_K_MINUS_1_OVER_2_TIMES_PI * omega, v3) * np.exp(v3))
+    v5 = _choose(time >= np.inf, lambda: 0.0, lambda: v4)
+    return _choose(time <= 0.0, lambda: 1.0, lambda: v5)
 
 
 def failure_probability(
@@ -264,6 +287,8 @@ def failure_probability(
 
     Equation (13b): 1 - exp(-omega*time*exp(-(toughness -
         sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2))/(2*pi))
+
+    The form in which it is computed stands at the top of _failure_probability_formula.
 
     Parameters
     ----------
@@ -293,17 +318,22 @@ def failure_probability(
 
 
 def _failure_probability_formula(time: Values, toughness: Values, crack: Values, geometry: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: -expm1(times_exp(-omega*time/(2*pi), -(toughness -
+    #     sqrt(pi)*geometry*sqrt(crack)*stress_mean)**2/(2*pi*geometry**2*crack*stress_std**2)))
+    # - exp(u) - 1 = expm1(u)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((crack <= 0.0) | (crack >= np.inf), "crack > 0 and crack < inf", {"crack": crack})
     _refuse((geometry <= 0.0) | (geometry >= np.inf), "geometry > 0 and geometry < inf", {"geometry": geometry})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
-    v1 = toughness - 1.772453850905516 * geometry * np.sqrt(crack) * stress_mean
-    v2 = -0.07957747154594767 * (v1 * v1) / (geometry * geometry * crack * (stress_std * stress_std))
-    v3 = -np.expm1(time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2))
-    v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
-    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
+    Kbar_I = _K_SQRT_PI * geometry * np.sqrt(crack) * stress_mean
+    v2 = toughness - Kbar_I
+    v3 = _K_MINUS_1_OVER_4_TIMES_PI * (v2 * v2) / (geometry * geometry * crack * (stress_std * stress_std))
+    v4 = -np.expm1(time * _times_exp(_K_MINUS_1_OVER_2_TIMES_PI * omega, v3) * np.exp(v3))
+    v5 = _choose(time >= np.inf, lambda: 1.0, lambda: v4)
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v5)
 
 
 def allowable_crack(
@@ -320,6 +350,8 @@ def allowable_crack(
 
     Equation (A2): toughness**2/(pi*geometry**2*(sqrt(2)*stress_std*sqrt(log(-omega*time/(2*pi*log(1 -
         probability)))) + stress_mean)**2)
+
+    The form in which it is computed stands at the top of _allowable_crack_formula.
 
     Parameters
     ----------
@@ -351,15 +383,19 @@ def allowable_crack(
 
 
 def _allowable_crack_formula(probability: Values, time: Values, toughness: Values, geometry: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as:
+    #     toughness**2/(pi*geometry**2*(sqrt(2)*stress_std*sqrt(log(-omega*time/(2*pi*log1p(-probability)))) +
+    #     stress_mean)**2)
+    # - log(1 + y) = log1p(y)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((geometry <= 0.0) | (geometry >= np.inf), "geometry > 0 and geometry < inf", {"geometry": geometry})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
-    v1 = -0.15915494309189535 * omega * time / np.log1p(-probability)
-    v2 = 1.4142135623730951 * stress_std * np.sqrt(np.log(v1)) + stress_mean
-    v3 = 0.3183098861837907 * (toughness * toughness) / (geometry * geometry) / (v2 * v2)
+    v1 = _K_MINUS_1_OVER_2_TIMES_PI * omega * time / np.log1p(-probability)
+    v2 = _K_SQRT_2 * stress_std * np.sqrt(np.log(v1)) + stress_mean
+    v3 = _K_1_OVER_PI * (toughness * toughness) / (geometry * geometry) / (v2 * v2)
     v4 = _choose(v2 <= 0.0, lambda: np.inf, lambda: v3)
     v5 = _choose(v1 <= 1.0, lambda: np.inf, lambda: v4)
     v6 = _choose(time >= np.inf, lambda: 0.0, lambda: v5)
@@ -376,6 +412,8 @@ def critical_stress(
     """Stress at which the crack runs.
 
     Equation (L2): toughness/(sqrt(pi)*geometry*sqrt(crack))
+
+    The form in which it is computed stands at the top of _critical_stress_formula.
 
     Parameters
     ----------
@@ -394,10 +432,11 @@ def critical_stress(
 
 
 def _critical_stress_formula(toughness: Values, crack: Values, geometry: Values) -> Values:
+    # Computed as: toughness/(sqrt(pi)*geometry*sqrt(crack))
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((crack <= 0.0) | (crack >= np.inf), "crack > 0 and crack < inf", {"crack": crack})
     _refuse((geometry <= 0.0) | (geometry >= np.inf), "geometry > 0 and geometry < inf", {"geometry": geometry})
-    return 0.5641895835477563 / (geometry * np.sqrt(crack)) * toughness
+    return _K_1_OVER_SQRT_PI / (geometry * np.sqrt(crack)) * toughness
 
 
 def start_probability(
@@ -408,6 +447,8 @@ def start_probability(
     """Probability of starting above the level.
 
     Equation (S2): 1 - Phi((level - stress_mean)/stress_std)
+
+    The form in which it is computed stands at the top of _start_probability_formula.
 
     Parameters
     ----------
@@ -427,10 +468,13 @@ def start_probability(
 
 
 def _start_probability_formula(level: Values, stress_mean: Values, stress_std: Values) -> Values:
+    # Computed as: Phi(-(level - stress_mean)/stress_std)
+    # - 1 - Phi(z) = Phi(-z)
     _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
-    return special.ndtr(-((level - stress_mean) / stress_std))
+    r = (level - stress_mean) / stress_std
+    return special.ndtr(-r)
 
 
 def failure_probability_from_start(
@@ -444,6 +488,8 @@ def failure_probability_from_start(
 
     Equation (S4): 1 - exp(-omega*time*exp(-(level -
         stress_mean)**2/(2*stress_std**2))/(2*pi))*Phi((level - stress_mean)/stress_std)
+
+    The form in which it is computed stands at the top of _failure_probability_from_start_formula.
 
     Parameters
     ----------
@@ -467,6 +513,12 @@ def failure_probability_from_start(
 
 
 def _failure_probability_from_start_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: -expm1(log_Phi((level - stress_mean)/stress_std) + times_exp(-omega*time/(2*pi), -(level -
+    #     stress_mean)**2/(2*stress_std**2)))
+    # - exp(u) - 1 = expm1(u)
+    # - log(Phi(z)) = log_Phi(z)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((time <= 0.0) | (time >= np.inf), "time > 0 and time < inf", {"time": time})
     _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
@@ -474,8 +526,8 @@ def _failure_probability_from_start_formula(time: Values, level: Values, stress_
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = level - stress_mean
     v2 = -0.25 * (v1 * v1) / (stress_std * stress_std)
-    v3 = time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2) + special.log_ndtr(v1 / stress_std)
-    return -np.expm1(v3)
+    r = v1 / stress_std
+    return -np.expm1(time * _times_exp(_K_MINUS_1_OVER_2_TIMES_PI * omega, v2) * np.exp(v2) + special.log_ndtr(r))
 
 
 def level_crossings(
@@ -488,6 +540,8 @@ def level_crossings(
     """Expected number of up-crossings of a stress level.
 
     Equation (L5): omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi)
+
+    The form in which it is computed stands at the top of _level_crossings_formula.
 
     Parameters
     ----------
@@ -512,15 +566,15 @@ def level_crossings(
 
 
 def _level_crossings_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi)
     _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = level - stress_mean
-    v2 = -0.25 * (v1 * v1) / (stress_std * stress_std)
-    v3 = time * _times_exp(0.15915494309189535 * omega, v2) * np.exp(v2)
-    v4 = _choose(time >= np.inf, lambda: np.inf, lambda: v3)
-    return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
+    v2 = _K_1_OVER_2_TIMES_PI * omega * np.exp(-0.5 * (v1 * v1) / (stress_std * stress_std)) * time
+    v3 = _choose(time >= np.inf, lambda: np.inf, lambda: v2)
+    return _choose(time <= 0.0, lambda: 0.0, lambda: v3)
 
 
 def log_level_crossings(
@@ -533,6 +587,8 @@ def log_level_crossings(
     """Expected number of up-crossings of a stress level (natural logarithm).
 
     Equation (L5): log(omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi))
+
+    The form in which it is computed stands at the top of _log_level_crossings_formula.
 
     Parameters
     ----------
@@ -557,6 +613,16 @@ def log_level_crossings(
 
 
 def _log_level_crossings_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: Piecewise((log(omega*time/(2*pi)), (omega >
+    #     1/10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time >
+    #     1/10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (omega <
+    #     10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time <
+    #     10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (log(omega) + log(time) - log(pi) - log(2), True)) - (level - stress_mean)**2/(2*stress_std**2)
+    # - log(a b) = log(a) + log(b), a > 0
     _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
@@ -564,7 +630,7 @@ def _log_level_crossings_formula(time: Values, level: Values, stress_mean: Value
     v1 = (omega > 1e-145) & (omega < 1e+145) & (time > 1e-145) & (time < 1e+145)
 
     def v2_if() -> Values:
-        return np.log(0.15915494309189535 * omega * time)
+        return np.log(_K_1_OVER_2_TIMES_PI * omega * time)
 
     def v2_else() -> Values:
         return np.log(time) + (np.log(omega) - 1.8378770664093456)
@@ -586,6 +652,8 @@ def poisson_probability(
     """Probability of at least one up-crossing of a stress level.
 
     Equation (L7): 1 - exp(-omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi))
+
+    The form in which it is computed stands at the top of _poisson_probability_formula.
 
     Parameters
     ----------
@@ -610,13 +678,16 @@ def poisson_probability(
 
 
 def _poisson_probability_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: -expm1(times_exp(-omega*time/(2*pi), -(level - stress_mean)**2/(2*stress_std**2)))
+    # - exp(u) - 1 = expm1(u)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     v1 = level - stress_mean
     v2 = -0.25 * (v1 * v1) / (stress_std * stress_std)
-    v3 = -np.expm1(time * _times_exp(-0.15915494309189535 * omega, v2) * np.exp(v2))
+    v3 = -np.expm1(time * _times_exp(_K_MINUS_1_OVER_2_TIMES_PI * omega, v2) * np.exp(v2))
     v4 = _choose(time >= np.inf, lambda: 1.0, lambda: v3)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v4)
 
@@ -631,6 +702,8 @@ def log_poisson_probability(
     """Probability of at least one up-crossing of a stress level (natural logarithm).
 
     Equation (L7): log(1 - exp(-omega*time*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi)))
+
+    The form in which it is computed stands at the top of _log_poisson_probability_formula.
 
     Parameters
     ----------
@@ -655,6 +728,22 @@ def log_poisson_probability(
 
 
 def _log_poisson_probability_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values) -> Values:
+    # Computed as: Piecewise((log1p(-exp(times_exp(-omega*time/(2*pi), -(level -
+    #     stress_mean)**2/(2*stress_std**2)))), times_exp(-omega*time/(2*pi), -(level -
+    #     stress_mean)**2/(2*stress_std**2)) < -log(2)), (Piecewise((log(omega*time/(2*pi)), (omega >
+    #     1/10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time >
+    #     1/10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (omega <
+    #     10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time <
+    #     10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (log(omega) + log(time) - log(pi) - log(2), True)) + log(exprel(times_exp(-omega*time/(2*pi),
+    #     -(level - stress_mean)**2/(2*stress_std**2)))) - (level - stress_mean)**2/(2*stress_std**2), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((level <= -np.inf) | (level >= np.inf), "level > -inf and level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
@@ -663,13 +752,13 @@ def _log_poisson_probability_formula(time: Values, level: Values, stress_mean: V
     v2 = v1 * v1
     v3 = stress_std * stress_std
     v4 = -0.25 * v2 / v3
-    v5 = time * _times_exp(-0.15915494309189535 * omega, v4) * np.exp(v4)
+    v5 = time * _times_exp(_K_MINUS_1_OVER_2_TIMES_PI * omega, v4) * np.exp(v4)
 
     def v8_else() -> Values:
         v6 = (omega > 1e-145) & (omega < 1e+145) & (time > 1e-145) & (time < 1e+145)
 
         def v7_if() -> Values:
-            return np.log(0.15915494309189535 * omega * time)
+            return np.log(_K_1_OVER_2_TIMES_PI * omega * time)
 
         def v7_else() -> Values:
             return np.log(time) + (np.log(omega) - 1.8378770664093456)
@@ -677,7 +766,7 @@ def _log_poisson_probability_formula(time: Values, level: Values, stress_mean: V
         v7 = _choose(v6, v7_if, v7_else)
         return v7 + np.log(special.exprel(v5)) - 0.5 * v2 / v3
 
-    v8 = _choose(v5 < -0.6931471805599453, lambda: np.log1p(-np.exp(v5)), v8_else)
+    v8 = _choose(v5 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v5)), v8_else)
     v9 = _choose(time >= np.inf, lambda: 0.0, lambda: v8)
     return _choose(time <= 0.0, lambda: -np.inf, lambda: v9)
 
@@ -695,6 +784,8 @@ def vanmarcke_probability(
     Equation (V2): 1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth*(level -
         stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 -
         exp(-(level - stress_mean)**2/(2*stress_std**2)))))
+
+    The form in which it is computed stands at the top of _vanmarcke_probability_formula.
 
     Parameters
     ----------
@@ -721,6 +812,11 @@ def vanmarcke_probability(
 
 
 def _vanmarcke_probability_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values, bandwidth: Values) -> Values:
+    # Computed as: -expm1(times_exp(-omega*time*expm1(-sqrt(2)*sqrt(pi)*bandwidth*(level -
+    #     stress_mean)/stress_std)/(2*pi*expm1(-(level - stress_mean)**2/(2*stress_std**2))), -(level -
+    #     stress_mean)**2/(2*stress_std**2)))
+    # - exp(u) - 1 = expm1(u)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse(level >= np.inf, "level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
@@ -729,7 +825,7 @@ def _vanmarcke_probability_formula(time: Values, level: Values, stress_mean: Val
     v1 = level - stress_mean
     v2 = v1 * v1
     v3 = stress_std * stress_std
-    v4 = -0.15915494309189535 * omega * np.expm1(-2.5066282746310007 * bandwidth * v1 / stress_std) / np.expm1(-0.5 * v2 / v3)
+    v4 = _K_MINUS_1_OVER_2_TIMES_PI * omega * np.expm1(_K_MINUS_SQRT_2_TIMES_SQRT_PI * bandwidth * v1 / stress_std) / np.expm1(-0.5 * v2 / v3)
     v5 = -0.25 * v2 / v3
     v6 = -np.expm1(time * _times_exp(v4, v5) * np.exp(v5))
     v7 = _choose(level <= stress_mean, lambda: 1.0, lambda: v6)
@@ -750,6 +846,8 @@ def log_vanmarcke_probability(
     Equation (V2): log(1 - exp(-omega*time*(1 - exp(-sqrt(2)*sqrt(pi)*bandwidth*(level -
         stress_mean)/stress_std))*exp(-(level - stress_mean)**2/(2*stress_std**2))/(2*pi*(1 -
         exp(-(level - stress_mean)**2/(2*stress_std**2))))))
+
+    The form in which it is computed stands at the top of _log_vanmarcke_probability_formula.
 
     Parameters
     ----------
@@ -776,24 +874,68 @@ def log_vanmarcke_probability(
 
 
 def _log_vanmarcke_probability_formula(time: Values, level: Values, stress_mean: Values, stress_std: Values, omega: Values, bandwidth: Values) -> Values:
+    # Computed as: Piecewise((log1p(-exp(times_exp(-omega*time*expm1(-sqrt(2)*sqrt(pi)*bandwidth*(level -
+    #     stress_mean)/stress_std)/(2*pi*expm1(-(level - stress_mean)**2/(2*stress_std**2))), -(level -
+    #     stress_mean)**2/(2*stress_std**2)))), times_exp(-omega*time*expm1(-sqrt(2)*sqrt(pi)*bandwidth*(level
+    #     - stress_mean)/stress_std)/(2*pi*expm1(-(level - stress_mean)**2/(2*stress_std**2))), -(level -
+    #     stress_mean)**2/(2*stress_std**2)) < -log(2)), (Piecewise((log(omega*time/(2*pi)), (omega >
+    #     1/10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time >
+    #     1/10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (omega <
+    #     10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time <
+    #     10000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (log(omega) + log(time) - log(pi) - log(2), True)) - Piecewise((log1p(-exp(-(level -
+    #     stress_mean)**2/(2*stress_std**2))), -(level - stress_mean)**2/(2*stress_std**2) < -log(2)),
+    #     (Piecewise((log((level - stress_mean)**2/(2*stress_std**2)), (stress_std >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (stress_std <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000) & (level - stress_mean >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (level - stress_mean
+    #     < 1000000000000000000000000000000000000000000000000000000000000000000000000)), (-2*log(stress_std) +
+    #     2*log(level - stress_mean) - log(2), True)) + log(exprel(-(level -
+    #     stress_mean)**2/(2*stress_std**2))), True)) +
+    #     Piecewise((log1p(-exp(-sqrt(2)*sqrt(pi)*bandwidth*(level - stress_mean)/stress_std)),
+    #     -sqrt(2)*sqrt(pi)*bandwidth*(level - stress_mean)/stress_std < -log(2)),
+    #     (Piecewise((log(sqrt(2)*sqrt(pi)*bandwidth*(level - stress_mean)/stress_std), (bandwidth >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (stress_std >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (bandwidth <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (stress_std <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (level - stress_mean >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (level - stress_mean <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (log(bandwidth) - log(stress_std) + log(level - stress_mean) + log(2)/2 + log(pi)/2, True)) +
+    #     log(exprel(-sqrt(2)*sqrt(pi)*bandwidth*(level - stress_mean)/stress_std)), True)) +
+    #     log(exprel(times_exp(-omega*time*expm1(-sqrt(2)*sqrt(pi)*bandwidth*(level -
+    #     stress_mean)/stress_std)/(2*pi*expm1(-(level - stress_mean)**2/(2*stress_std**2))), -(level -
+    #     stress_mean)**2/(2*stress_std**2)))) - (level - stress_mean)**2/(2*stress_std**2), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse(level >= np.inf, "level < inf", {"level": level})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
     _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
     _refuse((omega <= 0.0) | (omega >= np.inf), "omega > 0 and omega < inf", {"omega": omega})
     _refuse((bandwidth <= 0.0) | (bandwidth >= np.inf), "bandwidth > 0 and bandwidth < inf", {"bandwidth": bandwidth})
     v1 = level - stress_mean
-    v2 = -2.5066282746310007 * bandwidth * v1 / stress_std
+    v2 = _K_MINUS_SQRT_2_TIMES_SQRT_PI * bandwidth * v1 / stress_std
     v3 = v1 * v1
     v4 = stress_std * stress_std
     v5 = -0.5 * v3 / v4
     v6 = -0.25 * v3 / v4
-    v7 = time * _times_exp(-0.15915494309189535 * omega * np.expm1(v2) / np.expm1(v5), v6) * np.exp(v6)
+    v7 = time * _times_exp(_K_MINUS_1_OVER_2_TIMES_PI * omega * np.expm1(v2) / np.expm1(v5), v6) * np.exp(v6)
 
     def v19_else() -> Values:
         v8 = (omega > 1e-145) & (omega < 1e+145) & (time > 1e-145) & (time < 1e+145)
 
         def v9_if() -> Values:
-            return np.log(0.15915494309189535 * omega * time)
+            return np.log(_K_1_OVER_2_TIMES_PI * omega * time)
 
         def v9_else() -> Values:
             return np.log(time) + (np.log(omega) - 1.8378770664093456)
@@ -806,7 +948,7 @@ def _log_vanmarcke_probability_formula(time: Values, level: Values, stress_mean:
             v10 = (bandwidth > 1e-96) & (stress_std > 1e-96) & (v1 > 1e-96) & (bandwidth < 1e+96)
 
             def v13_if() -> Values:
-                return np.log(2.5066282746310007 * bandwidth * v1 / stress_std)
+                return np.log(_K_SQRT_2_TIMES_SQRT_PI * bandwidth * v1 / stress_std)
 
             def v13_else() -> Values:
                 return np.log(bandwidth) + v11 + 0.9189385332046728 - v12
@@ -814,22 +956,18 @@ def _log_vanmarcke_probability_formula(time: Values, level: Values, stress_mean:
             v13 = _choose(v10 & (stress_std < 1e+96) & (v1 < 1e+96), v13_if, v13_else)
             return v13 + np.log(special.exprel(v2))
 
-        v14 = _choose(v2 < -0.6931471805599453, lambda: np.log1p(-np.exp(v2)), v14_else)
+        v14 = _choose(v2 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v2)), v14_else)
         v15 = 0.5 * v3 / v4
 
         def v18_else() -> Values:
             v16 = (stress_std > 1e-72) & (v1 > 1e-72) & (stress_std < 1e+72) & (v1 < 1e+72)
-
-            def v17_else() -> Values:
-                return 2.0 * v11 - 2.0 * v12 - 0.6931471805599453
-
-            v17 = _choose(v16, lambda: np.log(v15), v17_else)
+            v17 = _choose(v16, lambda: np.log(v15), lambda: 2.0 * v11 - 2.0 * v12 - _K_LOG_2)
             return v17 + np.log(special.exprel(v5))
 
-        v18 = _choose(v5 < -0.6931471805599453, lambda: np.log1p(-np.exp(v5)), v18_else)
+        v18 = _choose(v5 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v5)), v18_else)
         return v9 + np.log(special.exprel(v7)) + (v14 - v15 - v18)
 
-    v19 = _choose(v7 < -0.6931471805599453, lambda: np.log1p(-np.exp(v7)), v19_else)
+    v19 = _choose(v7 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v7)), v19_else)
     v20 = _choose(level <= stress_mean, lambda: 0.0, lambda: v19)
     v21 = _choose(time >= np.inf, lambda: 0.0, lambda: v20)
     return _choose(time <= 0.0, lambda: -np.inf, lambda: v21)
@@ -842,6 +980,8 @@ def effective_frequency(
     """Effective frequency.
 
     Equation (M3): sqrt(m2)/sqrt(m0)
+
+    The form in which it is computed stands at the top of _effective_frequency_formula.
 
     Parameters
     ----------
@@ -858,6 +998,7 @@ def effective_frequency(
 
 
 def _effective_frequency_formula(m0: Values, m2: Values) -> Values:
+    # Computed as: sqrt(m2)/sqrt(m0)
     _refuse((m0 <= 0.0) | (m0 >= np.inf), "m0 > 0 and m0 < inf", {"m0": m0})
     _refuse((m2 <= 0.0) | (m2 >= np.inf), "m2 > 0 and m2 < inf", {"m2": m2})
     return np.sqrt(m2) / np.sqrt(m0)
@@ -871,6 +1012,8 @@ def bandwidth(
     """Vanmarcke's bandwidth parameter.
 
     Equation (M4): sqrt(1 - m1**2/(m0*m2))
+
+    The form in which it is computed stands at the top of _bandwidth_formula.
 
     Parameters
     ----------
@@ -890,6 +1033,7 @@ def bandwidth(
 
 
 def _bandwidth_formula(m0: Values, m1: Values, m2: Values) -> Values:
+    # Computed as: sqrt(1 - m1**2/(m0*m2))
     _refuse((m0 <= 0.0) | (m0 >= np.inf), "m0 > 0 and m0 < inf", {"m0": m0})
     _refuse((m1 <= 0.0) | (m1 >= np.inf), "m1 > 0 and m1 < inf", {"m1": m1})
     _refuse((m2 <= 0.0) | (m2 >= np.inf), "m2 > 0 and m2 < inf", {"m2": m2})

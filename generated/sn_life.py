@@ -143,6 +143,13 @@ _KERNELS = (
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
+_K_1_OVER_PI = 0.3183098861837907  # 1/pi
+_K_LOG_2 = 0.6931471805599453  # log(2)
+_K_MINUS_1_OVER_LOG_2 = -1.4426950408889634  # -1/log(2)
+_K_MINUS_LOG_2 = -0.6931471805599453  # -log(2)
+_K_MINUS_LOG_LOG_2 = 0.36651292058166435  # -log(log(2))
+_K_PI = 3.141592653589793  # pi
+_K_SQRT_2_OVER_2_TIMES_SQRT_PI = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -336,6 +343,8 @@ def normal_pdf(
     Equation (2h): sqrt(2)*(cycles/median)**(-1 + 1/m)*exp(-((cycles/median)**(1/m) -
         1)**2/(2*shape**2))/(2*sqrt(pi)*median*shape*m)
 
+    The form in which it is computed stands at the top of _normal_pdf_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -358,13 +367,19 @@ def normal_pdf(
 
 
 def _normal_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*cycles*shape*m), log_ratio(cycles, median)/m -
+    #     expm1(log_ratio(cycles, median)/m)**2/(2*shape**2))
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median) / m
     v2 = shape * shape
     v3 = np.expm1(v1)
-    v4 = _times_exp(0.3989422804014327 / (shape * m) / cycles, v1 - 0.5 / v2 * (v3 * v3))
+    v4 = _times_exp(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape * m) / cycles, v1 - 0.5 / v2 * (v3 * v3))
     v5 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v4)
     v6 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v5)
 
@@ -374,7 +389,7 @@ def _normal_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values
         def v9_else() -> Values:
 
             def v8_if() -> Values:
-                return 0.3989422804014327 * np.exp(-0.5 / v2) / (median * shape)
+                return _K_SQRT_2_OVER_2_TIMES_SQRT_PI * np.exp(-0.5 / v2) / (median * shape)
 
             return _choose(v7 == 1.0, v8_if, lambda: 0.0)
 
@@ -393,6 +408,8 @@ def normal_logpdf(
 
     Equation (2h): log(sqrt(2)*(cycles/median)**(-1 + 1/m)*exp(-((cycles/median)**(1/m) -
         1)**2/(2*shape**2))/(2*sqrt(pi)*median*shape*m))
+
+    The form in which it is computed stands at the top of _normal_logpdf_formula.
 
     Parameters
     ----------
@@ -416,6 +433,24 @@ def normal_logpdf(
 
 
 def _normal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise((log(sqrt(2)/(2*sqrt(pi)*cycles*shape*m)), (cycles >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (shape >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (m >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (cycles <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (shape <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (m <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (-log(cycles) - log(shape) - log(m) - log(pi)/2 - log(2)/2, True)) + log_ratio(cycles, median)/m -
+    #     expm1(log_ratio(cycles, median)/m)**2/(2*shape**2)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -423,7 +458,7 @@ def _normal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Val
     v2 = (shape > 1e-96) & (m > 1e-96) & (shape < 1e+96) & (m < 1e+96)
 
     def v3_if() -> Values:
-        return np.log(0.3989422804014327 / (shape * m) / cycles)
+        return np.log(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape * m) / cycles)
 
     def v3_else() -> Values:
         return -(np.log(cycles) + (np.log(shape) + np.log(m) + 0.9189385332046728))
@@ -441,7 +476,7 @@ def _normal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Val
         def v11_else() -> Values:
 
             def v10_if() -> Values:
-                return np.log(0.3989422804014327 / (median * shape)) - v4
+                return np.log(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (median * shape)) - v4
 
             return _choose(v9 == 1.0, v10_if, lambda: -np.inf)
 
@@ -459,6 +494,8 @@ def normal_logpdf_d_median(
     """Derivative of normal_logpdf with respect to median.
 
     Equation (2h), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logpdf_d_median_formula.
 
     Parameters
     ----------
@@ -479,6 +516,19 @@ def normal_logpdf_d_median(
 
 
 def _normal_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp(expm1(log_ratio(cycles, median)/m)/shape**2, log_ratio(cycles,
+    #     median)/m) - 1)/(median*m), Abs(times_exp(expm1(log_ratio(cycles, median)/m)/shape**2,
+    #     log_ratio(cycles, median)/m) - 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp(expm1(log_ratio(cycles, median)/m)/(median*shape**2*m), log_ratio(cycles, median)/m) -
+    #     1/(median*m), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -505,6 +555,8 @@ def normal_logpdf_d_m(
 
     Equation (2h), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logpdf_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -524,6 +576,20 @@ def normal_logpdf_d_m(
 
 
 def _normal_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp(expm1(log_ratio(cycles, median)/m)*log_ratio(cycles,
+    #     median)/(shape**2*m), log_ratio(cycles, median)/m) - 1 - log_ratio(cycles, median)/m)/m,
+    #     Abs(times_exp(expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**2*m),
+    #     log_ratio(cycles, median)/m) - 1 - log_ratio(cycles, median)/m) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp(expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**2*m**2),
+    #     log_ratio(cycles, median)/m) - 1/m - log_ratio(cycles, median)/m**2, True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -551,6 +617,8 @@ def normal_logpdf_d_shape(
 
     Equation (2h), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logpdf_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -570,6 +638,13 @@ def normal_logpdf_d_shape(
 
 
 def _normal_logpdf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-1 + expm1(log_ratio(cycles, median)/m)**2/shape**2)/shape
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -587,6 +662,8 @@ def normal_logpdf_d_median_d_median(
     """Derivative of normal_logpdf with respect to median and median.
 
     Equation (2h), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logpdf_d_median_d_median_formula.
 
     Parameters
     ----------
@@ -607,6 +684,21 @@ def normal_logpdf_d_median_d_median(
 
 
 def _normal_logpdf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp(-1/(shape**2*m), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+    #     1/m)*expm1(log_ratio(cycles, median)/m)/shape**2, log_ratio(cycles, median)/m) + 1)/(median**2*m),
+    #     Abs(times_exp(-1/(shape**2*m), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+    #     1/m)*expm1(log_ratio(cycles, median)/m)/shape**2, log_ratio(cycles, median)/m) + 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp(-1/(median**2*shape**2*m**2), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+    #     1/m)*expm1(log_ratio(cycles, median)/m)/(median**2*shape**2*m), log_ratio(cycles, median)/m) +
+    #     1/(median**2*m), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -640,6 +732,8 @@ def normal_logpdf_d_median_d_m(
 
     Equation (2h), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logpdf_d_median_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -659,6 +753,23 @@ def normal_logpdf_d_median_d_m(
 
 
 def _normal_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp(-log_ratio(cycles, median)/(shape**2*m), 2*log_ratio(cycles,
+    #     median)/m) + times_exp(-(1 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles,
+    #     median)/m)/shape**2, log_ratio(cycles, median)/m) + 1)/(median*m**2),
+    #     Abs(times_exp(-log_ratio(cycles, median)/(shape**2*m), 2*log_ratio(cycles, median)/m) +
+    #     times_exp(-(1 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles, median)/m)/shape**2,
+    #     log_ratio(cycles, median)/m) + 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp(-log_ratio(cycles, median)/(median*shape**2*m**3), 2*log_ratio(cycles, median)/m) +
+    #     times_exp(-(1 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles,
+    #     median)/m)/(median*shape**2*m**2), log_ratio(cycles, median)/m) + 1/(median*m**2), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -691,6 +802,8 @@ def normal_logpdf_d_median_d_shape(
 
     Equation (2h), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logpdf_d_median_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -710,6 +823,14 @@ def normal_logpdf_d_median_d_shape(
 
 
 def _normal_logpdf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-2*expm1(log_ratio(cycles, median)/m)/(median*shape**3*m), log_ratio(cycles,
+    #     median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -727,6 +848,8 @@ def normal_logpdf_d_m_d_m(
     """Derivative of normal_logpdf with respect to m and m.
 
     Equation (2h), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logpdf_d_m_d_m_formula.
 
     Parameters
     ----------
@@ -747,6 +870,25 @@ def normal_logpdf_d_m_d_m(
 
 
 def _normal_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp(-log_ratio(cycles, median)**2/(shape**2*m**2), 2*log_ratio(cycles,
+    #     median)/m) + times_exp(-(2 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles,
+    #     median)/m)*log_ratio(cycles, median)/(shape**2*m), log_ratio(cycles, median)/m) + 1 +
+    #     2*log_ratio(cycles, median)/m)/m**2, Abs(times_exp(-log_ratio(cycles, median)**2/(shape**2*m**2),
+    #     2*log_ratio(cycles, median)/m) + times_exp(-(2 + log_ratio(cycles,
+    #     median)/m)*expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**2*m),
+    #     log_ratio(cycles, median)/m) + 1 + 2*log_ratio(cycles, median)/m) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp(-log_ratio(cycles, median)**2/(shape**2*m**4), 2*log_ratio(cycles, median)/m) +
+    #     times_exp(-(2 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles, median)/m)*log_ratio(cycles,
+    #     median)/(shape**2*m**3), log_ratio(cycles, median)/m) + m**(-2) + 2*log_ratio(cycles, median)/m**3,
+    #     True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -779,6 +921,8 @@ def normal_logpdf_d_m_d_shape(
 
     Equation (2h), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logpdf_d_m_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -798,6 +942,14 @@ def normal_logpdf_d_m_d_shape(
 
 
 def _normal_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-2*expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**3*m**2),
+    #     log_ratio(cycles, median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -818,6 +970,8 @@ def normal_logpdf_d_shape_d_shape(
 
     Equation (2h), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logpdf_d_shape_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -837,6 +991,13 @@ def normal_logpdf_d_shape_d_shape(
 
 
 def _normal_logpdf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (1 - 3*expm1(log_ratio(cycles, median)/m)**2/shape**2)/shape**2
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -855,6 +1016,8 @@ def normal_cdf(
     """Probability of failure within the given cycles.
 
     Equation (2i): Phi(((cycles/median)**(1/m) - 1)/shape)
+
+    The form in which it is computed stands at the top of _normal_cdf_formula.
 
     Parameters
     ----------
@@ -876,6 +1039,10 @@ def normal_cdf(
 
 
 def _normal_cdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Phi(expm1(log_ratio(cycles, median)/m)/shape)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -894,6 +1061,8 @@ def normal_logcdf(
     """Probability of failure within the given cycles (natural logarithm).
 
     Equation (2i): log(Phi(((cycles/median)**(1/m) - 1)/shape))
+
+    The form in which it is computed stands at the top of _normal_logcdf_formula.
 
     Parameters
     ----------
@@ -916,6 +1085,11 @@ def normal_logcdf(
 
 
 def _normal_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: log_Phi(expm1(log_ratio(cycles, median)/m)/shape)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - log(Phi(z)) = log_Phi(z)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -934,6 +1108,8 @@ def normal_sf(
     """Probability of surviving the given cycles.
 
     Equation (2j): 1 - Phi(((cycles/median)**(1/m) - 1)/shape)
+
+    The form in which it is computed stands at the top of _normal_sf_formula.
 
     Parameters
     ----------
@@ -955,6 +1131,11 @@ def normal_sf(
 
 
 def _normal_sf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Phi(-expm1(log_ratio(cycles, median)/m)/shape)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -973,6 +1154,8 @@ def normal_logsf(
     """Probability of surviving the given cycles (natural logarithm).
 
     Equation (2j): log(1 - Phi(((cycles/median)**(1/m) - 1)/shape))
+
+    The form in which it is computed stands at the top of _normal_logsf_formula.
 
     Parameters
     ----------
@@ -995,6 +1178,12 @@ def normal_logsf(
 
 
 def _normal_logsf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: log_Phi(-expm1(log_ratio(cycles, median)/m)/shape)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -1013,6 +1202,8 @@ def normal_logsf_d_median(
     """Derivative of normal_logsf with respect to median.
 
     Equation (2j), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logsf_d_median_formula.
 
     Parameters
     ----------
@@ -1033,6 +1224,15 @@ def normal_logsf_d_median(
 
 
 def _normal_logsf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(hazard(expm1(log_ratio(cycles, median)/m)/shape)/(median*shape*m),
+    #     log_ratio(cycles, median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1050,6 +1250,8 @@ def normal_logsf_d_m(
     """Derivative of normal_logsf with respect to m.
 
     Equation (2j), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logsf_d_m_formula.
 
     Parameters
     ----------
@@ -1070,6 +1272,15 @@ def normal_logsf_d_m(
 
 
 def _normal_logsf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(hazard(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles,
+    #     median)/(shape*m**2), log_ratio(cycles, median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1088,6 +1299,8 @@ def normal_logsf_d_shape(
     """Derivative of normal_logsf with respect to shape.
 
     Equation (2j), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logsf_d_shape_formula.
 
     Parameters
     ----------
@@ -1108,6 +1321,14 @@ def normal_logsf_d_shape(
 
 
 def _normal_logsf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: expm1(log_ratio(cycles, median)/m)*hazard(expm1(log_ratio(cycles,
+    #     median)/m)/shape)/shape**2
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1125,6 +1346,8 @@ def normal_logsf_d_median_d_median(
     """Derivative of normal_logsf with respect to median and median.
 
     Equation (2j), differentiated.
+
+    The form in which it is computed stands at the top of _normal_logsf_d_median_d_median_formula.
 
     Parameters
     ----------
@@ -1145,6 +1368,17 @@ def normal_logsf_d_median_d_median(
 
 
 def _normal_logsf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-hazard_slope(expm1(log_ratio(cycles,
+    #     median)/m)/shape)/(median**2*shape**2*m**2), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+    #     1/m)*hazard(expm1(log_ratio(cycles, median)/m)/shape)/(median**2*shape*m), log_ratio(cycles,
+    #     median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1168,6 +1402,8 @@ def normal_logsf_d_median_d_m(
 
     Equation (2j), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logsf_d_median_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1187,6 +1423,17 @@ def normal_logsf_d_median_d_m(
 
 
 def _normal_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles,
+    #     median)/(median*shape**2*m**3), 2*log_ratio(cycles, median)/m) + times_exp(-(1 + log_ratio(cycles,
+    #     median)/m)*hazard(expm1(log_ratio(cycles, median)/m)/shape)/(median*shape*m**2), log_ratio(cycles,
+    #     median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1210,6 +1457,8 @@ def normal_logsf_d_median_d_shape(
 
     Equation (2j), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logsf_d_median_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1229,6 +1478,16 @@ def normal_logsf_d_median_d_shape(
 
 
 def _normal_logsf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-(hazard(expm1(log_ratio(cycles, median)/m)/shape) + expm1(log_ratio(cycles,
+    #     median)/m)*hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)/shape)/(median*shape**2*m),
+    #     log_ratio(cycles, median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1250,6 +1509,8 @@ def normal_logsf_d_m_d_m(
 
     Equation (2j), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logsf_d_m_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1269,6 +1530,17 @@ def normal_logsf_d_m_d_m(
 
 
 def _normal_logsf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles,
+    #     median)**2/(shape**2*m**4), 2*log_ratio(cycles, median)/m) + times_exp(-(2 + log_ratio(cycles,
+    #     median)/m)*hazard(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles, median)/(shape*m**3),
+    #     log_ratio(cycles, median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1292,6 +1564,8 @@ def normal_logsf_d_m_d_shape(
 
     Equation (2j), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logsf_d_m_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1311,6 +1585,16 @@ def normal_logsf_d_m_d_shape(
 
 
 def _normal_logsf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-(hazard(expm1(log_ratio(cycles, median)/m)/shape) + expm1(log_ratio(cycles,
+    #     median)/m)*hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)/shape)*log_ratio(cycles,
+    #     median)/(shape**2*m**2), log_ratio(cycles, median)/m)
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1333,6 +1617,8 @@ def normal_logsf_d_shape_d_shape(
 
     Equation (2j), differentiated.
 
+    The form in which it is computed stands at the top of _normal_logsf_d_shape_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1352,6 +1638,16 @@ def normal_logsf_d_shape_d_shape(
 
 
 def _normal_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-2*hazard(expm1(log_ratio(cycles, median)/m)/shape) - expm1(log_ratio(cycles,
+    #     median)/m)*hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)/shape)*expm1(log_ratio(cycles,
+    #     median)/m)/shape**3
+    # - exp(u) - 1 = expm1(u)
+    # - log(x**a) = a log(x), x > 0
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1370,6 +1666,8 @@ def normal_ppf(
     """Life that the given fraction does not reach.
 
     Equation (2l): median*(shape*probit(probability) + 1)**m
+
+    The form in which it is computed stands at the top of _normal_ppf_formula.
 
     Parameters
     ----------
@@ -1393,6 +1691,9 @@ def normal_ppf(
 
 
 def _normal_ppf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(median, m*log1p(shape*probit(probability)))
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1413,6 +1714,8 @@ def normal_isf(
     """Life that the given fraction exceeds.
 
     Equation (2q): median*(shape*probit(1 - probability) + 1)**m
+
+    The form in which it is computed stands at the top of _normal_isf_formula.
 
     Parameters
     ----------
@@ -1436,6 +1739,10 @@ def normal_isf(
 
 
 def _normal_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(median, m*log1p(-shape*probit(probability)))
+    # - probit(1 - p) = -probit(p)
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1457,6 +1764,8 @@ def normal_median(
 
     Equation (2f): base_cycles*(endurance_limit/stress)**m
 
+    The form in which it is computed stands at the top of _normal_median_formula.
+
     Parameters
     ----------
     stress : array_like
@@ -1477,6 +1786,7 @@ def normal_median(
 
 
 def _normal_median_formula(stress: Values, endurance_limit: Values, base_cycles: Values, m: Values) -> Values:
+    # Computed as: base_cycles*(endurance_limit/stress)**m
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((endurance_limit <= 0.0) | (endurance_limit >= np.inf), "endurance_limit > 0 and endurance_limit < inf", {"endurance_limit": endurance_limit})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
@@ -1493,6 +1803,8 @@ def normal_endurance_limit(
     """Mean endurance limit at the base, from the median life at one stress.
 
     Equation (2g): stress*(median/base_cycles)**(1/m)
+
+    The form in which it is computed stands at the top of _normal_endurance_limit_formula.
 
     Parameters
     ----------
@@ -1514,6 +1826,7 @@ def normal_endurance_limit(
 
 
 def _normal_endurance_limit_formula(stress: Values, median: Values, base_cycles: Values, m: Values) -> Values:
+    # Computed as: stress*(median/base_cycles)**(1/m)
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
@@ -1531,6 +1844,8 @@ def lognormal_pdf(
 
     Equation (6h): sqrt(2)*exp(-log(cycles/median)**2/(2*m**2*log(shape**2 +
         1)))/(2*sqrt(pi)*cycles*m*sqrt(log(shape**2 + 1)))
+
+    The form in which it is computed stands at the top of _lognormal_pdf_formula.
 
     Parameters
     ----------
@@ -1552,12 +1867,17 @@ def lognormal_pdf(
 
 
 def _lognormal_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*cycles*m*sqrt(log1p(shape**2))), -log_ratio(cycles,
+    #     median)**2/(2*m**2*log1p(shape**2)))
+    # - log(1 + y) = log1p(y)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = np.log1p(shape * shape)
     v2 = _log_ratio(cycles, median)
-    v3 = _times_exp(0.3989422804014327 / (m * np.sqrt(v1)) / cycles, -0.5 / (m * m * v1) * (v2 * v2))
+    v3 = _times_exp(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m * np.sqrt(v1)) / cycles, -0.5 / (m * m * v1) * (v2 * v2))
     v4 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v3)
     return _choose(cycles <= 0.0, lambda: 0.0, lambda: v4)
 
@@ -1572,6 +1892,8 @@ def lognormal_logpdf(
 
     Equation (6h): log(sqrt(2)*exp(-log(cycles/median)**2/(2*m**2*log(shape**2 +
         1)))/(2*sqrt(pi)*cycles*m*sqrt(log(shape**2 + 1))))
+
+    The form in which it is computed stands at the top of _lognormal_logpdf_formula.
 
     Parameters
     ----------
@@ -1593,6 +1915,23 @@ def lognormal_logpdf(
 
 
 def _lognormal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise((log(sqrt(2)/(2*sqrt(pi)*cycles*m*sqrt(log1p(shape**2)))), (cycles >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (m >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (cycles <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (m <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (log1p(shape**2) >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (log1p(shape**2) <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (-log(cycles) - log(m) - log(log1p(shape**2))/2 - log(pi)/2 - log(2)/2, True)) - log_ratio(cycles,
+    #     median)**2/(2*m**2*log1p(shape**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -1600,7 +1939,7 @@ def _lognormal_logpdf_formula(cycles: Values, median: Values, m: Values, shape: 
     v2 = (m > 1e-96) & (v1 > 1e-96) & (m < 1e+96) & (v1 < 1e+96)
 
     def v3_if() -> Values:
-        return np.log(0.3989422804014327 / (m * np.sqrt(v1)) / cycles)
+        return np.log(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m * np.sqrt(v1)) / cycles)
 
     def v3_else() -> Values:
         return -(np.log(cycles) + (np.log(m) + 0.5 * np.log(v1) + 0.9189385332046728))
@@ -1622,6 +1961,8 @@ def lognormal_logpdf_d_median(
 
     Equation (6h), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_median_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1641,6 +1982,11 @@ def lognormal_logpdf_d_median(
 
 
 def _lognormal_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: log_ratio(cycles, median)/(median*m**2*log1p(shape**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1657,6 +2003,8 @@ def lognormal_logpdf_d_m(
     """Derivative of lognormal_logpdf with respect to m.
 
     Equation (6h), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_m_formula.
 
     Parameters
     ----------
@@ -1677,6 +2025,12 @@ def lognormal_logpdf_d_m(
 
 
 def _lognormal_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-1 + log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/m
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1694,6 +2048,8 @@ def lognormal_logpdf_d_shape(
     """Derivative of lognormal_logpdf with respect to shape.
 
     Equation (6h), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_shape_formula.
 
     Parameters
     ----------
@@ -1714,6 +2070,13 @@ def lognormal_logpdf_d_shape(
 
 
 def _lognormal_logpdf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-1 + log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/((shape**2 +
+    #     1)*log1p(shape**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1734,6 +2097,8 @@ def lognormal_logpdf_d_median_d_median(
 
     Equation (6h), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_median_d_median_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1753,6 +2118,12 @@ def lognormal_logpdf_d_median_d_median(
 
 
 def _lognormal_logpdf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-log_ratio(cycles, median) - 1)/(median**2*m**2*log1p(shape**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1769,6 +2140,8 @@ def lognormal_logpdf_d_median_d_m(
     """Derivative of lognormal_logpdf with respect to median and m.
 
     Equation (6h), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_median_d_m_formula.
 
     Parameters
     ----------
@@ -1789,6 +2162,11 @@ def lognormal_logpdf_d_median_d_m(
 
 
 def _lognormal_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -2*log_ratio(cycles, median)/(median*m**3*log1p(shape**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1805,6 +2183,8 @@ def lognormal_logpdf_d_median_d_shape(
     """Derivative of lognormal_logpdf with respect to median and shape.
 
     Equation (6h), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_median_d_shape_formula.
 
     Parameters
     ----------
@@ -1825,6 +2205,11 @@ def lognormal_logpdf_d_median_d_shape(
 
 
 def _lognormal_logpdf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -2*shape*log_ratio(cycles, median)/(median*m**2*(shape**2 + 1)*log1p(shape**2)**2)
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1845,6 +2230,8 @@ def lognormal_logpdf_d_m_d_m(
 
     Equation (6h), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_m_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1864,6 +2251,12 @@ def lognormal_logpdf_d_m_d_m(
 
 
 def _lognormal_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (1 - 3*log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/m**2
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1882,6 +2275,8 @@ def lognormal_logpdf_d_m_d_shape(
     """Derivative of lognormal_logpdf with respect to m and shape.
 
     Equation (6h), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_m_d_shape_formula.
 
     Parameters
     ----------
@@ -1902,6 +2297,11 @@ def lognormal_logpdf_d_m_d_shape(
 
 
 def _lognormal_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -2*shape*log_ratio(cycles, median)**2/(m**3*(shape**2 + 1)*log1p(shape**2)**2)
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1923,6 +2323,8 @@ def lognormal_logpdf_d_shape_d_shape(
 
     Equation (6h), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logpdf_d_shape_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1942,6 +2344,15 @@ def lognormal_logpdf_d_shape_d_shape(
 
 
 def _lognormal_logpdf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (2*shape**2/(shape**2 + 1) + 2*shape**2/((shape**2 + 1)*log1p(shape**2)) -
+    #     2*shape**2*log_ratio(cycles, median)**2/(m**2*(shape**2 + 1)*log1p(shape**2)) -
+    #     4*shape**2*log_ratio(cycles, median)**2/(m**2*(shape**2 + 1)*log1p(shape**2)**2) - 1 +
+    #     log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/((shape**2 + 1)*log1p(shape**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -1970,6 +2381,8 @@ def lognormal_cdf(
 
     Equation (6i): Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1))))
 
+    The form in which it is computed stands at the top of _lognormal_cdf_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -1990,6 +2403,9 @@ def lognormal_cdf(
 
 
 def _lognormal_cdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Phi(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+    # - log(1 + y) = log1p(y)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -2007,6 +2423,8 @@ def lognormal_logcdf(
     """Probability of failure within the given cycles (natural logarithm).
 
     Equation (6i): log(Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1)))))
+
+    The form in which it is computed stands at the top of _lognormal_logcdf_formula.
 
     Parameters
     ----------
@@ -2028,6 +2446,10 @@ def lognormal_logcdf(
 
 
 def _lognormal_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: log_Phi(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+    # - log(1 + y) = log1p(y)
+    # - log(Phi(z)) = log_Phi(z)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -2045,6 +2467,8 @@ def lognormal_sf(
     """Probability of surviving the given cycles.
 
     Equation (6j): 1 - Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1))))
+
+    The form in which it is computed stands at the top of _lognormal_sf_formula.
 
     Parameters
     ----------
@@ -2066,6 +2490,10 @@ def lognormal_sf(
 
 
 def _lognormal_sf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Phi(-log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -2083,6 +2511,8 @@ def lognormal_logsf(
     """Probability of surviving the given cycles (natural logarithm).
 
     Equation (6j): log(1 - Phi(log(cycles/median)/(m*sqrt(log(shape**2 + 1)))))
+
+    The form in which it is computed stands at the top of _lognormal_logsf_formula.
 
     Parameters
     ----------
@@ -2104,6 +2534,11 @@ def lognormal_logsf(
 
 
 def _lognormal_logsf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: log_Phi(-log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -2121,6 +2556,8 @@ def lognormal_logsf_d_median(
     """Derivative of lognormal_logsf with respect to median.
 
     Equation (6j), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logsf_d_median_formula.
 
     Parameters
     ----------
@@ -2141,6 +2578,13 @@ def lognormal_logsf_d_median(
 
 
 def _lognormal_logsf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: hazard(log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))/(median*m*sqrt(log1p(shape**2)))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2158,6 +2602,8 @@ def lognormal_logsf_d_m(
     """Derivative of lognormal_logsf with respect to m.
 
     Equation (6j), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logsf_d_m_formula.
 
     Parameters
     ----------
@@ -2178,6 +2624,13 @@ def lognormal_logsf_d_m(
 
 
 def _lognormal_logsf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+    #     median)/(m**2*sqrt(log1p(shape**2)))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2196,6 +2649,8 @@ def lognormal_logsf_d_shape(
     """Derivative of lognormal_logsf with respect to shape.
 
     Equation (6j), differentiated.
+
+    The form in which it is computed stands at the top of _lognormal_logsf_d_shape_formula.
 
     Parameters
     ----------
@@ -2216,6 +2671,13 @@ def lognormal_logsf_d_shape(
 
 
 def _lognormal_logsf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+    #     median)/(m*(shape**2 + 1)*log1p(shape**2)**(3/2))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2238,6 +2700,8 @@ def lognormal_logsf_d_median_d_median(
 
     Equation (6j), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logsf_d_median_d_median_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2257,6 +2721,15 @@ def lognormal_logsf_d_median_d_median(
 
 
 def _lognormal_logsf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+    #     hazard_slope(log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))/(m*sqrt(log1p(shape**2))))/(median**2*m*sqrt(log1p(shape**2)))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2277,6 +2750,8 @@ def lognormal_logsf_d_median_d_m(
 
     Equation (6j), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logsf_d_median_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2296,6 +2771,15 @@ def lognormal_logsf_d_median_d_m(
 
 
 def _lognormal_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+    #     hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))/(median*m**2*sqrt(log1p(shape**2)))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2317,6 +2801,8 @@ def lognormal_logsf_d_median_d_shape(
 
     Equation (6j), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logsf_d_median_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2336,6 +2822,15 @@ def lognormal_logsf_d_median_d_shape(
 
 
 def _lognormal_logsf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+    #     hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))/(median*m*(shape**2 + 1)*log1p(shape**2)**(3/2))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2359,6 +2854,8 @@ def lognormal_logsf_d_m_d_m(
 
     Equation (6j), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logsf_d_m_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2378,6 +2875,15 @@ def lognormal_logsf_d_m_d_m(
 
 
 def _lognormal_logsf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-2*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+    #     hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles, median)/(m**3*sqrt(log1p(shape**2)))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2399,6 +2905,8 @@ def lognormal_logsf_d_m_d_shape(
 
     Equation (6j), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logsf_d_m_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2418,6 +2926,16 @@ def lognormal_logsf_d_m_d_shape(
 
 
 def _lognormal_logsf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+    #     hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles, median)/(m**2*(shape**2 +
+    #     1)*log1p(shape**2)**(3/2))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2442,6 +2960,8 @@ def lognormal_logsf_d_shape_d_shape(
 
     Equation (6j), differentiated.
 
+    The form in which it is computed stands at the top of _lognormal_logsf_d_shape_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2461,6 +2981,19 @@ def lognormal_logsf_d_shape_d_shape(
 
 
 def _lognormal_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-2*shape**2*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))/(shape**2 + 1) -
+    #     3*shape**2*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))/((shape**2 +
+    #     1)*log1p(shape**2)) - shape**2*hazard_slope(log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles, median)/(m*(shape**2 +
+    #     1)*log1p(shape**2)**(3/2)) + hazard(log_ratio(cycles,
+    #     median)/(m*sqrt(log1p(shape**2)))))*log_ratio(cycles, median)/(m*(shape**2 +
+    #     1)*log1p(shape**2)**(3/2))
+    # - log(1 + y) = log1p(y)
+    # - 1 - Phi(z) = Phi(-z)
+    # - log(Phi(z)) = log_Phi(z)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2487,6 +3020,8 @@ def lognormal_ppf(
 
     Equation (6l): median*exp(m*sqrt(log(shape**2 + 1))*probit(probability))
 
+    The form in which it is computed stands at the top of _lognormal_ppf_formula.
+
     Parameters
     ----------
     probability : array_like
@@ -2508,6 +3043,9 @@ def lognormal_ppf(
 
 
 def _lognormal_ppf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(median, m*sqrt(log1p(shape**2))*probit(probability))
+    # - log(1 + y) = log1p(y)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2526,6 +3064,8 @@ def lognormal_isf(
     """Life that the given fraction exceeds.
 
     Equation (6q): median*exp(m*sqrt(log(shape**2 + 1))*probit(1 - probability))
+
+    The form in which it is computed stands at the top of _lognormal_isf_formula.
 
     Parameters
     ----------
@@ -2548,6 +3088,10 @@ def lognormal_isf(
 
 
 def _lognormal_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(median, -m*sqrt(log1p(shape**2))*probit(probability))
+    # - log(1 + y) = log1p(y)
+    # - probit(1 - p) = -probit(p)
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -2567,6 +3111,8 @@ def lognormal_median(
     """Median life at a given stress.
 
     Equation (6f): base_cycles*(endurance_limit/(stress*sqrt(shape**2 + 1)))**m
+
+    The form in which it is computed stands at the top of _lognormal_median_formula.
 
     Parameters
     ----------
@@ -2590,6 +3136,8 @@ def lognormal_median(
 
 
 def _lognormal_median_formula(stress: Values, endurance_limit: Values, base_cycles: Values, m: Values, shape: Values) -> Values:
+    # Computed as: base_cycles*(endurance_limit/(stress*hypot(1, shape)))**m
+    # - sqrt(a**2 + b**2) = hypot(a, b)
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((endurance_limit <= 0.0) | (endurance_limit >= np.inf), "endurance_limit > 0 and endurance_limit < inf", {"endurance_limit": endurance_limit})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
@@ -2608,6 +3156,8 @@ def lognormal_endurance_limit(
     """Mean endurance limit at the base, from the median life at one stress.
 
     Equation (6g): stress*(median/base_cycles)**(1/m)*sqrt(shape**2 + 1)
+
+    The form in which it is computed stands at the top of _lognormal_endurance_limit_formula.
 
     Parameters
     ----------
@@ -2631,6 +3181,8 @@ def lognormal_endurance_limit(
 
 
 def _lognormal_endurance_limit_formula(stress: Values, median: Values, base_cycles: Values, m: Values, shape: Values) -> Values:
+    # Computed as: stress*(median/base_cycles)**(1/m)*hypot(1, shape)
+    # - sqrt(a**2 + b**2) = hypot(a, b)
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
@@ -2649,6 +3201,8 @@ def weibull_pdf(
 
     Equation (7h): shape*(cycles/median)**(shape/m -
         1)*exp(-(cycles/median)**(shape/m)*log(2))*log(2)/(median*m)
+
+    The form in which it is computed stands at the top of _weibull_pdf_formula.
 
     Parameters
     ----------
@@ -2671,19 +3225,23 @@ def weibull_pdf(
 
 
 def _weibull_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(shape*log(2)/(cycles*m), shape*log_ratio(cycles, median)/m -
+    #     exp(shape*log_ratio(cycles, median)/m)*log(2))
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m
     v2 = v1 * _log_ratio(cycles, median)
-    v3 = _times_exp(0.6931471805599453 * shape / m / cycles, v2 - 0.6931471805599453 * np.exp(v2))
+    v3 = _times_exp(_K_LOG_2 * shape / m / cycles, v2 - _K_LOG_2 * np.exp(v2))
     v4 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v3)
     v5 = _choose(cycles <= 0.0, lambda: 0.0, lambda: v4)
 
     def v8_if() -> Values:
 
         def v7_else() -> Values:
-            return _choose(v1 == 1.0, lambda: 0.6931471805599453 / median, lambda: 0.0)
+            return _choose(v1 == 1.0, lambda: _K_LOG_2 / median, lambda: 0.0)
 
         return _choose(v1 < 1.0, lambda: np.inf, v7_else)
 
@@ -2700,6 +3258,8 @@ def weibull_logpdf(
 
     Equation (7h): log(shape*(cycles/median)**(shape/m -
         1)*exp(-(cycles/median)**(shape/m)*log(2))*log(2)/(median*m))
+
+    The form in which it is computed stands at the top of _weibull_logpdf_formula.
 
     Parameters
     ----------
@@ -2722,6 +3282,22 @@ def weibull_logpdf(
 
 
 def _weibull_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*log_ratio(cycles, median)/m + Piecewise((log(shape*log(2)/(cycles*m)), (cycles >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (shape >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (m >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (cycles <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (shape <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (m <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (-log(cycles) + log(shape) - log(m) + log(log(2)), True)) - exp(shape*log_ratio(cycles,
+    #     median)/m)*log(2)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
@@ -2730,20 +3306,20 @@ def _weibull_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Va
     v3 = (shape > 1e-96) & (m > 1e-96) & (shape < 1e+96) & (m < 1e+96)
 
     def v4_if() -> Values:
-        return np.log(0.6931471805599453 * shape / m / cycles)
+        return np.log(_K_LOG_2 * shape / m / cycles)
 
     def v4_else() -> Values:
-        return np.log(shape) - np.log(m) - 0.36651292058166435 - np.log(cycles)
+        return np.log(shape) - np.log(m) - _K_MINUS_LOG_LOG_2 - np.log(cycles)
 
     v4 = _choose(v3 & (cycles > 1e-96) & (cycles < 1e+96), v4_if, v4_else)
-    v5 = v2 + v4 - 0.6931471805599453 * np.exp(v2)
+    v5 = v2 + v4 - _K_LOG_2 * np.exp(v2)
     v6 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v5)
     v7 = _choose(cycles <= 0.0, lambda: -np.inf, lambda: v6)
 
     def v10_if() -> Values:
 
         def v9_else() -> Values:
-            return _choose(v1 == 1.0, lambda: np.log(0.6931471805599453 / median), lambda: -np.inf)
+            return _choose(v1 == 1.0, lambda: np.log(_K_LOG_2 / median), lambda: -np.inf)
 
         return _choose(v1 < 1.0, lambda: np.inf, v9_else)
 
@@ -2759,6 +3335,8 @@ def weibull_logpdf_d_median(
     """Derivative of weibull_logpdf with respect to median.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_median_formula.
 
     Parameters
     ----------
@@ -2779,11 +3357,15 @@ def weibull_logpdf_d_median(
 
 
 def _weibull_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*((cycles/median)**(shape/m)*log(2) - 1)/(median*m)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    return shape / (median * m) * (0.6931471805599453 * np.power(cycles / median, shape / m) - 1.0)
+    return shape / (median * m) * (_K_LOG_2 * np.power(cycles / median, shape / m) - 1.0)
 
 
 def weibull_logpdf_d_m(
@@ -2795,6 +3377,8 @@ def weibull_logpdf_d_m(
     """Derivative of weibull_logpdf with respect to m.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_m_formula.
 
     Parameters
     ----------
@@ -2815,11 +3399,22 @@ def weibull_logpdf_d_m(
 
 
 def _weibull_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((-shape*log_ratio(cycles, median)/m + times_exp(shape*log(2)*log_ratio(cycles,
+    #     median)/m, shape*log_ratio(cycles, median)/m) - 1)/m, Abs(-shape*log_ratio(cycles, median)/m +
+    #     times_exp(shape*log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) - 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (-shape*log_ratio(cycles, median)/m**2 + times_exp(shape*log(2)*log_ratio(cycles, median)/m**2,
+    #     shape*log_ratio(cycles, median)/m) - 1/m, True))
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = 0.6931471805599453 * shape
+    v1 = _K_LOG_2 * shape
     v2 = _log_ratio(cycles, median)
     v3 = shape / m * v2
     v4 = _times_exp(v1 / m * v2, v3) - v3 - 1.0
@@ -2841,6 +3436,8 @@ def weibull_logpdf_d_shape(
 
     Equation (7h), differentiated.
 
+    The form in which it is computed stands at the top of _weibull_logpdf_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -2860,12 +3457,18 @@ def weibull_logpdf_d_shape(
 
 
 def _weibull_logpdf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) +
+    #     log_ratio(cycles, median)/m + 1/shape
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = v1 / m + _times_exp(-0.6931471805599453 / m * v1, shape / m * v1)
+    v2 = v1 / m + _times_exp(_K_MINUS_LOG_2 / m * v1, shape / m * v1)
     return v2 + 1.0 / shape
 
 
@@ -2878,6 +3481,8 @@ def weibull_logpdf_d_median_d_median(
     """Derivative of weibull_logpdf with respect to median and median.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_median_d_median_formula.
 
     Parameters
     ----------
@@ -2898,12 +3503,16 @@ def weibull_logpdf_d_median_d_median(
 
 
 def _weibull_logpdf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-(cycles/median)**(shape/m)*(shape/m + 1)*log(2) + 1)/(median**2*m)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m
-    return shape / (median * median * m) * (1.0 - 0.6931471805599453 * (v1 + 1.0) * np.power(cycles / median, v1))
+    return shape / (median * median * m) * (1.0 - _K_LOG_2 * (v1 + 1.0) * np.power(cycles / median, v1))
 
 
 def weibull_logpdf_d_median_d_m(
@@ -2915,6 +3524,8 @@ def weibull_logpdf_d_median_d_m(
     """Derivative of weibull_logpdf with respect to median and m.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_median_d_m_formula.
 
     Parameters
     ----------
@@ -2935,18 +3546,29 @@ def weibull_logpdf_d_median_d_m(
 
 
 def _weibull_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise((shape*(times_exp(-(shape*log_ratio(cycles, median)/m + 1)*log(2),
+    #     shape*log_ratio(cycles, median)/m) + 1)/(median*m**2), Abs(times_exp(-(shape*log_ratio(cycles,
+    #     median)/m + 1)*log(2), shape*log_ratio(cycles, median)/m) + 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp(-shape*(shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m**2),
+    #     shape*log_ratio(cycles, median)/m) + shape/(median*m**2), True))
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m * _log_ratio(cycles, median)
     v2 = v1 + 1.0
-    v3 = _times_exp(-0.6931471805599453 * v2, v1) + 1.0
+    v3 = _times_exp(_K_MINUS_LOG_2 * v2, v1) + 1.0
     v4 = median * (m * m)
     v5 = shape / v4
 
     def v6_else() -> Values:
-        return _times_exp(-0.6931471805599453 * shape / v4 * v2, v1) + v5
+        return _times_exp(_K_MINUS_LOG_2 * shape / v4 * v2, v1) + v5
 
     return _choose(np.abs(v3) < 1e+290, lambda: v5 * v3, v6_else)
 
@@ -2960,6 +3582,8 @@ def weibull_logpdf_d_median_d_shape(
     """Derivative of weibull_logpdf with respect to median and shape.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_median_d_shape_formula.
 
     Parameters
     ----------
@@ -2980,17 +3604,28 @@ def weibull_logpdf_d_median_d_shape(
 
 
 def _weibull_logpdf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2),
+    #     shape*log_ratio(cycles, median)/m) - 1)/(median*m), Abs(times_exp((shape*log_ratio(cycles, median)/m
+    #     + 1)*log(2), shape*log_ratio(cycles, median)/m) - 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m), shape*log_ratio(cycles,
+    #     median)/m) - 1/(median*m), True))
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m * _log_ratio(cycles, median)
     v2 = v1 + 1.0
-    v3 = _times_exp(0.6931471805599453 * v2, v1) - 1.0
+    v3 = _times_exp(_K_LOG_2 * v2, v1) - 1.0
     v4 = median * m
 
     def v5_else() -> Values:
-        return _times_exp(0.6931471805599453 / v4 * v2, v1) - 1.0 / v4
+        return _times_exp(_K_LOG_2 / v4 * v2, v1) - 1.0 / v4
 
     return _choose(np.abs(v3) < 1e+290, lambda: v3 / v4, v5_else)
 
@@ -3004,6 +3639,8 @@ def weibull_logpdf_d_m_d_m(
     """Derivative of weibull_logpdf with respect to m and m.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_m_d_m_formula.
 
     Parameters
     ----------
@@ -3024,13 +3661,25 @@ def weibull_logpdf_d_m_d_m(
 
 
 def _weibull_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((2*shape*log_ratio(cycles, median)/m + times_exp(-shape*(shape*log_ratio(cycles,
+    #     median)/m + 2)*log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) + 1)/m**2,
+    #     Abs(2*shape*log_ratio(cycles, median)/m + times_exp(-shape*(shape*log_ratio(cycles, median)/m +
+    #     2)*log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) + 1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (2*shape*log_ratio(cycles, median)/m**3 + times_exp(-shape*(shape*log_ratio(cycles, median)/m +
+    #     2)*log(2)*log_ratio(cycles, median)/m**3, shape*log_ratio(cycles, median)/m) + m**(-2), True))
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = 2.0 * shape
     v2 = _log_ratio(cycles, median)
-    v3 = -0.6931471805599453 * shape
+    v3 = _K_MINUS_LOG_2 * shape
     v4 = shape / m * v2
     v5 = v4 + 2.0
     v6 = v1 / m * v2 + _times_exp(v3 / m * v5 * v2, v4)
@@ -3055,6 +3704,8 @@ def weibull_logpdf_d_m_d_shape(
 
     Equation (7h), differentiated.
 
+    The form in which it is computed stands at the top of _weibull_logpdf_d_m_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -3074,6 +3725,18 @@ def weibull_logpdf_d_m_d_shape(
 
 
 def _weibull_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise(((times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2),
+    #     shape*log_ratio(cycles, median)/m) - 1)*log_ratio(cycles, median)/m**2,
+    #     Abs(times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2), shape*log_ratio(cycles, median)/m) -
+    #     1) <
+    #     100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+    #     (times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)*log_ratio(cycles, median)/m**2,
+    #     shape*log_ratio(cycles, median)/m) - log_ratio(cycles, median)/m**2, True))
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -3081,11 +3744,11 @@ def _weibull_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Value
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
     v3 = v2 + 1.0
-    v4 = _times_exp(0.6931471805599453 * v3, v2) - 1.0
+    v4 = _times_exp(_K_LOG_2 * v3, v2) - 1.0
     v5 = m * m
 
     def v6_else() -> Values:
-        return _times_exp(0.6931471805599453 / v5 * v3 * v1, v2) - v1 / v5
+        return _times_exp(_K_LOG_2 / v5 * v3 * v1, v2) - v1 / v5
 
     return _choose(np.abs(v4) < 1e+290, lambda: v4 * v1 / v5, v6_else)
 
@@ -3099,6 +3762,8 @@ def weibull_logpdf_d_shape_d_shape(
     """Derivative of weibull_logpdf with respect to shape and shape.
 
     Equation (7h), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logpdf_d_shape_d_shape_formula.
 
     Parameters
     ----------
@@ -3119,12 +3784,18 @@ def weibull_logpdf_d_shape_d_shape(
 
 
 def _weibull_logpdf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-log(2)*log_ratio(cycles, median)**2/m**2, shape*log_ratio(cycles, median)/m) -
+    #     1/shape**2
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    v2 = _times_exp(-0.6931471805599453 / (m * m) * (v1 * v1), shape / m * v1)
+    v2 = _times_exp(_K_MINUS_LOG_2 / (m * m) * (v1 * v1), shape / m * v1)
     return v2 - 1.0 / (shape * shape)
 
 
@@ -3137,6 +3808,8 @@ def weibull_cdf(
     """Probability of failure within the given cycles.
 
     Equation (7i): 1 - exp(-(cycles/median)**(shape/m)*log(2))
+
+    The form in which it is computed stands at the top of _weibull_cdf_formula.
 
     Parameters
     ----------
@@ -3158,10 +3831,12 @@ def weibull_cdf(
 
 
 def _weibull_cdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -expm1(-(cycles/median)**(shape/m)*log(2))
+    # - exp(u) - 1 = expm1(u)
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = -np.expm1(-0.6931471805599453 * np.power(cycles / median, shape / m))
+    v1 = -np.expm1(_K_MINUS_LOG_2 * np.power(cycles / median, shape / m))
     v2 = _choose(cycles >= np.inf, lambda: 1.0, lambda: v1)
     return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
 
@@ -3175,6 +3850,8 @@ def weibull_logcdf(
     """Probability of failure within the given cycles (natural logarithm).
 
     Equation (7i): log(1 - exp(-(cycles/median)**(shape/m)*log(2)))
+
+    The form in which it is computed stands at the top of _weibull_logcdf_formula.
 
     Parameters
     ----------
@@ -3196,17 +3873,24 @@ def weibull_logcdf(
 
 
 def _weibull_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise((log1p(-exp(-exp(shape*log_ratio(cycles, median)/m)*log(2))),
+    #     exp(shape*log_ratio(cycles, median)/m)*log(2) > log(2)), (shape*log_ratio(cycles, median)/m +
+    #     log(exprel(-exp(shape*log_ratio(cycles, median)/m)*log(2))) + log(log(2)), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m * _log_ratio(cycles, median)
     v2 = np.exp(v1)
-    v3 = -0.6931471805599453 * v2
+    v3 = _K_MINUS_LOG_2 * v2
 
     def v4_else() -> Values:
-        return v1 + np.log(special.exprel(v3)) - 0.36651292058166435
+        return v1 + np.log(special.exprel(v3)) - _K_MINUS_LOG_LOG_2
 
-    v4 = _choose(0.6931471805599453 * v2 > 0.6931471805599453, lambda: np.log1p(-np.exp(v3)), v4_else)
+    v4 = _choose(_K_LOG_2 * v2 > _K_LOG_2, lambda: np.log1p(-np.exp(v3)), v4_else)
     v5 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v4)
     return _choose(cycles <= 0.0, lambda: -np.inf, lambda: v5)
 
@@ -3220,6 +3904,8 @@ def weibull_sf(
     """Probability of surviving the given cycles.
 
     Equation (7j): exp(-(cycles/median)**(shape/m)*log(2))
+
+    The form in which it is computed stands at the top of _weibull_sf_formula.
 
     Parameters
     ----------
@@ -3241,10 +3927,11 @@ def weibull_sf(
 
 
 def _weibull_sf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: exp(-(cycles/median)**(shape/m)*log(2))
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = np.exp(-0.6931471805599453 * np.power(cycles / median, shape / m))
+    v1 = np.exp(_K_MINUS_LOG_2 * np.power(cycles / median, shape / m))
     v2 = _choose(cycles >= np.inf, lambda: 0.0, lambda: v1)
     return _choose(cycles <= 0.0, lambda: 1.0, lambda: v2)
 
@@ -3258,6 +3945,8 @@ def weibull_logsf(
     """Probability of surviving the given cycles (natural logarithm).
 
     Equation (7j): -(cycles/median)**(shape/m)*log(2)
+
+    The form in which it is computed stands at the top of _weibull_logsf_formula.
 
     Parameters
     ----------
@@ -3279,10 +3968,11 @@ def weibull_logsf(
 
 
 def _weibull_logsf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -(cycles/median)**(shape/m)*log(2)
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = -0.6931471805599453 * np.power(cycles / median, shape / m)
+    v1 = _K_MINUS_LOG_2 * np.power(cycles / median, shape / m)
     v2 = _choose(cycles >= np.inf, lambda: -np.inf, lambda: v1)
     return _choose(cycles <= 0.0, lambda: 0.0, lambda: v2)
 
@@ -3296,6 +3986,8 @@ def weibull_logsf_d_median(
     """Derivative of weibull_logsf with respect to median.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_median_formula.
 
     Parameters
     ----------
@@ -3316,11 +4008,13 @@ def weibull_logsf_d_median(
 
 
 def _weibull_logsf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(cycles/median)**(shape/m)*log(2)/(median*m)
+    # - the stable form, differentiated
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    return 0.6931471805599453 * shape / (median * m) * np.power(cycles / median, shape / m)
+    return _K_LOG_2 * shape / (median * m) * np.power(cycles / median, shape / m)
 
 
 def weibull_logsf_d_m(
@@ -3332,6 +4026,8 @@ def weibull_logsf_d_m(
     """Derivative of weibull_logsf with respect to m.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_m_formula.
 
     Parameters
     ----------
@@ -3352,12 +4048,16 @@ def weibull_logsf_d_m(
 
 
 def _weibull_logsf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(shape*log(2)*log_ratio(cycles, median)/m**2, shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    return _times_exp(0.6931471805599453 * shape / (m * m) * v1, shape / m * v1)
+    return _times_exp(_K_LOG_2 * shape / (m * m) * v1, shape / m * v1)
 
 
 def weibull_logsf_d_shape(
@@ -3369,6 +4069,8 @@ def weibull_logsf_d_shape(
     """Derivative of weibull_logsf with respect to shape.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_shape_formula.
 
     Parameters
     ----------
@@ -3389,12 +4091,16 @@ def weibull_logsf_d_shape(
 
 
 def _weibull_logsf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    return _times_exp(-0.6931471805599453 / m * v1, shape / m * v1)
+    return _times_exp(_K_MINUS_LOG_2 / m * v1, shape / m * v1)
 
 
 def weibull_logsf_d_median_d_median(
@@ -3406,6 +4112,8 @@ def weibull_logsf_d_median_d_median(
     """Derivative of weibull_logsf with respect to median and median.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_median_d_median_formula.
 
     Parameters
     ----------
@@ -3426,12 +4134,14 @@ def weibull_logsf_d_median_d_median(
 
 
 def _weibull_logsf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -shape*(cycles/median)**(shape/m)*(shape/m + 1)*log(2)/(median**2*m)
+    # - the stable form, differentiated
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m
-    return -0.6931471805599453 * shape * (v1 + 1.0) / (median * median * m) * np.power(cycles / median, v1)
+    return _K_MINUS_LOG_2 * shape * (v1 + 1.0) / (median * median * m) * np.power(cycles / median, v1)
 
 
 def weibull_logsf_d_median_d_m(
@@ -3443,6 +4153,8 @@ def weibull_logsf_d_median_d_m(
     """Derivative of weibull_logsf with respect to median and m.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_median_d_m_formula.
 
     Parameters
     ----------
@@ -3463,12 +4175,17 @@ def weibull_logsf_d_median_d_m(
 
 
 def _weibull_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-shape*(shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m**2),
+    #     shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m * _log_ratio(cycles, median)
-    return _times_exp(-0.6931471805599453 * shape / (median * (m * m)) * (v1 + 1.0), v1)
+    return _times_exp(_K_MINUS_LOG_2 * shape / (median * (m * m)) * (v1 + 1.0), v1)
 
 
 def weibull_logsf_d_median_d_shape(
@@ -3480,6 +4197,8 @@ def weibull_logsf_d_median_d_shape(
     """Derivative of weibull_logsf with respect to median and shape.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_median_d_shape_formula.
 
     Parameters
     ----------
@@ -3500,12 +4219,17 @@ def weibull_logsf_d_median_d_shape(
 
 
 def _weibull_logsf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m),
+    #     shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = shape / m * _log_ratio(cycles, median)
-    return _times_exp(0.6931471805599453 / (median * m) * (v1 + 1.0), v1)
+    return _times_exp(_K_LOG_2 / (median * m) * (v1 + 1.0), v1)
 
 
 def weibull_logsf_d_m_d_m(
@@ -3517,6 +4241,8 @@ def weibull_logsf_d_m_d_m(
     """Derivative of weibull_logsf with respect to m and m.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_m_d_m_formula.
 
     Parameters
     ----------
@@ -3537,13 +4263,18 @@ def weibull_logsf_d_m_d_m(
 
 
 def _weibull_logsf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-shape*(shape*log_ratio(cycles, median)/m + 2)*log(2)*log_ratio(cycles,
+    #     median)/m**3, shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    v3 = -0.6931471805599453 * shape / (m * m * m) * (v2 + 2.0) * v1
+    v3 = _K_MINUS_LOG_2 * shape / (m * m * m) * (v2 + 2.0) * v1
     return _times_exp(v3, v2)
 
 
@@ -3556,6 +4287,8 @@ def weibull_logsf_d_m_d_shape(
     """Derivative of weibull_logsf with respect to m and shape.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_m_d_shape_formula.
 
     Parameters
     ----------
@@ -3576,13 +4309,18 @@ def weibull_logsf_d_m_d_shape(
 
 
 def _weibull_logsf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)*log_ratio(cycles, median)/m**2,
+    #     shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
     v2 = shape / m * v1
-    return _times_exp(0.6931471805599453 / (m * m) * (v2 + 1.0) * v1, v2)
+    return _times_exp(_K_LOG_2 / (m * m) * (v2 + 1.0) * v1, v2)
 
 
 def weibull_logsf_d_shape_d_shape(
@@ -3594,6 +4332,8 @@ def weibull_logsf_d_shape_d_shape(
     """Derivative of weibull_logsf with respect to shape and shape.
 
     Equation (7j), differentiated.
+
+    The form in which it is computed stands at the top of _weibull_logsf_d_shape_d_shape_formula.
 
     Parameters
     ----------
@@ -3614,12 +4354,16 @@ def weibull_logsf_d_shape_d_shape(
 
 
 def _weibull_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: times_exp(-log(2)*log_ratio(cycles, median)**2/m**2, shape*log_ratio(cycles, median)/m)
+    # - the stable form, differentiated
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = _log_ratio(cycles, median)
-    return _times_exp(-0.6931471805599453 / (m * m) * (v1 * v1), shape / m * v1)
+    return _times_exp(_K_MINUS_LOG_2 / (m * m) * (v1 * v1), shape / m * v1)
 
 
 def weibull_ppf(
@@ -3631,6 +4375,8 @@ def weibull_ppf(
     """Life that the given fraction does not reach.
 
     Equation (7l): median*(-log(1 - probability)/log(2))**(m/shape)
+
+    The form in which it is computed stands at the top of _weibull_ppf_formula.
 
     Parameters
     ----------
@@ -3653,11 +4399,13 @@ def weibull_ppf(
 
 
 def _weibull_ppf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: median*(-log1p(-probability)/log(2))**(m/shape)
+    # - log(1 + y) = log1p(y)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * np.power(-1.4426950408889634 * np.log1p(-probability), m / shape)
+    v1 = median * np.power(_K_MINUS_1_OVER_LOG_2 * np.log1p(-probability), m / shape)
     v2 = _choose(probability == 1.0, lambda: np.inf, lambda: v1)
     return _choose(probability == 0.0, lambda: 0.0, lambda: v2)
 
@@ -3671,6 +4419,8 @@ def weibull_isf(
     """Life that the given fraction exceeds.
 
     Equation (7q): median*(-log(probability)/log(2))**(m/shape)
+
+    The form in which it is computed stands at the top of _weibull_isf_formula.
 
     Parameters
     ----------
@@ -3693,11 +4443,12 @@ def weibull_isf(
 
 
 def _weibull_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: median*(-log(probability)/log(2))**(m/shape)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
-    v1 = median * np.power(-1.4426950408889634 * np.log(probability), m / shape)
+    v1 = median * np.power(_K_MINUS_1_OVER_LOG_2 * np.log(probability), m / shape)
     v2 = _choose(probability == 1.0, lambda: 0.0, lambda: v1)
     return _choose(probability == 0.0, lambda: np.inf, lambda: v2)
 
@@ -3712,6 +4463,8 @@ def weibull_median(
     """Median life at a given stress.
 
     Equation (7f): base_cycles*(endurance_limit*log(2)**(1/shape)/(stress*gamma(1 + 1/shape)))**m
+
+    The form in which it is computed stands at the top of _weibull_median_formula.
 
     Parameters
     ----------
@@ -3735,13 +4488,14 @@ def weibull_median(
 
 
 def _weibull_median_formula(stress: Values, endurance_limit: Values, base_cycles: Values, m: Values, shape: Values) -> Values:
+    # Computed as: base_cycles*(endurance_limit*log(2)**(1/shape)/(stress*gamma(1 + 1/shape)))**m
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((endurance_limit <= 0.0) | (endurance_limit >= np.inf), "endurance_limit > 0 and endurance_limit < inf", {"endurance_limit": endurance_limit})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = 1.0 / shape
-    return base_cycles * np.power(endurance_limit * np.power(0.6931471805599453, v1) / special.gamma(v1 + 1.0) / stress, m)
+    return base_cycles * np.power(endurance_limit * np.power(_K_LOG_2, v1) / special.gamma(v1 + 1.0) / stress, m)
 
 
 def weibull_endurance_limit(
@@ -3754,6 +4508,8 @@ def weibull_endurance_limit(
     """Mean endurance limit at the base, from the median life at one stress.
 
     Equation (7g): stress*(median/base_cycles)**(1/m)*gamma(1 + 1/shape)/log(2)**(1/shape)
+
+    The form in which it is computed stands at the top of _weibull_endurance_limit_formula.
 
     Parameters
     ----------
@@ -3777,13 +4533,14 @@ def weibull_endurance_limit(
 
 
 def _weibull_endurance_limit_formula(stress: Values, median: Values, base_cycles: Values, m: Values, shape: Values) -> Values:
+    # Computed as: stress*(median/base_cycles)**(1/m)*gamma(1 + 1/shape)/log(2)**(1/shape)
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = 1.0 / shape
-    v2 = np.power(median / base_cycles, 1.0 / m) * np.power(0.6931471805599453, -v1) * special.gamma(v1 + 1.0)
+    v2 = np.power(median / base_cycles, 1.0 / m) * np.power(_K_LOG_2, -v1) * special.gamma(v1 + 1.0)
     return v2 * stress
 
 
@@ -3796,6 +4553,8 @@ def loglogistic_pdf(
     """Density of life, per cycle.
 
     Equation (8h): shape*(cycles/median)**(-1 + shape/m)/(median*m*((cycles/median)**(shape/m) + 1)**2)
+
+    The form in which it is computed stands at the top of _loglogistic_pdf_formula.
 
     Parameters
     ----------
@@ -3818,6 +4577,12 @@ def loglogistic_pdf(
 
 
 def _loglogistic_pdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*logistic(-shape*log_ratio(cycles, median)/m)*logistic(shape*log_ratio(cycles,
+    #     median)/m)/(cycles*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
@@ -3848,6 +4613,8 @@ def loglogistic_logpdf(
     Equation (8h): log(shape*(cycles/median)**(-1 + shape/m)/(median*m*((cycles/median)**(shape/m) +
         1)**2))
 
+    The form in which it is computed stands at the top of _loglogistic_logpdf_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -3869,6 +4636,26 @@ def loglogistic_logpdf(
 
 
 def _loglogistic_logpdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise((log(shape/(cycles*m)), (cycles >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (m >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (shape >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (cycles <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (m <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (shape <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (-log(cycles) - log(m) + log(shape), True)) - softplus(-shape*log_ratio(cycles, median)/m) -
+    #     softplus(shape*log_ratio(cycles, median)/m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
@@ -3904,6 +4691,8 @@ def loglogistic_logpdf_d_median(
 
     Equation (8h), differentiated.
 
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_median_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -3924,6 +4713,16 @@ def loglogistic_logpdf_d_median(
 
 
 def _loglogistic_logpdf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-logistic(-shape*log_ratio(cycles, median)/m) + logistic(shape*log_ratio(cycles,
+    #     median)/m))/(median*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -3941,6 +4740,8 @@ def loglogistic_logpdf_d_m(
     """Derivative of loglogistic_logpdf with respect to m.
 
     Equation (8h), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_m_formula.
 
     Parameters
     ----------
@@ -3962,6 +4763,16 @@ def loglogistic_logpdf_d_m(
 
 
 def _loglogistic_logpdf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-1 - shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles, median)/m)/m +
+    #     shape*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m)/m
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -3979,6 +4790,8 @@ def loglogistic_logpdf_d_shape(
     """Derivative of loglogistic_logpdf with respect to shape.
 
     Equation (8h), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_shape_formula.
 
     Parameters
     ----------
@@ -4000,6 +4813,15 @@ def loglogistic_logpdf_d_shape(
 
 
 def _loglogistic_logpdf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: 1/shape + log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles, median)/m)/m -
+    #     log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4018,6 +4840,8 @@ def loglogistic_logpdf_d_median_d_median(
     """Derivative of loglogistic_logpdf with respect to median and median.
 
     Equation (8h), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_median_d_median_formula.
 
     Parameters
     ----------
@@ -4039,6 +4863,17 @@ def loglogistic_logpdf_d_median_d_median(
 
 
 def _loglogistic_logpdf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(logistic(-shape*log_ratio(cycles, median)/m) - logistic(shape*log_ratio(cycles,
+    #     median)/m) - 2*shape*logistic(-shape*log_ratio(cycles, median)/m)*logistic(shape*log_ratio(cycles,
+    #     median)/m)/m)/(median**2*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4058,6 +4893,8 @@ def loglogistic_logpdf_d_median_d_m(
     """Derivative of loglogistic_logpdf with respect to median and m.
 
     Equation (8h), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_median_d_m_formula.
 
     Parameters
     ----------
@@ -4079,6 +4916,17 @@ def loglogistic_logpdf_d_median_d_m(
 
 
 def _loglogistic_logpdf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(logistic(-shape*log_ratio(cycles, median)/m) - logistic(shape*log_ratio(cycles,
+    #     median)/m) - 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m)/(median*m**2)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4101,6 +4949,8 @@ def loglogistic_logpdf_d_median_d_shape(
 
     Equation (8h), differentiated.
 
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_median_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -4121,6 +4971,17 @@ def loglogistic_logpdf_d_median_d_shape(
 
 
 def _loglogistic_logpdf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-logistic(-shape*log_ratio(cycles, median)/m) + logistic(shape*log_ratio(cycles,
+    #     median)/m) + 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m)/(median*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4143,6 +5004,8 @@ def loglogistic_logpdf_d_m_d_m(
 
     Equation (8h), differentiated.
 
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_m_d_m_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -4163,6 +5026,18 @@ def loglogistic_logpdf_d_m_d_m(
 
 
 def _loglogistic_logpdf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (1 + 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles, median)/m)/m -
+    #     2*shape*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m -
+    #     2*shape**2*log_ratio(cycles, median)**2*logistic(-shape*log_ratio(cycles,
+    #     median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m**2)/m**2
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4187,6 +5062,8 @@ def loglogistic_logpdf_d_m_d_shape(
 
     Equation (8h), differentiated.
 
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_m_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -4207,6 +5084,17 @@ def loglogistic_logpdf_d_m_d_shape(
 
 
 def _loglogistic_logpdf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (-logistic(-shape*log_ratio(cycles, median)/m) + logistic(shape*log_ratio(cycles,
+    #     median)/m) + 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m)*log_ratio(cycles, median)/m**2
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4229,6 +5117,8 @@ def loglogistic_logpdf_d_shape_d_shape(
 
     Equation (8h), differentiated.
 
+    The form in which it is computed stands at the top of _loglogistic_logpdf_d_shape_d_shape_formula.
+
     Parameters
     ----------
     cycles : array_like
@@ -4249,6 +5139,15 @@ def loglogistic_logpdf_d_shape_d_shape(
 
 
 def _loglogistic_logpdf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -1/shape**2 - 2*log_ratio(cycles, median)**2*logistic(-shape*log_ratio(cycles,
+    #     median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4268,6 +5167,8 @@ def loglogistic_cdf(
     """Probability of failure within the given cycles.
 
     Equation (8i): (cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1)
+
+    The form in which it is computed stands at the top of _loglogistic_cdf_formula.
 
     Parameters
     ----------
@@ -4289,6 +5190,11 @@ def loglogistic_cdf(
 
 
 def _loglogistic_cdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: logistic(shape*log_ratio(cycles, median)/m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
@@ -4306,6 +5212,8 @@ def loglogistic_logcdf(
     """Probability of failure within the given cycles (natural logarithm).
 
     Equation (8i): log((cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1))
+
+    The form in which it is computed stands at the top of _loglogistic_logcdf_formula.
 
     Parameters
     ----------
@@ -4327,6 +5235,12 @@ def loglogistic_logcdf(
 
 
 def _loglogistic_logcdf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -softplus(-shape*log_ratio(cycles, median)/m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
@@ -4344,6 +5258,8 @@ def loglogistic_sf(
     """Probability of surviving the given cycles.
 
     Equation (8j): -(cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1) + 1
+
+    The form in which it is computed stands at the top of _loglogistic_sf_formula.
 
     Parameters
     ----------
@@ -4365,6 +5281,12 @@ def loglogistic_sf(
 
 
 def _loglogistic_sf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: logistic(-shape*log_ratio(cycles, median)/m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
@@ -4382,6 +5304,8 @@ def loglogistic_logsf(
     """Probability of surviving the given cycles (natural logarithm).
 
     Equation (8j): log(-(cycles/median)**(shape/m)/((cycles/median)**(shape/m) + 1) + 1)
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_formula.
 
     Parameters
     ----------
@@ -4403,6 +5327,13 @@ def loglogistic_logsf(
 
 
 def _loglogistic_logsf_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -softplus(shape*log_ratio(cycles, median)/m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
@@ -4420,6 +5351,8 @@ def loglogistic_logsf_d_median(
     """Derivative of loglogistic_logsf with respect to median.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_median_formula.
 
     Parameters
     ----------
@@ -4441,6 +5374,14 @@ def loglogistic_logsf_d_median(
 
 
 def _loglogistic_logsf_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*logistic(shape*log_ratio(cycles, median)/m)/(median*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4457,6 +5398,8 @@ def loglogistic_logsf_d_m(
     """Derivative of loglogistic_logsf with respect to m.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_m_formula.
 
     Parameters
     ----------
@@ -4478,6 +5421,14 @@ def loglogistic_logsf_d_m(
 
 
 def _loglogistic_logsf_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4495,6 +5446,8 @@ def loglogistic_logsf_d_shape(
     """Derivative of loglogistic_logsf with respect to shape.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_shape_formula.
 
     Parameters
     ----------
@@ -4516,6 +5469,14 @@ def loglogistic_logsf_d_shape(
 
 
 def _loglogistic_logsf_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4533,6 +5494,8 @@ def loglogistic_logsf_d_median_d_median(
     """Derivative of loglogistic_logsf with respect to median and median.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_median_d_median_formula.
 
     Parameters
     ----------
@@ -4554,6 +5517,16 @@ def loglogistic_logsf_d_median_d_median(
 
 
 def _loglogistic_logsf_d_median_d_median_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-1 - shape*logistic(-shape*log_ratio(cycles,
+    #     median)/m)/m)*logistic(shape*log_ratio(cycles, median)/m)/(median**2*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4573,6 +5546,8 @@ def loglogistic_logsf_d_median_d_m(
     """Derivative of loglogistic_logsf with respect to median and m.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_median_d_m_formula.
 
     Parameters
     ----------
@@ -4594,6 +5569,16 @@ def loglogistic_logsf_d_median_d_m(
 
 
 def _loglogistic_logsf_d_median_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-1 - shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)/m)*logistic(shape*log_ratio(cycles, median)/m)/(median*m**2)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4612,6 +5597,8 @@ def loglogistic_logsf_d_median_d_shape(
     """Derivative of loglogistic_logsf with respect to median and shape.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_median_d_shape_formula.
 
     Parameters
     ----------
@@ -4633,6 +5620,16 @@ def loglogistic_logsf_d_median_d_shape(
 
 
 def _loglogistic_logsf_d_median_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (1 + shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)/m)*logistic(shape*log_ratio(cycles, median)/m)/(median*m)
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4650,6 +5647,8 @@ def loglogistic_logsf_d_m_d_m(
     """Derivative of loglogistic_logsf with respect to m and m.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_m_d_m_formula.
 
     Parameters
     ----------
@@ -4671,6 +5670,16 @@ def loglogistic_logsf_d_m_d_m(
 
 
 def _loglogistic_logsf_d_m_d_m_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: shape*(-2 - shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)/m)*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m**3
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4690,6 +5699,8 @@ def loglogistic_logsf_d_m_d_shape(
     """Derivative of loglogistic_logsf with respect to m and shape.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_m_d_shape_formula.
 
     Parameters
     ----------
@@ -4711,6 +5722,16 @@ def loglogistic_logsf_d_m_d_shape(
 
 
 def _loglogistic_logsf_d_m_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: (1 + shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+    #     median)/m)/m)*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    # - a b + a c = a (b + c)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4729,6 +5750,8 @@ def loglogistic_logsf_d_shape_d_shape(
     """Derivative of loglogistic_logsf with respect to shape and shape.
 
     Equation (8j), differentiated.
+
+    The form in which it is computed stands at the top of _loglogistic_logsf_d_shape_d_shape_formula.
 
     Parameters
     ----------
@@ -4750,6 +5773,15 @@ def loglogistic_logsf_d_shape_d_shape(
 
 
 def _loglogistic_logsf_d_shape_d_shape_formula(cycles: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: -log_ratio(cycles, median)**2*logistic(-shape*log_ratio(cycles,
+    #     median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+    # - 1 / (1 + exp(u)) = logistic(-u)
+    # - log(x**a) = a log(x), x > 0
+    # - exp(u) logistic(-u) = logistic(u)
+    # - 1 - logistic(u) = logistic(-u)
+    # - log(logistic(u)) = -softplus(-u)
+    # - the stable form, differentiated
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4768,6 +5800,8 @@ def loglogistic_ppf(
     """Life that the given fraction does not reach.
 
     Equation (8l): median*(probability/(1 - probability))**(m/shape)
+
+    The form in which it is computed stands at the top of _loglogistic_ppf_formula.
 
     Parameters
     ----------
@@ -4790,6 +5824,7 @@ def loglogistic_ppf(
 
 
 def _loglogistic_ppf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: median*(probability/(1 - probability))**(m/shape)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4808,6 +5843,8 @@ def loglogistic_isf(
     """Life that the given fraction exceeds.
 
     Equation (8q): median*((1 - probability)/probability)**(m/shape)
+
+    The form in which it is computed stands at the top of _loglogistic_isf_formula.
 
     Parameters
     ----------
@@ -4830,6 +5867,7 @@ def loglogistic_isf(
 
 
 def _loglogistic_isf_formula(probability: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: median*((1 - probability)/probability)**(m/shape)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -4849,6 +5887,8 @@ def loglogistic_median(
     """Median life at a given stress.
 
     Equation (8f): base_cycles*(shape*endurance_limit*sin(pi/shape)/(pi*stress))**m
+
+    The form in which it is computed stands at the top of _loglogistic_median_formula.
 
     Parameters
     ----------
@@ -4872,12 +5912,13 @@ def loglogistic_median(
 
 
 def _loglogistic_median_formula(stress: Values, endurance_limit: Values, base_cycles: Values, m: Values, shape: Values) -> Values:
+    # Computed as: base_cycles*(shape*endurance_limit*sin(pi/shape)/(pi*stress))**m
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((endurance_limit <= 0.0) | (endurance_limit >= np.inf), "endurance_limit > 0 and endurance_limit < inf", {"endurance_limit": endurance_limit})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    return base_cycles * np.power(0.3183098861837907 * shape * endurance_limit * np.sin(3.141592653589793 / shape) / stress, m)
+    return base_cycles * np.power(_K_1_OVER_PI * shape * endurance_limit * np.sin(_K_PI / shape) / stress, m)
 
 
 def loglogistic_endurance_limit(
@@ -4890,6 +5931,8 @@ def loglogistic_endurance_limit(
     """Mean endurance limit at the base, from the median life at one stress.
 
     Equation (8g): pi*stress*(median/base_cycles)**(1/m)/(shape*sin(pi/shape))
+
+    The form in which it is computed stands at the top of _loglogistic_endurance_limit_formula.
 
     Parameters
     ----------
@@ -4913,12 +5956,13 @@ def loglogistic_endurance_limit(
 
 
 def _loglogistic_endurance_limit_formula(stress: Values, median: Values, base_cycles: Values, m: Values, shape: Values) -> Values:
+    # Computed as: pi*stress*(median/base_cycles)**(1/m)/(shape*sin(pi/shape))
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = 3.141592653589793 * np.power(median / base_cycles, 1.0 / m) / (shape * np.sin(3.141592653589793 / shape))
+    v1 = _K_PI * np.power(median / base_cycles, 1.0 / m) / (shape * np.sin(_K_PI / shape))
     return v1 * stress
 
 
@@ -4931,6 +5975,8 @@ def mean_endurance_limit(
     """Mean endurance limit at a given life.
 
     Equation (1): endurance_limit*(base_cycles/cycles)**(1/m)
+
+    The form in which it is computed stands at the top of _mean_endurance_limit_formula.
 
     Parameters
     ----------
@@ -4952,6 +5998,7 @@ def mean_endurance_limit(
 
 
 def _mean_endurance_limit_formula(cycles: Values, endurance_limit: Values, base_cycles: Values, m: Values) -> Values:
+    # Computed as: endurance_limit*(base_cycles/cycles)**(1/m)
     _refuse((cycles <= 0.0) | (cycles >= np.inf), "cycles > 0 and cycles < inf", {"cycles": cycles})
     _refuse((endurance_limit <= 0.0) | (endurance_limit >= np.inf), "endurance_limit > 0 and endurance_limit < inf", {"endurance_limit": endurance_limit})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
@@ -4968,6 +6015,8 @@ def lognormal_moment(
     """Moment of life.
 
     Equation (6o): median**order*(shape**2 + 1)**(order**2*m**2/2)
+
+    The form in which it is computed stands at the top of _lognormal_moment_formula.
 
     Parameters
     ----------
@@ -4988,6 +6037,9 @@ def lognormal_moment(
 
 
 def _lognormal_moment_formula(order: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: exp(order**2*m**2*log1p(shape**2)/2 + order*log(median))
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((order <= 0.0) | (order >= np.inf), "order > 0 and order < inf", {"order": order})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
@@ -5005,6 +6057,8 @@ def weibull_moment(
     """Moment of life.
 
     Equation (7o): median**order*gamma(1 + order*m/shape)/log(2)**(order*m/shape)
+
+    The form in which it is computed stands at the top of _weibull_moment_formula.
 
     Parameters
     ----------
@@ -5025,12 +6079,13 @@ def weibull_moment(
 
 
 def _weibull_moment_formula(order: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: median**order*gamma(1 + order*m/shape)/log(2)**(order*m/shape)
     _refuse((order <= 0.0) | (order >= np.inf), "order > 0 and order < inf", {"order": order})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
     v1 = m / shape * order
-    return np.power(median, order) * np.power(0.6931471805599453, -v1) * special.gamma(v1 + 1.0)
+    return np.power(median, order) * np.power(_K_LOG_2, -v1) * special.gamma(v1 + 1.0)
 
 
 def loglogistic_moment(
@@ -5042,6 +6097,8 @@ def loglogistic_moment(
     """Moment of life; infinite unless shape > order * m.
 
     Equation (8o): pi*median**order*order*m/(shape*sin(pi*order*m/shape))
+
+    The form in which it is computed stands at the top of _loglogistic_moment_formula.
 
     Parameters
     ----------
@@ -5063,11 +6120,12 @@ def loglogistic_moment(
 
 
 def _loglogistic_moment_formula(order: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: pi*median**order*order*m/(shape*sin(pi*order*m/shape))
     _refuse(order <= 0.0, "order > 0", {"order": order})
     _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     _refuse((shape <= 0.0) | (shape >= np.inf) | (shape <= 1.0), "shape > 0 and shape < inf and shape > 1", {"shape": shape})
-    v1 = 3.141592653589793 * m / shape
+    v1 = _K_PI * m / shape
     v2 = v1 * np.power(median, order) * order / np.sin(v1 * order)
     return _choose(order >= shape / m, lambda: np.inf, lambda: v2)
 
@@ -5079,6 +6137,8 @@ def lognormal_variation(
     """Coefficient of variation of a lognormal endurance limit, from that of life.
 
     Equation (9): sqrt((life_variation**2 + 1)**(m**(-2)) - 1)
+
+    The form in which it is computed stands at the top of _lognormal_variation_formula.
 
     Parameters
     ----------
@@ -5095,6 +6155,9 @@ def lognormal_variation(
 
 
 def _lognormal_variation_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: sqrt(expm1(log1p(life_variation**2)/m**2))
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - exp(u) - 1 = expm1(u)
     _refuse((life_variation <= 0.0) | (life_variation >= np.inf), "life_variation > 0 and life_variation < inf", {"life_variation": life_variation})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     return np.sqrt(np.expm1(np.log1p(life_variation * life_variation) / (m * m)))
@@ -5112,6 +6175,8 @@ def weibull_variation(
         11/1000)/250))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 +
         563*life_variation/500 + 11/1000))
 
+    The form in which it is computed stands at the top of _weibull_variation_formula.
+
     Parameters
     ----------
     life_variation : array_like
@@ -5127,6 +6192,10 @@ def weibull_variation(
 
 
 def _weibull_variation_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: life_variation*(563*life_variation/500 + sqrt(79619*life_variation**2/62500 +
+    #     11*m*(-137*life_variation**2/1000 + 563*life_variation/500 +
+    #     11/1000)/250))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 +
+    #     563*life_variation/500 + 11/1000))
     _refuse((life_variation <= 0.0) | (life_variation >= np.inf) | (life_variation > 1.0), "life_variation > 0 and life_variation < inf and life_variation <= 1", {"life_variation": life_variation})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     v1 = 1.126 * life_variation
@@ -5146,6 +6215,8 @@ def weibull_variation_as_scanned(
         1507/250000))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 +
         563*life_variation/500 + 11/1000))
 
+    The form in which it is computed stands at the top of _weibull_variation_as_scanned_formula.
+
     Parameters
     ----------
     life_variation : array_like
@@ -5161,6 +6232,10 @@ def weibull_variation_as_scanned(
 
 
 def _weibull_variation_as_scanned_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: life_variation*(563*life_variation/500 + sqrt(316969*life_variation**2/250000 +
+    #     11*m*(-137*life_variation**2/1000 + 563*life_variation/500 + 11/1000)/250 +
+    #     1507/250000))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 + 563*life_variation/500
+    #     + 11/1000))
     _refuse((life_variation <= 0.0) | (life_variation >= np.inf) | (life_variation > 1.0), "life_variation > 0 and life_variation < inf and life_variation <= 1", {"life_variation": life_variation})
     _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
     v1 = 1.126 * life_variation

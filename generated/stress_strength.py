@@ -32,6 +32,7 @@ _KERNELS = (
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
+_K_SQRT_2_OVER_2_TIMES_SQRT_PI = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -152,6 +153,8 @@ def reliability_index(
     Equation (R4): (strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
         (strength_std - stress_std)**2)
 
+    The form in which it is computed stands at the top of _reliability_index_formula.
+
     Parameters
     ----------
     strength_mean : array_like
@@ -176,6 +179,8 @@ def reliability_index(
 
 
 def _reliability_index_formula(strength_mean: Values, strength_std: Values, stress_mean: Values, stress_std: Values, correlation: Values) -> Values:
+    # Computed as: (strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+    #     (strength_std - stress_std)**2)
     _refuse((strength_mean <= -np.inf) | (strength_mean >= np.inf), "strength_mean > -inf and strength_mean < inf", {"strength_mean": strength_mean})
     _refuse((strength_std < 0.0) | (strength_std >= np.inf), "strength_std >= 0 and strength_std < inf", {"strength_std": strength_std})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
@@ -198,6 +203,8 @@ def reliability(
 
     Equation (R6): Phi((strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
         (strength_std - stress_std)**2))
+
+    The form in which it is computed stands at the top of _reliability_formula.
 
     Parameters
     ----------
@@ -223,6 +230,8 @@ def reliability(
 
 
 def _reliability_formula(strength_mean: Values, strength_std: Values, stress_mean: Values, stress_std: Values, correlation: Values) -> Values:
+    # Computed as: Phi((strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+    #     (strength_std - stress_std)**2))
     _refuse((strength_mean <= -np.inf) | (strength_mean >= np.inf), "strength_mean > -inf and strength_mean < inf", {"strength_mean": strength_mean})
     _refuse((strength_std < 0.0) | (strength_std >= np.inf), "strength_std >= 0 and strength_std < inf", {"strength_std": strength_std})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
@@ -231,7 +240,8 @@ def _reliability_formula(strength_mean: Values, strength_std: Values, stress_mea
     v1 = strength_std - stress_std
     v2 = strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1
     _refuse(v2 <= 0.0, "strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0", {"strength_std": strength_std, "stress_std": stress_std, "correlation": correlation})
-    return special.ndtr((strength_mean - stress_mean) / np.sqrt(v2))
+    z_rho = (strength_mean - stress_mean) / np.sqrt(v2)
+    return special.ndtr(z_rho)
 
 
 def failure_probability(
@@ -245,6 +255,8 @@ def failure_probability(
 
     Equation (R8): Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
         (strength_std - stress_std)**2))
+
+    The form in which it is computed stands at the top of _failure_probability_formula.
 
     Parameters
     ----------
@@ -270,6 +282,8 @@ def failure_probability(
 
 
 def _failure_probability_formula(strength_mean: Values, strength_std: Values, stress_mean: Values, stress_std: Values, correlation: Values) -> Values:
+    # Computed as: Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+    #     (strength_std - stress_std)**2))
     _refuse((strength_mean <= -np.inf) | (strength_mean >= np.inf), "strength_mean > -inf and strength_mean < inf", {"strength_mean": strength_mean})
     _refuse((strength_std < 0.0) | (strength_std >= np.inf), "strength_std >= 0 and strength_std < inf", {"strength_std": strength_std})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
@@ -278,7 +292,8 @@ def _failure_probability_formula(strength_mean: Values, strength_std: Values, st
     v1 = strength_std - stress_std
     v2 = strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1
     _refuse(v2 <= 0.0, "strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0", {"strength_std": strength_std, "stress_std": stress_std, "correlation": correlation})
-    return special.ndtr(-((strength_mean - stress_mean) / np.sqrt(v2)))
+    z_rho = (strength_mean - stress_mean) / np.sqrt(v2)
+    return special.ndtr(-z_rho)
 
 
 def log_failure_probability(
@@ -292,6 +307,8 @@ def log_failure_probability(
 
     Equation (R8): log(Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 -
         2*correlation) + (strength_std - stress_std)**2)))
+
+    The form in which it is computed stands at the top of _log_failure_probability_formula.
 
     Parameters
     ----------
@@ -317,6 +334,9 @@ def log_failure_probability(
 
 
 def _log_failure_probability_formula(strength_mean: Values, strength_std: Values, stress_mean: Values, stress_std: Values, correlation: Values) -> Values:
+    # Computed as: log_Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+    #     (strength_std - stress_std)**2))
+    # - log(Phi(z)) = log_Phi(z)
     _refuse((strength_mean <= -np.inf) | (strength_mean >= np.inf), "strength_mean > -inf and strength_mean < inf", {"strength_mean": strength_mean})
     _refuse((strength_std < 0.0) | (strength_std >= np.inf), "strength_std >= 0 and strength_std < inf", {"strength_std": strength_std})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
@@ -325,7 +345,8 @@ def _log_failure_probability_formula(strength_mean: Values, strength_std: Values
     v1 = strength_std - stress_std
     v2 = strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1
     _refuse(v2 <= 0.0, "strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0", {"strength_std": strength_std, "stress_std": stress_std, "correlation": correlation})
-    return special.log_ndtr(-((strength_mean - stress_mean) / np.sqrt(v2)))
+    z_rho = (strength_mean - stress_mean) / np.sqrt(v2)
+    return special.log_ndtr(-z_rho)
 
 
 def required_strength(
@@ -339,6 +360,8 @@ def required_strength(
 
     Equation (D2): stress_mean - sqrt(strength_std*stress_std*(2 - 2*correlation) + (strength_std -
         stress_std)**2)*probit(probability)
+
+    The form in which it is computed stands at the top of _required_strength_formula.
 
     Parameters
     ----------
@@ -364,6 +387,8 @@ def required_strength(
 
 
 def _required_strength_formula(probability: Values, strength_std: Values, stress_mean: Values, stress_std: Values, correlation: Values) -> Values:
+    # Computed as: stress_mean - sqrt(strength_std*stress_std*(2 - 2*correlation) + (strength_std -
+    #     stress_std)**2)*probit(probability)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse((strength_std < 0.0) | (strength_std >= np.inf), "strength_std >= 0 and strength_std < inf", {"strength_std": strength_std})
     _refuse((stress_mean <= -np.inf) | (stress_mean >= np.inf), "stress_mean > -inf and stress_mean < inf", {"stress_mean": stress_mean})
@@ -389,6 +414,8 @@ def lognormal_reliability_index(
         log(stress_variation**2 + 1)/2)/sqrt(log(strength_variation**2 + 1) + log(stress_variation**2 +
         1))
 
+    The form in which it is computed stands at the top of _lognormal_reliability_index_formula.
+
     Parameters
     ----------
     strength_mean : array_like
@@ -409,6 +436,10 @@ def lognormal_reliability_index(
 
 
 def _lognormal_reliability_index_formula(strength_mean: Values, strength_variation: Values, stress_mean: Values, stress_variation: Values) -> Values:
+    # Computed as: (-log1p(strength_variation**2)/2 + log1p(stress_variation**2)/2 + log_ratio(strength_mean,
+    #     stress_mean))/sqrt(log1p(strength_variation**2) + log1p(stress_variation**2))
+    # - log(1 + y) = log1p(y)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((strength_mean <= 0.0) | (strength_mean >= np.inf), "strength_mean > 0 and strength_mean < inf", {"strength_mean": strength_mean})
     _refuse((strength_variation <= 0.0) | (strength_variation >= np.inf), "strength_variation > 0 and strength_variation < inf", {"strength_variation": strength_variation})
     _refuse((stress_mean <= 0.0) | (stress_mean >= np.inf), "stress_mean > 0 and stress_mean < inf", {"stress_mean": stress_mean})
@@ -430,6 +461,8 @@ def lognormal_failure_probability(
         log(stress_variation**2 + 1)/2)/sqrt(log(strength_variation**2 + 1) + log(stress_variation**2 +
         1)))
 
+    The form in which it is computed stands at the top of _lognormal_failure_probability_formula.
+
     Parameters
     ----------
     strength_mean : array_like
@@ -450,6 +483,11 @@ def lognormal_failure_probability(
 
 
 def _lognormal_failure_probability_formula(strength_mean: Values, strength_variation: Values, stress_mean: Values, stress_variation: Values) -> Values:
+    # Computed as: Phi(-(-log1p(strength_variation**2)/2 + log1p(stress_variation**2)/2 +
+    #     log_ratio(strength_mean, stress_mean))/sqrt(log1p(strength_variation**2) +
+    #     log1p(stress_variation**2)))
+    # - log(1 + y) = log1p(y)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((strength_mean <= 0.0) | (strength_mean >= np.inf), "strength_mean > 0 and strength_mean < inf", {"strength_mean": strength_mean})
     _refuse((strength_variation <= 0.0) | (strength_variation >= np.inf), "strength_variation > 0 and strength_variation < inf", {"strength_variation": strength_variation})
     _refuse((stress_mean <= 0.0) | (stress_mean >= np.inf), "stress_mean > 0 and stress_mean < inf", {"stress_mean": stress_mean})
@@ -469,6 +507,8 @@ def density(
 
     Equation (9a): sqrt(2)*exp(-(-mean + value)**2/(2*std**2))/(2*sqrt(pi)*std)
 
+    The form in which it is computed stands at the top of _density_formula.
+
     Parameters
     ----------
     value : array_like
@@ -486,8 +526,10 @@ def density(
 
 
 def _density_formula(value: Values, mean: Values, std: Values) -> Values:
+    # Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*std), -(-mean + value)**2/(2*std**2))
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((value <= -np.inf) | (value >= np.inf), "value > -inf and value < inf", {"value": value})
     _refuse((mean <= -np.inf) | (mean >= np.inf), "mean > -inf and mean < inf", {"mean": mean})
     _refuse((std < 0.0) | (std >= np.inf) | (std <= 0.0), "std >= 0 and std < inf and std > 0", {"std": std})
     v1 = value - mean
-    return _times_exp(0.3989422804014327 / std, -0.5 / (std * std) * (v1 * v1))
+    return _times_exp(_K_SQRT_2_OVER_2_TIMES_SQRT_PI / std, -0.5 / (std * std) * (v1 * v1))

@@ -17,7 +17,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "28a862aad9bd216d"
+_FINGERPRINT = "8d73ab3cf91566bf"
 _KERNELS = (
     "growth_time",
     "initiation_time",
@@ -43,6 +43,7 @@ _KERNELS = (
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
+_K_LOG_2 = 0.6931471805599453  # log(2)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -165,6 +166,8 @@ def growth_time(
     Equation (3.4d): initial_length*period*(1 - (initial_length/length)**(n/2 -
         1))/(c*(2*gamma*sqrt(initial_length)*stress)**n*(n/2 - 1))
 
+    The form in which it is computed stands at the top of _growth_time_formula.
+
     Parameters
     ----------
     length : array_like
@@ -194,6 +197,16 @@ def growth_time(
 
 
 def _growth_time_formula(length: Values, initial_length: Values, stress: Values, c: Values, n: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: initial_length*period*Piecewise((log1p((length - initial_length)/initial_length),
+    #     log1p((length - initial_length)/initial_length) < 290), (log(length) - log(initial_length),
+    #     True))*exprel(-(n/2 - 1)*Piecewise((log1p((length - initial_length)/initial_length), log1p((length -
+    #     initial_length)/initial_length) < 290), (log(length) - log(initial_length),
+    #     True)))/(c*(2*gamma*sqrt(initial_length)*stress)**n)
+    # - exp(u) - 1 = expm1(u)
+    # - log(a / b) = log1p((a - b) / b), a >= b > 0
+    # - log(x**a) = a log(x), x > 0
+    # - expm1(u) / u = exprel(u), which is 1 at 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse(length <= 0.0, "length > 0", {"length": length})
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
@@ -233,6 +246,8 @@ def initiation_time(
     Equation (3.4e): time - initial_length*period*(1 - (initial_length/length)**(n/2 -
         1))/(c*(2*gamma*sqrt(initial_length)*stress)**n*(n/2 - 1))
 
+    The form in which it is computed stands at the top of _initiation_time_formula.
+
     Parameters
     ----------
     length : array_like
@@ -262,6 +277,16 @@ def initiation_time(
 
 
 def _initiation_time_formula(length: Values, time: Values, initial_length: Values, stress: Values, c: Values, n: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: time - initial_length*period*Piecewise((log1p((length - initial_length)/initial_length),
+    #     log1p((length - initial_length)/initial_length) < 290), (log(length) - log(initial_length),
+    #     True))*exprel(-(n/2 - 1)*Piecewise((log1p((length - initial_length)/initial_length), log1p((length -
+    #     initial_length)/initial_length) < 290), (log(length) - log(initial_length),
+    #     True)))/(c*(2*gamma*sqrt(initial_length)*stress)**n)
+    # - exp(u) - 1 = expm1(u)
+    # - log(a / b) = log1p((a - b) / b), a >= b > 0
+    # - log(x**a) = a log(x), x > 0
+    # - expm1(u) / u = exprel(u), which is 1 at 0
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse((length <= 0.0) | (length >= np.inf), "length > 0 and length < inf", {"length": length})
     _refuse((time < 0.0) | (time >= np.inf), "time >= 0 and time < inf", {"time": time})
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
@@ -296,6 +321,8 @@ def crack_length(
     Equation (P4): initial_length*(-time*c*(2*gamma*sqrt(initial_length)*stress)**n*(n/2 -
         1)/(initial_length*period) + 1)**(1/(1 - n/2))
 
+    The form in which it is computed stands at the top of _crack_length_formula.
+
     Parameters
     ----------
     time : array_like
@@ -324,6 +351,12 @@ def crack_length(
 
 
 def _crack_length_formula(time: Values, initial_length: Values, stress: Values, c: Values, n: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: times_exp(initial_length,
+    #     time*c*(2*gamma*sqrt(initial_length)*stress)**n/(initial_length*period*exprel(log1p(-time*c*(2*gamma*sqrt(initial_length)*stress)**n*(n/2
+    #     - 1)/(initial_length*period)))))
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - expm1(u) / u = exprel(u), which is 1 at 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((c <= 0.0) | (c >= np.inf), "c > 0 and c < inf", {"c": c})
@@ -355,6 +388,8 @@ def life_cdf(
 
     Equation (3.5c): 1 - exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0
         + tc))**beta)
+
+    The form in which it is computed stands at the top of _life_cdf_formula.
 
     Parameters
     ----------
@@ -391,6 +426,9 @@ def life_cdf(
 
 
 def _life_cdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: -expm1(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
+    #     tc))**beta)
+    # - exp(u) - 1 = expm1(u)
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -430,6 +468,8 @@ def life_logcdf(
     Equation (3.5c): log(1 - exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 -
         growth)/(-t0 + tc))**beta))
 
+    The form in which it is computed stands at the top of _life_logcdf_formula.
+
     Parameters
     ----------
     time : array_like
@@ -465,6 +505,17 @@ def life_logcdf(
 
 
 def _life_logcdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: Piecewise((log1p(-exp(times_exp(-volume_ratio, alpha*log_ratio(stress - s0, -s0 + sc) +
+    #     beta*log_ratio(time - t0 - growth, -t0 + tc)))), times_exp(volume_ratio, alpha*log_ratio(stress -
+    #     s0, -s0 + sc) + beta*log_ratio(time - t0 - growth, -t0 + tc)) > log(2)), (alpha*log_ratio(stress -
+    #     s0, -s0 + sc) + beta*log_ratio(time - t0 - growth, -t0 + tc) + log(volume_ratio) +
+    #     log(exprel(times_exp(-volume_ratio, alpha*log_ratio(stress - s0, -s0 + sc) + beta*log_ratio(time -
+    #     t0 - growth, -t0 + tc)))), True))
+    # - exp(u) - 1 = expm1(u)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -485,7 +536,7 @@ def _life_logcdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t
     def v6_else() -> Values:
         return v4 + np.log(special.exprel(v5)) + np.log(volume_ratio)
 
-    v6 = _choose(_times_exp(volume_ratio, v4) > 0.6931471805599453, lambda: np.log1p(-np.exp(v5)), v6_else)
+    v6 = _choose(_times_exp(volume_ratio, v4) > _K_LOG_2, lambda: np.log1p(-np.exp(v5)), v6_else)
     v7 = _choose(time >= np.inf, lambda: 0.0, lambda: v6)
     v8 = _choose(time <= v1, lambda: -np.inf, lambda: v7)
     v9 = _choose(growth >= np.inf, lambda: -np.inf, lambda: v8)
@@ -508,6 +559,8 @@ def life_sf(
 
     Equation (3.5g): exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
         tc))**beta)
+
+    The form in which it is computed stands at the top of _life_sf_formula.
 
     Parameters
     ----------
@@ -544,6 +597,8 @@ def life_sf(
 
 
 def _life_sf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
+    #     tc))**beta)
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -583,6 +638,8 @@ def life_logsf(
     Equation (3.5g): log(exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0
         + tc))**beta))
 
+    The form in which it is computed stands at the top of _life_logsf_formula.
+
     Parameters
     ----------
     time : array_like
@@ -618,6 +675,8 @@ def life_logsf(
 
 
 def _life_logsf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: -volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 + tc))**beta
+    # - log(exp(u)) = u
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -658,6 +717,8 @@ def life_pdf(
         tc))**beta*exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
         tc))**beta)/(time - t0 - growth)
 
+    The form in which it is computed stands at the top of _life_pdf_formula.
+
     Parameters
     ----------
     time : array_like
@@ -694,6 +755,11 @@ def life_pdf(
 
 
 def _life_pdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: times_exp(beta*volume_ratio/(time - t0 - growth), alpha*log_ratio(stress - s0, -s0 + sc) +
+    #     beta*log_ratio(time - t0 - growth, -t0 + tc) + times_exp(-volume_ratio, alpha*log_ratio(stress - s0,
+    #     -s0 + sc) + beta*log_ratio(time - t0 - growth, -t0 + tc)))
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -750,6 +816,8 @@ def life_logpdf(
         + tc))**beta*exp(-volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0 - growth)/(-t0 +
         tc))**beta)/(time - t0 - growth))
 
+    The form in which it is computed stands at the top of _life_logpdf_formula.
+
     Parameters
     ----------
     time : array_like
@@ -786,6 +854,24 @@ def life_logpdf(
 
 
 def _life_logpdf_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: alpha*log_ratio(stress - s0, -s0 + sc) + beta*log_ratio(time - t0 - growth, -t0 + tc) +
+    #     Piecewise((log(beta*volume_ratio/(time - t0 - growth)), (beta >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (volume_ratio >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (beta <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (volume_ratio <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+    #     (time - t0 - growth >
+    #     1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+    #     & (time - t0 - growth <
+    #     1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+    #     (log(beta) + log(volume_ratio) - log(time - t0 - growth), True)) + times_exp(-volume_ratio,
+    #     alpha*log_ratio(stress - s0, -s0 + sc) + beta*log_ratio(time - t0 - growth, -t0 + tc))
+    # - log(a b) = log(a) + log(b), a > 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -847,6 +933,8 @@ def life_ppf(
     Equation (3.5i): t0 + growth + (-log(1 - probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress -
         s0)/(-s0 + sc))**alpha)**(1/beta)
 
+    The form in which it is computed stands at the top of _life_ppf_formula.
+
     Parameters
     ----------
     probability : array_like
@@ -882,6 +970,9 @@ def life_ppf(
 
 
 def _life_ppf_formula(probability: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: t0 + growth + (-log1p(-probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress - s0)/(-s0
+    #     + sc))**alpha)**(1/beta)
+    # - log(1 + y) = log1p(y)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
@@ -921,6 +1012,8 @@ def life_isf(
     Equation (M2): t0 + growth + (-log(probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress -
         s0)/(-s0 + sc))**alpha)**(1/beta)
 
+    The form in which it is computed stands at the top of _life_isf_formula.
+
     Parameters
     ----------
     probability : array_like
@@ -956,6 +1049,8 @@ def life_isf(
 
 
 def _life_isf_formula(probability: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: t0 + growth + (-log(probability))**(1/beta)*(-t0 + tc)/(volume_ratio*((stress - s0)/(-s0 +
+    #     sc))**alpha)**(1/beta)
     _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
@@ -994,6 +1089,8 @@ def life_excess_moment(
     Equation (M4): ((-t0 + tc)/(volume_ratio*((stress - s0)/(-s0 +
         sc))**alpha)**(1/beta))**order*gamma(1 + order/beta)
 
+    The form in which it is computed stands at the top of _life_excess_moment_formula.
+
     Parameters
     ----------
     order : array_like
@@ -1026,6 +1123,8 @@ def life_excess_moment(
 
 
 def _life_excess_moment_formula(order: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, volume_ratio: Values) -> Values:
+    # Computed as: ((-t0 + tc)/(volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta))**order*gamma(1 +
+    #     order/beta)
     _refuse((order <= 0.0) | (order >= np.inf), "order > 0 and order < inf", {"order": order})
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
@@ -1057,6 +1156,8 @@ def life_mean(
 
     Equation (M6): t0 + growth + (-t0 + tc)*gamma(1 + 1/beta)/(volume_ratio*((stress - s0)/(-s0 +
         sc))**alpha)**(1/beta)
+
+    The form in which it is computed stands at the top of _life_mean_formula.
 
     Parameters
     ----------
@@ -1090,6 +1191,8 @@ def life_mean(
 
 
 def _life_mean_formula(stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, growth: Values, volume_ratio: Values) -> Values:
+    # Computed as: t0 + growth + (-t0 + tc)*gamma(1 + 1/beta)/(volume_ratio*((stress - s0)/(-s0 +
+    #     sc))**alpha)**(1/beta)
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -1103,8 +1206,8 @@ def _life_mean_formula(stress: Values, s0: Values, sc: Values, t0: Values, tc: V
     _refuse(tc <= t0, "tc > t0", {"t0": t0, "tc": tc})
     v1 = 1.0 / beta
     v2 = (tc - t0) * special.gamma(v1 + 1.0) * np.power(volume_ratio * np.power((stress - s0) / (sc - s0), alpha), -v1)
-    v3 = v2 + (t0 + growth)
-    v4 = _choose(growth >= np.inf, lambda: np.inf, lambda: v3)
+    tbar = v2 + (t0 + growth)
+    v4 = _choose(growth >= np.inf, lambda: np.inf, lambda: tbar)
     return _choose(stress <= s0, lambda: np.inf, lambda: v4)
 
 
@@ -1122,6 +1225,8 @@ def expected_nuclei(
     """Expected number of nuclei in an evenly stressed volume.
 
     Equation (E2): volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0)/(-t0 + tc))**beta
+
+    The form in which it is computed stands at the top of _expected_nuclei_formula.
 
     Parameters
     ----------
@@ -1155,6 +1260,7 @@ def expected_nuclei(
 
 
 def _expected_nuclei_formula(time: Values, stress: Values, s0: Values, sc: Values, t0: Values, tc: Values, alpha: Values, beta: Values, volume_ratio: Values) -> Values:
+    # Computed as: volume_ratio*((stress - s0)/(-s0 + sc))**alpha*((time - t0)/(-t0 + tc))**beta
     _refuse(stress >= np.inf, "stress < inf", {"stress": stress})
     _refuse((s0 < 0.0) | (s0 >= np.inf), "s0 >= 0 and s0 < inf", {"s0": s0})
     _refuse((sc <= 0.0) | (sc >= np.inf), "sc > 0 and sc < inf", {"sc": sc})
@@ -1178,6 +1284,8 @@ def nucleation_probability(
 
     Equation (E3): 1 - exp(-expected)
 
+    The form in which it is computed stands at the top of _nucleation_probability_formula.
+
     Parameters
     ----------
     expected : array_like
@@ -1192,6 +1300,8 @@ def nucleation_probability(
 
 
 def _nucleation_probability_formula(expected: Values) -> Values:
+    # Computed as: -expm1(-expected)
+    # - exp(u) - 1 = expm1(u)
     _refuse(expected < 0.0, "expected >= 0", {"expected": expected})
     v1 = -np.expm1(-expected)
     return _choose(expected >= np.inf, lambda: 1.0, lambda: v1)
@@ -1204,6 +1314,8 @@ def nuclei_probability(
     """Probability of exactly that many nuclei.
 
     Equation (2.1a): expected**count*exp(-expected)/factorial(count)
+
+    The form in which it is computed stands at the top of _nuclei_probability_formula.
 
     Parameters
     ----------
@@ -1221,9 +1333,10 @@ def nuclei_probability(
 
 
 def _nuclei_probability_formula(count: Values, expected: Values) -> Values:
+    # Computed as: expected**count*exp(-expected)/factorial(count)
     _refuse((count < 0.0) | (count >= np.inf) | (np.floor(count) < count), "count >= 0 and count < inf and floor(count) >= count", {"count": count})
     _refuse((expected < 0.0) | (expected >= np.inf), "expected >= 0 and expected < inf", {"expected": expected})
-    v1 = _times_exp(1.0 / special.gamma(count + 1.0), np.log(expected) * count - expected)
+    v1 = np.exp(-expected) * np.power(expected, count) / special.gamma(count + 1.0)
 
     def v3_if() -> Values:
         return _choose(count == 0.0, lambda: 1.0, lambda: 0.0)
@@ -1246,6 +1359,8 @@ def threshold_growth_rate(
 
     Equation (3.6): c*(-threshold + 2*gamma*sqrt(length)*stress)**n/(period*(toughness -
         gamma*sqrt(length)*stress)**n1)
+
+    The form in which it is computed stands at the top of _threshold_growth_rate_formula.
 
     Parameters
     ----------
@@ -1280,6 +1395,8 @@ def threshold_growth_rate(
 
 
 def _threshold_growth_rate_formula(length: Values, stress: Values, c: Values, n: Values, n1: Values, threshold: Values, toughness: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: c*(-threshold + 2*gamma*sqrt(length)*stress)**n/(period*(toughness -
+    #     gamma*sqrt(length)*stress)**n1)
     _refuse((length <= 0.0) | (length >= np.inf), "length > 0 and length < inf", {"length": length})
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((c <= 0.0) | (c >= np.inf), "c > 0 and c < inf", {"c": c})
@@ -1290,11 +1407,11 @@ def _threshold_growth_rate_formula(length: Values, stress: Values, c: Values, n:
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
     _refuse((period <= 0.0) | (period >= np.inf), "period > 0 and period < inf", {"period": period})
     v1 = np.sqrt(length)
-    v2 = gamma * stress * v1
-    v3 = 2.0 * gamma * stress * v1
-    v4 = c / period * np.power(toughness - v2, -n1) * np.power(v3 - threshold, n)
-    v5 = _choose(v3 <= threshold, lambda: 0.0, lambda: v4)
-    return _choose(v2 >= toughness, lambda: np.inf, lambda: v5)
+    K_max = gamma * stress * v1
+    DeltaK = 2.0 * gamma * stress * v1
+    v4 = c / period * np.power(toughness - K_max, -n1) * np.power(DeltaK - threshold, n)
+    v5 = _choose(DeltaK <= threshold, lambda: 0.0, lambda: v4)
+    return _choose(K_max >= toughness, lambda: np.inf, lambda: v5)
 
 
 def threshold_stress(
@@ -1305,6 +1422,8 @@ def threshold_stress(
     """Stress at or below which a nucleus never grows.
 
     Equation (3.6c): threshold/(2*gamma*sqrt(initial_length))
+
+    The form in which it is computed stands at the top of _threshold_stress_formula.
 
     Parameters
     ----------
@@ -1324,6 +1443,7 @@ def threshold_stress(
 
 
 def _threshold_stress_formula(threshold: Values, initial_length: Values, gamma: Values) -> Values:
+    # Computed as: threshold/(2*gamma*sqrt(initial_length))
     _refuse((threshold < 0.0) | (threshold >= np.inf), "threshold >= 0 and threshold < inf", {"threshold": threshold})
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
@@ -1338,6 +1458,8 @@ def critical_stress(
     """Stress at or above which a nucleus is critical.
 
     Equation (3.6e): toughness/(gamma*sqrt(initial_length))
+
+    The form in which it is computed stands at the top of _critical_stress_formula.
 
     Parameters
     ----------
@@ -1357,6 +1479,7 @@ def critical_stress(
 
 
 def _critical_stress_formula(toughness: Values, initial_length: Values, gamma: Values) -> Values:
+    # Computed as: toughness/(gamma*sqrt(initial_length))
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
@@ -1371,6 +1494,8 @@ def critical_length(
     """Size at which the crack becomes unstable.
 
     Equation (G2): toughness**2/(gamma**2*stress**2)
+
+    The form in which it is computed stands at the top of _critical_length_formula.
 
     Parameters
     ----------
@@ -1389,6 +1514,7 @@ def critical_length(
 
 
 def _critical_length_formula(toughness: Values, stress: Values, gamma: Values) -> Values:
+    # Computed as: toughness**2/(gamma**2*stress**2)
     _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})

@@ -11,17 +11,19 @@ from symfat.errors import CompilerError, InputError, VerificationError
 
 if TYPE_CHECKING:
     from symfat.catalogue import derivation, names
-    from symfat.pipeline import check, evaluate, generate, run, verify, write_report
+    from symfat.pipeline import audit, check, evaluate, generate, lambdify, run, verify, write_report
     from symfat.runtime import load, set_threads
 
 __all__ = [
     "CompilerError",
     "InputError",
     "VerificationError",
+    "audit",
     "check",
     "derivation",
     "evaluate",
     "generate",
+    "lambdify",
     "load",
     "names",
     "run",

@@ -176,6 +176,7 @@ OUT_OF_LINE int sf_refuses_durability(double stress, double reference_stress, do
     return 0;
 }
 
+/* Computed as: reference_time*(reference_stress/stress)**exponent */
 double damage_summation_durability(double stress, double reference_stress, double reference_time, double exponent)
 {
     if (isnan(stress) || isnan(reference_stress) || isnan(reference_time) || isnan(exponent)) return NAN;
@@ -249,6 +250,9 @@ OUT_OF_LINE int sf_refuses_two_step_life(double first_duration, double first_str
     return 0;
 }
 
+/* Computed as: first_duration +
+ *   reference_time*(reference_stress/second_stress)**exponent*(-first_duration/(reference_time*(reference_stress/first_stress)**exponent)
+ *       + 1) */
 double damage_summation_two_step_life(double first_duration, double first_stress, double second_stress, double reference_stress, double reference_time, double exponent)
 {
     if (isnan(first_duration) || isnan(first_stress) || isnan(second_stress) || isnan(reference_stress) || isnan(reference_time) || isnan(exponent)) return NAN;
@@ -358,6 +362,26 @@ OUT_OF_LINE int sf_refuses_ramp_life(double rate, double reference_stress, doubl
     return 0;
 }
 
+/* Computed as: times_exp(reference_stress/rate, Piecewise((log(rate*reference_time/reference_stress),
+ *       (rate >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (reference_stress >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (reference_time >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (rate <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (reference_stress <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (reference_time <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+ *       (log(rate) - log(reference_stress) + log(reference_time), True))/(exponent + 1) - ((-n -
+ *       1)*log(exponent*(n + 1) + 11) + log(exponent*(n + 1) + n + 2) - log1p(exponent*(n + 1)) + loggamma(n
+ *       + 2) - rising_rest(exponent*(n + 1) + 1, n + 1))/((exponent + 1)*(n + 1)))
+ * - gamma(x + a) / gamma(x) = exp(loggamma(x + a) - loggamma(x)), x > 0, x + a > 0
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double damage_summation_ramp_life(double rate, double reference_stress, double reference_time, double exponent, double n)
 {
     if (isnan(rate) || isnan(reference_stress) || isnan(reference_time) || isnan(exponent) || isnan(n)) return NAN;
@@ -534,6 +558,12 @@ OUT_OF_LINE int sf_refuses_block_damage(double time, double start_, double end, 
     return 0;
 }
 
+/* Computed as: -((time - start)/durability)**(n + 1)*expm1((-n - 1)*Piecewise((log1p((-start + end)/(time
+ *       - end)), log1p((-start + end)/(time - end)) < 290), (log(time - start) - log(time - end), True)))
+ * - exp(u) - 1 = expm1(u)
+ * - log(a / b) = log1p((a - b) / b), a >= b > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double damage_summation_block_damage(double time, double start_, double end, double durability, double n)
 {
     if (isnan(time) || isnan(start_) || isnan(end) || isnan(durability) || isnan(n)) return NAN;

@@ -205,6 +205,12 @@ INLINE double sf_Phi(double z)
     return sf_pick(z < 0.0, tail, 1.0 - tail);
 }
 
+#define SF_K_2_TIMES_SQRT_2 (2.8284271247461903) /* 2*sqrt(2) */
+#define SF_K_MINUS_SQRT_2_OVER_2 (-0.7071067811865476) /* -sqrt(2)/2 */
+#define SF_K_SQRT_2_OVER_2 (0.7071067811865476) /* sqrt(2)/2 */
+#define SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI (0.3989422804014327) /* sqrt(2)/(2*sqrt(pi)) */
+#define SF_K_SQRT_2_OVER_4_TIMES_SQRT_PI (0.19947114020071635) /* sqrt(2)/(4*sqrt(pi)) */
+
 OUT_OF_LINE void Phi_block(int lanes, double *restrict out, const double *x)
 {
     EACH_LANE out[i] = sf_Phi(x[i]);
@@ -262,6 +268,9 @@ OUT_OF_LINE int sf_refuses_pdf(double time, double distance, double drift, doubl
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)*distance/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2)), -(drift*time -
+ *       distance)**2/(2*diffusion*time))
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_pdf(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -269,7 +278,7 @@ double first_passage_pdf(double time, double distance, double drift, double diff
     if (time <= 0.0) return 0.0;
     if (time >= INFINITY) return 0.0;
     const double v1 = drift * time - distance;
-    const double v2 = sf_times_exp(0.3989422804014327 * distance / sqrt(diffusion) / (time * sqrt(time)), -0.5 / diffusion * (v1 * v1) / time);
+    const double v2 = sf_times_exp(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance / sqrt(diffusion) / (time * sqrt(time)), -0.5 / diffusion * (v1 * v1) / time);
     return v2;
 }
 
@@ -299,7 +308,7 @@ size_t first_passage_pdf_array(
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v2[i] = 0.3989422804014327 * distance[i] / sqrt(diffusion[i]);
+                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance[i] / sqrt(diffusion[i]);
             }
         }
         if (fresh & 0xbu) {
@@ -351,6 +360,16 @@ OUT_OF_LINE int sf_refuses_logpdf(double time, double distance, double drift, do
     return 0;
 }
 
+/* Computed as: Piecewise((log(sqrt(2)*distance/(2*sqrt(pi)*sqrt(diffusion)*time**(3/2))), (diffusion >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (distance >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (time >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000) & (diffusion <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000) & (distance <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000) & (time <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000)), (-log(diffusion)/2 +
+ *       log(distance) - 3*log(time)/2 - log(pi)/2 - log(2)/2, True)) - (drift*time -
+ *       distance)**2/(2*diffusion*time)
+ * - log(a b) = log(a) + log(b), a > 0 */
 double first_passage_logpdf(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -360,7 +379,7 @@ double first_passage_logpdf(double time, double distance, double drift, double d
     const int v1 = (diffusion > 1e-72) & (distance > 1e-72) & (diffusion < 1e+72) & (distance < 1e+72);
     double v2;
     if (v1 & (time > 1e-72) & (time < 1e+72)) {
-        v2 = log(0.3989422804014327 * distance / sqrt(diffusion) / (time * sqrt(time)));
+        v2 = log(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance / sqrt(diffusion) / (time * sqrt(time)));
     } else {
         v2 = log(distance) - 0.5 * log(diffusion) - 0.9189385332046728 - 1.5 * log(time);
     }
@@ -407,7 +426,7 @@ size_t first_passage_logpdf_array(
                 seen1 = 1;
                 if (fresh1 & 0xau) {
                     EACH_LANE {
-                        v4[i] = 0.3989422804014327 * distance[i] / sqrt(diffusion[i]);
+                        v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance[i] / sqrt(diffusion[i]);
                     }
                 }
                 if (fresh1 & 0xbu) {
@@ -481,6 +500,9 @@ OUT_OF_LINE int sf_refuses_logpdf_d_drift(double time, double distance, double d
     return 0;
 }
 
+/* Computed as: -(drift*time - distance)/diffusion
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated */
 double first_passage_logpdf_d_drift(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -541,6 +563,10 @@ OUT_OF_LINE int sf_refuses_logpdf_d_diffusion(double time, double distance, doub
     return 0;
 }
 
+/* Computed as: (-1/2 + (drift*time - distance)**2/(2*diffusion*time))/diffusion
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a b + a c = a (b + c) */
 double first_passage_logpdf_d_diffusion(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -612,6 +638,9 @@ OUT_OF_LINE int sf_refuses_logpdf_d_drift_d_drift(double time, double distance, 
     return 0;
 }
 
+/* Computed as: -time/diffusion
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated */
 double first_passage_logpdf_d_drift_d_drift(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -672,6 +701,9 @@ OUT_OF_LINE int sf_refuses_logpdf_d_drift_d_diffusion(double time, double distan
     return 0;
 }
 
+/* Computed as: (drift*time - distance)/diffusion**2
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated */
 double first_passage_logpdf_d_drift_d_diffusion(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -737,6 +769,10 @@ OUT_OF_LINE int sf_refuses_logpdf_d_diffusion_d_diffusion(double time, double di
     return 0;
 }
 
+/* Computed as: (1/2 - (drift*time - distance)**2/(diffusion*time))/diffusion**2
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a b + a c = a (b + c) */
 double first_passage_logpdf_d_diffusion_d_diffusion(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -807,6 +843,10 @@ OUT_OF_LINE int sf_refuses_cdf(double time, double distance, double drift, doubl
     return 0;
 }
 
+/* Computed as: Phi((drift*time - distance)/(sqrt(diffusion)*sqrt(time))) + exp(-(drift*time -
+ *       distance)**2/(2*diffusion*time))*erfcx(sqrt(2)*(drift*time +
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/2
+ * - exp(a) Phi(-b) = exp(a - b**2 / 2) erfcx(b / sqrt(2)) / 2 */
 double first_passage_cdf(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -817,7 +857,7 @@ double first_passage_cdf(double time, double distance, double drift, double diff
     const double v2 = v1 - distance;
     const double v3 = sqrt(diffusion);
     const double v4 = sqrt(time);
-    const double v5 = 0.5 * sf_exp(-0.5 / diffusion * (v2 * v2) / time) * sf_erfcx(0.7071067811865476 / v3 * (v1 + distance) / v4);
+    const double v5 = 0.5 * sf_exp(-0.5 / diffusion * (v2 * v2) / time) * sf_erfcx(SF_K_SQRT_2_OVER_2 / v3 * (v1 + distance) / v4);
     return v5 + sf_Phi(v2 / (v3 * v4));
 }
 
@@ -869,7 +909,7 @@ size_t first_passage_cdf_array(
         if (fresh & 0x8u) {
             EACH_LANE {
                 v7[i] = sqrt(diffusion[i]);
-                v8[i] = 0.7071067811865476 / v7[i];
+                v8[i] = SF_K_SQRT_2_OVER_2 / v7[i];
             }
         }
         if (fresh & 0x1u) {
@@ -915,6 +955,16 @@ OUT_OF_LINE int sf_refuses_sf(double time, double distance, double drift, double
     return 0;
 }
 
+/* Computed as: Piecewise((times_exp(-erfcx(-sqrt(2)*(drift*time -
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/2 - erfcx(sqrt(2)*(drift*time +
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/2, -(drift*time - distance)**2/(2*diffusion*time)) + 1,
+ *       (drift*time - distance)/(sqrt(diffusion)*sqrt(time)) < -1),
+ *       (times_exp(sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*time -
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)), sqrt(2)*(drift*time +
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/(2*sqrt(diffusion)*sqrt(time)), -(drift*time -
+ *       distance)**2/(2*diffusion*time)), True))
+ * - a form given by hand
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_sf(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -925,14 +975,14 @@ double first_passage_sf(double time, double distance, double drift, double diffu
     const double v2 = v1 - distance;
     const double v3 = sqrt(diffusion);
     const double v4 = sqrt(time);
-    const double v5 = 0.7071067811865476 / v3;
+    const double v5 = SF_K_SQRT_2_OVER_2 / v3;
     const double v6 = v5 * (v1 + distance) / v4;
     const double v8 = -0.5 / diffusion * (v2 * v2) / time;
     if (v2 / (v3 * v4) < -1.0) {
-        const double v7 = 0.5 * sf_erfcx(-0.7071067811865476 / v3 * v2 / v4) + 0.5 * sf_erfcx(v6);
+        const double v7 = 0.5 * sf_erfcx(SF_K_MINUS_SQRT_2_OVER_2 / v3 * v2 / v4) + 0.5 * sf_erfcx(v6);
         return sf_times_exp(-v7, v8) + 1.0;
     }
-    const double v9 = 0.7071067811865476 * distance / v3 * sf_erfcx_fall(v5 * v2 / v4, v6) / v4;
+    const double v9 = SF_K_SQRT_2_OVER_2 * distance / v3 * sf_erfcx_fall(v5 * v2 / v4, v6) / v4;
     return sf_times_exp(v9, v8);
 }
 
@@ -989,7 +1039,7 @@ size_t first_passage_sf_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v11[i] = 0.7071067811865476 / v4[i];
+                v11[i] = SF_K_SQRT_2_OVER_2 / v4[i];
             }
         }
         if (fresh & 0xfu) {
@@ -1011,7 +1061,7 @@ size_t first_passage_sf_array(
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v8[i] = -0.7071067811865476 / v4[i];
+                        v8[i] = SF_K_MINUS_SQRT_2_OVER_2 / v4[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
@@ -1034,7 +1084,7 @@ size_t first_passage_sf_array(
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v19[i] = 0.7071067811865476 * distance[i] / v4[i];
+                        v19[i] = SF_K_SQRT_2_OVER_2 * distance[i] / v4[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
@@ -1078,6 +1128,15 @@ OUT_OF_LINE int sf_refuses_logcdf(double time, double distance, double drift, do
     return 0;
 }
 
+/* Computed as: Piecewise((log(erfcx(-sqrt(2)*(drift*time - distance)/(2*sqrt(diffusion)*sqrt(time)))/2 +
+ *       erfcx(sqrt(2)*(drift*time + distance)/(2*sqrt(diffusion)*sqrt(time)))/2) - (drift*time -
+ *       distance)**2/(2*diffusion*time), (drift*time - distance)/(sqrt(diffusion)*sqrt(time)) < -1),
+ *       (log1p(times_exp(-sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*time -
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)), sqrt(2)*(drift*time +
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/(2*sqrt(diffusion)*sqrt(time)), -(drift*time -
+ *       distance)**2/(2*diffusion*time))), True))
+ * - a form given by hand
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_logcdf(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -1088,14 +1147,14 @@ double first_passage_logcdf(double time, double distance, double drift, double d
     const double v2 = v1 - distance;
     const double v3 = sqrt(diffusion);
     const double v4 = sqrt(time);
-    const double v5 = 0.7071067811865476 / v3;
+    const double v5 = SF_K_SQRT_2_OVER_2 / v3;
     const double v6 = v5 * (v1 + distance) / v4;
     const double v8 = v2 * v2;
     if (v2 / (v3 * v4) < -1.0) {
-        const double v7 = 0.5 * sf_erfcx(-0.7071067811865476 / v3 * v2 / v4) + 0.5 * sf_erfcx(v6);
+        const double v7 = 0.5 * sf_erfcx(SF_K_MINUS_SQRT_2_OVER_2 / v3 * v2 / v4) + 0.5 * sf_erfcx(v6);
         return log(v7) - 0.5 / diffusion * v8 / time;
     }
-    const double v9 = -0.7071067811865476 * distance / v3 * sf_erfcx_fall(v5 * v2 / v4, v6) / v4;
+    const double v9 = SF_K_MINUS_SQRT_2_OVER_2 * distance / v3 * sf_erfcx_fall(v5 * v2 / v4, v6) / v4;
     return log1p(sf_times_exp(v9, -0.5 / diffusion * v8 / time));
 }
 
@@ -1152,7 +1211,7 @@ size_t first_passage_logcdf_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v11[i] = 0.7071067811865476 / v4[i];
+                v11[i] = SF_K_SQRT_2_OVER_2 / v4[i];
             }
         }
         if (fresh & 0xfu) {
@@ -1171,7 +1230,7 @@ size_t first_passage_logcdf_array(
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v8[i] = -0.7071067811865476 / v4[i];
+                        v8[i] = SF_K_MINUS_SQRT_2_OVER_2 / v4[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
@@ -1201,7 +1260,7 @@ size_t first_passage_logcdf_array(
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v19[i] = -0.7071067811865476 * distance[i] / v4[i];
+                        v19[i] = SF_K_MINUS_SQRT_2_OVER_2 * distance[i] / v4[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
@@ -1256,6 +1315,15 @@ OUT_OF_LINE int sf_refuses_logsf(double time, double distance, double drift, dou
     return 0;
 }
 
+/* Computed as: Piecewise((log1p(times_exp(-erfcx(-sqrt(2)*(drift*time -
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/2 - erfcx(sqrt(2)*(drift*time +
+ *       distance)/(2*sqrt(diffusion)*sqrt(time)))/2, -(drift*time - distance)**2/(2*diffusion*time))),
+ *       (drift*time - distance)/(sqrt(diffusion)*sqrt(time)) < -1),
+ *       (log(sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*time - distance)/(2*sqrt(diffusion)*sqrt(time)),
+ *       sqrt(2)*(drift*time + distance)/(2*sqrt(diffusion)*sqrt(time)))/(2*sqrt(diffusion)*sqrt(time))) -
+ *       (drift*time - distance)**2/(2*diffusion*time), True))
+ * - a form given by hand
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_logsf(double time, double distance, double drift, double diffusion)
 {
     if (isnan(time) || isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
@@ -1266,14 +1334,14 @@ double first_passage_logsf(double time, double distance, double drift, double di
     const double v2 = v1 - distance;
     const double v3 = sqrt(diffusion);
     const double v4 = sqrt(time);
-    const double v5 = 0.7071067811865476 / v3;
+    const double v5 = SF_K_SQRT_2_OVER_2 / v3;
     const double v6 = v5 * (v1 + distance) / v4;
     const double v8 = v2 * v2;
     if (v2 / (v3 * v4) < -1.0) {
-        const double v7 = 0.5 * sf_erfcx(-0.7071067811865476 / v3 * v2 / v4) + 0.5 * sf_erfcx(v6);
+        const double v7 = 0.5 * sf_erfcx(SF_K_MINUS_SQRT_2_OVER_2 / v3 * v2 / v4) + 0.5 * sf_erfcx(v6);
         return log1p(sf_times_exp(-v7, -0.5 / diffusion * v8 / time));
     }
-    const double v9 = 0.7071067811865476 * distance / v3 * sf_erfcx_fall(v5 * v2 / v4, v6) / v4;
+    const double v9 = SF_K_SQRT_2_OVER_2 * distance / v3 * sf_erfcx_fall(v5 * v2 / v4, v6) / v4;
     return log(v9) - 0.5 / diffusion * v8 / time;
 }
 
@@ -1330,7 +1398,7 @@ size_t first_passage_logsf_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v11[i] = 0.7071067811865476 / v4[i];
+                v11[i] = SF_K_SQRT_2_OVER_2 / v4[i];
             }
         }
         if (fresh & 0xfu) {
@@ -1349,7 +1417,7 @@ size_t first_passage_logsf_array(
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v8[i] = -0.7071067811865476 / v4[i];
+                        v8[i] = SF_K_MINUS_SQRT_2_OVER_2 / v4[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
@@ -1380,7 +1448,7 @@ size_t first_passage_logsf_array(
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v20[i] = 0.7071067811865476 * distance[i] / v4[i];
+                        v20[i] = SF_K_SQRT_2_OVER_2 * distance[i] / v4[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
@@ -1431,6 +1499,7 @@ OUT_OF_LINE int sf_refuses_mean(double distance, double drift)
     return 0;
 }
 
+/* Computed as: distance/drift */
 double first_passage_mean(double distance, double drift)
 {
     if (isnan(distance) || isnan(drift)) return NAN;
@@ -1485,11 +1554,13 @@ OUT_OF_LINE int sf_refuses_variance(double distance, double drift, double diffus
     return 0;
 }
 
+/* Computed as: diffusion*distance/drift**3 */
 double first_passage_variance(double distance, double drift, double diffusion)
 {
     if (isnan(distance) || isnan(drift) || isnan(diffusion)) return NAN;
     if (sf_refuses_variance(distance, drift, diffusion)) return NAN;
-    return diffusion / (drift * drift * drift) * distance;
+    const double D_T_ = diffusion / (drift * drift * drift) * distance;
+    return D_T_;
 }
 
 size_t first_passage_variance_array(
@@ -1540,12 +1611,16 @@ OUT_OF_LINE int sf_refuses_log_time_pdf(double log_ratio, double peclet)
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)*sqrt(peclet)/(2*sqrt(pi)), -log_ratio/2 +
+ *       times_exp(-peclet*expm1(log_ratio)**2/2, -log_ratio))
+ * - exp(u) - 1 = expm1(u)
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_log_time_pdf(double log_ratio, double peclet)
 {
     if (isnan(log_ratio) || isnan(peclet)) return NAN;
     if (sf_refuses_log_time_pdf(log_ratio, peclet)) return NAN;
     const double v1 = sf_expm1(log_ratio);
-    const double v2 = sf_times_exp(0.3989422804014327 * sqrt(peclet), sf_times_exp(-0.5 * peclet * (v1 * v1), -log_ratio) - 0.5 * log_ratio);
+    const double v2 = sf_times_exp(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * sqrt(peclet), sf_times_exp(-0.5 * peclet * (v1 * v1), -log_ratio) - 0.5 * log_ratio);
     return v2;
 }
 
@@ -1567,7 +1642,7 @@ size_t first_passage_log_time_pdf_array(
         if (fresh & 0x2u) {
             EACH_LANE {
                 v1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 0.3989422804014327 * sqrt(peclet[i]);
+                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * sqrt(peclet[i]);
                 v3[i] = -0.5 * peclet[i];
             }
         }
@@ -1616,12 +1691,16 @@ OUT_OF_LINE int sf_refuses_no_return_log_time_pdf(double log_ratio, double pecle
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)*sqrt(peclet)*(exp(log_ratio/2) + exp(-log_ratio/2))/(4*sqrt(pi)),
+ *       times_exp(-peclet*expm1(log_ratio)**2/2, -log_ratio))
+ * - exp(u) - 1 = expm1(u)
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_no_return_log_time_pdf(double log_ratio, double peclet)
 {
     if (isnan(log_ratio) || isnan(peclet)) return NAN;
     if (sf_refuses_no_return_log_time_pdf(log_ratio, peclet)) return NAN;
     const double v1 = sf_expm1(log_ratio);
-    const double v2 = sf_times_exp(0.19947114020071635 * sqrt(peclet) * (sf_exp(-0.5 * log_ratio) + sf_exp(0.5 * log_ratio)), sf_times_exp(-0.5 * peclet * (v1 * v1), -log_ratio));
+    const double v2 = sf_times_exp(SF_K_SQRT_2_OVER_4_TIMES_SQRT_PI * sqrt(peclet) * (sf_exp(-0.5 * log_ratio) + sf_exp(0.5 * log_ratio)), sf_times_exp(-0.5 * peclet * (v1 * v1), -log_ratio));
     return v2;
 }
 
@@ -1643,7 +1722,7 @@ size_t first_passage_no_return_log_time_pdf_array(
         if (fresh & 0x2u) {
             EACH_LANE {
                 v1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 0.19947114020071635 * sqrt(peclet[i]);
+                v2[i] = SF_K_SQRT_2_OVER_4_TIMES_SQRT_PI * sqrt(peclet[i]);
             }
         }
         if (fresh & 0x1u) {
@@ -1708,12 +1787,16 @@ OUT_OF_LINE int sf_refuses_lognormal_log_time_pdf(double log_ratio, double pecle
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*log1p(1/sqrt(peclet))),
+ *       -log_ratio**2/(2*log1p(1/sqrt(peclet))**2))
+ * - log(1 + y) = log1p(y)
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double first_passage_lognormal_log_time_pdf(double log_ratio, double peclet)
 {
     if (isnan(log_ratio) || isnan(peclet)) return NAN;
     if (sf_refuses_lognormal_log_time_pdf(log_ratio, peclet)) return NAN;
     const double v1 = log1p(1.0 / sqrt(peclet));
-    return sf_times_exp(0.3989422804014327 / v1, -0.5 / (v1 * v1) * (log_ratio * log_ratio));
+    return sf_times_exp(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / v1, -0.5 / (v1 * v1) * (log_ratio * log_ratio));
 }
 
 size_t first_passage_lognormal_log_time_pdf_array(
@@ -1738,7 +1821,7 @@ size_t first_passage_lognormal_log_time_pdf_array(
             }
             log1p_block(lanes, v3, v2);
             EACH_LANE {
-                v4[i] = 0.3989422804014327 / v3[i];
+                v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / v3[i];
                 v5[i] = -0.5 / (v3[i] * v3[i]);
             }
         }
@@ -1773,6 +1856,8 @@ OUT_OF_LINE int sf_refuses_lognormal_cdf(double log_ratio, double peclet)
     return 0;
 }
 
+/* Computed as: Phi(log_ratio/log1p(1/sqrt(peclet)))
+ * - log(1 + y) = log1p(y) */
 double first_passage_lognormal_cdf(double log_ratio, double peclet)
 {
     if (isnan(log_ratio) || isnan(peclet)) return NAN;
@@ -1831,6 +1916,8 @@ OUT_OF_LINE int sf_refuses_lognormal_sigma(double peclet)
     return 0;
 }
 
+/* Computed as: log1p(1/sqrt(peclet))
+ * - log(1 + y) = log1p(y) */
 double first_passage_lognormal_sigma(double peclet)
 {
     if (isnan(peclet)) return NAN;
@@ -1888,13 +1975,14 @@ OUT_OF_LINE int sf_refuses_paris_drift(double stress_std, double c, double n, do
     return 0;
 }
 
+/* Computed as: c*(2*sqrt(2)*gamma*stress_std)**n*(n/2 - 1)*gamma(n/2 + 1)/period */
 double first_passage_paris_drift(double stress_std, double c, double n, double gamma, double period)
 {
     if (isnan(stress_std) || isnan(c) || isnan(n) || isnan(gamma) || isnan(period)) return NAN;
     if (sf_refuses_paris_drift(stress_std, c, n, gamma, period)) return NAN;
     const double v1 = 0.5 * n;
-    const double v2 = c * (v1 - 1.0) * tgamma(v1 + 1.0) / period * pow(2.8284271247461903 * gamma * stress_std, n);
-    return v2;
+    const double I_P_ = c * (v1 - 1.0) * tgamma(v1 + 1.0) / period * pow(SF_K_2_TIMES_SQRT_2 * gamma * stress_std, n);
+    return I_P_;
 }
 
 size_t first_passage_paris_drift_array(
@@ -1937,7 +2025,7 @@ size_t first_passage_paris_drift_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = 2.8284271247461903 * gamma[i];
+                v6[i] = SF_K_2_TIMES_SQRT_2 * gamma[i];
             }
         }
         if (fresh & 0x9u) {
@@ -1979,6 +2067,8 @@ OUT_OF_LINE int sf_refuses_paris_diffusion(double stress_std, double c, double n
     return 0;
 }
 
+/* Computed as: c**2*(2*sqrt(2)*gamma*stress_std)**(2*n)*(n/2 - 1)**2*(-gamma(n/2 + 1)**2 + gamma(n +
+ *       1))/period */
 double first_passage_paris_diffusion(double stress_std, double c, double n, double gamma, double period)
 {
     if (isnan(stress_std) || isnan(c) || isnan(n) || isnan(gamma) || isnan(period)) return NAN;
@@ -1987,7 +2077,7 @@ double first_passage_paris_diffusion(double stress_std, double c, double n, doub
     const double v2 = v1 - 1.0;
     const double v3 = tgamma(v1 + 1.0);
     const double v4 = c * c * (v2 * v2) * (tgamma(n + 1.0) - v3 * v3);
-    return v4 / period * pow(2.8284271247461903 * gamma * stress_std, 2.0 * n);
+    return v4 / period * pow(SF_K_2_TIMES_SQRT_2 * gamma * stress_std, 2.0 * n);
 }
 
 size_t first_passage_paris_diffusion_array(
@@ -2035,7 +2125,7 @@ size_t first_passage_paris_diffusion_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v9[i] = 2.8284271247461903 * gamma[i];
+                v9[i] = SF_K_2_TIMES_SQRT_2 * gamma[i];
             }
         }
         if (fresh & 0x9u) {
@@ -2079,6 +2169,13 @@ OUT_OF_LINE int sf_refuses_paris_distance(double length, double initial_length, 
     return 0;
 }
 
+/* Computed as: -initial_length**(1 - n/2)*expm1((1 - n/2)*Piecewise((log1p((length -
+ *       initial_length)/initial_length), log1p((length - initial_length)/initial_length) < 290),
+ *       (log(length) - log(initial_length), True)))
+ * - exp(u) - 1 = expm1(u)
+ * - log(a / b) = log1p((a - b) / b), a >= b > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double first_passage_paris_distance(double length, double initial_length, double n)
 {
     if (isnan(length) || isnan(initial_length) || isnan(n)) return NAN;

@@ -378,6 +378,14 @@ OUT_OF_LINE void probit_block(int lanes, double *restrict out, const double *p)
     EACH_LANE out[i] *= 2.0 * p[i] - 1.0;
 }
 
+#define SF_K_1_OVER_PI (0.3183098861837907) /* 1/pi */
+#define SF_K_LOG_2 (0.6931471805599453) /* log(2) */
+#define SF_K_MINUS_1_OVER_LOG_2 (-1.4426950408889634) /* -1/log(2) */
+#define SF_K_MINUS_LOG_2 (-0.6931471805599453) /* -log(2) */
+#define SF_K_MINUS_LOG_LOG_2 (0.36651292058166435) /* -log(log(2)) */
+#define SF_K_PI (3.141592653589793) /* pi */
+#define SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI (0.3989422804014327) /* sqrt(2)/(2*sqrt(pi)) */
+
 OUT_OF_LINE void Phi_block(int lanes, double *restrict out, const double *x)
 {
     EACH_LANE out[i] = sf_Phi(x[i]);
@@ -470,6 +478,12 @@ OUT_OF_LINE int sf_refuses_normal_pdf(double cycles, double median, double m, do
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*cycles*shape*m), log_ratio(cycles, median)/m -
+ *       expm1(log_ratio(cycles, median)/m)**2/(2*shape**2))
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_pdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -478,14 +492,14 @@ double sn_life_normal_pdf(double cycles, double median, double m, double shape)
     if (cycles == 0.0) {
         const double v1 = 1.0 / m;
         if (v1 < 1.0) return INFINITY;
-        if (v1 == 1.0) return 0.3989422804014327 * sf_exp(-0.5 / v2) / (median * shape);
+        if (v1 == 1.0) return SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * sf_exp(-0.5 / v2) / (median * shape);
         return 0.0;
     }
     if (cycles <= 0.0) return 0.0;
     if (cycles >= INFINITY) return 0.0;
     const double v5 = sf_log_ratio(cycles, median) / m;
     const double v6 = sf_expm1(v5);
-    const double v7 = sf_times_exp(0.3989422804014327 / (shape * m) / cycles, v5 - 0.5 / v2 * (v6 * v6));
+    const double v7 = sf_times_exp(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape * m) / cycles, v5 - 0.5 / v2 * (v6 * v6));
     return v7;
 }
 
@@ -515,7 +529,7 @@ size_t sn_life_normal_pdf_array(
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = 0.3989422804014327 / (shape[i] * m[i]);
+                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape[i] * m[i]);
             }
         }
         if (fresh & 0xdu) {
@@ -573,6 +587,24 @@ OUT_OF_LINE int sf_refuses_normal_logpdf(double cycles, double median, double m,
     return 0;
 }
 
+/* Computed as: Piecewise((log(sqrt(2)/(2*sqrt(pi)*cycles*shape*m)), (cycles >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (shape >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (m >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (cycles <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (shape <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (m <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+ *       (-log(cycles) - log(shape) - log(m) - log(pi)/2 - log(2)/2, True)) + log_ratio(cycles, median)/m -
+ *       expm1(log_ratio(cycles, median)/m)**2/(2*shape**2)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logpdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -581,7 +613,7 @@ double sn_life_normal_logpdf(double cycles, double median, double m, double shap
     if (cycles == 0.0) {
         const double v1 = 1.0 / m;
         if (v1 < 1.0) return INFINITY;
-        if (v1 == 1.0) return log(0.3989422804014327 / (median * shape)) - v2;
+        if (v1 == 1.0) return log(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (median * shape)) - v2;
         return -INFINITY;
     }
     if (cycles <= 0.0) return -INFINITY;
@@ -590,7 +622,7 @@ double sn_life_normal_logpdf(double cycles, double median, double m, double shap
     const int v6 = (shape > 1e-96) & (m > 1e-96) & (shape < 1e+96) & (m < 1e+96);
     double v7;
     if (v6 & (cycles > 1e-96) & (cycles < 1e+96)) {
-        v7 = log(0.3989422804014327 / (shape * m) / cycles);
+        v7 = log(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape * m) / cycles);
     } else {
         v7 = -(log(cycles) + (log(shape) + log(m) + 0.9189385332046728));
     }
@@ -645,7 +677,7 @@ size_t sn_life_normal_logpdf_array(
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
                     EACH_LANE {
-                        v6[i] = 0.3989422804014327 / (shape[i] * m[i]);
+                        v6[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape[i] * m[i]);
                     }
                 }
                 if (fresh1 & 0xdu) {
@@ -717,6 +749,19 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_median(double cycles, double median, 
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp(expm1(log_ratio(cycles, median)/m)/shape**2, log_ratio(cycles,
+ *       median)/m) - 1)/(median*m), Abs(times_exp(expm1(log_ratio(cycles, median)/m)/shape**2,
+ *       log_ratio(cycles, median)/m) - 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp(expm1(log_ratio(cycles, median)/m)/(median*shape**2*m), log_ratio(cycles, median)/m) -
+ *       1/(median*m), True))
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -851,6 +896,20 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_m(double cycles, double median, doubl
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp(expm1(log_ratio(cycles, median)/m)*log_ratio(cycles,
+ *       median)/(shape**2*m), log_ratio(cycles, median)/m) - 1 - log_ratio(cycles, median)/m)/m,
+ *       Abs(times_exp(expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**2*m),
+ *       log_ratio(cycles, median)/m) - 1 - log_ratio(cycles, median)/m) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp(expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**2*m**2),
+ *       log_ratio(cycles, median)/m) - 1/m - log_ratio(cycles, median)/m**2, True))
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -993,6 +1052,13 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_shape(double cycles, double median, d
     return 0;
 }
 
+/* Computed as: (-1 + expm1(log_ratio(cycles, median)/m)**2/shape**2)/shape
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1068,6 +1134,21 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_median_d_median(double cycles, double
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp(-1/(shape**2*m), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+ *       1/m)*expm1(log_ratio(cycles, median)/m)/shape**2, log_ratio(cycles, median)/m) + 1)/(median**2*m),
+ *       Abs(times_exp(-1/(shape**2*m), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+ *       1/m)*expm1(log_ratio(cycles, median)/m)/shape**2, log_ratio(cycles, median)/m) + 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp(-1/(median**2*shape**2*m**2), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+ *       1/m)*expm1(log_ratio(cycles, median)/m)/(median**2*shape**2*m), log_ratio(cycles, median)/m) +
+ *       1/(median**2*m), True))
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1255,6 +1336,23 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_median_d_m(double cycles, double medi
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp(-log_ratio(cycles, median)/(shape**2*m), 2*log_ratio(cycles,
+ *       median)/m) + times_exp(-(1 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles,
+ *       median)/m)/shape**2, log_ratio(cycles, median)/m) + 1)/(median*m**2),
+ *       Abs(times_exp(-log_ratio(cycles, median)/(shape**2*m), 2*log_ratio(cycles, median)/m) +
+ *       times_exp(-(1 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles, median)/m)/shape**2,
+ *       log_ratio(cycles, median)/m) + 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp(-log_ratio(cycles, median)/(median*shape**2*m**3), 2*log_ratio(cycles, median)/m) +
+ *       times_exp(-(1 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles,
+ *       median)/m)/(median*shape**2*m**2), log_ratio(cycles, median)/m) + 1/(median*m**2), True))
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1442,6 +1540,14 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_median_d_shape(double cycles, double 
     return 0;
 }
 
+/* Computed as: times_exp(-2*expm1(log_ratio(cycles, median)/m)/(median*shape**3*m), log_ratio(cycles,
+ *       median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logpdf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1520,6 +1626,25 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_m_d_m(double cycles, double median, d
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp(-log_ratio(cycles, median)**2/(shape**2*m**2), 2*log_ratio(cycles,
+ *       median)/m) + times_exp(-(2 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles,
+ *       median)/m)*log_ratio(cycles, median)/(shape**2*m), log_ratio(cycles, median)/m) + 1 +
+ *       2*log_ratio(cycles, median)/m)/m**2, Abs(times_exp(-log_ratio(cycles, median)**2/(shape**2*m**2),
+ *       2*log_ratio(cycles, median)/m) + times_exp(-(2 + log_ratio(cycles,
+ *       median)/m)*expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**2*m),
+ *       log_ratio(cycles, median)/m) + 1 + 2*log_ratio(cycles, median)/m) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp(-log_ratio(cycles, median)**2/(shape**2*m**4), 2*log_ratio(cycles, median)/m) +
+ *       times_exp(-(2 + log_ratio(cycles, median)/m)*expm1(log_ratio(cycles, median)/m)*log_ratio(cycles,
+ *       median)/(shape**2*m**3), log_ratio(cycles, median)/m) + m**(-2) + 2*log_ratio(cycles, median)/m**3,
+ *       True))
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1709,6 +1834,14 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_m_d_shape(double cycles, double media
     return 0;
 }
 
+/* Computed as: times_exp(-2*expm1(log_ratio(cycles, median)/m)*log_ratio(cycles, median)/(shape**3*m**2),
+ *       log_ratio(cycles, median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logpdf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1792,6 +1925,13 @@ OUT_OF_LINE int sf_refuses_normal_logpdf_d_shape_d_shape(double cycles, double m
     return 0;
 }
 
+/* Computed as: (1 - 3*expm1(log_ratio(cycles, median)/m)**2/shape**2)/shape**2
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1868,6 +2008,10 @@ OUT_OF_LINE int sf_refuses_normal_cdf(double cycles, double median, double m, do
     return 0;
 }
 
+/* Computed as: Phi(expm1(log_ratio(cycles, median)/m)/shape)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_cdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -1945,6 +2089,11 @@ OUT_OF_LINE int sf_refuses_normal_logcdf(double cycles, double median, double m,
     return 0;
 }
 
+/* Computed as: log_Phi(expm1(log_ratio(cycles, median)/m)/shape)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - log(Phi(z)) = log_Phi(z)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logcdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2022,6 +2171,11 @@ OUT_OF_LINE int sf_refuses_normal_sf(double cycles, double median, double m, dou
     return 0;
 }
 
+/* Computed as: Phi(-expm1(log_ratio(cycles, median)/m)/shape)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_sf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2099,6 +2253,12 @@ OUT_OF_LINE int sf_refuses_normal_logsf(double cycles, double median, double m, 
     return 0;
 }
 
+/* Computed as: log_Phi(-expm1(log_ratio(cycles, median)/m)/shape)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2177,6 +2337,15 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_median(double cycles, double median, d
     return 0;
 }
 
+/* Computed as: times_exp(hazard(expm1(log_ratio(cycles, median)/m)/shape)/(median*shape*m),
+ *       log_ratio(cycles, median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2264,6 +2433,15 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_m(double cycles, double median, double
     return 0;
 }
 
+/* Computed as: times_exp(hazard(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles,
+ *       median)/(shape*m**2), log_ratio(cycles, median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2353,6 +2531,14 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_shape(double cycles, double median, do
     return 0;
 }
 
+/* Computed as: expm1(log_ratio(cycles, median)/m)*hazard(expm1(log_ratio(cycles,
+ *       median)/m)/shape)/shape**2
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2434,6 +2620,17 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_median_d_median(double cycles, double 
     return 0;
 }
 
+/* Computed as: times_exp(-hazard_slope(expm1(log_ratio(cycles,
+ *       median)/m)/shape)/(median**2*shape**2*m**2), 2*log_ratio(cycles, median)/m) + times_exp(-(1 +
+ *       1/m)*hazard(expm1(log_ratio(cycles, median)/m)/shape)/(median**2*shape*m), log_ratio(cycles,
+ *       median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2555,6 +2752,17 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_median_d_m(double cycles, double media
     return 0;
 }
 
+/* Computed as: times_exp(-hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles,
+ *       median)/(median*shape**2*m**3), 2*log_ratio(cycles, median)/m) + times_exp(-(1 + log_ratio(cycles,
+ *       median)/m)*hazard(expm1(log_ratio(cycles, median)/m)/shape)/(median*shape*m**2), log_ratio(cycles,
+ *       median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2676,6 +2884,16 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_median_d_shape(double cycles, double m
     return 0;
 }
 
+/* Computed as: times_exp(-(hazard(expm1(log_ratio(cycles, median)/m)/shape) + expm1(log_ratio(cycles,
+ *       median)/m)*hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)/shape)/(median*shape**2*m),
+ *       log_ratio(cycles, median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2767,6 +2985,17 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_m_d_m(double cycles, double median, do
     return 0;
 }
 
+/* Computed as: times_exp(-hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles,
+ *       median)**2/(shape**2*m**4), 2*log_ratio(cycles, median)/m) + times_exp(-(2 + log_ratio(cycles,
+ *       median)/m)*hazard(expm1(log_ratio(cycles, median)/m)/shape)*log_ratio(cycles, median)/(shape*m**3),
+ *       log_ratio(cycles, median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2888,6 +3117,16 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_m_d_shape(double cycles, double median
     return 0;
 }
 
+/* Computed as: times_exp(-(hazard(expm1(log_ratio(cycles, median)/m)/shape) + expm1(log_ratio(cycles,
+ *       median)/m)*hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)/shape)*log_ratio(cycles,
+ *       median)/(shape**2*m**2), log_ratio(cycles, median)/m)
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_normal_logsf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -2980,6 +3219,16 @@ OUT_OF_LINE int sf_refuses_normal_logsf_d_shape_d_shape(double cycles, double me
     return 0;
 }
 
+/* Computed as: (-2*hazard(expm1(log_ratio(cycles, median)/m)/shape) - expm1(log_ratio(cycles,
+ *       median)/m)*hazard_slope(expm1(log_ratio(cycles, median)/m)/shape)/shape)*expm1(log_ratio(cycles,
+ *       median)/m)/shape**3
+ * - exp(u) - 1 = expm1(u)
+ * - log(x**a) = a log(x), x > 0
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_normal_logsf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3064,6 +3313,9 @@ OUT_OF_LINE int sf_refuses_normal_ppf(double probability, double median, double 
     return 0;
 }
 
+/* Computed as: times_exp(median, m*log1p(shape*probit(probability)))
+ * - (1 + y)**a = exp(a log1p(y)), y > -1
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double sn_life_normal_ppf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3146,6 +3398,10 @@ OUT_OF_LINE int sf_refuses_normal_isf(double probability, double median, double 
     return 0;
 }
 
+/* Computed as: times_exp(median, m*log1p(-shape*probit(probability)))
+ * - probit(1 - p) = -probit(p)
+ * - (1 + y)**a = exp(a log1p(y)), y > -1
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double sn_life_normal_isf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3229,6 +3485,7 @@ OUT_OF_LINE int sf_refuses_normal_median(double stress, double endurance_limit, 
     return 0;
 }
 
+/* Computed as: base_cycles*(endurance_limit/stress)**m */
 double sn_life_normal_median(double stress, double endurance_limit, double base_cycles, double m)
 {
     if (isnan(stress) || isnan(endurance_limit) || isnan(base_cycles) || isnan(m)) return NAN;
@@ -3297,6 +3554,7 @@ OUT_OF_LINE int sf_refuses_normal_endurance_limit(double stress, double median, 
     return 0;
 }
 
+/* Computed as: stress*(median/base_cycles)**(1/m) */
 double sn_life_normal_endurance_limit(double stress, double median, double base_cycles, double m)
 {
     if (isnan(stress) || isnan(median) || isnan(base_cycles) || isnan(m)) return NAN;
@@ -3369,6 +3627,11 @@ OUT_OF_LINE int sf_refuses_lognormal_pdf(double cycles, double median, double m,
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*cycles*m*sqrt(log1p(shape**2))), -log_ratio(cycles,
+ *       median)**2/(2*m**2*log1p(shape**2)))
+ * - log(1 + y) = log1p(y)
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_pdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3377,7 +3640,7 @@ double sn_life_lognormal_pdf(double cycles, double median, double m, double shap
     if (cycles >= INFINITY) return 0.0;
     const double v1 = log1p(shape * shape);
     const double v2 = sf_log_ratio(cycles, median);
-    const double v3 = sf_times_exp(0.3989422804014327 / (m * sqrt(v1)) / cycles, -0.5 / (m * m * v1) * (v2 * v2));
+    const double v3 = sf_times_exp(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m * sqrt(v1)) / cycles, -0.5 / (m * m * v1) * (v2 * v2));
     return v3;
 }
 
@@ -3413,7 +3676,7 @@ size_t sn_life_lognormal_pdf_array(
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = 0.3989422804014327 / (m[i] * sqrt(v3[i]));
+                v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m[i] * sqrt(v3[i]));
             }
         }
         if (fresh & 0xdu) {
@@ -3463,6 +3726,23 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf(double cycles, double median, double
     return 0;
 }
 
+/* Computed as: Piecewise((log(sqrt(2)/(2*sqrt(pi)*cycles*m*sqrt(log1p(shape**2)))), (cycles >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (m >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (cycles <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (m <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (log1p(shape**2) >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (log1p(shape**2) <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+ *       (-log(cycles) - log(m) - log(log1p(shape**2))/2 - log(pi)/2 - log(2)/2, True)) - log_ratio(cycles,
+ *       median)**2/(2*m**2*log1p(shape**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logpdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3473,7 +3753,7 @@ double sn_life_lognormal_logpdf(double cycles, double median, double m, double s
     const int v2 = (m > 1e-96) & (v1 > 1e-96) & (m < 1e+96) & (v1 < 1e+96);
     double v3;
     if (v2 & (cycles > 1e-96) & (cycles < 1e+96)) {
-        v3 = log(0.3989422804014327 / (m * sqrt(v1)) / cycles);
+        v3 = log(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m * sqrt(v1)) / cycles);
     } else {
         v3 = -(log(cycles) + (log(m) + 0.5 * log(v1) + 0.9189385332046728));
     }
@@ -3526,7 +3806,7 @@ size_t sn_life_lognormal_logpdf_array(
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
                     EACH_LANE {
-                        v6[i] = 0.3989422804014327 / (m[i] * sqrt(v3[i]));
+                        v6[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m[i] * sqrt(v3[i]));
                     }
                 }
                 if (fresh1 & 0xdu) {
@@ -3598,6 +3878,11 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_median(double cycles, double media
     return 0;
 }
 
+/* Computed as: log_ratio(cycles, median)/(median*m**2*log1p(shape**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logpdf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3672,6 +3957,12 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_m(double cycles, double median, do
     return 0;
 }
 
+/* Computed as: (-1 + log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/m
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logpdf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3748,6 +4039,13 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_shape(double cycles, double median
     return 0;
 }
 
+/* Computed as: shape*(-1 + log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/((shape**2 +
+ *       1)*log1p(shape**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logpdf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3829,6 +4127,12 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_median_d_median(double cycles, dou
     return 0;
 }
 
+/* Computed as: (-log_ratio(cycles, median) - 1)/(median**2*m**2*log1p(shape**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logpdf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3904,6 +4208,11 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_median_d_m(double cycles, double m
     return 0;
 }
 
+/* Computed as: -2*log_ratio(cycles, median)/(median*m**3*log1p(shape**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logpdf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -3979,6 +4288,11 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_median_d_shape(double cycles, doub
     return 0;
 }
 
+/* Computed as: -2*shape*log_ratio(cycles, median)/(median*m**2*(shape**2 + 1)*log1p(shape**2)**2)
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logpdf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4056,6 +4370,12 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_m_d_m(double cycles, double median
     return 0;
 }
 
+/* Computed as: (1 - 3*log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/m**2
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logpdf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4138,6 +4458,11 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_m_d_shape(double cycles, double me
     return 0;
 }
 
+/* Computed as: -2*shape*log_ratio(cycles, median)**2/(m**3*(shape**2 + 1)*log1p(shape**2)**2)
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logpdf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4216,6 +4541,15 @@ OUT_OF_LINE int sf_refuses_lognormal_logpdf_d_shape_d_shape(double cycles, doubl
     return 0;
 }
 
+/* Computed as: (2*shape**2/(shape**2 + 1) + 2*shape**2/((shape**2 + 1)*log1p(shape**2)) -
+ *       2*shape**2*log_ratio(cycles, median)**2/(m**2*(shape**2 + 1)*log1p(shape**2)) -
+ *       4*shape**2*log_ratio(cycles, median)**2/(m**2*(shape**2 + 1)*log1p(shape**2)**2) - 1 +
+ *       log_ratio(cycles, median)**2/(m**2*log1p(shape**2)))/((shape**2 + 1)*log1p(shape**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4335,6 +4669,9 @@ OUT_OF_LINE int sf_refuses_lognormal_cdf(double cycles, double median, double m,
     return 0;
 }
 
+/* Computed as: Phi(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+ * - log(1 + y) = log1p(y)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_cdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4416,6 +4753,10 @@ OUT_OF_LINE int sf_refuses_lognormal_logcdf(double cycles, double median, double
     return 0;
 }
 
+/* Computed as: log_Phi(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+ * - log(1 + y) = log1p(y)
+ * - log(Phi(z)) = log_Phi(z)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logcdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4497,6 +4838,10 @@ OUT_OF_LINE int sf_refuses_lognormal_sf(double cycles, double median, double m, 
     return 0;
 }
 
+/* Computed as: Phi(-log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_sf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4578,6 +4923,11 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf(double cycles, double median, double 
     return 0;
 }
 
+/* Computed as: log_Phi(-log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logsf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4660,6 +5010,13 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_median(double cycles, double median
     return 0;
 }
 
+/* Computed as: hazard(log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))/(median*m*sqrt(log1p(shape**2)))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logsf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4749,6 +5106,13 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_m(double cycles, double median, dou
     return 0;
 }
 
+/* Computed as: hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+ *       median)/(m**2*sqrt(log1p(shape**2)))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logsf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4839,6 +5203,13 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_shape(double cycles, double median,
     return 0;
 }
 
+/* Computed as: shape*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+ *       median)/(m*(shape**2 + 1)*log1p(shape**2)**(3/2))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_lognormal_logsf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -4932,6 +5303,15 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_median_d_median(double cycles, doub
     return 0;
 }
 
+/* Computed as: (-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+ *       hazard_slope(log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))/(m*sqrt(log1p(shape**2))))/(median**2*m*sqrt(log1p(shape**2)))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logsf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5025,6 +5405,15 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_median_d_m(double cycles, double me
     return 0;
 }
 
+/* Computed as: (-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+ *       hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))/(median*m**2*sqrt(log1p(shape**2)))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logsf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5119,6 +5508,15 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_median_d_shape(double cycles, doubl
     return 0;
 }
 
+/* Computed as: shape*(-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+ *       hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))/(median*m*(shape**2 + 1)*log1p(shape**2)**(3/2))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logsf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5215,6 +5613,15 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_m_d_m(double cycles, double median,
     return 0;
 }
 
+/* Computed as: (-2*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+ *       hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles, median)/(m**3*sqrt(log1p(shape**2)))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logsf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5309,6 +5716,16 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_m_d_shape(double cycles, double med
     return 0;
 }
 
+/* Computed as: shape*(-hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2)))) -
+ *       hazard_slope(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles, median)/(m**2*(shape**2 +
+ *       1)*log1p(shape**2)**(3/2))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logsf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5405,6 +5822,19 @@ OUT_OF_LINE int sf_refuses_lognormal_logsf_d_shape_d_shape(double cycles, double
     return 0;
 }
 
+/* Computed as: (-2*shape**2*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))/(shape**2 + 1) -
+ *       3*shape**2*hazard(log_ratio(cycles, median)/(m*sqrt(log1p(shape**2))))/((shape**2 +
+ *       1)*log1p(shape**2)) - shape**2*hazard_slope(log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2))))*log_ratio(cycles, median)/(m*(shape**2 +
+ *       1)*log1p(shape**2)**(3/2)) + hazard(log_ratio(cycles,
+ *       median)/(m*sqrt(log1p(shape**2)))))*log_ratio(cycles, median)/(m*(shape**2 +
+ *       1)*log1p(shape**2)**(3/2))
+ * - log(1 + y) = log1p(y)
+ * - 1 - Phi(z) = Phi(-z)
+ * - log(Phi(z)) = log_Phi(z)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_lognormal_logsf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5513,6 +5943,9 @@ OUT_OF_LINE int sf_refuses_lognormal_ppf(double probability, double median, doub
     return 0;
 }
 
+/* Computed as: times_exp(median, m*sqrt(log1p(shape**2))*probit(probability))
+ * - log(1 + y) = log1p(y)
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double sn_life_lognormal_ppf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5597,6 +6030,10 @@ OUT_OF_LINE int sf_refuses_lognormal_isf(double probability, double median, doub
     return 0;
 }
 
+/* Computed as: times_exp(median, -m*sqrt(log1p(shape**2))*probit(probability))
+ * - log(1 + y) = log1p(y)
+ * - probit(1 - p) = -probit(p)
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double sn_life_lognormal_isf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5683,6 +6120,8 @@ OUT_OF_LINE int sf_refuses_lognormal_median(double stress, double endurance_limi
     return 0;
 }
 
+/* Computed as: base_cycles*(endurance_limit/(stress*hypot(1, shape)))**m
+ * - sqrt(a**2 + b**2) = hypot(a, b) */
 double sn_life_lognormal_median(double stress, double endurance_limit, double base_cycles, double m, double shape)
 {
     if (isnan(stress) || isnan(endurance_limit) || isnan(base_cycles) || isnan(m) || isnan(shape)) return NAN;
@@ -5768,6 +6207,8 @@ OUT_OF_LINE int sf_refuses_lognormal_endurance_limit(double stress, double media
     return 0;
 }
 
+/* Computed as: stress*(median/base_cycles)**(1/m)*hypot(1, shape)
+ * - sqrt(a**2 + b**2) = hypot(a, b) */
 double sn_life_lognormal_endurance_limit(double stress, double median, double base_cycles, double m, double shape)
 {
     if (isnan(stress) || isnan(median) || isnan(base_cycles) || isnan(m) || isnan(shape)) return NAN;
@@ -5855,6 +6296,10 @@ OUT_OF_LINE int sf_refuses_weibull_pdf(double cycles, double median, double m, d
     return 0;
 }
 
+/* Computed as: times_exp(shape*log(2)/(cycles*m), shape*log_ratio(cycles, median)/m -
+ *       exp(shape*log_ratio(cycles, median)/m)*log(2))
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_pdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5862,13 +6307,13 @@ double sn_life_weibull_pdf(double cycles, double median, double m, double shape)
     const double v1 = shape / m;
     if (cycles == 0.0) {
         if (v1 < 1.0) return INFINITY;
-        if (v1 == 1.0) return 0.6931471805599453 / median;
+        if (v1 == 1.0) return SF_K_LOG_2 / median;
         return 0.0;
     }
     if (cycles <= 0.0) return 0.0;
     if (cycles >= INFINITY) return 0.0;
     const double v4 = v1 * sf_log_ratio(cycles, median);
-    return sf_times_exp(0.6931471805599453 * shape / m / cycles, v4 - 0.6931471805599453 * sf_exp(v4));
+    return sf_times_exp(SF_K_LOG_2 * shape / m / cycles, v4 - SF_K_LOG_2 * sf_exp(v4));
 }
 
 size_t sn_life_weibull_pdf_array(
@@ -5897,7 +6342,7 @@ size_t sn_life_weibull_pdf_array(
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = 0.6931471805599453 * shape[i] / m[i];
+                v2[i] = SF_K_LOG_2 * shape[i] / m[i];
             }
         }
         if (fresh & 0xdu) {
@@ -5919,7 +6364,7 @@ size_t sn_life_weibull_pdf_array(
             }
             exp_block(lanes, v7, v6);
             EACH_LANE {
-                v8[i] = v6[i] - 0.6931471805599453 * v7[i];
+                v8[i] = v6[i] - SF_K_LOG_2 * v7[i];
             }
             times_exp_block(lanes, v9, v3, v8);
         }
@@ -5951,6 +6396,22 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf(double cycles, double median, double m
     return 0;
 }
 
+/* Computed as: shape*log_ratio(cycles, median)/m + Piecewise((log(shape*log(2)/(cycles*m)), (cycles >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (shape >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (m >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (cycles <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (shape <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (m <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+ *       (-log(cycles) + log(shape) - log(m) + log(log(2)), True)) - exp(shape*log_ratio(cycles,
+ *       median)/m)*log(2)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logpdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -5958,7 +6419,7 @@ double sn_life_weibull_logpdf(double cycles, double median, double m, double sha
     const double v1 = shape / m;
     if (cycles == 0.0) {
         if (v1 < 1.0) return INFINITY;
-        if (v1 == 1.0) return log(0.6931471805599453 / median);
+        if (v1 == 1.0) return log(SF_K_LOG_2 / median);
         return -INFINITY;
     }
     if (cycles <= 0.0) return -INFINITY;
@@ -5967,11 +6428,11 @@ double sn_life_weibull_logpdf(double cycles, double median, double m, double sha
     const int v5 = (shape > 1e-96) & (m > 1e-96) & (shape < 1e+96) & (m < 1e+96);
     double v6;
     if (v5 & (cycles > 1e-96) & (cycles < 1e+96)) {
-        v6 = log(0.6931471805599453 * shape / m / cycles);
+        v6 = log(SF_K_LOG_2 * shape / m / cycles);
     } else {
-        v6 = log(shape) - log(m) - 0.36651292058166435 - log(cycles);
+        v6 = log(shape) - log(m) - SF_K_MINUS_LOG_LOG_2 - log(cycles);
     }
-    return v4 + v6 - 0.6931471805599453 * sf_exp(v4);
+    return v4 + v6 - SF_K_LOG_2 * sf_exp(v4);
 }
 
 size_t sn_life_weibull_logpdf_array(
@@ -6026,7 +6487,7 @@ size_t sn_life_weibull_logpdf_array(
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
                     EACH_LANE {
-                        v7[i] = 0.6931471805599453 * shape[i] / m[i];
+                        v7[i] = SF_K_LOG_2 * shape[i] / m[i];
                     }
                 }
                 if (fresh1 & 0xdu) {
@@ -6047,7 +6508,7 @@ size_t sn_life_weibull_logpdf_array(
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v12[i] = v10[i] - v11[i] - 0.36651292058166435;
+                        v12[i] = v10[i] - v11[i] - SF_K_MINUS_LOG_LOG_2;
                     }
                 }
                 if (fresh2 & 0x1u) {
@@ -6067,7 +6528,7 @@ size_t sn_life_weibull_logpdf_array(
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] + v15[i] - 0.6931471805599453 * v16[i];
+            results[i] = v4[i] + v15[i] - SF_K_LOG_2 * v16[i];
             unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
@@ -6093,11 +6554,15 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_median(double cycles, double median,
     return 0;
 }
 
+/* Computed as: shape*((cycles/median)**(shape/m)*log(2) - 1)/(median*m)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_median(cycles, median, m, shape)) return NAN;
-    const double v1 = shape / (median * m) * (0.6931471805599453 * pow(cycles / median, shape / m) - 1.0);
+    const double v1 = shape / (median * m) * (SF_K_LOG_2 * pow(cycles / median, shape / m) - 1.0);
     return v1;
 }
 
@@ -6142,7 +6607,7 @@ size_t sn_life_weibull_logpdf_d_median_array(
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (0.6931471805599453 * v5[i] - 1.0);
+            results[i] = v2[i] * (SF_K_LOG_2 * v5[i] - 1.0);
             unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
@@ -6168,11 +6633,22 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_m(double cycles, double median, doub
     return 0;
 }
 
+/* Computed as: Piecewise(((-shape*log_ratio(cycles, median)/m + times_exp(shape*log(2)*log_ratio(cycles,
+ *       median)/m, shape*log_ratio(cycles, median)/m) - 1)/m, Abs(-shape*log_ratio(cycles, median)/m +
+ *       times_exp(shape*log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) - 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (-shape*log_ratio(cycles, median)/m**2 + times_exp(shape*log(2)*log_ratio(cycles, median)/m**2,
+ *       shape*log_ratio(cycles, median)/m) - 1/m, True))
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_m(cycles, median, m, shape)) return NAN;
-    const double v1 = 0.6931471805599453 * shape;
+    const double v1 = SF_K_LOG_2 * shape;
     const double v2 = sf_log_ratio(cycles, median);
     const double v3 = shape / m * v2;
     const double v4 = sf_times_exp(v1 / m * v2, v3) - v3 - 1.0;
@@ -6209,7 +6685,7 @@ size_t sn_life_weibull_logpdf_d_m_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = 0.6931471805599453 * shape[i];
+                v2[i] = SF_K_LOG_2 * shape[i];
             }
         }
         if (fresh & 0xcu) {
@@ -6315,12 +6791,18 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_shape(double cycles, double median, 
     return 0;
 }
 
+/* Computed as: times_exp(-log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) +
+ *       log_ratio(cycles, median)/m + 1/shape
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logpdf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
-    const double v2 = v1 / m + sf_times_exp(-0.6931471805599453 / m * v1, shape / m * v1);
+    const double v2 = v1 / m + sf_times_exp(SF_K_MINUS_LOG_2 / m * v1, shape / m * v1);
     return v2 + 1.0 / shape;
 }
 
@@ -6353,7 +6835,7 @@ size_t sn_life_weibull_logpdf_d_shape_array(
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v3[i] = -0.6931471805599453 / m[i];
+                v3[i] = SF_K_MINUS_LOG_2 / m[i];
             }
         }
         if (fresh & 0x7u) {
@@ -6406,12 +6888,16 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_median_d_median(double cycles, doubl
     return 0;
 }
 
+/* Computed as: shape*(-(cycles/median)**(shape/m)*(shape/m + 1)*log(2) + 1)/(median**2*m)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_median_d_median(cycles, median, m, shape)) return NAN;
     const double v1 = shape / m;
-    const double v2 = shape / (median * median * m) * (1.0 - 0.6931471805599453 * (v1 + 1.0) * pow(cycles / median, v1));
+    const double v2 = shape / (median * median * m) * (1.0 - SF_K_LOG_2 * (v1 + 1.0) * pow(cycles / median, v1));
     return v2;
 }
 
@@ -6443,7 +6929,7 @@ size_t sn_life_weibull_logpdf_d_median_d_median_array(
         if (fresh & 0xcu) {
             EACH_LANE {
                 v3[i] = shape[i] / m[i];
-                v4[i] = 0.6931471805599453 * (v3[i] + 1.0);
+                v4[i] = SF_K_LOG_2 * (v3[i] + 1.0);
             }
         }
         if (fresh & 0x3u) {
@@ -6483,17 +6969,28 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_median_d_m(double cycles, double med
     return 0;
 }
 
+/* Computed as: Piecewise((shape*(times_exp(-(shape*log_ratio(cycles, median)/m + 1)*log(2),
+ *       shape*log_ratio(cycles, median)/m) + 1)/(median*m**2), Abs(times_exp(-(shape*log_ratio(cycles,
+ *       median)/m + 1)*log(2), shape*log_ratio(cycles, median)/m) + 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp(-shape*(shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m**2),
+ *       shape*log_ratio(cycles, median)/m) + shape/(median*m**2), True))
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_median_d_m(cycles, median, m, shape)) return NAN;
     const double v1 = shape / m * sf_log_ratio(cycles, median);
     const double v2 = v1 + 1.0;
-    const double v3 = sf_times_exp(-0.6931471805599453 * v2, v1) + 1.0;
+    const double v3 = sf_times_exp(SF_K_MINUS_LOG_2 * v2, v1) + 1.0;
     const double v4 = median * (m * m);
     const double v5 = shape / v4;
     if (fabs(v3) < 1e+290) return v5 * v3;
-    return sf_times_exp(-0.6931471805599453 * shape / v4 * v2, v1) + v5;
+    return sf_times_exp(SF_K_MINUS_LOG_2 * shape / v4 * v2, v1) + v5;
 }
 
 size_t sn_life_weibull_logpdf_d_median_d_m_array(
@@ -6533,7 +7030,7 @@ size_t sn_life_weibull_logpdf_d_median_d_m_array(
             EACH_LANE {
                 v4[i] = v2[i] * v3[i];
                 v5[i] = v4[i] + 1.0;
-                v6[i] = -0.6931471805599453 * v5[i];
+                v6[i] = SF_K_MINUS_LOG_2 * v5[i];
             }
             times_exp_block(lanes, v7, v6, v4);
             EACH_LANE {
@@ -6567,7 +7064,7 @@ size_t sn_life_weibull_logpdf_d_median_d_m_array(
                 seen2 = 1;
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v14[i] = -0.6931471805599453 * shape[i] / v11[i];
+                        v14[i] = SF_K_MINUS_LOG_2 * shape[i] / v11[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
@@ -6611,16 +7108,27 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_median_d_shape(double cycles, double
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2),
+ *       shape*log_ratio(cycles, median)/m) - 1)/(median*m), Abs(times_exp((shape*log_ratio(cycles, median)/m
+ *       + 1)*log(2), shape*log_ratio(cycles, median)/m) - 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m), shape*log_ratio(cycles,
+ *       median)/m) - 1/(median*m), True))
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_median_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = shape / m * sf_log_ratio(cycles, median);
     const double v2 = v1 + 1.0;
-    const double v3 = sf_times_exp(0.6931471805599453 * v2, v1) - 1.0;
+    const double v3 = sf_times_exp(SF_K_LOG_2 * v2, v1) - 1.0;
     const double v4 = median * m;
     if (fabs(v3) < 1e+290) return v3 / v4;
-    return sf_times_exp(0.6931471805599453 / v4 * v2, v1) - 1.0 / v4;
+    return sf_times_exp(SF_K_LOG_2 / v4 * v2, v1) - 1.0 / v4;
 }
 
 size_t sn_life_weibull_logpdf_d_median_d_shape_array(
@@ -6660,7 +7168,7 @@ size_t sn_life_weibull_logpdf_d_median_d_shape_array(
             EACH_LANE {
                 v4[i] = v2[i] * v3[i];
                 v5[i] = v4[i] + 1.0;
-                v6[i] = 0.6931471805599453 * v5[i];
+                v6[i] = SF_K_LOG_2 * v5[i];
             }
             times_exp_block(lanes, v7, v6, v4);
             EACH_LANE {
@@ -6689,7 +7197,7 @@ size_t sn_life_weibull_logpdf_d_median_d_shape_array(
                 seen2 = 1;
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v13[i] = 0.6931471805599453 / v11[i];
+                        v13[i] = SF_K_LOG_2 / v11[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
@@ -6740,13 +7248,25 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_m_d_m(double cycles, double median, 
     return 0;
 }
 
+/* Computed as: Piecewise(((2*shape*log_ratio(cycles, median)/m + times_exp(-shape*(shape*log_ratio(cycles,
+ *       median)/m + 2)*log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) + 1)/m**2,
+ *       Abs(2*shape*log_ratio(cycles, median)/m + times_exp(-shape*(shape*log_ratio(cycles, median)/m +
+ *       2)*log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m) + 1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (2*shape*log_ratio(cycles, median)/m**3 + times_exp(-shape*(shape*log_ratio(cycles, median)/m +
+ *       2)*log(2)*log_ratio(cycles, median)/m**3, shape*log_ratio(cycles, median)/m) + m**(-2), True))
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_m_d_m(cycles, median, m, shape)) return NAN;
     const double v1 = 2.0 * shape;
     const double v2 = sf_log_ratio(cycles, median);
-    const double v3 = -0.6931471805599453 * shape;
+    const double v3 = SF_K_MINUS_LOG_2 * shape;
     const double v4 = shape / m * v2;
     const double v5 = v4 + 2.0;
     const double v6 = v1 / m * v2 + sf_times_exp(v3 / m * v5 * v2, v4);
@@ -6798,7 +7318,7 @@ size_t sn_life_weibull_logpdf_d_m_d_m_array(
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v5[i] = -0.6931471805599453 * shape[i];
+                v5[i] = SF_K_MINUS_LOG_2 * shape[i];
             }
         }
         if (fresh & 0xcu) {
@@ -6897,6 +7417,18 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_m_d_shape(double cycles, double medi
     return 0;
 }
 
+/* Computed as: Piecewise(((times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2),
+ *       shape*log_ratio(cycles, median)/m) - 1)*log_ratio(cycles, median)/m**2,
+ *       Abs(times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2), shape*log_ratio(cycles, median)/m) -
+ *       1) <
+ *   100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000),
+ *       (times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)*log_ratio(cycles, median)/m**2,
+ *       shape*log_ratio(cycles, median)/m) - log_ratio(cycles, median)/m**2, True))
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_weibull_logpdf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -6904,10 +7436,10 @@ double sn_life_weibull_logpdf_d_m_d_shape(double cycles, double median, double m
     const double v1 = sf_log_ratio(cycles, median);
     const double v2 = shape / m * v1;
     const double v3 = v2 + 1.0;
-    const double v4 = sf_times_exp(0.6931471805599453 * v3, v2) - 1.0;
+    const double v4 = sf_times_exp(SF_K_LOG_2 * v3, v2) - 1.0;
     const double v5 = m * m;
     if (fabs(v4) < 1e+290) return v4 * v1 / v5;
-    return sf_times_exp(0.6931471805599453 / v5 * v3 * v1, v2) - v1 / v5;
+    return sf_times_exp(SF_K_LOG_2 / v5 * v3 * v1, v2) - v1 / v5;
 }
 
 size_t sn_life_weibull_logpdf_d_m_d_shape_array(
@@ -6947,7 +7479,7 @@ size_t sn_life_weibull_logpdf_d_m_d_shape_array(
             EACH_LANE {
                 v4[i] = v2[i] * v3[i];
                 v5[i] = v4[i] + 1.0;
-                v6[i] = 0.6931471805599453 * v5[i];
+                v6[i] = SF_K_LOG_2 * v5[i];
             }
             times_exp_block(lanes, v7, v6, v4);
             EACH_LANE {
@@ -6976,7 +7508,7 @@ size_t sn_life_weibull_logpdf_d_m_d_shape_array(
                 seen2 = 1;
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v13[i] = 0.6931471805599453 / v11[i];
+                        v13[i] = SF_K_LOG_2 / v11[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
@@ -7020,12 +7552,18 @@ OUT_OF_LINE int sf_refuses_weibull_logpdf_d_shape_d_shape(double cycles, double 
     return 0;
 }
 
+/* Computed as: times_exp(-log(2)*log_ratio(cycles, median)**2/m**2, shape*log_ratio(cycles, median)/m) -
+ *       1/shape**2
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logpdf_d_shape_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
-    const double v2 = sf_times_exp(-0.6931471805599453 / (m * m) * (v1 * v1), shape / m * v1);
+    const double v2 = sf_times_exp(SF_K_MINUS_LOG_2 / (m * m) * (v1 * v1), shape / m * v1);
     return v2 - 1.0 / (shape * shape);
 }
 
@@ -7055,7 +7593,7 @@ size_t sn_life_weibull_logpdf_d_shape_d_shape_array(
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = -0.6931471805599453 / (m[i] * m[i]);
+                v2[i] = SF_K_MINUS_LOG_2 / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
@@ -7110,13 +7648,15 @@ OUT_OF_LINE int sf_refuses_weibull_cdf(double cycles, double median, double m, d
     return 0;
 }
 
+/* Computed as: -expm1(-(cycles/median)**(shape/m)*log(2))
+ * - exp(u) - 1 = expm1(u) */
 double sn_life_weibull_cdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_cdf(cycles, median, m, shape)) return NAN;
     if (cycles <= 0.0) return 0.0;
     if (cycles >= INFINITY) return 1.0;
-    return -sf_expm1(-0.6931471805599453 * pow(cycles / median, shape / m));
+    return -sf_expm1(SF_K_MINUS_LOG_2 * pow(cycles / median, shape / m));
 }
 
 size_t sn_life_weibull_cdf_array(
@@ -7156,7 +7696,7 @@ size_t sn_life_weibull_cdf_array(
         if (fresh & 0xfu) {
             pow_block(lanes, v4, v2, v3);
             EACH_LANE {
-                v5[i] = -0.6931471805599453 * v4[i];
+                v5[i] = SF_K_MINUS_LOG_2 * v4[i];
             }
             expm1_block(lanes, v6, v5);
         }
@@ -7188,6 +7728,13 @@ OUT_OF_LINE int sf_refuses_weibull_logcdf(double cycles, double median, double m
     return 0;
 }
 
+/* Computed as: Piecewise((log1p(-exp(-exp(shape*log_ratio(cycles, median)/m)*log(2))),
+ *       exp(shape*log_ratio(cycles, median)/m)*log(2) > log(2)), (shape*log_ratio(cycles, median)/m +
+ *       log(exprel(-exp(shape*log_ratio(cycles, median)/m)*log(2))) + log(log(2)), True))
+ * - exp(u) - 1 = expm1(u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logcdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -7196,9 +7743,9 @@ double sn_life_weibull_logcdf(double cycles, double median, double m, double sha
     if (cycles >= INFINITY) return 0.0;
     const double v1 = shape / m * sf_log_ratio(cycles, median);
     const double v2 = sf_exp(v1);
-    const double v3 = -0.6931471805599453 * v2;
-    if (0.6931471805599453 * v2 > 0.6931471805599453) return log1p(-sf_exp(v3));
-    return v1 + log(sf_exprel(v3)) - 0.36651292058166435;
+    const double v3 = SF_K_MINUS_LOG_2 * v2;
+    if (SF_K_LOG_2 * v2 > SF_K_LOG_2) return log1p(-sf_exp(v3));
+    return v1 + log(sf_exprel(v3)) - SF_K_MINUS_LOG_LOG_2;
 }
 
 size_t sn_life_weibull_logcdf_array(
@@ -7240,9 +7787,9 @@ size_t sn_life_weibull_logcdf_array(
             }
             exp_block(lanes, v5, v4);
             EACH_LANE {
-                v6[i] = 0.6931471805599453 * v5[i];
-                v7[i] = (v6[i] > 0.6931471805599453) ? 1.0 : 0.0;
-                v8[i] = -0.6931471805599453 * v5[i];
+                v6[i] = SF_K_LOG_2 * v5[i];
+                v7[i] = (v6[i] > SF_K_LOG_2) ? 1.0 : 0.0;
+                v8[i] = SF_K_MINUS_LOG_2 * v5[i];
             }
             if (sf_any(lanes, v7, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
@@ -7262,7 +7809,7 @@ size_t sn_life_weibull_logcdf_array(
                     exprel_block(lanes, v12, v8);
                     log_block(lanes, v13, v12);
                     EACH_LANE {
-                        v14[i] = v4[i] + v13[i] - 0.36651292058166435;
+                        v14[i] = v4[i] + v13[i] - SF_K_MINUS_LOG_LOG_2;
                     }
                 }
             }
@@ -7296,13 +7843,14 @@ OUT_OF_LINE int sf_refuses_weibull_sf(double cycles, double median, double m, do
     return 0;
 }
 
+/* Computed as: exp(-(cycles/median)**(shape/m)*log(2)) */
 double sn_life_weibull_sf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_sf(cycles, median, m, shape)) return NAN;
     if (cycles <= 0.0) return 1.0;
     if (cycles >= INFINITY) return 0.0;
-    return sf_exp(-0.6931471805599453 * pow(cycles / median, shape / m));
+    return sf_exp(SF_K_MINUS_LOG_2 * pow(cycles / median, shape / m));
 }
 
 size_t sn_life_weibull_sf_array(
@@ -7342,7 +7890,7 @@ size_t sn_life_weibull_sf_array(
         if (fresh & 0xfu) {
             pow_block(lanes, v4, v2, v3);
             EACH_LANE {
-                v5[i] = -0.6931471805599453 * v4[i];
+                v5[i] = SF_K_MINUS_LOG_2 * v4[i];
             }
             exp_block(lanes, v6, v5);
         }
@@ -7374,13 +7922,14 @@ OUT_OF_LINE int sf_refuses_weibull_logsf(double cycles, double median, double m,
     return 0;
 }
 
+/* Computed as: -(cycles/median)**(shape/m)*log(2) */
 double sn_life_weibull_logsf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf(cycles, median, m, shape)) return NAN;
     if (cycles <= 0.0) return 0.0;
     if (cycles >= INFINITY) return -INFINITY;
-    return -0.6931471805599453 * pow(cycles / median, shape / m);
+    return SF_K_MINUS_LOG_2 * pow(cycles / median, shape / m);
 }
 
 size_t sn_life_weibull_logsf_array(
@@ -7423,7 +7972,7 @@ size_t sn_life_weibull_logsf_array(
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -0.6931471805599453 * v4[i];
+            results[i] = SF_K_MINUS_LOG_2 * v4[i];
             unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
@@ -7449,11 +7998,13 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_median(double cycles, double median, 
     return 0;
 }
 
+/* Computed as: shape*(cycles/median)**(shape/m)*log(2)/(median*m)
+ * - the stable form, differentiated */
 double sn_life_weibull_logsf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_median(cycles, median, m, shape)) return NAN;
-    const double v1 = 0.6931471805599453 * shape / (median * m) * pow(cycles / median, shape / m);
+    const double v1 = SF_K_LOG_2 * shape / (median * m) * pow(cycles / median, shape / m);
     return v1;
 }
 
@@ -7479,7 +8030,7 @@ size_t sn_life_weibull_logsf_d_median_array(
         if (fresh & 0xeu) {
             EACH_LANE {
                 v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 0.6931471805599453 * shape[i] / (median[i] * m[i]);
+                v2[i] = SF_K_LOG_2 * shape[i] / (median[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
@@ -7524,12 +8075,16 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_m(double cycles, double median, doubl
     return 0;
 }
 
+/* Computed as: times_exp(shape*log(2)*log_ratio(cycles, median)/m**2, shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_m(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
-    const double v2 = sf_times_exp(0.6931471805599453 * shape / (m * m) * v1, shape / m * v1);
+    const double v2 = sf_times_exp(SF_K_LOG_2 * shape / (m * m) * v1, shape / m * v1);
     return v2;
 }
 
@@ -7559,7 +8114,7 @@ size_t sn_life_weibull_logsf_d_m_array(
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = 0.6931471805599453 * shape[i] / (m[i] * m[i]);
+                v2[i] = SF_K_LOG_2 * shape[i] / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
@@ -7610,12 +8165,16 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_shape(double cycles, double median, d
     return 0;
 }
 
+/* Computed as: times_exp(-log(2)*log_ratio(cycles, median)/m, shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
-    return sf_times_exp(-0.6931471805599453 / m * v1, shape / m * v1);
+    return sf_times_exp(SF_K_MINUS_LOG_2 / m * v1, shape / m * v1);
 }
 
 size_t sn_life_weibull_logsf_d_shape_array(
@@ -7644,7 +8203,7 @@ size_t sn_life_weibull_logsf_d_shape_array(
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = -0.6931471805599453 / m[i];
+                v2[i] = SF_K_MINUS_LOG_2 / m[i];
             }
         }
         if (fresh & 0x3u) {
@@ -7695,12 +8254,14 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_median_d_median(double cycles, double
     return 0;
 }
 
+/* Computed as: -shape*(cycles/median)**(shape/m)*(shape/m + 1)*log(2)/(median**2*m)
+ * - the stable form, differentiated */
 double sn_life_weibull_logsf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_median_d_median(cycles, median, m, shape)) return NAN;
     const double v1 = shape / m;
-    const double v2 = -0.6931471805599453 * shape * (v1 + 1.0) / (median * median * m) * pow(cycles / median, v1);
+    const double v2 = SF_K_MINUS_LOG_2 * shape * (v1 + 1.0) / (median * median * m) * pow(cycles / median, v1);
     return v2;
 }
 
@@ -7735,7 +8296,7 @@ size_t sn_life_weibull_logsf_d_median_d_median_array(
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = -0.6931471805599453 * shape[i] * (v2[i] + 1.0) / (median[i] * median[i] * m[i]);
+                v3[i] = SF_K_MINUS_LOG_2 * shape[i] * (v2[i] + 1.0) / (median[i] * median[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
@@ -7775,12 +8336,17 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_median_d_m(double cycles, double medi
     return 0;
 }
 
+/* Computed as: times_exp(-shape*(shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m**2),
+ *       shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_median_d_m(cycles, median, m, shape)) return NAN;
     const double v1 = shape / m * sf_log_ratio(cycles, median);
-    const double v2 = sf_times_exp(-0.6931471805599453 * shape / (median * (m * m)) * (v1 + 1.0), v1);
+    const double v2 = sf_times_exp(SF_K_MINUS_LOG_2 * shape / (median * (m * m)) * (v1 + 1.0), v1);
     return v2;
 }
 
@@ -7806,7 +8372,7 @@ size_t sn_life_weibull_logsf_d_median_d_m_array(
         if (fresh & 0xeu) {
             EACH_LANE {
                 v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = -0.6931471805599453 * shape[i] / (median[i] * (m[i] * m[i]));
+                v2[i] = SF_K_MINUS_LOG_2 * shape[i] / (median[i] * (m[i] * m[i]));
             }
         }
         if (fresh & 0xcu) {
@@ -7853,12 +8419,17 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_median_d_shape(double cycles, double 
     return 0;
 }
 
+/* Computed as: times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)/(median*m),
+ *       shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_median_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = shape / m * sf_log_ratio(cycles, median);
-    return sf_times_exp(0.6931471805599453 / (median * m) * (v1 + 1.0), v1);
+    return sf_times_exp(SF_K_LOG_2 / (median * m) * (v1 + 1.0), v1);
 }
 
 size_t sn_life_weibull_logsf_d_median_d_shape_array(
@@ -7887,7 +8458,7 @@ size_t sn_life_weibull_logsf_d_median_d_shape_array(
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = 0.6931471805599453 / (median[i] * m[i]);
+                v2[i] = SF_K_LOG_2 / (median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
@@ -7934,13 +8505,18 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_m_d_m(double cycles, double median, d
     return 0;
 }
 
+/* Computed as: times_exp(-shape*(shape*log_ratio(cycles, median)/m + 2)*log(2)*log_ratio(cycles,
+ *       median)/m**3, shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_m_d_m(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
     const double v2 = shape / m * v1;
-    const double v3 = -0.6931471805599453 * shape / (m * m * m) * (v2 + 2.0) * v1;
+    const double v3 = SF_K_MINUS_LOG_2 * shape / (m * m * m) * (v2 + 2.0) * v1;
     return sf_times_exp(v3, v2);
 }
 
@@ -7970,7 +8546,7 @@ size_t sn_life_weibull_logsf_d_m_d_m_array(
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = -0.6931471805599453 * shape[i] / (m[i] * m[i] * m[i]);
+                v2[i] = SF_K_MINUS_LOG_2 * shape[i] / (m[i] * m[i] * m[i]);
                 v3[i] = shape[i] / m[i];
             }
         }
@@ -8013,13 +8589,18 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_m_d_shape(double cycles, double media
     return 0;
 }
 
+/* Computed as: times_exp((shape*log_ratio(cycles, median)/m + 1)*log(2)*log_ratio(cycles, median)/m**2,
+ *       shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_m_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
     const double v2 = shape / m * v1;
-    return sf_times_exp(0.6931471805599453 / (m * m) * (v2 + 1.0) * v1, v2);
+    return sf_times_exp(SF_K_LOG_2 / (m * m) * (v2 + 1.0) * v1, v2);
 }
 
 size_t sn_life_weibull_logsf_d_m_d_shape_array(
@@ -8048,7 +8629,7 @@ size_t sn_life_weibull_logsf_d_m_d_shape_array(
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 0.6931471805599453 / (m[i] * m[i]);
+                v2[i] = SF_K_LOG_2 / (m[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
@@ -8095,12 +8676,16 @@ OUT_OF_LINE int sf_refuses_weibull_logsf_d_shape_d_shape(double cycles, double m
     return 0;
 }
 
+/* Computed as: times_exp(-log(2)*log_ratio(cycles, median)**2/m**2, shape*log_ratio(cycles, median)/m)
+ * - the stable form, differentiated
+ * - a exp(b) = a exp(b / 2) exp(b / 2)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_weibull_logsf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_logsf_d_shape_d_shape(cycles, median, m, shape)) return NAN;
     const double v1 = sf_log_ratio(cycles, median);
-    const double v2 = sf_times_exp(-0.6931471805599453 / (m * m) * (v1 * v1), shape / m * v1);
+    const double v2 = sf_times_exp(SF_K_MINUS_LOG_2 / (m * m) * (v1 * v1), shape / m * v1);
     return v2;
 }
 
@@ -8130,7 +8715,7 @@ size_t sn_life_weibull_logsf_d_shape_d_shape_array(
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = -0.6931471805599453 / (m[i] * m[i]);
+                v2[i] = SF_K_MINUS_LOG_2 / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
@@ -8181,13 +8766,15 @@ OUT_OF_LINE int sf_refuses_weibull_ppf(double probability, double median, double
     return 0;
 }
 
+/* Computed as: median*(-log1p(-probability)/log(2))**(m/shape)
+ * - log(1 + y) = log1p(y) */
 double sn_life_weibull_ppf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_ppf(probability, median, m, shape)) return NAN;
     if (probability == 0.0) return 0.0;
     if (probability == 1.0) return INFINITY;
-    return median * pow(-1.4426950408889634 * log1p(-probability), m / shape);
+    return median * pow(SF_K_MINUS_1_OVER_LOG_2 * log1p(-probability), m / shape);
 }
 
 size_t sn_life_weibull_ppf_array(
@@ -8220,7 +8807,7 @@ size_t sn_life_weibull_ppf_array(
             }
             log1p_block(lanes, v3, v2);
             EACH_LANE {
-                v4[i] = -1.4426950408889634 * v3[i];
+                v4[i] = SF_K_MINUS_1_OVER_LOG_2 * v3[i];
             }
         }
         if (fresh & 0xcu) {
@@ -8260,13 +8847,14 @@ OUT_OF_LINE int sf_refuses_weibull_isf(double probability, double median, double
     return 0;
 }
 
+/* Computed as: median*(-log(probability)/log(2))**(m/shape) */
 double sn_life_weibull_isf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_isf(probability, median, m, shape)) return NAN;
     if (probability == 0.0) return INFINITY;
     if (probability == 1.0) return 0.0;
-    return median * pow(-1.4426950408889634 * log(probability), m / shape);
+    return median * pow(SF_K_MINUS_1_OVER_LOG_2 * log(probability), m / shape);
 }
 
 size_t sn_life_weibull_isf_array(
@@ -8296,7 +8884,7 @@ size_t sn_life_weibull_isf_array(
         if (fresh & 0x1u) {
             log_block(lanes, v2, probability);
             EACH_LANE {
-                v3[i] = -1.4426950408889634 * v2[i];
+                v3[i] = SF_K_MINUS_1_OVER_LOG_2 * v2[i];
             }
         }
         if (fresh & 0xcu) {
@@ -8338,12 +8926,13 @@ OUT_OF_LINE int sf_refuses_weibull_median(double stress, double endurance_limit,
     return 0;
 }
 
+/* Computed as: base_cycles*(endurance_limit*log(2)**(1/shape)/(stress*gamma(1 + 1/shape)))**m */
 double sn_life_weibull_median(double stress, double endurance_limit, double base_cycles, double m, double shape)
 {
     if (isnan(stress) || isnan(endurance_limit) || isnan(base_cycles) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_median(stress, endurance_limit, base_cycles, m, shape)) return NAN;
     const double v1 = 1.0 / shape;
-    const double v2 = base_cycles * pow(endurance_limit * pow(0.6931471805599453, v1) / tgamma(v1 + 1.0) / stress, m);
+    const double v2 = base_cycles * pow(endurance_limit * pow(SF_K_LOG_2, v1) / tgamma(v1 + 1.0) / stress, m);
     return v2;
 }
 
@@ -8375,7 +8964,7 @@ size_t sn_life_weibull_median_array(
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v2[i] = 0.6931471805599453;
+                v2[i] = SF_K_LOG_2;
             }
         }
         if (fresh & 0x10u) {
@@ -8432,12 +9021,13 @@ OUT_OF_LINE int sf_refuses_weibull_endurance_limit(double stress, double median,
     return 0;
 }
 
+/* Computed as: stress*(median/base_cycles)**(1/m)*gamma(1 + 1/shape)/log(2)**(1/shape) */
 double sn_life_weibull_endurance_limit(double stress, double median, double base_cycles, double m, double shape)
 {
     if (isnan(stress) || isnan(median) || isnan(base_cycles) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_endurance_limit(stress, median, base_cycles, m, shape)) return NAN;
     const double v1 = 1.0 / shape;
-    const double v2 = pow(median / base_cycles, 1.0 / m) * pow(0.6931471805599453, -v1) * tgamma(v1 + 1.0);
+    const double v2 = pow(median / base_cycles, 1.0 / m) * pow(SF_K_LOG_2, -v1) * tgamma(v1 + 1.0);
     return v2 * stress;
 }
 
@@ -8482,7 +9072,7 @@ size_t sn_life_weibull_endurance_limit_array(
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v5[i] = 0.6931471805599453;
+                v5[i] = SF_K_LOG_2;
             }
         }
         if (fresh & 0x10u) {
@@ -8530,6 +9120,12 @@ OUT_OF_LINE int sf_refuses_loglogistic_pdf(double cycles, double median, double 
     return 0;
 }
 
+/* Computed as: shape*logistic(-shape*log_ratio(cycles, median)/m)*logistic(shape*log_ratio(cycles,
+ *       median)/m)/(cycles*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_pdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -8615,6 +9211,26 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf(double cycles, double median, doub
     return 0;
 }
 
+/* Computed as: Piecewise((log(shape/(cycles*m)), (cycles >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (m >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (shape >
+ *       1/1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)
+ *       & (cycles <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (m <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000) &
+ *       (shape <
+ *       1000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000)),
+ *       (-log(cycles) - log(m) + log(shape), True)) - softplus(-shape*log_ratio(cycles, median)/m) -
+ *       softplus(shape*log_ratio(cycles, median)/m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logpdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -8755,6 +9371,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_median(double cycles, double med
     return 0;
 }
 
+/* Computed as: shape*(-logistic(-shape*log_ratio(cycles, median)/m) + logistic(shape*log_ratio(cycles,
+ *       median)/m))/(median*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -8836,6 +9462,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_m(double cycles, double median, 
     return 0;
 }
 
+/* Computed as: (-1 - shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles, median)/m)/m +
+ *       shape*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m)/m
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -8916,6 +9552,15 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_shape(double cycles, double medi
     return 0;
 }
 
+/* Computed as: 1/shape + log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles, median)/m)/m -
+ *       log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logpdf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9001,6 +9646,17 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_median_d_median(double cycles, d
     return 0;
 }
 
+/* Computed as: shape*(logistic(-shape*log_ratio(cycles, median)/m) - logistic(shape*log_ratio(cycles,
+ *       median)/m) - 2*shape*logistic(-shape*log_ratio(cycles, median)/m)*logistic(shape*log_ratio(cycles,
+ *       median)/m)/m)/(median**2*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9090,6 +9746,17 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_median_d_m(double cycles, double
     return 0;
 }
 
+/* Computed as: shape*(logistic(-shape*log_ratio(cycles, median)/m) - logistic(shape*log_ratio(cycles,
+ *       median)/m) - 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m)/(median*m**2)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9180,6 +9847,17 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_median_d_shape(double cycles, do
     return 0;
 }
 
+/* Computed as: (-logistic(-shape*log_ratio(cycles, median)/m) + logistic(shape*log_ratio(cycles,
+ *       median)/m) + 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m)/(median*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9272,6 +9950,18 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_m_d_m(double cycles, double medi
     return 0;
 }
 
+/* Computed as: (1 + 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles, median)/m)/m -
+ *       2*shape*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m -
+ *       2*shape**2*log_ratio(cycles, median)**2*logistic(-shape*log_ratio(cycles,
+ *       median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m**2)/m**2
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9376,6 +10066,17 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_m_d_shape(double cycles, double 
     return 0;
 }
 
+/* Computed as: (-logistic(-shape*log_ratio(cycles, median)/m) + logistic(shape*log_ratio(cycles,
+ *       median)/m) + 2*shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m)*log_ratio(cycles, median)/m**2
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logpdf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9468,6 +10169,15 @@ OUT_OF_LINE int sf_refuses_loglogistic_logpdf_d_shape_d_shape(double cycles, dou
     return 0;
 }
 
+/* Computed as: -1/shape**2 - 2*log_ratio(cycles, median)**2*logistic(-shape*log_ratio(cycles,
+ *       median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a b) = log(a) + log(b), a > 0
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9557,6 +10267,11 @@ OUT_OF_LINE int sf_refuses_loglogistic_cdf(double cycles, double median, double 
     return 0;
 }
 
+/* Computed as: logistic(shape*log_ratio(cycles, median)/m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_cdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9633,6 +10348,12 @@ OUT_OF_LINE int sf_refuses_loglogistic_logcdf(double cycles, double median, doub
     return 0;
 }
 
+/* Computed as: -softplus(-shape*log_ratio(cycles, median)/m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logcdf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9709,6 +10430,12 @@ OUT_OF_LINE int sf_refuses_loglogistic_sf(double cycles, double median, double m
     return 0;
 }
 
+/* Computed as: logistic(-shape*log_ratio(cycles, median)/m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_sf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9785,6 +10512,13 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf(double cycles, double median, doubl
     return 0;
 }
 
+/* Computed as: -softplus(shape*log_ratio(cycles, median)/m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logsf(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9862,6 +10596,14 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_median(double cycles, double medi
     return 0;
 }
 
+/* Computed as: shape*logistic(shape*log_ratio(cycles, median)/m)/(median*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logsf_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -9938,6 +10680,14 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_m(double cycles, double median, d
     return 0;
 }
 
+/* Computed as: shape*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logsf_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10019,6 +10769,14 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_shape(double cycles, double media
     return 0;
 }
 
+/* Computed as: -log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logsf_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10095,6 +10853,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_median_d_median(double cycles, do
     return 0;
 }
 
+/* Computed as: shape*(-1 - shape*logistic(-shape*log_ratio(cycles,
+ *       median)/m)/m)*logistic(shape*log_ratio(cycles, median)/m)/(median**2*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logsf_d_median_d_median(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10176,6 +10944,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_median_d_m(double cycles, double 
     return 0;
 }
 
+/* Computed as: shape*(-1 - shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)/m)*logistic(shape*log_ratio(cycles, median)/m)/(median*m**2)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logsf_d_median_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10256,6 +11034,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_median_d_shape(double cycles, dou
     return 0;
 }
 
+/* Computed as: (1 + shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)/m)*logistic(shape*log_ratio(cycles, median)/m)/(median*m)
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logsf_d_median_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10339,6 +11127,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_m_d_m(double cycles, double media
     return 0;
 }
 
+/* Computed as: shape*(-2 - shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)/m)*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m**3
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logsf_d_m_d_m(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10420,6 +11218,16 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_m_d_shape(double cycles, double m
     return 0;
 }
 
+/* Computed as: (1 + shape*log_ratio(cycles, median)*logistic(-shape*log_ratio(cycles,
+ *       median)/m)/m)*log_ratio(cycles, median)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0
+ * - a b + a c = a (b + c) */
 double sn_life_loglogistic_logsf_d_m_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10505,6 +11313,15 @@ OUT_OF_LINE int sf_refuses_loglogistic_logsf_d_shape_d_shape(double cycles, doub
     return 0;
 }
 
+/* Computed as: -log_ratio(cycles, median)**2*logistic(-shape*log_ratio(cycles,
+ *       median)/m)*logistic(shape*log_ratio(cycles, median)/m)/m**2
+ * - 1 / (1 + exp(u)) = logistic(-u)
+ * - log(x**a) = a log(x), x > 0
+ * - exp(u) logistic(-u) = logistic(u)
+ * - 1 - logistic(u) = logistic(-u)
+ * - log(logistic(u)) = -softplus(-u)
+ * - the stable form, differentiated
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double sn_life_loglogistic_logsf_d_shape_d_shape(double cycles, double median, double m, double shape)
 {
     if (isnan(cycles) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10590,6 +11407,7 @@ OUT_OF_LINE int sf_refuses_loglogistic_ppf(double probability, double median, do
     return 0;
 }
 
+/* Computed as: median*(probability/(1 - probability))**(m/shape) */
 double sn_life_loglogistic_ppf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10666,6 +11484,7 @@ OUT_OF_LINE int sf_refuses_loglogistic_isf(double probability, double median, do
     return 0;
 }
 
+/* Computed as: median*((1 - probability)/probability)**(m/shape) */
 double sn_life_loglogistic_isf(double probability, double median, double m, double shape)
 {
     if (isnan(probability) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -10744,11 +11563,12 @@ OUT_OF_LINE int sf_refuses_loglogistic_median(double stress, double endurance_li
     return 0;
 }
 
+/* Computed as: base_cycles*(shape*endurance_limit*sin(pi/shape)/(pi*stress))**m */
 double sn_life_loglogistic_median(double stress, double endurance_limit, double base_cycles, double m, double shape)
 {
     if (isnan(stress) || isnan(endurance_limit) || isnan(base_cycles) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_loglogistic_median(stress, endurance_limit, base_cycles, m, shape)) return NAN;
-    const double v1 = base_cycles * pow(0.3183098861837907 * shape * endurance_limit * sin(3.141592653589793 / shape) / stress, m);
+    const double v1 = base_cycles * pow(SF_K_1_OVER_PI * shape * endurance_limit * sin(SF_K_PI / shape) / stress, m);
     return v1;
 }
 
@@ -10780,13 +11600,13 @@ size_t sn_life_loglogistic_median_array(
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = 3.141592653589793 / shape[i];
+                v2[i] = SF_K_PI / shape[i];
             }
             sin_block(lanes, v3, v2);
         }
         if (fresh & 0x12u) {
             EACH_LANE {
-                v4[i] = 0.3183098861837907 * shape[i] * endurance_limit[i] * v3[i];
+                v4[i] = SF_K_1_OVER_PI * shape[i] * endurance_limit[i] * v3[i];
             }
         }
         if (fresh & 0x13u) {
@@ -10829,11 +11649,12 @@ OUT_OF_LINE int sf_refuses_loglogistic_endurance_limit(double stress, double med
     return 0;
 }
 
+/* Computed as: pi*stress*(median/base_cycles)**(1/m)/(shape*sin(pi/shape)) */
 double sn_life_loglogistic_endurance_limit(double stress, double median, double base_cycles, double m, double shape)
 {
     if (isnan(stress) || isnan(median) || isnan(base_cycles) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_loglogistic_endurance_limit(stress, median, base_cycles, m, shape)) return NAN;
-    const double v1 = 3.141592653589793 * pow(median / base_cycles, 1.0 / m) / (shape * sin(3.141592653589793 / shape));
+    const double v1 = SF_K_PI * pow(median / base_cycles, 1.0 / m) / (shape * sin(SF_K_PI / shape));
     return v1 * stress;
 }
 
@@ -10878,13 +11699,13 @@ size_t sn_life_loglogistic_endurance_limit_array(
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v5[i] = 3.141592653589793 / shape[i];
+                v5[i] = SF_K_PI / shape[i];
             }
             sin_block(lanes, v6, v5);
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v7[i] = 3.141592653589793 * v4[i] / (shape[i] * v6[i]);
+                v7[i] = SF_K_PI * v4[i] / (shape[i] * v6[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
@@ -10916,6 +11737,7 @@ OUT_OF_LINE int sf_refuses_mean_endurance_limit(double cycles, double endurance_
     return 0;
 }
 
+/* Computed as: endurance_limit*(base_cycles/cycles)**(1/m) */
 double sn_life_mean_endurance_limit(double cycles, double endurance_limit, double base_cycles, double m)
 {
     if (isnan(cycles) || isnan(endurance_limit) || isnan(base_cycles) || isnan(m)) return NAN;
@@ -10989,6 +11811,9 @@ OUT_OF_LINE int sf_refuses_lognormal_moment(double order, double median, double 
     return 0;
 }
 
+/* Computed as: exp(order**2*m**2*log1p(shape**2)/2 + order*log(median))
+ * - (1 + y)**a = exp(a log1p(y)), y > -1
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double sn_life_lognormal_moment(double order, double median, double m, double shape)
 {
     if (isnan(order) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
@@ -11070,12 +11895,13 @@ OUT_OF_LINE int sf_refuses_weibull_moment(double order, double median, double m,
     return 0;
 }
 
+/* Computed as: median**order*gamma(1 + order*m/shape)/log(2)**(order*m/shape) */
 double sn_life_weibull_moment(double order, double median, double m, double shape)
 {
     if (isnan(order) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_weibull_moment(order, median, m, shape)) return NAN;
     const double v1 = m / shape * order;
-    return pow(median, order) * pow(0.6931471805599453, -v1) * tgamma(v1 + 1.0);
+    return pow(median, order) * pow(SF_K_LOG_2, -v1) * tgamma(v1 + 1.0);
 }
 
 size_t sn_life_weibull_moment_array(
@@ -11107,7 +11933,7 @@ size_t sn_life_weibull_moment_array(
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v3[i] = 0.6931471805599453;
+                v3[i] = SF_K_LOG_2;
             }
         }
         if (fresh & 0xcu) {
@@ -11155,12 +11981,13 @@ OUT_OF_LINE int sf_refuses_loglogistic_moment(double order, double median, doubl
     return 0;
 }
 
+/* Computed as: pi*median**order*order*m/(shape*sin(pi*order*m/shape)) */
 double sn_life_loglogistic_moment(double order, double median, double m, double shape)
 {
     if (isnan(order) || isnan(median) || isnan(m) || isnan(shape)) return NAN;
     if (sf_refuses_loglogistic_moment(order, median, m, shape)) return NAN;
     if (order >= shape / m) return INFINITY;
-    const double v1 = 3.141592653589793 * m / shape;
+    const double v1 = SF_K_PI * m / shape;
     return v1 * pow(median, order) * order / sin(v1 * order);
 }
 
@@ -11191,7 +12018,7 @@ size_t sn_life_loglogistic_moment_array(
         if (fresh & 0xcu) {
             EACH_LANE {
                 v2[i] = shape[i] / m[i];
-                v3[i] = 3.141592653589793 * m[i] / shape[i];
+                v3[i] = SF_K_PI * m[i] / shape[i];
             }
         }
         if (fresh & 0x3u) {
@@ -11228,6 +12055,9 @@ OUT_OF_LINE int sf_refuses_lognormal_variation(double life_variation, double m)
     return 0;
 }
 
+/* Computed as: sqrt(expm1(log1p(life_variation**2)/m**2))
+ * - (1 + y)**a = exp(a log1p(y)), y > -1
+ * - exp(u) - 1 = expm1(u) */
 double sn_life_lognormal_variation(double life_variation, double m)
 {
     if (isnan(life_variation) || isnan(m)) return NAN;
@@ -11298,6 +12128,10 @@ OUT_OF_LINE int sf_refuses_weibull_variation(double life_variation, double m)
     return 0;
 }
 
+/* Computed as: life_variation*(563*life_variation/500 + sqrt(79619*life_variation**2/62500 +
+ *       11*m*(-137*life_variation**2/1000 + 563*life_variation/500 +
+ *       11/1000)/250))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 +
+ *       563*life_variation/500 + 11/1000)) */
 double sn_life_weibull_variation(double life_variation, double m)
 {
     if (isnan(life_variation) || isnan(m)) return NAN;
@@ -11376,6 +12210,10 @@ OUT_OF_LINE int sf_refuses_weibull_variation_as_scanned(double life_variation, d
     return 0;
 }
 
+/* Computed as: life_variation*(563*life_variation/500 + sqrt(316969*life_variation**2/250000 +
+ *       11*m*(-137*life_variation**2/1000 + 563*life_variation/500 + 11/1000)/250 +
+ *       1507/250000))/(137*life_variation**2/500 + 2*m*(-137*life_variation**2/1000 + 563*life_variation/500
+ *       + 11/1000)) */
 double sn_life_weibull_variation_as_scanned(double life_variation, double m)
 {
     if (isnan(life_variation) || isnan(m)) return NAN;

@@ -291,6 +291,8 @@ OUT_OF_LINE void probit_block(int lanes, double *restrict out, const double *p)
     EACH_LANE out[i] *= 2.0 * p[i] - 1.0;
 }
 
+#define SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI (0.3989422804014327) /* sqrt(2)/(2*sqrt(pi)) */
+
 OUT_OF_LINE void Phi_block(int lanes, double *restrict out, const double *x)
 {
     EACH_LANE out[i] = sf_Phi(x[i]);
@@ -329,13 +331,15 @@ OUT_OF_LINE int sf_refuses_reliability_index(double strength_mean, double streng
     return 0;
 }
 
+/* Computed as: (strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+ *       (strength_std - stress_std)**2) */
 double stress_strength_reliability_index(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation)
 {
     if (isnan(strength_mean) || isnan(strength_std) || isnan(stress_mean) || isnan(stress_std) || isnan(correlation)) return NAN;
     if (sf_refuses_reliability_index(strength_mean, strength_std, stress_mean, stress_std, correlation)) return NAN;
     const double v1 = strength_std - stress_std;
-    const double v2 = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
-    return v2;
+    const double z_rho = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
+    return z_rho;
 }
 
 size_t stress_strength_reliability_index_array(
@@ -413,13 +417,15 @@ OUT_OF_LINE int sf_refuses_reliability(double strength_mean, double strength_std
     return 0;
 }
 
+/* Computed as: Phi((strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+ *       (strength_std - stress_std)**2)) */
 double stress_strength_reliability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation)
 {
     if (isnan(strength_mean) || isnan(strength_std) || isnan(stress_mean) || isnan(stress_std) || isnan(correlation)) return NAN;
     if (sf_refuses_reliability(strength_mean, strength_std, stress_mean, stress_std, correlation)) return NAN;
     const double v1 = strength_std - stress_std;
-    const double v2 = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
-    return sf_Phi(v2);
+    const double z_rho = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
+    return sf_Phi(z_rho);
 }
 
 size_t stress_strength_reliability_array(
@@ -503,13 +509,15 @@ OUT_OF_LINE int sf_refuses_failure_probability(double strength_mean, double stre
     return 0;
 }
 
+/* Computed as: Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+ *       (strength_std - stress_std)**2)) */
 double stress_strength_failure_probability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation)
 {
     if (isnan(strength_mean) || isnan(strength_std) || isnan(stress_mean) || isnan(stress_std) || isnan(correlation)) return NAN;
     if (sf_refuses_failure_probability(strength_mean, strength_std, stress_mean, stress_std, correlation)) return NAN;
     const double v1 = strength_std - stress_std;
-    const double v2 = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
-    return sf_Phi(-v2);
+    const double z_rho = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
+    return sf_Phi(-z_rho);
 }
 
 size_t stress_strength_failure_probability_array(
@@ -593,13 +601,16 @@ OUT_OF_LINE int sf_refuses_log_failure_probability(double strength_mean, double 
     return 0;
 }
 
+/* Computed as: log_Phi(-(strength_mean - stress_mean)/sqrt(strength_std*stress_std*(2 - 2*correlation) +
+ *       (strength_std - stress_std)**2))
+ * - log(Phi(z)) = log_Phi(z) */
 double stress_strength_log_failure_probability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation)
 {
     if (isnan(strength_mean) || isnan(strength_std) || isnan(stress_mean) || isnan(stress_std) || isnan(correlation)) return NAN;
     if (sf_refuses_log_failure_probability(strength_mean, strength_std, stress_mean, stress_std, correlation)) return NAN;
     const double v1 = strength_std - stress_std;
-    const double v2 = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
-    return sf_log_Phi(-v2);
+    const double z_rho = (strength_mean - stress_mean) / sqrt(strength_std * stress_std * (2.0 - 2.0 * correlation) + v1 * v1);
+    return sf_log_Phi(-z_rho);
 }
 
 size_t stress_strength_log_failure_probability_array(
@@ -683,6 +694,8 @@ OUT_OF_LINE int sf_refuses_required_strength(double probability, double strength
     return 0;
 }
 
+/* Computed as: stress_mean - sqrt(strength_std*stress_std*(2 - 2*correlation) + (strength_std -
+ *       stress_std)**2)*probit(probability) */
 double stress_strength_required_strength(double probability, double strength_std, double stress_mean, double stress_std, double correlation)
 {
     if (isnan(probability) || isnan(strength_std) || isnan(stress_mean) || isnan(stress_std) || isnan(correlation)) return NAN;
@@ -767,6 +780,10 @@ OUT_OF_LINE int sf_refuses_lognormal_reliability_index(double strength_mean, dou
     return 0;
 }
 
+/* Computed as: (-log1p(strength_variation**2)/2 + log1p(stress_variation**2)/2 + log_ratio(strength_mean,
+ *       stress_mean))/sqrt(log1p(strength_variation**2) + log1p(stress_variation**2))
+ * - log(1 + y) = log1p(y)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double stress_strength_lognormal_reliability_index(double strength_mean, double strength_variation, double stress_mean, double stress_variation)
 {
     if (isnan(strength_mean) || isnan(strength_variation) || isnan(stress_mean) || isnan(stress_variation)) return NAN;
@@ -851,6 +868,11 @@ OUT_OF_LINE int sf_refuses_lognormal_failure_probability(double strength_mean, d
     return 0;
 }
 
+/* Computed as: Phi(-(-log1p(strength_variation**2)/2 + log1p(stress_variation**2)/2 +
+ *       log_ratio(strength_mean, stress_mean))/sqrt(log1p(strength_variation**2) +
+ *       log1p(stress_variation**2)))
+ * - log(1 + y) = log1p(y)
+ * - log(a / b) = log(a) - log(b), a > 0, b > 0 */
 double stress_strength_lognormal_failure_probability(double strength_mean, double strength_variation, double stress_mean, double stress_variation)
 {
     if (isnan(strength_mean) || isnan(strength_variation) || isnan(stress_mean) || isnan(stress_variation)) return NAN;
@@ -940,12 +962,14 @@ OUT_OF_LINE int sf_refuses_density(double value, double mean, double std)
     return 0;
 }
 
+/* Computed as: times_exp(sqrt(2)/(2*sqrt(pi)*std), -(-mean + value)**2/(2*std**2))
+ * - a exp(b) = a exp(b / 2) exp(b / 2) */
 double stress_strength_density(double value, double mean, double std)
 {
     if (isnan(value) || isnan(mean) || isnan(std)) return NAN;
     if (sf_refuses_density(value, mean, std)) return NAN;
     const double v1 = value - mean;
-    return sf_times_exp(0.3989422804014327 / std, -0.5 / (std * std) * (v1 * v1));
+    return sf_times_exp(SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / std, -0.5 / (std * std) * (v1 * v1));
 }
 
 size_t stress_strength_density_array(
@@ -972,7 +996,7 @@ size_t stress_strength_density_array(
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 0.3989422804014327 / std[i];
+                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / std[i];
                 v3[i] = -0.5 / (std[i] * std[i]);
             }
         }

@@ -11,6 +11,7 @@ import typer
 
 import symfat
 from symfat.builtin import NAMES
+from symfat.cli.data_commands import Decimal, Encoding, Sheet
 from symfat.cli.output import AsJson, print_json, print_table, progress_bar, say
 from symfat.errors import InputError
 
@@ -154,10 +155,30 @@ def eval_(
     digits: Annotated[int, typer.Option(help="Digits of the reference, up to 10,000.")] = 30,
     target: Annotated[str, typer.Option(help="numpy or c.")] = "numpy",
     as_json: AsJson = False,
+    table: Annotated[
+        Path | None,
+        typer.Option(help="A table with a column for each argument. Its rows are written back with references."),
+    ] = None,
+    column: Annotated[str | None, typer.Option(help="The table's column of your own values, to be scored.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A new CSV file for those rows. Default: print them.")] = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
-    """Print a kernel's fast value beside its high-precision reference."""
+    """Print a kernel's fast value beside its high-precision reference, or give references for a table."""
     from symfat.cli import result_views
 
+    if table is not None:
+        from symfat.pipeline.tabulating import tabulate
+
+        found = tabulate(
+            kernel, table, _numbers(assignments or []), column, digits, sheet=sheet, encoding=encoding, decimal=decimal
+        )
+        result_views.tabulation(found, out, as_json)
+        _exit_unless(found.ok)
+        return
+    if (column, out, sheet, encoding, decimal) != (None,) * 5:
+        raise InputError("--column, --out, --sheet, --encoding and --decimal go with --table FILE.")
     result = symfat.evaluate(kernel, _numbers(assignments or []), digits=digits, target=target)
     if as_json:
         print_json(dataclasses.asdict(result))

@@ -1,12 +1,19 @@
 """Verdicts and scores as text."""
 
+import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from symfat.cli.output import paragraph, print_table, say
+from symfat.cli.output import paragraph, print_json, print_table, say
+from symfat.files import write_new
 from symfat.pipeline.evaluating import Evaluation
 from symfat.reference.checking import Check, Score
 from symfat.reference.scoring import BAR
 from symfat.symbolic.verdicts import STATUSES, Verification
+
+if TYPE_CHECKING:
+    from symfat.pipeline.tabulating import Tabulation
 
 
 def evaluation(result: Evaluation) -> None:
@@ -19,6 +26,18 @@ def evaluation(result: Evaluation) -> None:
     paragraph(f"The reference is the derived formula at the doubles nearest to those numbers. {evidence}")
     for warning in result.warnings:
         paragraph(f"Warning: {warning}", bold=True)
+
+
+def tabulation(result: "Tabulation", out: Path | None, as_json: bool) -> None:
+    if out is not None:
+        write_new(out, result.as_csv())
+    if as_json:
+        worst = result.worst and dict(zip(("score", "row"), result.worst, strict=True))
+        print_json({"ok": result.ok, "worst": worst, "headings": result.headings, "rows": result.rows})
+    elif out is None:
+        sys.stdout.write(result.as_csv())
+    if result.worst is not None and not as_json:
+        print(f"Worst score {result.worst[0]:.3g} (bar {BAR:g}), in row {result.worst[1]}.", file=sys.stderr)
 
 
 def summary(verifications: Sequence[Verification], checks: Sequence[Check] | None = None) -> None:
@@ -106,6 +125,7 @@ def _remark(score: Score) -> str:
     remarks = ["uncertified"] * (not score.certified) + [f"{score.unresolved} without a reference"] * bool(
         score.unresolved
     )
+    remarks += [] if score.slow_share is None else [f"{score.slow_share:.0%} on the slow path"]
     return ", ".join(remarks)
 
 
@@ -113,7 +133,8 @@ def _failed_scores(check: Check) -> None:
     for score in check.scores:
         if not score.ok:
             say(
-                f"\n{check.name}.{score.kernel} fails on {score.target} with score {score.score:.3g}",
+                f"\n{check.name}.{score.kernel} fails on {score.target}"
+                + f" with score {score.score:.3g}" * (score.score > BAR),
                 colour="red",
             )
             say(f"    cause:     {score.problem}")
@@ -123,4 +144,4 @@ def _failed_scores(check: Check) -> None:
                     f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "
                     f"{score.command}"
                 )
-                say("    remedy:    give the kernel a stable= form, or check it over= a narrower range")
+                say("    remedy:    give the kernel guarded=True or a stable= form, or check it over= a narrower range")

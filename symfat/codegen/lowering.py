@@ -1,5 +1,6 @@
 """From an expression to a graph of operations on doubles, with each distinct operation once."""
 
+import math
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.functions import definition_of, polynomial, times_exp
+from symfat.symbolic.functions import definition_of, gamma_star, log_less_linear, polynomial, times_exp
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.relations import Relation
 
@@ -47,6 +48,11 @@ class Graph:
         self._lowered: dict[Any, Node] = {s: Node("argument", (), i, 1 << i) for i, s in enumerate(symbols)}
         self._first = symbols[0]
         self.arguments = tuple(self._lowered.values())
+        self.whole_arguments = frozenset(place for place, symbol in enumerate(symbols) if symbol.is_integer)
+        # Numbers that a double holds exactly, those that only shift another, and what the irrational ones stand for.
+        self.exact: set[Node] = {self.number(1.0), self.number(math.inf), self.number(-math.inf)}
+        self.powers_of_two: set[Node] = set()
+        self.irrational: dict[Node, Expr] = {}
 
     def node(self, op: str, *operands: Node, detail: Any = None) -> Node:
         inputs = reduce(lambda mask, operand: mask | operand.inputs, operands, 0)
@@ -75,7 +81,7 @@ class Graph:
         if isinstance(e, sp.logic.boolalg.BooleanFunction):
             return self(e.to_nnf())
         if e.is_number:
-            return self.number(float(e) if e.is_infinite else float(ball_at(e, {}, 256)))
+            return self._constant(e)
         if e.is_Add:
             return self._sum(e)
         if e.is_Mul or (e.is_Pow and e.exp.is_Rational and e.exp < 0):
@@ -94,9 +100,25 @@ class Graph:
             return hoisted
         if isinstance(e, polynomial):
             return self._by_horners_rule(self(e.args[0]), e.args[1:])
+        if isinstance(e, log_less_linear):
+            ratio = self(e.args[0])
+            return self.node("-", self.node("call", ratio, detail="log"), self.node("-", ratio, self.number(1.0)))
+        if isinstance(e, gamma_star):
+            return self(_gamma_star(e.args[0]))
+        if isinstance(e, sp.expint) and not (e.args[0].is_integer and e.args[0].is_nonnegative):
+            return self.node("call", *map(self, e.args), detail="expint of an order that is not a whole number")
         if isinstance(e, sp.polygamma) and e.args[0] == 0:
             return self.node("call", self(e.args[1]), detail="digamma")
         return self.node("call", *map(self, e.args), detail=e.func.__name__)
+
+    def _constant(self, e: Expr) -> Node:
+        node = self.number(float(e) if e.is_infinite else float(ball_at(e, {}, 256)))
+        if e.is_Rational and math.isfinite(node.detail) and sp.Rational(node.detail) == e:
+            self.exact.add(node)
+            self.powers_of_two.update([node] * (abs(math.frexp(node.detail)[0]) == 0.5))
+        elif e.is_finite and not e.is_Rational:
+            self.irrational.setdefault(node, e)
+        return node
 
     def _with_hoisted_exponential(self, factor: Expr, exponent: Expr) -> Node | None:
         """x a exp(b), with x the first argument, as x (a exp(b / 2)) exp(b / 2): two multiplications a point."""
@@ -194,6 +216,12 @@ class Graph:
             return self.node("call", self(base), detail="sqrt")
         part = sp.S.Half if exponent.q == 2 else exponent // 2
         return self.node("*", self._power(base, exponent - part), self._power(base, part))
+
+
+def _gamma_star(z: Expr) -> Expr:
+    terms = [sp.bernoulli(2 * k) / (2 * k * (2 * k - 1)) for k in range(1, 9)]
+    small = sp.Mul(sp.gamma(z), sp.exp(z), sp.Pow(z, -z, evaluate=False), sp.sqrt(z / (2 * sp.pi)), evaluate=False)
+    return sp.Piecewise((small, z < 10), (sp.exp(polynomial(z**-2, *terms) / z), True), evaluate=False)
 
 
 def _in_order(expressions: Any) -> list[Any]:

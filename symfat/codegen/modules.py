@@ -15,6 +15,9 @@ from symfat.files import MARK
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.formulas import Formula, formulas_of
 from symfat.symbolic.relations import Relation
+from symfat.symbolic.special import BY_NAME
+
+_PARTS = {"gamma_tail": "log_gamma_long", "beta_tail": "log_gamma_long"}
 
 
 class Routine:
@@ -27,7 +30,9 @@ class Routine:
         self.graph = graph = Graph(formula.symbols)
         self.rules: list[tuple[Relation, Node]] = [(rule, graph.relation(rule.negated())) for rule in formula.rules]
         self.edges = [(graph.relation(edge.condition), graph(edge.value)) for edge in stable.edges]
-        self.value = graph(stable.expression)
+        self.value = stable.lowered(graph)
+        self.is_guarded = stable.guarded
+        self.defined = {name: graph(value) for name, value in formula.defined if not value.is_number}
         ordinary = [*formula.rules, *(edge.condition.negated() for edge in stable.edges)]
         self.is_ordinary = graph.all_of([graph.relation(condition) for condition in ordinary])
 
@@ -89,16 +94,19 @@ class Module:
                 if name not in available:
                     raise InputError(
                         f"{routine.formula.location}: the kernel {routine.name} needs {name}, which the {target} "
-                        f"target lacks. Write it with stable= in terms of {', '.join(sorted(available))}; or choose "
-                        "another --target."
+                        "target lacks. Choose another --target, or derive a form without it."
                     )
                 called.add(name)
         return called
 
 
-def with_dependencies(functions: set[str], needs: dict[str, set[str]]) -> set[str]:
-    more = functions.union(*(needs.get(function, set()) for function in functions))
-    return functions if more == functions else with_dependencies(more, needs)
+def with_dependencies(functions: set[str], target: str) -> set[str]:
+    """With the functions, and the parts that several share, that our own code for them calls."""
+    needs = [
+        getattr(BY_NAME[name], f"{target}_needs") if name in BY_NAME else _PARTS.get(name, "") for name in functions
+    ]
+    more = functions.union(*map(str.split, needs))
+    return functions if more == functions else with_dependencies(more, target)
 
 
 def templates(package: str) -> jinja2.Environment:

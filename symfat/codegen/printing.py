@@ -24,13 +24,14 @@ class Printer:
 
     words: Words
     names: Mapping[Node, str]
+    constants: Mapping[Node, str]
 
     def __call__(self, node: Node) -> str:
         return self.names[node] if node in self.names else self.definition(node)
 
     def definition(self, node: Node) -> str:
         if node.op == "number":
-            return self._number(node.detail)
+            return self.constants.get(node) or self._number(node.detail)
         if node.op == "call":
             return f"{self.words.functions[node.detail]}({', '.join(map(self, node.operands))})"
         if node.op == "neg":

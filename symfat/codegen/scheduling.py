@@ -1,7 +1,7 @@
 """From a graph to statements. What only one branch needs is computed inside that branch."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from symfat.codegen.lowering import Node
@@ -20,7 +20,8 @@ class Statement:
 class Schedule:
     """`must_name(node, user)` lets a target ask for more temporaries than sharing needs.
 
-    An expression of more than `longest` operations and operands gets a name too.
+    An expression of more than `longest` operations and operands gets a name too, as does each that has one in
+    `labels`.
     """
 
     def __init__(
@@ -28,11 +29,14 @@ class Schedule:
         roots: Sequence[Node],
         must_name: Callable[[Node, Node], bool] = lambda *_: False,
         longest: int = 14,
+        labels: Mapping[Node, str] | None = None,
     ) -> None:
         order = operands_first(roots)
         self._scopes = _scopes(roots, order)
         uses = Counter([*roots, *(operand for node in order for operand in node.operands)])
         demanded = {operand for node in order for operand in node.operands if must_name(operand, node)}
+        self._labels = labels or {}
+        demanded |= set(self._labels)
         self._named: set[Node] = set()
         sizes: dict[Node, int] = {}
         for node in order:
@@ -62,7 +66,7 @@ class Schedule:
         for operand in node.operands:
             self._place(operand)
         if node in self._named:
-            self.names[node] = f"v{len(self.names) + 1}"
+            self.names[node] = self._labels.get(node, f"v{len(self.names) + 1}")
             self._open[scope].append(Statement(node, branches))
 
 

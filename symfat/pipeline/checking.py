@@ -3,11 +3,17 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from symfat.catalogue import Source, derivations, is_built_in, source_of
+from symfat.codegen.simulation import simulated
+from symfat.codegen.stable import stable_form
+from symfat.codegen.stable.measuring import node_of
 from symfat.errors import CompilerError, InputError
 from symfat.files import write_generated
 from symfat.parallel import map_over_cores
@@ -15,6 +21,7 @@ from symfat.pipeline.generating import code_for
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.reference.checking import NAIVE, Check, Score, check_kernel
+from symfat.reference.scoring import Implementation
 from symfat.runtime import load
 from symfat.runtime.compiler import NoCompiler, find_compiler
 from symfat.symbolic import Derivation
@@ -50,7 +57,7 @@ def check(
             if not all(hasattr(kernels, formula.name) for kernels in loaded[paper].values()):
                 raise InputError(f"{modules[paper]} lacks the kernel {formula.name}. Generate it again.")
             kernels = {name: getattr(module, formula.name) for name, module in loaded[paper].items()}
-            return check_kernel(formula, source_of(paper), kernels, points, seed, naive)
+            return check_generated(formula, source_of(paper), kernels, points, seed, naive)
 
         scores: dict[Derivation, list[Score]] = {paper: [] for paper in papers}
         for done, (outcome, (paper, _)) in enumerate(zip(map_over_cores(examine, jobs), jobs, strict=True), 1):
@@ -60,6 +67,19 @@ def check(
         Check(paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE))
         for paper, own in scores.items()
     ]
+
+
+def check_generated(
+    formula: Formula, source: str, kernels: Mapping[str, Implementation], points: int, seed: int, naive: bool
+) -> list[Score]:
+    form = stable_form(formula)
+
+    def is_slow(*columns: Any) -> Any:
+        return np.isnan(simulated(node_of(formula, form), columns))
+
+    return check_kernel(
+        formula, source, kernels, points, seed, naive, form.expression, is_slow if form.guarded else None
+    )
 
 
 def runnable_targets(target: str | None) -> list[str]:

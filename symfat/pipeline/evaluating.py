@@ -16,6 +16,7 @@ from symfat.pipeline.checking import generated_modules
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
 from symfat.reference.values import reference_value
 from symfat.runtime import load
+from symfat.symbolic import Derivation
 from symfat.symbolic.formulas import Formula, formulas_of
 from symfat.symbolic.numeric.evaluation import holds_at
 from symfat.symbolic.precision import in_turn
@@ -50,13 +51,7 @@ def evaluate(
 ) -> Evaluation:
     """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL; or by its name alone, of the derivation `source`."""
     require_count("digits", digits, MOST_DIGITS)
-    if source is None:
-        source, kernel = _source_and_name(kernel)
-    paper = derivation(source)
-    formulas = formulas_of(paper)
-    if kernel not in formulas:
-        raise unknown(f"kernel of {paper.name} named", kernel, formulas)
-    formula = formulas[kernel]
+    paper, formula = formula_named(kernel, source)
     values = _in_order(formula, arguments)
     with generated_modules([paper], targets_for(target), None, silent) as modules:
         function = getattr(load(modules[paper], target), formula.name)
@@ -87,6 +82,16 @@ def evaluate(
         arguments={argument.keyword: point[argument.symbol] for argument in formula.arguments},
         warnings=warnings,
     )
+
+
+def formula_named(kernel: str, source: Source | None) -> tuple[Derivation, Formula]:
+    if source is None:
+        source, kernel = _source_and_name(kernel)
+    paper = derivation(source)
+    formulas = formulas_of(paper)
+    if kernel not in formulas:
+        raise unknown(f"kernel of {paper.name} named", kernel, formulas)
+    return paper, formulas[kernel]
 
 
 def _source_and_name(kernel: str) -> tuple[str, str]:

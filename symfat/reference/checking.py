@@ -2,13 +2,14 @@
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy as sp
+from sympy import Expr
 
-from symfat.codegen.stable import stable_form
 from symfat.reference.diagnosis import culprit
 from symfat.reference.edges import no_value, wrong_gap, wrong_limit
 from symfat.reference.naive import lambdified
@@ -24,7 +25,8 @@ _EDGE_POINTS = 2
 class Score:
     """A kernel on one target. `inputs`, `computed` and `reference` are those of its worst point.
 
-    `unresolved` counts the points that were dropped because no reference value could be found.
+    `unresolved` counts the points that were dropped because no reference value could be found. `slow_share`
+    is the share of the sampled points that the safety net computes again, and None if the kernel has no net.
     """
 
     kernel: str
@@ -41,6 +43,7 @@ class Score:
     problem: str
     command: str
     _errors: list[tuple[float, float]] = field(repr=False, compare=False)
+    slow_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -71,13 +74,24 @@ class Check:
 
 
 def check_kernel(
-    formula: Formula, source: str, targets: Mapping[str, Implementation], points: int, seed: int, naive: bool
+    formula: Formula,
+    source: str,
+    targets: Mapping[str, Implementation],
+    points: int,
+    seed: int,
+    naive: bool,
+    computed_as: Expr | None = None,
+    slow_path: Implementation | None = None,
+    at_the_edges: bool = True,
 ) -> list[Score]:
-    """`source` names the derivation in the command that reproduces a point."""
+    """`source` names the derivation in the command that reproduces a point.
+
+    The code is `computed_as` that expression, if that is known. `slow_path` says which points take that path.
+    """
     examination = Examination(formula, {**targets, **({NAIVE: lambdified(formula)} if naive else {})}, seed)
     examination.sample(points)
     examination.sweep()
-    tests = sorted(stable_form(formula).expression.atoms(sp.Rel), key=sp.default_sort_key)
+    tests = sorted((formula.derived if computed_as is None else computed_as).atoms(sp.Rel), key=sp.default_sort_key)
     borders = [
         *map(Relation.of, tests),
         *(
@@ -87,10 +101,25 @@ def check_kernel(
         ),
     ]
     examination.hunt(max(points // 4, 24), borders, list(targets))
-    return [_score(examination, source, name, targets.get(name), points) for name in examination.records]
+    scores = [
+        _score(examination, source, name, targets.get(name), points, computed_as, at_the_edges)
+        for name in examination.records
+    ]
+    if slow_path is None or not (sampled := examination.scored[:points]):
+        return scores
+    share = float(np.mean(slow_path(*map(np.array, zip(*(trial.values for trial in sampled), strict=True)))))
+    return [score if score.target == NAIVE else replace(score, slow_share=share) for score in scores]
 
 
-def _score(examination: Examination, source: str, target: str, kernel: Implementation | None, wanted: int) -> Score:
+def _score(
+    examination: Examination,
+    source: str,
+    target: str,
+    kernel: Implementation | None,
+    wanted: int,
+    computed_as: Expr | None,
+    at_the_edges: bool,
+) -> Score:
     formula, record, scored = examination.formula, examination.records[target], examination.scored
     values = record.worst.values if record.worst else ()
     inputs = {argument.keyword: value for argument, value in zip(formula.arguments, values, strict=False)}
@@ -98,14 +127,16 @@ def _score(examination: Examination, source: str, target: str, kernel: Implement
     if kernel is None and record.score > BAR:
         # A diagnosis costs more than the check, and the baseline fails often.
         problem = "the formula as printed loses digits"
+    elif computed_as is None and record.score > BAR:
+        problem = f"it returns {record.computed!r}, which is further from the exact value than rounding excuses"
     elif record.worst is not None and record.score > BAR:
         point = dict(zip(formula.symbols, values, strict=True))
-        problem = culprit(formula, stable_form(formula).expression, point, record.worst.condition, record.computed)
+        problem = culprit(formula, computed_as, point, record.worst.condition, record.computed)
     elif len(scored) < (wanted + 3) // 4:
         problem = (
             f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
         )
-    elif kernel is not None:
+    elif kernel is not None and at_the_edges:
         found = (
             wrong(formula, kernel, t.values)
             for t in scored[:_EDGE_POINTS]
@@ -126,6 +157,6 @@ def _score(examination: Examination, source: str, target: str, kernel: Implement
         computed=record.computed,
         reference=mpmath.nstr(record.worst.reference.value, 19) if record.worst else "",
         problem=problem,
-        command=shlex.join(["symfat", "eval", *words, "--target", target]) if kernel and inputs else "",
+        command=shlex.join(["symfat", "eval", *words, "--target", target]) if kernel and inputs and source else "",
         _errors=record.errors[:400],
     )

@@ -61,9 +61,11 @@ def wrong_gap(formula: Formula, kernel: Implementation, values: Values) -> str:
 
 
 def no_value(formula: Formula, kernel: Implementation, values: Values) -> str:
-    """At a closed end of its domain a kernel must give a number or refuse, even where no reference is found."""
+    """At a closed end a kernel must give its limit, or at least a number, or refuse, even with no reference."""
     domain = Domain(formula)
     for there in filter(domain.is_ordinary, domain.corners(values)):
+        if problem := wrong_gap(formula, kernel, there):
+            return problem
         with suppress(ValueError):
             if math.isnan(float(kernel(*there))):
                 where = ", ".join(f"{a.keyword} = {value:g}" for a, value in zip(formula.arguments, there, strict=True))

@@ -7,11 +7,13 @@ centre at one half. Searches move in the cube, and so stay in the domain.
 import math
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from flint import arb, ctx
 
 from symfat.symbolic.formulas import Formula
-from symfat.symbolic.numeric.arithmetic import BALLS
+from symfat.symbolic.gaps import zeros_of_divisors
+from symfat.symbolic.numeric.arithmetic import BALLS, NoValue
 from symfat.symbolic.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation, is_whole
 
@@ -22,7 +24,8 @@ _CLOSEST_DECADES = 14
 # Nearer than this to an edge that is itself computed, rounding decides which side a point is on.
 _BLURRED_BORDER = 2.0**-49
 _BISECTIONS = 44
-_TOWARD_ZERO = 0.25
+_TOWARD_ZERO, _EVEN = 0.2, 0.6
+_ORDINARY = 1e-3
 _TINIEST = 1e-300
 
 
@@ -56,10 +59,21 @@ class Domain:
             ends = [self.anywhere((*position[:index], u, *position[index + 1 :])) for u in (0.0, 1.0)]
             low, high = (math.nan if values is None else values[place] for values in ends)
             if low * high <= 0 and not self._formula.symbols[place].is_integer:
-                sizes = [_TINIEST ** ((step / count) ** 1.5) for step in range(1, count + 1)]
+                sizes = [_power(_TINIEST, _power(step / count, 1.5)) for step in range(1, count + 1)]
                 yield from (
                     (place, math.copysign(size, end)) for end in (low, high) for size in sizes if size < abs(end)
                 )
+
+    def beside_poles(self, values: Values) -> Iterator[Values]:
+        """`values` with one argument closing in on each zero of a divisor, if that is within its range."""
+        formula = self._formula
+        for symbol, root in zeros_of_divisors(formula.derived):
+            place, balls = formula.symbols.index(symbol), [arb(value) for value in values]
+            with suppress(ArithmeticError, NoValue):
+                ends = [float(end(balls)) if callable(end) else end for end in self._ends[self._places.index(place)]]
+                zero = float(evaluator(root, formula.symbols, BALLS)(balls))
+                near = (zero * (1 + side * 2.0**-bits) for bits in (5, 12, 26, 40, 52) for side in (1, -1) if zero)
+                yield from ((*values[:place], x, *values[place + 1 :]) for x in near if min(ends) <= x <= max(ends))
 
     def corners(self, values: Values) -> Iterator[Values]:
         """`values` with one argument at a special value, and then with a second at one too, or at 1."""
@@ -84,7 +98,7 @@ class Domain:
 
     @staticmethod
     def _near(u: float, generator: random.Random, decades: float) -> float:
-        step = 0.5 * 10 ** -generator.uniform(0, decades) * generator.choice((-1, 1))
+        step = 0.5 * _power(10.0, -generator.uniform(0, decades)) * generator.choice((-1, 1))
         return u + step if 0 <= u + step <= 1 else u - step
 
     def values(self, position: Position) -> Values | None:
@@ -158,14 +172,27 @@ def _between(ends: list[float], u: float) -> float:
     if low == 0 or high == 0:
         return _from_zero(low + high, u if low == 0 else 1 - u)
     if low > 0 and high > 0:
-        span = math.log(high) - math.log(low)
-        return low * math.exp(u * span) if u < 0.5 else high * math.exp((u - 1) * span)
+        with ctx.workprec(80):
+            ratio = arb(high) / low
+            return float(low * ratio**u if u < 0.5 else high * ratio ** (u - 1))
+    if low < 0 and high < 0:
+        return -_between([-low, -high], u)
     return low + u * (high - low) if u < 0.5 else high + (u - 1) * (high - low)
 
 
 def _from_zero(end: float, u: float) -> float:
-    """Evenly over most of the way, and then through every binade."""
-    if u >= _TOWARD_ZERO or end == 0:
-        return end * (0.01 + 0.99 * (u - _TOWARD_ZERO) / (1 - _TOWARD_ZERO))
-    decades = 2 + 30 * math.log10(_TOWARD_ZERO / u) ** 1.3
-    return math.copysign(max(abs(end) * 10.0**-decades, min(_TINIEST, abs(end))), end)
+    """Through every binade up to the ordinary sizes, then evenly over their logarithms, and then evenly."""
+    size = abs(end)
+    ordinary = min(size / 100, _ORDINARY)
+    if u >= _EVEN or ordinary == 0:
+        return end * (0.1 + 0.9 * (u - _EVEN) / (1 - _EVEN))
+    if u >= _TOWARD_ZERO:
+        return math.copysign(_between([ordinary, size / 10], (u - _TOWARD_ZERO) / (_EVEN - _TOWARD_ZERO)), end)
+    decades = 30 * _power(float(arb(_TOWARD_ZERO / u).log()) / 2.3, 1.3)
+    return math.copysign(max(ordinary * _power(10.0, -decades), min(_TINIEST, size)), end)
+
+
+def _power(base: float, exponent: float) -> float:
+    """By Arb, because the last bit of the C library's differs between machines, and the points must not."""
+    with ctx.workprec(80):
+        return float(arb(base) ** arb(exponent))

@@ -3,6 +3,7 @@
 score = |computed - exact| / (eps |exact| (1 + cond)),   cond = sum of |x df/dx| / |f| over the arguments
 """
 
+import itertools
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
@@ -24,8 +25,11 @@ _TRIES_PER_POINT = 12
 # mpmath takes most of a point's time, so a long check goes on with the certified balls alone.
 _POINTS_IN_MPMATH = 1000
 _HUNTS = 4
+# A quick examination does not work out scores below this.
+_UNREMARKABLE = 1.5
 _SWEEP_STARTS = 3
 _BINADES = 18
+_POLE_STARTS = 24
 _BORDER_SEARCH_POINTS = 60
 
 Implementation = Callable[..., Any]
@@ -59,7 +63,7 @@ class Record:
     errors: list[tuple[float, float]] = field(default_factory=list)
 
 
-def _relative_error(computed: float, reference: Reference) -> float:
+def relative_error(computed: float, reference: Reference) -> float:
     """Beyond the scored range, a result need only be beyond it too, or nearly."""
     exact = reference.value
     if reference.is_scored:
@@ -71,15 +75,18 @@ def _relative_error(computed: float, reference: Reference) -> float:
 
 
 class Examination:
-    """Scores several implementations of one formula at the same points."""
+    """Scores several implementations of one formula at the same points. A `quick` one uses balls alone."""
 
-    def __init__(self, formula: Formula, implementations: Mapping[str, Implementation], seed: int) -> None:
+    def __init__(
+        self, formula: Formula, implementations: Mapping[str, Implementation], seed: int, quick: bool = False
+    ) -> None:
         self.formula = formula
         self.domain = Domain(formula)
         self.records = {name: Record() for name in implementations}
         self.trials: list[Trial] = []
         self.unresolved = 0
-        self._references = 0
+        self._references = _POINTS_IN_MPMATH * quick
+        self._of_interest = _UNREMARKABLE * quick
         self._implementations = implementations
         self._generator = random.Random(f"{seed} {formula.name}")
 
@@ -106,6 +113,9 @@ class Examination:
             points = [(*start.values[:place], value, *start.values[place + 1 :]) for place, value in binades]
             points += self.domain.corners(start.values) if rank == 0 else ()
             moved += [self._trial_at(start.position, values) for values in points if self.domain.is_ordinary(values)]
+        beside = (values for start in self.scored[:_POLE_STARTS] for values in self.domain.beside_poles(start.values))
+        for values in itertools.islice(filter(self.domain.is_ordinary, beside), _POLE_STARTS):
+            moved.append(self._trial_at(self.scored[0].position, values))
         self._judge([trial for trial in moved if trial is not None])
 
     def hunt(self, points: int, borders: Sequence[Relation], quarry: Sequence[str]) -> None:
@@ -142,10 +152,10 @@ class Examination:
         for name, implementation in self._implementations.items():
             record = self.records[name]
             for trial, computed in zip(trials, _outputs(implementation, columns), strict=True):
-                error = _relative_error(computed, trial.reference)
+                error = relative_error(computed, trial.reference)
                 if trial.reference.is_scored:
                     record.errors.append((float(trial.reference.value), error))
-                score = trial.score(error, self.formula, record.score)
+                score = trial.score(error, self.formula, max(record.score, self._of_interest))
                 if score > record.score or record.worst is None:
                     record.score, record.worst, record.computed = score, trial, computed
 

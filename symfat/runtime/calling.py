@@ -20,7 +20,7 @@ _DOUBLE = np.dtype(np.float64)
 
 
 class CompiledCall:
-    """`explain` is the NumPy kernel. It is called only to raise, so that both targets refuse in one voice."""
+    """`explain` is the NumPy kernel. It redoes what C gave up on, so the targets refuse alike and share a slow path."""
 
     def __init__(self, entry: Any, arity: int, explain: Callable[..., Any], module: ModuleType) -> None:
         entry.restype = ctypes.c_size_t
@@ -59,8 +59,11 @@ class CompiledCall:
             if result.size == 0:
                 return self._explain(*values)
             invalid = self._fill(result, arrays, pointers)
+        if invalid and result.ndim == 0:
+            return self._explain(*values)
         if invalid:
-            self._explain(*values)
+            lost = np.isnan(result)
+            result[lost] = self._explain(*(np.broadcast_to(self._as_real(value), lost.shape)[lost] for value in values))
         return result[()] if result.ndim == 0 else result
 
     def _fill(self, result: NDArray[Any], arrays: dict[int, NDArray[Any]], pointers: list[int]) -> int:

@@ -176,10 +176,12 @@ class Derivation:
         derivatives: Sequence[sp.Symbol] = (),
         order: int = 1,
         meant_for: Any = (),
+        guarded: bool = False,
     ) -> None:
         """Ask for numeric code for the right side of `step`, or for its `log`, with the steps `using` put in.
 
-        Beyond the conditions that it is `meant_for`, the formula has a value but not its meaning.
+        Beyond the conditions that it is `meant_for`, the formula has a value but not its meaning. A `guarded`
+        kernel carries the safety net even if its checked ranges need none.
         """
         _require_name(name, "a kernel")
         if name in self._kernels:
@@ -211,6 +213,7 @@ class Derivation:
             order=order,
             meant_for=as_conditions(meant_for),
             location=_caller(),
+            guarded=guarded,
         )
 
     @property

@@ -16,8 +16,8 @@ from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
-from symfat.symbolic.gaps import gaps_in
-from symfat.symbolic.kernel_conditions import conditions_of, require_closed
+from symfat.symbolic.gaps import gaps_in, unfilled
+from symfat.symbolic.kernel_conditions import conditions_of, defined_by_the_arguments, require_closed
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
 from symfat.symbolic.relations import Conditions, Relation, distinct, is_whole
@@ -58,6 +58,9 @@ class Formula:
     location: str
     base: "Formula | None" = None
     with_respect_to: tuple[sp.Symbol, ...] = ()
+    guarded: bool = False
+    # The derivation's own symbols that the arguments determine, by name.
+    defined: tuple[tuple[str, Expr], ...] = ()
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -169,6 +172,7 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         has_edge = any(edge.condition.left in condition.free_symbols for edge in edges)
         if not (is_edge or (has_edge and is_proved(condition, (*domains, *inside)))):
             rules.append(condition)
+    rules += unfilled(derived, interior, (*gaps, *edges))
     # No limit leads to a whole number, so one that makes a divisor 0 is refused.
     factors = (
         factor for divisor in sorted(divisors(value), key=sp.default_sort_key) for factor in sp.Mul.make_args(divisor)
@@ -192,6 +196,8 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         by_hand=kernel.stable,
         meant_for=meant_for,
         location=kernel.location,
+        guarded=kernel.guarded,
+        defined=tuple(defined_by_the_arguments(kernel, rewrite.scope)),
     )
 
 

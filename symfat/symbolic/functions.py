@@ -254,6 +254,117 @@ class times_exp(Special):
         return rf"\left[{printer._print(product)}\right]" + ("" if exp is None else f"^{{{exp}}}")
 
 
+class gamma_star(Special):
+    """gamma(z) over Stirling's formula, which tends to 1."""
+
+    nargs = 1
+    always_positive = True
+
+    def definition(self) -> Expr:
+        z = self.args[0]
+        return sp.gamma(z) * sp.exp(z) / (z**z * sp.sqrt(2 * sp.pi / z))
+
+
+class log_less_linear(Special):
+    """log(r) - (r - 1), with r rounded once for both terms."""
+
+    nargs = 1
+
+    def definition(self) -> Expr:
+        return sp.log(self.args[0]) - self.args[0] + 1
+
+
+class digamma(Special):
+    nargs = 1
+
+    def definition(self) -> Expr:
+        return sp.polygamma(0, self.args[0])
+
+
+class gamma_p(Special):
+    """The regularised lower incomplete gamma function, P(a, x)."""
+
+    nargs = 2
+    always_positive = True
+
+    def definition(self) -> Expr:
+        return sp.lowergamma(*self.args) / sp.gamma(self.args[0])
+
+
+class gamma_q(Special):
+    """1 - P(a, x)."""
+
+    nargs = 2
+    always_positive = True
+
+    def definition(self) -> Expr:
+        return sp.uppergamma(*self.args) / sp.gamma(self.args[0])
+
+
+class beta_i(Special):
+    """The regularised incomplete beta function of (a, b, x, 1 - x). Near x = 1, the last argument has the digits."""
+
+    nargs = 4
+    always_positive = True
+
+    def definition(self) -> Expr:
+        a, b, x, _ = self.args
+        return sp.betainc_regularized(a, b, 0, x)
+
+
+class log_gamma_p(Special):
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return sp.log(gamma_p(*self.args))
+
+
+class log_gamma_q(Special):
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return sp.log(gamma_q(*self.args))
+
+
+class log_beta_i(Special):
+    nargs = 4
+
+    def definition(self) -> Expr:
+        return sp.log(beta_i(*self.args))
+
+
+class besseli_scaled(Special):
+    """exp(-|x|) I(order, x)."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return sp.besseli(*self.args) * sp.exp(-sp.Abs(self.args[1]))
+
+
+class besselk_scaled(Special):
+    """exp(x) K(order, x)."""
+
+    nargs = 2
+    always_positive = True
+
+    def definition(self) -> Expr:
+        return sp.besselk(*self.args) * sp.exp(self.args[1])
+
+
+class lambert_lower(Special):
+    nargs = 1
+
+    def definition(self) -> Expr:
+        return sp.LambertW(self.args[0], -1)
+
+
+# These exist only in generated code, as the parts of scaled arithmetic.
+mantissa, binade, scaled, clipped, larger = (
+    type(name, (), {}) for name in ("mantissa", "binade", "scaled", "clipped", "larger")
+)
+
+
 class polynomial(Special):
     """The polynomial in the first argument whose coefficients, lowest power first, are the others."""
 
@@ -284,6 +395,8 @@ def definition_of(call: Expr) -> Expr | None:
         return 1 / (sp.cos(x) if isinstance(call, sp.sec) else sp.sin(x))
     if isinstance(call, sp.factorial | sp.binomial | sp.beta):
         return call.rewrite(sp.gamma, piecewise=False, deep=False)
+    if isinstance(call, sp.betainc):
+        return sp.betainc_regularized(*call.args) * sp.beta(*call.args[:2])
     if isinstance(call, sp.loggamma):
         return sp.log(sp.gamma(x))
     return None

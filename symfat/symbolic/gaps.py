@@ -43,12 +43,24 @@ def _removable_singularities(expression: Expr, interior: Conditions) -> Iterator
             yield Edge(Relation(symbol, "==", root), limit)
 
 
+def unfilled(expression: Expr, interior: Conditions, gaps: tuple[Edge, ...]) -> Iterator[Relation]:
+    """Rules that keep out each 0 / 0 that has no one limit, such as a = 0 in a quadratic's root."""
+    for symbol, root in zeros_of_divisors(expression) if not expression.has(sp.Piecewise) else ():
+        rule = Relation(symbol, "!=", root)
+        if is_proved(rule, interior) or any(gap.condition == rule.negated() for gap in gaps):
+            continue
+        top = expression.as_numer_denom()[0]
+        if top.has(symbol) and (there := top.xreplace({symbol: root})).has(sp.Abs) and not strict_sign(there, interior):
+            yield rule
+
+
 def _has_room(symbol: sp.Symbol, op: str, root: Expr, interior: Conditions) -> bool:
     return sign_of(Relation(symbol, op, root).gap, interior) != -1
 
 
 def _at_closed_ends(expression: Expr, interior: Conditions) -> Iterator[Edge]:
     """Where it is 0 log 0, or 0 to a power that may be 0 itself."""
+    expression = sp.powsimp(expression, combine="exp") if expression.is_Mul else expression
     for end in (c for c in interior if c.op in ("<=", ">=") and c.left.is_Symbol and c.right.is_number):
         x, point = end.sides
         if x.is_integer or is_proved(end.opened(), interior):

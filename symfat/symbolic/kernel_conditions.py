@@ -1,6 +1,7 @@
 """The conditions under which a kernel's formula was derived, in terms of its arguments."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import sympy as sp
 from sympy import Expr
@@ -11,6 +12,7 @@ from symfat.symbolic.approximations import ranges_of
 from symfat.symbolic.calculus.obligations import DoesNotApply, Reach
 from symfat.symbolic.calculus.rewriting import Rewriter
 from symfat.symbolic.relations import Relation, by_name
+from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Kernel
 
 
@@ -57,3 +59,16 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
         if condition not in given and not is_proved(condition.closed(), (*scope.bounds(set(symbols)), *given)):
             given.append(condition)
     return given
+
+
+def defined_by_the_arguments(kernel: Kernel, scope: Scope) -> Iterator[tuple[str, Expr]]:
+    """The symbols that the kernel's steps rest on, each with its closed form."""
+    symbols = list(kernel.arguments.values())
+    steps = list(
+        dict.fromkeys([*kernel.step.ancestors(), *(s for last in kernel.using for s in (*last.ancestors(), last))])
+    )
+    unfold = scope.unfolding(steps, symbols)
+    for symbol in dict.fromkeys(step.lhs for step in steps if step.lhs.is_Symbol and step.lhs not in symbols):
+        with suppress(DoesNotApply):
+            require_closed(value := unfold.on_trial()(symbol), symbols)
+            yield symbol.name, value

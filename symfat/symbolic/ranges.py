@@ -13,8 +13,12 @@ _RANGE_WITHOUT_ADVICE = 1000
 
 
 def checked_ranges(kernel: Kernel, quantities: Mapping[sp.Symbol, Quantity]) -> dict[sp.Symbol, tuple[Expr, ...]]:
-    """The range of each argument, ordered so that a range speaks only of earlier arguments."""
-    pending = {s: kernel.over.get(s) or _usual_range(quantities[s]) for s in kernel.arguments.values()}
+    return in_order_of_need({s: kernel.over.get(s) or _usual_range(quantities[s]) for s in kernel.arguments.values()})
+
+
+def in_order_of_need(ranges: Mapping[sp.Symbol, tuple[Expr, ...]]) -> dict[sp.Symbol, tuple[Expr, ...]]:
+    """So that a range speaks only of earlier arguments."""
+    pending = dict(ranges)
     ordered: dict[sp.Symbol, tuple[Expr, ...]] = {}
     while pending:
         ready = [s for s, ends in pending.items() if all(end.free_symbols <= set(ordered) for end in ends)]
@@ -24,6 +28,16 @@ def checked_ranges(kernel: Kernel, quantities: Mapping[sp.Symbol, Quantity]) -> 
             )
         ordered[ready[0]] = pending.pop(ready[0])
     return ordered
+
+
+def widest_ranges(quantities: Mapping[sp.Symbol, Quantity]) -> dict[sp.Symbol, tuple[Expr, ...]]:
+    """As much of each domain as anyone could mean."""
+    ranges = {}
+    for symbol, quantity in quantities.items():
+        interval, far = quantity.domain.interval, sp.S(1e6 if quantity.domain.integer else 1e100)
+        low, high = sp.Max(interval.start, -far), sp.Min(interval.end, far)
+        ranges[symbol] = (low, sp.S.One, high) if low < 1 < high else (low, high)
+    return ranges
 
 
 def _usual_range(quantity: Quantity) -> tuple[Expr, ...]:

@@ -99,12 +99,18 @@ class Readings:
         self._quantities = quantities
         self._known: set[Any] = set()
         self._explicit: set[Any] = set()
+        self._made_of: dict[Expr, set[sp.Symbol]] = {}
         self._by_step: dict[Step, list[Reading]] = {}
         self._brings_a_symbol: set[Step] = set()
         seen: set[sp.Symbol] = set()
         for step in steps:
             self._by_step[step] = found = list(self._read(step))
             likely = [reading for reading in found if not reading.alternative]
+            for reading in (
+                r for r in likely if r.value is not None and r.target.is_Symbol and r.target not in self._known
+            ):
+                parts = sp.S(reading.value).free_symbols
+                self._made_of[reading.target] = set().union(*(self._made_of.get(x, {x}) for x in parts))
             self._known |= {r.head for r in likely if r.kind is not Kind.IMPLICIT and self._is_general(r.target)}
             self._explicit |= {r.head for r in found if r.value is not None and self._is_general(r.target)}
             if step.claim.free_symbols - seen:
@@ -167,6 +173,14 @@ class Readings:
         for reading in self._read_assumed(step):
             if not unknowns or (reading.kind is Kind.DEFINITION and reading.head not in self._known):
                 yield reading
+        # P = 100, of a P that is defined already, ties together what P is made of.
+        constrained = [
+            r.target
+            for r in self._read_assumed(step)
+            if r.value is None and r.target in self._made_of and not r.alternative
+        ]
+        for symbol in by_name(set().union(*(self._made_of[x] for x in constrained))) if not unknowns else ():
+            yield Reading(step, Kind.IMPLICIT, symbol, alternative=True)
         yield from (Reading(step, Kind.ROOT, unknown) for unknown in dict.fromkeys(unknowns))
 
     def _read_assumed(self, step: Step) -> Iterator[Reading]:

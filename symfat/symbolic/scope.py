@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import sympy as sp
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.algebra.decide import is_proved
@@ -12,7 +13,7 @@ from symfat.symbolic.calculus.obligations import DoesNotApply, Premise
 from symfat.symbolic.calculus.rewriting import Rewriter
 from symfat.symbolic.dependence import Dependence
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.readings import Kind, heads, readings_of
+from symfat.symbolic.readings import Kind, heads, own_slots, readings_of
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import RANGED, is_undefined
@@ -91,6 +92,19 @@ class Scope:
             if reading.value is not None and reading.target not in keep
         ]
         return replace(self.rewriter().using(*bare), integrates=False)
+
+    def with_known_functions(self, expression: Expr) -> Expr:
+        """With each function put in that an assumption defines outright. Only an unknown one is taken as smooth."""
+        known = [
+            reading.step
+            for reading in self.readings.in_force(self.step)
+            if reading.value is not None and reading.step.rule is None and not reading.doubtful
+            if own_slots(reading.target, self.quantities) and not reading.value.has(sp.Derivative, *RANGED)
+        ]
+        if not (known and expression.has(AppliedUndef)):
+            return expression
+        own_section_last = sorted(known, key=lambda step: step.section == self.step.section)
+        return self.unfolding(own_section_last).on_trial()(expression)
 
     def implied(self, using: Sequence[Step], keep: Collection[sp.Symbol] = ()) -> Conditions:
         """The domains of the defined quantities that went into the step or the steps `using`, unless they are sure."""

@@ -166,3 +166,4 @@ class Kernel:
     order: int
     meant_for: Conditions
     location: str
+    guarded: bool = False

@@ -8,14 +8,14 @@ import symfat
 MAY_IMPORT = {
     "symbolic": set(),
     "derivations": {"symbolic"},
-    "codegen": {"symbolic"},
-    "reference": {"symbolic", "codegen"},
+    "codegen": {"symbolic", "reference"},
+    "reference": {"symbolic"},
     "generated": set(),
     "runtime": {"generated"},
     "analysis": {"generated", "runtime"},
     "catalogue": {"symbolic", "derivations"},
     "report": {"symbolic", "codegen", "reference", "analysis"},
-    "pipeline": {"catalogue", "symbolic", "codegen", "reference", "runtime", "report"},
+    "pipeline": {"catalogue", "symbolic", "codegen", "reference", "runtime", "analysis", "report"},
     "cli": {"symbolic", "codegen", "reference", "analysis", "pipeline"},
 }
 COMMON = {"builtin", "errors", "files", "parallel", "plotting", "text"}

@@ -119,6 +119,7 @@ def test_every_condition_becomes_a_rule(built, name, kernel, inside, value, outs
 def test_a_kernel_is_right_on_its_closed_ends(built):
     for kernels in built(CASES / "kernel_at_zero.py"):
         assert kernels.density(0, [0.5, 1, 2]).tolist() == [math.inf, 1, 0]
+        assert kernels.some_d_p(1, [1, 2]).tolist() == [1, 0]
         assert kernels.entropy([0, 1]).tolist() == [0, 0]
 
 

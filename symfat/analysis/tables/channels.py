@@ -34,6 +34,8 @@ def channel_of(table: Table, choice: str | int | None, axis: int | None, what: s
         return column
     channels = [column for column in table.numeric_columns() if column not in (axis, table.index)]
     named = [c for c in channels if not (table.headings and _COUNTER.fullmatch(heading_of(table.heading(c)).name))]
+    # Of several columns, one alone may say that it is a density.
+    named = [c for c in named if what == "density" and _PER_BAND.search(table.heading(c))] or named
     if len(named or channels) != 1:
         found = ", ".join(map(table.label, named or channels)) or "none"
         may_be_one = table.separator == "," and len(channels) == table.width == 2
@@ -58,7 +60,9 @@ def unit_in_heading(table: Table, axis: int, role: Role, flag: str) -> Unit | No
     unit = heading.unit(kind, role.vocabulary)
     doubts = [aside for aside in heading.unknown_asides(role.vocabulary) if unit is None or unit_of(aside) != unit]
     doubts += [aside for aside in heading.asides if unit is None and plain_unit(aside) and len(heading.asides) == 1]
-    is_scaled = re.search(r"[x×*]\s*1|10\s*\^|\b1e-?\d|/\s*10", heading.name) is not None
+    is_scaled = re.search(r"[x×*]\s*1|10\s*\^|\b1e-?\d|/\s*(\d|f)|2\s?(π|pi)", heading.name) is not None
+    if unit is None and axis != table.index:
+        is_scaled |= re.search(r"\w:\w|\b(bin|line|index|order)s?\b", heading.text.casefold()) is not None
     if is_scaled or any(
         unit is None or re.search(r"10|1e", aside) for aside in doubts if aside.casefold() not in "tfwω"
     ):

@@ -23,7 +23,14 @@ _NEGATIVE_POWER = re.compile(r"(.*?)[ .·*]*(k?hz|гц)\^?\(?-(1|0[.,]5|1/2)\)?"
 _TIMES_SECONDS = re.compile(r"(.*(?:2|\)))[ .·*_]*(?:s|sec|с)((?:/|[ _]per[ _]|_)(?:rad|рад))?", re.IGNORECASE)
 _FACTOR = re.compile(r"^\s*(?:10\^|1e)\(?([+-]?\d{1,2})\)?[ *·]", re.IGNORECASE)
 _SAYS_DENSITY = re.compile(r"a?psd|density|\w*dichte|плотность|спм")
-_SAYS_LINES = re.compile(r"amp|ampl|amplitudes?|magnitude|mag|fft|dft|peak|pk|rms|srs|asd|lsd|амплитуд\w*|autopower")
+_ANOTHER_QUANTITY = re.compile(
+    r"\b(log|lg|ln)(10)?(\b|_|psd)|root (psd|of)|wurzel|psd ?[\^/*]|\* ?psd|thousand|million|tsd|тыс|"
+    r"normali[sz]|normiert|relative|\besd\b|phase|coheren|transmiss|transfer|error|uncertain|\b(pk|peak) ?\^?2"
+)
+_ORDINARY = re.compile(
+    r"stress|strain|load|force|acc\w*|disp\w*|value|[sgpy]|[sgp](xx|yy|f)|f|one|two|single|sided|spannung|напряжени\w*"
+)
+_SAYS_LINES = re.compile(r"amp|ampl|amplitude\w*|magnitude|mag|fft|dft|peak|pk|rms|srs|asd|lsd|амплитуд\w*|autopower")
 
 
 @dataclass(frozen=True)
@@ -77,9 +84,9 @@ def _form(table: Table, column: int, heading: Heading, parts: tuple[str, Unit, b
         )
     is_scaled = factor == 1 and re.search(r"[x×*]\s*10|10\s*\^|\b1e[+-]?\d", heading.text.casefold())
     is_per_something = parts is None and re.search(r"(2|\))\s*/\s*[^\W\d]|oct|sqrt|√", heading.text.casefold())
-    if is_scaled or is_per_something or {"log", "lg", "ln"} & set(words):
+    if is_scaled or is_per_something or _ANOTHER_QUANTITY.search(heading.text.casefold()):
         raise InputError(
-            f"{label} has a unit that is not understood. Say what it holds with --density, such as power or log10, "
+            f"{label} is not understood as a power density. Say what it holds with --density, such as power or log10, "
             "and give any factor with --density-scale."
         )
     is_squared = re.search(r"2|sq", parts[0] if parts else " ".join(heading.asides)) is not None
@@ -91,7 +98,8 @@ def _form(table: Table, column: int, heading: Heading, parts: tuple[str, Unit, b
             f"{label} seems to hold the amplitude or the power of each line, and not a power density. Say which with "
             "--density amplitude (peak), rms or mean-square for evenly spaced lines, or else root or power."
         )
-    if has_a_load_unit or is_squared or parts or says_lines:
+    is_unknown = not says_density and not all(map(_ORDINARY.fullmatch, words))
+    if has_a_load_unit or is_squared or parts or says_lines or is_unknown:
         table.warnings.append(
             f"The {table.label(column)} is taken as a power density, though its heading has no unit squared per "
             "Hz. Confirm that with --density power, or say --density root or amplitude."

@@ -17,6 +17,11 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", spaced.casefold().replace("ё", "е"))
 
 
+def is_a_remark(aside: str) -> bool:
+    """It says how the tests were run, as R = -1 and "limit 10^7" do, and nothing of the column's unit."""
+    return re.search(r"=|(limit|run-?out|stop|\bat\b|grenz|баз).*\d", aside.casefold()) is not None
+
+
 @dataclass(frozen=True)
 class Heading:
     """`asides` stand in brackets, or after a comma, a slash or "in". Each is a unit or a remark."""
@@ -35,7 +40,9 @@ class Heading:
     def words(self) -> list[str]:
         """Of the name and the remarks, without the plain units."""
         tail = next((tail for tail in self.tails[1:] if len(tail) > 1 and plain_unit(tail)), "")
-        remarks = [aside for aside in self.asides if "=" not in aside and (aside in "NS" or not plain_unit(aside))]
+        remarks = [
+            aside for aside in self.asides if not is_a_remark(aside) and (aside in "NS" or not plain_unit(aside))
+        ]
         return words_of(" ".join([self.name.removesuffix(tail), *remarks]))
 
     @property
@@ -58,7 +65,8 @@ class Heading:
         return [
             aside
             for aside in self.asides
-            if "=" not in aside and (re.search(r"\d", aside) or not all(map(is_a_word.fullmatch, words_of(aside))))
+            if not is_a_remark(aside)
+            and (re.search(r"\d", aside) or not all(map(is_a_word.fullmatch, words_of(aside))))
         ]
 
 

@@ -45,11 +45,11 @@ def _with_scales_as_text(row: Row) -> Row:
     if (
         len(row.cells) < 2
         or len(numbers) != 1
-        or not re.fullmatch(r"10\^[36]", str(numbers[0]))
+        or not re.fullmatch(r"10\^[36]" + r"|1000(\.0)?" * (_filled(row) > 1), str(numbers[0]))
         or not all(_is_a_unit(_text(cell)) for cell in row.cells if cell not in numbers)
     ):
         return row
-    return replace(row, cells=[f"x{cell}" if cell in numbers else cell for cell in row.cells])
+    return replace(row, cells=[f"x{_text(cell)}" if cell in numbers else cell for cell in row.cells])
 
 
 def layout_of(every_row: list[Row], name: str) -> Layout:

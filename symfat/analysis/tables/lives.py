@@ -6,22 +6,23 @@ import re
 import numpy as np
 
 from symfat.analysis.arguments import Floats
-from symfat.analysis.tables.headings import heading_of
+from symfat.analysis.tables.headings import heading_of, is_a_remark
 from symfat.analysis.tables.roles import CYCLES, STRESS
 from symfat.analysis.tables.table import Table
-from symfat.analysis.units import unit_of
+from symfat.analysis.units import plain_unit, unit_of
 from symfat.errors import InputError, unknown
 
 _LOGARITHM = re.compile(
     r"(?<![^\W\d_])(?P<name>natural[ _]log|log(?:arithm)?|lg|ln)[ _]?(?P<base>10|2(?![ ]?n)|e\b)?"
-    r"(?=n?f?\b|_|s(a|max)?\b|σ|cyc|life|stress|[^\w])"
+    r"(?=n?f?\b|_|s(a|max)?\b|σ|freq|cyc|life|stress|[^\w])"
 )
 _BASES = {"10": 10.0, "e": math.e, "2": 2.0, "none": None}
 _SCALES = {
-    1e3: r"thousand|tausend|tsd|тыс|kilo|\bk[ -]?cyc|[(\[]k[)\]]|\bk$|(?<!\d)1[ ,.']?000(?![ ,.']?\d)|\(['’]?000s?\)",
+    1e3: r"thousand|tausend|tsd|тыс|kilo|\bk[ -]?(cyc|lw)|[(\[]k[)\]]|\bk$|"
+    r"(?<!\d)1[ ,.']?000(?![ ,.']?\d)|\(['’]?000s?\)",
     1e6: r"million|\bmio|млн|миллион|mega|\bm[ -]?cyc|[(\[]m[)\]]|1[ ,.']?000[ ,.']?000(?![ ,.']?\d)",
 }
-_NOT_CYCLES = re.compile(r"\d\d|hundred|billion|млрд|lakh|block|flight|\bpasses|\bkm\b|\bmiles")
+_NOT_CYCLES = re.compile(r"\d\d|hundred|billion|млрд|lakh|\bhz|[n\ds]\s*/\s*(\d|n)|\bpasses|\bkm\b|\bmiles")
 _KINDS = {
     "range": r"range|(δ|d|delta)(s|σ|τ|sigma)?|sr|σr|\w*schwingbreite|размах|stressrange",
     "amplitude": r"\w*amp(l|litudes?)?|alt(ernating)?|(s|σ|τ|sigma)?[aа]|\w*ausschlag\w*|амплитуд\w*",
@@ -67,8 +68,8 @@ def from_logarithms(table: Table, column: int, values: Floats, base: float, flag
 def cycles_per_unit(table: Table, column: int) -> float:
     heading = heading_of(table.heading(column))
     text = _LOGARITHM.sub(" ", _plain_text(heading.text)).replace("_", " ")
-    text = re.sub(r"[(\[][^)\]]*=[^)\]]*[)\]]", " ", text)
-    half = 0.5 if re.search(r"reversal|half|\b2\s?n", text) else 1.0
+    text = re.sub(r"[(\[][^)\]]*[)\]]|\bat [\d.]+ ?hz", lambda aside: " " if is_a_remark(aside[0]) else aside[0], text)
+    half = 0.5 if re.search(r"reversal|half|halb|полуцикл|\b2\s?n", text) else 1.0
     # "N x 10^-3" and "N, 10^3" both mean thousands.
     power = re.search(r"(?:10\s*(?:\^|\*\*)|(?<![\d.])1e|\be(?=\+?\d))\s*[(+-]*(\d{1,2})(?!\d)", text)
     named = [scale for scale, pattern in _SCALES.items() if re.search(pattern, text)]
@@ -76,14 +77,21 @@ def cycles_per_unit(table: Table, column: int) -> float:
     words = [word for word in heading.words if not CYCLES.vocabulary.fullmatch(word) and len(word) > 1]
     units = [heading.plain_unit, *map(unit_of, (*heading.unknown_asides(CYCLES.vocabulary), *words[-1:]))]
     is_a_time = any(unit and unit.kind in ("time", "frequency") for unit in units)
-    if is_a_time or re.search(r"block|flight", text) or (scale is None and _NOT_CYCLES.search(text)):
+    has_another_unit = scale is None and any(plain_unit(aside) for aside in heading.asides if aside != "N")
+    is_compound = re.search(r"block|flight|hundred|tens |ten ", text)
+    if (
+        (is_a_time and "hz" not in heading.text.casefold())
+        or has_another_unit
+        or is_compound
+        or (scale is None and _NOT_CYCLES.search(text))
+    ):
         raise InputError(
             f"{table.name}: cannot tell how many cycles a unit of {table.label(column)} is. Give that with "
             "--cycles-scale."
         )
     for title in table.titles if scale is None else ():
         if re.search(
-            r"thousand|million|tausend|тыс|млн|\b[km]ilo ?cyc|\bkcyc|(in|x|×|units? of) ?(10\^|1e|1000)",
+            r"thousand|million|tausend|tsd|\bmio|тыс|млн|\b[km]ilo ?cyc|\bkcyc|(in|x|×|units? of) ?(10\^|1e|1000)",
             title.casefold(),
         ):
             table.warnings.append(
@@ -97,7 +105,7 @@ def cycles_per_unit(table: Table, column: int) -> float:
 def kind_of_stress(heading: str) -> str:
     """ "amplitude", "range" or "maximum", or nothing if the heading does not say."""
     words = heading_of(heading).words
-    if re.search(r"peak[ _-]*(to)?[ _-]*(peak|valley)|double[ _]amp|\bp-p\b", heading.casefold()):
+    if re.search(r"peak[ _-]*(to)?[ _-]*(peak|valley)|double[ _]amp|^2 ?[sσ]|\bp-p\b", heading.casefold()):
         return "range"
     kind = next((kind for kind, pattern in _KINDS.items() if any(re.fullmatch(pattern, w) for w in words)), "")
     return "amplitude" if kind == "range" and re.search(r"/\s*2|half|semi", heading.casefold()) else kind

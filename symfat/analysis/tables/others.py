@@ -87,7 +87,7 @@ def doubt_about(table: Table, column: int, stress: Floats, has_outcomes: bool) -
     follows_the_stress = len(set(zip(values, stress, strict=True))) == len(set(stress)) == len(sizes)
     is_sparse = 2 * sizes[""] > len(values) or ("" in sizes and len(sizes) == 2)
     if is_sparse:
-        outcome = f" If that marks run-outs, say --runout-column {name}." * (not has_outcomes)
+        outcome = " If that marks run-outs, say --runout-value TEXT." * (not has_outcomes)
         return (
             f"Only some rows have an entry in {label} ({listed}), and all are fitted alike.{outcome} To leave "
             f"those rows out, say --where {name}=; to compare them, --group-by {name}."
@@ -101,6 +101,6 @@ def doubt_about(table: Table, column: int, stress: Floats, has_outcomes: bool) -
         f"The rows are pooled, though {label} splits them into {len(sizes)} groups ({listed}). Compare them with "
         f"--group-by {name}, or pick one with --where {name}=VALUE."
         + f" If it is a number of specimens, say --count-column {name}." * may_count
-        + f" If it marks run-outs, say --runout-column {name}."
+        + " If it marks run-outs, say --runout-value TEXT."
         * (len(sizes) == 2 and not has_outcomes and not is_a_condition)
     )

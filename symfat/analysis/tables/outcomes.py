@@ -47,10 +47,12 @@ def _as_truth(cell: Cell) -> bool | None:
 
 def _yes_means_runout(heading: str) -> bool | None:
     """From the heading itself, or from a key in it such as "(1 = failed)"."""
-    for digit, meaning in re.findall(r"([01])\s*[=:]\s*([^\d,;)\]]+)", heading):
-        if (runout := _in_words(meaning)) is not None:
+    for digit, word in re.findall(r"([01])\s*[=:]\s*([^\d,;)\]]+)", heading):
+        if (runout := _in_words(word)) is not None:
             return bool(runout == (digit == "1"))
-    return next((runout for runout, name in _HEADINGS.items() if name.fullmatch(_key(without_unit(heading)))), None)
+    meaning = next((runout for runout, name in _HEADINGS.items() if name.fullmatch(_key(without_unit(heading)))), None)
+    is_reversed = re.search(r"0\s*[=:]\s*(yes|true|ja|да)|1\s*[=:]\s*(no|false|nein|нет)\b", heading.casefold())
+    return not meaning if is_reversed and meaning is not None else meaning
 
 
 def _likelihood(table: Table, column: int) -> int:

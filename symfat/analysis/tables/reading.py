@@ -51,6 +51,11 @@ def _from_file(
         rows, title = workbooks.workbook_rows(content, sheet, str(path))
         kept = [row for row in rows if row.number not in skipped]
         table = _from_rows(kept, str(path), f"sheet {title!r} of a workbook", decimal, "\t")
+        if formats := workbooks.telling_formats(content):
+            table.warnings.append(
+                f"The workbook has a format that may say more than its numbers ({formats[0]}), and only the stored "
+                "numbers are read. If it marks run-outs, a scale, a unit or faulty rows, say so with a flag."
+            )
         if hidden := sorted(workbooks.hidden_rows(content, title) & {row.number for row in table.rows}):
             listed = ",".join(map(str, hidden[:20]))
             table.warnings.append(

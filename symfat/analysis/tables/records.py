@@ -60,6 +60,8 @@ def read_record(
     channel = channel_of(table, column, axis, "load")
     values = _samples(table, channel, codes)
     warn_of_a_factor(table, channel)
+    if re.search(r"\b(db|log|lg|ln|rms|envelope)\b|(pa|stress)\^2", table.heading(channel).casefold()):
+        table.warnings.append(f"The {table.label(channel)} is taken as the load itself. Choose another with --column.")
     table.notes.append(f"load from {table.label(channel)}")
     if rate is None and axis is not None:
         table.notes[-1] += f"; time from {table.label(axis)}"

@@ -11,6 +11,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 from symfat.analysis.tables.headings import Heading, heading_of, words_of
+from symfat.analysis.units import unit_of
 from symfat.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class Role:
 
     def is_second_best(self, heading: Heading) -> bool:
         unit = heading.plain_unit
-        return unit is not None and unit.kind in self.kinds[1:]
+        return unit is not None and unit.kind not in self.kinds[:1] and bool(self.kinds[1:])
 
 
 _FILLERS = r"of|the|at|to|in|bis|zum|der|до|при|log|lg|ln|test|tested|measured|observed|actual|exp|experimental|value"
@@ -112,7 +113,7 @@ FREQUENCY = Role(
     "--frequency-column",
     names=r"freq\w*|\w*frequenz|частота|omega",
     symbols=r"f|w|ω",
-    harmless=r"angular|circular|cent(er|re)|bin|band|круговая|угловая|циклическая|(one|two|single|double)|sided",
+    harmless=r"angular|circular|cent(er|re)|band|круговая|угловая|циклическая|(one|two|single|double)|sided",
     qualifiers=r"natural|sampl\w*|resolution|lower|upper|normali[sz]ed|reduced",
     unrelated=r"psd|asd|density|spectrum|response",
     kinds=("frequency",),
@@ -148,9 +149,15 @@ def column_for(role: Role, table: "Table", taken: Collection[int | None] = ()) -
             f"{role.what.capitalize()} is taken from {label}, and could also be {' or '.join(rivals)}. "
             f"Choose with {role.flag}."
         )
-    elif matches[chosen] < Match.SYMBOL:
+    elif matches[chosen] < Match.SYMBOL and not _is_plain_but_for_its_unit(role, headings[chosen]):
         table.warnings.append(
             f"{role.what.capitalize()} is taken from {label}, whose heading is not wholly understood. Confirm it, or "
             f"choose another, with {role.flag}."
         )
     return chosen
+
+
+def _is_plain_but_for_its_unit(role: Role, heading: Heading) -> bool:
+    """The words that are not known may be a unit that only Pint knows."""
+    has_units = bool(heading.asides) and all(map(unit_of, heading.unknown_asides(role.vocabulary)))
+    return has_units and role.match(heading_of(heading.name)) >= Match.SYMBOL

@@ -9,6 +9,7 @@ from symfat.analysis.loads import UNSTATED_LINEAR, Spectrum
 from symfat.analysis.sentinels import is_a_sentinel
 from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
 from symfat.analysis.tables.densities import LINES, as_power, density_in
+from symfat.analysis.tables.lives import base_of_logarithm, from_logarithms
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import FREQUENCY
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
@@ -17,7 +18,9 @@ from symfat.analysis.units import PER_RADIAN, Unit
 from symfat.errors import InputError
 
 _ANGULAR = re.compile(r"omega|ω|angular|circular|kreisfrequenz|кругов|углов|циклическ", re.IGNORECASE)
-_TWO_SIDED = re.compile(r"(two|2|double)[ _-]?sided|zweiseitig|двусторонн", re.IGNORECASE)
+_TWO_SIDED = re.compile(
+    r"(two|2|double)[ _-]?side[ds]|bilateral|\bdsb\b|zweiseitig|beidseitig|двусторонн", re.IGNORECASE
+)
 _HERTZ, _RADIANS = Unit("frequency"), Unit("frequency", PER_RADIAN)
 
 
@@ -52,6 +55,8 @@ def read_spectrum(
     channel = channel_of(table, column, axis, "density")
     table.leave_out_missing([axis, channel], as_texts(missing))
     held, frequency = density_in(table, channel, density, density_scale), table.numbers(axis)
+    if base := base_of_logarithm(table, axis, None, "--frequency-column"):
+        frequency = from_logarithms(table, axis, frequency, base, "--frequency-column")
     along, band = _units(table, axis, stated, None if held.form in LINES else held.band)
     power = as_power(table, channel, held, frequency)
     band = along if held.form in LINES else band
@@ -59,7 +64,7 @@ def read_spectrum(
     if band is None and along != native:
         table.warnings.append(
             f"The {table.label(channel)} does not say what it is per, and is taken as per Hz, though the "
-            "frequency is in another unit. If it is per that unit, give the unit with --unit."
+            "frequency is in another unit. If it is per that unit, give the factor with --density-scale."
         )
     largest = float(table.numbers(channel).max())
     if is_a_sentinel(largest) and largest > 100 * np.median(power[power < power.max()].tolist() or [largest]):
@@ -86,7 +91,7 @@ def read_spectrum(
 
 def _units(table: Table, axis: int, stated: Unit | None, band: Unit | None) -> tuple[Unit, Unit | None]:
     """That of the frequency, and that which the density is per."""
-    heading = table.heading(axis)
+    heading, earlier = table.heading(axis), list(table.warnings)
     try:
         own = unit_in_heading(table, axis, FREQUENCY, "--unit")
     except InputError:
@@ -95,7 +100,8 @@ def _units(table: Table, axis: int, stated: Unit | None, band: Unit | None) -> t
         own = None
     if stated is not None:
         # A flag that overrules the one heading overrules the other too.
-        return stated, band if band and own in (None, stated) else stated
+        table.warnings[:] = [warning for warning in earlier if "not wholly understood" not in warning]
+        return stated, band if band and own in (None, stated) else stated if stated in (_HERTZ, _RADIANS) else None
     is_angular = _ANGULAR.search(heading) is not None
     if own is not None:
         return _RADIANS if is_angular and own == _HERTZ and not re.search("hz|гц", heading.casefold()) else own, band

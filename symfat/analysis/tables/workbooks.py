@@ -1,5 +1,6 @@
 """The rows of a sheet in an .xlsx, .xls or .ods workbook."""
 
+import html
 import io
 import posixpath
 import re
@@ -61,6 +62,21 @@ def _sheets_as_xml(content: bytes, titles: list[str]) -> Iterator[tuple[str, byt
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         if (title := sheet.get("name", "")) in titles:
             yield title, archive.read(targets[next((v for key, v in sheet.items() if key.endswith("}id")), None)])
+
+
+def telling_formats(content: bytes) -> list[str]:
+    """Formats that show a number as something else: with a mark or a unit, in thousands, or struck through."""
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(SIGNATURES[0]) else None
+    if archive is None or "xl/styles.xml" not in archive.namelist():
+        return []
+    styles = archive.read("xl/styles.xml").decode(errors="replace")
+    codes = map(html.unescape, re.findall(r'formatCode="([^"]*)"', styles))
+    found = [
+        code
+        for code in codes
+        if re.search(r'[0#],+($|[^0#])|^[^;\[]*(>|"[^"]*[^\W\d]{2}[^"]*")', code) and "yy" not in code
+    ]
+    return found + ["struck through"] * bool(re.search(r'<strike( val="(1|true)")? ?/>', styles))
 
 
 def hidden_rows(content: bytes, title: str) -> set[int]:

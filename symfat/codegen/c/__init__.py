@@ -4,19 +4,20 @@ import re
 from pathlib import PurePath
 from typing import Any
 
-from symfat.codegen import approximations
+from symfat.codegen import approximations, labels
 from symfat.codegen.c.bodies import array_body, refusal_body, scalar_body
-from symfat.codegen.c.words import NEEDS, VECTORISED, WORDS, arity, is_reserved
+from symfat.codegen.c.words import VECTORISED, WORDS, is_reserved
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
 from symfat.codegen.names import ascii_identifier, unique, wrapped
 from symfat.errors import InputError
+from symfat.symbolic.special import BY_NAME
 
 _MOST_ARGUMENTS = 32
 
 
 def files(module: Module) -> dict[PurePath, str]:
     called = module.functions("c", WORDS.functions)
-    used = with_dependencies(called, NEEDS)
+    used = with_dependencies(called, "c")
     environment = templates(__name__)
     environment.filters["comment"] = _comment
     kernels = [_kernel(module, routine) for routine in module.routines]
@@ -27,9 +28,12 @@ def files(module: Module) -> dict[PurePath, str]:
         "module": module,
         "kernels": kernels,
         "used": used,
+        "constants": labels.constants(module.routines),
         "fits": approximations,
-        "from_libmvec": [(name, arity(name)) for name in VECTORISED if name in used],
-        "blocks": [(n, WORDS.functions[n], arity(n)) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)],
+        "from_libmvec": [(name, BY_NAME[name].arity) for name in VECTORISED if name in used],
+        "blocks": [
+            (n, WORDS.functions[n], BY_NAME[n].arity) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)
+        ],
     }
     return {
         PurePath("c", f"{module.paper.name}.{suffix}"): environment.get_template(f"module.{suffix}.jinja").render(
@@ -57,6 +61,9 @@ def _kernel(module: Module, routine: Routine) -> dict[str, Any]:
         "routine": routine,
         "name": name,
         "arguments": arguments,
+        "remarks": "\n * ".join(
+            _comment(line) if line == line.lstrip() else "  " + _comment(line) for line in labels.remarks(routine)
+        ),
         "refusal_body": "\n".join(refusal_body(routine, arguments)),
         "scalar_body": "\n".join(scalar_body(routine, arguments)),
         "array_body": "\n".join(array_body(routine, name, arguments)),

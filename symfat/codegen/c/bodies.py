@@ -10,7 +10,8 @@ import itertools
 from collections import ChainMap
 from collections.abc import Iterator
 
-from symfat.codegen.c.words import WORDS
+from symfat.codegen import labels
+from symfat.codegen.c.words import WORDS, is_reserved
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Routine
 from symfat.codegen.printing import Printer
@@ -21,7 +22,12 @@ _INLINE = ("sqrt", "Abs")
 
 
 def _printer(routine: Routine, schedule: Schedule, arguments: list[str]) -> Printer:
-    return Printer(WORDS, ChainMap(schedule.names, dict(zip(routine.graph.arguments, arguments, strict=True))))
+    names = ChainMap(schedule.names, dict(zip(routine.graph.arguments, arguments, strict=True)))
+    return Printer(WORDS, names, _constants(routine))
+
+
+def _constants(routine: Routine) -> dict[Node, str]:
+    return {node: f"SF_K_{labels.constant_name(value)}" for node, value in labels.named_numbers(routine).items()}
 
 
 def refusal_body(routine: Routine, arguments: list[str]) -> Iterator[str]:
@@ -40,7 +46,7 @@ def refusal_body(routine: Routine, arguments: list[str]) -> Iterator[str]:
 
 def scalar_body(routine: Routine, arguments: list[str]) -> Iterator[str]:
     result = routine.layers()[-1]
-    schedule = Schedule([result])
+    schedule = Schedule([result], labels=labels.temporaries(routine, lambda n: is_reserved(n) or n in arguments))
     write = _printer(routine, schedule, arguments)
     yield f"    if ({' || '.join(f'isnan({name})' for name in arguments)}) return NAN;"
     yield f"    if (sf_refuses_{routine.name}({', '.join(arguments)})) return NAN;"
@@ -102,10 +108,10 @@ def _needs_a_buffer(node: Node, user: Node) -> bool:
 class _Blocks:
     """Writes the loops. Every temporary is a buffer of doubles; a truth is 1 or 0."""
 
-    def __init__(self, schedule: Schedule, arguments: dict[Node, str]) -> None:
+    def __init__(self, schedule: Schedule, arguments: dict[Node, str], constants: dict[Node, str]) -> None:
         self.buffers = ChainMap(schedule.names, arguments)
         lanes = {node: f"({name}[i] != 0.0)" if node.is_truth else f"{name}[i]" for node, name in self.buffers.items()}
-        self.write = Printer(WORDS, lanes)
+        self.write = Printer(WORDS, lanes, constants)
         self.guards = 0
         self.skippable: set[Node] = set()
 
@@ -157,7 +163,7 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     both = graph.node("keep", routine.is_ordinary, routine.value)
     schedule = Schedule([both], _needs_a_buffer, longest=_LONGEST_LOOP_BODY)
     statements = schedule.statements_for(both)
-    blocks = _Blocks(schedule, dict(zip(graph.arguments, arguments, strict=True)))
+    blocks = _Blocks(schedule, dict(zip(graph.arguments, arguments, strict=True)), _constants(routine))
     loops = list(blocks.lines([s for s in statements if s.node.op != "keep"], "fresh", " " * 8))
     steps = " | ".join(f"({argument}_step ? {1 << place:#x}u : 0u)" for place, argument in enumerate(arguments))
     yield f"    const unsigned varying = {steps};"
@@ -190,5 +196,13 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     yield f"            out[start + (size_t)i] = {name}({values});"
     yield f"            invalid += (size_t)sf_refuses_{routine.name}({values});"
     yield "        }"
+    if routine.is_guarded:
+        numbers = " && ".join(f"!isnan({argument}[i])" for argument in arguments)
+        yield "        for (int i = 0; i < filled; ++i) {"
+        yield (
+            f"            if (isnan(out[start + (size_t)i]) && {numbers}) invalid += "
+            f"!sf_refuses_{routine.name}({values});"
+        )
+        yield "        }"
     yield "    }"
     yield "    return invalid;"

@@ -8,40 +8,25 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from symfat.codegen import approximations
+from symfat.codegen import approximations, labels
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
 from symfat.codegen.names import identifier, unique, wrapped
+from symfat.codegen.numpy.exact import exact_source, functions_in
 from symfat.codegen.printing import Printer, Words
 from symfat.codegen.scheduling import Schedule, Statement
 from symfat.errors import InputError
 from symfat.symbolic.relations import Relation
+from symfat.symbolic.special import ENTRIES
 
-_IN_NUMPY = "exp log expm1 log1p sqrt hypot logaddexp sin cos tan sinh cosh tanh floor"
-_IN_SCIPY = "erf erfc erfinv erfcx exprel gamma digamma polygamma zeta"
-_OUR_OWN = "times_exp log_ratio softplus hazard hazard_slope erfcx_fall rising_rest"
 _WORDS = Words(
-    functions={
-        **{name: f"np.{name}" for name in _IN_NUMPY.split()},
-        **{f"a{name}": f"np.arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-        **{name: f"special.{name}" for name in _IN_SCIPY.split()},
-        **{f"bessel{kind}": f"special.{kind}v" for kind in "ijk"},
-        **{name: f"_{name}" for name in _OUR_OWN.split()},
-        "pow": "np.power",
-        "Abs": "np.abs",
-        "ceiling": "np.ceil",
-        "Phi": "special.ndtr",
-        "log_Phi": "special.log_ndtr",
-        "probit": "special.ndtri",
-        "logistic": "special.expit",
-        "loggamma": "special.gammaln",
-    },
+    functions={entry.name: entry.numpy for entry in ENTRIES if entry.numpy},
     infinity="np.inf",
     nan="np.nan",
     logic={"and": "&", "or": "|"},
 )
 _LONGEST_LAMBDA = 36
-_NEEDS = {"hazard_slope": {"hazard", "erfcx_fall"}}
+_OURS_ON_SCIPY = ("hazard", "LambertW", "lambert_lower", "Si", "Ci", "besseli_scaled", "besselk_scaled")
 _MODULE_NAMES = {
     "np", "special", "Any", "Callable", "ArrayLike", "NDArray", "Values", "Result", "ValueError", "TypeError",
     "all", "dict", "enumerate", "float", "int", "map", "type", "list", "range", "str", "zip", "target", "hasattr",
@@ -49,14 +34,20 @@ _MODULE_NAMES = {
 
 
 def files(module: Module) -> dict[PurePath, str]:
-    used = with_dependencies(module.functions("numpy", _WORDS.functions), _NEEDS)
+    used = with_dependencies(module.functions("numpy", _WORDS.functions), "numpy")
     environment = templates(__name__)
     environment.filters["docstring"] = _docstring
     text = environment.get_template("module.py.jinja").render(
         module=module,
         kernels=[_kernel(routine) for routine in module.routines],
         used=used,
-        needs_scipy=any(_WORDS.functions[name].startswith("special.") or name == "hazard" for name in used),
+        needs_scipy=any(
+            _WORDS.functions.get(name, "").startswith("special.") or name in _OURS_ON_SCIPY for name in used
+        ),
+        constants=labels.constants(module.routines),
+        exact_functions=sorted(
+            {e for r in module.routines if r.is_guarded for e in functions_in(r.formula.exact)}, key=lambda e: e.name
+        ),
         fits=approximations,
     )
     return {PurePath(f"{module.paper.name}.py"): text}
@@ -77,7 +68,9 @@ def _docstring(text: str, indent: int, hanging: int = 0) -> str:
 
 
 def _kernel(routine: Routine) -> dict[str, Any]:
-    if routine.name in _MODULE_NAMES:
+    if routine.name in _MODULE_NAMES or (
+        routine.is_guarded and routine.name in ("abs", "iter", "len", "next", "round")
+    ):
         raise InputError(f"{routine.formula.location}: the module needs the name {routine.name}. Rename the kernel.")
     names = keywords(routine)
     defaults = ["" if a.default is None else f" = {float(a.default)!r}" for a in routine.formula.arguments]
@@ -90,7 +83,7 @@ def _kernel(routine: Routine) -> dict[str, Any]:
 
 
 def _is_taken(name: str) -> bool:
-    return name in ("np", "special") or bool(re.fullmatch(r"v\d+(_if|_else)?", name))
+    return name in ("np", "special") or bool(re.fullmatch(r"v\d+|.*(_if|_else)", name))
 
 
 def _formula(routine: Routine) -> Iterator[str]:
@@ -99,15 +92,34 @@ def _formula(routine: Routine) -> Iterator[str]:
     # Each edge overrides the value so far. As roots, those values are not buried in each other's branches.
     layers = routine.layers()
     roots = [*(broken for _, broken, _ in checks), *layers]
-    schedule = Schedule(roots)
-    write = Printer(_WORDS, ChainMap(schedule.names, arguments))
+    taken = {*arguments.values(), *_MODULE_NAMES}
+    schedule = Schedule(
+        roots, labels=labels.temporaries(routine, lambda n: _is_taken(n) or keyword.iskeyword(n) or n in taken)
+    )
+    constants = {node: f"_K_{labels.constant_name(e)}" for node, e in labels.named_numbers(routine).items()}
+    write = Printer(_WORDS, ChainMap(schedule.names, arguments), constants)
+    if routine.is_guarded:
+        names = {symbol: f"x{place}" for place, symbol in enumerate(routine.formula.symbols)}
+        yield (
+            f"def _{routine.name}_exact(f: dict[str, Any], "
+            f"{', '.join(f'{name}: Any' for name in names.values())}) -> Any:"
+        )
+        yield from (f"    return {exact_source(routine.formula.exact, names)}", "", "")
     yield f"def _{routine.name}_formula({', '.join(f'{name}: Values' for name in arguments.values())}) -> Values:"
+    yield from (f"    # {line}" for line in labels.remarks(routine))
     public = dict(zip(routine.graph.arguments, keywords(routine), strict=True))
     for rule, broken, involved in checks:
         yield from _statements(schedule.statements_for(broken), write, "    ")
         values = ", ".join(f'"{public[node]}": {arguments[node]}' for node in involved)
         yield f"    _refuse({write(broken)}, {json.dumps(rule, ensure_ascii=False)}, {{{values}}})"
-    yield from _returning([s for layer in layers for s in schedule.statements_for(layer)], layers[-1], write, "    ")
+    *lines, last = _returning(
+        [s for layer in layers for s in schedule.statements_for(layer)], layers[-1], write, "    "
+    )
+    mended = (
+        f"    return _mended(_{routine.name}_exact, {last.removeprefix('    return ')}, "
+        f"{', '.join(arguments.values())})"
+    )
+    yield from (*lines, mended if routine.is_guarded else last)
 
 
 def _returning(statements: list[Statement], value: Node, write: Printer, indent: str) -> list[str]:

@@ -15,6 +15,7 @@ from symfat.codegen.stable.shapes import (
     factors_of,
     in_order,
     is_exponential,
+    is_short,
     past_one,
     propose,
     quotient,
@@ -22,8 +23,6 @@ from symfat.codegen.stable.shapes import (
 from symfat.symbolic.functions import Phi, expm1, hypot, logistic, probit
 
 _EXPM1 = "exp(u) - 1 = expm1(u)"
-# Beyond these, multiplying out could take minutes.
-_HIGHEST_POWER, _LONGEST_TO_FACTOR = 4, 80
 
 
 def _pairs(node: Expr) -> Iterator[tuple[Expr, Expr, Expr]]:
@@ -97,8 +96,8 @@ def _exponential_complement(first: Expr, ratio: Expr, sign: Signs) -> Iterator[P
 def with_hidden_factors(total: Expr) -> Expr:
     """An algebraic sum as a product of sums, if it is one. Where two of them vanish together, the sum has no digits."""
     powers = [power.exp for power in total.atoms(sp.Pow)]
-    is_algebraic = not total.atoms(sp.Function) and all(e.is_Rational and abs(e) <= _HIGHEST_POWER for e in powers)
-    if not (total.is_Add and is_algebraic and sp.count_ops(total) <= _LONGEST_TO_FACTOR):
+    is_algebraic = not total.atoms(sp.Function) and all(power.is_Rational for power in powers)
+    if not (total.is_Add and is_algebraic and is_short(total)):
         return total
     factored = sp.factor(sp.expand(total))
     return factored if sum(factor.is_Add for factor in factors_of(factored)) > 1 else total

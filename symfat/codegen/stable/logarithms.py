@@ -16,9 +16,23 @@ from symfat.codegen.stable.shapes import (
     is_exponential,
     past_one,
 )
-from symfat.symbolic.functions import Phi, expm1, exprel, log1p, log_Phi, logaddexp, logistic, softplus
+from symfat.symbolic.functions import (
+    Phi,
+    beta_i,
+    expm1,
+    exprel,
+    gamma_p,
+    gamma_q,
+    log1p,
+    log_Phi,
+    logaddexp,
+    logistic,
+    softplus,
+)
+from symfat.symbolic.special import BY_FUNCTION, BY_NAME
 
-_TAKEN_APART = (Phi, logistic, expm1, sp.gamma)
+_WITH_A_LOGARITHM = (Phi, gamma_p, gamma_q, beta_i)
+_TAKEN_APART = (*_WITH_A_LOGARITHM, logistic, expm1, sp.gamma)
 
 
 def expanded(node: Expr, sign: Signs) -> Iterator[Proposal]:
@@ -40,8 +54,9 @@ class Logarithm:
             return sp.log(value)
         if isinstance(value, sp.exp):
             return value.args[0]
-        if isinstance(value, Phi):
-            return self._by("log(Phi(z)) = log_Phi(z)", log_Phi(value.args[0]))
+        if isinstance(value, _WITH_A_LOGARITHM):
+            twin = BY_NAME[BY_FUNCTION[value.func].logarithm].function
+            return self._by(f"log({value.func}(z)) = {twin}(z)", twin(*value.args))
         if isinstance(value / 2, Phi):
             # This is erfc, whose logarithm passes through 0 where its two terms would cancel.
             z = (value / 2).args[0]

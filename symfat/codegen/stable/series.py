@@ -77,7 +77,11 @@ def _in_terms_of(small: Expr, node: Expr, sign: Signs) -> tuple[Expr, Expr] | No
             scale /= divisor
         outer, function = _apart(function)
         scale = (scale * outer).subs(_SMALL, small)
-        if _terms(function) and is_zero(scale * function.subs(_SMALL, small) - node, sign.conditions):
+        if (
+            _terms(function)
+            and _order(function)
+            and is_zero(scale * function.subs(_SMALL, small) - node, sign.conditions)
+        ):
             return scale, function
     return None
 

@@ -9,12 +9,16 @@ from symfat.symbolic.algebra.decide import sign_of
 from symfat.symbolic.relations import Conditions
 
 LARGEST_DECADE = 290
+_HIGHEST_POWER, _LONGEST_TO_FACTOR = 4, 80
 
 
 @dataclass(frozen=True)
 class Proposal:
+    """One that `is_from_the_table` rests on a cited identity that the prover does not know."""
+
     result: Expr
     identities: list[str]
+    is_from_the_table: bool = False
 
 
 def propose(result: Expr, *identities: str) -> Proposal:
@@ -36,6 +40,12 @@ def in_order(node: Expr) -> list[Expr]:
 
 def factors_of(node: Expr) -> list[Expr]:
     return in_order(node) if node.is_Mul else [node]
+
+
+def is_short(node: Expr) -> bool:
+    """Whether it can be multiplied out in no time."""
+    powers = (power.exp for power in node.atoms(sp.Pow) if power.exp.is_Rational)
+    return bool(sp.count_ops(node) <= _LONGEST_TO_FACTOR) and all(abs(power) <= _HIGHEST_POWER for power in powers)
 
 
 def is_exponential(factor: Expr) -> bool:

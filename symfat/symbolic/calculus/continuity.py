@@ -11,28 +11,17 @@ from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.algebra.decide import is_impossible, is_proved
 from symfat.symbolic.algebra.ends import border
-from symfat.symbolic.functions import Phi, definition_of, exprel, pcfd, probit
+from symfat.symbolic.functions import definition_of
 from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.special import BY_FUNCTION, ENTRIES, LINE
 from symfat.symbolic.substitution import RANGED, outermost, substitute, twin
 
 # A claim, and the region in which it has to hold.
 Requirement = tuple[Relation, Conditions]
 
 _ZERO = sp.S.Zero
-_EVERYWHERE = (
-    AppliedUndef, Phi, exprel, pcfd, sp.exp, sp.erf, sp.erfc, sp.erfi, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh,
-    sp.sech, sp.atan, sp.asinh, sp.Si, sp.fresnels, sp.fresnelc, sp.sinc,
-)  # fmt: skip
+_EVERYWHERE = (AppliedUndef, sp.sech, *(entry.function for entry in ENTRIES if entry.smooth == LINE))
 _BENT = (sp.Abs, sp.Max, sp.Min)
-_WHERE_POSITIVE = (
-    sp.log, sp.gamma, sp.loggamma, sp.polygamma, sp.LambertW, sp.Ci, sp.acot, sp.expint, sp.uppergamma,
-    sp.lowergamma, sp.besseli, sp.besselj, sp.besselk, sp.bessely,
-)  # fmt: skip
-# The ends of the open interval in which each is continuous, and whether it is so on them too.
-_BETWEEN = {
-    probit: (0, 1, False), sp.erfinv: (-1, 1, False), sp.erfcinv: (0, 2, False), sp.atanh: (-1, 1, False),
-    sp.asin: (-1, 1, True), sp.acos: (-1, 1, True), sp.acosh: (1, sp.oo, True),
-}  # fmt: skip
 _AWAY_FROM_ZEROS_OF = {sp.tan: sp.cos, sp.cot: sp.sin, sp.Ei: sp.Id}
 
 
@@ -81,14 +70,11 @@ def _of_call(node: Expr, smooth: bool) -> Iterator[Relation]:
             yield Relation(node.base, "!=", _ZERO)
     elif node.is_Pow:
         yield Relation(node.base, ">=" if node.exp.is_positive and not smooth else ">", _ZERO)
-    elif isinstance(node, _WHERE_POSITIVE):
-        yield Relation(node.args[-1], ">", _ZERO)
+    elif (entry := BY_FUNCTION.get(node.func)) and entry.smooth and len(node.args) == entry.arity:
+        ends = [Relation(node.args[-1], op, sp.nsimplify(end)) for op, end in zip("><", entry.smooth, strict=True)]
+        yield from (end.closed() if entry.closed and not smooth else end for end in ends if end.right.is_finite)
         if isinstance(node, sp.lowergamma):
             yield Relation(node.args[0], ">", _ZERO)
-    elif node.func in _BETWEEN:
-        low, high, closed = _BETWEEN[node.func]
-        ends = (Relation(node.args[0], ">", sp.S(low)), Relation(node.args[0], "<", sp.S(high)))
-        yield from (end.closed() if closed and not smooth else end for end in ends if end.right.is_finite)
     elif node.func in _AWAY_FROM_ZEROS_OF:
         yield Relation(_AWAY_FROM_ZEROS_OF[node.func](node.args[0]), "!=", _ZERO)
     else:

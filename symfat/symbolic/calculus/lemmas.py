@@ -48,6 +48,7 @@ def connected(rewrite: Rewriter, x: sp.Symbol, start: Expr | None = None) -> Rew
 
 
 def require_continuous(rewrite: Rewriter, body: Expr, x: sp.Symbol, what: str, smooth: bool = False) -> None:
+    body = rewrite.scope.with_known_functions(body)
     region = rewrite.region(body)
     try:
         for claim, conditions in requirements(body, x, region, smooth):

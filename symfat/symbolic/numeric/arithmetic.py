@@ -1,5 +1,6 @@
 """The two arithmetics in which expressions are evaluated: Arb's balls and mpmath's numbers."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,8 @@ import mpmath
 import sympy as sp
 from flint import arb, fmpq
 
-from symfat.symbolic.functions import Phi, expm1, pcfd, probit
+from symfat.symbolic.functions import Phi, pcfd, probit
+from symfat.symbolic.special import ENTRIES, Entry
 
 Number = Any
 
@@ -28,13 +30,28 @@ class Arithmetic:
     functions: Mapping[Any, Callable[..., Number]]
 
 
-def _real(function: Callable[..., Number]) -> Callable[..., Number]:
-    def guarded(x: Number, *rest: Number) -> Number:
-        if x < 0:
+def _from_the_table(source: Callable[[Entry], str]) -> dict[Any, Callable[..., Number]]:
+    names = {"arb": arb, "m": mpmath}
+    return {e.function: _kept_real(e, eval(f"lambda {e.arguments}: {source(e)}", names)) for e in ENTRIES if source(e)}
+
+
+def _kept_real(entry: Entry, function: Callable[..., Number]) -> Callable[..., Number]:
+    if not (entry.only_there and entry.smooth):
+        return function
+    low, high = entry.smooth
+
+    def guarded(*arguments: Number) -> Number:
+        if arguments[-1] < low or (high < math.inf and arguments[-1] > high):
             raise NotReal
-        return function(x, *rest)
+        return function(*arguments)
 
     return guarded
+
+
+def _ball_power(x: arb, y: arb) -> arb:
+    if x < 0 and not y.is_integer():
+        raise NotReal
+    return x**y
 
 
 def _ball_pcfd(order: arb, z: arb) -> arb:
@@ -43,12 +60,6 @@ def _ball_pcfd(order: arb, z: arb) -> arb:
     even = w.hypgeom_1f1(-order / 2, arb(1) / 2) * ((1 - order) / 2).rgamma()
     odd = w.hypgeom_1f1((1 - order) / 2, arb(3) / 2) * (-order / 2).rgamma()
     return arb(2) ** (order / 2) * (-w / 2).exp() * arb.pi().sqrt() * (even - arb(2).sqrt() * z * odd)
-
-
-def _ball_probit(p: arb) -> arb:
-    if p < 0 or p > 1:
-        raise NotReal
-    return -arb(2).sqrt() * (2 * p).erfcinv()
 
 
 def _mp_normal(z: Number) -> Number:
@@ -75,11 +86,6 @@ def _mp_probit(p: Number) -> Number:
     return z
 
 
-_SAME_NAME = (
-    "exp", "sin", "cos", "tan", "cot", "atan", "asin", "acos", "sinh", "cosh", "tanh", "asinh", "acosh",
-    "atanh", "erf", "erfc", "erfinv", "gamma", "floor", "zeta",
-)  # fmt: skip
-
 BALLS = Arithmetic(
     rational=lambda p, q: arb(p) if q == 1 else arb(fmpq(p, q)),
     constants={
@@ -89,26 +95,7 @@ BALLS = Arithmetic(
         sp.oo: arb.pos_inf,
         -sp.oo: arb.neg_inf,
     },
-    functions={
-        **{getattr(sp, name): getattr(arb, name) for name in _SAME_NAME},
-        sp.sqrt: _real(arb.sqrt),
-        sp.log: _real(arb.log),
-        sp.Pow: lambda x, y: x**y if y.is_integer() else _real(pow)(x, y),
-        sp.Abs: abs,
-        sp.sign: arb.sgn,
-        sp.ceiling: arb.ceil,
-        sp.loggamma: _real(arb.lgamma),
-        sp.polygamma: lambda k, x: x.digamma() if k == 0 else (-1) ** (k + 1) * k.fac() * (k + 1).zeta(x),
-        sp.besseli: lambda order, x: x.bessel_i(order),
-        sp.besselj: lambda order, x: x.bessel_j(order),
-        sp.besselk: lambda order, x: x.bessel_k(order),
-        sp.uppergamma: lambda a, x: x.gamma_upper(a),
-        sp.lowergamma: lambda a, x: x.gamma_lower(a),
-        expm1: arb.expm1,
-        Phi: lambda z: (-z / arb(2).sqrt()).erfc() / 2,
-        probit: _ball_probit,
-        pcfd: _ball_pcfd,
-    },
+    functions=_from_the_table(lambda entry: entry.ball) | {sp.Pow: _ball_power, pcfd: _ball_pcfd},
 )
 
 
@@ -119,13 +106,16 @@ class _MpmathFunctions(dict[Any, Callable[..., Number]]):
         found = getattr(mpmath, function.__name__.lower(), None)
         if isinstance(function, sp.core.function.UndefinedFunction) or found is None:
             raise KeyError(function)
-        return lambda *arguments: _must_be_real(found(*arguments))
+        return _real(found)
 
 
-def _must_be_real(value: Number) -> Number:
-    if isinstance(value, mpmath.mpc):
-        raise NotReal
-    return value
+def _real(function: Callable[..., Number]) -> Callable[..., Number]:
+    def guarded(*arguments: Number) -> Number:
+        if isinstance(value := function(*arguments), mpmath.mpc):
+            raise NotReal
+        return value
+
+    return guarded
 
 
 MPMATH = Arithmetic(
@@ -138,15 +128,7 @@ MPMATH = Arithmetic(
         -sp.oo: lambda: -mpmath.inf,
     },
     functions=_MpmathFunctions(
-        {
-            sp.Pow: lambda x, y: _must_be_real(x**y),
-            sp.Abs: abs,
-            sp.ceiling: mpmath.ceil,
-            sp.uppergamma: mpmath.gammainc,
-            sp.lowergamma: lambda a, x: mpmath.gammainc(a, 0, x),
-            expm1: mpmath.expm1,
-            Phi: _mp_normal,
-            probit: _mp_probit,
-        }
+        {function: _real(mp) for function, mp in _from_the_table(lambda entry: entry.mp).items()}
+        | {Phi: _mp_normal, probit: _mp_probit, sp.erfcinv: lambda x: -_mp_probit(x / 2) / mpmath.sqrt(2)}
     ),
 )

@@ -16,6 +16,7 @@ from symfat.symbolic.relations import Conditions, Relation, by_name
 
 _TRIES_PER_POINT = 60
 _LARGEST_COUNT = 120
+_LARGEST_MOVED_COUNT = 2000
 _DESCENT_ROUNDS = 60
 _MOST_SUMS = 12
 
@@ -90,7 +91,7 @@ def downhill(claim: Relation, conditions: Conditions, tried: list[Point]) -> Ite
     for point in [*sorted(tried, key=spare)[:2], *sorted(moderate, key=spare)[:3], *moderate[:4]]:
         lowest, stride = spare(point), 0.5
         for _ in range(_DESCENT_ROUNDS):
-            moves = [point | {x: point[x] * (1 + s)} for x in point if not x.is_integer for s in (stride, -stride)]
+            moves = [point | {x: _moved(x, point[x], s)} for x in point for s in (stride, -stride)]
             inside = (move for move in moves if all(holds_at(condition, move) for condition in conditions))
             best = min(inside, key=spare, default=point)
             if (found := spare(best)) < lowest:
@@ -98,6 +99,13 @@ def downhill(claim: Relation, conditions: Conditions, tried: list[Point]) -> Ite
             else:
                 stride /= 2
         yield point
+
+
+def _moved(x: sp.Symbol, value: float, share: float) -> float:
+    if not x.is_integer:
+        return value * (1 + share)
+    moved = value + math.copysign(max(1, round(abs(value * share))), share)
+    return value if abs(moved) > _LARGEST_MOVED_COUNT or (x.is_nonnegative and moved < bool(x.is_positive)) else moved
 
 
 def touches(claim: Relation, conditions: Conditions, point: Point) -> bool:

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from symfat.symbolic.algebra.region import between
 from symfat.symbolic.numeric.arithmetic import NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at, compare
-from symfat.symbolic.numeric.points import closed_ends, downhill, landmarks, points, touches
+from symfat.symbolic.numeric.points import closed_ends, coincidences, downhill, landmarks, points, touches
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
@@ -99,7 +99,7 @@ def _search(claim: Relation, conditions: Conditions, decades: tuple[float, ...])
     try:
         if not claim.is_inequality or decades is QUICK:
             return _with_balls(claim, trial, bits)
-        tried = list(trial)
+        tried = [*trial, *coincidences(claim.gap, first, conditions)]
         lowest = list(downhill(claim, conditions, tried))
         found = _with_balls(claim, iter([*tried, *lowest]), bits)
         for point in (point for point in lowest if claim.op in "<>" and touches(claim, conditions, point)):

@@ -15,11 +15,9 @@ from symfat.symbolic.functions import definition_of
 from symfat.symbolic.numeric.arithmetic import BALLS, MPMATH, NoValue
 from symfat.symbolic.numeric.evaluation import ball_at, whole_power
 from symfat.symbolic.quantities import Domain
+from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.witness.methods import widened
 
-_MPMATH_NAMES = {sp.polylog, sp.Ei, sp.Si, sp.Ci, sp.erfi, sp.expint, sp.LambertW, sp.bessely, sp.atan2, sp.sinc}
-_MPMATH_NAMES |= {sp.fresnels, sp.fresnelc, sp.acot, sp.asec, sp.acsc, sp.acoth, sp.li, sp.Shi, sp.Chi, sp.harmonic}
-_MPMATH_NAMES |= {sp.airyai, sp.airybi, sp.legendre, sp.hermite}
 # mpmath's functions may take very long beyond it.
 _LARGEST_ARGUMENT = 2.0**100
 
@@ -49,7 +47,7 @@ def operation(node: Expr) -> tuple[Callable[..., arb], Sequence[Expr]]:
         return BALLS.functions[node.func], node.args
     if (body := definition_of(node)) is not None:
         return (lambda x: x), (body,)
-    if node.func in _MPMATH_NAMES:
+    if node.func in BY_FUNCTION:
         return _through_mpmath(MPMATH.functions[node.func]), node.args
     raise NoValue(f"{node} cannot be evaluated")
 

@@ -1,0 +1,86 @@
+"""A kernel's derived formula as Python, for the slow path. `f` holds the functions of one arithmetic."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.symbolic.functions import definition_of
+from symfat.symbolic.relations import Relation
+from symfat.symbolic.special import BY_FUNCTION, Entry
+
+
+def _is_primitive(node: Expr) -> bool:
+    return node.func in BY_FUNCTION and bool(BY_FUNCTION[node.func].mp)
+
+
+def _in_primitives(expression: Expr) -> Expr:
+    def opened(node: Expr) -> Expr:
+        cases = isinstance(node, sp.Max | sp.Min | sp.Heaviside)
+        body = node.rewrite(sp.Piecewise, deep=False) if cases else None if _is_primitive(node) else definition_of(node)
+        return node if body is None else _in_primitives(body)
+
+    return expression.replace(lambda node: isinstance(node, sp.Function | sp.Max | sp.Min), opened)
+
+
+def functions_in(expression: Expr) -> Iterator[Entry]:
+    plain = _in_primitives(expression)
+    yield from (BY_FUNCTION[call.func] for call in plain.atoms(sp.Function) if _is_primitive(call))
+    yield BY_FUNCTION[sp.sqrt]
+
+
+def exact_source(expression: Expr, names: dict[sp.Symbol, str]) -> str:
+    return _written(_in_primitives(expression), names)
+
+
+def _written(node: Any, names: dict[sp.Symbol, str]) -> str:
+    def write(part: Any) -> str:
+        return _written(part, names)
+
+    if node.is_Symbol:
+        return names[node]
+    if node.is_Rational:
+        return f'f["number"]({node.p}{f", {node.q}" * (node.q != 1)})'
+    if node.is_Atom and isinstance(node, Expr):
+        return (
+            f'f["constant"]("{node}")'
+            if node.is_finite
+            else f'f["number"](1) * {"-" * bool(node.is_extended_negative)}np.inf'
+        )
+    if node.is_Add or node.is_Mul:
+        return (
+            "("
+            + (" + " if node.is_Add else " * ").join(
+                map(write, node.as_ordered_terms() if node.is_Add else node.as_ordered_factors())
+            )
+            + ")"
+        )
+    if node.is_Pow:
+        return _power(node, write(node.base), write(node.exp))
+    if isinstance(node, sp.Piecewise):
+        cases = [f"{write(piece.expr)} if {write(piece.cond)} else " for piece in node.args]
+        return f"({''.join(cases)}_within(-1, 0, 0))"
+    if isinstance(node, sp.Rel):
+        relation = Relation.of(node)
+        tests = (f"{write(r.left)} {r.op} {write(r.right)}" for r in (relation, relation.negated()))
+        return f"_holds({', '.join(tests)})"
+    if isinstance(node, sp.And | sp.Or):
+        return "(" + (" and " if isinstance(node, sp.And) else " or ").join(sorted(map(write, node.args))) + ")"
+    if isinstance(node, sp.logic.boolalg.Boolean):
+        return str(bool(node)) if node.is_Atom else write(node.to_nnf())
+    entry, arguments = BY_FUNCTION[node.func], list(map(write, node.args))
+    if entry.only_there and entry.smooth:
+        low, high = ("np.inf" if math.isinf(end) else repr(float(end)) for end in entry.smooth)
+        arguments[-1] = f"_within({arguments[-1]}, {low}, {high})"
+    return f'f["{entry.name}"]({", ".join(arguments)})'
+
+
+def _power(node: Expr, base: str, exponent: str) -> str:
+    if node.exp.is_Integer:
+        # Arb's power of a ball around 0 is NaN.
+        return f"({base} * {base})" if node.exp == 2 and len(base) < 200 else f"({base}) ** {node.exp}"
+    if node.exp == sp.S.Half:
+        return f'f["sqrt"](_within({base}, 0.0, np.inf))'
+    return f"({f'_within({base}, 0.0, np.inf)' if node.exp.is_Rational else base}) ** {exponent}"

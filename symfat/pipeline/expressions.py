@@ -1,0 +1,96 @@
+"""A plain SymPy expression as a derivation with one kernel."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.codegen.names import identifier, unique
+from symfat.errors import InputError
+from symfat.symbolic import Derivation, Eq
+from symfat.symbolic.relations import by_name
+
+Ranges = Mapping[Any, Sequence[Any]]
+KERNEL = "formula"
+
+_USUAL_SIZES = (1e-12, 1.0, 1e6)
+
+
+def symbols_in(arguments: Any) -> list[sp.Symbol]:
+    symbols = list(arguments) if isinstance(arguments, list | tuple | sp.Tuple) else [arguments]
+    if not symbols or not all(isinstance(s, sp.Symbol) for s in symbols) or len(set(symbols)) < len(symbols):
+        raise InputError(f"The arguments must be different SymPy symbols, such as (x, y), and not {arguments!r}.")
+    return symbols
+
+
+def exact(written: Any, what: str) -> Expr:
+    """Each float is the decimal that was typed."""
+    if not isinstance(written, Expr | int | float) or isinstance(written, sp.MatrixBase | sp.MatrixExpr):
+        raise InputError(f"{what} must be one SymPy expression, not {type(written).__name__}.")
+    expression = sp.S(written)
+    decimals = {x: sp.Rational(repr(float(x)) if x._prec <= 53 else str(x)) for x in expression.atoms(sp.Float)}
+    return expression.xreplace(decimals)
+
+
+def ranges_in(over: Ranges | None, names: Mapping[Any, sp.Symbol]) -> dict[sp.Symbol, tuple[Expr, ...]]:
+    """`names` are all that a key, or a symbol in an end, may be."""
+    ranges = {}
+    for key, ends in (over or {}).items():
+        if key not in names:
+            raise InputError(f"over= has a range for {key}, which is not an argument.")
+        if not isinstance(ends, list | tuple) or len(ends) not in (2, 3):
+            raise InputError(f"The range of {key} must be (low, high) or (low, centre, high).")
+        written = [sp.S(end) if isinstance(end, float) else exact(end, f"An end of the range of {key}") for end in ends]
+        if not all(end.free_symbols <= set(names) and not end.has(sp.oo, -sp.oo, sp.nan) for end in written):
+            raise InputError(f"The ends of the range of {key} must be finite, and in terms of the other arguments.")
+        if written[0].is_number and written[-1].is_number and not written[0] < written[-1]:
+            raise InputError(f"The range of {key} must rise, from low to high.")
+        ranges[names[key]] = tuple(end.xreplace({s: names[s] for s in end.free_symbols}) for end in written)
+    return ranges
+
+
+def _domain(symbol: sp.Symbol, ends: Sequence[Any]) -> "str | sp.Interval":
+    """From the symbol's assumptions. A range that is given can add its sign, or that it lies below 1."""
+    low, high = (
+        (sp.S(end) if isinstance(end, int | float | Expr) else sp.nan for end in (*ends[:1], *ends[-1:]))
+        if ends
+        else (sp.nan,) * 2
+    )
+    if symbol.is_integer and symbol.is_nonnegative:
+        return "count" if symbol.is_positive else "index"
+    if symbol.is_positive or low.is_positive:
+        return "probability" if high.is_number and (1 - high).is_positive else "positive"
+    if symbol.is_nonpositive or high.is_negative:
+        return sp.Interval(-sp.oo, 0, right_open=bool(symbol.is_negative or high.is_negative))
+    return "nonnegative" if symbol.is_nonnegative or low.is_zero else "real"
+
+
+def derivation_of(arguments: Any, expression: Any, over: Ranges | None, anywhere: bool = False) -> Derivation:
+    """For use `anywhere`, the ranges do not narrow the domains, and the kernel is guarded."""
+    symbols, formula = symbols_in(arguments), exact(expression, "The formula")
+    for loose in (*by_name(formula.free_symbols - set(symbols)), *formula.atoms(AppliedUndef)):
+        twin = " A symbol of that name with other assumptions is." * any(str(loose) == s.name for s in symbols)
+        raise InputError(f"The formula depends on {loose}, which is not among the arguments.{twin}")
+    if formula.has(sp.I, sp.zoo, sp.nan):
+        raise InputError("The formula must be real, and symfat takes every symbol as real.")
+    given = {
+        key if isinstance(key, sp.Symbol) else next((s for s in symbols if s.name == key), key): ends
+        for key, ends in (over or {}).items()
+    }
+    ranges_in(given, dict(zip(symbols, symbols, strict=True)))
+    paper = Derivation("lambdified", "A formula")
+    keywords = unique((re.sub(r"\W", "_", identifier(symbol.name)) for symbol in symbols), lambda name: name == "value")
+    own = {
+        symbol: paper.symbol(keyword, symbol.name, domain=_domain(symbol, () if anywhere else given.get(symbol, ())))
+        for symbol, keyword in zip(symbols, keywords, strict=True)
+    }
+    usual = {
+        x: _USUAL_SIZES for x in own.values() if paper._quantities[x].domain.interval == sp.Interval.open(0, math.inf)
+    }
+    step = paper.assume("1", Eq(paper.symbol("value", "the formula", domain="real"), formula.xreplace(own)))
+    paper.kernel(KERNEL, step, list(own.values()), "The formula", over=usual | ranges_in(given, own), guarded=anywhere)
+    return paper

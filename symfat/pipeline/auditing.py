@@ -61,7 +61,7 @@ def _as_real(result: Any) -> float:
 
 def _reference(reference: Any, arguments: Any, over: Ranges | None) -> Formula:
     if not isinstance(reference, str):
-        free = getattr(reference, "free_symbols", set())
+        free: set[Any] = getattr(reference, "free_symbols", set())
         if arguments is None and len(free) != 1:
             raise InputError(f"Give arguments=, the symbols in the function's order, such as {tuple(by_name(free))}.")
         return formulas_of(derivation_of(list(free) if arguments is None else arguments, reference, over))[KERNEL]

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from symfat.catalogue import Source, derivations, is_built_in
+from symfat.codegen.stable import find_stable_forms
 from symfat.codegen.targets import source_files
 from symfat.files import MARK, is_generated, write_generated
 from symfat.parallel import map_over_cores
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import doubts_about
+from symfat.symbolic.formulas import doubts_about, formulas_of
 from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verifier import TIME_LIMIT
 
@@ -57,6 +58,7 @@ def code_for(
     progress("Generating", 0, len(papers))
     for doubt in (doubt for paper in papers if not is_built_in(paper) for doubt in doubts_about(paper)):
         warnings.warn(doubt, stacklevel=3)
+    find_stable_forms(formula for paper in papers for formula in formulas_of(paper).values())
     # The longest built-in one is last, and should start first.
     for done, made in enumerate(map_over_cores(lambda paper: source_files(paper, targets), papers[::-1]), 1):
         files = {out / path: text for path, text in made.items()} | files

@@ -38,7 +38,8 @@ class Tabulation:
 
     def as_csv(self) -> str:
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in (self.headings, *self.rows))
+        rows: list[list[Value]] = [list(self.headings), *self.rows]
+        csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
         return text.getvalue()
 
 

@@ -48,14 +48,15 @@ class Entry:
 def _usual(function: Any, numpy: str = "", **more: Any) -> Entry:
     """One that Arb, mpmath, NumPy and C all call by SymPy's name."""
     name = function.__name__
-    words = {"ball": f"x.{name}()", "mp": f"m.{name}(x)", "numpy": numpy or f"np.{name}", "c": name}
+    words: dict[str, Any] = {"ball": f"x.{name}()", "mp": f"m.{name}(x)", "numpy": numpy or f"np.{name}", "c": name}
     return Entry(function, **(words | more))
 
 
 def _own(function: Any, arguments: str = "x", **more: Any) -> Entry:
     """One that both targets get from us."""
     name = function.__name__
-    return Entry(function, arguments, **({"numpy": f"_{name}", "c": f"sf_{name}"} | more))
+    words: dict[str, Any] = {"numpy": f"_{name}", "c": f"sf_{name}"}
+    return Entry(function, arguments, **(words | more))
 
 
 def _unmade(function: Any, arguments: str = "x", **more: Any) -> Entry:

@@ -40,6 +40,8 @@ def test_page(page, cli, tmp_path):
                 done = cli(*arguments)
                 assert done.returncode == 0, line + done.stderr
     for link in re.findall(r"\]\(([^)]+)\)", re.sub(r"```.*?```", "", text, flags=re.DOTALL)):
+        if link.startswith("https://"):
+            continue
         path, _, anchor = link.partition("#")
         assert (page.parent / path).exists()
         assert not anchor or f"# {anchor.replace('-', ' ')}" in (page.parent / path).read_text(encoding="utf-8").lower()

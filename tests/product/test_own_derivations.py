@@ -83,7 +83,7 @@ def test_a_wrong_step_is_located_and_earlier_output_stays_whole(cli):
         ('import numpy\npaper.assume("1", Eq(y, numpy.exp(x)))', 2, "Import functions from sympy"),
         ('paper.assume("1", Eq(y, x(z + 1)))', 2, "write * for a product"),
         ('paper.assume("1", Eq(y, x), given=1 < z < 2)', 2, "Write each inequality alone"),
-        ('paper.kernel("f", "1", [x])', 2, "not its label"),
+        ('paper.kernel("f", "1", [x])', 2, "not a label"),
         ('paper.assume("1", Eq(y, Symbol("q")))', 2, 'mine.py:7: q is not declared. Make it with paper.symbol("q"'),
         ('paper.assume("1", Eq(y, q))', 2, "mine.py:7: NameError"),
         ('papr.assume("1", Eq(y, x))', 2, "Did you mean paper?"),
@@ -92,9 +92,9 @@ def test_a_wrong_step_is_located_and_earlier_output_stays_whole(cli):
         ('paper.symbol("x", "again", domain="real")', 2, "declared twice"),
         ('paper.kernel("f", paper.assume("1", Eq(y, x * z)), [x])', 2, "It depends on z. Add that to its arguments"),
         (
-            'paper.kernel("f", paper.assume("1", Eq(y, besselk(2, x))), [x])',
+            'paper.kernel("f", paper.assume("1", Eq(y, besselj(2, x))), [x])',
             2,
-            "needs besselk, which the c target lacks",
+            "needs besselj, which the c target lacks",
         ),
         (
             'paper.kernel("f", paper.assume("1", Eq(y, pcfd(z, x))), [x, z])',

@@ -85,7 +85,8 @@ def read_specimens(
     )
     stress_at, cycles_at = _columns(table, stress_column, cycles_column)
     if fill_down:
-        table.put(stress_at, list(itertools.accumulate(table.cells(stress_at), lambda above, cell: cell or above)))
+        filled = list(itertools.accumulate(table.cells(stress_at), lambda above, cell: cell or above))
+        table.put(stress_at, filled)
     elif "" in (cells := table.cells(stress_at))[1:] and "" not in as_texts(missing):
         raise table.bad_cell(
             cells.index(""),

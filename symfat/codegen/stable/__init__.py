@@ -5,8 +5,9 @@ kernel's interior, so a wrong or ill-conditioned guess can cost accuracy but nev
 is no identity, and brings its own bound. Which form is taken is settled by measuring each one's error.
 """
 
+import pickle
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr
@@ -15,19 +16,44 @@ from symfat.codegen.stable.choosing import chosen
 from symfat.codegen.stable.forms import StableForm
 from symfat.codegen.stable.passes import at_an_edge
 from symfat.errors import InputError
+from symfat.parallel import map_over_cores
 from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.formulas import Formula
 from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.steps import Edge
 
-__all__ = ["StableForm", "stable_form"]
+__all__ = ["StableForm", "find_stable_forms", "stable_form"]
 
 _TIME_LIMIT = 120
+_MOST_KNOWN = 2048
+_known: dict[Formula, StableForm] = {}
 
 
-@lru_cache(maxsize=2048)
 def stable_form(formula: Formula) -> StableForm:
+    if formula not in _known:
+        _remember(formula, _found(formula))
+    return _known[formula]
+
+
+def find_stable_forms(formulas: Iterable[Formula]) -> None:
+    """On all cores, so that the later stages, and their workers, need not each search again."""
+    new = [formula for formula in formulas if formula not in _known]
+    pickles = list(map_over_cores(lambda formula: pickle.dumps(_found(formula)), new))
+    # SymPy would simplify each form as it rebuilds it, and so undo some rewrites.
+    with sp.evaluate(False):
+        forms = [pickle.loads(form) for form in pickles]
+    for formula, form in zip(new, forms, strict=True):
+        _remember(formula, form)
+
+
+def _remember(formula: Formula, form: StableForm) -> None:
+    if len(_known) >= _MOST_KNOWN:
+        del _known[next(iter(_known))]
+    _known[formula] = form
+
+
+def _found(formula: Formula) -> StableForm:
     try:
         with deadline(_TIME_LIMIT):
             form = chosen(formula)

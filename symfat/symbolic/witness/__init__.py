@@ -75,6 +75,10 @@ def testify(
     listed = inquiry.of(step.premises, _THOROUGH if thorough else _BRIEF, is_whole=False)
     if listed.unresolved and not (listed.agreements or listed.doubt or thorough):
         listed = inquiry.of(step.premises, _PATIENT, is_whole=False)
+    if listed.doubt and listed.doubt.functions:
+        # The derivation's own functions make a more telling example than invented ones.
+        own = inquiry.of(list(dict.fromkeys(ranked)), _BRIEF, is_whole=False).doubt
+        listed = replace(listed, doubt=own or listed.doubt)
     return listed
 
 
@@ -102,7 +106,7 @@ class _Inquiry:
         tested = step.premises[0] if model.plan.candidate else step
         claim, given = tested.claim, tuple(dict.fromkeys((*step.given, *tested.given)))
         draws = _draws(effort.points, [claim, *given, *(premise.claim for premise in step.premises)], self.hint)
-        assumptions = list(self._assumptions(model.plan, steps, is_whole))
+        assumptions = list(self._assumptions(model.plan, steps if is_whole else step.premises, is_whole))
 
         def is_conclusive(trial: Trial) -> bool:
             admitted = trial.outcome is Outcome.DISAGREES and is_admissible(model, trial.world, assumptions)

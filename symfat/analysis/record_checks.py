@@ -43,7 +43,7 @@ def record_warnings(record: Record, counts: list[Crossings], process: Process, b
     warnings = []
     if parted := [count for count in counts if _part(count, process, bandwidth)]:
         worst = parted[-1]
-        verdict = "too hopeful" if worst.counted > worst.predicted else "too cautious"
+        verdict = "too hopeful" if worst.counted > worst.predicted else "too cautious, unless it was clipped"
         warnings.append(
             f"Counted and predicted crossings part: {worst.counted} against {worst.predicted:.3g} at "
             f"{worst.level:.4g}. The record does not behave as a stationary Gaussian load, and these "

@@ -17,7 +17,7 @@ from symfat.codegen.targets import source_files
 from symfat.errors import InputError, VerificationError, unknown
 from symfat.files import write_generated
 from symfat.pipeline.checking import check_generated
-from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of
+from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, symbols_in
 from symfat.reference.checking import Score
 from symfat.reference.naive import in_sympy_terms
 from symfat.runtime import load
@@ -63,11 +63,12 @@ class _Built:
 class CheckedKernel:
     """Call it as the formula's function. Beyond the ranges that were checked, it bounds its own error."""
 
-    def __init__(self, built: _Built, for_anywhere: Callable[[], _Built]) -> None:
+    def __init__(self, built: _Built, for_anywhere: Callable[[], _Built], symbols: list[sp.Symbol]) -> None:
         self._built, self._for_anywhere = built, for_anywhere
         formula, form = built.formula, stable_form(built.formula)
         self.target: str = built.target
-        self.stable_form: sp.Expr = form.expression
+        with sp.evaluate(False):
+            self.stable_form: sp.Expr = form.expression.xreplace(dict(zip(formula.symbols, symbols, strict=True)))
         self.rewrites: tuple[str, ...] = form.rewrites
         self.score: float = built.score.score
         self.slow_share: float | None = built.score.slow_share
@@ -113,7 +114,8 @@ class CheckedKernel:
         slow = "" if self.slow_share is None else f", {self.slow_share:.0%} on the slow path"
         arguments = ", ".join(argument.keyword for argument in formula.arguments)
         return (
-            f"<kernel of ({arguments}): {formula.in_keywords(self.stable_form)}; score {self.score:.2g} on "
+            f"<kernel of ({arguments}): {formula.in_keywords(stable_form(formula).expression)}; score "
+            f"{self.score:.2g} on "
             f"{self.target}{slow}>"
         )
 
@@ -142,4 +144,4 @@ def lambdify(arguments: Any, expression: Any, over: Ranges | None = None, target
         raise VerificationError(
             f"The formula fails its check: {built.score.problem}. The worst input is {where or 'none'}."
         )
-    return CheckedKernel(built, for_anywhere)
+    return CheckedKernel(built, for_anywhere, symbols_in(arguments))

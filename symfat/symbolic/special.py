@@ -101,9 +101,14 @@ ENTRIES = (
     _own(ours.logistic, numpy="special.expit", c_needs="exp"),
     _own(ours.softplus, c_needs="exp log1p"),
     _own(ours.logaddexp, "x, y", numpy="np.logaddexp", c_needs="exp log1p"),
-    # The normal law.
+    # The normal law. Far out, Arb's erfc of an inexact ball gives only a bound.
     _usual(sp.erf, "special.erf", smooth=LINE, slope=_ERF_SLOPE),
-    _usual(sp.erfc, "special.erfc", smooth=LINE),
+    _usual(
+        sp.erfc,
+        "special.erfc",
+        ball="(x * x).gamma_upper(0.5, regularized=1) if type(x) is arb and x > 1e6 else x.erfc()",
+        smooth=LINE,
+    ),
     _usual(
         sp.erfinv, "special.erfinv", c="sf_erfinv", c_needs="probit", smooth=UNIT, only_there=True, slope=1 / _ERF_SLOPE
     ),
@@ -118,7 +123,8 @@ ENTRIES = (
     ),
     _own(
         ours.Phi,
-        ball="(-x / arb(2).sqrt()).erfc() / 2",
+        ball="(x * x / 2).gamma_upper(0.5, regularized=1) / 2 if type(x) is arb and x < -1e6 "
+        "else (-x / arb(2).sqrt()).erfc() / 2",
         mp="m.ncdf(x)",
         numpy="special.ndtr",
         c_needs="exp erfcx_right",

@@ -92,7 +92,7 @@ def test_unmarked_runouts_and_a_stress_in_another_unit_draw_warnings():
     stress, cycles, runout = simulated(stop=3e6)
     assert fit(stress, cycles, runout, at_stress=200, target="numpy").warnings == []
     warnings = " ".join(fit(stress, cycles, at_stress=3e8, target="numpy").warnings)
-    assert f"{runout.sum()} specimens end at exactly 3,000,000" in warnings
+    assert f"{runout.sum()} specimens end at or near 3,000,000" in warnings
     assert "Check its unit" in warnings
 
 

@@ -301,3 +301,28 @@ analysis.read_spectrum({str(root / "examples/spectrum.csv")!r})
 print("pint" in sys.modules)
 """
     assert python(code) == "False"
+
+
+def test_a_heading_that_begins_with_a_digit_is_no_life(tmp_path):
+    assert read_specimens(saved(tmp_path, {"Stress": STRESS, "2Nf": 2 * LIVES})).cycles == pytest.approx(LIVES)
+
+
+def test_tests_stopped_just_past_a_round_count_are_warned_of(tmp_path):
+    stopped = [*LIVES[:6], 2_001_780, 2_002_190, 2_000_310]
+    assert "--runout-at 2000310" in " ".join(fit(STRESS, stopped, law="lognormal").warnings)
+
+
+def test_no_crack_length_beside_the_longest_lives_is_warned_of(tmp_path):
+    path = saved(tmp_path, {"Stress": STRESS, "Cycles": LIVES, "Crack (mm)": [4, 5, 3, 6, 9, 7, 0, 0, 8]})
+    assert "--runout-value=0" in " ".join(read_specimens(path).warnings)
+    assert np.flatnonzero(read_specimens(path, runout_column=3, runout_value="0").runout).tolist() == [6, 7]
+
+
+def test_replicates_side_by_side_are_warned_of(tmp_path):
+    path = saved(tmp_path, {"Stress": STRESS, "N1": LIVES, "N2": 1.3 * LIVES})
+    assert "looks like lives too" in " ".join(read_specimens(path, cycles_column="N1").warnings)
+
+
+def test_a_root_density_in_snake_case(tmp_path):
+    spectrum = read_spectrum(saved(tmp_path, {"f_hz": HERTZ, "psd_mpa_rthz": POWER**0.5}))
+    assert spectrum.moment(0) == pytest.approx(VARIANCE)

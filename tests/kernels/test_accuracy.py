@@ -6,7 +6,7 @@ import pytest
 
 import symfat
 from symfat.generated import first_passage, two_stage_fracture
-from symfat.reference.checking import check_kernel
+from symfat.pipeline.checking import check_generated
 from symfat.symbolic.formulas import formulas_of
 
 
@@ -31,7 +31,7 @@ def test_every_kernel_holds_the_bar_on_both_targets(name, tool):
 )
 def test_a_planted_wrong_kernel_fails(planted, problem):
     formula = formulas_of(symfat.derivation("first_passage"))["sf"]
-    (score,) = check_kernel(formula, "first_passage", {"numpy": planted}, points=100, seed=0, naive=False)
+    (score,) = check_generated(formula, "first_passage", {"numpy": planted}, points=100, seed=0, naive=False)
     assert not score.ok
     assert problem in score.problem
 
@@ -42,7 +42,7 @@ def test_the_hunt_finds_an_error_that_lives_only_at_a_branch_border():
         return first_passage.sf(t, d, drift, diffusion) * (1 + 1e-6 * at_border)
 
     formula = formulas_of(symfat.derivation("first_passage"))["sf"]
-    assert not check_kernel(formula, "first_passage", {"numpy": planted}, points=20, seed=0, naive=False)[0].ok
+    assert not check_generated(formula, "first_passage", {"numpy": planted}, points=20, seed=0, naive=False)[0].ok
 
 
 def test_edited_code_fails_on_the_command_line_with_a_way_to_reproduce_it(cli, root, tmp_path):

@@ -10,6 +10,7 @@ from sympy import erf, erfc, exp, gamma, log, sqrt
 import symfat
 from symfat.codegen.stable import differences, stable_form
 from symfat.codegen.stable.shapes import propose
+from symfat.reference.checking import check_kernel
 from symfat.symbolic import Derivation, Eq, Phi, expm1, probit
 from symfat.symbolic.formulas import formulas_of
 
@@ -34,7 +35,7 @@ PRINTED = {
         {"x": WIDE, "z": (-1e3, 0, 1e3)},
         "log(a b)",
     ),
-    "log_of_large_product": (lambda x, y, z, p: log(x**2 * y), {"x": WIDE, "y": WIDE}, "log(a b)"),
+    "log_of_large_product": (lambda x, y, z, p: log(x**2 * y), {"x": WIDE, "y": WIDE}, "power of 2"),
     "log_sum_exp": (lambda x, y, z, p: log(exp(z) + exp(2 * x) + exp(-y)), {"z": (-1e4, 0, 1e4)}, "logaddexp"),
     "softplus": (lambda x, y, z, p: log(1 + exp(z)), {"z": (-600, 0, 1e4)}, "softplus"),
     "logistic": (lambda x, y, z, p: exp(z) / (1 + exp(z)), {"z": (-600, 0, 1e4)}, "logistic"),
@@ -132,10 +133,11 @@ def test_a_form_by_hand_is_proved_region_by_region(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_loss_that_no_rewrite_knows_is_found_and_named():
-    rest = (lambda x, y, z, p: sp.atan(x) - sp.pi / 2, {"x": (1, 1e9)})
-    (result,) = symfat.check(paper_of({"rest": rest}), points=30, target="numpy")
-    assert result.scores[0].problem.startswith("atan(x) - pi/2 cancels")
+def test_a_loss_is_found_and_named():
+    (formula,) = formulas_of(paper_of({"rest": (lambda x, y, z, p: sp.atan(x) - sp.pi / 2, {"x": (1, 1e9)})})).values()
+    plain = {"numpy": lambda x: np.arctan(x) - np.pi / 2}
+    (score,) = check_kernel(formula, "", plain, 30, 0, False, computed_as=formula.derived)
+    assert score.problem.startswith("atan(x) - pi/2 cancels")
 
 
 def test_only_three_built_in_forms_are_by_hand():

@@ -192,7 +192,7 @@ kernel("kinks", Max(z, 1) + Abs(z) * sign(z), z)
 
 
 def test_a_function_that_arb_lacks_is_marked_uncertified(cli):
-    path = write('paper.kernel("f", paper.assume("1", Eq(y, ceiling(x) * atan2(x, z))), [x, z])')
+    path = write('paper.kernel("f", paper.assume("1", Eq(y, ceiling(x) * acot(x / z))), [x, z])')
     formula = formulas_of(symfat.derivation(path))["f"]
     reference = reference_value(formula, [1, 1], 20)
     assert (float(reference.value), reference.certified) == (np.pi / 4, False)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import symfat
-from symfat.reference.checking import check_kernel
+from symfat.pipeline.checking import check_generated
 from symfat.symbolic import prover
 from symfat.symbolic.approximations import as_an_inequality
 from symfat.symbolic.formulas import formulas_of
@@ -57,6 +57,8 @@ def test_nothing_is_taken_for_granted_in_silence(name):
 
 def test_a_proviso_is_inherited_and_shown_everywhere(cli, tmp_path):
     source = (CASES / "proviso_under_the_integral.py").read_text().replace("paper.derive(", "first = paper.derive(")
+    source = source.replace("sin(a * x) / x", "f(a, x)").replace("cos(a * x)", "Derivative(f(a, x), a)")
+    source = source.replace("first = ", 'f = paper.function("f", [a, x], "any")\nfirst = ')
     later = 'paper.derive("Y", Eq(2 * first.lhs, 2 * first.rhs), by=differentiating(first))\n'
     (tmp_path / "heir.py").write_text(source + later)
     first, heir = symfat.verify(tmp_path / "heir.py")[0].steps
@@ -133,7 +135,7 @@ def test_the_check_reaches_tiny_arguments_and_names_the_overflow():
         return 2 * math.sin(x / 2) ** 2 * (math.inf if x * x == 0 else 1 / (x * x)) if x else 0.5
 
     formula = formulas_of(symfat.derivation(CASES / "kernel_tiny_argument.py"))["f"]
-    (score,) = check_kernel(formula, "", {"numpy": lambda xs: [plain(float(x)) for x in xs]}, 8, 0, False)
+    (score,) = check_generated(formula, "", {"numpy": lambda xs: [plain(float(x)) for x in xs]}, 8, 0, False)
     assert not score.ok
     assert 0 < abs(score.inputs["x"]) < 1e-150
     assert "flow" in score.problem

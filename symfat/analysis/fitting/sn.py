@@ -71,10 +71,13 @@ class SnFit:
     def _doubts_about_the_input(self) -> list[str]:
         specimens, found = self.specimens, []
         longest = specimens.cycles.max()
-        if not specimens.runout.any() and (ties := int(np.sum(specimens.cycles == longest))) > 1:
+        # A counter overshoots a little before the machine stops.
+        ties = specimens.cycles[specimens.cycles * 1.01 >= longest]
+        if not specimens.runout.any() and (len(ties) > 2 or np.sum(ties == longest) > 1):
             found.append(
-                f"{ties} specimens end at exactly {longest:,.10g} cycles, and are fitted as failures. If their tests "
-                f"were stopped, say --runout-at {longest:.10g}."
+                f"{len(ties)} specimens end at or near {longest:,.10g} cycles, and are fitted as failures. If "
+                "their tests "
+                f"were stopped, say --runout-at {ties.min():.10g}."
             )
         if longest < _LONGEST_LOGARITHM and np.any(specimens.cycles % 1):
             found.append(

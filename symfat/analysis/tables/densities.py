@@ -55,6 +55,8 @@ def _split(text: str) -> tuple[str, Unit, bool] | None:
         band = plain_unit(below) or (unit_of(below) if is_likely else None)
         if band is not None and band.kind == "frequency":
             return text[: sign.start()], band, root is not None
+    if found := re.fullmatch(r"(.*?)[ _]?(?:sqrt|rt|root)[ _]?(k?hz)", text, re.IGNORECASE):
+        return found[1], plain_unit(found[2]) or Unit("frequency"), True
     if found := _TIMES_SECONDS.fullmatch(text):
         # Seconds alone are per hertz or per rad/s, as the frequency is.
         return found[1], Unit("frequency", PER_RADIAN if found[2] else 0.0), False

@@ -17,7 +17,7 @@ _WITH_MARK = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
-_RUNOUT_MARK = re.compile(r"^(?:>=?|≥)\s*|(?<=[\dkM])\s*(?:[+*→]|\(?(?i:ro|dl|run-?out|n\.?f\.?)\)?)$")
+_RUNOUT_MARK = re.compile(r"^(?:>=?|≥)\s*|(?<=[\dkM])\s*(?:[+*→]|\(?(?i:ro|dl|run-?out|(?<!\b2)n\.?f\.?)\)?)$")
 _PREFIXED = re.compile(r"(?<=\d) ?(k|M|Mio\.?)$")
 
 

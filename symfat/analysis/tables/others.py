@@ -73,6 +73,33 @@ def refuse_unread_runouts(table: Table, column: int, lives: Floats) -> None:
             )
 
 
+def doubt_about_blanks(table: Table, column: int, lives: Floats) -> str:
+    """A specimen that did not break has no crack to measure, so a 0 or a dash stands beside it."""
+    values = table.values(column)
+    for mark in (0.0, "-"):
+        marked = np.array([value == mark for value in values])
+        if 1 < marked.sum() < len(lives) and lives[marked].min() > np.quantile(lives[~marked], 0.75):
+            return (
+                f"{mark or 0} in {table.label(column)} stands beside long lives alone, and they are "
+                f"fitted as failures. If they are run-outs, say --runout-column {column + 1} "
+                f"--runout-value={mark or 0}."
+            )
+    return ""
+
+
+def doubt_about_more_lives(table: Table, column: int, lives: Floats) -> str:
+    values = table.values(column)
+    if len(lives) < 3 or not all(isinstance(value, float) and value > 0 for value in values):
+        return ""
+    apart = np.abs(np.log(np.array(values) / lives))
+    if not 0.02 < np.median(apart) < 1 or np.ptp(np.log(np.array(values))) < 1:
+        return ""
+    return (
+        f"{table.label(column)} looks like lives too, and is not fitted. If it holds further specimens, stack the "
+        "columns, as pandas.melt does, and give that to read_specimens."
+    )
+
+
 def doubt_about(table: Table, column: int, stress: Floats, has_outcomes: bool) -> str:
     """Why pooling the rows over this column may be wrong, if it may."""
     values, label = table.values(column), table.label(column)

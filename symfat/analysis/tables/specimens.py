@@ -12,6 +12,7 @@ from symfat.analysis.sentinels import is_a_sentinel
 from symfat.analysis.specimens import Specimens
 from symfat.analysis.tables import lives, others
 from symfat.analysis.tables.headings import heading_of
+from symfat.analysis.tables.numbers import Cell
 from symfat.analysis.tables.outcomes import join_runout_lives, marked_lives, outcome_column, runouts_in
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import CYCLES, STRESS, Match, column_for
@@ -85,8 +86,7 @@ def read_specimens(
     )
     stress_at, cycles_at = _columns(table, stress_column, cycles_column)
     if fill_down:
-        filled = list(itertools.accumulate(table.cells(stress_at), lambda above, cell: cell or above))
-        table.put(stress_at, filled)
+        table.put(stress_at, list(itertools.accumulate(table.cells(stress_at), _or_the_one_above)))
     elif "" in (cells := table.cells(stress_at))[1:] and "" not in as_texts(missing):
         raise table.bad_cell(
             cells.index(""),
@@ -118,11 +118,14 @@ def read_specimens(
         raise InputError(f"{table.name}: the run-outs and the counts each need a column of their own.")
     unused = [column for column in range(table.width) if column not in (*used, count_at, outcome_at)]
     has_outcomes = outcome_at is not None or bool(runout.any()) or runout_column is not None
+    was_chosen = cycles_column is not None
     for column in unused:
         if not has_outcomes:
             table.require_calculated(column)
             others.refuse_unread_runouts(table, column, cycles)
+            table.warnings += filter(None, [others.doubt_about_blanks(table, column, cycles)])
         table.warnings += filter(None, [others.doubt_about(table, column, stress, has_outcomes)])
+        table.warnings += filter(None, [others.doubt_about_more_lives(table, column, cycles / scale)] * was_chosen)
     kind = lives.kind_of_stress(table.heading(stress_at))
     marks = "run-outs from > marks or their lives" if runout.any() else "no run-outs are marked"
     sources = (
@@ -215,3 +218,7 @@ def _group_names(table: Table, columns: list[int]) -> NDArray[np.str_]:
 
     named = [[name(column, value) for value in table.values(column)] for column in columns]
     return np.array([", ".join(parts) for parts in zip(*named, strict=True)])
+
+
+def _or_the_one_above(above: Cell, cell: Cell) -> Cell:
+    return cell or above

@@ -1,0 +1,72 @@
+"""A formula that no form mends gives a right number, or in standalone C a NaN that is counted."""
+
+import ctypes
+import math
+import subprocess
+
+import mpmath as mp
+import numpy as np
+import pytest
+import sympy as sp
+
+import symfat
+from symfat.symbolic import Derivation, Eq
+
+POINTS = [0.5, 1e-4, 1e-30]
+
+
+def exact(x):
+    with mp.workdps(300):
+        x = mp.mpf(x)
+        return float(mp.ci(x) - mp.log(x) - mp.euler)
+
+
+@pytest.fixture(scope="module")
+def paper():
+    paper = Derivation("netted", "A difference that no rewrite knows")
+    x = paper.symbol("x", "x")
+    rest = sp.Ci(x) - sp.log(x) - sp.EulerGamma
+    paper.kernel("f", paper.assume("1", Eq(paper.symbol("y", "", domain="real"), rest)), [x], over={x: (1e-9, 9)})
+    return paper
+
+
+@pytest.fixture(scope="module")
+def code(paper, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("netted")
+    symfat.generate(paper, out=folder)
+    return folder
+
+
+@pytest.mark.parametrize("target", ["numpy", "c"])
+def test_flagged_points_are_computed_again(code, target):
+    f = symfat.load(code / "netted.py", target).f
+    assert f(POINTS) == pytest.approx([exact(x) for x in POINTS], rel=4e-15, abs=0)
+    assert f(1e-30) == pytest.approx(exact(1e-30), rel=4e-16, abs=0)
+    assert np.isnan(f([math.nan, 1e-30])).tolist() == [True, False]
+
+
+def test_mpmath_alone_is_enough(code, python):
+    script = (
+        "import sys, runpy; sys.modules['flint'] = None; "
+        f"print(runpy.run_path({str(code / 'netted.py')!r})['f'](1e-30))"
+    )
+    assert float(python(script)) == pytest.approx(exact(1e-30), rel=4e-16, abs=0)
+
+
+def test_standalone_c_gives_nan_and_counts_it(code, tool, tmp_path):
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    subprocess.run([tool("gcc"), *flags, code / "c/netted.c", "-lm", "-o", tmp_path / "netted.so"], check=True)
+    given, out = (ctypes.c_double * 3)(5, 1e-4, 1e-30), (ctypes.c_double * 3)()
+    count = ctypes.CDLL(tmp_path / "netted.so").netted_f_array(ctypes.c_size_t(3), out, given, ctypes.c_ssize_t(1))
+    assert (count, np.isnan(out).tolist()) == (2, [False, True, True])
+    assert out[0] == pytest.approx(exact(5), rel=1e-14)
+
+
+def test_the_check_gives_the_share_of_slow_points(paper):
+    (result,) = symfat.check(paper, points=40, target="numpy")
+    assert result.ok
+    assert 0.5 < result.as_dict()["kernels"][0]["slow_share"] < 1
+
+
+def test_no_built_in_module_has_a_net(root):
+    assert [path.name for path in (root / "generated").glob("*.py") if "mpmath" in path.read_text("utf-8")] == []

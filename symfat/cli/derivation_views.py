@@ -6,10 +6,10 @@ import textwrap
 
 from symfat.cli.output import paragraph, print_table, say
 from symfat.codegen.stable import stable_form
-from symfat.errors import unknown
+from symfat.errors import InputError, unknown
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
-from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
 from symfat.symbolic.verifier import provisos_of
 
@@ -40,6 +40,8 @@ def _kernel(formula: Formula, whole: bool) -> None:
             paragraph(f"{argument.keyword}: {note}", 4)
         paragraph(f"derived: {formula.in_keywords(formula.derived)}", 4)
         paragraph(f"stable:  {formula.in_keywords(stable.expression)}", 4)
+        for part in stable.all_parts:
+            paragraph(f"with {part.symbol} = {formula.in_keywords(part.meaning)}", 4)
     for identity in stable.rewrites:
         paragraph(f"rewrite: {identity}", 4)
     say()
@@ -52,6 +54,9 @@ def show(paper: Derivation, label: str | None) -> None:
     label = label[1:-1] if label and label.startswith("(") and label.endswith(")") else label
     known = [*paper._steps, *paper._errata, *paper._illegible]
     formulas = formulas_of(paper) if label not in known else {}
+    refusals = refusals_of(paper) if label not in known else {}
+    if label in refusals:
+        raise InputError(refusals[label])
     if label is not None and label not in (*known, *formulas):
         raise unknown("step or kernel", label, [*known, *paper._kernels])
     provisos = provisos_of(paper, [step for step in paper.steps if label in (None, step.label)])
@@ -73,6 +78,8 @@ def show(paper: Derivation, label: str | None) -> None:
     for formula in formulas.values():
         if label == formula.name or (label is None and formula.base is None):
             _kernel(formula, whole=label is not None)
+    for refusal in refusals.values() if label is None else ():
+        paragraph(refusal, bold=True)
 
 
 def _heading(paper: Derivation) -> None:

@@ -134,11 +134,11 @@ def _failed_scores(check: Check) -> None:
         if not score.ok:
             say(
                 f"\n{check.name}.{score.kernel} fails on {score.target}"
-                + f" with score {score.score:.3g}" * (score.score > BAR),
+                + f" with score {score.score:.3g}" * (score.score > BAR and bool(score.inputs)),
                 colour="red",
             )
             say(f"    cause:     {score.problem}")
-            if score.score > BAR:
+            if score.score > BAR and score.inputs:
                 say("    input:     " + ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items()))
                 say(
                     f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "

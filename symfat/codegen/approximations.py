@@ -81,3 +81,11 @@ def stirling_terms() -> list[float]:
 def normal_peak() -> float:
     with mpmath.workdps(_DIGITS):
         return float(mpmath.npdf(0))
+
+
+@cache
+def log_gamma_near_one() -> tuple[str, ...]:
+    """Taylor's coefficients of log gamma(1 + a) / a, as decimals for a long double."""
+    with mpmath.workdps(_DIGITS):
+        terms = [-mpmath.euler, *((-1) ** k * mpmath.zeta(k) / k for k in range(2, 12))]
+        return tuple(mpmath.nstr(term, 22) for term in terms)

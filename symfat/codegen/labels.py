@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from sympy import Expr
 
+from symfat.codegen.inner import Solver
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Routine
 from symfat.codegen.names import ascii_identifier, unique, wrapped
@@ -28,7 +29,8 @@ def constants(routines: list[Routine]) -> dict[str, tuple[float, str]]:
 
 def named_numbers(routine: Routine) -> dict[Node, Expr]:
     """Two numbers whose names would be one stay unnamed, as does one whose name would be longer than it is clear."""
-    irrational = routine.graph.irrational
+    graphs = (routine.graph, *(solver.graph for solver in routine.solvers.values()))
+    irrational = {node: value for graph in graphs for node, value in graph.irrational.items()}
     is_clear = {node: len(str(e)) <= 32 and "((" not in str(e) and not e.is_Add for node, e in irrational.items()}
     return {node: irrational[node] for node in routine.nodes if is_clear.get(node)}
 
@@ -44,5 +46,19 @@ def remarks(routine: Routine) -> Iterator[str]:
     """Lines that say what a body computes, and how that came from the derived formula."""
     formula, form = routine.formula, stable_form(routine.formula)
     yield from wrapped(f"Computed as: {formula.in_keywords(form.expression)}", _WIDTH, "    ")
+    for part in form.all_parts:
+        yield from wrapped(f"with {part.symbol} = {formula.in_keywords(part.meaning)}", _WIDTH, "    ")
     for rewrite in form.rewrites:
         yield from wrapped(f"- {rewrite}", _WIDTH, "  ")
+
+
+def roles(routine: Routine, solver: Solver) -> list[tuple[str, str]]:
+    """A word for each of a solver's functions, and a sentence about it."""
+    part = solver.part
+    words = {"integral": ("integrand", "size"), "sum": ("term", "tail"), "root": ("residual",)}[part.kind]
+    what = {"size": "logarithm of the integrand's size", "tail": "logarithm of a bound on the later terms"}
+    first = "logarithm of the " * part.is_log
+    return [
+        (word, f"The {what.get(word, first + word)} of {part.symbol} in {routine.name}; x is its {part.variable}.")
+        for word in words[: len(solver.values)]
+    ]

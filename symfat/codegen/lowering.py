@@ -1,6 +1,7 @@
 """From an expression to a graph of operations on doubles, with each distinct operation once."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.functions import definition_of, gamma_star, log_less_linear, polynomial, times_exp
+from symfat.symbolic.functions import definition_of, gamma_star, log_less_linear, polynomial, power_of_sum, times_exp
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.relations import Relation
 
@@ -43,7 +44,13 @@ class Graph:
     That argument is usually the only array, and the rest is then computed once.
     """
 
-    def __init__(self, symbols: tuple[sp.Symbol, ...]) -> None:
+    def __init__(self, symbols: tuple[sp.Symbol, ...], name: str = "") -> None:
+        self.symbols, self.name = symbols, name
+        # How each symbol that stands for an integral, sum or root is called; and the solvers called so far.
+        self.parts: dict[sp.Symbol, Callable[[Node | None], Node]] = {}
+        self.solvers: dict[str, Any] = {}
+        # 0 where what is being lowered is wanted, and NaN elsewhere.
+        self.mask: Node | None = None
         self._nodes: dict[tuple[Any, ...], Node] = {}
         self._lowered: dict[Any, Node] = {s: Node("argument", (), i, 1 << i) for i, s in enumerate(symbols)}
         self._first = symbols[0]
@@ -68,11 +75,19 @@ class Graph:
         return self.node(relation.op, self(relation.left), self(relation.right))
 
     def __call__(self, expression: Any) -> Node:
-        if expression not in self._lowered:
-            self._lowered[expression] = self._lower(expression)
-        return self._lowered[expression]
+        key = (expression, self.mask) if self.parts and expression.has(*self.parts) else expression
+        if key not in self._lowered:
+            self._lowered[key] = self._lower(expression)
+        return self._lowered[key]
+
+    def masked(self, truth: Node, is_wanted: bool) -> Node:
+        """The mask, narrowed to where the truth is as wanted."""
+        sides = [self.mask or self.number(0.0), self.number(math.nan)]
+        return self.node("select", truth, *(sides if is_wanted else sides[::-1]))
 
     def _lower(self, e: Any) -> Node:
+        if e in self.parts:
+            return self.parts[e](self.mask)
         if isinstance(e, sp.Rel):
             return self.relation(Relation.of(e))
         if isinstance(e, sp.And | sp.Or):
@@ -103,6 +118,12 @@ class Graph:
         if isinstance(e, log_less_linear):
             ratio = self(e.args[0])
             return self.node("-", self.node("call", ratio, detail="log"), self.node("-", ratio, self.number(1.0)))
+        if isinstance(e, power_of_sum):
+            a, b, power = map(self, e.args)
+            total = self.node("+", a, b)
+            lost = self.node("/", self._rounding_of(a, b, total), total)
+            correction = self.node("call", self.node("*", power, lost), detail="exp")
+            return self.node("*", self.node("call", total, power, detail="pow"), correction)
         if isinstance(e, gamma_star):
             return self(_gamma_star(e.args[0]))
         if isinstance(e, sp.expint) and not (e.args[0].is_integer and e.args[0].is_nonnegative):
@@ -137,10 +158,18 @@ class Graph:
         return total
 
     def _piecewise(self, e: Expr) -> Node:
-        result = self.number(float("nan"))
-        for piece in reversed(e.args):
-            value = self(piece.expr)
-            result = value if piece.cond == sp.true else self.node("select", self(piece.cond), value, result)
+        outside, cases = self.mask, list[tuple[Node | None, Node]]()
+        for piece in e.args:
+            if piece.cond == sp.true:
+                cases.append((None, self(piece.expr)))
+                break
+            truth = self(piece.cond)
+            self.mask, otherwise = self.masked(truth, True), self.masked(truth, False)
+            cases.append((truth, self(piece.expr)))
+            self.mask = otherwise
+        self.mask, result = outside, self.number(float("nan"))
+        for condition, value in reversed(cases):
+            result = value if condition is None else self.node("select", condition, value, result)
         return result
 
     def _sum(self, e: Expr) -> Node:
@@ -168,14 +197,16 @@ class Graph:
         roundings = []
         for term in middle:
             before, total = total, self.node("+", total, term)
-            added = self.node("-", total, before)
-            lost = self.node("-", before, self.node("-", total, added)), self.node("-", term, added)
-            roundings.append(self.node("+", *lost))
+            roundings.append(self._rounding_of(before, term, total))
         rounding = reduce(lambda a, b: self.node("+", a, b), roundings)
         if flipped and last.op == "neg":
             return self.node("-", self.node("-", last.operands[0], total), rounding)
         result = self.node("+", self.node("+", total, last), rounding)
         return self.node("neg", result) if flipped else result
+
+    def _rounding_of(self, a: Node, b: Node, total: Node) -> Node:
+        added = self.node("-", total, a)
+        return self.node("+", self.node("-", a, self.node("-", total, added)), self.node("-", b, added))
 
     def _signed_sum(self, terms: list[tuple[Node, bool]]) -> tuple[Node, bool]:
         (total, negative), *rest = sorted(terms, key=lambda term: term[1])

@@ -1,19 +1,18 @@
 """A derivation's kernels, lowered and documented: all that a target is given."""
 
 import hashlib
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 import jinja2
 
+from symfat.codegen.inner import Solver, solvers_for
 from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.scheduling import operands_first
 from symfat.codegen.stable import stable_form
-from symfat.errors import InputError
 from symfat.files import MARK
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.formulas import Formula
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_NAME
 
@@ -27,14 +26,18 @@ class Routine:
         stable = stable_form(formula)
         self.formula = formula
         self.name = formula.name
-        self.graph = graph = Graph(formula.symbols)
+        self.graph = graph = Graph(formula.symbols, formula.name)
         self.rules: list[tuple[Relation, Node]] = [(rule, graph.relation(rule.negated())) for rule in formula.rules]
         self.edges = [(graph.relation(edge.condition), graph(edge.value)) for edge in stable.edges]
-        self.value = stable.lowered(graph)
-        self.is_guarded = stable.guarded
-        self.defined = {name: graph(value) for name, value in formula.defined if not value.is_number}
-        ordinary = [*formula.rules, *(edge.condition.negated() for edge in stable.edges)]
+        self.edges += [(graph.relation(point), form.lowered(graph)) for point, form in stable.limits]
+        unusual = [*(edge.condition for edge in stable.edges), *(point for point, _ in stable.limits)]
+        ordinary = [*formula.rules, *(condition.negated() for condition in unusual)]
         self.is_ordinary = graph.all_of([graph.relation(condition) for condition in ordinary])
+        graph.mask = graph.masked(self.is_ordinary, True)
+        self.value = stable.lowered(graph)
+        self.solvers = solvers_for(graph, [self.value])
+        self.is_guarded = stable.has_a_net
+        self.defined = {name: graph(value) for name, value in formula.defined if not value.is_number}
 
     def layers(self) -> list[Node]:
         """The ordinary value, then that with one more edge laid over it each time. The last is the result."""
@@ -45,7 +48,13 @@ class Routine:
 
     @cached_property
     def nodes(self) -> list[Node]:
-        return operands_first([*(broken for _, broken in self.rules), self.layers()[-1]])
+        inner = (value for solver in self.solvers.values() for value in solver.values)
+        return operands_first([*(broken for _, broken in self.rules), self.layers()[-1], *inner])
+
+    @property
+    def functions(self) -> list[str]:
+        """Those that it calls, which a target must have."""
+        return [node.detail for node in self.nodes if node.op == "call" and node.detail not in self.solvers]
 
     @property
     def equation(self) -> str:
@@ -68,10 +77,6 @@ class Module:
     paper: Derivation
     routines: list[Routine]
 
-    @classmethod
-    def of(cls, paper: Derivation) -> "Module":
-        return cls(paper, [Routine(formula) for formula in formulas_of(paper).values()])
-
     @property
     def banner(self) -> str:
         return f"{MARK} from the derivation {self.paper.name}. Do not edit: change the derivation and regenerate."
@@ -86,18 +91,13 @@ class Module:
             digest.update(repr((routine.name, len(routine.formula.arguments), listing)).encode())
         return digest.hexdigest()[:16]
 
-    def functions(self, target: str, available: Collection[str]) -> set[str]:
-        """The functions that the kernels call. The target must have them all."""
-        called = set()
-        for routine in self.routines:
-            for name in (node.detail for node in routine.nodes if node.op == "call"):
-                if name not in available:
-                    raise InputError(
-                        f"{routine.formula.location}: the kernel {routine.name} needs {name}, which the {target} "
-                        "target lacks. Choose another --target, or derive a form without it."
-                    )
-                called.add(name)
-        return called
+    @property
+    def solvers(self) -> list[tuple[Routine, str, Solver]]:
+        return [(routine, *named) for routine in self.routines for named in routine.solvers.items()]
+
+    @property
+    def functions(self) -> set[str]:
+        return {name for routine in self.routines for name in routine.functions}
 
 
 def with_dependencies(functions: set[str], target: str) -> set[str]:

@@ -12,7 +12,10 @@ _TIGHTEST = 6
 
 @dataclass(frozen=True)
 class Words:
+    """`own` goes before the name of a solver."""
+
     functions: Mapping[str, str]
+    own: str
     infinity: str
     nan: str
     logic: Mapping[str, str]
@@ -33,7 +36,8 @@ class Printer:
         if node.op == "number":
             return self.constants.get(node) or self._number(node.detail)
         if node.op == "call":
-            return f"{self.words.functions[node.detail]}({', '.join(map(self, node.operands))})"
+            name = self.words.functions.get(node.detail, self.words.own + node.detail)
+            return f"{name}({', '.join(map(self, node.operands))})"
         if node.op == "neg":
             return "-" + self._operand(node.operands[0], _TIGHTEST)
         left, right = node.operands

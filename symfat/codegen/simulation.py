@@ -35,8 +35,7 @@ _EXACT: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 # Our own code gives NaN here, because its series would be too long or its complement would cancel.
 _OUT_OF_REACH: dict[str, Callable[..., bool]] = {
-    **dict.fromkeys(("gamma_p", "log_gamma_p"), lambda a, x: a > 1e7),
-    **dict.fromkeys(("gamma_q", "log_gamma_q"), lambda a, x: a > 1e7 or (a < 0.01 and x < 1)),
+    **dict.fromkeys(("gamma_p", "log_gamma_p", "gamma_q", "log_gamma_q"), lambda a, x: a > 1e7),
     **dict.fromkeys(("beta_i", "log_beta_i"), lambda a, b, x, y: max(a, b) > 1e6 or (min(a, b) < 0.03 and y < 0.7)),
     "besseli_scaled": lambda n, x: n < 0 or (abs(x) > 1e4 and 2 * abs(x) < n * n),
     "digamma": lambda x: x < 0,

@@ -1,18 +1,48 @@
 """The targets. Each is a package with `files(module)` and `listing(routine)`."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import PurePath
 
 from symfat.codegen import c, numpy
-from symfat.codegen.modules import Module
+from symfat.codegen.modules import Module, Routine
+from symfat.errors import InputError
 from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.formulas import Formula, formulas_of, refusals_of
+from symfat.symbolic.special import BY_NAME
 
 TARGETS = {"numpy": numpy, "c": c}
 
 
-def source_files(paper: Derivation, targets: Iterable[str]) -> dict[PurePath, str]:
+def buildable(paper: Derivation, targets: Iterable[str]) -> tuple[list[Routine], dict[str, str]]:
+    """The kernels that all these targets can have, and why each of the others is left out."""
+    routines, refusals = [], dict(refusals_of(paper))
+    for formula in formulas_of(paper).values():
+        try:
+            routines.append(routine_for(formula, tuple(targets)))
+        except InputError as refusal:
+            refusals[formula.name] = str(refusal)
+    return routines, refusals
+
+
+@lru_cache(maxsize=2048)
+def routine_for(formula: Formula, targets: tuple[str, ...]) -> Routine:
+    routine = Routine(formula)
+    for name, target in itertools.product(routine.functions, targets):
+        if name not in BY_NAME or not getattr(BY_NAME[name], target):
+            others = [other for other in TARGETS if name in BY_NAME and getattr(BY_NAME[name], other)]
+            remedy = f"Choose --target {others[0]}, or write" if others else "Write"
+            raise InputError(
+                f"{formula.location}: the kernel {formula.name} needs {name}, which the {target} target lacks. "
+                f"{remedy} that function as its Integral or Sum."
+            )
+    return routine
+
+
+def source_files(paper: Derivation, targets: Sequence[str]) -> dict[PurePath, str]:
     """The code of a derivation's kernels, by path within the output folder."""
-    module = Module.of(paper)
+    module = Module(paper, buildable(paper, targets)[0])
     if not module.routines:
         return {}
     return {path: text for target in targets for path, text in TARGETS[target].files(module).items()}

@@ -10,9 +10,9 @@ import numpy as np
 
 from symfat.errors import InputError
 from symfat.pipeline.evaluating import formula_named
-from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, ranges_in
+from symfat.pipeline.expressions import Ranges, derivation_of, formula_in, ranges_in
 from symfat.reference.checking import Score, check_kernel
-from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.formulas import Formula
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.precision import in_turn
 from symfat.symbolic.ranges import in_order_of_need
@@ -64,7 +64,7 @@ def _reference(reference: Any, arguments: Any, over: Ranges | None) -> Formula:
         free: set[Any] = getattr(reference, "free_symbols", set())
         if arguments is None and len(free) != 1:
             raise InputError(f"Give arguments=, the symbols in the function's order, such as {tuple(by_name(free))}.")
-        return formulas_of(derivation_of(list(free) if arguments is None else arguments, reference, over))[KERNEL]
+        return formula_in(derivation_of(list(free) if arguments is None else arguments, reference, over))
     formula = formula_named(reference, None)[1]
     by_keyword = {argument.keyword: argument for argument in formula.arguments}
     order = list(by_keyword) if arguments is None else [str(name) for name in arguments]

@@ -14,13 +14,14 @@ from symfat.catalogue import Source, derivations, is_built_in, source_of
 from symfat.codegen.simulation import simulated
 from symfat.codegen.stable import stable_form
 from symfat.codegen.stable.measuring import node_of
+from symfat.codegen.targets import buildable
 from symfat.errors import CompilerError, InputError
 from symfat.files import write_generated
 from symfat.parallel import map_over_cores
-from symfat.pipeline.generating import code_for
+from symfat.pipeline.generating import code_for, require_every_kernel
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
-from symfat.reference.checking import NAIVE, Check, Score, check_kernel
+from symfat.reference.checking import NAIVE, Check, Score, check_kernel, unmade
 from symfat.reference.scoring import Implementation
 from symfat.runtime import load
 from symfat.runtime.compiler import NoCompiler, find_compiler
@@ -50,7 +51,11 @@ def check(
         progress("Compiling", 0, 1)
         list(map_over_cores(lambda module: _compile(module, targets), list(modules.values())[::-1]))
         loaded = {paper: {name: load(module, name) for name in targets} for paper, module in modules.items()}
-        jobs = [(paper, formula) for paper in loaded for formula in formulas_of(paper).values()]
+        wanted = [paper for paper in papers if not is_built_in(paper)]
+        refusals = {paper: buildable(paper, targets)[1] if paper in wanted else {} for paper in papers}
+        jobs = [(p, formula) for p in loaded for name, formula in formulas_of(p).items() if name not in refusals[p]]
+        if not jobs:
+            require_every_kernel(wanted, targets)
 
         def examine(job: tuple[Derivation, Formula]) -> list[Score]:
             paper, formula = job
@@ -59,7 +64,10 @@ def check(
             kernels = {name: getattr(module, formula.name) for name, module in loaded[paper].items()}
             return check_generated(formula, source_of(paper), kernels, points, seed, naive)
 
-        scores: dict[Derivation, list[Score]] = {paper: [] for paper in papers}
+        scores: dict[Derivation, list[Score]] = {
+            paper: [unmade(name, target, why) for name, why in refusals[paper].items() for target in targets]
+            for paper in papers
+        }
         for done, (outcome, (paper, _)) in enumerate(zip(map_over_cores(examine, jobs), jobs, strict=True), 1):
             scores[paper] += outcome
             progress("Checking", done, len(jobs))
@@ -78,7 +86,7 @@ def check_generated(
         return np.isnan(simulated(node_of(formula, form), columns))
 
     return check_kernel(
-        formula, source, kernels, points, seed, naive, form.expression, is_slow if form.guarded else None
+        formula, source, kernels, points, seed, naive, form.expression, is_slow if form.has_a_net else None
     )
 
 
@@ -117,5 +125,5 @@ def generated_modules(
         yield {
             paper: paper.name if code is None and paper not in fresh else str(folder / f"{paper.name}.py")
             for paper in papers
-            if formulas_of(paper)
+            if (formulas_of(paper) if is_built_in(paper) else buildable(paper, targets)[0])
         }

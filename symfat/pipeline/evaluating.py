@@ -2,24 +2,29 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import mpmath
 
 from symfat.builtin import NAMES
-from symfat.catalogue import Source, derivation
+from symfat.catalogue import Source, derivation, is_built_in
 from symfat.codegen.names import identifier
+from symfat.codegen.targets import routine_for
 from symfat.errors import InputError, unknown
 from symfat.pipeline.checking import generated_modules
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
-from symfat.reference.values import reference_value
+from symfat.pipeline.verifying import require_standing
+from symfat.reference.sampling import Domain
+from symfat.reference.values import Reference, reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import Formula, formulas_of
+from symfat.symbolic.formulas import Formula, formula_of, formulas_of
 from symfat.symbolic.numeric.evaluation import holds_at
 from symfat.symbolic.precision import in_turn
+from symfat.symbolic.step_formulas import formula_of_a_step
+from symfat.symbolic.verifier import TIME_LIMIT
 
 DEFAULT_DIGITS = 30
 
@@ -49,17 +54,16 @@ def evaluate(
     target: str = "numpy",
     source: Source | None = None,
 ) -> Evaluation:
-    """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL; or by its name alone, of the derivation `source`."""
+    """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL; or by its name alone, of the derivation `source`.
+
+    A step's label in its place gives the reference of that step's right side, and as the value its nearest double.
+    """
     require_count("digits", digits, MOST_DIGITS)
-    paper, formula = formula_named(kernel, source)
-    values = _in_order(formula, arguments)
-    with generated_modules([paper], targets_for(target), None, silent) as modules:
-        function = getattr(load(modules[paper], target), formula.name)
-    try:
-        value = float(function(*values))
-    except ValueError as refusal:
-        raise InputError(f"{refusal}.") from None
+    paper, formula = formula_named(kernel, source, arguments)
+    values, has_code = _in_order(formula, arguments), formula is formulas_of(paper).get(formula.name)
+    value = _computed(paper, formula, values, target) if has_code else math.nan
     reference = reference_value(formula, values, digits + 5)
+    value = value if has_code else _of_a_step(formula, values, reference)
     with mpmath.workprec(reference.bits + 64):
         exact = reference.value
         error = 0.0 if value == exact else float(abs(value / exact - 1)) if exact else math.inf
@@ -75,7 +79,7 @@ def evaluate(
         reference=text.removeprefix("+"),
         certified=reference.certified,
         relative_error=error,
-        target=target,
+        target=target if has_code else "reference",
         kernel=f"{paper.name}.{formula.name}",
         equation=formula.label,
         summary=formula.summary,
@@ -84,22 +88,51 @@ def evaluate(
     )
 
 
-def formula_named(kernel: str, source: Source | None) -> tuple[Derivation, Formula]:
+def formula_named(kernel: str, source: Source | None, given: Collection[str] = ()) -> tuple[Derivation, Formula]:
+    """A kernel, or else the step with that label as a formula of the arguments that are `given`."""
     if source is None:
         source, kernel = _source_and_name(kernel)
-    paper = derivation(source)
-    formulas = formulas_of(paper)
-    if kernel not in formulas:
-        raise unknown(f"kernel of {paper.name} named", kernel, formulas)
-    return paper, formulas[kernel]
+    paper, label = derivation(source), kernel.removeprefix("(").removesuffix(")")
+    if kernel not in paper._kernels and label in paper._steps:
+        require_standing([paper] * (not is_built_in(paper)), TIME_LIMIT, silent)
+        return paper, formula_of_a_step(paper, paper._steps[label], given)
+    return paper, formula_of(paper, kernel)
 
 
 def _source_and_name(kernel: str) -> tuple[str, str]:
-    parts = re.fullmatch(r"(.+)[.:](\w+)", str(kernel))
-    if parts is None or (parts[2] == "py" and Path(kernel).is_file()):
+    """A path may hold dots, and so may a label."""
+    text = str(kernel)
+    splits = [(text[: dot.start()], text[dot.end() :]) for dot in re.finditer("[.:]", text)][::-1]
+    splits = [
+        (source, name) for source, name in splits if source and name and name != "py" and not name.startswith("py.")
+    ]
+    for source, name in splits:
+        if source in NAMES or Path(source).is_file() or Path(f"{source}.py").is_file():
+            return source + ".py" * (source not in NAMES and Path(f"{source}.py").is_file()), name
+    if not splits or Path(text).is_file():
         raise InputError(f"{kernel!r} names no kernel. Write NAME.KERNEL or FILE.py.KERNEL, such as first_passage.sf.")
-    is_a_file = parts[1] not in NAMES and Path(f"{parts[1]}.py").is_file()
-    return parts[1] + ".py" * is_a_file, parts[2]
+    return splits[0]
+
+
+def _computed(paper: Derivation, formula: Formula, values: list[float], target: str) -> float:
+    routine_for(formula, tuple(targets_for(target)))
+    with generated_modules([paper], targets_for(target), None, silent) as modules:
+        function = getattr(load(modules[paper], target), formula.name)
+    try:
+        return float(function(*values))
+    except ValueError as refusal:
+        raise InputError(f"{refusal}.") from None
+
+
+def _of_a_step(formula: Formula, values: list[float], reference: Reference) -> float:
+    domain = Domain(formula)
+    for rule in (rule for rule in formula.rules if domain.truth(rule, tuple(values)) is False):
+        raise InputError(
+            f"These values are outside the domain of ({formula.label}): the rule is {formula.describe(rule)}."
+        )
+    if mpmath.isnan(reference.value):
+        raise InputError(f"No value of ({formula.label}) was found here. It may diverge, or not be real.")
+    return float(reference.value)
 
 
 def _in_order(formula: Formula, given: Mapping[str, float]) -> list[float]:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import sympy as sp
@@ -12,7 +13,9 @@ from sympy.core.function import AppliedUndef
 from symfat.codegen.names import identifier, unique
 from symfat.errors import InputError
 from symfat.symbolic import Derivation, Eq
+from symfat.symbolic.formulas import Formula, formula_of
 from symfat.symbolic.relations import by_name
+from symfat.symbolic.substitution import bound_in
 
 Ranges = Mapping[Any, Sequence[Any]]
 KERNEL = "formula"
@@ -53,14 +56,14 @@ def ranges_in(over: Ranges | None, names: Mapping[Any, sp.Symbol]) -> dict[sp.Sy
     return ranges
 
 
-def _domain(symbol: sp.Symbol, ends: Sequence[Any]) -> "str | sp.Interval":
+def _domain(symbol: sp.Symbol, ends: Sequence[Any], is_bound: bool) -> "str | sp.Interval":
     """From the symbol's assumptions. A range that is given can add its sign, or that it lies below 1."""
     low, high = (
         (sp.S(end) if isinstance(end, int | float | Expr) else sp.nan for end in (*ends[:1], *ends[-1:]))
         if ends
         else (sp.nan,) * 2
     )
-    if symbol.is_integer and symbol.is_nonnegative:
+    if symbol.is_integer and (symbol.is_nonnegative or is_bound):
         return "count" if symbol.is_positive else "index"
     if symbol.is_positive or low.is_positive:
         return "probability" if high.is_number and (1 - high).is_positive else "positive"
@@ -69,12 +72,43 @@ def _domain(symbol: sp.Symbol, ends: Sequence[Any]) -> "str | sp.Interval":
     return "nonnegative" if symbol.is_nonnegative or low.is_zero else "real"
 
 
-def derivation_of(arguments: Any, expression: Any, over: Ranges | None, anywhere: bool = False) -> Derivation:
+@contextmanager
+def in_plain_words() -> Iterator[None]:
+    """Somebody with one formula has no file, no step and no kernel's name."""
+    try:
+        yield
+    except InputError as refusal:
+        text = re.sub(rf".*the kernel {KERNEL} cannot be made. It\b", "The formula", str(refusal))
+        text = re.sub(rf".*the kernel {KERNEL} cannot be made. ", "", text)
+        raise type(refusal)(re.sub(rf".*the kernel {KERNEL} ", "The formula ", text)) from None
+
+
+def formula_in(paper: Derivation) -> Formula:
+    with in_plain_words():
+        return formula_of(paper, KERNEL)
+
+
+def _equation(expression: Any, solve_for: Any) -> Expr:
+    """The two sides. An expression that is solved for a symbol is taken to be 0."""
+    if not isinstance(solve_for, sp.Symbol):
+        raise InputError(f"solve_for= must be a SymPy symbol, not {solve_for!r}.")
+    sides = expression.args if isinstance(expression, sp.Equality) else getattr(expression, "sides", (expression, 0))
+    return sp.Tuple(*(exact(side, "A side of the equation") for side in sides))
+
+
+def derivation_of(
+    arguments: Any, expression: Any, over: Ranges | None, anywhere: bool = False, solve_for: Any = None
+) -> Derivation:
     """For use `anywhere`, the ranges do not narrow the domains, and the kernel is guarded."""
-    symbols, formula = symbols_in(arguments), exact(expression, "The formula")
+    formula = exact(expression, "The formula") if solve_for is None else _equation(expression, solve_for)
+    if solve_for in symbols_in(arguments):
+        raise InputError(f"{solve_for} is solved for, so it cannot be an argument.")
+    symbols = [*symbols_in(arguments), *([] if solve_for is None else [solve_for])]
     for loose in (*by_name(formula.free_symbols - set(symbols)), *formula.atoms(AppliedUndef)):
         twin = " A symbol of that name with other assumptions is." * any(str(loose) == s.name for s in symbols)
         raise InputError(f"The formula depends on {loose}, which is not among the arguments.{twin}")
+    indices = {k for series in formula.atoms(sp.Sum) for k in series.variables if not k.is_integer}
+    formula = formula.xreplace({k: sp.Symbol(k.name, integer=True) for k in indices - set(symbols)})
     if formula.has(sp.I, sp.zoo, sp.nan):
         raise InputError("The formula must be real, and symfat takes every symbol as real.")
     given = {
@@ -83,14 +117,27 @@ def derivation_of(arguments: Any, expression: Any, over: Ranges | None, anywhere
     }
     ranges_in(given, dict(zip(symbols, symbols, strict=True)))
     paper = Derivation("lambdified", "A formula")
-    keywords = unique((re.sub(r"\W", "_", identifier(symbol.name)) for symbol in symbols), lambda name: name == "value")
+    bound = by_name(bound_in(formula) - set(symbols))
+    names = unique((re.sub(r"\W", "_", identifier(x.name)) for x in (*symbols, *bound)), lambda name: name == "value")
+    spans = {x: () if anywhere and x != solve_for else given.get(x, ()) for x in (*symbols, *bound)}
     own = {
-        symbol: paper.symbol(keyword, symbol.name, domain=_domain(symbol, () if anywhere else given.get(symbol, ())))
-        for symbol, keyword in zip(symbols, keywords, strict=True)
+        x: paper.symbol(name, x.name, domain=_domain(x, spans[x], x in bound))
+        for x, name in zip(spans, names, strict=True)
     }
+    parameters = [own[symbol] for symbol in symbols if symbol != solve_for]
     usual = {
-        x: _USUAL_SIZES for x in own.values() if paper._quantities[x].domain.interval == sp.Interval.open(0, math.inf)
+        x: _USUAL_SIZES for x in parameters if paper._quantities[x].domain.interval == sp.Interval.open(0, math.inf)
     }
-    step = paper.assume("1", Eq(paper.symbol("value", "the formula", domain="real"), formula.xreplace(own)))
-    paper.kernel(KERNEL, step, list(own.values()), "The formula", over=usual | ranges_in(given, own), guarded=anywhere)
+    ranges, written = usual | ranges_in(given, own), formula.xreplace(own)
+    if solve_for is None:
+        step = paper.assume("1", Eq(paper.symbol("value", "the formula", domain="real"), written))
+    else:
+        ends = ranges.get(own[solve_for], ())
+        bracket = [
+            sp.Rel(own[solve_for], sp.nsimplify(ends[end], rational=True), op)
+            for end, op in ((0, ">"), (-1, "<"))
+            if ends
+        ]
+        step = paper.assume("1", Eq(*written), given=[bound for bound in bracket if bound != sp.true])
+    paper.kernel(KERNEL, step, parameters, "The formula", over=ranges, guarded=anywhere, solve_for=own.get(solve_for))
     return paper

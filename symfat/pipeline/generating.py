@@ -7,7 +7,8 @@ from pathlib import Path
 
 from symfat.catalogue import Source, derivations, is_built_in
 from symfat.codegen.stable import find_stable_forms
-from symfat.codegen.targets import source_files
+from symfat.codegen.targets import buildable, source_files
+from symfat.errors import InputError
 from symfat.files import MARK, is_generated, write_generated
 from symfat.parallel import map_over_cores
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
@@ -31,19 +32,27 @@ def generate(
 ) -> list[Path]:
     """Verify, then write the code into `out` and return its files.
 
-    With `check`, write nothing and return the files that differ. Raises `VerificationError` if a step fails.
+    With `check`, write nothing and return the files that differ. Raises `VerificationError` if a step fails,
+    and `InputError` for a kernel that cannot be made, after writing the others.
     """
     targets, papers = targets_for(target), derivations(sources)
     require_standing(papers, time_limit, progress)
     files = code_for(papers, Path(out), targets, progress, as_package=not sources)
     if not check:
         write_generated(files)
+        require_every_kernel(papers, targets, "The other kernels were written." * bool(files))
         return list(files)
+    require_every_kernel(papers, targets)
     stale = [path for path, text in files.items() if not path.is_file() or _as_written(path) != text.encode()]
     if not sources and target is None:
         present = sorted([*Path(out).glob("*.py"), *Path(out).glob("c/*.[ch]")])
         stale += [path for path in present if path not in files and path.is_file() and is_generated(path)]
     return stale
+
+
+def require_every_kernel(papers: Sequence[Derivation], targets: list[str], outcome: str = "") -> None:
+    if refusals := [refusal for paper in papers for refusal in buildable(paper, targets)[1].values()]:
+        raise InputError("\n".join(filter(None, [*refusals, outcome])))
 
 
 def _as_written(path: Path) -> bytes:

@@ -1,28 +1,31 @@
 """`symfat.lambdify`: from a formula to a checked kernel, in one line."""
 
-import re
+import math
 import shutil
 import tempfile
 import weakref
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from symfat.codegen.stable import stable_form
-from symfat.codegen.targets import source_files
-from symfat.errors import InputError, VerificationError, unknown
+from symfat.codegen.stable import NoStableForm, stable_form
+from symfat.codegen.targets import buildable, routine_for, source_files
+from symfat.errors import VerificationError, unknown
 from symfat.files import write_generated
 from symfat.pipeline.checking import check_generated
-from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, symbols_in
+from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, formula_in, in_plain_words, symbols_in
 from symfat.reference.checking import Score
 from symfat.reference.naive import in_sympy_terms
+from symfat.reference.sampling import Domain
+from symfat.reference.scoring import BAR
+from symfat.reference.values import reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import formulas_of
+from symfat.symbolic.formulas import Formula
 from symfat.symbolic.precision import in_turn
 
 _POINTS = 200
@@ -33,27 +36,20 @@ class _Built:
     """One derivation's kernel, generated into a folder that lasts as long as this does."""
 
     def __init__(self, paper: Derivation, target: str) -> None:
-        try:
-            self.formula = formulas_of(paper)[KERNEL]
+        self.formula = formula_in(paper)
+        with in_plain_words():
             self.files = self._files(paper, target)
-        except InputError as refusal:
-            raise InputError(
-                re.sub(rf".*the kernel {KERNEL} (cannot be made. It )?", "The formula ", str(refusal))
-            ) from None
         folder = Path(tempfile.mkdtemp(prefix="symfat-"))
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         write_generated({folder / path: text for path, text in self.files.items()})
         kernels = load(folder / f"{paper.name}.py", target)
         self.target, self.kernel = kernels.target, getattr(kernels, KERNEL)
 
-    @staticmethod
-    def _files(paper: Derivation, target: str) -> dict[Any, str]:
-        try:
-            return source_files(paper, ["numpy"] if target == "numpy" else ["numpy", "c"])
-        except InputError:
-            if target != "auto":
-                raise
-            return source_files(paper, ["numpy"])
+    def _files(self, paper: Derivation, target: str) -> dict[Any, str]:
+        has_c = target == "c" or (target == "auto" and not buildable(paper, ["c"])[1])
+        targets = ("numpy", "c") if has_c else ("numpy",)
+        routine_for(self.formula, targets)
+        return source_files(paper, targets)
 
     @cached_property
     def score(self) -> Score:
@@ -63,12 +59,12 @@ class _Built:
 class CheckedKernel:
     """Call it as the formula's function. Beyond the ranges that were checked, it bounds its own error."""
 
-    def __init__(self, built: _Built, for_anywhere: Callable[[], _Built], symbols: list[sp.Symbol]) -> None:
+    def __init__(self, built: _Built, for_anywhere: Callable[[], Callable[..., Any]], symbols: list[sp.Symbol]) -> None:
         self._built, self._for_anywhere = built, for_anywhere
         formula, form = built.formula, stable_form(built.formula)
         self.target: str = built.target
         with sp.evaluate(False):
-            self.stable_form: sp.Expr = form.expression.xreplace(dict(zip(formula.symbols, symbols, strict=True)))
+            self.stable_form: sp.Expr = form.written_out.xreplace(dict(zip(formula.symbols, symbols, strict=True)))
         self.rewrites: tuple[str, ...] = form.rewrites
         self.score: float = built.score.score
         self.slow_share: float | None = built.score.slow_share
@@ -84,7 +80,7 @@ class CheckedKernel:
         ]
 
     @cached_property
-    def _anywhere(self) -> _Built:
+    def _anywhere(self) -> Callable[..., Any]:
         return self._for_anywhere()
 
     def __call__(self, /, *values: Any, **keywords: Any) -> Any:
@@ -101,12 +97,12 @@ class CheckedKernel:
                 beyond = beyond if is_inside else beyond | (array < low) | (array > high)
         if not np.any(beyond):
             return self._built.kernel(*values)
-        result = self._anywhere.kernel(*values) if np.all(beyond) or any(map(np.ma.isMaskedArray, values)) else None
+        result = self._anywhere(*values) if np.all(beyond) or any(map(np.ma.isMaskedArray, values)) else None
         if result is None:
             beyond, *columns = np.broadcast_arrays(beyond, *arrays)
             result = np.empty(beyond.shape)
-            for part, built in ((beyond, self._anywhere), (~beyond, self._built)):
-                result[part] = built.kernel(*(column[part] for column in columns))
+            for part, kernel in ((beyond, self._anywhere), (~beyond, self._built.kernel)):
+                result[part] = kernel(*(column[part] for column in columns))
         return result
 
     def __repr__(self) -> str:
@@ -114,7 +110,7 @@ class CheckedKernel:
         slow = "" if self.slow_share is None else f", {self.slow_share:.0%} on the slow path"
         arguments = ", ".join(argument.keyword for argument in formula.arguments)
         return (
-            f"<kernel of ({arguments}): {formula.in_keywords(stable_form(formula).expression)}; score "
+            f"<kernel of ({arguments}): {formula.in_keywords(stable_form(formula).written_out)}; score "
             f"{self.score:.2g} on "
             f"{self.target}{slow}>"
         )
@@ -125,23 +121,52 @@ def _numeric(end: sp.Expr, plain: dict[sp.Symbol, sp.Symbol]) -> Any:
 
 
 @in_turn
-def lambdify(arguments: Any, expression: Any, over: Ranges | None = None, target: str = "auto") -> CheckedKernel:
+def lambdify(
+    arguments: Any, expression: Any, over: Ranges | None = None, target: str = "auto", solve_for: Any = None
+) -> CheckedKernel:
     """An accurate function for a SymPy `expression` of `arguments`, checked `over` their ranges.
 
-    Raises `VerificationError` if no form of it passes the check.
+    With `solve_for`, the expression is an equation, and the function is its root in that symbol. Raises
+    `VerificationError` if no form of it passes the check.
     """
     if target not in _TARGETS:
         raise unknown("target", target, _TARGETS)
 
-    @in_turn
-    def for_anywhere() -> _Built:
-        return _Built(derivation_of(arguments, expression, over, anywhere=True), target)
+    def paper(anywhere: bool) -> Derivation:
+        return derivation_of(arguments, expression, over, anywhere, solve_for)
 
-    built = _Built(derivation_of(arguments, expression, over), target)
-    built = built if built.score.ok else for_anywhere()
+    @in_turn
+    def for_anywhere() -> Callable[..., Any]:
+        wide = paper(anywhere=True)
+        return partial(_from_references, formula_in(wide)) if built.formula.is_open else _Built(wide, target).kernel
+
+    try:
+        built = _Built(paper(anywhere=False), target)
+    except NoStableForm:
+        built = _Built(paper(anywhere=True), target)
+    if not (built.score.ok or built.formula.is_open or built.formula.guarded):
+        built = _Built(paper(anywhere=True), target)
     if not built.score.ok:
         where = ", ".join(f"{name} = {value!r}" for name, value in built.score.inputs.items())
-        raise VerificationError(
-            f"The formula fails its check: {built.score.problem}. The worst input is {where or 'none'}."
-        )
+        worst = f" The worst input is {where}." * (built.score.score > BAR)
+        raise VerificationError(f"The formula fails its check: {built.score.problem}.{worst}")
     return CheckedKernel(built, for_anywhere, symbols_in(arguments))
+
+
+@in_turn
+def _from_references(formula: Formula, *values: Any) -> Any:
+    """An integral, sum or root has no running bound, so beyond its checked ranges it is computed as a reference is."""
+    domain = Domain(formula)
+
+    def one(*point: float) -> float:
+        where = ", ".join(f"{a.keyword} = {x!r}" for a, x in zip(formula.arguments, point, strict=True))
+        if any(map(math.isnan, point)):
+            return math.nan
+        for rule in (rule for rule in formula.rules if domain.truth(rule, point) is False):
+            raise ValueError(f"{where} is outside the domain: the rule is {formula.describe(rule)}")
+        if math.isnan(value := float(reference_value(formula, point, 17).value)):
+            raise ValueError(f"There is no trustworthy value at {where}")
+        return value
+
+    with np.errstate(all="ignore"):
+        return np.vectorize(lambda *point: one(*map(float, point)), [np.float64])(*values)[()]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from symfat.catalogue import Source, derivations, is_built_in
+from symfat.codegen.targets import buildable
 from symfat.errors import unknown
 from symfat.files import is_generated, write_generated
 from symfat.pipeline.checking import check
@@ -90,7 +91,9 @@ def _run(
     standing = [found.paper for found in findings.values() if found.verification.ok]
     with tempfile.TemporaryDirectory(prefix="symfat-") as name:
         trial = Path(name)
-        files = code_for(standing, trial, ["numpy"] if target == "numpy" else targets_for(None), progress, as_package)
+        targets = ["numpy"] if target == "numpy" else targets_for(None)
+        files = code_for(standing, trial, targets, progress, as_package)
+        unmade = {paper.name: buildable(paper, targets)[1] for paper in standing}
         write_generated(files)
         checks = (
             check(*standing, points=_POINTS, target=target, naive=True, code=trial, progress=progress)
@@ -98,9 +101,11 @@ def _run(
             else []
         )
         for result in checks:
-            kernels = load(trial / f"{result.name}.py", "numpy") if result.scores else None
+            kernels = load(trial / f"{result.name}.py", "numpy") if trial / f"{result.name}.py" in files else None
             findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)
-    failed = {result.name for result in checks if not result.ok}
+    failed = {
+        result.name for result in checks if any(not s.ok and s.kernel not in unmade[result.name] for s in result.scores)
+    }
     if code is not None:
         if as_package and (code / "__init__.py").is_file() and not is_generated(code / "__init__.py"):
             files.pop(trial / "__init__.py")

@@ -56,10 +56,10 @@ def tabulate(
 ) -> Tabulation:
     """An argument is the column of its name, or is `fixed`, or has its default."""
     require_count("digits", digits, MOST_DIGITS)
-    formula = formula_named(kernel, None)[1]
     table = read_table(
         source, quickly=False, sheet=reading["sheet"], encoding=reading["encoding"], decimal=reading["decimal"]
     )
+    formula = formula_named(kernel, None, [*fixed, *map(without_unit, table.headings)])[1]
     if stray := set(fixed) - {argument.keyword for argument in formula.arguments}:
         raise InputError(
             f"{formula.name} has no argument {min(stray)}. It takes {', '.join(a.keyword for a in formula.arguments)}."
@@ -83,7 +83,7 @@ def _values(table: Table, keyword: str, fixed: Mapping[str, float], default: flo
     if len(found) + (keyword in fixed) > 1:
         raise InputError(f"{keyword} is given twice, in {table.name} or beside it. Give it once.")
     if found:
-        return list(map(float, table.numbers(found[0])))
+        return _results(table, found[0])
     if (value := fixed.get(keyword, default)) is None:
         raise InputError(
             f"{table.name} has no column headed {keyword}. Head one so, or give {keyword}=VALUE for all rows."
@@ -92,7 +92,7 @@ def _values(table: Table, keyword: str, fixed: Mapping[str, float], default: flo
 
 
 def _results(table: Table, column: int) -> list[float]:
-    """What is no number, such as #NUM! or NaN, is a result too, and a wrong one."""
+    """What is no number, such as #NUM! or NaN, is read as NaN. As a result, that is a wrong one."""
     cells = table.cells(column)
     texts = [str(cell) for cell in cells if not is_number(cell)]
     numbers = table.numbers(column, missing=texts) if len(texts) < len(cells) else [math.nan] * len(cells)
@@ -106,6 +106,8 @@ def _infinity(cell: Cell) -> float:
 def _row(formula: Formula, values: tuple[float, ...], digits: int, theirs: float | None) -> list[Value]:
     domain = Domain(formula)
     empty: list[Value] = [None] * (2 if theirs is None else 4)
+    if any(map(math.isnan, values)):
+        return [*empty, "an argument is not a number"]
     for rule in (rule for rule in formula.rules if domain.truth(rule, values) is False):
         return [*empty, f"outside the domain: the rule is {formula.describe(rule)}"]
     reference = reference_value(formula, values, digits + 5)

@@ -1,5 +1,6 @@
 """The check of one kernel on every target, and its result."""
 
+import math
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -73,6 +74,11 @@ class Check:
         return {"name": self.name, "ok": self.ok, "kernels": rows(self.scores), "naive": rows(self.naive)}
 
 
+def unmade(kernel: str, target: str, why: str) -> Score:
+    """Of a kernel that has no code, and so no points."""
+    return Score(kernel, target, False, math.inf, math.inf, 0, 0, False, {}, math.nan, "", why, "", [])
+
+
 def check_kernel(
     formula: Formula,
     source: str,
@@ -88,10 +94,13 @@ def check_kernel(
 
     The code is `computed_as` that expression, if that is known. `slow_path` says which points take that path.
     """
-    examination = Examination(formula, {**targets, **({NAIVE: lambdified(formula)} if naive else {})}, seed)
+    examination = Examination(
+        formula, {**targets, **({NAIVE: lambdified(formula)} if naive and not formula.is_open else {})}, seed
+    )
     examination.sample(points)
     examination.sweep()
-    tests = sorted((formula.derived if computed_as is None else computed_as).atoms(sp.Rel), key=sp.default_sort_key)
+    cases = (formula.derived if computed_as is None else computed_as).atoms(sp.Rel)
+    tests = sorted((test for test in cases if test.free_symbols <= set(formula.symbols)), key=sp.default_sort_key)
     borders = [
         *map(Relation.of, tests),
         *(
@@ -127,7 +136,9 @@ def _score(
     if kernel is None and record.score > BAR:
         # A diagnosis costs more than the check, and the baseline fails often.
         problem = "the formula as printed loses digits"
-    elif computed_as is None and record.score > BAR:
+    elif formula.is_open and record.score > BAR and math.isnan(record.computed):
+        problem = "its integral, sum or root does not settle here, so it refuses; narrow the ranges with over="
+    elif (computed_as is None or formula.is_open) and record.score > BAR:
         problem = f"it returns {record.computed!r}, which is further from the exact value than rounding excuses"
     elif record.worst is not None and record.score > BAR:
         point = dict(zip(formula.symbols, values, strict=True))

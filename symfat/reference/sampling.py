@@ -72,7 +72,8 @@ class Domain:
             with suppress(ArithmeticError, NoValue):
                 ends = [float(end(balls)) if callable(end) else end for end in self._ends[self._places.index(place)]]
                 zero = float(evaluator(root, formula.symbols, BALLS)(balls))
-                near = (zero * (1 + side * 2.0**-bits) for bits in (5, 12, 26, 40, 52) for side in (1, -1) if zero)
+                near = [zero * (1 + side * 2.0**-bits) for bits in (5, 12, 26, 40, 52) for side in (1, -1) if zero]
+                near += [zero] * any(gap.condition == Relation(symbol, "==", root) for gap in formula.gaps)
                 yield from ((*values[:place], x, *values[place + 1 :]) for x in near if min(ends) <= x <= max(ends))
 
     def corners(self, values: Values) -> Iterator[Values]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath
@@ -10,8 +10,11 @@ from flint import arb, ctx
 from sympy import Expr
 
 from symfat.symbolic.formulas import Formula
-from symfat.symbolic.numeric.arithmetic import BALLS, MPMATH, NoValue
-from symfat.symbolic.numeric.evaluation import evaluator, holds_at
+from symfat.symbolic.numeric.arithmetic import MPMATH, NoValue
+from symfat.symbolic.numeric.evaluation import Evaluator, evaluator, holds_at
+from symfat.symbolic.open_forms.nodes import OPEN
+from symfat.symbolic.open_forms.values import WITH_OPEN_FORMS
+from symfat.symbolic.open_forms.values.accounts import estimates
 
 SMALLEST, LARGEST = 1e-290, 1e290
 _MOST_EXTRA_BITS = 1 << 16
@@ -45,13 +48,33 @@ def exact_value(
     """
     if expression.is_infinite:
         return Reference(mpmath.mpf(float(expression)), True, 0)
+    is_open = expression.has(*OPEN)
     try:
-        in_balls = evaluator(expression, formula.symbols, BALLS)
+        in_balls = evaluator(expression, formula.symbols, WITH_OPEN_FORMS)
     except NoValue:
         return _uncertified(formula, expression, values, good_bits)
+    most = 8 * (good_bits + 64) if is_open else good_bits + _MOST_EXTRA_BITS // (8 if scoring else 1)
+    with estimates() as estimated:
+        found = _settled(
+            formula, expression, in_balls, values, range(good_bits, most + 1), scoring, ball_only or is_open
+        )
+    return replace(found, certified=False) if estimated else found
+
+
+def _settled(
+    formula: Formula,
+    expression: Expr,
+    in_balls: Evaluator,
+    values: Sequence[float],
+    span: range,
+    scoring: bool,
+    ball_only: bool,
+) -> Reference:
+    """The precision rises until the first of `span`'s bits are good, or until it leaves the span."""
+    good_bits = span.start
     inputs = [arb(value) for value in values]
     bits = good_bits + 64
-    while bits <= good_bits + (_MOST_EXTRA_BITS // 8 if scoring else _MOST_EXTRA_BITS):
+    while bits in span:
         with ctx.workprec(bits), mpmath.workprec(bits):
             try:
                 ball = in_balls(inputs)
@@ -84,6 +107,8 @@ def _in_mpmath(formula: Formula, expression: Expr, values: Sequence[Any]) -> Any
 
 def _uncertified(formula: Formula, expression: Expr, values: Sequence[float], good_bits: int) -> Reference:
     """Arb lacks a function. Agreement at two precisions is no evidence, so take far more than doubles can need."""
+    if expression.has(*OPEN):
+        return Reference(mpmath.nan, False, 0)
     bits = good_bits + 2200
     with mpmath.workprec(bits):
         return Reference(_in_mpmath(formula, expression, values), False, bits)
@@ -100,18 +125,19 @@ def reference_value(formula: Formula, values: Sequence[float], digits: int) -> R
 
 def sensitivity(formula: Formula, values: Sequence[float], reference: Reference, place: int) -> float:
     """|x df/dx| / |f| for one argument, by a difference far below double precision."""
-    if values[place] == 0 or math.isinf(values[place]):
+    if values[place] == 0 or math.isinf(values[place]) or formula.arguments[place].is_exact:
         return 0.0
-    bits = reference.bits + 2 * _STEP_BITS + 64
+    # An open form's time grows fast with the precision, and its reference has bits enough for a coarser step.
+    bits, step = (reference.bits, 40) if formula.is_open else (reference.bits + 2 * _STEP_BITS + 64, _STEP_BITS)
     with ctx.workprec(bits), mpmath.workprec(bits):
-        number, arithmetic = (arb, BALLS) if reference.certified else (mpmath.mpf, MPMATH)
+        number, arithmetic = (arb, WITH_OPEN_FORMS) if reference.certified or formula.is_open else (mpmath.mpf, MPMATH)
         function = evaluator(formula.exact, formula.symbols, arithmetic)
         inputs = [number(value) for value in values]
-        here = function(inputs)
+        here = number(reference.value) if formula.is_open else function(inputs)
         for direction in (1, -1):
-            inputs[place] = number(values[place]) * (1 + direction * number(2) ** -_STEP_BITS)
+            inputs[place] = number(values[place]) * (1 + direction * number(2) ** -step)
             try:
-                change = abs(float((function(inputs) / here - 1) * number(2) ** _STEP_BITS))
+                change = abs(float((function(inputs) / here - 1) * number(2) ** step))
             except ArithmeticError:
                 continue
             if math.isfinite(change):

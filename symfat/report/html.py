@@ -91,12 +91,15 @@ def _kernels(found: Findings) -> list[dict[str, Any]]:
     kernels = []
     for formula in formulas_of(found.paper).values():
         scores = [score for score in everything if score.kernel == formula.name]
+        if not any(score.points for score in scores):
+            continue
         stable, routine = stable_form(formula), Routine(formula)
         kernels.append(
             {
                 "formula": formula,
                 "stable": stable,
                 "short": abbreviated(stable.expression, found.names),
+                "parts": [(part.symbol, part.meaning) for part in stable.all_parts],
                 "scores": scores,
                 "plot": error_plot.layout({score.target: score._errors for score in scores}),
                 "code": {

@@ -11,6 +11,8 @@ from symfat.symbolic.numeric.arithmetic import NotReal
 from symfat.symbolic.numeric.evaluation import Point, ball_at
 from symfat.symbolic.numeric.extremes import largest
 from symfat.symbolic.numeric.search import Counterexample
+from symfat.symbolic.open_forms.cutting import in_simple_integrals
+from symfat.symbolic.open_forms.values import WITH_OPEN_FORMS
 from symfat.symbolic.relations import Conditions, Relation, by_name
 from symfat.symbolic.steps import Approximation, Step
 from symfat.symbolic.verdicts import Verdict
@@ -48,7 +50,11 @@ def measure(step: Step, claim: Approximation, rewrite: Rewriter) -> Verdict:
     if loose := by_name(error.free_symbols - set(claim.over)):
         raise DoesNotApply(f"The error depends on {loose[0]}. Give its range in over=.")
     region = tuple(c for c in rewrite.region(error) if c.free_symbols and c.free_symbols <= set(claim.over))
-    found = largest(error, claim.over, tuple(c for c in region if c not in ranges_of(claim)), claim.within)
+    try:
+        conditions = tuple(c for c in region if c not in ranges_of(claim))
+        found = largest(in_simple_integrals(error, region), claim.over, conditions, claim.within)
+    except ArithmeticError:
+        raise DoesNotApply("An integral or sum in it does not settle at some point. Narrow the ranges.") from None
     if found is None:
         raise DoesNotApply("No point of the ranges meets the conditions.")
     where = {symbol.name: value for symbol, value in found.point.items()}
@@ -69,6 +75,6 @@ def measure(step: Step, claim: Approximation, rewrite: Rewriter) -> Verdict:
 
 def _text(side: Expr, point: Point) -> str:
     try:
-        return f"{float(ball_at(side, point)):.8g}"
+        return f"{float(ball_at(side, point, arithmetic=WITH_OPEN_FORMS)):.8g}"
     except NotReal:
         return "not real"

@@ -1,6 +1,7 @@
-"""A time limit on a block of Python code, in any thread."""
+"""Limits on the time or the work of a block of Python code, in any thread."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,3 +39,26 @@ def deadline(seconds: float) -> Iterator[None]:
         finally:
             finished.set()
             watcher.join()
+
+
+class OutOfWork(BaseException):
+    pass
+
+
+@contextmanager
+def allowance(calls: int) -> Iterator[None]:
+    """Raise `OutOfWork` in the block after that many calls. Unlike seconds, they are alike on every machine."""
+    left = calls
+
+    def count(*_: object) -> None:
+        nonlocal left
+        left -= 1
+        if left < 0:
+            raise OutOfWork
+
+    earlier = sys.gettrace()
+    sys.settrace(count)
+    try:
+        yield
+    finally:
+        sys.settrace(earlier)

@@ -177,18 +177,22 @@ class Derivation:
         order: int = 1,
         meant_for: Any = (),
         guarded: bool = False,
+        solve_for: sp.Symbol | None = None,
     ) -> None:
         """Ask for numeric code for the right side of `step`, or for its `log`, with the steps `using` put in.
 
         Beyond the conditions that it is `meant_for`, the formula has a value but not its meaning. A `guarded`
-        kernel carries the safety net even if its checked ranges need none.
+        kernel carries the safety net even if its checked ranges need none. With `solve_for`, the kernel is the value
+        of that symbol at which the step holds.
         """
         _require_name(name, "a kernel")
         if name in self._kernels:
             raise InputError(f"There is already a kernel {name}. Give this one another name. {_RUN_AGAIN}")
         self._require_own(substituting(step, *using).premises)
         symbols = list(arguments.values() if isinstance(arguments, Mapping) else arguments)
-        self._require_declared([*symbols, *(over or ()), *derivatives])
+        self._require_declared([*symbols, *(over or ()), *derivatives, *([] if solve_for is None else [solve_for])])
+        if solve_for in symbols:
+            raise InputError(f"The kernel {name} solves for {solve_for}, so that cannot be one of its arguments.")
         keywords = (
             list(arguments) if isinstance(arguments, Mapping) else [self._quantities[s].argument for s in symbols]
         )
@@ -214,6 +218,7 @@ class Derivation:
             meant_for=as_conditions(meant_for),
             location=_caller(),
             guarded=guarded,
+            solve_for=solve_for,
         )
 
     @property

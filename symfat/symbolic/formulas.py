@@ -9,21 +9,27 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.errors import InputError
+from symfat.errors import InputError, unknown
 from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.continuity import divisors
 from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.symbolic.calculus.rewriting import Rewriter
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
-from symfat.symbolic.functions import Phi, definition_of, expm1
+from symfat.symbolic.functions import Phi, definition_of, expm1, pcfd
 from symfat.symbolic.gaps import gaps_in, unfilled
 from symfat.symbolic.kernel_conditions import conditions_of, defined_by_the_arguments, require_closed
+from symfat.symbolic.open_forms.cutting import in_simple_integrals
+from symfat.symbolic.open_forms.nodes import OPEN, differentiated, new_symbol
+from symfat.symbolic.open_forms.roots import root_of
+from symfat.symbolic.open_forms.tails import tails_of
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
 from symfat.symbolic.relations import Conditions, Relation, distinct, is_whole
 from symfat.symbolic.scope import Scope
+from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.steps import Edge, Kernel
-from symfat.symbolic.substitution import symbols_of
+from symfat.symbolic.substitution import outermost, symbols_of
 from symfat.symbolic.typesetting.plain import plain_text
 
 
@@ -33,6 +39,8 @@ class Argument:
     symbol: sp.Symbol
     quantity: Quantity
     default: float | None
+    # Its rounding excuses no error, as that of a sum's index does not.
+    is_exact: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +69,13 @@ class Formula:
     guarded: bool = False
     # The derivation's own symbols that the arguments determine, by name.
     defined: tuple[tuple[str, Expr], ...] = ()
+    # The earlier kernels' derived forms, each with its form by hand.
+    forms_by_hand: tuple[tuple[Expr, Expr], ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it holds an integral, a sum or a root."""
+        return bool(self.derived.has(*OPEN))
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -72,7 +87,7 @@ class Formula:
 
         1 - Phi(z) and 1 - exp(u) are read as one call each, since at z = 1000 the difference takes 700,000 bits.
         """
-        derived = self.derived.replace(lambda node: node.is_Add, _as_one_call)
+        derived = in_simple_integrals(self.derived.replace(lambda node: node.is_Add, _as_one_call), self.interior)
         pieces = [(gap.value, gap.condition.as_sympy()) for gap in self.gaps]
         return sp.Piecewise(*pieces, (derived, True), evaluate=False) if pieces else derived
 
@@ -104,55 +119,66 @@ def _as_one_call(total: Expr) -> Expr:
 
 
 @lru_cache(maxsize=64)
-def _formulas_of(paper: Derivation, kernels: tuple[Kernel, ...]) -> dict[str, Formula]:
+def _formulas_of(paper: Derivation, kernels: tuple[Kernel, ...]) -> tuple[dict[str, Formula], dict[str, str]]:
     formulas: dict[str, Formula] = {}
+    refusals: dict[str, str] = {}
     for kernel in kernels:
-        formula = _formula_of(paper, kernel)
+        by_hand = tuple((f.derived, f.by_hand) for f in formulas.values() if f.by_hand is not None)
+        try:
+            formula = replace(resolve(paper, kernel), forms_by_hand=by_hand)
+        except DoesNotApply as obstacle:
+            refusals[kernel.name] = f"{kernel.location}: the kernel {kernel.name} cannot be made. {obstacle}"
+            continue
         for each in (formula, *_derivatives(kernel, formula)):
             if each.name in formulas:
                 raise InputError(f"{kernel.location}: two kernels would be named {each.name}. Rename one.")
             formulas[each.name] = each
-    return formulas
+    return formulas, refusals
 
 
 def formulas_of(paper: Derivation) -> dict[str, Formula]:
-    return _formulas_of(paper, tuple(paper._kernels.values()))
+    """Those that can be made."""
+    return _formulas_of(paper, tuple(paper._kernels.values()))[0]
+
+
+def refusals_of(paper: Derivation) -> dict[str, str]:
+    """Why each of the others cannot."""
+    return _formulas_of(paper, tuple(paper._kernels.values()))[1]
+
+
+def formula_of(paper: Derivation, name: str) -> Formula:
+    if name in refusals_of(paper):
+        raise InputError(refusals_of(paper)[name])
+    if name not in formulas_of(paper):
+        raise unknown(f"kernel of {paper.name} named", name, formulas_of(paper))
+    return formulas_of(paper)[name]
 
 
 def doubts_about(paper: Derivation) -> Iterator[str]:
     """What may be a slip in a request for a kernel, though code can be made from it."""
-    for kernel in paper._kernels.values():
+    for kernel in (kernel for kernel in paper._kernels.values() if kernel.name in formulas_of(paper)):
         formula, step = formulas_of(paper)[kernel.name], kernel.step
         conditions = [*(edge.condition for edge in formula.edges), *formula.meant_for]
         conditions += [rule for rule in formula.rules if len(rule.free_symbols) > 1]
         used = symbols_of(formula.derived, *(e.value for e in formula.edges), *(c.gap for c in conditions))
         if unused := [argument.keyword for argument in formula.arguments if argument.symbol not in used]:
             doubt = f"{kernel.location}: the kernel {kernel.name} does not use {' or '.join(unused)}."
-            if not (step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef)) or step.lhs in formula.symbols:
+            is_named = step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef)
+            if kernel.solve_for is None and (not is_named or step.lhs in formula.symbols):
                 doubt += (
                     f" It returns the right side of ({step.label}), which is an unsolved equation. Derive the solution "
-                    "with solving() and use that step; solve_for=, for roots with no closed form, is still to come."
+                    "with solving() and use that step, or name the unknown with solve_for=."
                 )
             yield doubt
 
 
-def _formula_of(paper: Derivation, kernel: Kernel) -> Formula:
-    try:
-        return _resolve(paper, kernel)
-    except DoesNotApply as obstacle:
-        raise InputError(f"{kernel.location}: the kernel {kernel.name} cannot be made. {obstacle}") from None
-
-
-def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
+def resolve(paper: Derivation, kernel: Kernel) -> Formula:
     step, symbols = kernel.step, list(kernel.arguments.values())
     if step.claim.op != "==":
         raise DoesNotApply(f"({step.label}) is not an equation.")
     if fixed := [c.left for c in step.given if c.op == "==" and c.left in symbols]:
         raise DoesNotApply(f"({step.label}) holds for one value of {fixed[0]}, so that cannot be an argument.")
-    rewrite = Scope(paper, step).rewriter().using(*(used for used in kernel.using if used is not step))
-    value = rewrite(step.rhs)
-    require_closed(value, symbols)
-    given = conditions_of(kernel, rewrite)
+    rewrite, value, given = _value_and_conditions(paper, kernel)
     edges = tuple(Edge(edge.condition.map(rewrite), rewrite(edge.value)) for edge in kernel.outside)
     if kernel.log:
         edges = tuple(Edge(edge.condition, _logarithm(edge.value)) for edge in edges)
@@ -178,7 +204,7 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         factor for divisor in sorted(divisors(value), key=sp.default_sort_key) for factor in sp.Mul.make_args(divisor)
     )
     nonzero = (Relation(factor, "!=", sp.S.Zero) for factor in factors if is_whole(factor) and factor.is_polynomial())
-    rules += [rule for rule in nonzero if not is_proved(rule, interior) and not value.has(sp.Piecewise)]
+    rules += [rule for rule in nonzero if not is_proved(rule, interior) and not value.has(sp.Piecewise, *OPEN)]
     quantities = [paper._quantities[symbol] for symbol in symbols]
     arguments = tuple(map(Argument, kernel.arguments, symbols, quantities, map(kernel.defaults.get, symbols)))
     _require_defaults_last(arguments)
@@ -199,6 +225,55 @@ def _resolve(paper: Derivation, kernel: Kernel) -> Formula:
         guarded=kernel.guarded,
         defined=tuple(defined_by_the_arguments(kernel, rewrite.scope)),
     )
+
+
+def _value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, Expr, list[Relation]]:
+    step, x = kernel.step, kernel.solve_for
+    facts = [used for used in kernel.using if used.claim.op != "=="]
+    wanted = step.rhs if x is None else sp.Tuple(*step.claim.sides)
+    for integrates in (True, False):
+        rewrite = Scope(paper, step).rewriter().using(*(s for s in kernel.using if s is not step and s not in facts))
+        value = replace(rewrite, integrates=integrates)(wanted)
+        # An integral is better computed as one than through a function that has no code.
+        if not any(map(_has_no_code, value.atoms(sp.Function) - wanted.atoms(sp.Function))):
+            break
+    require_closed(value, kernel.variables, open_forms=True)
+    value = value.replace(lambda node: isinstance(node, pcfd) and node.args[0].is_negative, _webers_integral)
+    for series in sorted(value.atoms(sp.Sum), key=sp.default_sort_key):
+        term, (k, low, high) = outermost(series)
+        if low.is_infinite:
+            raise DoesNotApply(f"Its sum over {k} has no first term. Write it as sums that run upward from one.")
+        if high.is_infinite:
+            tails_of(term, k)
+    if kernel.stable is not None and (x is not None or value.has(*OPEN)):
+        raise DoesNotApply(
+            "stable= is for a closed form. Give it to a kernel of the integrand or of the equation's side."
+        )
+    given = conditions_of(kernel, rewrite)
+    if x is None:
+        return rewrite, value, given
+    region = (*rewrite.scope.bounds(set(kernel.variables)), *given)
+    known = [
+        fact.claim.map(rewrite.on_trial())
+        for fact in facts
+        if all(is_proved(condition.map(rewrite.on_trial()), region) for condition in fact.given)
+    ]
+    typical = kernel.over.get(x) or tuple(map(sp.S, paper._quantities[x].typical or ()))
+    typical = tuple(end.xreplace({n: sp.Rational(n) for n in end.atoms(sp.Float)}) for end in typical)
+    root = root_of(Relation(value[0], "==", value[1]), x, region, known, typical)
+    return rewrite, root, [condition for condition in given if x not in condition.free_symbols]
+
+
+def _has_no_code(call: Expr) -> bool:
+    entry = BY_FUNCTION.get(call.func)
+    return isinstance(call, sp.hyper | sp.meijerg | sp.exp_polar) or bool(entry and not (entry.ball or entry.c))
+
+
+def _webers_integral(call: Expr) -> Expr:
+    """DLMF 12.5.1."""
+    (order, z), t = call.args, new_symbol("t", call, positive=True)
+    body = t ** (-order - 1) * sp.exp(-((t + z) ** 2) / 2)
+    return sp.exp(z**2 / 4) / sp.gamma(-order) * sp.Integral(body, (t, 0, sp.oo))
 
 
 def _logarithm(value: Expr) -> Expr:
@@ -240,7 +315,7 @@ def _domain_rules(symbol: sp.Symbol, quantity: Quantity, edges: tuple[Edge, ...]
 
 def slope(expression: Expr, variables: tuple[sp.Symbol, ...]) -> Expr:
     """One variable at a time, because SymPy tidies a higher derivative slowly."""
-    return reduce(sp.diff, variables, expression)
+    return reduce(differentiated, variables, expression)
 
 
 def _derivatives(kernel: Kernel, formula: Formula) -> Iterator[Formula]:

@@ -254,6 +254,15 @@ class times_exp(Special):
         return rf"\left[{printer._print(product)}\right]" + ("" if exp is None else f"^{{{exp}}}")
 
 
+class power_of_sum(Special):
+    """(a + b)**p, with a correction for the rounding of the sum."""
+
+    nargs = 3
+
+    def definition(self) -> Expr:
+        return (self.args[0] + self.args[1]) ** self.args[2]
+
+
 class gamma_star(Special):
     """gamma(z) over Stirling's formula, which tends to 1."""
 

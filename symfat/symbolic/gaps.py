@@ -9,11 +9,14 @@ from sympy import Expr
 from symfat.symbolic.algebra.decide import is_proved, sign_of, strict_sign
 from symfat.symbolic.calculus.continuity import divisors
 from symfat.symbolic.calculus.limits import limit_of
+from symfat.symbolic.open_forms.nodes import OPEN
 from symfat.symbolic.relations import Conditions, Relation, by_name
 from symfat.symbolic.steps import Edge
 
 
 def gaps_in(expression: Expr, interior: Conditions) -> tuple[Edge, ...]:
+    if expression.has(*OPEN):
+        return ()
     found = (*_removable_singularities(expression, interior), *_at_closed_ends(expression, interior))
     return tuple({gap.condition: gap for gap in found[::-1]}.values())[::-1]
 
@@ -22,7 +25,7 @@ def gaps_in(expression: Expr, interior: Conditions) -> tuple[Edge, ...]:
 def zeros_of_divisors(expression: Expr) -> list[tuple[sp.Symbol, Expr]]:
     """The plain ones, each as a real symbol and its value."""
     found: list[tuple[sp.Symbol, Expr]] = []
-    for divisor in sorted(divisors(expression), key=sp.default_sort_key):
+    for divisor in sorted(divisors(expression), key=sp.default_sort_key) if not expression.has(*OPEN) else ():
         symbols = [symbol for symbol in by_name(divisor.free_symbols) if not symbol.is_integer]
         if linear := [symbol for symbol in symbols if divisor.diff(symbol).is_Rational]:
             found.append((linear[0], -divisor.subs(linear[0], 0) / divisor.diff(linear[0])))

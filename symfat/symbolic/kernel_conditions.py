@@ -16,19 +16,21 @@ from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Kernel
 
 
-def require_closed(expression: Expr, symbols: Sequence[sp.Symbol]) -> None:
+def require_closed(expression: Expr, symbols: Sequence[sp.Symbol], open_forms: bool = False) -> None:
     unknown = [*by_name(expression.free_symbols - set(symbols)), *sorted(expression.atoms(AppliedUndef), key=str)]
     if unknown:
         raise DoesNotApply(
             f"It depends on {unknown[0]}. Add that to its arguments, or list the step that defines it in using=."
         )
-    if expression.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative):
-        raise DoesNotApply("It holds an integral, a sum or a limit. Derive a closed form, and use that step.")
+    if expression.has(sp.Product, sp.Limit, sp.Derivative):
+        raise DoesNotApply("It holds a product, a limit or a derivative. Derive a form without, and use that step.")
+    if not open_forms and expression.has(sp.Integral, sp.Sum):
+        raise DoesNotApply("A condition or an edge of it holds an integral or a sum. State that in closed form.")
 
 
 def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     """Those of its step, of the steps that `rewrite` has put in, and of the quantities replaced on the way."""
-    scope, step, symbols = rewrite.scope, kernel.step, list(kernel.arguments.values())
+    scope, step, symbols = rewrite.scope, kernel.step, kernel.variables
     ancestors = [earlier for last in (step, *kernel.using) for earlier in (*last.ancestors(), last)]
     others = [earlier for earlier in scope.readings.steps_in_force(step) if earlier.rule is None]
     unfoldings = [scope.unfolding(steps, symbols) for steps in ([], ancestors, [*others, *ancestors])]

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.algebra.decide import is_proved, is_smooth
+from symfat.symbolic.calculus.cases import is_proved_by_cases
 from symfat.symbolic.calculus.continuity import is_continuous
 from symfat.symbolic.calculus.obligations import Obligation, Reach
 from symfat.symbolic.numeric.arithmetic import NoValue
@@ -42,6 +43,8 @@ def meet(obligation: Obligation) -> Verdict:
         if findings.is_empty:
             return Verdict("", "undecided", f"{obligation.role}: no point meets the conditions, so they may contradict")
         if is_proved(claim, conditions):
+            return Verdict("", "proved")
+        if claim.gap.has(sp.Integral, sp.Sum) and is_proved_by_cases(claim, conditions):
             return Verdict("", "proved")
         findings = search(claim, conditions, THOROUGH)
     residual = plain_text(claim.gap, {})

@@ -157,13 +157,19 @@ class Kernel:
     arguments: Mapping[str, sp.Symbol]
     summary: str
     using: tuple[Step, ...]
-    log: bool
-    outside: tuple[Edge, ...]
-    over: Mapping[sp.Symbol, tuple[Expr, ...]]
-    defaults: Mapping[sp.Symbol, float]
-    stable: Expr | None
-    derivatives: tuple[sp.Symbol, ...]
-    order: int
-    meant_for: Conditions
-    location: str
+    log: bool = False
+    outside: tuple[Edge, ...] = ()
+    over: Mapping[sp.Symbol, tuple[Expr, ...]] = field(default_factory=dict)
+    defaults: Mapping[sp.Symbol, float] = field(default_factory=dict)
+    stable: Expr | None = None
+    derivatives: tuple[sp.Symbol, ...] = ()
+    order: int = 1
+    meant_for: Conditions = ()
+    location: str = ""
     guarded: bool = False
+    solve_for: sp.Symbol | None = None
+
+    @property
+    def variables(self) -> list[sp.Symbol]:
+        """The arguments, and the unknown if there is one."""
+        return [*self.arguments.values(), *([] if self.solve_for is None else [self.solve_for])]

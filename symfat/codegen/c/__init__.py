@@ -4,9 +4,10 @@ import re
 from pathlib import PurePath
 from typing import Any
 
-from symfat.codegen import approximations, labels
-from symfat.codegen.c.bodies import array_body, refusal_body, scalar_body
+from symfat.codegen import approximations, labels, quadrature
+from symfat.codegen.c.bodies import array_body, inner_body, refusal_body, scalar_body
 from symfat.codegen.c.words import VECTORISED, WORDS, is_reserved
+from symfat.codegen.inner import Solver
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
 from symfat.codegen.names import ascii_identifier, unique, wrapped
 from symfat.errors import InputError
@@ -16,20 +17,28 @@ _MOST_ARGUMENTS = 32
 
 
 def files(module: Module) -> dict[PurePath, str]:
-    called = module.functions("c", WORDS.functions)
-    used = with_dependencies(called, "c")
+    called = module.functions
+    used = with_dependencies(called | ({"exp", "log"} if module.solvers else set()), "c")
     environment = templates(__name__)
     environment.filters["comment"] = _comment
     kernels = [_kernel(module, routine) for routine in module.routines]
     if clash := {k["name"] for k in kernels} & {f"{k['name']}_array" for k in kernels}:
         raise InputError(f"{min(clash)} would name two C functions. Rename the kernel that ends in _array.")
-    code = "\n".join(kernel["array_body"] for kernel in kernels)
+    environment.filters["numbers"] = lambda numbers: (
+        "{" + "\n    ".join(wrapped(", ".join(map(repr, numbers)), 104)) + "}"
+    )
+    solvers = [_solver(*called) for called in module.solvers]
+    code = "\n".join([*(k["array_body"] for k in kernels), *(f["body"] for s in solvers for f in s["functions"])])
     context = {
         "module": module,
         "kernels": kernels,
         "used": used,
         "constants": labels.constants(module.routines),
         "fits": approximations,
+        "rule": quadrature.rule(),
+        "kinds": {solver["part"].kind for solver in solvers},
+        "solvers": solvers,
+        "most_parameters": max((solver["parameters"] for solver in solvers), default=0) or 1,
         "from_libmvec": [(name, BY_NAME[name].arity) for name in VECTORISED if name in used],
         "blocks": [
             (n, WORDS.functions[n], BY_NAME[n].arity) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)
@@ -68,6 +77,20 @@ def _kernel(module: Module, routine: Routine) -> dict[str, Any]:
         "scalar_body": "\n".join(scalar_body(routine, arguments)),
         "array_body": "\n".join(array_body(routine, name, arguments)),
     }
+
+
+def _solver(routine: Routine, name: str, solver: Solver) -> dict[str, Any]:
+    parameters = len(solver.graph.arguments) - 1
+    functions = [
+        {
+            "name": f"sf_{name}_{word}",
+            "remarks": _comment(remark),
+            "body": "\n".join(inner_body(routine, solver, value)),
+        }
+        for (word, remark), value in zip(labels.roles(routine, solver), solver.values, strict=True)
+    ]
+    operands = [f"a{place}" for place in range(len(solver.part.operands) + parameters)]
+    return {"name": name, "part": solver.part, "functions": functions, "operands": operands, "parameters": parameters}
 
 
 def _comment(text: str, hanging: int = 0) -> str:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 from symfat.codegen import labels
 from symfat.codegen.c.words import WORDS, is_reserved
+from symfat.codegen.inner import Solver
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Routine
 from symfat.codegen.printing import Printer
@@ -116,15 +117,21 @@ class _Blocks:
         self.skippable: set[Node] = set()
 
     def lines(self, statements: list[Statement], fresh: str, indent: str) -> Iterator[str]:
-        """`fresh` is the variable that says which inputs have changed since these statements last ran."""
+        """`fresh` is the variable that says which inputs have changed since these statements last ran, if any does."""
+        if not fresh:
+            yield from self._in_turn(statements, fresh, indent)
+            return
         for inputs, group in itertools.groupby(statements, key=lambda statement: statement.node.inputs):
             yield f"{indent}if ({f'{fresh} & {inputs:#x}u' if inputs else f'{fresh} == ~0u'}) {{"
-            for is_arithmetic, run in itertools.groupby(group, key=_is_arithmetic):
-                if is_arithmetic:
-                    yield from self._loop(list(run), indent + "    ")
-                for statement in () if is_arithmetic else run:
-                    yield from self._statement(statement, indent + "    ")
+            yield from self._in_turn(list(group), fresh, indent + "    ")
             yield f"{indent}}}"
+
+    def _in_turn(self, statements: list[Statement], fresh: str, indent: str) -> Iterator[str]:
+        for is_arithmetic, run in itertools.groupby(statements, key=_is_arithmetic):
+            if is_arithmetic:
+                yield from self._loop(list(run), indent)
+            for statement in () if is_arithmetic else run:
+                yield from self._statement(statement, bool(fresh), indent)
 
     def _loop(self, statements: list[Statement], indent: str) -> Iterator[str]:
         yield f"{indent}EACH_LANE {{"
@@ -133,7 +140,7 @@ class _Blocks:
             yield f"{indent}    {self.buffers[node]}[i] = {f'({value}) ? 1.0 : 0.0' if node.is_truth else value};"
         yield f"{indent}}}"
 
-    def _statement(self, statement: Statement, indent: str) -> Iterator[str]:
+    def _statement(self, statement: Statement, hoists: bool, indent: str) -> Iterator[str]:
         node, write = statement.node, self.write
         target = self.buffers[node]
         if _is_block_call(node):
@@ -142,19 +149,20 @@ class _Blocks:
         else:
             condition, then, otherwise = node.operands
             for body, truth in zip(statement.branches, ("1.0", "0.0"), strict=True):
-                yield from self._branch(body, f"sf_any(lanes, {self.buffers[condition]}, {truth})", indent)
+                yield from self._branch(body, f"sf_any(lanes, {self.buffers[condition]}, {truth})", hoists, indent)
             yield f"{indent}EACH_LANE {target}[i] = sf_pick({write(condition)}, {write(then)}, {write(otherwise)});"
 
-    def _branch(self, body: list[Statement], taken: str, indent: str) -> Iterator[str]:
+    def _branch(self, body: list[Statement], taken: str, hoists: bool, indent: str) -> Iterator[str]:
         if not body:
             return
         self.guards += 1
         seen, fresh = f"seen{self.guards}", f"fresh{self.guards}"
         self.skippable.add(body[-1].node)
         yield f"{indent}if ({taken}) {{"
-        yield f"{indent}    const unsigned {fresh} = {seen} ? varying : ~0u;"
-        yield f"{indent}    {seen} = 1;"
-        yield from self.lines(body, fresh, indent + "    ")
+        if hoists:
+            yield f"{indent}    const unsigned {fresh} = {seen} ? varying : ~0u;"
+            yield f"{indent}    {seen} = 1;"
+        yield from self.lines(body, fresh * hoists, indent + "    ")
         yield f"{indent}}}"
 
 
@@ -196,7 +204,7 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
     yield f"            out[start + (size_t)i] = {name}({values});"
     yield f"            invalid += (size_t)sf_refuses_{routine.name}({values});"
     yield "        }"
-    if routine.is_guarded:
+    if routine.is_guarded or routine.solvers:
         numbers = " && ".join(f"!isnan({argument}[i])" for argument in arguments)
         yield "        for (int i = 0; i < filled; ++i) {"
         yield (
@@ -206,3 +214,21 @@ def array_body(routine: Routine, name: str, arguments: list[str]) -> Iterator[st
         yield "        }"
     yield "    }"
     yield "    return invalid;"
+
+
+def inner_body(routine: Routine, solver: Solver, value: Node) -> Iterator[str]:
+    """One of a solver's functions, on one block."""
+    schedule = Schedule([kept := solver.graph.node("keep", value)], _needs_a_buffer, longest=_LONGEST_LOOP_BODY)
+    statements = [statement for statement in schedule.statements_for(kept) if statement.node is not kept]
+    arguments = {node: f"p[{place - 1}]" if place else "x" for place, node in enumerate(solver.graph.arguments)}
+    blocks = _Blocks(schedule, arguments, _constants(routine))
+    loops = list(blocks.lines(statements, "", "    "))
+    temporaries = {node: buffer for node, buffer in schedule.names.items() if node is not kept}
+    yield "    (void)x;"
+    yield "    (void)p;"
+    if temporaries:
+        yield f"    double {', '.join(f'{buffer}[BLOCK]' for buffer in temporaries.values())};"
+    # A select reads both branches, also one that was skipped.
+    yield from (f"    EACH_LANE {buffer}[i] = 0.0;" for node, buffer in temporaries.items() if node in blocks.skippable)
+    yield from loops
+    yield f"    EACH_LANE out[i] = {blocks.write(value)};"

@@ -10,6 +10,7 @@ VECTORISED = ("exp", "expm1", "log", "log1p", "pow", "hypot")
 
 WORDS = Words(
     functions=_FUNCTIONS,
+    own="sf_",
     infinity="INFINITY",
     nan="NAN",
     logic={"and": "&", "or": "|"},

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from symfat.codegen import approximations, labels
+from symfat.codegen import approximations, labels, quadrature
+from symfat.codegen.inner import Solver
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
 from symfat.codegen.names import identifier, unique, wrapped
@@ -21,11 +22,14 @@ from symfat.symbolic.special import ENTRIES
 
 _WORDS = Words(
     functions={entry.name: entry.numpy for entry in ENTRIES if entry.numpy},
+    own="_",
     infinity="np.inf",
     nan="np.nan",
     logic={"and": "&", "or": "|"},
 )
 _LONGEST_LAMBDA = 36
+# How many points each kind of solver takes at once.
+_GROUPS = {"integral": 512, "sum": 256, "root": 8192}
 _OURS_ON_SCIPY = ("hazard", "LambertW", "lambert_lower", "Si", "Ci", "besseli_scaled", "besselk_scaled")
 _MODULE_NAMES = {
     "np", "special", "Any", "Callable", "ArrayLike", "NDArray", "Values", "Result", "ValueError", "TypeError",
@@ -34,9 +38,10 @@ _MODULE_NAMES = {
 
 
 def files(module: Module) -> dict[PurePath, str]:
-    used = with_dependencies(module.functions("numpy", _WORDS.functions), "numpy")
+    used = with_dependencies(module.functions, "numpy")
     environment = templates(__name__)
     environment.filters["docstring"] = _docstring
+    environment.filters["numbers"] = lambda numbers: "\n    ".join(wrapped(repr(list(numbers)), 104))
     text = environment.get_template("module.py.jinja").render(
         module=module,
         kernels=[_kernel(routine) for routine in module.routines],
@@ -49,6 +54,9 @@ def files(module: Module) -> dict[PurePath, str]:
             {e for r in module.routines if r.is_guarded for e in functions_in(r.formula.exact)}, key=lambda e: e.name
         ),
         fits=approximations,
+        rule=quadrature.rule(),
+        kinds={solver.part.kind for _, _, solver in module.solvers},
+        solvers=["\n".join(_solver(*called)) for called in module.solvers],
     )
     return {PurePath(f"{module.paper.name}.py"): text}
 
@@ -96,8 +104,7 @@ def _formula(routine: Routine) -> Iterator[str]:
     schedule = Schedule(
         roots, labels=labels.temporaries(routine, lambda n: _is_taken(n) or keyword.iskeyword(n) or n in taken)
     )
-    constants = {node: f"_K_{labels.constant_name(e)}" for node, e in labels.named_numbers(routine).items()}
-    write = Printer(_WORDS, ChainMap(schedule.names, arguments), constants)
+    write = Printer(_WORDS, ChainMap(schedule.names, arguments), _constants(routine))
     if routine.is_guarded:
         names = {symbol: f"x{place}" for place, symbol in enumerate(routine.formula.symbols)}
         yield (
@@ -119,7 +126,29 @@ def _formula(routine: Routine) -> Iterator[str]:
         f"    return _mended(_{routine.name}_exact, {last.removeprefix('    return ')}, "
         f"{', '.join(arguments.values())})"
     )
-    yield from (*lines, mended if routine.is_guarded else last)
+    given = ", ".join(f'"{public[node]}": {name}' for node, name in arguments.items())
+    settled = f"    return _settled({last.removeprefix('    return ')}, {{{given}}})"
+    yield from (*lines, mended if routine.is_guarded else settled if routine.solvers else last)
+
+
+def _constants(routine: Routine) -> dict[Node, str]:
+    return {node: f"_K_{labels.constant_name(value)}" for node, value in labels.named_numbers(routine).items()}
+
+
+def _solver(routine: Routine, name: str, solver: Solver) -> Iterator[str]:
+    arguments = {node: f"p{place}" if place else "x" for place, node in enumerate(solver.graph.arguments)}
+    roles = labels.roles(routine, solver)
+    for (word, remark), value in zip(roles, solver.values, strict=True):
+        schedule = Schedule([value])
+        write = Printer(_WORDS, ChainMap(schedule.names, arguments), _constants(routine))
+        yield f"def _{name}_{word}({', '.join(f'{argument}: Values' for argument in arguments.values())}) -> Values:"
+        yield from (f"    # {line}" for line in wrapped(remark, 104))
+        yield from (*_returning(schedule.statements_for(value), value, write, "    "), "", "")
+    part = solver.part
+    functions = [f"_{name}_{word}" for word, _ in (roles if part.kind == "root" else (roles[0], roles[-1]))]
+    yield f"def _{name}(*operands: Values) -> Values:"
+    yield f"    functions = [{', '.join(functions)}]"
+    yield f"    return _in_groups(_{part.kind}, functions, {part.is_log}, {_GROUPS[part.kind]}, *operands)"
 
 
 def _returning(statements: list[Statement], value: Node, write: Printer, indent: str) -> list[str]:

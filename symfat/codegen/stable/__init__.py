@@ -14,6 +14,7 @@ from sympy import Expr
 
 from symfat.codegen.stable.choosing import chosen
 from symfat.codegen.stable.forms import StableForm
+from symfat.codegen.stable.parts import with_parts
 from symfat.codegen.stable.passes import at_an_edge
 from symfat.errors import InputError
 from symfat.parallel import map_over_cores
@@ -23,23 +24,29 @@ from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.steps import Edge
 
-__all__ = ["StableForm", "find_stable_forms", "stable_form"]
+__all__ = ["NoStableForm", "StableForm", "find_stable_forms", "stable_form"]
 
 _TIME_LIMIT = 120
 _MOST_KNOWN = 2048
-_known: dict[Formula, StableForm] = {}
+_known: dict[Formula, StableForm | InputError] = {}
+
+
+class NoStableForm(InputError):
+    pass
 
 
 def stable_form(formula: Formula) -> StableForm:
     if formula not in _known:
-        _remember(formula, _found(formula))
-    return _known[formula]
+        _remember(formula, _found_or_refused(formula))
+    if isinstance(form := _known[formula], InputError):
+        raise form
+    return form
 
 
 def find_stable_forms(formulas: Iterable[Formula]) -> None:
     """On all cores, so that the later stages, and their workers, need not each search again."""
     new = [formula for formula in formulas if formula not in _known]
-    pickles = list(map_over_cores(lambda formula: pickle.dumps(_found(formula)), new))
+    pickles = list(map_over_cores(lambda formula: pickle.dumps(_found_or_refused(formula)), new))
     # SymPy would simplify each form as it rebuilds it, and so undo some rewrites.
     with sp.evaluate(False):
         forms = [pickle.loads(form) for form in pickles]
@@ -47,7 +54,14 @@ def find_stable_forms(formulas: Iterable[Formula]) -> None:
         _remember(formula, form)
 
 
-def _remember(formula: Formula, form: StableForm) -> None:
+def _found_or_refused(formula: Formula) -> StableForm | InputError:
+    try:
+        return _found(formula)
+    except InputError as refusal:
+        return refusal
+
+
+def _remember(formula: Formula, form: StableForm | InputError) -> None:
     if len(_known) >= _MOST_KNOWN:
         del _known[next(iter(_known))]
     _known[formula] = form
@@ -56,19 +70,27 @@ def _remember(formula: Formula, form: StableForm) -> None:
 def _found(formula: Formula) -> StableForm:
     try:
         with deadline(_TIME_LIMIT):
-            form = chosen(formula)
+            form = with_parts(formula) if formula.is_open else chosen(formula)
+            unfilled = [gap for gap in formula.gaps if _is_singular(form.expression, gap.condition)]
+            limits = tuple((gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled)
     except OutOfTime:
         # Falling back on the printed form would make the output depend on the machine's speed.
-        raise InputError(
-            f"{formula.location}: no stable form of {formula.name} was found in {_TIME_LIMIT} s. Simplify its "
-            "step, or give stable=."
+        raise NoStableForm(
+            f"{formula.location}: no stable form of {formula.name} was found in {_TIME_LIMIT} s. Ask for "
+            "guarded=True, which needs no search, or give stable=."
         ) from None
-    unfilled = [gap for gap in formula.gaps if _is_singular(form.expression, gap.condition)]
     edges = [
         Edge(e.condition.map(lambda side: at_an_edge(formula, side)), at_an_edge(formula, e.value))
-        for e in (*formula.edges, *unfilled)
+        for e in formula.edges
     ]
-    return replace(form, edges=tuple(edges))
+    return replace(form, edges=tuple(edges), limits=limits)
+
+
+def _of_a_limit(formula: Formula, value: Expr) -> StableForm:
+    """A limit may cancel as any other formula does."""
+    if value.is_number or value.has(sp.oo, -sp.oo):
+        return StableForm(at_an_edge(formula, value))
+    return chosen(replace(formula, derived=value, gaps=(), by_hand=None, base=None))
 
 
 def _is_singular(expression: Expr, point: Relation) -> bool:

@@ -1,7 +1,7 @@
 """The choice among a kernel's forms: by measured error, and then by cost."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from symfat.codegen.stable import passes
 from symfat.codegen.stable.forms import StableForm
 from symfat.codegen.stable.measuring import GOOD, Bench, can_be_made, cost
 from symfat.codegen.stable.mechanisms import Variant, variants
-from symfat.codegen.stable.shapes import Signs, either
+from symfat.codegen.stable.shapes import Signs, either, size_of
 from symfat.symbolic.algebra.decide import is_zero, sign_of
 from symfat.symbolic.formulas import Formula
 from symfat.symbolic.ranges import widest_ranges
@@ -24,10 +24,21 @@ from symfat.symbolic.relations import Relation, distinct
 _FIRST_POINTS, _MORE_POINTS, _LAST_POINTS = 50, 150, 400
 # A first score below this needs no more points.
 _COMFORTABLE = 1.6
+# The sizes of all the variants that one search may finish. Unlike seconds, they are alike on every machine.
+_MOST_WORK = 2500
 _ROUNDS, _DEPTH, _MOST_VARIANTS = 3, 3, 14
 
 
 def chosen(formula: Formula) -> StableForm:
+    return _searched(formula, lambda search: replace(search.least_flagged(), guarded=True))
+
+
+def least_lossy(formula: Formula) -> StableForm:
+    """For a function inside a solver, which has no safety net."""
+    return _searched(formula, _Search.least_lossy)
+
+
+def _searched(formula: Formula, otherwise: Callable[["_Search"], StableForm]) -> StableForm:
     usual, bench = passes.usual_form(formula), Bench(formula, passes.accurate(formula))
     if not can_be_made(formula, usual):
         return usual
@@ -42,7 +53,7 @@ def chosen(formula: Formula) -> StableForm:
             break
         if bench.examine(best, _LAST_POINTS) <= GOOD:
             return best
-    return replace(search.least_flagged(), guarded=True)
+    return otherwise(search)
 
 
 def _plain_if_as_good(formula: Formula, usual: StableForm) -> StableForm:
@@ -51,6 +62,9 @@ def _plain_if_as_good(formula: Formula, usual: StableForm) -> StableForm:
     if formula.by_hand is not None or formula.base or not can_be_made(formula, plain):
         return usual
     if plain.expression == usual.expression or cost(formula, plain) >= cost(formula, usual):
+        return usual
+    if any(len(call.args) > 1 for call in plain.expression.atoms(sp.Function)):
+        # Such a function's references take minutes at absurd orders.
         return usual
     anywhere = replace(formula, ranges=widest_ranges({a.symbol: a.quantity for a in formula.arguments}))
     holds = all(
@@ -107,7 +121,7 @@ class _Search:
                 break
             proposed = itertools.islice(variants(best.source, Signs(self._formula.interior)), _MOST_VARIANTS)
             found = best
-            for variant in filter(self._is_equal, proposed):
+            for variant in filter(self._is_equal, filter(self._is_affordable, proposed)):
                 found = min(found, self._score(variant), key=self._merit)
                 if found.loss == 0 and not found.form.scaled:
                     break
@@ -115,6 +129,9 @@ class _Search:
                 break
             best = found
         return best.form if best.loss == 0 else next(self._regimes(), None)
+
+    def _is_affordable(self, variant: Variant) -> bool:
+        return sum(map(size_of, {variant.expression, *self._finished})) <= _MOST_WORK
 
     def _is_equal(self, variant: Variant) -> bool:
         interior = self._formula.interior
@@ -134,9 +151,12 @@ class _Search:
                 if not self._bench.losses(form).any():
                     yield form
 
+    def least_lossy(self) -> StableForm:
+        return min(self._scored, key=self._merit).form
+
     def least_flagged(self) -> StableForm:
         if not self._scored and self._bench.has_points():
-            self.flawless()
+            self._score(self._source)
         plain = sorted((s for s in self._scored if not s.form.scaled), key=self._merit)
         forms = [
             *list(dict.fromkeys(scored.form for scored in plain))[:3],

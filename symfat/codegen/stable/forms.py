@@ -1,17 +1,48 @@
 """One way to compute a kernel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
+import sympy as sp
 from sympy import Expr
 
+from symfat.codegen.inner import call_of
 from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.net import guarded
 from symfat.codegen.scaling import in_scaled_arithmetic
 from symfat.symbolic.functions import polynomial
+from symfat.symbolic.open_forms.nodes import Root
+from symfat.symbolic.relations import Relation
 from symfat.symbolic.steps import Edge
 
 _SCALED = "each value is carried as a double times a power of 2, so that none overflows or underflows"
 _GUARDED = "a running bound on the error sends each point that it cannot vouch for to the slow path"
+
+
+@dataclass(frozen=True)
+class Part:
+    """An integral, a sum or a root, for which `symbol` stands. If `is_log`, it and its first form are logarithms.
+
+    An integral runs from 0 to its one operand; its `forms` are the integrand and the logarithm of its size. A sum's
+    operands are its ends, and its forms the term and the logarithm of a bound on the rest. A root's operands are
+    its ends, a start and the noise of its one form, a residual that rises.
+    """
+
+    symbol: sp.Symbol
+    kind: str
+    is_log: bool
+    variable: sp.Symbol
+    operands: tuple[Expr, ...]
+    forms: tuple["StableForm", ...]
+
+    @property
+    def meaning(self) -> Expr:
+        body = sp.exp(self.forms[0].expression, evaluate=False) if self.is_log else self.forms[0].expression
+        if self.kind == "root":
+            return Root(body, 0, self.variable, *self.operands[:3], 1)
+        ends = (0, *self.operands) if self.kind == "integral" else self.operands
+        whole = (sp.Integral if self.kind == "integral" else sp.Sum)(body, (self.variable, *ends))
+        return sp.log(whole, evaluate=False) if self.is_log else whole
 
 
 @dataclass(frozen=True)
@@ -23,17 +54,39 @@ class StableForm:
     scaled: bool = False
     guarded: bool = False
     edges: tuple[Edge, ...] = ()
+    parts: tuple[Part, ...] = ()
+    # Each point at which it is 0 / 0, with the form of the limit there.
+    limits: tuple[tuple[Relation, "StableForm"], ...] = ()
+
+    @property
+    def has_a_net(self) -> bool:
+        return self.guarded or any(form.guarded for _, form in self.limits)
+
+    @property
+    def written_out(self) -> Expr:
+        """With each part in the place of its symbol."""
+        expression = self.expression
+        for part in self.parts[::-1]:
+            whole = replace(part, forms=(StableForm(part.forms[0].written_out),))
+            expression = expression.xreplace({part.symbol: whole.meaning})
+        return expression
+
+    @property
+    def all_parts(self) -> list[Part]:
+        return [each for part in self.parts for each in (part, *part.forms[0].all_parts)]
 
     @property
     def rewrites(self) -> tuple[str, ...]:
         """Each once, in order."""
-        return (*dict.fromkeys(self.identities), *[_SCALED] * self.scaled, *[_GUARDED] * self.guarded)
+        inner = (rewrite for part in self.parts for rewrite in part.forms[0].rewrites)
+        return (*dict.fromkeys((*self.identities, *inner)), *[_SCALED] * self.scaled, *[_GUARDED] * self.guarded)
 
     @property
     def has_series(self) -> bool:
         return bool(self.expression.has(polynomial))
 
     def lowered(self, graph: Graph) -> Node:
+        graph.parts |= {part.symbol: partial(call_of, part, graph) for part in self.parts}
         value = graph(self.expression)
         if self.guarded:
             return guarded(graph, value, graph.whole_arguments)

@@ -9,7 +9,7 @@ from sympy import Expr
 from symfat.codegen.stable.divided import Differences
 from symfat.codegen.stable.saddle import saddle_point
 from symfat.codegen.stable.shapes import Proposal, Signs, either, in_order, is_short, propose
-from symfat.symbolic.functions import expm1, log1p
+from symfat.symbolic.functions import expm1, log1p, power_of_sum
 
 Mechanism = Callable[[Expr, Signs], Iterator[Proposal]]
 
@@ -66,6 +66,8 @@ def near_one(node: Expr, sign: Signs) -> Iterator[Proposal]:
             logarithm = log1p(small) if sign(small) == 1 else either(small > -sp.S.Half, log1p(small), sp.log(inner))
             result = sp.exp(node.exp * logarithm) if is_power else logarithm
             yield Proposal(result, [*differences.identities, "log(r) = log1p(r - 1)"], differences.is_from_the_table)
+        if is_power and inner.is_Add and len(inner.args) == 2:
+            yield propose(power_of_sum(*in_order(inner), node.exp), "a power, corrected for the rounding of its base")
 
 
 def regrouped_exponentials(node: Expr, sign: Signs) -> Iterator[Proposal]:

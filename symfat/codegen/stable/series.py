@@ -12,7 +12,7 @@ import sympy as sp
 from flint import arb
 from sympy import Expr
 
-from symfat.codegen.stable.shapes import Proposal, Signs, either, factors_of, propose
+from symfat.codegen.stable.shapes import Proposal, Signs, either, factors_of, propose, size_of
 from symfat.symbolic.algebra.decide import is_zero
 from symfat.symbolic.functions import elementary, polynomial
 from symfat.symbolic.numeric.evaluation import ball_at
@@ -21,6 +21,8 @@ from symfat.symbolic.numeric.taylor import Fit, fit_past_zero, taylor
 _SMALL = sp.Symbol("#small", real=True)
 _LOGARITHMS = (sp.log, sp.loggamma)
 _HIGHEST_ORDER = 8
+# A longer sum is seldom a function of one quantity, and finding that out is slow.
+_LONGEST = 70
 _RADII = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0)
 # The sum of the terms' sizes over the size of their sum, up to which adding them is harmless.
 _HARMLESS_LOSS = 4
@@ -30,7 +32,7 @@ _HARMLESS_LOSS = 4
 def near_zero(node: Expr, sign: Signs, is_a_factor: bool) -> Proposal | None:
     """A logarithm near 0 has cancelled too, but that matters only if it `is_a_factor` of the result."""
     may_cancel = node.is_Add or (is_a_factor and isinstance(node, _LOGARITHMS))
-    for small in _small_quantities(node) if may_cancel else ():
+    for small in _small_quantities(node) if may_cancel and size_of(node) <= _LONGEST else ():
         if (parts := _in_terms_of(small, node, sign)) is None:
             continue
         scale, function = parts

@@ -42,6 +42,10 @@ def factors_of(node: Expr) -> list[Expr]:
     return in_order(node) if node.is_Mul else [node]
 
 
+def size_of(node: Expr) -> int:
+    return 1 + sum(map(size_of, node.args))
+
+
 def is_short(node: Expr) -> bool:
     """Whether it can be multiplied out in no time."""
     powers = (power.exp for power in node.atoms(sp.Pow) if power.exp.is_Rational)

@@ -13,6 +13,7 @@ from symfat.symbolic.algebra.field import Field, Layout, Unsupported
 from symfat.symbolic.algebra.ratio import Ratio, variables_of
 from symfat.symbolic.algebra.region import between, parametrisation
 from symfat.symbolic.algebra.signs import Generator
+from symfat.symbolic.algebra.transcendents import known_value
 from symfat.symbolic.functions import Phi, definition_of, pcfd, probit
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import outermost
@@ -58,7 +59,13 @@ class Converter:
             signs = [(self.sign(base, strict), sp.S(power)) for base, power in factors]
             if all((sign == 1 and self.field.is_real(self(p))) or (sign == -1 and p.is_Integer) for sign, p in signs):
                 return -1 if sum(power for sign, power in signs if sign == -1) % 2 else 1
-        return self.field.signs.of(self(node), strict)
+        sign = self.field.signs.of(self(node), strict)
+        if sign is None and node.is_Add:
+            # Multiplied out, a square beside a positive term would have terms of both signs.
+            of_terms = {self.sign(term) for term in node.args} - {0}
+            if len(of_terms) == 1 and (not strict or any(self.sign(term, True) for term in node.args)):
+                return of_terms.pop()
+        return sign
 
     def decide(self, condition: Any) -> bool | None:
         """The truth of a SymPy condition throughout the region, if it is the same throughout."""
@@ -165,6 +172,8 @@ class Converter:
             return self._power(sp.Pow(node.args[0], 2, evaluate=False), sp.S.Half)
         if isinstance(node, sp.Max | sp.Min | sp.sign | sp.Heaviside):
             return self(node.rewrite(sp.Piecewise, deep=False))
+        if (known := known_value(self, node)) is not None:
+            return known
         arguments = tuple(map(self, node.args))
         if isinstance(node, Phi):
             return self._normal_distribution(arguments[0])

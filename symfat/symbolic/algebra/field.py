@@ -133,8 +133,8 @@ class Field:
 
     def exp(self, exponent: Ratio) -> Ratio:
         exponent = self.reduced(exponent)
-        known = [*self.of_kind("log"), *self.of_kind("exp")]
-        basis = [self.variable(index) if g.kind == "log" else g.arguments[0] for index, g in known]
+        known = [*self.of_kind("log"), *self.of_kind("exp"), *self.of_kind("lambert")]
+        basis = [g.arguments[0] if g.kind == "exp" else self.variable(index) for index, g in known]
         weights = self._weights(exponent, basis)
         if weights is None:
             key = ("exp", len(self.of_kind("exp")))
@@ -147,6 +147,10 @@ class Field:
         return self.reduced(result)
 
     def _exp_of_multiple(self, index: int, generator: Generator, weight: fmpq) -> Ratio:
+        if generator.kind == "lambert":
+            if weight.q != 1:
+                raise Unsupported("a root of the exponential of Lambert's function")
+            return (generator.arguments[0] / self.variable(index)) ** (int(weight.p) * _sign_of_lambert(generator))
         base = self.variable(index) if generator.kind == "exp" else generator.arguments[0]
         if weight.q == 1:
             return self.power(base, int(weight.p))
@@ -183,6 +187,8 @@ class Field:
         generator = self._as_generator(factor)
         if generator is not None and generator.kind == "exp":
             return generator.arguments[0]
+        if generator is not None and generator.kind == "lambert":
+            return self.log(generator.arguments[0]) - factor * _sign_of_lambert(generator)
         if generator is not None and generator.kind == "root":
             return self._new_log(generator.arguments[0], real=True) / self._root(generator.key)
         return self._new_log(factor, real=True)
@@ -213,3 +219,9 @@ class Field:
         if self._root(key) > _LARGEST_POWER:
             return Unsupported(f"a root of degree {self._root(key)}")
         return Restart()
+
+
+def _sign_of_lambert(generator: Generator) -> int:
+    """Its variable and its argument are the sizes of W and of W's argument, which have this sign."""
+    assert isinstance(generator.key, tuple)
+    return int(generator.key[1])

@@ -146,7 +146,7 @@ class Signs:
 
     def _range(self, generator: Generator, depth: int) -> tuple[int | None, int | None] | None:
         """An open interval that holds the generator; None is an infinite end."""
-        if generator.kind == "Phi":
+        if generator.kind in ("Phi", "share"):
             return 0, 1
         if generator.kind == "exp":
             return {1: (1, None), -1: (0, 1)}.get(self.of(generator.arguments[0], True, depth) or 0)

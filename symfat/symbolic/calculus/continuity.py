@@ -40,6 +40,16 @@ def is_continuous(node: Expr, x: sp.Symbol, conditions: Conditions) -> bool:
         return False
 
 
+def is_continuous_at(call: Expr, x: sp.Symbol, point: Expr, conditions: Conditions) -> bool:
+    """Of a function whose last argument is x, on both sides of the point."""
+    try:
+        return all(
+            is_proved(claim.map(lambda e: substitute(e, {x: point})), conditions) for claim in _of_call(call, True)
+        )
+    except Discontinuous:
+        return False
+
+
 def requirements(node: Expr, x: sp.Symbol, region: Conditions, smooth: bool = False) -> Iterator[Requirement]:
     """For continuity in `x`. To be `smooth`, it may have no corner and no infinite slope either."""
     if x not in node.free_symbols or node == x:
@@ -75,6 +85,10 @@ def _of_call(node: Expr, smooth: bool) -> Iterator[Relation]:
         yield from (end.closed() if entry.closed and not smooth else end for end in ends if end.right.is_finite)
         if isinstance(node, sp.lowergamma):
             yield Relation(node.args[0], ">", _ZERO)
+    elif isinstance(node, sp.betainc_regularized) and node.args[2] == 0:
+        yield from (Relation(part, ">", _ZERO) for part in (*node.args[:2], node.args[3], 1 - node.args[3]))
+    elif isinstance(node, sp.LambertW) and len(node.args) == 2 and node.args[1] == -1:
+        yield from (Relation(part, ">", _ZERO) for part in (-node.args[0], sp.E * node.args[0] + 1))
     elif node.func in _AWAY_FROM_ZEROS_OF:
         yield Relation(_AWAY_FROM_ZEROS_OF[node.func](node.args[0]), "!=", _ZERO)
     else:

@@ -4,8 +4,9 @@ An antiderivative is accepted only if its derivative is proved to be the integra
 continuous over the range. Where it came from, SymPy included, does not matter.
 """
 
-import itertools
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
@@ -14,18 +15,25 @@ from sympy.core.function import AppliedUndef
 from sympy.integrals.manualintegrate import manualintegrate
 
 from symfat.symbolic.algebra.decide import is_proved, is_zero, sign_of, strict_sign
-from symfat.symbolic.calculus.continuity import divisors, is_continuous
-from symfat.symbolic.calculus.limits import limit_of
-from symfat.symbolic.calculus.standard_integrals import (
+from symfat.symbolic.calculus.antiderivatives import (
+    by_parts_against_a_normal_law,
+    exponential_antiderivative,
     gaussian_antiderivative,
+    incomplete_antiderivatives,
     power_antiderivative,
-    table_entries,
 )
-from symfat.symbolic.functions import KINKED, elementary
+from symfat.symbolic.calculus.continuity import divisors, is_continuous
+from symfat.symbolic.calculus.definite_integrals import table_entries
+from symfat.symbolic.calculus.limits import limit_of
+from symfat.symbolic.calculus.shapes import multiplied_out
+from symfat.symbolic.deadline import OutOfWork, allowance
+from symfat.symbolic.functions import KINKED, definition_of, elementary
 from symfat.symbolic.relations import Conditions, Relation, is_whole
 from symfat.symbolic.substitution import bound_in, is_undefined, substitute
 
-_HIGHEST_MOMENT = 8
+# About a second. A search of SymPy's that takes longer seldom ends well.
+_MOST_CALLS = 500_000
+_MOST_TERMS, _LONGEST_FRACTION = 40, 40
 _POSITIVE, _REAL = sp.Dummy("x", positive=True), sp.Dummy("x", real=True)
 
 
@@ -91,61 +99,120 @@ def _integral_of(
     region = (*conditions, *inside(x, low, high, conditions), *[Relation(x, ">", sp.S.Zero)] * from_zero_up)
     if not is_continuous(integrand, x, region):
         return None
-    if low == 0 and high == sp.oo and (value := _from_table(integrand, x, region)) is not None:
-        return value
-    for candidate in _antiderivatives(integrand, x):
-        if is_zero(candidate.diff(x) - integrand, region) and is_continuous(candidate, x, region):
-            # No continuity leads from m != n to m = n.
-            new = (divisor for divisor in divisors(candidate) - divisors(integrand) if is_whole(divisor))
-            if not all(is_proved(Relation(divisor, "!=", sp.S.Zero), conditions) for divisor in new):
-                continue
-            upper = limit_of(candidate, x, high, "-", conditions, trusting)
-            lower = limit_of(candidate, x, low, "+", conditions, trusting)
-            if upper is not None and lower is not None and not is_undefined(upper - lower):
-                return upper - lower
+    integral = _Integral(x, low, high, conditions, region, trusting)
+    # SymPy's searches are slow, so our own ways come first, also term by term.
+    for way in (integral.directly, integral.term_by_term, integral.by_symmetry, integral.by_search):
+        if (value := way(integrand)) is not None:
+            return value
     return None
 
 
-def _from_table(integrand: Expr, x: sp.Symbol, region: Conditions) -> Expr | None:
-    """The integrand as one entry, or multiplied out into several, as that of a central moment has to be."""
-    if gaussian_antiderivative(integrand, x) is not None:
+@dataclass(frozen=True)
+class _Integral:
+    """Ways to integrate over one range. `region` is the `conditions` with x inside that range."""
+
+    x: sp.Symbol
+    low: Expr
+    high: Expr
+    conditions: Conditions
+    region: Conditions
+    trusting: bool
+
+    def directly(self, integrand: Expr) -> Expr | None:
+        is_gaussian = gaussian_antiderivative(integrand, self.x) is not None
+        value = None if is_gaussian else self._from_the_table(integrand)
+        if value is None and (parts := by_parts_against_a_normal_law(integrand, self.x)) is not None:
+            candidate, left_over = parts
+            rest = sp.S.Zero if left_over == 0 else self._from_the_table(left_over)
+            if rest is not None and (main := self._certified(integrand - left_over, iter([candidate]))) is not None:
+                return main + rest
+        return self._certified(integrand, self._guesses(integrand)) if value is None else value
+
+    def term_by_term(self, integrand: Expr) -> Expr | None:
+        x = self.x
+        terms = multiplied_out(integrand.replace(lambda n: isinstance(n, sp.erf | sp.erfc), definition_of), x)
+        if len(terms) == 1 and integrand.is_rational_function(x) and sp.count_ops(integrand) < _LONGEST_FRACTION:
+            with suppress(NotImplementedError, sp.PolynomialError):
+                terms = [part for term in sp.Add.make_args(sp.apart(integrand, x)) for part in multiplied_out(term, x)]
+        if terms == [integrand] or len(terms) > _MOST_TERMS:
+            return None
+        values = []
+        for term in terms:
+            value = self.directly(term) if is_continuous(term, x, self.region) else None
+            if value is None or value.has(sp.oo, -sp.oo):
+                return None
+            values.append(value)
+        return sp.Add(*values)
+
+    def by_symmetry(self, integrand: Expr) -> Expr | None:
+        """The whole line as two halves, each of which has to converge."""
+        if (self.low, self.high) != (-sp.oo, sp.oo):
+            return None
+        region = (*self.conditions, Relation(_POSITIVE, ">", sp.S.Zero))
+        half = replace(self, x=_POSITIVE, low=sp.S.Zero, region=region)
+        sides = [integrand.xreplace({self.x: sign * _POSITIVE}) for sign in (1, -1)]
+        values = [value if (value := half.directly(side)) is not None else half.term_by_term(side) for side in sides]
+        return None if any(value is None or value.has(sp.oo, -sp.oo) for value in values) else sp.Add(*values)
+
+    def by_search(self, integrand: Expr) -> Expr | None:
+        return self._certified(integrand, _searched(integrand, self.x))
+
+    def _multiple(self, integrand: Expr, model: Expr) -> Expr | None:
+        """The constant by which the model has to be multiplied, if there is one."""
+        inner = sp.S.One if self.low.is_infinite or self.high.is_infinite or self.low == 0 != self.high else self.low
+        for place in (inner, sp.S.Half, (self.low + self.high) / 2):
+            multiple = sp.powsimp(integrand / model).subs(self.x, place)
+            if not multiple.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and is_zero(integrand - multiple * model, self.region):
+                return multiple
+            if not multiple.has(sp.nan, sp.zoo, sp.I) and multiple != 0:
+                break
         return None
-    if (whole := _one_entry(integrand, x, region)) is not None:
-        return whole
-    values = [_one_entry(term, x, region) for term in _multiplied_out(integrand, x)]
-    return None if None in values else sp.Add(*values)
 
+    def _from_the_table(self, integrand: Expr) -> Expr | None:
+        for entry in table_entries(integrand, self.x, self.low, self.high):
+            is_valid = not entry.value.has(sp.nan, sp.zoo, self.x) and all(
+                strict_sign(p, self.region) == 1 for p in entry.positive
+            )
+            if is_valid and (multiple := self._multiple(integrand, entry.integrand)) is not None:
+                return multiple * entry.value
+        return None
 
-def _multiplied_out(node: Expr, x: sp.Symbol) -> list[Expr]:
-    """Its terms. Unlike `expand`, this leaves exponents, divisors and what is constant as they are."""
-    if node.is_Add and node.has(x):
-        return [term for part in node.args for term in _multiplied_out(part, x)]
-    is_whole_power = node.is_Pow and node.exp.is_Integer and 1 < node.exp <= _HIGHEST_MOMENT
-    if not (node.has(x) and (node.is_Mul or is_whole_power)):
-        return [node]
-    factors = node.args if node.is_Mul else [node.base] * node.exp
-    products = itertools.product(*(_multiplied_out(factor, x) for factor in factors))
-    return list(sp.Add.make_args(sp.Add(*(sp.Mul(*choice) for choice in products))))
-
-
-def _one_entry(integrand: Expr, x: sp.Symbol, region: Conditions) -> Expr | None:
-    for entry in table_entries(integrand, x):
-        if entry.value.has(sp.nan, sp.zoo, x) or any(strict_sign(p, region) != 1 for p in entry.positive):
-            continue
-        multiple = (integrand / entry.integrand).subs(x, 1)
-        if is_zero(integrand - multiple * entry.integrand, region):
-            return multiple * entry.value
-    return None
-
-
-def _antiderivatives(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
-    for guess in (gaussian_antiderivative, power_antiderivative):
-        parts = [guess(term, x) for term in sp.Add.make_args(integrand)]
+    def _guesses(self, integrand: Expr) -> Iterator[Expr]:
+        x = self.x
+        for guess in (
+            gaussian_antiderivative,
+            power_antiderivative,
+            exponential_antiderivative,
+        ):
+            parts = [guess(term, x) for term in sp.Add.make_args(integrand)]
+            if None not in parts:
+                yield sp.Add(*parts)
+        parts = [power_antiderivative(term, x) for term in sp.Add.make_args(sp.expand(sp.factor_terms(integrand)))]
         if None not in parts:
             yield sp.Add(*parts)
-    parts = [power_antiderivative(term, x) for term in sp.Add.make_args(sp.expand(sp.factor_terms(integrand)))]
-    if None not in parts:
-        yield sp.Add(*parts)
+        for model in incomplete_antiderivatives(integrand, x) if not integrand.is_rational_function(x) else ():
+            # With a number for a parameter, an elementary form may exist, and SymPy may find it.
+            is_general = not isinstance(model, sp.betainc) or all(not part.is_number for part in model.args[:2])
+            slope = model.diff(x)
+            if is_general and slope != 0 and (multiple := self._multiple(integrand, slope)) is not None:
+                yield multiple * model
+
+    def _certified(self, integrand: Expr, candidates: Iterator[Expr]) -> Expr | None:
+        x, conditions = self.x, self.conditions
+        for candidate in candidates:
+            if is_zero(candidate.diff(x) - integrand, self.region) and is_continuous(candidate, x, self.region):
+                # No continuity leads from m != n to m = n.
+                new = (divisor for divisor in divisors(candidate) - divisors(integrand) if is_whole(divisor))
+                if not all(is_proved(Relation(divisor, "!=", sp.S.Zero), conditions) for divisor in new):
+                    continue
+                upper = limit_of(candidate, x, self.high, "-", conditions, self.trusting)
+                lower = limit_of(candidate, x, self.low, "+", conditions, self.trusting)
+                if upper is not None and lower is not None and not is_undefined(upper - lower):
+                    return upper - lower
+        return None
+
+
+def _searched(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
     constant, moving = integrand.as_independent(x, as_Add=False)
     for method in (manualintegrate, sp.integrate):
         if (found := _proposed(method, moving, x)) is not None:
@@ -158,8 +225,9 @@ def _antiderivatives(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
 @lru_cache(maxsize=1024)
 def _proposed(method: Callable[[Expr, sp.Symbol], Expr], integrand: Expr, x: sp.Symbol) -> Expr | None:
     try:
-        found = method(integrand, x)
-    except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PolynomialError):
+        with allowance(_MOST_CALLS):
+            found = method(integrand, x)
+    except (OutOfWork, NotImplementedError, ValueError, TypeError, RecursionError, sp.PolynomialError):
         return None
     return None if found.has(sp.Integral) else found
 

@@ -82,13 +82,13 @@ def require_monotone(
         rewrite.require(Relation(steady, "!=", _ZERO), role)
     core = moving if is_either_way else slope
     if not strict_sign(core, region):
-        core = _without_touching_zeros(core, x, region)
+        core = without_touching_zeros(core, x, region)
     sign = sign or sign_of(core, region) or (1 if search(Relation(core, ">", _ZERO), region, QUICK).agreements else -1)
     rewrite.require(Relation(sign * core, ">", _ZERO), role)
     return sign * slope * (sp.sign(steady) if is_either_way else 1)
 
 
-def _without_touching_zeros(slope: Expr, x: sp.Symbol, region: Conditions) -> Expr:
+def without_touching_zeros(slope: Expr, x: sp.Symbol, region: Conditions) -> Expr:
     """A factor that is never negative and is itself monotone, or the square of one, is zero at one point at most."""
     kept = []
     for factor in sp.Mul.make_args(sp.factor(slope) if slope.is_polynomial(x) else slope):
@@ -97,3 +97,12 @@ def _without_touching_zeros(slope: Expr, x: sp.Symbol, region: Conditions) -> Ex
         if not (touches and is_continuous(base, x, region) and strict_sign(base.diff(x), region)):
             kept.append(factor)
     return sp.Mul(*kept)
+
+
+def steadiest(left: Expr, right: Expr, x: sp.Symbol, region: Conditions) -> Expr:
+    """What is zero just where the sides are equal. Their quotient may be monotone where their difference is not."""
+    if strict_sign((left - right).diff(x), region) is None:
+        for top, bottom in ((left, right), (right, left)):
+            if bottom.has(x) and (sign := strict_sign(bottom, region)) and strict_sign((top / bottom).diff(x), region):
+                return (left - right) / bottom * sign
+    return left - right

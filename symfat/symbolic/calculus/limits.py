@@ -10,18 +10,21 @@ from flint import arb
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.algebra.decide import is_zero, strict_sign
-from symfat.symbolic.functions import Phi, elementary, normal_density
+from symfat.symbolic.algebra.decide import is_zero, sign_of, strict_sign
+from symfat.symbolic.calculus.continuity import is_continuous_at
+from symfat.symbolic.functions import Phi, definition_of, elementary, normal_density
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.numeric.points import closed_ends, coincidences, landmarks, points
 from symfat.symbolic.relations import Conditions
+from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.substitution import substitute
 
 # c w**p + o(w**p) as w grows. p = -oo is faster than any power, p = oo likewise; c may be 0.
 Leading = tuple[Expr, Expr]
 
 _CONTINUOUS = (sp.exp, Phi, sp.sin, sp.cos, sp.atan, sp.erf, sp.erfc, sp.tanh, sp.sinh, sp.cosh, sp.Abs)
+_AT_INFINITY = {(sp.Si, sp.oo): sp.pi / 2, (sp.Ci, sp.oo): sp.S.Zero, (sp.Ei, -sp.oo): sp.S.Zero}
 _MOST_DERIVATIVES = 5
 _GROWING = sp.Dummy("w", positive=True)
 
@@ -50,6 +53,8 @@ def limit_of(
     else:
         path = point + (1 if side == "+" else -1) / _GROWING
     body = elementary(body)
+    if point.is_infinite:
+        body = body.replace(lambda node: isinstance(node, sp.erf | sp.erfc) and node.has(variable), definition_of)
     asymptotics = _Asymptotics(conditions)
     moving = substitute(body, {variable: path})
     with suppress(_Indeterminate):
@@ -137,6 +142,30 @@ class _Asymptotics:
             return self._leading(node.rewrite(sp.Piecewise, deep=False))
         if isinstance(node, (*_CONTINUOUS, sp.log)):
             return self._of_call(node)
+        if node.func in BY_FUNCTION or isinstance(node, sp.betainc):
+            return self._of_a_higher_function(node)
+        raise _Indeterminate
+
+    def _of_a_higher_function(self, node: Expr) -> Leading:
+        *orders, moving = node.args
+        if any(order.has(_GROWING) for order in orders):
+            raise _Indeterminate
+        end, are_positive = self.limit(moving), all(strict_sign(a, self._conditions) == 1 for a in orders[:2])
+        if end == sp.oo and isinstance(node, sp.uppergamma | sp.besselk | sp.expint):
+            # Each falls exponentially in its argument, and so faster than any power if that grows like one.
+            coefficient, growth = self._leading(moving)
+            return sp.S.Zero, -sp.oo if coefficient != 0 and self._sign(growth) == 1 else sp.S.Zero
+        if isinstance(node, sp.lowergamma | sp.uppergamma) and are_positive and end in (0, sp.oo):
+            return (sp.gamma(orders[0]) if (end == 0) == isinstance(node, sp.uppergamma) else sp.S.Zero), sp.S.Zero
+        if isinstance(node, sp.betainc | sp.betainc_regularized) and are_positive and orders[2] == 0:
+            if all(sign_of(side, self._conditions) in (0, 1) for side in (end, 1 - end)):
+                return node.func(*orders, end), sp.S.Zero
+            raise _Indeterminate
+        if (node.func, end) in _AT_INFINITY:
+            return _AT_INFINITY[node.func, end], sp.S.Zero
+        near = sp.Dummy(real=True)
+        if not end.is_infinite and is_continuous_at(node.func(*orders, near), near, end, self._conditions):
+            return node.func(*orders, end), sp.S.Zero
         raise _Indeterminate
 
     def _last_branch(self, node: Expr) -> Expr:

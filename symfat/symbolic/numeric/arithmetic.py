@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import mpmath
@@ -28,6 +28,8 @@ class Arithmetic:
     rational: Callable[[int, int], Number]
     constants: Mapping[Any, Callable[[], Number]]
     functions: Mapping[Any, Callable[..., Number]]
+    # For each kind of node that binds a variable, what makes its evaluator from (node, symbols, arithmetic).
+    operators: Mapping[Any, Callable[..., Callable[..., Number]]] = field(default_factory=dict)
 
 
 def _from_the_table(source: Callable[[Entry], str]) -> dict[Any, Callable[..., Number]]:

@@ -74,6 +74,9 @@ class _Program:
             return (lambda x: x), (node.rewrite(sp.Piecewise, deep=False),)
         if isinstance(node, sp.Piecewise):
             return self._piecewise(node), self._symbols
+        if node.func in arithmetic.operators:
+            whole = arithmetic.operators[node.func](node, self._symbols, arithmetic)
+            return (lambda *values: whole(values)), self._symbols
         if isinstance(node, sp.Integral | sp.Sum | sp.Product):
             return self._over_a_range(node), (*node.limits[-1][1:], *self._symbols)
         if node.func not in arithmetic.functions and (body := definition_of(node)) is not None:
@@ -151,17 +154,17 @@ def evaluator(expression: Expr, symbols: tuple[sp.Symbol, ...], arithmetic: Arit
     return evaluate
 
 
-def ball_at(expression: Expr, point: Mapping[sp.Symbol, Any], bits: int = 128) -> arb:
+def ball_at(expression: Expr, point: Mapping[sp.Symbol, Any], bits: int = 128, arithmetic: Arithmetic = BALLS) -> arb:
     """A ball that certainly holds the expression's value."""
-    symbols, evaluate = _on_balls(expression)
+    symbols, evaluate = _on_balls(expression, arithmetic)
     with ctx.workprec(bits):
         return evaluate([arb(point[symbol]) for symbol in symbols])
 
 
 @lru_cache(maxsize=8192)
-def _on_balls(expression: Expr) -> tuple[tuple[sp.Symbol, ...], Evaluator]:
+def _on_balls(expression: Expr, arithmetic: Arithmetic) -> tuple[tuple[sp.Symbol, ...], Evaluator]:
     symbols = tuple(by_name(expression.free_symbols))
-    return symbols, evaluator(expression, symbols, BALLS)
+    return symbols, evaluator(expression, symbols, arithmetic)
 
 
 def holds_at(relation: Relation, point: Mapping[sp.Symbol, Any]) -> bool | None:

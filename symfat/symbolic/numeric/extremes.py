@@ -13,11 +13,13 @@ from sympy import Expr
 
 from symfat.symbolic.numeric.arithmetic import NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at, compare, holds_at
+from symfat.symbolic.open_forms.nodes import OPEN
+from symfat.symbolic.open_forms.values import WITH_OPEN_FORMS
 from symfat.symbolic.relations import Conditions
 
 Box = dict[sp.Symbol, tuple[float, float]]
 
-_FEWEST_BOXES, _MOST_BOXES = 500, 4000
+_OPEN_BOXES, _FEWEST_BOXES, _MOST_BOXES = 100, 500, 4000
 _MOST_OPERATIONS = 120_000
 _DEEPEST = 60
 _SLACK = 1.0001
@@ -37,7 +39,10 @@ def largest(
 ) -> Extreme | None:
     """None if no point meets the conditions. Boxes that may be above `enough` are split first, widest first."""
     whole = {x: (float(math.ceil(a)), b // 1.0) if x.is_integer else (float(a), float(b)) for x, (a, b) in over.items()}
-    slopes = {x: value.diff(x) for x in whole}
+    # An integral or an endless sum is known at points alone, and slowly.
+    is_open = value.has(sp.Integral) or any(total.has(sp.oo) for total in value.atoms(sp.Sum))
+    slopes = {} if is_open else {x: value.diff(x) for x in whole}
+    boxes = max(_FEWEST_BOXES, min(_MOST_BOXES, _MOST_OPERATIONS // (1 + sp.count_ops(value))))
     best: tuple[float, Point] = (-1.0, {})
     queue: list[tuple[tuple[bool, float], int, float, int, Box]] = []
     order, set_aside = itertools.count(), 0.0
@@ -50,14 +55,14 @@ def largest(
     def keep(box: Box, depth: int) -> None:
         if not _is_outside(box, conditions):
             look_at({x: _middle(x, *ends) for x, ends in box.items()})
-            bound = _bound(value, slopes, box)
+            bound = math.inf if is_open else _bound(value, slopes, box)
             is_low = bound <= max(enough, best[0])
             heapq.heappush(queue, ((is_low, -bound if is_low else depth), next(order), bound, depth, box))
 
     for corner in itertools.product(*whole.values()):
         look_at(dict(zip(whole, corner, strict=True)))
     keep(whole, 0)
-    for _ in range(max(_FEWEST_BOXES, min(_MOST_BOXES, _MOST_OPERATIONS // (1 + sp.count_ops(value))))):
+    for _ in range(_OPEN_BOXES if is_open else boxes):
         if not queue:
             break
         *_, bound, depth, box = heapq.heappop(queue)
@@ -68,7 +73,7 @@ def largest(
         for half in halves:
             keep(half, depth + 1)
     # The boxes may have run out before they closed in on the largest value.
-    for stride in (2.0 ** (-power / 3) for power in range(9, 60) if best[0] >= 0):
+    for stride in (2.0 ** (-power / 3) for power in range(9, 60, 1 + 3 * is_open) if best[0] >= 0):
         start = best[1]
         for moves in itertools.product((-1, 0, 1), repeat=len(whole)) if len(whole) < 4 else ():
             moved = (start[x] + move * stride * (b - a) for move, (x, (a, b)) in zip(moves, whole.items(), strict=True))
@@ -109,7 +114,7 @@ def _is_outside(box: Box, conditions: Conditions) -> bool:
 def _size(value: Expr, point: Point) -> float:
     """Negative at a point such as 0 / 0, which says nothing."""
     try:
-        ball = ball_at(value, point, 256)
+        ball = ball_at(value, point, 128, WITH_OPEN_FORMS) if value.has(*OPEN) else ball_at(value, point, 256)
     except NotReal:
         return math.inf
     return float(ball.abs_lower()) if ball.is_finite() else -1.0

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symfat.symbolic.algebra.decide import is_zero
 from symfat.symbolic.calculus.certificates import inward_sides
 from symfat.symbolic.calculus.derivatives import partial
 from symfat.symbolic.calculus.lemmas import connected, require_monotone
@@ -96,15 +97,22 @@ def changing_variable(*premises: Step, old: sp.Symbol, new: Expr, over: tuple[sp
         require_monotone(local, path, variable, _CHANGE)
         changed = {}
         for integral in sorted(integrals, key=sp.default_sort_key):
-            for end, side, expected in zip(
-                (low, high), inward_sides(rewrite, low, high), integral.limits[0][1:], strict=True
-            ):
-                rewrite.require(
-                    Relation(rewrite(sp.Limit(value, variable, end, side)), "==", expected), "the new limits"
-                )
+            sides = zip((low, high), inward_sides(rewrite, low, high), strict=True)
+            reached, expected = [rewrite(sp.Limit(value, variable, *side)) for side in sides], integral.limits[0][1:]
+            # A falling substitution may be given its limits in rising order.
+            direction = -1 if reached[0] != expected[0] and _is_the_same(reached[0], expected[1], rewrite) else 1
+            for end, limit in zip(reached[::direction], expected, strict=True):
+                rewrite.require(Relation(end, "==", limit), "the new limits")
             # The limits and the lemma keep the values inside the old range, whose conditions are owed already.
             integrand = as_written.on_trial().apart({variable}, None).put(integral.function, {old: path}, _CHANGE)
-            changed[integral] = sp.Integral(integrand * partial(local, path, variable), (variable, low, high))
+            changed[integral] = sp.Integral(
+                direction * integrand * partial(local, path, variable), (variable, low, high)
+            )
         rewrite.require(claim.map(lambda side: rewrite(side.xreplace(changed))), ITSELF)
 
     return Rule("change of variable", as_premises(*premises), oblige)
+
+
+def _is_the_same(this: Expr, that: Expr, rewrite: Rewriter) -> bool:
+    is_finite = not (this.is_infinite or that.is_infinite)
+    return bool(this == that or (is_finite and is_zero(this - that, rewrite.region(this, that))))

@@ -17,6 +17,7 @@ from symfat.symbolic.calculus.uniqueness import Condition, Problem, is_lipschitz
 from symfat.symbolic.functions import JUMPING
 from symfat.symbolic.readings import own_slots
 from symfat.symbolic.relations import Relation, as_exact
+from symfat.symbolic.rules.systems import integrals_of, is_a_rate, solve_the_integral_equation, solve_the_system
 from symfat.symbolic.steps import Rule, Step, as_premises
 from symfat.symbolic.substitution import RANGED, substitute
 
@@ -112,6 +113,7 @@ def satisfying(
 ) -> Rule:
     """The claim solves an ordinary or partial differential `equation` and meets all its `conditions`.
 
+    The equation may also be Volterra's, or one of a linear system whose other equations are among the conditions.
     For a recursion in a whole-number argument, with derivatives or without, `induction_from` is the first case.
     If the solution is a finite sum, `antidifference` makes the equation's terms telescope.
     """
@@ -124,6 +126,16 @@ def satisfying(
         rewrite = rewrite.using(*using)
         if rewrite.on_trial()(unknown) != unknown:
             raise DoesNotApply(f"{unknown} is solved for, so no step in using= may give its value.")
+        if is_a_rate(equation) and (
+            coupled := [c for c in conditions if is_a_rate(c) and c.lhs.expr.func != unknown.func]
+        ):
+            solve_the_system(step, [equation, *coupled], [c for c in conditions if c not in coupled], rewrite)
+            return
+        if integrals_of(unknown, equation) and not (
+            conditions or induction_from or equation.claim.gap.has(sp.Derivative)
+        ):
+            solve_the_integral_equation(step, equation, rewrite)
+            return
         # A claim about T(1, d) takes the problem for T(n, d) at n = 1.
         case = dict(zip(rewrite.scope.quantities[unknown.func].variables, unknown.args, strict=True))
         candidate = Premise("", step.claim, step.given)

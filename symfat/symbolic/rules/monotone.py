@@ -8,7 +8,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.algebra.decide import is_proved
-from symfat.symbolic.calculus.lemmas import connected, is_half_line, require_monotone
+from symfat.symbolic.calculus.lemmas import connected, is_half_line, require_monotone, steadiest
 from symfat.symbolic.calculus.obligations import DoesNotApply, Premise
 from symfat.symbolic.calculus.rewriting import Rewriter
 from symfat.symbolic.readings import unknown_of
@@ -76,7 +76,11 @@ def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: 
     if narrower:
         where = " and ".join(map(str, narrower))
         rewrite.take_for_granted(f"the root is unique where {where}; the premises say nothing beyond")
-    require_monotone(connected(replace(rewrite, conditions=(*rewrite.conditions, *narrower)), x), plain, x, what)
+    path = connected(replace(rewrite, conditions=(*rewrite.conditions, *narrower)), x)
+    left, right = (rewrite.on_trial()(side).xreplace({unknown: x}) for side in equation.claim.sides)
+    require_monotone(
+        path, steadiest(left, right, x, path.region(plain, x)) if left - right == plain else plain, x, what
+    )
 
 
 def bounding(*premises: Step, rising_in: sp.Symbol | None = None, start: Expr | int = 0) -> Rule:

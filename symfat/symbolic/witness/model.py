@@ -252,7 +252,10 @@ class Model:
                 if source is self.plan.candidate:
                     return source, there
                 carried.append((source, there))
-        return min(carried, key=lambda pair: pair[0].step.rule is not None, default=None)
+        chosen = min(carried, key=lambda pair: pair[0].step.rule is not None, default=None)
+        # At the end of a domain an integral need not be its limit, as that of a density that shrinks to a point is not.
+        state.world.strained |= chosen is not None and chosen[0].value.has(sp.Integral)
+        return chosen
 
     def _by(self, source: Source, state: State) -> arb:
         value, care = self(source.value), state.world.care

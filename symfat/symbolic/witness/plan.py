@@ -192,9 +192,12 @@ def _flow(reading: Reading, step: Step, steps: Sequence[Step], plan: Plan) -> So
 
 
 def has_a_candidate(step: Step) -> bool:
-    """Whether the claim states a solution of the differential equation that is its first premise."""
+    """Whether the claim states a solution of the differential or integral equation that is its first premise."""
     if not step.premises or step.claim.op != "==" or head_of(step.lhs) in heads(step.rhs):
         return False
     rates = step.premises[0].claim.gap.atoms(sp.Derivative)
     is_a_name = step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef)
-    return is_a_name and any(head_of(rate.expr) == head_of(step.lhs) for rate in rates)
+    gap = step.premises[0].claim.gap
+    integrated = (part for part in gap.atoms(sp.Integral) if gap.xreplace({part: 0}).has(step.lhs))
+    is_an_unknown = any(head_of(step.lhs) in heads(part) for part in integrated)
+    return is_a_name and (is_an_unknown or any(head_of(rate.expr) == head_of(step.lhs) for rate in rates))

@@ -7,12 +7,15 @@ from sympy import (
     Interval,
     Limit,
     Piecewise,
+    Rational,
     Subs,
     Sum,
+    besselk,
     exp,
     factorial,
     gamma,
     log,
+    lowergamma,
     oo,
     pi,
     sqrt,
@@ -28,6 +31,7 @@ from symfat.symbolic import (
     Eq,
     Phi,
     above,
+    at,
     below,
     differentiating,
     dimension,
@@ -175,6 +179,12 @@ paper.derive("F11", Eq(Limit(f(t, d), d, 0), 0), "And at the level", by=taking_l
 fades = paper.derive("F12", Eq(Limit(t**n * f(t, d), t, oo), 0), "It falls faster than any power", by=taking_limit(pdf))
 damped = paper.derive("F13", Eq(Limit(exp(-s * t) * f(t, d), t, oo), 0), by=taking_limit(pdf))
 
+paper.section("Quantiles", origin="extension")
+share = paper.symbol("P", "a probability", domain="probability", argument="probability", typical=(1e-30, 1 - 1e-12))
+t_p = paper.symbol("t_P", "a quantile of the time of first passage", TIME)
+quantile = paper.assume("Q1", Eq(F(t_p, d), share), "Time by which the level is reached with the given probability")
+upper_quantile = paper.assume("Q2", Eq(R(t_p, d), share), "Time that is exceeded with the given probability")
+
 paper.section("Moments of any order")
 moment = paper.assume("1.6a", Eq(T(n, d), Integral(t**n * f(t, d), (t, 0, oo))), "Moments")
 paper.derive("1.6b", Eq(T(0, d), 1), "Total probability", by=integrating(moment, pdf, antiderivative=cdf.rhs))
@@ -240,6 +250,18 @@ tame = paper.derive(
     origin="extension",
 )
 paper.derive("1.6q", Eq(tame.lhs.subs(n, 1), 0), "Nor does the mean", by=taking_limit(mean), origin="extension")
+r = paper.symbol("r", "order of a moment, whole or not", domain="real", argument="order", typical=(-4, 8))
+M = paper.function("M", [r, d], "its moment of the real order r", TIME**r)
+real_moment = paper.assume(
+    "1.6r", Eq(M(r, d), Integral(t**r * f(t, d), (t, 0, oo))), "Any real order", origin="extension"
+)
+by_bessel = paper.derive(
+    "1.6s",
+    Eq(M(r, d), (d / I) ** r * sqrt(2 * d * I / (pi * D)) * exp(d * I / D) * besselk(r - Rational(1, 2), d * I / D)),
+    "Moment of the time of first passage, of any real order",
+    by=integrating(real_moment, pdf),
+    origin="extension",
+)
 scatter = paper.symbol("D_T", "variance of the time of first passage", TIME**2)
 central = paper.assume("1.6g", Eq(scatter, T(2, d) - T(1, d) ** 2), "Variance")
 variance = paper.derive(
@@ -321,7 +343,7 @@ for order in range(1, 5):
 
 paper.section("A critical size that depends on the load", origin="reconstructed")
 x = paper.symbol("x", "a value of the load", STRESS)
-x_c = paper.symbol("x_c", "largest load that the first crack bears", STRESS)
+x_c = paper.symbol("x_c", "largest load that the first crack bears", STRESS, argument="critical_stress")
 p_x = paper.function("p", x, "density of the load", 1 / STRESS, "positive")
 gap = paper.function("delta", x, "distance to the level that is critical at the load x", LEVEL, "positive")
 T_bar = paper.function("Tbar", n, "moment of the time to fracture", TIME**n)
@@ -329,8 +351,10 @@ averaged = paper.assume(
     "1.7", Eq(T_bar(n), Integral(T(n, gap(x)) * p_x(x), (x, 0, x_c))), "Moments are averaged over the load"
 )
 mean_gap, mean_square_gap = (Integral(gap(x) ** power * p_x(x), (x, 0, x_c)) for power in (1, 2))
-paper.derive("1.8", Eq(T_bar(1), mean_gap / I), "The first two", by=integrating(averaged, mean))
-paper.derive("1.8a", Eq(T_bar(2), mean_square_gap / I**2 + D * mean_gap / I**3), by=integrating(averaged, any_order))
+mean_averaged = paper.derive("1.8", Eq(T_bar(1), mean_gap / I), "The first two", by=integrating(averaged, mean))
+square_averaged = paper.derive(
+    "1.8a", Eq(T_bar(2), mean_square_gap / I**2 + D * mean_gap / I**3), by=integrating(averaged, any_order)
+)
 
 paper.section("The lognormal law and Table 1", origin="reconstructed")
 y = paper.symbol("y", "logarithm of the time over its mean, ln t - a", domain="real", argument="log_ratio")
@@ -467,15 +491,37 @@ distance = paper.assume(
     "P12", Eq(d_P, w(l0) - w(l)), "Distance that the transformed crack size falls as the crack grows", given=l >= l0
 )
 
+paper.section("(1.7) for a Rayleigh load", origin="extension")
+l_c = paper.function("l_c", x, "size that is critical at the load x", LENGTH, "positive")
+way = paper.function("W", x, "share of the fall of w to 0 that ends at that size")
+critical = paper.assume(
+    "R1", Eq(l_c(x), l0 * (x_c / x) ** 2), "The intensity x sqrt(l) is that of the first crack at x_c"
+)
+part_way = paper.assume("R2", Eq(way(x), (w(l0) - w(l_c(x))) / w(l0)), "The share of the way")
+shortened = paper.derive("R3", Eq(way(x), 1 - (x / x_c) ** (m - 2)), by=substituting(part_way, size, critical))
+to_level = paper.assume("R4", Eq(gap(x), d * way(x)), "Here d is the distance to an endless crack", given=x < x_c)
+load = paper.assume("R5", Eq(p_x(x), p_R(x)), "A load above x_c breaks the part at once, and adds nothing to a moment")
+for_rayleigh = [to_level, shortened, load, rayleigh]
+beyond = x_c**2 / (2 * rms**2)
+rayleigh_mean = paper.derive(
+    "R6",
+    Eq(T_bar(1), d / I * (1 - exp(-beyond) - lowergamma(m / 2, beyond) / beyond ** (m / 2 - 1))),
+    "The mean",
+    by=integrating(mean_averaged, *for_rayleigh),
+)
+
 
 def over_time(first: Expr | int, last: Expr | int) -> list[Edge]:
     return [below(t, 0, gives=first), above(t, oo, gives=last)]
 
 
+peclet_numbers = {D: (d * I * 1e-6, d * I * 100)}
+
+
 def out_to(deviations: int) -> dict[Expr, tuple[Expr, ...]]:
     """Every Peclet number from 0.01 to a million, that far into both tails."""
     reach = deviations**2 * D / (d * I) + deviations * sqrt(D / (d * I)) + 1
-    return {D: (d * I * 1e-6, d * I * 100), t: (d / I / reach, d / I, d / I * reach)}
+    return peclet_numbers | {t: (d / I / reach, d / I, d / I * reach)}
 
 
 # Three forms are given by hand. Past the bulk of the law, the two terms of (F8) are close and both tiny;
@@ -516,6 +562,32 @@ paper.kernel(
     outside=over_time(1, 0),
     over=out_to(1000),
     stable=Piecewise((log1p(-early_cdf), early), (log(sf_factor) - near**2, True)),
+)
+# The search starts between the medians at large and small Peclet numbers.
+near_median = 1 / (I / d + D / (2 * d**2))
+for name, step, first_end in [("ppf", quantile, 0), ("isf", upper_quantile, 1)]:
+    paper.kernel(
+        name,
+        step,
+        [share, d, I, D],
+        using=[cdf, sf],
+        solve_for=t_p,
+        outside=[at(share, first_end, gives=0), at(share, 1 - first_end, gives=oo)],
+        over=peclet_numbers | {t_p: (near_median / 1000, near_median, near_median * 1000)},
+    )
+paper.kernel("moment", by_bessel, [r, d, I, D], over=peclet_numbers)
+rayleigh_loads = {x_c: (rms, 30 * rms), m: (2.5, 12)}
+over_the_load = "of the time to fracture, over a Rayleigh load that sets the critical size"
+paper.kernel("rayleigh_mean", rayleigh_mean, [d, I, rms, x_c, m], f"Mean {over_the_load}", over=rayleigh_loads)
+paper.kernel(
+    "rayleigh_mean_square",
+    square_averaged,
+    [d, I, D, rms, x_c, m],
+    f"Mean square {over_the_load}",
+    using=for_rayleigh,
+    over=peclet_numbers | rayleigh_loads,
+    # By hand: the integrals as they stand, since their closed forms cancel.
+    stable=square_averaged.rhs.subs(gap(x), d * shortened.rhs).subs(p_x(x), rayleigh.rhs),
 )
 paper.kernel("mean", mean, [d, I])
 paper.kernel("variance", variance, [d, I, D])

@@ -7,6 +7,7 @@ from typing import Any
 from sympy import (
     Derivative,
     Expr,
+    Gt,
     Integral,
     Limit,
     Piecewise,
@@ -32,6 +33,7 @@ from symfat.symbolic import (
     above,
     at,
     below,
+    bounding,
     changing_variable,
     differentiating,
     integrating,
@@ -203,7 +205,8 @@ def variation(name: str, label: str, moments: Step, shape: Expr, value: Expr, gi
     W = paper.function(f"W_{name}", [m, shape], "coefficient of variation of life; of the endurance limit if m = 1")
     E = moments.lhs.func
     definition = paper.assume(f"{label}a", Eq(W(m, shape), sqrt(E(2) / E(1) ** 2 - 1)), "Coefficient of variation")
-    return paper.derive(f"{label}b", Eq(W(m, shape), value), by=substituting(definition, moments), given=given)
+    note = "Exact coefficient of variation of life; of the endurance limit if m = 1"
+    return paper.derive(f"{label}b", Eq(W(m, shape), value), note, by=substituting(definition, moments), given=given)
 
 
 def limit_from(
@@ -268,7 +271,7 @@ atom = paper.derive(
     "A normal limit can be negative, so this much probability is an atom at zero life",
     by=taking_limit(normal.cdf),
 )
-paper.derive(
+normal_moments = paper.derive(
     "4b",
     Eq(
         normal.moment.lhs,
@@ -434,7 +437,7 @@ loglogistic_moments = paper.derive(
 paper.section("The exact coefficients of variation", origin="extension")
 weibull_W = variation("W", "W", weibull_moments, b, sqrt(gamma(1 + 2 * m / b) / gamma(1 + m / b) ** 2 - 1))
 turn = pi * m / nu
-variation(
+loglogistic_W = variation(
     "LL",
     "LL",
     loglogistic_moments,
@@ -442,6 +445,27 @@ variation(
     sqrt(2 * sin(turn) ** 2 / (turn * sin(2 * turn)) - 1),
     [*has_mean, m < nu / 2],
 )
+by_order = {order: (normal_moments.rhs / N_05**k).subs(k, order) for order in (1, 2)}
+normal_W = variation("n", "N", normal_moments, V, sqrt(by_order[2] / by_order[1] ** 2 - 1))
+spreads = paper.derive(
+    "Nc",
+    Gt(Derivative(normal_W.lhs**2, V), 0),
+    "Life scatters more as the limit does, so the relation can be inverted",
+    by=bounding(normal_W),
+)
+# Squared, the relations have no root whose sign would have to be shown.
+seen = {
+    law: paper.assume(
+        f"{label}d",
+        Eq(step.lhs**2, V_N**2),
+        "Shape of the endurance limit that gives life this coefficient of variation",
+    )
+    for law, label, step in [
+        ("normal", "N", normal_W),
+        ("weibull", "W", weibull_W),
+        ("loglogistic", "LL", loglogistic_W),
+    ]
+}
 
 paper.section("The Weibull coefficients of variation, approximately")
 first, second, third = map(Rational, ("1.126", "0.011", "0.137"))
@@ -543,3 +567,33 @@ paper.kernel("loglogistic_moment", loglogistic_moments, [k, N_05, m, nu], outsid
 paper.kernel("lognormal_variation", ninth, [V_N, m])
 paper.kernel("weibull_variation", estimate, [V_N, m], using=[abbreviation])
 paper.kernel("weibull_variation_as_scanned", printed_form, [V_N, m], using=[abbreviation])
+
+
+def mean_over_x(of: Expr) -> Expr:
+    return Integral(of * normal_x.rhs.subs(y, x), (x, 0, oo))
+
+
+# By hand: about the mean, since the raw moments of a narrow law cancel. The last term is the atom's.
+centre = mean_over_x(x**m)
+squared_variation = mean_over_x((x**m / centre - 1) ** 2) + atom.rhs
+paper.kernel(
+    "normal_moment", normal_moments, [k, N_05, m, V], "Moment of life", stable=N_05**k * mean_over_x(x ** (k * m))
+)
+paper.kernel("normal_life_variation", normal_W, [m, V], stable=sqrt(squared_variation))
+paper.kernel("lognormal_life_variation", lognormal_W, [m, V])
+paper.kernel("weibull_life_variation", weibull_W, [m, b])
+paper.kernel(
+    "loglogistic_life_variation",
+    loglogistic_W,
+    [m, nu],
+    outside=[below(nu, 2 * m, gives=oo)],
+    over={nu: (2.01 * m, 365)},
+)
+paper.kernel(
+    "normal_shape", seen["normal"], [V_N, m], using=[normal_W, spreads], solve_for=V, over={V: (0.001, V_N / m, 1)}
+)
+paper.kernel("lognormal_shape", ninth, [V_N, m])
+for name, step, shape in [("weibull", weibull_W, b), ("loglogistic", loglogistic_W, nu)]:
+    paper.kernel(
+        f"{name}_shape", seen[name], [V_N, m], using=[step], solve_for=shape, over={shape: (m, m * (2 + 1 / V_N), 1e4)}
+    )

@@ -5,8 +5,10 @@ from sympy import (
     Gt,
     Integral,
     Interval,
+    Le,
     Limit,
     Lt,
+    Min,
     Ne,
     Piecewise,
     Product,
@@ -388,7 +390,12 @@ paper.derive(
     by=substituting(threshold_law, symmetric, peak, threshold_stress),
     given=[K_th < 2 * K_c, K_th > 0],
 )
-elapsed = paper.assume("G3", Eq(G_th(l), Integral(1 / speed(size), (size, l0, l))), "The variables separate")
+elapsed = paper.assume(
+    "G3",
+    Eq(G_th(l), Integral(1 / speed(size), (size, l0, l))),
+    "The variables separate",
+    given=[l > l0, Lt(K_th, 2 * g * s * sqrt(l0)), Le(g * s * sqrt(l), K_c)],
+)
 excess, first_excess = 2 * g * s * sqrt(l) - K_th, 2 * g * s * sqrt(l0) - K_th
 paper.derive(
     "G4",
@@ -413,6 +420,30 @@ paper.derive(
         over=(above_threshold, first_excess, excess),
     ),
     given=[Eq(n, 4), Eq(n1, 1), l > l0, Lt(K_th, 2 * g * s * sqrt(l0)), Gt(K_c, g * s * sqrt(l))],
+)
+K_top = paper.symbol("K_1", "peak intensity at which growth ends", INTENSITY)
+K = paper.symbol("K", "a value of the peak intensity", INTENSITY)
+until = paper.function("G_K", K_top, "time of growth until the peak intensity is K_1", TIME)
+stopped = paper.function("G_*", l, "time of growth to the size l, or to the critical size if that is smaller", TIME)
+K_first = g * s * sqrt(l0)
+reaching = paper.assume("G5", Eq(until(K_top), G_th((K_top / (g * s)) ** 2)), "The size that has this intensity")
+in_intensity = paper.derive(
+    "G6",
+    Eq(
+        until(K_top),
+        2 * tau0 / (c1 * g**2 * s**2) * Integral(K * (K_c - K) ** n1 / (2 * K - K_th) ** n, (K, K_first, K_top)),
+    ),
+    "For any exponents",
+    by=changing_variable(
+        reaching, elapsed, threshold_law, symmetric, peak, old=size, new=(K / (g * s)) ** 2, over=(K, K_first, K_top)
+    ),
+    given=[Lt(K_th, 2 * K_first), Gt(K_top, K_first), Le(K_top, K_c)],
+)
+threshold_time = paper.assume(
+    "G7",
+    Eq(stopped(l), until(Min(g * s * sqrt(l), K_c))),
+    "Time for a nucleus to reach the given size under (3.6), or to become unstable if that is sooner",
+    given=l >= l0,
 )
 
 paper.section("A body under uneven stress")
@@ -536,6 +567,14 @@ paper.kernel(
     using=[symmetric, peak],
     outside=[above(K_max, K_c, gives=oo), below(delta_K, K_th, gives=0)],
     over={l: tuple((K / (g * s)) ** 2 for K in (K_th / 2 + 1e-3, K_c))},
+)
+paper.kernel(
+    "threshold_growth_time",
+    threshold_time,
+    [l, l0, s, c1, n, n1, K_th, K_c, g, tau0],
+    using=[in_intensity],
+    outside=[at(l, l0, gives=0), above(K_first, K_c, gives=0), below(2 * K_first, K_th, gives=oo)],
+    over=sizes | {s: tuple(K / (g * sqrt(l0)) for K in (K_th / 2 + 1e-3, K_c))},
 )
 paper.kernel("threshold_stress", threshold_stress, [K_th, l0, g])
 paper.kernel("critical_stress", critical_stress, [K_c, l0, g])

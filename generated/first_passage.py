@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "first_passage"
-_FINGERPRINT = "0632495d31027607"
+_FINGERPRINT = "fe13444bce11ee8d"
 _KERNELS = (
     "pdf",
     "logpdf",
@@ -31,6 +31,11 @@ _KERNELS = (
     "sf",
     "logcdf",
     "logsf",
+    "ppf",
+    "isf",
+    "moment",
+    "rayleigh_mean",
+    "rayleigh_mean_square",
     "mean",
     "variance",
     "log_time_pdf",
@@ -50,6 +55,7 @@ _K_MINUS_SQRT_2_OVER_2 = -0.7071067811865476  # -sqrt(2)/2
 _K_SQRT_2_OVER_2 = 0.7071067811865476  # sqrt(2)/2
 _K_SQRT_2_OVER_2_TIMES_SQRT_PI = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
 _K_SQRT_2_OVER_4_TIMES_SQRT_PI = 0.19947114020071635  # sqrt(2)/(4*sqrt(pi))
+_K_SQRT_2_OVER_SQRT_PI = 0.7978845608028654  # sqrt(2)/sqrt(pi)
 
 Values = Any  # a float64 scalar or array
 Result = np.float64 | NDArray[np.float64]
@@ -152,6 +158,12 @@ def _times_exp(factor: Values, exponent: Values) -> Values:
     return np.where(part == 0.0, 0.0, factor) * part * np.where(far, part, 1.0)
 
 
+def _log_ratio(a: Values, b: Values) -> Values:
+    """One logarithm is the more accurate. Two take over where the quotient leaves the range."""
+    whole = np.log(a / b)
+    return _choose(np.abs(whole) > 700.0, lambda: np.log(a) - np.log(b), lambda: whole)
+
+
 # erfcx(x) / u as a polynomial in u - 0.5, highest power first, for u = 3 / (x + 3). Its error is 1e-20.
 _ERFCX = (
     7.806729176694693e-05,
@@ -204,6 +216,570 @@ def _erfcx_fall(x: Values, y: Values) -> Values:
         value += coefficient
     fall = (value + u * slope) * u * v / 3.0
     return _choose(np.minimum(x, y) < -0.75, lambda: np.nan, lambda: fall)
+
+
+# Where the long double is only a double, as on Windows, the functions that use it lose up to two digits more.
+_LONG = np.longdouble
+_SETTLED = 4 * np.finfo(_LONG).eps
+
+
+def _iterate(step: Callable[..., Any], state: list[Values], most: int = 100_000) -> Values:
+    """The first part of each element's state, once `step` says that it is done. It is NaN if that never comes."""
+    shape = np.broadcast(*state).shape
+    state = [np.broadcast_to(part, shape).astype(_LONG).ravel() for part in state]
+    result, places = np.full(state[0].size, np.nan, _LONG), np.arange(state[0].size)
+    for n in range(1, most):
+        if not places.size:
+            break
+        is_running, *state = step(n, *state)
+        if not is_running.all():
+            result[places[~is_running]] = state[0][~is_running]
+            places, state = places[is_running], [part[is_running] for part in state]
+    return result.reshape(shape)
+
+
+def _stirling_error(z: Values) -> Values:
+    """loggamma(z) less Stirling's formula, from its series at z + 12."""
+    y, product = z + 12, z
+    for k in range(1, 12):
+        product = product * (z + k)
+    shifted = np.where(z < 12, (y - 0.5) * np.log(y) - (z - 0.5) * np.log(z) - 12 - np.log(product), 0)
+    y = np.where(z < 12, y, z)
+    return shifted + np.polynomial.polynomial.polyval(1 / (y * y), np.array([0.08333333333333333, -0.002777777777777778, 0.0007936507936507937, -0.0005952380952380953, 0.0008417508417508417, -0.0019175269175269176, 0.00641025641025641, -0.029550653594771242], _LONG)) / y
+
+
+def _log_front(a: Values, x: Values) -> Values:
+    """log(x**a exp(-x) / gamma(a)), in saddle-point form."""
+    ratio = x / a
+    return a * (np.log(ratio) - (ratio - 1)) + 0.5 * np.log(a / (8 * np.arctan(_LONG(1)))) - _stirling_error(a)
+
+
+def _fraction_step(top: Values, bottom: Values, value: Values, c: Values, d: Values) -> tuple[Values, ...]:
+    """One level of a continued fraction, by Lentz's method."""
+    c, d = bottom + top / c, 1 / (bottom + top * d)
+    return np.abs(c * d - 1) > _SETTLED, value * c * d, c, d
+
+
+def _tail(logarithm: Values, is_wanted: Values) -> Values:
+    """The logarithm of one tail or of the other. The other is NaN if it is so small that it has cancelled."""
+    other = np.log1p(-np.exp(logarithm))
+    return np.where(is_wanted, logarithm, np.where(other < -5.5, np.nan, other))
+
+
+def _gamma_tail(a: Values, x: Values, upper: bool) -> Values:
+    """The logarithm of P or Q, from a series or a continued fraction (DLMF 8.7.1 and 8.9.2)."""
+
+    def series(n: int, total: Values, term: Values, a: Values, x: Values) -> tuple[Values, ...]:
+        term = term * x / (a + n)
+        return term > total * _SETTLED / 64, total + term, term, a, x
+
+    def fraction(n: int, value: Values, c: Values, d: Values, a: Values, x: Values) -> tuple[Values, ...]:
+        return *_fraction_step(n * (a - n), x + 2 * n + 1 - a, value, c, d), a, x
+
+    a, x = _LONG(1) * a, _LONG(1) * np.minimum(x, 1e308)
+    is_far = (x > a) & (x > 0.25)
+    near, far = np.where(is_far, 0, x), np.where(is_far, x, np.nan)
+    lower = _iterate(series, [1, 1, a, near]) / a
+    higher = 1 / _iterate(fraction, [far + 1 - a, far + 1 - a, 0, a, far])
+    usual = _tail(_log_front(a, x) + np.log(np.where(is_far, higher, lower)), is_far == upper)
+    if not _count(is_slight := (a < 1 / 64) & ~is_far):
+        return usual
+    # P is near 1, so its logarithm is built from small terms alone (DLMF 8.7.1 and 5.7.3).
+    total, power, log_gamma = 0 * a, 1 + 0 * near, 0 * a
+    for n in range(1, 16):
+        power = power * -near / n
+        total = total + power / (a + n)
+    for coefficient in (
+        "-0.09095401714582904223261",
+        "0.1000994575127818085337",
+        "-0.1113342658695646904909",
+        "0.1255096695247430424223",
+        "-0.14404989676884611812",
+        "0.1695571769974081899524",
+        "-0.2073855510286739852663",
+        "0.270580808427784547879",
+        "-0.4006856343865314284666",
+        "0.8224670334241132182362",
+        "-0.5772156649015328606065",
+    ):
+        log_gamma = (log_gamma + _LONG(coefficient)) * a
+    log_p = a * np.log(x) - log_gamma + np.log1p(a * total)
+    log_q = np.where(log_p < -1, np.log1p(-np.exp(log_p)), np.log(-np.expm1(log_p)))
+    return np.where(is_slight, log_q if upper else log_p, usual)
+
+
+def _gamma_p(a: Values, x: Values) -> Values:
+    return np.exp(_gamma_tail(a, x, False)).astype(np.float64)
+
+
+def _log_gamma_p(a: Values, x: Values) -> Values:
+    return _gamma_tail(a, x, False).astype(np.float64)
+
+
+def _gamma_q(a: Values, x: Values) -> Values:
+    return np.exp(_gamma_tail(a, x, True)).astype(np.float64)
+
+
+def _log_gamma_q(a: Values, x: Values) -> Values:
+    return _gamma_tail(a, x, True).astype(np.float64)
+
+
+def _besselk_scaled(order: Values, x: Values) -> Values:
+    """exp(x) K(order, x), by the trapezoidal rule on its integral (DLMF 10.32.9)."""
+
+    def node(k: int, total: Values, n: Values, z: Values, h: Values) -> tuple[Values, ...]:
+        term = np.exp(n * k * h - 2 * z * np.sinh(k * h / 2) ** 2) * (1 + np.exp(-2 * n * k * h)) / 2
+        return term > total * _SETTLED / 64, total + term, n, z, h
+
+    if np.ndim(order) == 0 and order in (0.0, 1.0):
+        return special.k1e(x) if order else special.k0e(x)
+    step = _LONG(1) * np.minimum(0.15, 0.45 / np.sqrt(np.hypot(order, x)))
+    return (step * _iterate(node, [0.5, np.abs(order), np.where(x > 0.0, x, np.nan), step])).astype(np.float64)
+
+_EPSILON = 2.0**-52
+# A result that is this much smaller than what was added to make it has lost too many digits.
+_MOST_CANCELLATION = 2.0**26
+
+
+def _in_groups(solve: Callable[..., Values], functions: Any, is_log: bool, size: int, *operands: Values) -> Values:
+    """So that memory stays small. A point whose first operand is NaN is not wanted."""
+    columns = [np.ravel(column).astype(np.float64) for column in np.broadcast_arrays(*operands)]
+    result, wanted = np.full(columns[0].shape, np.nan), np.flatnonzero(columns[0] == columns[0])
+    for start in range(0, wanted.size, size):
+        group = wanted[start : start + size]
+        result[group] = solve(*functions, is_log, *(column[group] for column in columns))
+    return result.reshape(np.broadcast(*operands).shape)[()]
+
+
+def _at(function: Callable[..., Values], x: Values, parameters: Any, owners: Values) -> Values:
+    """Each row of x has the parameters of its owner."""
+    return function(x, *(column[owners, None] for column in parameters)) + np.zeros(x.shape)
+
+
+def _settled(value: Values, arguments: dict[str, Values]) -> Values:
+    lost = value != value
+    for argument in arguments.values():
+        lost = lost & (argument == argument)
+    if _count(lost):
+        first = {name: np.broadcast_to(x, lost.shape)[lost].flat[0] for name, x in arguments.items()}
+        given = ", ".join(f"{name} = {float(x)!r}" for name, x in first.items())
+        raise ValueError(
+            f"There is no trustworthy value at {given}: an integral or sum diverges, cancels or does not settle, "
+            "or an equation has no root within the range of a double"
+        )
+    return value
+
+
+# Gauss's rule on a panel from 0 to 2, between its two ends; and four rules that give 0 if the panel is resolved.
+_PLACES = np.array([0.0, 0.005705414517600708, 0.029939502164571273, 0.073043227812826, 0.13418742227969988,
+    0.21218319402079183, 0.3055127368133172, 0.4123595964930884, 0.5306441620132429, 0.6580641791079158,
+    0.7921395733117788, 0.9302607266802778, 1.0697392733197222, 1.2078604266882214, 1.3419358208920842,
+    1.469355837986757, 1.5876404035069116, 1.6944872631866827, 1.7878168059792081, 1.8658125777203,
+    1.926956772187174, 1.9700604978354288, 1.9942945854823992, 2.0])
+_WEIGHTS = np.array([0.0, 0.0146279952982722, 0.03377490158481415, 0.052293335152683286, 0.06979646842452049,
+    0.08594160621706773, 0.10041414444288096, 0.11293229608053922, 0.12325237681051242, 0.13117350478706238,
+    0.13654149834601517, 0.13925187285563198, 0.13925187285563198, 0.13654149834601517, 0.13117350478706238,
+    0.12325237681051242, 0.11293229608053922, 0.10041414444288096, 0.08594160621706773, 0.06979646842452049,
+    0.052293335152683286, 0.03377490158481415, 0.0146279952982722, 0.0])
+_NULL_RULES = np.array([
+    [0.0, 0.0033768923053532174, -0.011398019832204228, 0.02093534345474079, -0.030130199115318175,
+    0.03744686342520367, -0.04168377275607935, 0.04206358898261136, -0.038303330328859, 0.0306364988708758,
+    -0.019778112892512613, 0.006834247886188533, 0.006834247886188533, -0.019778112892512613,
+    0.0306364988708758, -0.038303330328859, 0.04206358898261136, -0.04168377275607935, 0.03744686342520367,
+    -0.030130199115318175, 0.02093534345474079, -0.011398019832204228, 0.0033768923053532174, 0.0],
+    [0.0, -0.0016586432101300742, 0.005738275926290231, -0.011029896763177182, 0.016995304507933556,
+    -0.023213522394196516, 0.029312548156149688, -0.034957914515260625, 0.03985521450570265,
+    -0.04375678171839234, 0.04646905879710662, -0.047859058254250096, 0.047859058254250096,
+    -0.04646905879710662, 0.04375678171839234, -0.03985521450570265, 0.034957914515260625,
+    -0.029312548156149688, 0.023213522394196516, -0.016995304507933556, 0.011029896763177182,
+    -0.005738275926290231, 0.0016586432101300742, 0.0],
+    [-0.005705414517600708, 0.009122537655715407, -0.0060143229595942295, 0.0047385054374705325,
+    -0.003974358437087503, 0.0034330486236688437, -0.0030107461884669937, 0.0026602307081524538,
+    -0.0023568484239818747, 0.002086541435805206, -0.001840823112327279, 0.0016143933293336677,
+    -0.0014038997624469499, 0.001207249449126779, -0.0010232070384819283, 0.0008511538353089975,
+    -0.0006909446616306733, 0.0005428316446350753, -0.00040744399524746957, 0.0002858319856220285,
+    -0.00017961779794811868, 9.140117040316604e-05, -2.6098380428430023e-05, 0.0],
+    [0.0, -2.6098380428430023e-05, 9.140117040316604e-05, -0.00017961779794811868, 0.0002858319856220285,
+    -0.00040744399524746957, 0.0005428316446350753, -0.0006909446616306733, 0.0008511538353089975,
+    -0.0010232070384819283, 0.001207249449126779, -0.0014038997624469499, 0.0016143933293336677,
+    -0.001840823112327279, 0.002086541435805206, -0.0023568484239818747, 0.0026602307081524538,
+    -0.0030107461884669937, 0.0034330486236688437, -0.003974358437087503, 0.0047385054374705325,
+    -0.0060143229595942295, 0.009122537655715407, -0.005705414517600708],
+])
+# Row j is what the value at node j adds to the slope at each node.
+_SLOPES = np.array([
+    [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    0.0, 0.0, 0.0, 0.0],
+    [0.0, -87.38534, -11.92737, 2.233174, -0.7595943, 0.3460498, -0.1887371, 0.1166762, -0.07927919,
+    0.05810602, -0.0453865, 0.03748486, -0.03257117, 0.02969126, -0.02836784, 0.02843351, -0.02999293,
+    0.03350625, -0.04009379, 0.05246698, -0.07827036, 0.147147, -0.5028691, 0.0],
+    [0.0, 142.7584, -16.44655, -12.06966, 3.238807, -1.3564, 0.7103802, -0.4292351, 0.2875508, -0.2087806,
+    0.1620125, -0.1331741, 0.1153102, -0.1048338, 0.09995475, -0.1000253, 0.1053785, -0.1176066, 0.1406215,
+    -0.1839119, 0.274245, -0.5154318, 1.761199, 0.0],
+    [0.0, -98.75508, 44.59387, -6.585785, -10.6142, 3.414904, -1.618646, 0.9298676, -0.6047827, 0.4308783,
+    -0.330081, 0.2688539, -0.2312302, 0.2091615, -0.1986558, 0.1982, -0.208319, 0.2320683, -0.2770918,
+    0.3620079, -0.5393995, 1.013255, -3.46126, 0.0],
+    [0.0, 79.75055, -28.41058, 25.2001, -3.458152, -9.386784, 3.384183, -1.747712, 1.075593, -0.7414032,
+    0.5558668, -0.446079, 0.3795744, -0.340638, 0.3215934, -0.31938, 0.3344895, -0.3715928, 0.442741,
+    -0.5774922, 0.8594747, -1.613262, 5.508559, 0.0],
+    [0.0, -67.78206, 22.19766, -15.12578, 17.51221, -2.076784, -8.485322, 3.317284, -1.828941, 1.189808,
+    -0.8613543, 0.6754692, -0.5656065, 0.5017167, -0.4695829, 0.4632986, -0.4827791, 0.5342569, -0.6346653,
+    0.8259883, -1.227334, 2.301288, -7.853319, 0.0],
+    [0.0, 58.94655, -18.53681, 11.43184, -10.06707, 13.52986, -1.341518, -7.847771, 3.266873, -1.90014,
+    1.296265, -0.9803577, 0.8014332, -0.6990621, 0.646355, -0.6319373, 0.6539986, -0.7199556, 0.8518737,
+    -1.105393, 1.639005, -3.068852, 10.46471, 0.0],
+    [0.0, -51.82834, 15.93028, -9.340481, 7.394399, -7.523009, 11.1617, -0.8976011, -7.415361, 3.251523,
+    -1.980841, 1.410375, -1.111131, 0.945673, -0.8594392, 0.8298258, -0.8508605, 0.9301664, -1.094857,
+    1.415193, -2.092555, 3.91093, -13.32306, 0.0],
+    [0.0, 45.77449, -13.87146, 7.896357, -5.915077, 5.39123, -6.039423, 9.638547, -0.6019658, -7.148289,
+    3.279874, -2.083903, 1.544741, -1.266467, 1.122698, -1.06529, 1.078614, -1.168254, 1.365681, -1.756387,
+    2.587802, -4.825222, 16.41704, 0.0],
+    [0.0, -40.43951, 12.13998, -6.781137, 4.91459, -4.227517, 4.23418, -5.094324, 8.616335, -0.3872083,
+    -7.023158, 3.358912, -2.220888, 1.712694, -1.462263, 1.353266, -1.346526, 1.440306, -1.66848, 2.131768,
+    -3.126433, 5.812077, -19.7429, 0.0],
+    [0.0, 35.62448, -10.62462, 5.858755, -4.155666, 3.451656, -3.257724, 3.500147, -4.458766, 7.920807,
+    -0.2172468, -7.029744, 3.497685, -2.40546, 1.931598, -1.721676, 1.671005, -1.756857, 2.010501,
+    -2.546613, 3.7125, -6.874899, 23.30507, 0.0],
+    [0.0, -31.20889, 9.263716, -5.061761, 3.537383, -2.871123, 2.613399, -2.643454, 3.004938, -4.018243,
+    7.456587, -0.07008011, -7.169561, 3.710063, -2.656833, 2.227479, -2.082583, 2.136429, -2.404145,
+    3.010006, -4.353414, 8.021083, -27.11788, 0.0],
+    [0.0, 27.11788, -8.021083, 4.353414, -3.010006, 2.404145, -2.136429, 2.082583, -2.227479, 2.656833,
+    -3.710063, 7.169561, 0.07008011, -7.456587, 4.018243, -3.004938, 2.643454, -2.613399, 2.871123,
+    -3.537383, 5.061761, -9.263716, 31.20889, 0.0],
+    [0.0, -23.30507, 6.874899, -3.7125, 2.546613, -2.010501, 1.756857, -1.671005, 1.721676, -1.931598,
+    2.40546, -3.497685, 7.029744, 0.2172468, -7.920807, 4.458766, -3.500147, 3.257724, -3.451656, 4.155666,
+    -5.858755, 10.62462, -35.62448, 0.0],
+    [0.0, 19.7429, -5.812077, 3.126433, -2.131768, 1.66848, -1.440306, 1.346526, -1.353266, 1.462263,
+    -1.712694, 2.220888, -3.358912, 7.023158, 0.3872083, -8.616335, 5.094324, -4.23418, 4.227517, -4.91459,
+    6.781137, -12.13998, 40.43951, 0.0],
+    [0.0, -16.41704, 4.825222, -2.587802, 1.756387, -1.365681, 1.168254, -1.078614, 1.06529, -1.122698,
+    1.266467, -1.544741, 2.083903, -3.279874, 7.148289, 0.6019658, -9.638547, 6.039423, -5.39123, 5.915077,
+    -7.896357, 13.87146, -45.77449, 0.0],
+    [0.0, 13.32306, -3.91093, 2.092555, -1.415193, 1.094857, -0.9301664, 0.8508605, -0.8298258, 0.8594392,
+    -0.945673, 1.111131, -1.410375, 1.980841, -3.251523, 7.415361, 0.8976011, -11.1617, 7.523009, -7.394399,
+    9.340481, -15.93028, 51.82834, 0.0],
+    [0.0, -10.46471, 3.068852, -1.639005, 1.105393, -0.8518737, 0.7199556, -0.6539986, 0.6319373, -0.646355,
+    0.6990621, -0.8014332, 0.9803577, -1.296265, 1.90014, -3.266873, 7.847771, 1.341518, -13.52986,
+    10.06707, -11.43184, 18.53681, -58.94655, 0.0],
+    [0.0, 7.853319, -2.301288, 1.227334, -0.8259883, 0.6346653, -0.5342569, 0.4827791, -0.4632986,
+    0.4695829, -0.5017167, 0.5656065, -0.6754692, 0.8613543, -1.189808, 1.828941, -3.317284, 8.485322,
+    2.076784, -17.51221, 15.12578, -22.19766, 67.78206, 0.0],
+    [0.0, -5.508559, 1.613262, -0.8594747, 0.5774922, -0.442741, 0.3715928, -0.3344895, 0.31938, -0.3215934,
+    0.340638, -0.3795744, 0.446079, -0.5558668, 0.7414032, -1.075593, 1.747712, -3.384183, 9.386784,
+    3.458152, -25.2001, 28.41058, -79.75055, 0.0],
+    [0.0, 3.46126, -1.013255, 0.5393995, -0.3620079, 0.2770918, -0.2320683, 0.208319, -0.1982, 0.1986558,
+    -0.2091615, 0.2312302, -0.2688539, 0.330081, -0.4308783, 0.6047827, -0.9298676, 1.618646, -3.414904,
+    10.6142, 6.585785, -44.59387, 98.75508, 0.0],
+    [0.0, -1.761199, 0.5154318, -0.274245, 0.1839119, -0.1406215, 0.1176066, -0.1053785, 0.1000253,
+    -0.09995475, 0.1048338, -0.1153102, 0.1331741, -0.1620125, 0.2087806, -0.2875508, 0.4292351, -0.7103802,
+    1.3564, -3.238807, 12.06966, 16.44655, -142.7584, 0.0],
+    [0.0, 0.5028691, -0.147147, 0.07827036, -0.05246698, 0.04009379, -0.03350625, 0.02999293, -0.02843351,
+    0.02836784, -0.02969126, 0.03257117, -0.03748486, 0.0453865, -0.05810602, 0.07927919, -0.1166762,
+    0.1887371, -0.3460498, 0.7595943, -2.233174, 11.92737, 87.38534, 0.0],
+    [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    0.0, 0.0, 0.0, 0.0],
+])
+# The logarithms of the distances at which the peak is first looked for: below a length, and about 1.
+_SCANS = np.array([
+    [-669.7150089043048, -489.7075120534415, -358.08268134007545, -261.83610069326346, -191.4586936465571,
+    -139.99723505034507, -102.36737861847638, -74.85132804247544, -54.73052202672573, -40.01704285316878,
+    -29.257211880874262, -21.387967390724377, -15.631835034153864, -11.420114059803204, -8.336690185676114,
+    -6.076923878601618, -4.417552239618883, -3.194630828361282, -2.2873360983302757, -1.6060281380870325,
+    -1.083394327820912, -0.6677989124497773, -0.31818143499623663, 0.0],
+    [-669.7150089043048, -358.08268134007545, -191.4586936465571, -102.36737861847638, -54.73052202672573,
+    -29.257211880874262, -15.631835034153864, -8.336690185676114, -4.417552239618883, -2.2873360983302757,
+    -1.083394327820912, -0.31818143499623663, 0.31818143499623663, 1.083394327820912, 2.2873360983302757,
+    4.417552239618883, 8.336690185676114, 15.631835034153864, 29.257211880874262, 54.73052202672573,
+    102.36737861847638, 191.4586936465571, 358.08268134007545, 669.7150089043048],
+])
+_MOST_PANELS = 4000
+
+
+def _peak(size: Callable[..., Values], length: Values, parameters: Any) -> tuple[Values, Values, Values]:
+    """Two distances that enclose the peak of d times the integrand closely, and the logarithm of that peak."""
+    steps = np.linspace(0.0, 1.0, _PLACES.size)
+    d = np.where(np.isinf(length)[:, None], np.exp(_SCANS[1]), length[:, None] * np.exp(_SCANS[0])) + 1e-305
+    left, right, top = np.zeros((3, length.size))
+    owners = np.arange(length.size)
+    for _ in range(24):
+        heights = _at(size, d, parameters, owners) + np.log(d)
+        heights[~(heights < np.inf)] = -np.inf
+        rows, best = np.arange(owners.size), heights.argmax(axis=1)
+        before, after = np.maximum(best - 1, 0), np.minimum(best + 1, steps.size - 1)
+        left[owners], right[owners], top[owners] = a, b, peak = d[rows, before], d[rows, after], heights[rows, best]
+        is_open = (np.minimum(heights[rows, before], heights[rows, after]) < peak - 12.0) & (b - a > 1e-14 * b)
+        owners, a, b = owners[is_open], a[is_open, None], b[is_open, None]
+        if not owners.size:
+            break
+        d = np.where(b > 4.0 * a, np.exp(np.log(a) + steps * (np.log(b) - np.log(a))), a + steps * (b - a))
+        d[:, 0], d[:, -1] = a[:, 0], b[:, 0]
+    return left, right, top
+
+
+def _panel(a: Values, b: Values) -> tuple[Values, Values, Values]:
+    """Its nodes, the stretch at each, and what rounding took from each. A long panel is even in log d or in 1 / d."""
+    places, half = np.maximum(_PLACES, 2.0**-60), (b - a) / 2.0
+    offsets = half * places
+    even = a + offsets
+    half_log = np.log(np.sqrt(b) / np.sqrt(a))
+    is_long, is_endless = (a > 0.0) & (b > 4.0 * a), np.isinf(b)
+    d = np.where(is_endless, 2.0 * a / places, np.where(is_long, np.sqrt(a) * np.sqrt(b) * np.exp(half_log * (_PLACES - 1.0)), even))
+    stretch = np.where(is_endless, d / places, np.where(is_long, d * half_log, half))
+    return d, stretch, np.where(is_long, 0.0, (offsets - (even - a)) / half)
+
+
+def _integral(f: Any, size: Any, is_log: bool, length: Values, *parameters: Values) -> Values:
+    """From 0 to length, by halving panels until each is resolved. If is_log, f and the result are logarithms."""
+    left, right, top = _peak(size, length, parameters)
+    shift = top - np.log(right) if is_log else np.zeros(top.size)
+    total, lost, mass, scale, spent = np.zeros((5, top.size))
+    failed = ~(top > -np.inf)
+    owners = np.tile(np.arange(top.size), 3)
+    a, b = np.concatenate([0.0 * left, left, right]), np.concatenate([left, right, length])
+    while (live := (a < b) & ~failed[owners]).any():
+        # The newest panels come first, so that the queue stays short.
+        owners, a, b = owners[live], a[live], b[live]
+        waiting = [column[:-4096] for column in (owners, a, b)]
+        owners, a, b = owners[-4096:], a[-4096:], b[-4096:]
+        d, stretch, rounding = _panel(a[:, None], b[:, None])
+        y = _at(f, d, parameters, owners)
+        y = (np.exp(y - shift[owners, None]) if is_log else y) * stretch
+        if not np.isfinite(y).all():
+            is_negligible = _at(size, d, parameters, owners) + np.log(d) < top[owners, None] - 60.0
+            y = np.where(~np.isfinite(y) & is_negligible, 0.0, y)
+        # An end may be singular, so it counts for no more than the nodes.
+        bound = 2.0 * np.abs(y[:, 1:-1]).max(axis=1)
+        for end, beside in ((0, 1), (-1, -2)):
+            is_singular = (a == 0.0) | np.isinf(b) if end == 0 else False
+            y[:, end] = np.where(np.isnan(y[:, end]), y[:, beside], np.where(is_singular, np.clip(y[:, end], -bound, bound), y[:, end]))
+        y += rounding * np.einsum("pj,ji->pi", y, _SLOPES)
+        value, weight = (y * _WEIGHTS).sum(axis=1), (np.abs(y) * _WEIGHTS).sum(axis=1)
+        error = np.max([np.abs((y * null).sum(axis=1)) for null in _NULL_RULES], axis=0)
+        np.maximum.at(scale, owners, np.where(error < weight / 4.0, weight, 0.0))
+        known = np.maximum(scale, mass)[owners] + 1e-305
+        is_tiny = b - a < 1e-15 * b
+        is_done = error <= _EPSILON * (3.0 + np.abs(np.log(known) + shift[owners]) / 4.0) * known + 1e-315
+        is_done |= is_tiny & (weight < 1e-12 * known)
+        np.add.at(spent, owners, 1.0)
+        failed[owners[~np.isfinite(error) | (~is_done & (is_tiny | (b < 1e-300) | (a > 1e300)))]] = True
+        failed |= spent > _MOST_PANELS
+        added = np.bincount(owners[is_done], value[is_done], top.size)
+        lost += added - ((total + added) - total)
+        total += added
+        mass += np.bincount(owners[is_done], weight[is_done], top.size)
+        owners, a, b = owners[~is_done], a[~is_done], b[~is_done]
+        middle = np.where(b > 4.0 * a, np.sqrt(a) * np.sqrt(b), (a + b) / 2.0)
+        middle = np.where(a == 0.0, np.maximum(b * np.minimum(b / left[owners], 0.5) / 2.0, 1e-301), middle)
+        middle = np.where(np.isinf(b), np.minimum(a * np.maximum(a / right[owners], 2.0) * 2.0, 1e301), middle)
+        halves = ((owners, owners), (a, middle), (middle, b))
+        owners, a, b = (np.concatenate([rest, *two]) for rest, two in zip(waiting, halves, strict=True))
+    total = np.where(failed | (mass > _MOST_CANCELLATION * np.abs(total)), np.nan, total + lost)
+    total = np.where(length == 0.0, 0.0, total)
+    return np.where(length == 0.0, -np.inf, np.log(total) + shift) if is_log else total
+
+
+def _between(a: Values, b: Values, reach: Values) -> Values:
+    """Halfway in the exponent while the ends differ in size, and then in the value."""
+    small, large = np.minimum(np.abs(a), np.abs(b)), np.maximum(np.abs(a), np.abs(b))
+    size = np.where(small == 0.0, large / reach, np.where(large > 4.0 * small, np.sqrt(small) * np.sqrt(large), small / 2.0 + large / 2.0))
+    return np.where((a < 0.0) & (b > 0.0), 0.0, np.copysign(size, a / 2.0 + b / 2.0))
+
+
+def _root(f: Any, _: bool, low: Values, high: Values, start: Values, noise: Values, *parameters: Values) -> Values:
+    """Of a rising f: secant steps, in log x while they are long, kept inside a bracket that shrinks."""
+    inward = np.where(np.isinf(high), low + np.maximum(np.abs(low), 1.0), high - np.maximum(np.abs(high), 1.0))
+    x = np.where((low < start) & (start < high), start, np.where(np.isinf(high - low), inward, (low + high) / 2.0))
+    result, owners = np.full(x.size, np.nan), np.arange(x.size)
+    # The value at an end of the bracket is NaN until that end has been tried.
+    a, b, at_a, at_b, last, at_last, least, reach = low, high, *np.full((4, x.size), np.nan), np.full(x.size, np.inf), np.full(x.size, 2.0)
+    for _step in range(400):
+        y = _at(f, x[:, None], parameters, owners)[:, 0]
+        a, at_a, b, at_b = np.where(y < 0.0, x, a), np.where(y < 0.0, y, at_a), np.where(y > 0.0, x, b), np.where(y > 0.0, y, at_b)
+        share, step, toward = y / (at_last - y), x - last, np.where(y < 0.0, 1.0, -1.0)
+        is_long = (x * last > 0.0) & (np.abs(step) > np.abs(x) / 8.0)
+        guess = np.where(is_long, x * np.exp(share * np.log(x / last)), x + share * step)
+        is_near = np.abs(step) < 1e-5 * np.abs(x)
+        has_arrived = is_near & (np.abs(share) < 0.25) & (np.abs(guess - x) <= _EPSILON * np.abs(x)) & np.isfinite(at_last)
+        is_closed = (b - a <= _EPSILON * np.maximum(np.abs(a), np.abs(b))) & np.isfinite(b - a)
+        found = np.where(has_arrived, guess, np.where(is_closed & np.isfinite(at_b - at_a), np.where(-at_a < at_b, a, b), np.nan))
+        result[owners] = np.where(np.abs(y) <= noise, x, found)
+        end, at_end = np.where(y < 0.0, b, a), np.where(y < 0.0, at_b, at_a)
+        outward = np.where(np.isinf(end), x + toward * (reach - 1.0) * np.where(x == 0.0, 1.0, np.abs(x)), end + (x - end) / reach)
+        safe = np.where(np.isnan(at_end), outward, _between(a, b, reach))
+        # Beside the root, rounding hides the slope. Steps that grow get past it sooner than halving would.
+        gallop = x + toward * np.maximum(4.0 * np.abs(step), _EPSILON * np.abs(x))
+        safe = np.where(is_near & (toward * (safe - gallop) > 0.0), gallop, safe)
+        is_good = (a < guess) & (guess < b) & (np.abs(y) < least / 2.0)
+        following = np.where(y != y, _between(np.minimum(x, last), np.maximum(x, last), reach), np.where(is_good, guess, safe))
+        reach = np.where(is_good | (y != y), reach, np.minimum(reach * reach, 1e50))
+        goes_on = np.isnan(result[owners]) & np.isfinite(following) & (following != x)
+        state = (owners, following, a, b, at_a, at_b, np.where(y != y, last, x), np.where(y != y, at_last, y), np.fmin(least, np.abs(y)), reach, noise)
+        owners, x, a, b, at_a, at_b, last, at_last, least, reach, noise = (column[goes_on] for column in state)
+        if not owners.size:
+            break
+    return result
+
+
+def _part_ppf_root_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The residual of root in ppf; x is its t_P.
+    v1 = p1 * x
+    v2 = p2 - v1
+    v3 = np.sqrt(x)
+    v4 = 0.5 * np.exp(p3 * (v2 * v2) / x) * special.erfcx(p4 * (v1 + p2) / v3)
+    v5 = v4 + special.ndtr((v1 - p2) / (p5 * v3))
+    return _choose(v5 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v5, p6))
+
+
+def _part_ppf_root(*operands: Values) -> Values:
+    functions = [_part_ppf_root_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
+
+
+def _part_ppf_root1_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
+    # The residual of root1 in ppf; x is its t_P.
+    v1 = p1 * x
+    v2 = v1 - p2
+    v3 = np.sqrt(x)
+    v4 = p5 * (v1 + p2) / v3
+    v5 = p6 * (v2 * v2) / x
+
+    def v7_if() -> Values:
+        v6 = _times_exp(-(0.5 * special.erfcx(p4 * v2 / v3) + 0.5 * special.erfcx(v4)), v5)
+        return v6 + 1.0
+
+    def v7_else() -> Values:
+        return _times_exp(p7 * _erfcx_fall(p5 * v2 / v3, v4) / v3, v5)
+
+    v7 = _choose(v2 / (p3 * v3) < -1.0, v7_if, v7_else)
+    v8 = _choose(v7 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v7, p8))
+    return -v8
+
+
+def _part_ppf_root1(*operands: Values) -> Values:
+    functions = [_part_ppf_root1_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
+
+
+def _part_isf_root_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
+    # The residual of root in isf; x is its t_P.
+    v1 = p1 * x
+    v2 = v1 - p2
+    v3 = np.sqrt(x)
+    v4 = p5 * (v1 + p2) / v3
+    v5 = p6 * (v2 * v2) / x
+
+    def v7_if() -> Values:
+        v6 = _times_exp(-(0.5 * special.erfcx(p4 * v2 / v3) + 0.5 * special.erfcx(v4)), v5)
+        return v6 + 1.0
+
+    def v7_else() -> Values:
+        return _times_exp(p7 * _erfcx_fall(p5 * v2 / v3, v4) / v3, v5)
+
+    v7 = _choose(v2 / (p3 * v3) < -1.0, v7_if, v7_else)
+    v8 = _choose(v7 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v7, p8))
+    return -v8
+
+
+def _part_isf_root(*operands: Values) -> Values:
+    functions = [_part_isf_root_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
+
+
+def _part_isf_root1_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The residual of root1 in isf; x is its t_P.
+    v1 = p1 * x
+    v2 = p2 - v1
+    v3 = np.sqrt(x)
+    v4 = 0.5 * np.exp(p3 * (v2 * v2) / x) * special.erfcx(p4 * (v1 + p2) / v3)
+    v5 = v4 + special.ndtr((v1 - p2) / (p5 * v3))
+    return _choose(v5 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v5, p6))
+
+
+def _part_isf_root1(*operands: Values) -> Values:
+    functions = [_part_isf_root1_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
+
+
+def _part_rayleigh_mean_square_integral2_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The integrand of integral2 in rayleigh_mean_square; x is its d1.
+    v1 = np.log1p((p2 - x) / x)
+    v2 = _choose(v1 < 290.0, lambda: v1, lambda: p3 - np.log(x))
+    v3 = np.expm1(-(p4 * v2))
+    return _times_exp(p1 * x * (v3 * v3), p5 * (x * x))
+
+
+def _part_rayleigh_mean_square_integral2_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The logarithm of the integrand's size of integral2 in rayleigh_mean_square; x is its d1.
+    v1 = -(p4 * np.log1p((p2 - x) / x))
+    v2 = _choose(v1 > 30.0, lambda: v1, lambda: np.log(np.abs(np.expm1(v1))))
+    return 2.0 * v2 + np.log(x) - p6 * (x * x)
+
+
+def _part_rayleigh_mean_square_integral2(*operands: Values) -> Values:
+    functions = [_part_rayleigh_mean_square_integral2_integrand, _part_rayleigh_mean_square_integral2_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_rayleigh_mean_square_integral3_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The integrand of integral3 in rayleigh_mean_square; x is its d1.
+    v1 = p1 - x
+    v2 = np.log1p(x / v1)
+    v3 = _choose(v2 < 290.0, lambda: v2, lambda: p3 - np.log(v1))
+    v4 = np.expm1(-(p4 * v3))
+    return _times_exp(p2 * v1 * (v4 * v4), p5 * (v1 * v1))
+
+
+def _part_rayleigh_mean_square_integral3_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The logarithm of the integrand's size of integral3 in rayleigh_mean_square; x is its d1.
+    v1 = p1 - x
+    v2 = -(p4 * np.log1p(x / v1))
+    v3 = _choose(v2 > 30.0, lambda: v2, lambda: np.log(np.abs(np.expm1(v2))))
+    return 2.0 * v3 + np.log(v1) - p6 * (v1 * v1)
+
+
+def _part_rayleigh_mean_square_integral3(*operands: Values) -> Values:
+    functions = [_part_rayleigh_mean_square_integral3_integrand, _part_rayleigh_mean_square_integral3_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_rayleigh_mean_square_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The integrand of integral in rayleigh_mean_square; x is its d1.
+    v1 = np.log1p((p2 - x) / x)
+    v2 = _choose(v1 < 290.0, lambda: v1, lambda: p3 - np.log(x))
+    return _times_exp(-(p1 * x * np.expm1(-(p4 * v2))), p5 * (x * x))
+
+
+def _part_rayleigh_mean_square_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The logarithm of the integrand's size of integral in rayleigh_mean_square; x is its d1.
+    v1 = -(p4 * np.log1p((p2 - x) / x))
+    v2 = _choose(v1 > 30.0, lambda: v1, lambda: np.log(np.abs(np.expm1(v1))))
+    return v2 + np.log(x) - p6 * (x * x)
+
+
+def _part_rayleigh_mean_square_integral(*operands: Values) -> Values:
+    functions = [_part_rayleigh_mean_square_integral_integrand, _part_rayleigh_mean_square_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_rayleigh_mean_square_integral1_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The integrand of integral1 in rayleigh_mean_square; x is its d1.
+    v1 = p1 - x
+    v2 = np.log1p(x / v1)
+    v3 = _choose(v2 < 290.0, lambda: v2, lambda: p3 - np.log(v1))
+    return _times_exp(-(p2 * v1 * np.expm1(-(p4 * v3))), p5 * (v1 * v1))
+
+
+def _part_rayleigh_mean_square_integral1_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The logarithm of the integrand's size of integral1 in rayleigh_mean_square; x is its d1.
+    v1 = p1 - x
+    v2 = -(p4 * np.log1p(x / v1))
+    v3 = _choose(v2 > 30.0, lambda: v2, lambda: np.log(np.abs(np.expm1(v2))))
+    return v3 + np.log(v1) - p6 * (v1 * v1)
+
+
+def _part_rayleigh_mean_square_integral1(*operands: Values) -> Values:
+    functions = [_part_rayleigh_mean_square_integral1_integrand, _part_rayleigh_mean_square_integral1_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
 
 
 def pdf(
@@ -777,6 +1353,354 @@ def _logsf_formula(time: Values, distance: Values, drift: Values, diffusion: Val
     v10 = _choose(v2 / (v3 * v4) < -1.0, v10_if, v10_else)
     v11 = _choose(time >= np.inf, lambda: -np.inf, lambda: v10)
     return _choose(time <= 0.0, lambda: 0.0, lambda: v11)
+
+
+def ppf(
+    probability: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Time by which the level is reached with the given probability.
+
+    Equation (Q1): root(exp(2*drift*distance/diffusion)*Phi(-(drift*t_P +
+        distance)/(sqrt(diffusion)*sqrt(t_P))) + Phi((drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P)))
+        = probability, in t_P)
+
+    The form in which it is computed stands at the top of _ppf_formula.
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; distance > 0; distance < inf; drift > 0; drift < inf;
+        diffusion > 0; diffusion < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    Outside the support: 0 where probability = 0; inf where probability = 1.
+    """
+    return _evaluate(_ppf_formula, probability, distance, drift, diffusion)
+
+
+def _ppf_formula(probability: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Piecewise((root, probability <= 1/2), (root1, True))
+    # with root = root(log_share(Phi((drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P))) + exp(-(-drift*t_P +
+    #     distance)**2/(2*diffusion*t_P))*erfcx(sqrt(2)*(drift*t_P +
+    #     distance)/(2*sqrt(diffusion)*sqrt(t_P)))/2, probability) = 0, in t_P)
+    # with root1 = root(-log_share(Piecewise((times_exp(-erfcx(-sqrt(2)*(drift*t_P -
+    #     distance)/(2*sqrt(diffusion)*sqrt(t_P)))/2 - erfcx(sqrt(2)*(drift*t_P +
+    #     distance)/(2*sqrt(diffusion)*sqrt(t_P)))/2, -(drift*t_P - distance)**2/(2*diffusion*t_P)) + 1,
+    #     (drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P)) < -1),
+    #     (times_exp(sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*t_P - distance)/(2*sqrt(diffusion)*sqrt(t_P)),
+    #     sqrt(2)*(drift*t_P + distance)/(2*sqrt(diffusion)*sqrt(t_P)))/(2*sqrt(diffusion)*sqrt(t_P)),
+    #     -(drift*t_P - distance)**2/(2*diffusion*t_P)), True)), 1 - probability) = 0, in t_P)
+    # - exp(a) Phi(-b) = exp(a - b**2 / 2) erfcx(b / sqrt(2)) / 2
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    v1 = probability <= 0.5
+    v2 = (distance > 0.0) & (distance < np.inf) & (drift > 0.0) & (drift < np.inf)
+    v3 = v2 & (diffusion > 0.0) & (diffusion < np.inf) & (probability >= 0.0) & (probability <= 1.0)
+    v4 = _choose(v3 & (probability != 0.0) & (probability != 1.0), lambda: 0.0, lambda: np.nan)
+    v6 = 1.0 / (0.5 * diffusion / (distance * distance) + drift / distance)
+    v7 = -0.5 / diffusion
+    v8 = np.sqrt(diffusion)
+    v9 = _K_SQRT_2_OVER_2 / v8
+
+    def v12_if() -> Values:
+        v5 = _choose(v1, lambda: v4, lambda: np.nan)
+        return _part_ppf_root(0.0 + v5, np.inf, v6, 2.220446049250313e-16, drift, distance, v7, v9, v8, probability)
+
+    def v12_else() -> Values:
+        v10 = _choose(v1, lambda: np.nan, lambda: v4)
+        return _part_ppf_root1(0.0 + v10, np.inf, v6, 2.220446049250313e-16, drift, distance, v8, _K_MINUS_SQRT_2_OVER_2 / v8, v9, v7, _K_SQRT_2_OVER_2 * distance / v8, 1.0 - probability)
+
+    v12 = _choose(v1, v12_if, v12_else)
+    v13 = _choose(probability == 1.0, lambda: np.inf, lambda: v12)
+    return _settled(_choose(probability == 0.0, lambda: 0.0, lambda: v13), {"probability": probability, "distance": distance, "drift": drift, "diffusion": diffusion})
+
+
+def isf(
+    probability: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Time that is exceeded with the given probability.
+
+    Equation (Q2): root(-exp(2*drift*distance/diffusion)*Phi(-(drift*t_P +
+        distance)/(sqrt(diffusion)*sqrt(t_P))) + Phi(-(drift*t_P -
+        distance)/(sqrt(diffusion)*sqrt(t_P))) = probability, in t_P)
+
+    The form in which it is computed stands at the top of _isf_formula.
+
+    Parameters
+    ----------
+    probability : array_like
+        a probability [dimensionless]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: probability >= 0; probability <= 1; distance > 0; distance < inf; drift > 0; drift < inf;
+        diffusion > 0; diffusion < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    Outside the support: 0 where probability = 1; inf where probability = 0.
+    """
+    return _evaluate(_isf_formula, probability, distance, drift, diffusion)
+
+
+def _isf_formula(probability: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: Piecewise((root, probability <= 1/2), (root1, True))
+    # with root = root(-log_share(Piecewise((times_exp(-erfcx(-sqrt(2)*(drift*t_P -
+    #     distance)/(2*sqrt(diffusion)*sqrt(t_P)))/2 - erfcx(sqrt(2)*(drift*t_P +
+    #     distance)/(2*sqrt(diffusion)*sqrt(t_P)))/2, -(drift*t_P - distance)**2/(2*diffusion*t_P)) + 1,
+    #     (drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P)) < -1),
+    #     (times_exp(sqrt(2)*distance*erfcx_fall(sqrt(2)*(drift*t_P - distance)/(2*sqrt(diffusion)*sqrt(t_P)),
+    #     sqrt(2)*(drift*t_P + distance)/(2*sqrt(diffusion)*sqrt(t_P)))/(2*sqrt(diffusion)*sqrt(t_P)),
+    #     -(drift*t_P - distance)**2/(2*diffusion*t_P)), True)), probability) = 0, in t_P)
+    # with root1 = root(log_share(Phi((drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P))) + exp(-(-drift*t_P +
+    #     distance)**2/(2*diffusion*t_P))*erfcx(sqrt(2)*(drift*t_P +
+    #     distance)/(2*sqrt(diffusion)*sqrt(t_P)))/2, 1 - probability) = 0, in t_P)
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - exp(a) Phi(-b) = exp(a - b**2 / 2) erfcx(b / sqrt(2)) / 2
+    # - 1 - Phi(z) = Phi(-z)
+    _refuse((probability < 0.0) | (probability > 1.0), "probability >= 0 and probability <= 1", {"probability": probability})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    v1 = probability <= 0.5
+    v2 = (distance > 0.0) & (distance < np.inf) & (drift > 0.0) & (drift < np.inf)
+    v3 = v2 & (diffusion > 0.0) & (diffusion < np.inf) & (probability >= 0.0) & (probability <= 1.0)
+    v4 = _choose(v3 & (probability != 1.0) & (probability != 0.0), lambda: 0.0, lambda: np.nan)
+    v6 = 1.0 / (0.5 * diffusion / (distance * distance) + drift / distance)
+    v7 = np.sqrt(diffusion)
+    v8 = _K_SQRT_2_OVER_2 / v7
+    v9 = -0.5 / diffusion
+
+    def v13_if() -> Values:
+        v5 = _choose(v1, lambda: v4, lambda: np.nan)
+        return _part_isf_root(0.0 + v5, np.inf, v6, 2.220446049250313e-16, drift, distance, v7, _K_MINUS_SQRT_2_OVER_2 / v7, v8, v9, _K_SQRT_2_OVER_2 * distance / v7, probability)
+
+    def v13_else() -> Values:
+        v11 = _choose(v1, lambda: np.nan, lambda: v4)
+        return _part_isf_root1(0.0 + v11, np.inf, v6, 2.220446049250313e-16, drift, distance, v9, v8, v7, 1.0 - probability)
+
+    v13 = _choose(v1, v13_if, v13_else)
+    v14 = _choose(probability == 0.0, lambda: np.inf, lambda: v13)
+    return _settled(_choose(probability == 1.0, lambda: 0.0, lambda: v14), {"probability": probability, "distance": distance, "drift": drift, "diffusion": diffusion})
+
+
+def moment(
+    order: ArrayLike,
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+) -> Result:
+    """Moment of the time of first passage, of any real order.
+
+    Equation (1.6s):
+        sqrt(2)*sqrt(drift)*sqrt(distance)*(distance/drift)**order*exp(drift*distance/diffusion)*besselk(order
+        - 1/2, drift*distance/diffusion)/(sqrt(pi)*sqrt(diffusion))
+
+    The form in which it is computed stands at the top of _moment_formula.
+
+    Parameters
+    ----------
+    order : array_like
+        order of a moment, whole or not [dimensionless]
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+
+    Notes
+    -----
+    Domain: order > -inf; order < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion >
+        0; diffusion < inf.
+    """
+    return _evaluate(_moment_formula, order, distance, drift, diffusion)
+
+
+def _moment_formula(order: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
+    # Computed as: sqrt(2)*sqrt(drift)*sqrt(distance)*(distance/drift)**order*besselk_scaled(order - 1/2,
+    #     drift*distance/diffusion)/(sqrt(pi)*sqrt(diffusion))
+    _refuse((order <= -np.inf) | (order >= np.inf), "order > -inf and order < inf", {"order": order})
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    v1 = _K_SQRT_2_OVER_SQRT_PI * np.sqrt(drift) * np.sqrt(distance) / np.sqrt(diffusion) * np.power(distance / drift, order)
+    return v1 * _besselk_scaled(order - 0.5, drift * distance / diffusion)
+
+
+def rayleigh_mean(
+    distance: ArrayLike,
+    drift: ArrayLike,
+    stress_std: ArrayLike,
+    critical_stress: ArrayLike,
+    n: ArrayLike,
+) -> Result:
+    """Mean of the time to fracture, over a Rayleigh load that sets the critical size.
+
+    Equation (R6): distance*(-(critical_stress**2/(2*stress_std**2))**(1 - n/2)*lowergamma(n/2,
+        critical_stress**2/(2*stress_std**2)) + 1 - exp(-critical_stress**2/(2*stress_std**2)))/drift
+
+    The form in which it is computed stands at the top of _rayleigh_mean_formula.
+
+    Parameters
+    ----------
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    stress_std : array_like
+        standard deviation of the stress, which is the Rayleigh scale [stress]
+    critical_stress : array_like
+        largest load that the first crack bears [stress]
+    n : array_like
+        Paris exponent [dimensionless]
+
+    Notes
+    -----
+    Domain: distance > 0; distance < inf; drift > 0; drift < inf; stress_std > 0; stress_std < inf;
+        critical_stress > 0; critical_stress < inf; n > 2; n < inf.
+    """
+    return _evaluate(_rayleigh_mean_formula, distance, drift, stress_std, critical_stress, n)
+
+
+def _rayleigh_mean_formula(distance: Values, drift: Values, stress_std: Values, critical_stress: Values, n: Values) -> Values:
+    # Computed as: distance*(-(critical_stress**2/(2*stress_std**2))**(1 - n/2)*gamma(n/2)*gamma_p(n/2,
+    #     critical_stress**2/(2*stress_std**2)) - expm1(-critical_stress**2/(2*stress_std**2)))/drift
+    # - exp(u) - 1 = expm1(u)
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
+    _refuse((critical_stress <= 0.0) | (critical_stress >= np.inf), "critical_stress > 0 and critical_stress < inf", {"critical_stress": critical_stress})
+    _refuse((n <= 2.0) | (n >= np.inf), "n > 2 and n < inf", {"n": n})
+    v1 = critical_stress * critical_stress
+    v2 = stress_std * stress_std
+    v3 = 0.5 * v1 / v2
+    v4 = 0.5 * n
+    v5 = np.power(v3, 1.0 - v4) * special.gamma(v4) * _gamma_p(v4, v3) + np.expm1(-0.5 * v1 / v2)
+    return -v5 / drift * distance
+
+
+def rayleigh_mean_square(
+    distance: ArrayLike,
+    drift: ArrayLike,
+    diffusion: ArrayLike,
+    stress_std: ArrayLike,
+    critical_stress: ArrayLike,
+    n: ArrayLike,
+) -> Result:
+    """Mean square of the time to fracture, over a Rayleigh load that sets the critical size.
+
+    Equation (1.8a): diffusion*(-distance*critical_stress**(2 - n)*(1/(2*stress_std**2))**(1 -
+        n/2)*gamma(n/2) + distance*critical_stress**(2 - n)*(1/(2*stress_std**2))**(1 -
+        n/2)*uppergamma(n/2, critical_stress**2/(2*stress_std**2)) + distance -
+        distance*exp(-critical_stress**2/(2*stress_std**2)))/drift**3 +
+        (-2*distance**2*critical_stress**(2 - n)*(1/(2*stress_std**2))**(1 - n/2)*gamma(n/2) +
+        2*distance**2*critical_stress**(2 - n)*(1/(2*stress_std**2))**(1 - n/2)*uppergamma(n/2,
+        critical_stress**2/(2*stress_std**2)) + distance**2*critical_stress**(4 -
+        2*n)*(1/(2*stress_std**2))**(2 - n)*gamma(n - 1) - distance**2*critical_stress**(4 -
+        2*n)*(1/(2*stress_std**2))**(2 - n)*uppergamma(n - 1, critical_stress**2/(2*stress_std**2)) +
+        distance**2 - distance**2*exp(-critical_stress**2/(2*stress_std**2)))/drift**2
+
+    The form in which it is computed stands at the top of _rayleigh_mean_square_formula.
+
+    Parameters
+    ----------
+    distance : array_like
+        distance to the absorbing level, u - u_1 [level]
+    drift : array_like
+        drift toward the level [level time^-1]
+    diffusion : array_like
+        variance gained per unit time [level^2 time^-1]
+    stress_std : array_like
+        standard deviation of the stress, which is the Rayleigh scale [stress]
+    critical_stress : array_like
+        largest load that the first crack bears [stress]
+    n : array_like
+        Paris exponent [dimensionless]
+
+    Notes
+    -----
+    Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf;
+        stress_std > 0; stress_std < inf; critical_stress > 0; critical_stress < inf; n > 2; n < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    """
+    return _evaluate(_rayleigh_mean_square_formula, distance, drift, diffusion, stress_std, critical_stress, n)
+
+
+def _rayleigh_mean_square_formula(distance: Values, drift: Values, diffusion: Values, stress_std: Values, critical_stress: Values, n: Values) -> Values:
+    # Computed as: diffusion*(integral + integral1)/drift**3 + (integral2 + integral3)/drift**2
+    # with integral = Integral(Piecewise((times_exp(-distance*d1*expm1(-(n - 2)*log1p((-d1 +
+    #     critical_stress)/d1))/stress_std**2, -d1**2/(2*stress_std**2)), log1p((-d1 + critical_stress)/d1) <
+    #     290), (times_exp(-distance*d1*expm1(-(n - 2)*(-log(d1) + log(critical_stress)))/stress_std**2,
+    #     -d1**2/(2*stress_std**2)), True)), (d1, 0, critical_stress/2))
+    # with integral1 = Integral(Piecewise((times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
+    #     2)*log1p(d1/(-d1 + critical_stress)))/stress_std**2, -(-d1 + critical_stress)**2/(2*stress_std**2)),
+    #     log1p(d1/(-d1 + critical_stress)) < 290), (times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
+    #     2)*(log(critical_stress) - log(-d1 + critical_stress)))/stress_std**2, -(-d1 +
+    #     critical_stress)**2/(2*stress_std**2)), True)), (d1, 0, critical_stress/2))
+    # with integral2 = Integral(Piecewise((times_exp(distance**2*d1*expm1(-(n - 2)*log1p((-d1 +
+    #     critical_stress)/d1))**2/stress_std**2, -d1**2/(2*stress_std**2)), log1p((-d1 + critical_stress)/d1)
+    #     < 290), (times_exp(distance**2*d1*expm1(-(n - 2)*(-log(d1) +
+    #     log(critical_stress)))**2/stress_std**2, -d1**2/(2*stress_std**2)), True)), (d1, 0,
+    #     critical_stress/2))
+    # with integral3 = Integral(Piecewise((times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n -
+    #     2)*log1p(d1/(-d1 + critical_stress)))**2/stress_std**2, -(-d1 +
+    #     critical_stress)**2/(2*stress_std**2)), log1p(d1/(-d1 + critical_stress)) < 290),
+    #     (times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n - 2)*(log(critical_stress) - log(-d1 +
+    #     critical_stress)))**2/stress_std**2, -(-d1 + critical_stress)**2/(2*stress_std**2)), True)), (d1, 0,
+    #     critical_stress/2))
+    # - a form given by hand
+    # - exp(u) - 1 = expm1(u)
+    # - log(a / b) = log1p((a - b) / b), a >= b > 0
+    # - log(x**a) = a log(x), x > 0
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
+    _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
+    _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
+    _refuse((stress_std <= 0.0) | (stress_std >= np.inf), "stress_std > 0 and stress_std < inf", {"stress_std": stress_std})
+    _refuse((critical_stress <= 0.0) | (critical_stress >= np.inf), "critical_stress > 0 and critical_stress < inf", {"critical_stress": critical_stress})
+    _refuse((n <= 2.0) | (n >= np.inf), "n > 2 and n < inf", {"n": n})
+    v1 = (drift > 0.0) & (drift < np.inf) & (diffusion > 0.0) & (diffusion < np.inf)
+    v2 = v1 & (stress_std > 0.0) & (stress_std < np.inf) & (critical_stress > 0.0) & (critical_stress < np.inf)
+    v3 = v2 & (n > 2.0) & (n < np.inf) & (distance > 0.0) & (distance < np.inf)
+    v4 = _choose(v3, lambda: 0.0, lambda: np.nan)
+    v5 = 0.5 * critical_stress + v4
+    v6 = stress_std * stress_std
+    v7 = distance * distance / v6
+    v8 = np.log(critical_stress)
+    v9 = n - 2.0
+    v10 = -0.5 / v6
+    v11 = 0.5 / v6
+    v12 = _part_rayleigh_mean_square_integral2(v5, v7, critical_stress, v8, v9, v10, v11) + _part_rayleigh_mean_square_integral3(v5, critical_stress, v7, v8, v9, v10, v11)
+    v13 = drift * drift
+    v14 = distance / v6
+    v15 = _part_rayleigh_mean_square_integral(v5, v14, critical_stress, v8, v9, v10, v11) + _part_rayleigh_mean_square_integral1(v5, critical_stress, v14, v8, v9, v10, v11)
+    return _settled(v12 / v13 + diffusion / (v13 * drift) * v15, {"distance": distance, "drift": drift, "diffusion": diffusion, "stress_std": stress_std, "critical_stress": critical_stress, "n": n})
 
 
 def mean(

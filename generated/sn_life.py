@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "sn_life"
-_FINGERPRINT = "74a609ec701d53c3"
+_FINGERPRINT = "c2fec30ed0f6e7a1"
 _KERNELS = (
     "normal_pdf",
     "normal_logpdf",
@@ -139,16 +139,29 @@ _KERNELS = (
     "lognormal_variation",
     "weibull_variation",
     "weibull_variation_as_scanned",
+    "normal_moment",
+    "normal_life_variation",
+    "lognormal_life_variation",
+    "weibull_life_variation",
+    "loglogistic_life_variation",
+    "normal_shape",
+    "lognormal_shape",
+    "weibull_shape",
+    "loglogistic_shape",
 )
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
 _K_1_OVER_PI = 0.3183098861837907  # 1/pi
+_K_2_OVER_PI = 0.6366197723675814  # 2/pi
+_K_2_TIMES_PI = 6.283185307179586  # 2*pi
 _K_LOG_2 = 0.6931471805599453  # log(2)
 _K_MINUS_1_OVER_LOG_2 = -1.4426950408889634  # -1/log(2)
 _K_MINUS_LOG_2 = -0.6931471805599453  # -log(2)
 _K_MINUS_LOG_LOG_2 = 0.36651292058166435  # -log(log(2))
 _K_PI = 3.141592653589793  # pi
+_K_PI_TO_3 = 31.00627668029982  # pi**3
+_K_PI_TO_3_OVER_2 = 5.568327996831708  # pi**(3/2)
 _K_SQRT_2_OVER_2_TIMES_SQRT_PI = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
 
 Values = Any  # a float64 scalar or array
@@ -330,6 +343,535 @@ def _hazard_slope(z: Values) -> Values:
     hazard = _hazard(z)
     x = np.sqrt(0.5) * z
     return _choose(z > 0.0, lambda: np.sqrt(np.pi / 4.0) * hazard * hazard * _erfcx_fall(x, x), lambda: hazard * (hazard - z))
+
+
+def _stirling_tail(x: Values) -> Values:
+    return np.polynomial.polynomial.polyval(1.0 / (x * x), [0.08333333333333333, -0.002777777777777778, 0.0007936507936507937, -0.0005952380952380953, 0.0008417508417508417, -0.0019175269175269176, 0.00641025641025641, -0.029550653594771242]) / x
+
+
+def _rising_rest(x: Values, a: Values) -> Values:
+    """loggamma(x + a + 1) - loggamma(x + 1) - a log(x + 10), from Stirling's series at x + 10."""
+    y = x + 10.0
+    total = (y + a - 0.5) * np.log1p(a / y) - a + (_stirling_tail(y + a) - _stirling_tail(y))
+    for step in range(1, 10):
+        total = total - np.log1p(a / (x + step))
+    return total
+
+_EPSILON = 2.0**-52
+# A result that is this much smaller than what was added to make it has lost too many digits.
+_MOST_CANCELLATION = 2.0**26
+
+
+def _in_groups(solve: Callable[..., Values], functions: Any, is_log: bool, size: int, *operands: Values) -> Values:
+    """So that memory stays small. A point whose first operand is NaN is not wanted."""
+    columns = [np.ravel(column).astype(np.float64) for column in np.broadcast_arrays(*operands)]
+    result, wanted = np.full(columns[0].shape, np.nan), np.flatnonzero(columns[0] == columns[0])
+    for start in range(0, wanted.size, size):
+        group = wanted[start : start + size]
+        result[group] = solve(*functions, is_log, *(column[group] for column in columns))
+    return result.reshape(np.broadcast(*operands).shape)[()]
+
+
+def _at(function: Callable[..., Values], x: Values, parameters: Any, owners: Values) -> Values:
+    """Each row of x has the parameters of its owner."""
+    return function(x, *(column[owners, None] for column in parameters)) + np.zeros(x.shape)
+
+
+def _settled(value: Values, arguments: dict[str, Values]) -> Values:
+    lost = value != value
+    for argument in arguments.values():
+        lost = lost & (argument == argument)
+    if _count(lost):
+        first = {name: np.broadcast_to(x, lost.shape)[lost].flat[0] for name, x in arguments.items()}
+        given = ", ".join(f"{name} = {float(x)!r}" for name, x in first.items())
+        raise ValueError(
+            f"There is no trustworthy value at {given}: an integral or sum diverges, cancels or does not settle, "
+            "or an equation has no root within the range of a double"
+        )
+    return value
+
+
+# Gauss's rule on a panel from 0 to 2, between its two ends; and four rules that give 0 if the panel is resolved.
+_PLACES = np.array([0.0, 0.005705414517600708, 0.029939502164571273, 0.073043227812826, 0.13418742227969988,
+    0.21218319402079183, 0.3055127368133172, 0.4123595964930884, 0.5306441620132429, 0.6580641791079158,
+    0.7921395733117788, 0.9302607266802778, 1.0697392733197222, 1.2078604266882214, 1.3419358208920842,
+    1.469355837986757, 1.5876404035069116, 1.6944872631866827, 1.7878168059792081, 1.8658125777203,
+    1.926956772187174, 1.9700604978354288, 1.9942945854823992, 2.0])
+_WEIGHTS = np.array([0.0, 0.0146279952982722, 0.03377490158481415, 0.052293335152683286, 0.06979646842452049,
+    0.08594160621706773, 0.10041414444288096, 0.11293229608053922, 0.12325237681051242, 0.13117350478706238,
+    0.13654149834601517, 0.13925187285563198, 0.13925187285563198, 0.13654149834601517, 0.13117350478706238,
+    0.12325237681051242, 0.11293229608053922, 0.10041414444288096, 0.08594160621706773, 0.06979646842452049,
+    0.052293335152683286, 0.03377490158481415, 0.0146279952982722, 0.0])
+_NULL_RULES = np.array([
+    [0.0, 0.0033768923053532174, -0.011398019832204228, 0.02093534345474079, -0.030130199115318175,
+    0.03744686342520367, -0.04168377275607935, 0.04206358898261136, -0.038303330328859, 0.0306364988708758,
+    -0.019778112892512613, 0.006834247886188533, 0.006834247886188533, -0.019778112892512613,
+    0.0306364988708758, -0.038303330328859, 0.04206358898261136, -0.04168377275607935, 0.03744686342520367,
+    -0.030130199115318175, 0.02093534345474079, -0.011398019832204228, 0.0033768923053532174, 0.0],
+    [0.0, -0.0016586432101300742, 0.005738275926290231, -0.011029896763177182, 0.016995304507933556,
+    -0.023213522394196516, 0.029312548156149688, -0.034957914515260625, 0.03985521450570265,
+    -0.04375678171839234, 0.04646905879710662, -0.047859058254250096, 0.047859058254250096,
+    -0.04646905879710662, 0.04375678171839234, -0.03985521450570265, 0.034957914515260625,
+    -0.029312548156149688, 0.023213522394196516, -0.016995304507933556, 0.011029896763177182,
+    -0.005738275926290231, 0.0016586432101300742, 0.0],
+    [-0.005705414517600708, 0.009122537655715407, -0.0060143229595942295, 0.0047385054374705325,
+    -0.003974358437087503, 0.0034330486236688437, -0.0030107461884669937, 0.0026602307081524538,
+    -0.0023568484239818747, 0.002086541435805206, -0.001840823112327279, 0.0016143933293336677,
+    -0.0014038997624469499, 0.001207249449126779, -0.0010232070384819283, 0.0008511538353089975,
+    -0.0006909446616306733, 0.0005428316446350753, -0.00040744399524746957, 0.0002858319856220285,
+    -0.00017961779794811868, 9.140117040316604e-05, -2.6098380428430023e-05, 0.0],
+    [0.0, -2.6098380428430023e-05, 9.140117040316604e-05, -0.00017961779794811868, 0.0002858319856220285,
+    -0.00040744399524746957, 0.0005428316446350753, -0.0006909446616306733, 0.0008511538353089975,
+    -0.0010232070384819283, 0.001207249449126779, -0.0014038997624469499, 0.0016143933293336677,
+    -0.001840823112327279, 0.002086541435805206, -0.0023568484239818747, 0.0026602307081524538,
+    -0.0030107461884669937, 0.0034330486236688437, -0.003974358437087503, 0.0047385054374705325,
+    -0.0060143229595942295, 0.009122537655715407, -0.005705414517600708],
+])
+# Row j is what the value at node j adds to the slope at each node.
+_SLOPES = np.array([
+    [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    0.0, 0.0, 0.0, 0.0],
+    [0.0, -87.38534, -11.92737, 2.233174, -0.7595943, 0.3460498, -0.1887371, 0.1166762, -0.07927919,
+    0.05810602, -0.0453865, 0.03748486, -0.03257117, 0.02969126, -0.02836784, 0.02843351, -0.02999293,
+    0.03350625, -0.04009379, 0.05246698, -0.07827036, 0.147147, -0.5028691, 0.0],
+    [0.0, 142.7584, -16.44655, -12.06966, 3.238807, -1.3564, 0.7103802, -0.4292351, 0.2875508, -0.2087806,
+    0.1620125, -0.1331741, 0.1153102, -0.1048338, 0.09995475, -0.1000253, 0.1053785, -0.1176066, 0.1406215,
+    -0.1839119, 0.274245, -0.5154318, 1.761199, 0.0],
+    [0.0, -98.75508, 44.59387, -6.585785, -10.6142, 3.414904, -1.618646, 0.9298676, -0.6047827, 0.4308783,
+    -0.330081, 0.2688539, -0.2312302, 0.2091615, -0.1986558, 0.1982, -0.208319, 0.2320683, -0.2770918,
+    0.3620079, -0.5393995, 1.013255, -3.46126, 0.0],
+    [0.0, 79.75055, -28.41058, 25.2001, -3.458152, -9.386784, 3.384183, -1.747712, 1.075593, -0.7414032,
+    0.5558668, -0.446079, 0.3795744, -0.340638, 0.3215934, -0.31938, 0.3344895, -0.3715928, 0.442741,
+    -0.5774922, 0.8594747, -1.613262, 5.508559, 0.0],
+    [0.0, -67.78206, 22.19766, -15.12578, 17.51221, -2.076784, -8.485322, 3.317284, -1.828941, 1.189808,
+    -0.8613543, 0.6754692, -0.5656065, 0.5017167, -0.4695829, 0.4632986, -0.4827791, 0.5342569, -0.6346653,
+    0.8259883, -1.227334, 2.301288, -7.853319, 0.0],
+    [0.0, 58.94655, -18.53681, 11.43184, -10.06707, 13.52986, -1.341518, -7.847771, 3.266873, -1.90014,
+    1.296265, -0.9803577, 0.8014332, -0.6990621, 0.646355, -0.6319373, 0.6539986, -0.7199556, 0.8518737,
+    -1.105393, 1.639005, -3.068852, 10.46471, 0.0],
+    [0.0, -51.82834, 15.93028, -9.340481, 7.394399, -7.523009, 11.1617, -0.8976011, -7.415361, 3.251523,
+    -1.980841, 1.410375, -1.111131, 0.945673, -0.8594392, 0.8298258, -0.8508605, 0.9301664, -1.094857,
+    1.415193, -2.092555, 3.91093, -13.32306, 0.0],
+    [0.0, 45.77449, -13.87146, 7.896357, -5.915077, 5.39123, -6.039423, 9.638547, -0.6019658, -7.148289,
+    3.279874, -2.083903, 1.544741, -1.266467, 1.122698, -1.06529, 1.078614, -1.168254, 1.365681, -1.756387,
+    2.587802, -4.825222, 16.41704, 0.0],
+    [0.0, -40.43951, 12.13998, -6.781137, 4.91459, -4.227517, 4.23418, -5.094324, 8.616335, -0.3872083,
+    -7.023158, 3.358912, -2.220888, 1.712694, -1.462263, 1.353266, -1.346526, 1.440306, -1.66848, 2.131768,
+    -3.126433, 5.812077, -19.7429, 0.0],
+    [0.0, 35.62448, -10.62462, 5.858755, -4.155666, 3.451656, -3.257724, 3.500147, -4.458766, 7.920807,
+    -0.2172468, -7.029744, 3.497685, -2.40546, 1.931598, -1.721676, 1.671005, -1.756857, 2.010501,
+    -2.546613, 3.7125, -6.874899, 23.30507, 0.0],
+    [0.0, -31.20889, 9.263716, -5.061761, 3.537383, -2.871123, 2.613399, -2.643454, 3.004938, -4.018243,
+    7.456587, -0.07008011, -7.169561, 3.710063, -2.656833, 2.227479, -2.082583, 2.136429, -2.404145,
+    3.010006, -4.353414, 8.021083, -27.11788, 0.0],
+    [0.0, 27.11788, -8.021083, 4.353414, -3.010006, 2.404145, -2.136429, 2.082583, -2.227479, 2.656833,
+    -3.710063, 7.169561, 0.07008011, -7.456587, 4.018243, -3.004938, 2.643454, -2.613399, 2.871123,
+    -3.537383, 5.061761, -9.263716, 31.20889, 0.0],
+    [0.0, -23.30507, 6.874899, -3.7125, 2.546613, -2.010501, 1.756857, -1.671005, 1.721676, -1.931598,
+    2.40546, -3.497685, 7.029744, 0.2172468, -7.920807, 4.458766, -3.500147, 3.257724, -3.451656, 4.155666,
+    -5.858755, 10.62462, -35.62448, 0.0],
+    [0.0, 19.7429, -5.812077, 3.126433, -2.131768, 1.66848, -1.440306, 1.346526, -1.353266, 1.462263,
+    -1.712694, 2.220888, -3.358912, 7.023158, 0.3872083, -8.616335, 5.094324, -4.23418, 4.227517, -4.91459,
+    6.781137, -12.13998, 40.43951, 0.0],
+    [0.0, -16.41704, 4.825222, -2.587802, 1.756387, -1.365681, 1.168254, -1.078614, 1.06529, -1.122698,
+    1.266467, -1.544741, 2.083903, -3.279874, 7.148289, 0.6019658, -9.638547, 6.039423, -5.39123, 5.915077,
+    -7.896357, 13.87146, -45.77449, 0.0],
+    [0.0, 13.32306, -3.91093, 2.092555, -1.415193, 1.094857, -0.9301664, 0.8508605, -0.8298258, 0.8594392,
+    -0.945673, 1.111131, -1.410375, 1.980841, -3.251523, 7.415361, 0.8976011, -11.1617, 7.523009, -7.394399,
+    9.340481, -15.93028, 51.82834, 0.0],
+    [0.0, -10.46471, 3.068852, -1.639005, 1.105393, -0.8518737, 0.7199556, -0.6539986, 0.6319373, -0.646355,
+    0.6990621, -0.8014332, 0.9803577, -1.296265, 1.90014, -3.266873, 7.847771, 1.341518, -13.52986,
+    10.06707, -11.43184, 18.53681, -58.94655, 0.0],
+    [0.0, 7.853319, -2.301288, 1.227334, -0.8259883, 0.6346653, -0.5342569, 0.4827791, -0.4632986,
+    0.4695829, -0.5017167, 0.5656065, -0.6754692, 0.8613543, -1.189808, 1.828941, -3.317284, 8.485322,
+    2.076784, -17.51221, 15.12578, -22.19766, 67.78206, 0.0],
+    [0.0, -5.508559, 1.613262, -0.8594747, 0.5774922, -0.442741, 0.3715928, -0.3344895, 0.31938, -0.3215934,
+    0.340638, -0.3795744, 0.446079, -0.5558668, 0.7414032, -1.075593, 1.747712, -3.384183, 9.386784,
+    3.458152, -25.2001, 28.41058, -79.75055, 0.0],
+    [0.0, 3.46126, -1.013255, 0.5393995, -0.3620079, 0.2770918, -0.2320683, 0.208319, -0.1982, 0.1986558,
+    -0.2091615, 0.2312302, -0.2688539, 0.330081, -0.4308783, 0.6047827, -0.9298676, 1.618646, -3.414904,
+    10.6142, 6.585785, -44.59387, 98.75508, 0.0],
+    [0.0, -1.761199, 0.5154318, -0.274245, 0.1839119, -0.1406215, 0.1176066, -0.1053785, 0.1000253,
+    -0.09995475, 0.1048338, -0.1153102, 0.1331741, -0.1620125, 0.2087806, -0.2875508, 0.4292351, -0.7103802,
+    1.3564, -3.238807, 12.06966, 16.44655, -142.7584, 0.0],
+    [0.0, 0.5028691, -0.147147, 0.07827036, -0.05246698, 0.04009379, -0.03350625, 0.02999293, -0.02843351,
+    0.02836784, -0.02969126, 0.03257117, -0.03748486, 0.0453865, -0.05810602, 0.07927919, -0.1166762,
+    0.1887371, -0.3460498, 0.7595943, -2.233174, 11.92737, 87.38534, 0.0],
+    [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    0.0, 0.0, 0.0, 0.0],
+])
+# The logarithms of the distances at which the peak is first looked for: below a length, and about 1.
+_SCANS = np.array([
+    [-669.7150089043048, -489.7075120534415, -358.08268134007545, -261.83610069326346, -191.4586936465571,
+    -139.99723505034507, -102.36737861847638, -74.85132804247544, -54.73052202672573, -40.01704285316878,
+    -29.257211880874262, -21.387967390724377, -15.631835034153864, -11.420114059803204, -8.336690185676114,
+    -6.076923878601618, -4.417552239618883, -3.194630828361282, -2.2873360983302757, -1.6060281380870325,
+    -1.083394327820912, -0.6677989124497773, -0.31818143499623663, 0.0],
+    [-669.7150089043048, -358.08268134007545, -191.4586936465571, -102.36737861847638, -54.73052202672573,
+    -29.257211880874262, -15.631835034153864, -8.336690185676114, -4.417552239618883, -2.2873360983302757,
+    -1.083394327820912, -0.31818143499623663, 0.31818143499623663, 1.083394327820912, 2.2873360983302757,
+    4.417552239618883, 8.336690185676114, 15.631835034153864, 29.257211880874262, 54.73052202672573,
+    102.36737861847638, 191.4586936465571, 358.08268134007545, 669.7150089043048],
+])
+_MOST_PANELS = 4000
+
+
+def _peak(size: Callable[..., Values], length: Values, parameters: Any) -> tuple[Values, Values, Values]:
+    """Two distances that enclose the peak of d times the integrand closely, and the logarithm of that peak."""
+    steps = np.linspace(0.0, 1.0, _PLACES.size)
+    d = np.where(np.isinf(length)[:, None], np.exp(_SCANS[1]), length[:, None] * np.exp(_SCANS[0])) + 1e-305
+    left, right, top = np.zeros((3, length.size))
+    owners = np.arange(length.size)
+    for _ in range(24):
+        heights = _at(size, d, parameters, owners) + np.log(d)
+        heights[~(heights < np.inf)] = -np.inf
+        rows, best = np.arange(owners.size), heights.argmax(axis=1)
+        before, after = np.maximum(best - 1, 0), np.minimum(best + 1, steps.size - 1)
+        left[owners], right[owners], top[owners] = a, b, peak = d[rows, before], d[rows, after], heights[rows, best]
+        is_open = (np.minimum(heights[rows, before], heights[rows, after]) < peak - 12.0) & (b - a > 1e-14 * b)
+        owners, a, b = owners[is_open], a[is_open, None], b[is_open, None]
+        if not owners.size:
+            break
+        d = np.where(b > 4.0 * a, np.exp(np.log(a) + steps * (np.log(b) - np.log(a))), a + steps * (b - a))
+        d[:, 0], d[:, -1] = a[:, 0], b[:, 0]
+    return left, right, top
+
+
+def _panel(a: Values, b: Values) -> tuple[Values, Values, Values]:
+    """Its nodes, the stretch at each, and what rounding took from each. A long panel is even in log d or in 1 / d."""
+    places, half = np.maximum(_PLACES, 2.0**-60), (b - a) / 2.0
+    offsets = half * places
+    even = a + offsets
+    half_log = np.log(np.sqrt(b) / np.sqrt(a))
+    is_long, is_endless = (a > 0.0) & (b > 4.0 * a), np.isinf(b)
+    d = np.where(is_endless, 2.0 * a / places, np.where(is_long, np.sqrt(a) * np.sqrt(b) * np.exp(half_log * (_PLACES - 1.0)), even))
+    stretch = np.where(is_endless, d / places, np.where(is_long, d * half_log, half))
+    return d, stretch, np.where(is_long, 0.0, (offsets - (even - a)) / half)
+
+
+def _integral(f: Any, size: Any, is_log: bool, length: Values, *parameters: Values) -> Values:
+    """From 0 to length, by halving panels until each is resolved. If is_log, f and the result are logarithms."""
+    left, right, top = _peak(size, length, parameters)
+    shift = top - np.log(right) if is_log else np.zeros(top.size)
+    total, lost, mass, scale, spent = np.zeros((5, top.size))
+    failed = ~(top > -np.inf)
+    owners = np.tile(np.arange(top.size), 3)
+    a, b = np.concatenate([0.0 * left, left, right]), np.concatenate([left, right, length])
+    while (live := (a < b) & ~failed[owners]).any():
+        # The newest panels come first, so that the queue stays short.
+        owners, a, b = owners[live], a[live], b[live]
+        waiting = [column[:-4096] for column in (owners, a, b)]
+        owners, a, b = owners[-4096:], a[-4096:], b[-4096:]
+        d, stretch, rounding = _panel(a[:, None], b[:, None])
+        y = _at(f, d, parameters, owners)
+        y = (np.exp(y - shift[owners, None]) if is_log else y) * stretch
+        if not np.isfinite(y).all():
+            is_negligible = _at(size, d, parameters, owners) + np.log(d) < top[owners, None] - 60.0
+            y = np.where(~np.isfinite(y) & is_negligible, 0.0, y)
+        # An end may be singular, so it counts for no more than the nodes.
+        bound = 2.0 * np.abs(y[:, 1:-1]).max(axis=1)
+        for end, beside in ((0, 1), (-1, -2)):
+            is_singular = (a == 0.0) | np.isinf(b) if end == 0 else False
+            y[:, end] = np.where(np.isnan(y[:, end]), y[:, beside], np.where(is_singular, np.clip(y[:, end], -bound, bound), y[:, end]))
+        y += rounding * np.einsum("pj,ji->pi", y, _SLOPES)
+        value, weight = (y * _WEIGHTS).sum(axis=1), (np.abs(y) * _WEIGHTS).sum(axis=1)
+        error = np.max([np.abs((y * null).sum(axis=1)) for null in _NULL_RULES], axis=0)
+        np.maximum.at(scale, owners, np.where(error < weight / 4.0, weight, 0.0))
+        known = np.maximum(scale, mass)[owners] + 1e-305
+        is_tiny = b - a < 1e-15 * b
+        is_done = error <= _EPSILON * (3.0 + np.abs(np.log(known) + shift[owners]) / 4.0) * known + 1e-315
+        is_done |= is_tiny & (weight < 1e-12 * known)
+        np.add.at(spent, owners, 1.0)
+        failed[owners[~np.isfinite(error) | (~is_done & (is_tiny | (b < 1e-300) | (a > 1e300)))]] = True
+        failed |= spent > _MOST_PANELS
+        added = np.bincount(owners[is_done], value[is_done], top.size)
+        lost += added - ((total + added) - total)
+        total += added
+        mass += np.bincount(owners[is_done], weight[is_done], top.size)
+        owners, a, b = owners[~is_done], a[~is_done], b[~is_done]
+        middle = np.where(b > 4.0 * a, np.sqrt(a) * np.sqrt(b), (a + b) / 2.0)
+        middle = np.where(a == 0.0, np.maximum(b * np.minimum(b / left[owners], 0.5) / 2.0, 1e-301), middle)
+        middle = np.where(np.isinf(b), np.minimum(a * np.maximum(a / right[owners], 2.0) * 2.0, 1e301), middle)
+        halves = ((owners, owners), (a, middle), (middle, b))
+        owners, a, b = (np.concatenate([rest, *two]) for rest, two in zip(waiting, halves, strict=True))
+    total = np.where(failed | (mass > _MOST_CANCELLATION * np.abs(total)), np.nan, total + lost)
+    total = np.where(length == 0.0, 0.0, total)
+    return np.where(length == 0.0, -np.inf, np.log(total) + shift) if is_log else total
+
+
+def _between(a: Values, b: Values, reach: Values) -> Values:
+    """Halfway in the exponent while the ends differ in size, and then in the value."""
+    small, large = np.minimum(np.abs(a), np.abs(b)), np.maximum(np.abs(a), np.abs(b))
+    size = np.where(small == 0.0, large / reach, np.where(large > 4.0 * small, np.sqrt(small) * np.sqrt(large), small / 2.0 + large / 2.0))
+    return np.where((a < 0.0) & (b > 0.0), 0.0, np.copysign(size, a / 2.0 + b / 2.0))
+
+
+def _root(f: Any, _: bool, low: Values, high: Values, start: Values, noise: Values, *parameters: Values) -> Values:
+    """Of a rising f: secant steps, in log x while they are long, kept inside a bracket that shrinks."""
+    inward = np.where(np.isinf(high), low + np.maximum(np.abs(low), 1.0), high - np.maximum(np.abs(high), 1.0))
+    x = np.where((low < start) & (start < high), start, np.where(np.isinf(high - low), inward, (low + high) / 2.0))
+    result, owners = np.full(x.size, np.nan), np.arange(x.size)
+    # The value at an end of the bracket is NaN until that end has been tried.
+    a, b, at_a, at_b, last, at_last, least, reach = low, high, *np.full((4, x.size), np.nan), np.full(x.size, np.inf), np.full(x.size, 2.0)
+    for _step in range(400):
+        y = _at(f, x[:, None], parameters, owners)[:, 0]
+        a, at_a, b, at_b = np.where(y < 0.0, x, a), np.where(y < 0.0, y, at_a), np.where(y > 0.0, x, b), np.where(y > 0.0, y, at_b)
+        share, step, toward = y / (at_last - y), x - last, np.where(y < 0.0, 1.0, -1.0)
+        is_long = (x * last > 0.0) & (np.abs(step) > np.abs(x) / 8.0)
+        guess = np.where(is_long, x * np.exp(share * np.log(x / last)), x + share * step)
+        is_near = np.abs(step) < 1e-5 * np.abs(x)
+        has_arrived = is_near & (np.abs(share) < 0.25) & (np.abs(guess - x) <= _EPSILON * np.abs(x)) & np.isfinite(at_last)
+        is_closed = (b - a <= _EPSILON * np.maximum(np.abs(a), np.abs(b))) & np.isfinite(b - a)
+        found = np.where(has_arrived, guess, np.where(is_closed & np.isfinite(at_b - at_a), np.where(-at_a < at_b, a, b), np.nan))
+        result[owners] = np.where(np.abs(y) <= noise, x, found)
+        end, at_end = np.where(y < 0.0, b, a), np.where(y < 0.0, at_b, at_a)
+        outward = np.where(np.isinf(end), x + toward * (reach - 1.0) * np.where(x == 0.0, 1.0, np.abs(x)), end + (x - end) / reach)
+        safe = np.where(np.isnan(at_end), outward, _between(a, b, reach))
+        # Beside the root, rounding hides the slope. Steps that grow get past it sooner than halving would.
+        gallop = x + toward * np.maximum(4.0 * np.abs(step), _EPSILON * np.abs(x))
+        safe = np.where(is_near & (toward * (safe - gallop) > 0.0), gallop, safe)
+        is_good = (a < guess) & (guess < b) & (np.abs(y) < least / 2.0)
+        following = np.where(y != y, _between(np.minimum(x, last), np.maximum(x, last), reach), np.where(is_good, guess, safe))
+        reach = np.where(is_good | (y != y), reach, np.minimum(reach * reach, 1e50))
+        goes_on = np.isnan(result[owners]) & np.isfinite(following) & (following != x)
+        state = (owners, following, a, b, at_a, at_b, np.where(y != y, last, x), np.where(y != y, at_last, y), np.fmin(least, np.abs(y)), reach, noise)
+        owners, x, a, b, at_a, at_b, last, at_last, least, reach, noise = (column[goes_on] for column in state)
+        if not owners.size:
+            break
+    return result
+
+
+def _part_normal_moment_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The integrand of integral in normal_moment; x is its d.
+    v1 = x - 1.0
+    return _times_exp(p3, p1 * np.log(x) - p2 * (v1 * v1))
+
+
+def _part_normal_moment_integral_size(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The logarithm of the integrand's size of integral in normal_moment; x is its d.
+    v1 = x - 1.0
+    return p1 * np.log(x) - p2 * (v1 * v1)
+
+
+def _part_normal_moment_integral(*operands: Values) -> Values:
+    functions = [_part_normal_moment_integral_integrand, _part_normal_moment_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_life_variation_integral_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The integrand of integral in normal_life_variation; x is its d1.
+    v1 = x - 1.0
+    return _times_exp(p3, p1 * np.log(x) - p2 * (v1 * v1))
+
+
+def _part_normal_life_variation_integral_integral_size(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The logarithm of the integrand's size of integral in normal_life_variation; x is its d1.
+    v1 = x - 1.0
+    return p1 * np.log(x) - p2 * (v1 * v1)
+
+
+def _part_normal_life_variation_integral_integral(*operands: Values) -> Values:
+    functions = [_part_normal_life_variation_integral_integral_integrand, _part_normal_life_variation_integral_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_life_variation_integral_rough_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The integrand of rough_integral in normal_life_variation; x is its d1.
+    v1 = x - 1.0
+    return _times_exp(p3, p1 * np.log(x) - p2 * (v1 * v1))
+
+
+def _part_normal_life_variation_integral_rough_integral_size(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The logarithm of the integrand's size of rough_integral in normal_life_variation; x is its d1.
+    v1 = x - 1.0
+    return p1 * np.log(x) - p2 * (v1 * v1)
+
+
+def _part_normal_life_variation_integral_rough_integral(*operands: Values) -> Values:
+    functions = [_part_normal_life_variation_integral_rough_integral_integrand, _part_normal_life_variation_integral_rough_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_life_variation_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The integrand of integral in normal_life_variation; x is its d.
+    v1 = np.power(x, p1) / p2 - 1.0
+    v2 = x - 1.0
+    return _times_exp(p3 * (v1 * v1), p4 * (v2 * v2))
+
+
+def _part_normal_life_variation_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The logarithm of the integrand's size of integral in normal_life_variation; x is its d.
+    v1 = p1 * np.log(x)
+    v2 = np.abs(np.logaddexp(0.0, v1 - p5)) > 600.0
+
+    def v6_if() -> Values:
+        v3 = _choose(v2, lambda: 0.0, lambda: np.nan)
+        return np.logaddexp(0.0, v1 - np.log(_part_normal_life_variation_integral_rough_integral(np.inf + v3, p1, p6, p3)))
+
+    def v6_else() -> Values:
+        v4 = _choose(v2, lambda: np.nan, lambda: 0.0)
+        return np.log(np.abs(np.power(x, p1) / _part_normal_life_variation_integral_rough_integral(np.inf + v4, p1, p6, p3) - 1.0))
+
+    v6 = _choose(v2, v6_if, v6_else)
+    v7 = x - 1.0
+    return 2.0 * v6 - p6 * (v7 * v7)
+
+
+def _part_normal_life_variation_integral(*operands: Values) -> Values:
+    functions = [_part_normal_life_variation_integral_integrand, _part_normal_life_variation_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_shape_root_integral_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The integrand of integral in normal_shape; x is its d1.
+    v1 = x - 1.0
+    return _times_exp(p3, p1 * np.log(x) - p2 * (v1 * v1))
+
+
+def _part_normal_shape_root_integral_integral_size(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The logarithm of the integrand's size of integral in normal_shape; x is its d1.
+    v1 = x - 1.0
+    return p1 * np.log(x) - p2 * (v1 * v1)
+
+
+def _part_normal_shape_root_integral_integral(*operands: Values) -> Values:
+    functions = [_part_normal_shape_root_integral_integral_integrand, _part_normal_shape_root_integral_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_shape_root_integral_rough_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The integrand of rough_integral in normal_shape; x is its d1.
+    v1 = x - 1.0
+    return _times_exp(p3, p1 * np.log(x) - p2 * (v1 * v1))
+
+
+def _part_normal_shape_root_integral_rough_integral_size(x: Values, p1: Values, p2: Values, p3: Values) -> Values:
+    # The logarithm of the integrand's size of rough_integral in normal_shape; x is its d1.
+    v1 = x - 1.0
+    return p1 * np.log(x) - p2 * (v1 * v1)
+
+
+def _part_normal_shape_root_integral_rough_integral(*operands: Values) -> Values:
+    functions = [_part_normal_shape_root_integral_rough_integral_integrand, _part_normal_shape_root_integral_rough_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_shape_root_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The integrand of integral in normal_shape; x is its d.
+    v1 = np.power(x, p1) / p2 - 1.0
+    v2 = x - 1.0
+    return _times_exp(p3 * (v1 * v1), p4 * (v2 * v2))
+
+
+def _part_normal_shape_root_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values) -> Values:
+    # The logarithm of the integrand's size of integral in normal_shape; x is its d.
+    v1 = p1 * np.log(x)
+    v2 = np.abs(np.logaddexp(0.0, v1 - p5)) > 600.0
+
+    def v6_if() -> Values:
+        v3 = _choose(v2, lambda: 0.0, lambda: np.nan)
+        return np.logaddexp(0.0, v1 - np.log(_part_normal_shape_root_integral_rough_integral(np.inf + v3, p1, p6, p3)))
+
+    def v6_else() -> Values:
+        v4 = _choose(v2, lambda: np.nan, lambda: 0.0)
+        return np.log(np.abs(np.power(x, p1) / _part_normal_shape_root_integral_rough_integral(np.inf + v4, p1, p6, p3) - 1.0))
+
+    v6 = _choose(v2, v6_if, v6_else)
+    v7 = x - 1.0
+    return 2.0 * v6 - p6 * (v7 * v7)
+
+
+def _part_normal_shape_root_integral(*operands: Values) -> Values:
+    functions = [_part_normal_shape_root_integral_integrand, _part_normal_shape_root_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_normal_shape_root_residual(x: Values, p1: Values, p2: Values) -> Values:
+    # The residual of root in normal_shape; x is its V.
+    v1 = x * x
+    v2 = 0.5 / v1
+    v3 = _K_SQRT_2_OVER_2_TIMES_SQRT_PI / x
+    v4 = _part_normal_shape_root_integral(np.inf, p1, _part_normal_shape_root_integral_integral(np.inf, p1, v2, v3), v3, -0.5 / v1, np.log(_part_normal_shape_root_integral_rough_integral(np.inf, p1, v2, v3)), v2)
+    v5 = v4 + special.ndtr(-(1.0 / x))
+    return _choose(v5 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v5, p2))
+
+
+def _part_normal_shape_root(*operands: Values) -> Values:
+    functions = [_part_normal_shape_root_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
+
+
+def _part_weibull_shape_root_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values) -> Values:
+    # The residual of root in weibull_shape; x is its b.
+    v1 = p1 / x
+
+    def v26_if() -> Values:
+        v2 = v1 - 0.5
+        v3 = (((-3.2056891968637506 * v2 + 3.2526588561401075) * v2 + 8.319590621084991) * v2 - 8.440013310512592) * v2
+        v4 = (((v3 - 11.408956859479623) * v2 + 11.573909793246793) * v2 + 9.908762086429947) * v2 - 10.051111660459057
+        v5 = (((v4 * v2 - 6.417650083130907) * v2 + 6.510226315526407) * v2 + 2.995280259847322) * v2
+        v6 = (((v5 - 3.0377983541898086) * v2 - 1.2572858386649604) * v2 + 1.2758363145640748) * v2 + 0.27741733246011174
+        v7 = (((v6 * v2 - 0.2807483068271624) * v2 - 0.18068396086323682) * v2 + 0.18402584586872506) * v2
+        v8 = (((v7 - 0.07405990901962549) * v2 + 0.07601466514799933) * v2 - 0.10111353850654303) * v2 + 0.10361663814982955
+        v9 = (((v8 * v2 - 0.10233130889342694) * v2 + 0.10504351171989319) * v2 - 0.10846234585018094) * v2
+        v10 = (((v9 + 0.11149094544411921) * v2 - 0.11462703685311786) * v2 + 0.1180191566993555) * v2 - 0.12162549002577526
+        v11 = (((v10 * v2 + 0.12545233375807757) * v2 - 0.12952801861515786) * v2 + 0.13387893242851695) * v2
+        v12 = (((v11 - 0.13853334343710982) * v2 + 0.14352412463989056) * v2 - 0.14888920412628728) * v2 + 0.15467236751865251
+        v13 = (((v12 * v2 - 0.16092445847224024) * v2 + 0.16770484745287376) * v2 - 0.1750832560105004) * v2
+        v14 = (((v13 + 0.18314205486301338) * v2 - 0.1919791770546375) * v2 + 0.2017118360569855) * v2 - 0.21248130682864586
+        v15 = (((v14 * v2 + 0.2244591235589883) * v2 - 0.23785518679610465) * v2 + 0.25292848101123594) * v2
+        v16 = (((v15 - 0.27000142918391545) * v2 + 0.28947944649417734) * v2 - 0.31187819065015987) * v2 + 0.33786275096360724
+        v17 = (((v16 * v2 - 0.36830649871196397) * v2 + 0.4043847516863294) * v2 - 0.44773541984801324) * v2
+        v18 = (((v17 + 0.5007609247537897) * v2 - 0.5672605389315669) * v2 + 0.6539389897541358) * v2 - 0.7746767153687222
+        return p2 * (v18 * v2 + 0.9662579010819617) / (x * x)
+
+    def v26_else() -> Values:
+        v19 = np.log1p(v1)
+        v20 = np.log(x)
+        v21 = _choose(v19 < 290.0, lambda: v19, lambda: np.log(x + p1) - v20)
+        v22 = v1 + 1.0
+        v23 = np.log1p(p3 / x)
+        v24 = _choose(v23 < 290.0, lambda: v23, lambda: np.log(x + p3) - v20)
+        v25 = p1 * np.log(v1 + 11.0) / x + v21 + _rising_rest(v22, v1) - v24
+        return v25 - special.gammaln(v22)
+
+    v26 = _choose(v1 < 1.0, v26_if, v26_else)
+    v27 = np.expm1(v26)
+    v28 = _choose(v27 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v27, p4))
+    return -v28
+
+
+def _part_weibull_shape_root(*operands: Values) -> Values:
+    functions = [_part_weibull_shape_root_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
+
+
+def _part_loglogistic_shape_root_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values) -> Values:
+    # The residual of root in loglogistic_shape; x is its nu.
+    v1 = p1 / x
+    v8 = np.sin(p3 / x)
+
+    def v10_if() -> Values:
+        v2 = v1 - 1.0
+        v3 = (((-3.6671463740330894e-13 * v2 - 5.03508965247243e-13) * v2 + 3.587221575456386e-11) * v2 + 3.459579279922753e-11) * v2
+        v4 = (((v3 - 2.71119097365876e-09) * v2 - 1.4786020260805895e-09) * v2 + 1.5968449373819157e-07) * v2 + 2.10899935100544e-08
+        v5 = (((v4 * v2 - 7.065655116825871e-06) * v2 + 1.9307028878963413e-06) * v2 + 0.00022301474608735957) * v2
+        v6 = (((v5 - 0.00014908498035779544) * v2 - 0.004645607344431023) * v2 + 0.004883026166487739) * v2 + 0.05587922598592857
+        v7 = p2 * (((v6 * v2 - 0.07927544881389557) * v2 - 0.2858065389658763) * v2 + 0.5068494097214606)
+        return v7 / (x * x * x * v8)
+
+    def v10_else() -> Values:
+        v9 = np.sin(v1)
+        return p4 * x * (v9 * v9) / v8 - 1.0
+
+    v10 = _choose(v1 < 2.0, v10_if, v10_else)
+    v11 = _choose(v10 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v10, p5))
+    return -v11
+
+
+def _part_loglogistic_shape_root(*operands: Values) -> Values:
+    functions = [_part_loglogistic_shape_root_residual]
+    return _in_groups(_root, functions, False, 8192, *operands)
 
 
 def normal_pdf(
@@ -6243,3 +6785,413 @@ def _weibull_variation_as_scanned_formula(life_variation: Values, m: Values) -> 
     v3 = v1 - 0.137 * v2 + 0.011
     v4 = life_variation * (v1 + np.sqrt(1.267876 * v2 + 0.044 * m * v3 + 0.006028))
     return v4 / (0.274 * v2 + 2.0 * m * v3)
+
+
+def normal_moment(
+    order: ArrayLike,
+    median: ArrayLike,
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Moment of life.
+
+    Equation (4b): sqrt(2)*median**order*shape**(order*m)*exp(-1/(4*shape**2))*gamma(order*m +
+        1)*pcfd(-order*m - 1, -1/shape)/(2*sqrt(pi))
+
+    The form in which it is computed stands at the top of _normal_moment_formula.
+
+    Parameters
+    ----------
+    order : array_like
+        order of a moment [dimensionless]
+    median : array_like
+        median life in cycles [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: order > 0; order < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    """
+    return _evaluate(_normal_moment_formula, order, median, m, shape)
+
+
+def _normal_moment_formula(order: Values, median: Values, m: Values, shape: Values) -> Values:
+    # Computed as: median**order*integral
+    # with integral = Integral(times_exp(sqrt(2)/(2*sqrt(pi)*shape), order*m*log(d) - (d -
+    #     1)**2/(2*shape**2)), (d, 0, inf))
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    _refuse((order <= 0.0) | (order >= np.inf), "order > 0 and order < inf", {"order": order})
+    _refuse((median <= 0.0) | (median >= np.inf), "median > 0 and median < inf", {"median": median})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = (median > 0.0) & (median < np.inf) & (m > 0.0) & (m < np.inf)
+    v2 = v1 & (shape > 0.0) & (shape < np.inf) & (order > 0.0) & (order < np.inf)
+    v3 = _choose(v2, lambda: 0.0, lambda: np.nan)
+    v4 = _part_normal_moment_integral(np.inf + v3, order * m, 0.5 / (shape * shape), _K_SQRT_2_OVER_2_TIMES_SQRT_PI / shape)
+    return _settled(np.power(median, order) * v4, {"order": order, "median": median, "m": m, "shape": shape})
+
+
+def normal_life_variation(
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Exact coefficient of variation of life; of the endurance limit if m = 1.
+
+    Equation (Nb): sqrt(sqrt(2)*sqrt(pi)*exp(1/(4*shape**2))*gamma(2*m + 1)*pcfd(-2*m - 1,
+        -1/shape)/(gamma(m + 1)**2*pcfd(-m - 1, -1/shape)**2) - 1)
+
+    The form in which it is computed stands at the top of _normal_life_variation_formula.
+
+    Parameters
+    ----------
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: m > 0; m < inf; shape > 0; shape < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    """
+    return _evaluate(_normal_life_variation_formula, m, shape)
+
+
+def _normal_life_variation_formula(m: Values, shape: Values) -> Values:
+    # Computed as: sqrt(integral + Phi(-1/shape))
+    # with integral = Integral(times_exp(sqrt(2)*(d**m/integral - 1)**2/(2*sqrt(pi)*shape), -(d -
+    #     1)**2/(2*shape**2)), (d, 0, inf))
+    # with integral = Integral(times_exp(sqrt(2)/(2*sqrt(pi)*shape), m*log(d1) - (d1 - 1)**2/(2*shape**2)),
+    #     (d1, 0, inf))
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = (shape > 0.0) & (shape < np.inf) & (m > 0.0) & (m < np.inf)
+    v2 = _choose(v1, lambda: 0.0, lambda: np.nan)
+    v3 = shape * shape
+    v4 = 0.5 / v3
+    v5 = _K_SQRT_2_OVER_2_TIMES_SQRT_PI / shape
+    v6 = _part_normal_life_variation_integral(np.inf + v2, m, _part_normal_life_variation_integral_integral(np.inf, m, v4, v5), v5, -0.5 / v3, np.log(_part_normal_life_variation_integral_rough_integral(np.inf, m, v4, v5)), v4)
+    return _settled(np.sqrt(v6 + special.ndtr(-(1.0 / shape))), {"m": m, "shape": shape})
+
+
+def lognormal_life_variation(
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Exact coefficient of variation of life; of the endurance limit if m = 1.
+
+    Equation (9b): sqrt((shape**2 + 1)**(m**2) - 1)
+
+    The form in which it is computed stands at the top of _lognormal_life_variation_formula.
+
+    Parameters
+    ----------
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        coefficient of variation of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: m > 0; m < inf; shape > 0; shape < inf.
+    """
+    return _evaluate(_lognormal_life_variation_formula, m, shape)
+
+
+def _lognormal_life_variation_formula(m: Values, shape: Values) -> Values:
+    # Computed as: sqrt(expm1(m**2*log1p(shape**2)))
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - exp(u) - 1 = expm1(u)
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    return np.sqrt(np.expm1(np.log1p(shape * shape) * (m * m)))
+
+
+def weibull_life_variation(
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Exact coefficient of variation of life; of the endurance limit if m = 1.
+
+    Equation (Wb): sqrt(-1 + gamma(1 + 2*m/shape)/gamma(1 + m/shape)**2)
+
+    The form in which it is computed stands at the top of _weibull_life_variation_formula.
+
+    Parameters
+    ----------
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        Weibull shape of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: m > 0; m < inf; shape > 0; shape < inf.
+    """
+    return _evaluate(_weibull_life_variation_formula, m, shape)
+
+
+def _weibull_life_variation_formula(m: Values, shape: Values) -> Values:
+    # Computed as: sqrt(expm1(Piecewise((m**2*polynomial(-1/2 + m/shape)/shape**2, m/shape < 1),
+    #     (Piecewise((log1p(m/shape), log1p(m/shape) < 290), (-log(shape) + log(shape + m), True)) -
+    #     Piecewise((log1p(2*m/shape), log1p(2*m/shape) < 290), (-log(shape) + log(shape + 2*m), True)) -
+    #     loggamma(1 + m/shape) + rising_rest(1 + m/shape, m/shape) + m*log(11 + m/shape)/shape, True))))
+    # - gamma(x + a) / gamma(x) = exp(loggamma(x + a) - loggamma(x)), x > 0, x + a > 0
+    # - exp(u) - 1 = expm1(u)
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - f(u) = u**2 polynomial(u) for |u| < 1, with a certified relative error below 1e-18
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape <= 0.0) | (shape >= np.inf), "shape > 0 and shape < inf", {"shape": shape})
+    v1 = m / shape
+
+    def v26_if() -> Values:
+        v2 = v1 - 0.5
+        v3 = (((-3.2056891968637506 * v2 + 3.2526588561401075) * v2 + 8.319590621084991) * v2 - 8.440013310512592) * v2
+        v4 = (((v3 - 11.408956859479623) * v2 + 11.573909793246793) * v2 + 9.908762086429947) * v2 - 10.051111660459057
+        v5 = (((v4 * v2 - 6.417650083130907) * v2 + 6.510226315526407) * v2 + 2.995280259847322) * v2
+        v6 = (((v5 - 3.0377983541898086) * v2 - 1.2572858386649604) * v2 + 1.2758363145640748) * v2 + 0.27741733246011174
+        v7 = (((v6 * v2 - 0.2807483068271624) * v2 - 0.18068396086323682) * v2 + 0.18402584586872506) * v2
+        v8 = (((v7 - 0.07405990901962549) * v2 + 0.07601466514799933) * v2 - 0.10111353850654303) * v2 + 0.10361663814982955
+        v9 = (((v8 * v2 - 0.10233130889342694) * v2 + 0.10504351171989319) * v2 - 0.10846234585018094) * v2
+        v10 = (((v9 + 0.11149094544411921) * v2 - 0.11462703685311786) * v2 + 0.1180191566993555) * v2 - 0.12162549002577526
+        v11 = (((v10 * v2 + 0.12545233375807757) * v2 - 0.12952801861515786) * v2 + 0.13387893242851695) * v2
+        v12 = (((v11 - 0.13853334343710982) * v2 + 0.14352412463989056) * v2 - 0.14888920412628728) * v2 + 0.15467236751865251
+        v13 = (((v12 * v2 - 0.16092445847224024) * v2 + 0.16770484745287376) * v2 - 0.1750832560105004) * v2
+        v14 = (((v13 + 0.18314205486301338) * v2 - 0.1919791770546375) * v2 + 0.2017118360569855) * v2 - 0.21248130682864586
+        v15 = (((v14 * v2 + 0.2244591235589883) * v2 - 0.23785518679610465) * v2 + 0.25292848101123594) * v2
+        v16 = (((v15 - 0.27000142918391545) * v2 + 0.28947944649417734) * v2 - 0.31187819065015987) * v2 + 0.33786275096360724
+        v17 = (((v16 * v2 - 0.36830649871196397) * v2 + 0.4043847516863294) * v2 - 0.44773541984801324) * v2
+        v18 = (((v17 + 0.5007609247537897) * v2 - 0.5672605389315669) * v2 + 0.6539389897541358) * v2 - 0.7746767153687222
+        return m * m * (v18 * v2 + 0.9662579010819617) / (shape * shape)
+
+    def v26_else() -> Values:
+        v19 = np.log1p(v1)
+        v20 = np.log(shape)
+        v21 = _choose(v19 < 290.0, lambda: v19, lambda: np.log(m + shape) - v20)
+        v22 = v1 + 1.0
+        v23 = np.log1p(2.0 / shape * m)
+        v24 = _choose(v23 < 290.0, lambda: v23, lambda: np.log(2.0 * m + shape) - v20)
+        v25 = m * np.log(v1 + 11.0) / shape + v21 + _rising_rest(v22, v1) - v24
+        return v25 - special.gammaln(v22)
+
+    v26 = _choose(v1 < 1.0, v26_if, v26_else)
+    return np.sqrt(np.expm1(v26))
+
+
+def loglogistic_life_variation(
+    m: ArrayLike,
+    shape: ArrayLike,
+) -> Result:
+    """Exact coefficient of variation of life; of the endurance limit if m = 1.
+
+    Equation (LLb): sqrt(-1 + 2*shape*sin(pi*m/shape)**2/(pi*m*sin(2*pi*m/shape)))
+
+    The form in which it is computed stands at the top of _loglogistic_life_variation_formula.
+
+    Parameters
+    ----------
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+    shape : array_like
+        log-logistic shape of the endurance limit [dimensionless]
+
+    Notes
+    -----
+    Domain: m > 0; m < inf; shape < inf; shape > 1.
+    Outside the support: inf where shape <= 2*m.
+    """
+    return _evaluate(_loglogistic_life_variation_formula, m, shape)
+
+
+def _loglogistic_life_variation_formula(m: Values, shape: Values) -> Values:
+    # Computed as: Piecewise((pi**(3/2)*m**(3/2)*sqrt(polynomial(pi*m/shape -
+    #     1)/sin(2*pi*m/shape))/shape**(3/2), pi*m/shape < 2), (sqrt(-1 +
+    #     2*shape*sin(pi*m/shape)**2/(pi*m*sin(2*pi*m/shape))), True))
+    # - f(u) = u**4 polynomial(u) for |u| < 2, with a certified relative error below 1e-17
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    _refuse((shape >= np.inf) | (shape <= 1.0), "shape < inf and shape > 1", {"shape": shape})
+    v1 = _K_PI / shape * m
+    v7 = np.sin(_K_2_TIMES_PI / shape * m)
+
+    def v10_if() -> Values:
+        v2 = v1 - 1.0
+        v3 = (((-3.6671463740330894e-13 * v2 - 5.03508965247243e-13) * v2 + 3.587221575456386e-11) * v2 + 3.459579279922753e-11) * v2
+        v4 = (((v3 - 2.71119097365876e-09) * v2 - 1.4786020260805895e-09) * v2 + 1.5968449373819157e-07) * v2 + 2.10899935100544e-08
+        v5 = (((v4 * v2 - 7.065655116825871e-06) * v2 + 1.9307028878963413e-06) * v2 + 0.00022301474608735957) * v2
+        v6 = (((v5 - 0.00014908498035779544) * v2 - 0.004645607344431023) * v2 + 0.004883026166487739) * v2 + 0.05587922598592857
+        v8 = (((v6 * v2 - 0.07927544881389557) * v2 - 0.2858065389658763) * v2 + 0.5068494097214606) / v7
+        return _K_PI_TO_3_OVER_2 / (shape * np.sqrt(shape)) * (m * np.sqrt(m)) * np.sqrt(v8)
+
+    def v10_else() -> Values:
+        v9 = np.sin(v1)
+        return np.sqrt(_K_2_OVER_PI * shape * (v9 * v9) / (m * v7) - 1.0)
+
+    v10 = _choose(v1 < 2.0, v10_if, v10_else)
+    return _choose(shape <= 2.0 * m, lambda: np.inf, lambda: v10)
+
+
+def normal_shape(
+    life_variation: ArrayLike,
+    m: ArrayLike,
+) -> Result:
+    """Shape of the endurance limit that gives life this coefficient of variation.
+
+    Equation (Nd): root(sqrt(2)*sqrt(pi)*exp(1/(4*V**2))*gamma(2*m + 1)*pcfd(-2*m - 1, -1/V)/(gamma(m +
+        1)**2*pcfd(-m - 1, -1/V)**2) - 1 = life_variation**2, in V)
+
+    The form in which it is computed stands at the top of _normal_shape_formula.
+
+    Parameters
+    ----------
+    life_variation : array_like
+        coefficient of variation of life [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+
+    Notes
+    -----
+    Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    """
+    return _evaluate(_normal_shape_formula, life_variation, m)
+
+
+def _normal_shape_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: root
+    # with root = root(log_share(integral + Phi(-1/V), life_variation**2) = 0, in V)
+    # with integral = Integral(times_exp(sqrt(2)*(d**m/integral - 1)**2/(2*sqrt(pi)*V), -(d - 1)**2/(2*V**2)),
+    #     (d, 0, inf))
+    # with integral = Integral(times_exp(sqrt(2)/(2*sqrt(pi)*V), m*log(d1) - (d1 - 1)**2/(2*V**2)), (d1, 0,
+    #     inf))
+    # - a form given by hand
+    # - a exp(b) = a exp(b / 2) exp(b / 2)
+    _refuse((life_variation <= 0.0) | (life_variation >= np.inf), "life_variation > 0 and life_variation < inf", {"life_variation": life_variation})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    v1 = (m > 0.0) & (m < np.inf) & (life_variation > 0.0) & (life_variation < np.inf)
+    v2 = _choose(v1, lambda: 0.0, lambda: np.nan)
+    return _settled(_part_normal_shape_root(0.0 + v2, np.inf, life_variation / m, 2.220446049250313e-16, m, life_variation * life_variation), {"life_variation": life_variation, "m": m})
+
+
+def lognormal_shape(
+    life_variation: ArrayLike,
+    m: ArrayLike,
+) -> Result:
+    """Coefficient of variation of a lognormal endurance limit, from that of life.
+
+    Equation (9): sqrt((life_variation**2 + 1)**(m**(-2)) - 1)
+
+    The form in which it is computed stands at the top of _lognormal_shape_formula.
+
+    Parameters
+    ----------
+    life_variation : array_like
+        coefficient of variation of life [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+
+    Notes
+    -----
+    Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+    """
+    return _evaluate(_lognormal_shape_formula, life_variation, m)
+
+
+def _lognormal_shape_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: sqrt(expm1(log1p(life_variation**2)/m**2))
+    # - (1 + y)**a = exp(a log1p(y)), y > -1
+    # - exp(u) - 1 = expm1(u)
+    _refuse((life_variation <= 0.0) | (life_variation >= np.inf), "life_variation > 0 and life_variation < inf", {"life_variation": life_variation})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    return np.sqrt(np.expm1(np.log1p(life_variation * life_variation) / (m * m)))
+
+
+def weibull_shape(
+    life_variation: ArrayLike,
+    m: ArrayLike,
+) -> Result:
+    """Shape of the endurance limit that gives life this coefficient of variation.
+
+    Equation (Wd): root(-1 + gamma(1 + 2*m/b)/gamma(1 + m/b)**2 = life_variation**2, in b)
+
+    The form in which it is computed stands at the top of _weibull_shape_formula.
+
+    Parameters
+    ----------
+    life_variation : array_like
+        coefficient of variation of life [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+
+    Notes
+    -----
+    Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    """
+    return _evaluate(_weibull_shape_formula, life_variation, m)
+
+
+def _weibull_shape_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: root
+    # with root = root(-log_share(expm1(Piecewise((m**2*polynomial(-1/2 + m/b)/b**2, m/b < 1),
+    #     (Piecewise((log1p(m/b), log1p(m/b) < 290), (-log(b) + log(b + m), True)) - Piecewise((log1p(2*m/b),
+    #     log1p(2*m/b) < 290), (-log(b) + log(b + 2*m), True)) - loggamma(1 + m/b) + rising_rest(1 + m/b, m/b)
+    #     + m*log(11 + m/b)/b, True))), life_variation**2) = 0, in b)
+    # - gamma(x + a) / gamma(x) = exp(loggamma(x + a) - loggamma(x)), x > 0, x + a > 0
+    # - exp(u) - 1 = expm1(u)
+    # - log(1 + y) = log1p(y)
+    # - log(a b) = log(a) + log(b), a > 0
+    # - f(u) = u**2 polynomial(u) for |u| < 1, with a certified relative error below 1e-18
+    # - log(a / b) = log(a) - log(b), a > 0, b > 0
+    _refuse((life_variation <= 0.0) | (life_variation >= np.inf), "life_variation > 0 and life_variation < inf", {"life_variation": life_variation})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    v1 = (m > 0.0) & (m < np.inf) & (life_variation > 0.0) & (life_variation < np.inf)
+    v2 = _choose(v1, lambda: 0.0, lambda: np.nan)
+    return _settled(_part_weibull_shape_root(0.0 + v2, np.inf, m * (1.0 / life_variation + 2.0), 2.220446049250313e-16, m, m * m, 2.0 * m, life_variation * life_variation), {"life_variation": life_variation, "m": m})
+
+
+def loglogistic_shape(
+    life_variation: ArrayLike,
+    m: ArrayLike,
+) -> Result:
+    """Shape of the endurance limit that gives life this coefficient of variation.
+
+    Equation (LLd): root(-1 + 2*nu*sin(pi*m/nu)**2/(pi*m*sin(2*pi*m/nu)) = life_variation**2, in nu)
+
+    The form in which it is computed stands at the top of _loglogistic_shape_formula.
+
+    Parameters
+    ----------
+    life_variation : array_like
+        coefficient of variation of life [dimensionless]
+    m : array_like
+        slope exponent of the mean S-N curve [dimensionless]
+
+    Notes
+    -----
+    Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    """
+    return _evaluate(_loglogistic_shape_formula, life_variation, m)
+
+
+def _loglogistic_shape_formula(life_variation: Values, m: Values) -> Values:
+    # Computed as: root
+    # with root = root(-log_share(Piecewise((pi**3*m**3*polynomial(pi*m/nu - 1)/(nu**3*sin(2*pi*m/nu)),
+    #     pi*m/nu < 2), (-1 + 2*nu*sin(pi*m/nu)**2/(pi*m*sin(2*pi*m/nu)), True)), life_variation**2) = 0, in
+    #     nu)
+    # - f(u) = u**4 polynomial(u) for |u| < 2, with a certified relative error below 1e-17
+    _refuse((life_variation <= 0.0) | (life_variation >= np.inf), "life_variation > 0 and life_variation < inf", {"life_variation": life_variation})
+    _refuse((m <= 0.0) | (m >= np.inf), "m > 0 and m < inf", {"m": m})
+    v1 = _choose(m <= 0.5, lambda: 1.0, lambda: 2.0 * m)
+    v2 = (m > 0.0) & (m < np.inf) & (life_variation > 0.0) & (life_variation < np.inf)
+    v3 = _choose(v2, lambda: 0.0, lambda: np.nan)
+    return _settled(_part_loglogistic_shape_root(v1 + v3, np.inf, m * (1.0 / life_variation + 2.0), 2.220446049250313e-16, _K_PI * m, _K_PI_TO_3 * (m * m * m), _K_2_TIMES_PI * m, _K_2_OVER_PI / m, life_variation * life_variation), {"life_variation": life_variation, "m": m})

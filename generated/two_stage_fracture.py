@@ -17,7 +17,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "8d73ab3cf91566bf"
+_FINGERPRINT = "927c4694126102cf"
 _KERNELS = (
     "growth_time",
     "initiation_time",
@@ -36,6 +36,7 @@ _KERNELS = (
     "nucleation_probability",
     "nuclei_probability",
     "threshold_growth_rate",
+    "threshold_growth_time",
     "threshold_stress",
     "critical_stress",
     "critical_length",
@@ -150,6 +151,291 @@ def _log_ratio(a: Values, b: Values) -> Values:
     """One logarithm is the more accurate. Two take over where the quotient leaves the range."""
     whole = np.log(a / b)
     return _choose(np.abs(whole) > 700.0, lambda: np.log(a) - np.log(b), lambda: whole)
+
+_EPSILON = 2.0**-52
+# A result that is this much smaller than what was added to make it has lost too many digits.
+_MOST_CANCELLATION = 2.0**26
+
+
+def _in_groups(solve: Callable[..., Values], functions: Any, is_log: bool, size: int, *operands: Values) -> Values:
+    """So that memory stays small. A point whose first operand is NaN is not wanted."""
+    columns = [np.ravel(column).astype(np.float64) for column in np.broadcast_arrays(*operands)]
+    result, wanted = np.full(columns[0].shape, np.nan), np.flatnonzero(columns[0] == columns[0])
+    for start in range(0, wanted.size, size):
+        group = wanted[start : start + size]
+        result[group] = solve(*functions, is_log, *(column[group] for column in columns))
+    return result.reshape(np.broadcast(*operands).shape)[()]
+
+
+def _at(function: Callable[..., Values], x: Values, parameters: Any, owners: Values) -> Values:
+    """Each row of x has the parameters of its owner."""
+    return function(x, *(column[owners, None] for column in parameters)) + np.zeros(x.shape)
+
+
+def _settled(value: Values, arguments: dict[str, Values]) -> Values:
+    lost = value != value
+    for argument in arguments.values():
+        lost = lost & (argument == argument)
+    if _count(lost):
+        first = {name: np.broadcast_to(x, lost.shape)[lost].flat[0] for name, x in arguments.items()}
+        given = ", ".join(f"{name} = {float(x)!r}" for name, x in first.items())
+        raise ValueError(
+            f"There is no trustworthy value at {given}: an integral or sum diverges, cancels or does not settle, "
+            "or an equation has no root within the range of a double"
+        )
+    return value
+
+
+# Gauss's rule on a panel from 0 to 2, between its two ends; and four rules that give 0 if the panel is resolved.
+_PLACES = np.array([0.0, 0.005705414517600708, 0.029939502164571273, 0.073043227812826, 0.13418742227969988,
+    0.21218319402079183, 0.3055127368133172, 0.4123595964930884, 0.5306441620132429, 0.6580641791079158,
+    0.7921395733117788, 0.9302607266802778, 1.0697392733197222, 1.2078604266882214, 1.3419358208920842,
+    1.469355837986757, 1.5876404035069116, 1.6944872631866827, 1.7878168059792081, 1.8658125777203,
+    1.926956772187174, 1.9700604978354288, 1.9942945854823992, 2.0])
+_WEIGHTS = np.array([0.0, 0.0146279952982722, 0.03377490158481415, 0.052293335152683286, 0.06979646842452049,
+    0.08594160621706773, 0.10041414444288096, 0.11293229608053922, 0.12325237681051242, 0.13117350478706238,
+    0.13654149834601517, 0.13925187285563198, 0.13925187285563198, 0.13654149834601517, 0.13117350478706238,
+    0.12325237681051242, 0.11293229608053922, 0.10041414444288096, 0.08594160621706773, 0.06979646842452049,
+    0.052293335152683286, 0.03377490158481415, 0.0146279952982722, 0.0])
+_NULL_RULES = np.array([
+    [0.0, 0.0033768923053532174, -0.011398019832204228, 0.02093534345474079, -0.030130199115318175,
+    0.03744686342520367, -0.04168377275607935, 0.04206358898261136, -0.038303330328859, 0.0306364988708758,
+    -0.019778112892512613, 0.006834247886188533, 0.006834247886188533, -0.019778112892512613,
+    0.0306364988708758, -0.038303330328859, 0.04206358898261136, -0.04168377275607935, 0.03744686342520367,
+    -0.030130199115318175, 0.02093534345474079, -0.011398019832204228, 0.0033768923053532174, 0.0],
+    [0.0, -0.0016586432101300742, 0.005738275926290231, -0.011029896763177182, 0.016995304507933556,
+    -0.023213522394196516, 0.029312548156149688, -0.034957914515260625, 0.03985521450570265,
+    -0.04375678171839234, 0.04646905879710662, -0.047859058254250096, 0.047859058254250096,
+    -0.04646905879710662, 0.04375678171839234, -0.03985521450570265, 0.034957914515260625,
+    -0.029312548156149688, 0.023213522394196516, -0.016995304507933556, 0.011029896763177182,
+    -0.005738275926290231, 0.0016586432101300742, 0.0],
+    [-0.005705414517600708, 0.009122537655715407, -0.0060143229595942295, 0.0047385054374705325,
+    -0.003974358437087503, 0.0034330486236688437, -0.0030107461884669937, 0.0026602307081524538,
+    -0.0023568484239818747, 0.002086541435805206, -0.001840823112327279, 0.0016143933293336677,
+    -0.0014038997624469499, 0.001207249449126779, -0.0010232070384819283, 0.0008511538353089975,
+    -0.0006909446616306733, 0.0005428316446350753, -0.00040744399524746957, 0.0002858319856220285,
+    -0.00017961779794811868, 9.140117040316604e-05, -2.6098380428430023e-05, 0.0],
+    [0.0, -2.6098380428430023e-05, 9.140117040316604e-05, -0.00017961779794811868, 0.0002858319856220285,
+    -0.00040744399524746957, 0.0005428316446350753, -0.0006909446616306733, 0.0008511538353089975,
+    -0.0010232070384819283, 0.001207249449126779, -0.0014038997624469499, 0.0016143933293336677,
+    -0.001840823112327279, 0.002086541435805206, -0.0023568484239818747, 0.0026602307081524538,
+    -0.0030107461884669937, 0.0034330486236688437, -0.003974358437087503, 0.0047385054374705325,
+    -0.0060143229595942295, 0.009122537655715407, -0.005705414517600708],
+])
+# Row j is what the value at node j adds to the slope at each node.
+_SLOPES = np.array([
+    [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    0.0, 0.0, 0.0, 0.0],
+    [0.0, -87.38534, -11.92737, 2.233174, -0.7595943, 0.3460498, -0.1887371, 0.1166762, -0.07927919,
+    0.05810602, -0.0453865, 0.03748486, -0.03257117, 0.02969126, -0.02836784, 0.02843351, -0.02999293,
+    0.03350625, -0.04009379, 0.05246698, -0.07827036, 0.147147, -0.5028691, 0.0],
+    [0.0, 142.7584, -16.44655, -12.06966, 3.238807, -1.3564, 0.7103802, -0.4292351, 0.2875508, -0.2087806,
+    0.1620125, -0.1331741, 0.1153102, -0.1048338, 0.09995475, -0.1000253, 0.1053785, -0.1176066, 0.1406215,
+    -0.1839119, 0.274245, -0.5154318, 1.761199, 0.0],
+    [0.0, -98.75508, 44.59387, -6.585785, -10.6142, 3.414904, -1.618646, 0.9298676, -0.6047827, 0.4308783,
+    -0.330081, 0.2688539, -0.2312302, 0.2091615, -0.1986558, 0.1982, -0.208319, 0.2320683, -0.2770918,
+    0.3620079, -0.5393995, 1.013255, -3.46126, 0.0],
+    [0.0, 79.75055, -28.41058, 25.2001, -3.458152, -9.386784, 3.384183, -1.747712, 1.075593, -0.7414032,
+    0.5558668, -0.446079, 0.3795744, -0.340638, 0.3215934, -0.31938, 0.3344895, -0.3715928, 0.442741,
+    -0.5774922, 0.8594747, -1.613262, 5.508559, 0.0],
+    [0.0, -67.78206, 22.19766, -15.12578, 17.51221, -2.076784, -8.485322, 3.317284, -1.828941, 1.189808,
+    -0.8613543, 0.6754692, -0.5656065, 0.5017167, -0.4695829, 0.4632986, -0.4827791, 0.5342569, -0.6346653,
+    0.8259883, -1.227334, 2.301288, -7.853319, 0.0],
+    [0.0, 58.94655, -18.53681, 11.43184, -10.06707, 13.52986, -1.341518, -7.847771, 3.266873, -1.90014,
+    1.296265, -0.9803577, 0.8014332, -0.6990621, 0.646355, -0.6319373, 0.6539986, -0.7199556, 0.8518737,
+    -1.105393, 1.639005, -3.068852, 10.46471, 0.0],
+    [0.0, -51.82834, 15.93028, -9.340481, 7.394399, -7.523009, 11.1617, -0.8976011, -7.415361, 3.251523,
+    -1.980841, 1.410375, -1.111131, 0.945673, -0.8594392, 0.8298258, -0.8508605, 0.9301664, -1.094857,
+    1.415193, -2.092555, 3.91093, -13.32306, 0.0],
+    [0.0, 45.77449, -13.87146, 7.896357, -5.915077, 5.39123, -6.039423, 9.638547, -0.6019658, -7.148289,
+    3.279874, -2.083903, 1.544741, -1.266467, 1.122698, -1.06529, 1.078614, -1.168254, 1.365681, -1.756387,
+    2.587802, -4.825222, 16.41704, 0.0],
+    [0.0, -40.43951, 12.13998, -6.781137, 4.91459, -4.227517, 4.23418, -5.094324, 8.616335, -0.3872083,
+    -7.023158, 3.358912, -2.220888, 1.712694, -1.462263, 1.353266, -1.346526, 1.440306, -1.66848, 2.131768,
+    -3.126433, 5.812077, -19.7429, 0.0],
+    [0.0, 35.62448, -10.62462, 5.858755, -4.155666, 3.451656, -3.257724, 3.500147, -4.458766, 7.920807,
+    -0.2172468, -7.029744, 3.497685, -2.40546, 1.931598, -1.721676, 1.671005, -1.756857, 2.010501,
+    -2.546613, 3.7125, -6.874899, 23.30507, 0.0],
+    [0.0, -31.20889, 9.263716, -5.061761, 3.537383, -2.871123, 2.613399, -2.643454, 3.004938, -4.018243,
+    7.456587, -0.07008011, -7.169561, 3.710063, -2.656833, 2.227479, -2.082583, 2.136429, -2.404145,
+    3.010006, -4.353414, 8.021083, -27.11788, 0.0],
+    [0.0, 27.11788, -8.021083, 4.353414, -3.010006, 2.404145, -2.136429, 2.082583, -2.227479, 2.656833,
+    -3.710063, 7.169561, 0.07008011, -7.456587, 4.018243, -3.004938, 2.643454, -2.613399, 2.871123,
+    -3.537383, 5.061761, -9.263716, 31.20889, 0.0],
+    [0.0, -23.30507, 6.874899, -3.7125, 2.546613, -2.010501, 1.756857, -1.671005, 1.721676, -1.931598,
+    2.40546, -3.497685, 7.029744, 0.2172468, -7.920807, 4.458766, -3.500147, 3.257724, -3.451656, 4.155666,
+    -5.858755, 10.62462, -35.62448, 0.0],
+    [0.0, 19.7429, -5.812077, 3.126433, -2.131768, 1.66848, -1.440306, 1.346526, -1.353266, 1.462263,
+    -1.712694, 2.220888, -3.358912, 7.023158, 0.3872083, -8.616335, 5.094324, -4.23418, 4.227517, -4.91459,
+    6.781137, -12.13998, 40.43951, 0.0],
+    [0.0, -16.41704, 4.825222, -2.587802, 1.756387, -1.365681, 1.168254, -1.078614, 1.06529, -1.122698,
+    1.266467, -1.544741, 2.083903, -3.279874, 7.148289, 0.6019658, -9.638547, 6.039423, -5.39123, 5.915077,
+    -7.896357, 13.87146, -45.77449, 0.0],
+    [0.0, 13.32306, -3.91093, 2.092555, -1.415193, 1.094857, -0.9301664, 0.8508605, -0.8298258, 0.8594392,
+    -0.945673, 1.111131, -1.410375, 1.980841, -3.251523, 7.415361, 0.8976011, -11.1617, 7.523009, -7.394399,
+    9.340481, -15.93028, 51.82834, 0.0],
+    [0.0, -10.46471, 3.068852, -1.639005, 1.105393, -0.8518737, 0.7199556, -0.6539986, 0.6319373, -0.646355,
+    0.6990621, -0.8014332, 0.9803577, -1.296265, 1.90014, -3.266873, 7.847771, 1.341518, -13.52986,
+    10.06707, -11.43184, 18.53681, -58.94655, 0.0],
+    [0.0, 7.853319, -2.301288, 1.227334, -0.8259883, 0.6346653, -0.5342569, 0.4827791, -0.4632986,
+    0.4695829, -0.5017167, 0.5656065, -0.6754692, 0.8613543, -1.189808, 1.828941, -3.317284, 8.485322,
+    2.076784, -17.51221, 15.12578, -22.19766, 67.78206, 0.0],
+    [0.0, -5.508559, 1.613262, -0.8594747, 0.5774922, -0.442741, 0.3715928, -0.3344895, 0.31938, -0.3215934,
+    0.340638, -0.3795744, 0.446079, -0.5558668, 0.7414032, -1.075593, 1.747712, -3.384183, 9.386784,
+    3.458152, -25.2001, 28.41058, -79.75055, 0.0],
+    [0.0, 3.46126, -1.013255, 0.5393995, -0.3620079, 0.2770918, -0.2320683, 0.208319, -0.1982, 0.1986558,
+    -0.2091615, 0.2312302, -0.2688539, 0.330081, -0.4308783, 0.6047827, -0.9298676, 1.618646, -3.414904,
+    10.6142, 6.585785, -44.59387, 98.75508, 0.0],
+    [0.0, -1.761199, 0.5154318, -0.274245, 0.1839119, -0.1406215, 0.1176066, -0.1053785, 0.1000253,
+    -0.09995475, 0.1048338, -0.1153102, 0.1331741, -0.1620125, 0.2087806, -0.2875508, 0.4292351, -0.7103802,
+    1.3564, -3.238807, 12.06966, 16.44655, -142.7584, 0.0],
+    [0.0, 0.5028691, -0.147147, 0.07827036, -0.05246698, 0.04009379, -0.03350625, 0.02999293, -0.02843351,
+    0.02836784, -0.02969126, 0.03257117, -0.03748486, 0.0453865, -0.05810602, 0.07927919, -0.1166762,
+    0.1887371, -0.3460498, 0.7595943, -2.233174, 11.92737, 87.38534, 0.0],
+    [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    0.0, 0.0, 0.0, 0.0],
+])
+# The logarithms of the distances at which the peak is first looked for: below a length, and about 1.
+_SCANS = np.array([
+    [-669.7150089043048, -489.7075120534415, -358.08268134007545, -261.83610069326346, -191.4586936465571,
+    -139.99723505034507, -102.36737861847638, -74.85132804247544, -54.73052202672573, -40.01704285316878,
+    -29.257211880874262, -21.387967390724377, -15.631835034153864, -11.420114059803204, -8.336690185676114,
+    -6.076923878601618, -4.417552239618883, -3.194630828361282, -2.2873360983302757, -1.6060281380870325,
+    -1.083394327820912, -0.6677989124497773, -0.31818143499623663, 0.0],
+    [-669.7150089043048, -358.08268134007545, -191.4586936465571, -102.36737861847638, -54.73052202672573,
+    -29.257211880874262, -15.631835034153864, -8.336690185676114, -4.417552239618883, -2.2873360983302757,
+    -1.083394327820912, -0.31818143499623663, 0.31818143499623663, 1.083394327820912, 2.2873360983302757,
+    4.417552239618883, 8.336690185676114, 15.631835034153864, 29.257211880874262, 54.73052202672573,
+    102.36737861847638, 191.4586936465571, 358.08268134007545, 669.7150089043048],
+])
+_MOST_PANELS = 4000
+
+
+def _peak(size: Callable[..., Values], length: Values, parameters: Any) -> tuple[Values, Values, Values]:
+    """Two distances that enclose the peak of d times the integrand closely, and the logarithm of that peak."""
+    steps = np.linspace(0.0, 1.0, _PLACES.size)
+    d = np.where(np.isinf(length)[:, None], np.exp(_SCANS[1]), length[:, None] * np.exp(_SCANS[0])) + 1e-305
+    left, right, top = np.zeros((3, length.size))
+    owners = np.arange(length.size)
+    for _ in range(24):
+        heights = _at(size, d, parameters, owners) + np.log(d)
+        heights[~(heights < np.inf)] = -np.inf
+        rows, best = np.arange(owners.size), heights.argmax(axis=1)
+        before, after = np.maximum(best - 1, 0), np.minimum(best + 1, steps.size - 1)
+        left[owners], right[owners], top[owners] = a, b, peak = d[rows, before], d[rows, after], heights[rows, best]
+        is_open = (np.minimum(heights[rows, before], heights[rows, after]) < peak - 12.0) & (b - a > 1e-14 * b)
+        owners, a, b = owners[is_open], a[is_open, None], b[is_open, None]
+        if not owners.size:
+            break
+        d = np.where(b > 4.0 * a, np.exp(np.log(a) + steps * (np.log(b) - np.log(a))), a + steps * (b - a))
+        d[:, 0], d[:, -1] = a[:, 0], b[:, 0]
+    return left, right, top
+
+
+def _panel(a: Values, b: Values) -> tuple[Values, Values, Values]:
+    """Its nodes, the stretch at each, and what rounding took from each. A long panel is even in log d or in 1 / d."""
+    places, half = np.maximum(_PLACES, 2.0**-60), (b - a) / 2.0
+    offsets = half * places
+    even = a + offsets
+    half_log = np.log(np.sqrt(b) / np.sqrt(a))
+    is_long, is_endless = (a > 0.0) & (b > 4.0 * a), np.isinf(b)
+    d = np.where(is_endless, 2.0 * a / places, np.where(is_long, np.sqrt(a) * np.sqrt(b) * np.exp(half_log * (_PLACES - 1.0)), even))
+    stretch = np.where(is_endless, d / places, np.where(is_long, d * half_log, half))
+    return d, stretch, np.where(is_long, 0.0, (offsets - (even - a)) / half)
+
+
+def _integral(f: Any, size: Any, is_log: bool, length: Values, *parameters: Values) -> Values:
+    """From 0 to length, by halving panels until each is resolved. If is_log, f and the result are logarithms."""
+    left, right, top = _peak(size, length, parameters)
+    shift = top - np.log(right) if is_log else np.zeros(top.size)
+    total, lost, mass, scale, spent = np.zeros((5, top.size))
+    failed = ~(top > -np.inf)
+    owners = np.tile(np.arange(top.size), 3)
+    a, b = np.concatenate([0.0 * left, left, right]), np.concatenate([left, right, length])
+    while (live := (a < b) & ~failed[owners]).any():
+        # The newest panels come first, so that the queue stays short.
+        owners, a, b = owners[live], a[live], b[live]
+        waiting = [column[:-4096] for column in (owners, a, b)]
+        owners, a, b = owners[-4096:], a[-4096:], b[-4096:]
+        d, stretch, rounding = _panel(a[:, None], b[:, None])
+        y = _at(f, d, parameters, owners)
+        y = (np.exp(y - shift[owners, None]) if is_log else y) * stretch
+        if not np.isfinite(y).all():
+            is_negligible = _at(size, d, parameters, owners) + np.log(d) < top[owners, None] - 60.0
+            y = np.where(~np.isfinite(y) & is_negligible, 0.0, y)
+        # An end may be singular, so it counts for no more than the nodes.
+        bound = 2.0 * np.abs(y[:, 1:-1]).max(axis=1)
+        for end, beside in ((0, 1), (-1, -2)):
+            is_singular = (a == 0.0) | np.isinf(b) if end == 0 else False
+            y[:, end] = np.where(np.isnan(y[:, end]), y[:, beside], np.where(is_singular, np.clip(y[:, end], -bound, bound), y[:, end]))
+        y += rounding * np.einsum("pj,ji->pi", y, _SLOPES)
+        value, weight = (y * _WEIGHTS).sum(axis=1), (np.abs(y) * _WEIGHTS).sum(axis=1)
+        error = np.max([np.abs((y * null).sum(axis=1)) for null in _NULL_RULES], axis=0)
+        np.maximum.at(scale, owners, np.where(error < weight / 4.0, weight, 0.0))
+        known = np.maximum(scale, mass)[owners] + 1e-305
+        is_tiny = b - a < 1e-15 * b
+        is_done = error <= _EPSILON * (3.0 + np.abs(np.log(known) + shift[owners]) / 4.0) * known + 1e-315
+        is_done |= is_tiny & (weight < 1e-12 * known)
+        np.add.at(spent, owners, 1.0)
+        failed[owners[~np.isfinite(error) | (~is_done & (is_tiny | (b < 1e-300) | (a > 1e300)))]] = True
+        failed |= spent > _MOST_PANELS
+        added = np.bincount(owners[is_done], value[is_done], top.size)
+        lost += added - ((total + added) - total)
+        total += added
+        mass += np.bincount(owners[is_done], weight[is_done], top.size)
+        owners, a, b = owners[~is_done], a[~is_done], b[~is_done]
+        middle = np.where(b > 4.0 * a, np.sqrt(a) * np.sqrt(b), (a + b) / 2.0)
+        middle = np.where(a == 0.0, np.maximum(b * np.minimum(b / left[owners], 0.5) / 2.0, 1e-301), middle)
+        middle = np.where(np.isinf(b), np.minimum(a * np.maximum(a / right[owners], 2.0) * 2.0, 1e301), middle)
+        halves = ((owners, owners), (a, middle), (middle, b))
+        owners, a, b = (np.concatenate([rest, *two]) for rest, two in zip(waiting, halves, strict=True))
+    total = np.where(failed | (mass > _MOST_CANCELLATION * np.abs(total)), np.nan, total + lost)
+    total = np.where(length == 0.0, 0.0, total)
+    return np.where(length == 0.0, -np.inf, np.log(total) + shift) if is_log else total
+
+
+def _part_threshold_growth_time_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+    # The integrand of integral in threshold_growth_time; x is its d.
+    return (x + p1) * np.power(p2 - x, p3) * np.power(2.0 * x + p4, p5)
+
+
+def _part_threshold_growth_time_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+    # The logarithm of the integrand's size of integral in threshold_growth_time; x is its d.
+    v1 = np.log(x)
+    v2 = np.logaddexp(np.logaddexp(p6, v1), p7)
+    v3 = _choose(np.abs(v2) > 600.0, lambda: v2, lambda: np.log(np.abs(p2 - x)))
+    v4 = np.logaddexp(v1, p7)
+    v5 = _choose(np.abs(v4) > 600.0, lambda: v4, lambda: np.log(x + p1))
+    v6 = np.logaddexp(np.logaddexp(p8, v1 + _K_LOG_2), p9)
+    v7 = _choose(np.abs(v6) > 600.0, lambda: v6, lambda: np.log(np.abs(2.0 * x + p4)))
+    return p3 * v3 + v5 - p10 * v7
+
+
+def _part_threshold_growth_time_integral(*operands: Values) -> Values:
+    functions = [_part_threshold_growth_time_integral_integrand, _part_threshold_growth_time_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_threshold_growth_time_integral1_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+    # The integrand of integral1 in threshold_growth_time; x is its d.
+    return (p1 - x) * np.power(x + p2, p3) * np.power(p4 - 2.0 * x, p5)
+
+
+def _part_threshold_growth_time_integral1_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+    # The logarithm of the integrand's size of integral1 in threshold_growth_time; x is its d.
+    v1 = np.log(x)
+    v2 = np.logaddexp(np.logaddexp(p6, v1), p7)
+    v3 = _choose(np.abs(v2) > 600.0, lambda: v2, lambda: np.log(np.abs(x + p2)))
+    v4 = np.logaddexp(v1, p7)
+    v5 = _choose(np.abs(v4) > 600.0, lambda: v4, lambda: np.log(np.abs(p1 - x)))
+    v6 = np.logaddexp(np.logaddexp(p8, v1 + _K_LOG_2), p9)
+    v7 = _choose(np.abs(v6) > 600.0, lambda: v6, lambda: np.log(np.abs(p4 - 2.0 * x)))
+    return p3 * v3 + v5 - p10 * v7
+
+
+def _part_threshold_growth_time_integral1(*operands: Values) -> Values:
+    functions = [_part_threshold_growth_time_integral1_integrand, _part_threshold_growth_time_integral1_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
 
 
 def growth_time(
@@ -1412,6 +1698,111 @@ def _threshold_growth_rate_formula(length: Values, stress: Values, c: Values, n:
     v4 = c / period * np.power(toughness - K_max, -n1) * np.power(DeltaK - threshold, n)
     v5 = _choose(DeltaK <= threshold, lambda: 0.0, lambda: v4)
     return _choose(K_max >= toughness, lambda: np.inf, lambda: v5)
+
+
+def threshold_growth_time(
+    length: ArrayLike,
+    initial_length: ArrayLike,
+    stress: ArrayLike,
+    c: ArrayLike,
+    n: ArrayLike,
+    n1: ArrayLike,
+    threshold: ArrayLike,
+    toughness: ArrayLike,
+    gamma: ArrayLike,
+    period: ArrayLike,
+) -> Result:
+    """Time for a nucleus to reach the given size under (3.6), or to become unstable if that is sooner.
+
+    Equation (G7): 2*period*Integral(K*(-K + toughness)**n1/(2*K - threshold)**n, (K,
+        gamma*sqrt(initial_length)*stress, Min(toughness,
+        gamma*sqrt(length)*stress)))/(c*gamma**2*stress**2)
+
+    The form in which it is computed stands at the top of _threshold_growth_time_formula.
+
+    Parameters
+    ----------
+    length : array_like
+        crack size [length]
+    initial_length : array_like
+        size of a nucleus [length]
+    stress : array_like
+        stress amplitude [stress]
+    c : array_like
+        constant of (3.6) [length^(-n/2 + n_1/2 + 1) stress^(-n + n_1)]
+    n : array_like
+        Paris exponent [dimensionless]
+    n1 : array_like
+        exponent of the approach to instability [dimensionless]
+    threshold : array_like
+        threshold intensity range [length^(1/2) stress]
+    toughness : array_like
+        critical intensity [length^(1/2) stress]
+    gamma : array_like
+        geometry factor in K = gamma s sqrt(l) [dimensionless]
+    period : array_like
+        duration of one cycle [time]
+
+    Notes
+    -----
+    Domain: length > 0; length < inf; initial_length > 0; initial_length < inf; stress > 0; stress <
+        inf; c > 0; c < inf; n > 0; n < inf; n1 >= 0; n1 < inf; threshold >= 0; threshold < inf;
+        toughness > 0; toughness < inf; gamma > 0; gamma < inf; period > 0; period < inf; length >=
+        initial_length.
+    Where its integral, sum or root does not settle, it raises ValueError.
+    Outside the support: 0 where length = initial_length; 0 where gamma*sqrt(initial_length)*stress >=
+        toughness; inf where 2*gamma*sqrt(initial_length)*stress <= threshold.
+    """
+    return _evaluate(_threshold_growth_time_formula, length, initial_length, stress, c, n, n1, threshold, toughness, gamma, period)
+
+
+def _threshold_growth_time_formula(length: Values, initial_length: Values, stress: Values, c: Values, n: Values, n1: Values, threshold: Values, toughness: Values, gamma: Values, period: Values) -> Values:
+    # Computed as: 2*period*(integral + integral1)/(c*gamma**2*stress**2)
+    # with integral = Integral((d + gamma*sqrt(initial_length)*stress)*(toughness - d -
+    #     gamma*sqrt(initial_length)*stress)**n1/(-threshold + 2*d + 2*gamma*sqrt(initial_length)*stress)**n,
+    #     (d, 0, -gamma*sqrt(initial_length)*stress/2 + Min(toughness, gamma*sqrt(length)*stress)/2))
+    # with integral1 = Integral((-d + Min(toughness, gamma*sqrt(length)*stress))*(toughness + d -
+    #     Min(toughness, gamma*sqrt(length)*stress))**n1/(-threshold - 2*d + 2*Min(toughness,
+    #     gamma*sqrt(length)*stress))**n, (d, 0, -gamma*sqrt(initial_length)*stress/2 + Min(toughness,
+    #     gamma*sqrt(length)*stress)/2))
+    _refuse((length <= 0.0) | (length >= np.inf), "length > 0 and length < inf", {"length": length})
+    _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
+    _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
+    _refuse((c <= 0.0) | (c >= np.inf), "c > 0 and c < inf", {"c": c})
+    _refuse((n <= 0.0) | (n >= np.inf), "n > 0 and n < inf", {"n": n})
+    _refuse((n1 < 0.0) | (n1 >= np.inf), "n1 >= 0 and n1 < inf", {"n1": n1})
+    _refuse((threshold < 0.0) | (threshold >= np.inf), "threshold >= 0 and threshold < inf", {"threshold": threshold})
+    _refuse((toughness <= 0.0) | (toughness >= np.inf), "toughness > 0 and toughness < inf", {"toughness": toughness})
+    _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
+    _refuse((period <= 0.0) | (period >= np.inf), "period > 0 and period < inf", {"period": period})
+    _refuse(length < initial_length, "length >= initial_length", {"length": length, "initial_length": initial_length})
+    v1 = np.sqrt(length)
+    K_max = gamma * stress * v1
+    v3 = _choose(toughness <= K_max, lambda: toughness, lambda: K_max)
+    v4 = np.sqrt(initial_length)
+    v5 = (initial_length > 0.0) & (initial_length < np.inf) & (stress > 0.0) & (stress < np.inf)
+    v6 = v5 & (c > 0.0) & (c < np.inf) & (n > 0.0) & (n < np.inf)
+    v7 = v6 & (n1 >= 0.0) & (n1 < np.inf) & (threshold >= 0.0) & (threshold < np.inf)
+    v8 = v7 & (toughness > 0.0) & (toughness < np.inf) & (gamma > 0.0) & (gamma < np.inf)
+    v9 = gamma * v4 * stress
+    v10 = 2.0 * gamma * v4 * stress
+    v11 = v8 & (period > 0.0) & (period < np.inf) & (v9 < toughness) & (v10 > threshold)
+    v12 = v11 & (length > 0.0) & (length < np.inf) & (length >= initial_length) & (length != initial_length)
+    v13 = _choose(v12, lambda: 0.0, lambda: np.nan)
+    v14 = 0.5 * v3 - 0.5 * gamma * v4 * stress + v13
+    v15 = -n
+    v16 = np.log(toughness)
+    v17 = np.log(gamma) + 0.5 * np.log(initial_length) + np.log(stress)
+    v18 = np.log(threshold)
+    v19 = _part_threshold_growth_time_integral(v14, v9, toughness - v9, n1, v10 - threshold, v15, v16, v17, v18, v17 + _K_LOG_2, n)
+    v20 = gamma * v1 * stress
+    v21 = _choose(toughness <= v20, lambda: toughness, lambda: v20)
+    v22 = np.log(v21)
+    v23 = _part_threshold_growth_time_integral1(v14, v21, toughness - v21, n1, 2.0 * v21 - threshold, v15, v16, v22, v18, v22 + _K_LOG_2, n)
+    v24 = 2.0 * period / (c * (gamma * gamma) * (stress * stress)) * (v19 + v23)
+    v25 = _choose(v10 <= threshold, lambda: np.inf, lambda: v24)
+    v26 = _choose(v9 >= toughness, lambda: 0.0, lambda: v25)
+    return _settled(_choose(length == initial_length, lambda: 0.0, lambda: v26), {"length": length, "initial_length": initial_length, "stress": stress, "c": c, "n": n, "n1": n1, "threshold": threshold, "toughness": toughness, "gamma": gamma, "period": period})
 
 
 def threshold_stress(

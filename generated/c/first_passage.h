@@ -215,6 +215,118 @@ size_t first_passage_logsf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step);
 
+/* Time by which the level is reached with the given probability.
+ * Equation (Q1): root(exp(2*drift*distance/diffusion)*Phi(-(drift*t_P +
+ *     distance)/(sqrt(diffusion)*sqrt(t_P))) + Phi((drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P))) =
+ *     probability, in t_P)
+ *   probability: a probability [dimensionless]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: probability >= 0; probability <= 1; distance > 0; distance < inf; drift > 0; drift < inf;
+ *     diffusion > 0; diffusion < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ * Outside the support: 0 where probability = 0; inf where probability = 1.
+ */
+double first_passage_ppf(double probability, double distance, double drift, double diffusion);
+size_t first_passage_ppf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Time that is exceeded with the given probability.
+ * Equation (Q2): root(-exp(2*drift*distance/diffusion)*Phi(-(drift*t_P +
+ *     distance)/(sqrt(diffusion)*sqrt(t_P))) + Phi(-(drift*t_P - distance)/(sqrt(diffusion)*sqrt(t_P))) =
+ *     probability, in t_P)
+ *   probability: a probability [dimensionless]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: probability >= 0; probability <= 1; distance > 0; distance < inf; drift > 0; drift < inf;
+ *     diffusion > 0; diffusion < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ * Outside the support: 0 where probability = 1; inf where probability = 0.
+ */
+double first_passage_isf(double probability, double distance, double drift, double diffusion);
+size_t first_passage_isf_array(
+    size_t count, double *out,
+    const double *probability_in, ptrdiff_t probability_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Moment of the time of first passage, of any real order.
+ * Equation (1.6s):
+ *     sqrt(2)*sqrt(drift)*sqrt(distance)*(distance/drift)**order*exp(drift*distance/diffusion)*besselk(order
+ *     - 1/2, drift*distance/diffusion)/(sqrt(pi)*sqrt(diffusion))
+ *   order: order of a moment, whole or not [dimensionless]
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ * Domain: order > -inf; order < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
+ */
+double first_passage_moment(double order, double distance, double drift, double diffusion);
+size_t first_passage_moment_array(
+    size_t count, double *out,
+    const double *order_in, ptrdiff_t order_step,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step);
+
+/* Mean of the time to fracture, over a Rayleigh load that sets the critical size.
+ * Equation (R6): distance*(-(critical_stress**2/(2*stress_std**2))**(1 - n/2)*lowergamma(n/2,
+ *     critical_stress**2/(2*stress_std**2)) + 1 - exp(-critical_stress**2/(2*stress_std**2)))/drift
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   stress_std: standard deviation of the stress, which is the Rayleigh scale [stress]
+ *   critical_stress: largest load that the first crack bears [stress]
+ *   n: Paris exponent [dimensionless]
+ * Domain: distance > 0; distance < inf; drift > 0; drift < inf; stress_std > 0; stress_std < inf;
+ *     critical_stress > 0; critical_stress < inf; n > 2; n < inf.
+ */
+double first_passage_rayleigh_mean(double distance, double drift, double stress_std, double critical_stress, double n);
+size_t first_passage_rayleigh_mean_array(
+    size_t count, double *out,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *stress_std_in, ptrdiff_t stress_std_step,
+    const double *critical_stress_in, ptrdiff_t critical_stress_step,
+    const double *n_in, ptrdiff_t n_step);
+
+/* Mean square of the time to fracture, over a Rayleigh load that sets the critical size.
+ * Equation (1.8a): diffusion*(-distance*critical_stress**(2 - n)*(1/(2*stress_std**2))**(1 -
+ *     n/2)*gamma(n/2) + distance*critical_stress**(2 - n)*(1/(2*stress_std**2))**(1 - n/2)*uppergamma(n/2,
+ *     critical_stress**2/(2*stress_std**2)) + distance -
+ *     distance*exp(-critical_stress**2/(2*stress_std**2)))/drift**3 + (-2*distance**2*critical_stress**(2
+ *     - n)*(1/(2*stress_std**2))**(1 - n/2)*gamma(n/2) + 2*distance**2*critical_stress**(2 -
+ *     n)*(1/(2*stress_std**2))**(1 - n/2)*uppergamma(n/2, critical_stress**2/(2*stress_std**2)) +
+ *     distance**2*critical_stress**(4 - 2*n)*(1/(2*stress_std**2))**(2 - n)*gamma(n - 1) -
+ *     distance**2*critical_stress**(4 - 2*n)*(1/(2*stress_std**2))**(2 - n)*uppergamma(n - 1,
+ *     critical_stress**2/(2*stress_std**2)) + distance**2 -
+ *     distance**2*exp(-critical_stress**2/(2*stress_std**2)))/drift**2
+ *   distance: distance to the absorbing level, u - u_1 [level]
+ *   drift: drift toward the level [level time^-1]
+ *   diffusion: variance gained per unit time [level^2 time^-1]
+ *   stress_std: standard deviation of the stress, which is the Rayleigh scale [stress]
+ *   critical_stress: largest load that the first crack bears [stress]
+ *   n: Paris exponent [dimensionless]
+ * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf; stress_std
+ *     > 0; stress_std < inf; critical_stress > 0; critical_stress < inf; n > 2; n < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ */
+double first_passage_rayleigh_mean_square(double distance, double drift, double diffusion, double stress_std, double critical_stress, double n);
+size_t first_passage_rayleigh_mean_square_array(
+    size_t count, double *out,
+    const double *distance_in, ptrdiff_t distance_step,
+    const double *drift_in, ptrdiff_t drift_step,
+    const double *diffusion_in, ptrdiff_t diffusion_step,
+    const double *stress_std_in, ptrdiff_t stress_std_step,
+    const double *critical_stress_in, ptrdiff_t critical_stress_step,
+    const double *n_in, ptrdiff_t n_step);
+
 /* Mean time of first passage.
  * Equation (1.6e): distance/drift
  *   distance: distance to the absorbing level, u - u_1 [level]

@@ -2016,6 +2016,127 @@ size_t sn_life_weibull_variation_as_scanned_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
 
+/* Moment of life.
+ * Equation (4b): sqrt(2)*median**order*shape**(order*m)*exp(-1/(4*shape**2))*gamma(order*m +
+ *     1)*pcfd(-order*m - 1, -1/shape)/(2*sqrt(pi))
+ *   order: order of a moment [dimensionless]
+ *   median: median life in cycles [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: order > 0; order < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ */
+double sn_life_normal_moment(double order, double median, double m, double shape);
+size_t sn_life_normal_moment_array(
+    size_t count, double *out,
+    const double *order_in, ptrdiff_t order_step,
+    const double *median_in, ptrdiff_t median_step,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Exact coefficient of variation of life; of the endurance limit if m = 1.
+ * Equation (Nb): sqrt(sqrt(2)*sqrt(pi)*exp(1/(4*shape**2))*gamma(2*m + 1)*pcfd(-2*m - 1,
+ *     -1/shape)/(gamma(m + 1)**2*pcfd(-m - 1, -1/shape)**2) - 1)
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: m > 0; m < inf; shape > 0; shape < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ */
+double sn_life_normal_life_variation(double m, double shape);
+size_t sn_life_normal_life_variation_array(
+    size_t count, double *out,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Exact coefficient of variation of life; of the endurance limit if m = 1.
+ * Equation (9b): sqrt((shape**2 + 1)**(m**2) - 1)
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: coefficient of variation of the endurance limit [dimensionless]
+ * Domain: m > 0; m < inf; shape > 0; shape < inf.
+ */
+double sn_life_lognormal_life_variation(double m, double shape);
+size_t sn_life_lognormal_life_variation_array(
+    size_t count, double *out,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Exact coefficient of variation of life; of the endurance limit if m = 1.
+ * Equation (Wb): sqrt(-1 + gamma(1 + 2*m/shape)/gamma(1 + m/shape)**2)
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: Weibull shape of the endurance limit [dimensionless]
+ * Domain: m > 0; m < inf; shape > 0; shape < inf.
+ */
+double sn_life_weibull_life_variation(double m, double shape);
+size_t sn_life_weibull_life_variation_array(
+    size_t count, double *out,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Exact coefficient of variation of life; of the endurance limit if m = 1.
+ * Equation (LLb): sqrt(-1 + 2*shape*sin(pi*m/shape)**2/(pi*m*sin(2*pi*m/shape)))
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ *   shape: log-logistic shape of the endurance limit [dimensionless]
+ * Domain: m > 0; m < inf; shape < inf; shape > 1.
+ * Outside the support: inf where shape <= 2*m.
+ */
+double sn_life_loglogistic_life_variation(double m, double shape);
+size_t sn_life_loglogistic_life_variation_array(
+    size_t count, double *out,
+    const double *m_in, ptrdiff_t m_step,
+    const double *shape_in, ptrdiff_t shape_step);
+
+/* Shape of the endurance limit that gives life this coefficient of variation.
+ * Equation (Nd): root(sqrt(2)*sqrt(pi)*exp(1/(4*V**2))*gamma(2*m + 1)*pcfd(-2*m - 1, -1/V)/(gamma(m +
+ *     1)**2*pcfd(-m - 1, -1/V)**2) - 1 = life_variation**2, in V)
+ *   life_variation: coefficient of variation of life [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ */
+double sn_life_normal_shape(double life_variation, double m);
+size_t sn_life_normal_shape_array(
+    size_t count, double *out,
+    const double *life_variation_in, ptrdiff_t life_variation_step,
+    const double *m_in, ptrdiff_t m_step);
+
+/* Coefficient of variation of a lognormal endurance limit, from that of life.
+ * Equation (9): sqrt((life_variation**2 + 1)**(m**(-2)) - 1)
+ *   life_variation: coefficient of variation of life [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+ */
+double sn_life_lognormal_shape(double life_variation, double m);
+size_t sn_life_lognormal_shape_array(
+    size_t count, double *out,
+    const double *life_variation_in, ptrdiff_t life_variation_step,
+    const double *m_in, ptrdiff_t m_step);
+
+/* Shape of the endurance limit that gives life this coefficient of variation.
+ * Equation (Wd): root(-1 + gamma(1 + 2*m/b)/gamma(1 + m/b)**2 = life_variation**2, in b)
+ *   life_variation: coefficient of variation of life [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ */
+double sn_life_weibull_shape(double life_variation, double m);
+size_t sn_life_weibull_shape_array(
+    size_t count, double *out,
+    const double *life_variation_in, ptrdiff_t life_variation_step,
+    const double *m_in, ptrdiff_t m_step);
+
+/* Shape of the endurance limit that gives life this coefficient of variation.
+ * Equation (LLd): root(-1 + 2*nu*sin(pi*m/nu)**2/(pi*m*sin(2*pi*m/nu)) = life_variation**2, in nu)
+ *   life_variation: coefficient of variation of life [dimensionless]
+ *   m: slope exponent of the mean S-N curve [dimensionless]
+ * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ */
+double sn_life_loglogistic_shape(double life_variation, double m);
+size_t sn_life_loglogistic_shape_array(
+    size_t count, double *out,
+    const double *life_variation_in, ptrdiff_t life_variation_step,
+    const double *m_in, ptrdiff_t m_step);
+
 #ifdef __cplusplus
 }
 #endif

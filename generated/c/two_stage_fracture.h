@@ -510,6 +510,41 @@ size_t two_stage_fracture_threshold_growth_rate_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step);
 
+/* Time for a nucleus to reach the given size under (3.6), or to become unstable if that is sooner.
+ * Equation (G7): 2*period*Integral(K*(-K + toughness)**n1/(2*K - threshold)**n, (K,
+ *     gamma*sqrt(initial_length)*stress, Min(toughness,
+ *     gamma*sqrt(length)*stress)))/(c*gamma**2*stress**2)
+ *   length: crack size [length]
+ *   initial_length: size of a nucleus [length]
+ *   stress: stress amplitude [stress]
+ *   c: constant of (3.6) [length^(-n/2 + n_1/2 + 1) stress^(-n + n_1)]
+ *   n: Paris exponent [dimensionless]
+ *   n1: exponent of the approach to instability [dimensionless]
+ *   threshold: threshold intensity range [length^(1/2) stress]
+ *   toughness: critical intensity [length^(1/2) stress]
+ *   gamma: geometry factor in K = gamma s sqrt(l) [dimensionless]
+ *   period: duration of one cycle [time]
+ * Domain: length > 0; length < inf; initial_length > 0; initial_length < inf; stress > 0; stress < inf; c
+ *     > 0; c < inf; n > 0; n < inf; n1 >= 0; n1 < inf; threshold >= 0; threshold < inf; toughness > 0;
+ *     toughness < inf; gamma > 0; gamma < inf; period > 0; period < inf; length >= initial_length.
+ * It also returns NaN, and counts it, where its integral, sum or root does not settle.
+ * Outside the support: 0 where length = initial_length; 0 where gamma*sqrt(initial_length)*stress >=
+ *     toughness; inf where 2*gamma*sqrt(initial_length)*stress <= threshold.
+ */
+double two_stage_fracture_threshold_growth_time(double length, double initial_length, double stress, double c, double n, double n1, double threshold, double toughness, double gamma, double period);
+size_t two_stage_fracture_threshold_growth_time_array(
+    size_t count, double *out,
+    const double *length_in, ptrdiff_t length_step,
+    const double *initial_length_in, ptrdiff_t initial_length_step,
+    const double *stress_in, ptrdiff_t stress_step,
+    const double *c_in, ptrdiff_t c_step,
+    const double *n_in, ptrdiff_t n_step,
+    const double *n1_in, ptrdiff_t n1_step,
+    const double *threshold_in, ptrdiff_t threshold_step,
+    const double *toughness_in, ptrdiff_t toughness_step,
+    const double *gamma_in, ptrdiff_t gamma_step,
+    const double *period_in, ptrdiff_t period_step);
+
 /* Stress at or below which a nucleus never grows.
  * Equation (3.6c): threshold/(2*gamma*sqrt(initial_length))
  *   threshold: threshold intensity range [length^(1/2) stress]

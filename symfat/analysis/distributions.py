@@ -1,7 +1,6 @@
 """The laws of life as frozen `scipy.stats` distributions, accurate in the tails."""
 
 import math
-from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,10 +14,6 @@ from symfat.generated import first_passage, two_stage_fracture
 from symfat.generated import sn_life as sn_kernels
 
 __all__ = ["first_passage_time", "sn_life", "two_stage_life"]
-
-_STEPS_PER_QUARTILE = 12
-# Below this coefficient of variation, a variance from raw moments would lose over two digits.
-_NARROW = 0.1
 
 
 class _Life(ByQuantiles):
@@ -58,34 +53,15 @@ class _Life(ByQuantiles):
         return self._kernel("isf", *arguments)
 
     def _munp(self, order: int, *parameters: Any) -> Any:
-        return np.vectorize(lambda *one: self._expectation(lambda x: order * np.log(x), one))(*parameters)
-
-    def _expectation(self, log_of: Callable[[Any], Any], parameters: tuple[float, ...]) -> float:
-        """The trapezoid rule in log life, where the integrand is smooth and the rule converges geometrically."""
-        median = float(self._ppf(0.5, *parameters))
-        step = math.log(self._isf(0.25, *parameters) / median) / _STEPS_PER_QUARTILE
-        low = math.log(max(self._ppf(1e-30, *parameters) / median, 1e-40))
-        high = math.log(min(self._isf(1e-280, *parameters) / median, 1e280 / median))
-        step = min(step, 0.1)
-        lives = median * np.exp(step * np.arange(math.floor(low / step), math.ceil(high / step) + 1))
-        with np.errstate(divide="ignore", over="ignore"):
-            return step * math.fsum(np.exp(log_of(lives) + self._logpdf(lives, *parameters) + np.log(lives)))
+        return self._kernel("moment", order, *parameters)
 
 
 class _SnLife(_Life):
     module = sn_kernels
 
-    def _munp(self, order: int, *parameters: Any) -> Any:
-        return self._kernel("moment", order, *parameters)
-
     def _mean_and_variance(self, *parameters: Any) -> tuple[Any, Any]:
-        return self._munp(1, *parameters), np.vectorize(self._variance)(*parameters)
-
-    def _variance(self, *parameters: float) -> float:
-        mean, second = (float(self._munp(order, *parameters)) for order in (1, 2))
-        if math.isinf(second) or second > mean**2 * (1 + _NARROW**2) or self._cdf(mean * 1e-30, *parameters) > 1e-20:
-            return second if math.isinf(second) else second - mean**2
-        return self._expectation(lambda x: 2 * np.log(np.abs(x - mean)), parameters)
+        mean = self._munp(1, *parameters)
+        return mean, (mean * self._kernel("life_variation", *parameters[1:])) ** 2
 
 
 class _Lognormal(_SnLife):
@@ -104,7 +80,6 @@ class _Normal(_SnLife):
     """It has an atom at zero life, where SciPy would take the distribution function to be 0."""
 
     prefix = "normal_"
-    _munp = _Life._munp
 
     def _with_atom(self, kind: str, x: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         parameters, location, scale = self._parse_args(*arguments, **keywords)
@@ -158,29 +133,6 @@ class _FirstPassage(_Life):
     def _mean_and_variance(self, *parameters: Any) -> tuple[Any, Any]:
         distance, drift, diffusion = parameters
         return first_passage.mean(distance, drift), first_passage.variance(distance, drift, diffusion)
-
-    def _ppf(self, *arguments: Any) -> Any:
-        return self._quantile(arguments[0], 1 - np.asarray(arguments[0]), arguments[1:])
-
-    def _isf(self, *arguments: Any) -> Any:
-        return self._quantile(1 - np.asarray(arguments[0]), arguments[0], arguments[1:])
-
-    def _quantile(self, below: Any, above: Any, parameters: tuple[Any, ...]) -> Any:
-        """Bisection over the doubles themselves, in whichever tail is the smaller, so it cannot miss."""
-        below, above, *parameters_each = np.broadcast_arrays(below, above, *parameters)
-        result = np.empty(below.shape)
-        for side, kernel, direction, wanted in (
-            (below <= above, first_passage.logcdf, 1, below),
-            (below > above, first_passage.logsf, -1, above),
-        ):
-            own, target = [values[side] for values in parameters_each], np.log(wanted[side])
-            low, high = np.zeros(target.shape, np.int64), np.full(target.shape, np.float64(np.inf).view(np.int64))
-            while np.any(high - low > 1):
-                middle = low + (high - low) // 2
-                early = direction * kernel(middle.view(np.float64), *own) < direction * target
-                low, high = np.where(early, middle, low), np.where(early, high, middle)
-            result[side] = high.view(np.float64)
-        return result
 
 
 def _frozen(family: type[_Life], name: str, **parameters: ArrayLike) -> Any:

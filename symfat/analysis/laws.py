@@ -30,10 +30,9 @@ class Law:
         """The endurance limit's coefficient of variation. With m = 1, life is a multiple of the limit."""
         if self.shape_is_variation:
             return shape
-        if math.isinf(shape) or shape <= (2 if self.name == "loglogistic" else 0.02):
+        if math.isinf(shape) or shape <= (2 if self.name == "loglogistic" else 0):
             return 0.0 if math.isinf(shape) else math.inf
-        first, second = self.moment([1.0, 2.0], 1.0, 1.0, shape)
-        return math.sqrt(max(second / first**2 - 1, 0))
+        return float(self.life_variation(1.0, shape))
 
     def limit_at(self, base_cycles: float, stress: float, median: float, m: float, shape: float) -> float:
         """The mean endurance limit at the base, given the median life at one stress."""

@@ -9,7 +9,15 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.functions import definition_of, gamma_star, log_less_linear, polynomial, power_of_sum, times_exp
+from symfat.symbolic.functions import (
+    definition_of,
+    gamma_star,
+    log_less_linear,
+    log_share,
+    polynomial,
+    power_of_sum,
+    times_exp,
+)
 from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.relations import Relation
 
@@ -118,6 +126,10 @@ class Graph:
         if isinstance(e, log_less_linear):
             ratio = self(e.args[0])
             return self.node("-", self.node("call", ratio, detail="log"), self.node("-", ratio, self.number(1.0)))
+        if isinstance(e, log_share):
+            a, b = map(self, e.args)
+            is_none = self.node("<=", a, self.number(0.0))
+            return self.node("select", is_none, self.number(-math.inf), self.node("call", a, b, detail="log_ratio"))
         if isinstance(e, power_of_sum):
             a, b, power = map(self, e.args)
             total = self.node("+", a, b)

@@ -86,7 +86,14 @@ def check_generated(
         return np.isnan(simulated(node_of(formula, form), columns))
 
     return check_kernel(
-        formula, source, kernels, points, seed, naive, form.expression, is_slow if form.has_a_net else None
+        formula,
+        source,
+        kernels,
+        points,
+        seed,
+        naive and not form.parts,
+        None if form.parts else form.expression,
+        is_slow if form.has_a_net else None,
     )
 
 

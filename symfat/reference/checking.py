@@ -16,6 +16,7 @@ from symfat.reference.edges import no_value, wrong_gap, wrong_limit
 from symfat.reference.naive import lambdified
 from symfat.reference.scoring import BAR, Examination, Implementation
 from symfat.symbolic.formulas import Formula
+from symfat.symbolic.open_forms.nodes import OPEN
 from symfat.symbolic.relations import Relation
 
 NAIVE = "lambdify"
@@ -94,13 +95,14 @@ def check_kernel(
 
     The code is `computed_as` that expression, if that is known. `slow_path` says which points take that path.
     """
-    examination = Examination(
-        formula, {**targets, **({NAIVE: lambdified(formula)} if naive and not formula.is_open else {})}, seed
-    )
+    examination = Examination(formula, {**targets, **({NAIVE: lambdified(formula)} if naive else {})}, seed)
     examination.sample(points)
     examination.sweep()
     cases = (formula.derived if computed_as is None else computed_as).atoms(sp.Rel)
-    tests = sorted((test for test in cases if test.free_symbols <= set(formula.symbols)), key=sp.default_sort_key)
+    tests = sorted(
+        (test for test in cases if test.free_symbols <= set(formula.symbols) and not test.has(*OPEN)),
+        key=sp.default_sort_key,
+    )
     borders = [
         *map(Relation.of, tests),
         *(
@@ -136,9 +138,9 @@ def _score(
     if kernel is None and record.score > BAR:
         # A diagnosis costs more than the check, and the baseline fails often.
         problem = "the formula as printed loses digits"
-    elif formula.is_open and record.score > BAR and math.isnan(record.computed):
+    elif formula.is_open and source and record.score > BAR and math.isnan(record.computed):
         problem = "its integral, sum or root does not settle here, so it refuses; narrow the ranges with over="
-    elif (computed_as is None or formula.is_open) and record.score > BAR:
+    elif computed_as is None and record.score > BAR:
         problem = f"it returns {record.computed!r}, which is further from the exact value than rounding excuses"
     elif record.worst is not None and record.score > BAR:
         point = dict(zip(formula.symbols, values, strict=True))

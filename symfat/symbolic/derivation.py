@@ -188,7 +188,10 @@ class Derivation:
         _require_name(name, "a kernel")
         if name in self._kernels:
             raise InputError(f"There is already a kernel {name}. Give this one another name. {_RUN_AGAIN}")
-        self._require_own(substituting(step, *using).premises)
+        facts = [
+            used for used in using if solve_for is not None and isinstance(used, Step) and used.claim.is_inequality
+        ]
+        self._require_own((*substituting(step, *(used for used in using if used not in facts)).premises, *facts))
         symbols = list(arguments.values() if isinstance(arguments, Mapping) else arguments)
         self._require_declared([*symbols, *(over or ()), *derivatives, *([] if solve_for is None else [solve_for])])
         if solve_for in symbols:

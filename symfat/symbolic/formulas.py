@@ -13,23 +13,19 @@ from symfat.errors import InputError, unknown
 from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.continuity import divisors
 from symfat.symbolic.calculus.obligations import DoesNotApply
-from symfat.symbolic.calculus.rewriting import Rewriter
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
-from symfat.symbolic.functions import Phi, definition_of, expm1, pcfd
+from symfat.symbolic.functions import Phi, definition_of, expm1
 from symfat.symbolic.gaps import gaps_in, unfilled
-from symfat.symbolic.kernel_conditions import conditions_of, defined_by_the_arguments, require_closed
+from symfat.symbolic.kernel_conditions import defined_by_the_arguments, require_closed
+from symfat.symbolic.kernel_values import value_and_conditions
 from symfat.symbolic.open_forms.cutting import in_simple_integrals
-from symfat.symbolic.open_forms.nodes import OPEN, differentiated, new_symbol
-from symfat.symbolic.open_forms.roots import root_of
-from symfat.symbolic.open_forms.tails import tails_of
+from symfat.symbolic.open_forms.nodes import OPEN, differentiated
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.ranges import checked_ranges
 from symfat.symbolic.relations import Conditions, Relation, distinct, is_whole
-from symfat.symbolic.scope import Scope
-from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.steps import Edge, Kernel
-from symfat.symbolic.substitution import outermost, symbols_of
+from symfat.symbolic.substitution import symbols_of
 from symfat.symbolic.typesetting.plain import plain_text
 
 
@@ -178,7 +174,7 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
         raise DoesNotApply(f"({step.label}) is not an equation.")
     if fixed := [c.left for c in step.given if c.op == "==" and c.left in symbols]:
         raise DoesNotApply(f"({step.label}) holds for one value of {fixed[0]}, so that cannot be an argument.")
-    rewrite, value, given = _value_and_conditions(paper, kernel)
+    rewrite, value, given = value_and_conditions(paper, kernel)
     edges = tuple(Edge(edge.condition.map(rewrite), rewrite(edge.value)) for edge in kernel.outside)
     if kernel.log:
         edges = tuple(Edge(edge.condition, _logarithm(edge.value)) for edge in edges)
@@ -192,11 +188,12 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
     derived = sp.log(value) if kernel.log else value
     gaps = tuple(gap for gap in gaps_in(derived, interior) if all(gap.condition != edge.condition for edge in edges))
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
-    rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper._quantities[symbol], edges)]
+    own_rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper._quantities[symbol], edges)]
+    rules = list(own_rules)
     for condition in given:
         is_edge = any(_same(condition.closed(), other) for other in settled)
         has_edge = any(edge.condition.left in condition.free_symbols for edge in edges)
-        if not (is_edge or (has_edge and is_proved(condition, (*domains, *inside)))):
+        if not (is_edge or (has_edge and is_proved(condition, (*domains, *inside, *rules[len(own_rules) :])))):
             rules.append(condition)
     rules += unfilled(derived, interior, (*gaps, *edges))
     # No limit leads to a whole number, so one that makes a divisor 0 is refused.
@@ -225,55 +222,6 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
         guarded=kernel.guarded,
         defined=tuple(defined_by_the_arguments(kernel, rewrite.scope)),
     )
-
-
-def _value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, Expr, list[Relation]]:
-    step, x = kernel.step, kernel.solve_for
-    facts = [used for used in kernel.using if used.claim.op != "=="]
-    wanted = step.rhs if x is None else sp.Tuple(*step.claim.sides)
-    for integrates in (True, False):
-        rewrite = Scope(paper, step).rewriter().using(*(s for s in kernel.using if s is not step and s not in facts))
-        value = replace(rewrite, integrates=integrates)(wanted)
-        # An integral is better computed as one than through a function that has no code.
-        if not any(map(_has_no_code, value.atoms(sp.Function) - wanted.atoms(sp.Function))):
-            break
-    require_closed(value, kernel.variables, open_forms=True)
-    value = value.replace(lambda node: isinstance(node, pcfd) and node.args[0].is_negative, _webers_integral)
-    for series in sorted(value.atoms(sp.Sum), key=sp.default_sort_key):
-        term, (k, low, high) = outermost(series)
-        if low.is_infinite:
-            raise DoesNotApply(f"Its sum over {k} has no first term. Write it as sums that run upward from one.")
-        if high.is_infinite:
-            tails_of(term, k)
-    if kernel.stable is not None and (x is not None or value.has(*OPEN)):
-        raise DoesNotApply(
-            "stable= is for a closed form. Give it to a kernel of the integrand or of the equation's side."
-        )
-    given = conditions_of(kernel, rewrite)
-    if x is None:
-        return rewrite, value, given
-    region = (*rewrite.scope.bounds(set(kernel.variables)), *given)
-    known = [
-        fact.claim.map(rewrite.on_trial())
-        for fact in facts
-        if all(is_proved(condition.map(rewrite.on_trial()), region) for condition in fact.given)
-    ]
-    typical = kernel.over.get(x) or tuple(map(sp.S, paper._quantities[x].typical or ()))
-    typical = tuple(end.xreplace({n: sp.Rational(n) for n in end.atoms(sp.Float)}) for end in typical)
-    root = root_of(Relation(value[0], "==", value[1]), x, region, known, typical)
-    return rewrite, root, [condition for condition in given if x not in condition.free_symbols]
-
-
-def _has_no_code(call: Expr) -> bool:
-    entry = BY_FUNCTION.get(call.func)
-    return isinstance(call, sp.hyper | sp.meijerg | sp.exp_polar) or bool(entry and not (entry.ball or entry.c))
-
-
-def _webers_integral(call: Expr) -> Expr:
-    """DLMF 12.5.1."""
-    (order, z), t = call.args, new_symbol("t", call, positive=True)
-    body = t ** (-order - 1) * sp.exp(-((t + z) ** 2) / 2)
-    return sp.exp(z**2 / 4) / sp.gamma(-order) * sp.Integral(body, (t, 0, sp.oo))
 
 
 def _logarithm(value: Expr) -> Expr:

@@ -86,9 +86,13 @@ class probit(Special):
 
 
 class pcfd(Special):
-    """The parabolic cylinder function D(order, z). It has reference values, but no target has it."""
+    """The parabolic cylinder function D(order, z). The targets have it at negative orders, as an integral."""
 
     nargs = 2
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        order, z = self.args
+        return z * self / 2 - pcfd(order + 1, z) if argindex == 2 else super().fdiff(argindex)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         order, z = map(printer._print, self.args)
@@ -239,6 +243,16 @@ class log_ratio(Special):
 
     def definition(self) -> Expr:
         return sp.log(self.args[0] / self.args[1])
+
+
+class log_share(Special):
+    """log(a / b), and -inf where a is not positive."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        a, b = self.args
+        return sp.Piecewise((-sp.oo, a <= 0), (sp.log(a / b), True))
 
 
 class times_exp(Special):

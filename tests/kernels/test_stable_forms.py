@@ -140,14 +140,21 @@ def test_a_loss_is_found_and_named():
     assert score.problem.startswith("atan(x) - pi/2 cancels")
 
 
-def test_only_three_built_in_forms_are_by_hand():
+def test_few_built_in_forms_are_by_hand():
     by_hand = [
         f"{n}.{f.name}"
         for n in symfat.names()
         for f in formulas_of(symfat.derivation(n)).values()
         if f.by_hand is not None
     ]
-    assert by_hand == ["first_passage.sf", "first_passage.logcdf", "first_passage.logsf"]
+    assert by_hand == [
+        "first_passage.sf",
+        "first_passage.logcdf",
+        "first_passage.logsf",
+        "first_passage.rayleigh_mean_square",
+        "sn_life.normal_moment",
+        "sn_life.normal_life_variation",
+    ]
 
 
 @pytest.mark.parametrize("example", ["birnbaum_saunders", "narrow_band_miner", "weakest_link"])

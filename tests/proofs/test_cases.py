@@ -15,7 +15,7 @@ from symfat.symbolic.witness import testify as ask_the_witness
 
 CASES = Path(__file__).parent / "cases"
 # No rule solves a system yet, and a side is one number.
-BEYOND_THE_RULES = ("true_coupled_system", "true_matrix")
+BEYOND_THE_RULES = ("true_matrix",)
 
 
 def cases(prefix):
@@ -39,7 +39,7 @@ def test_a_true_step_stands(name):
     assert verdict(name).status in ("proved", "checked")
 
 
-@pytest.mark.parametrize("name", [*cases("unjustified"), "true_coupled_system"])
+@pytest.mark.parametrize("name", cases("unjustified"))
 def test_a_true_step_is_never_refuted(name):
     assert verdict(name).status != "refuted"
 

@@ -14,7 +14,7 @@ from sympy import Expr
 
 from symfat.codegen.stable.choosing import chosen
 from symfat.codegen.stable.forms import StableForm
-from symfat.codegen.stable.parts import with_parts
+from symfat.codegen.stable.parts import needs_parts, with_parts
 from symfat.codegen.stable.passes import at_an_edge
 from symfat.errors import InputError
 from symfat.parallel import map_over_cores
@@ -70,7 +70,7 @@ def _remember(formula: Formula, form: StableForm | InputError) -> None:
 def _found(formula: Formula) -> StableForm:
     try:
         with deadline(_TIME_LIMIT):
-            form = with_parts(formula) if formula.is_open else chosen(formula)
+            form = with_parts(formula) if needs_parts(formula) else chosen(formula)
             unfilled = [gap for gap in formula.gaps if _is_singular(form.expression, gap.condition)]
             limits = tuple((gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled)
     except OutOfTime:

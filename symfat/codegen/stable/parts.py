@@ -12,7 +12,7 @@ from symfat.codegen.stable.shapes import Signs, either
 from symfat.codegen.stable.sizes import log_of_tail, log_size
 from symfat.symbolic.algebra.decide import is_proved, is_zero
 from symfat.symbolic.formulas import Argument, Formula
-from symfat.symbolic.functions import log_ratio
+from symfat.symbolic.functions import log_share, pcfd
 from symfat.symbolic.open_forms.cutting import in_simple_integrals
 from symfat.symbolic.open_forms.nodes import OPEN, Root, new_symbol, open_parts
 from symfat.symbolic.open_forms.tails import tails_of
@@ -26,13 +26,39 @@ _SIZES = (sp.S(1e-9), _ONE, sp.S(1e6))
 _TERMS = 10_000
 
 
+def needs_parts(formula: Formula) -> bool:
+    return bool(_source(formula).has(*OPEN))
+
+
+def _source(formula: Formula) -> Expr:
+    def is_an_integral(node: Expr) -> bool:
+        return isinstance(node, pcfd) and Signs(formula.interior)(node.args[0], True) == -1
+
+    source = formula.derived if formula.by_hand is None else formula.by_hand
+    # The sides of a root's equation may yet be met by a sibling's form.
+    roots = {root: root for root in source.atoms(Root)}
+    return source.xreplace(
+        roots | {call: _webers_integral(call) for call in source.atoms(pcfd) if is_an_integral(call)}
+    )
+
+
+def _webers_integral(call: Expr) -> Expr:
+    """DLMF 12.5.1."""
+    (order, z), t = call.args, new_symbol("t", call, positive=True)
+    body = t ** (-order - 1) * sp.exp(-((t + z) ** 2) / 2)
+    return sp.exp(z**2 / 4) / sp.gamma(-order) * sp.Integral(body, (t, 0, sp.oo))
+
+
 def with_parts(formula: Formula) -> StableForm:
-    derived = in_simple_integrals(formula.derived, formula.interior)
+    if formula.by_hand is not None:
+        passes.require_equal(formula, formula.by_hand)
+    derived = in_simple_integrals(_source(formula), formula.interior)
     builder = _Builder(formula, derived)
     logged = {part for call in derived.atoms(sp.log) for part in open_parts(call)}
     outer = derived.xreplace({part: builder.stand_in(part, part in logged) for part in open_parts(derived)})
     form = passes.usual_form(replace(formula, derived=outer, base=None, by_hand=None))
-    return replace(form, parts=tuple(builder.parts))
+    by_hand = ["a form given by hand"] * (formula.by_hand is not None)
+    return replace(form, identities=(*by_hand, *form.identities), parts=tuple(builder.parts))
 
 
 class _Builder:
@@ -77,7 +103,8 @@ class _Builder:
         interior = (*formula.interior, *bounds)
         # The terms of a sum may each be ill-conditioned where the sum is not, so nothing excuses their errors.
         arguments = (Argument(x.name, x, quantity, None), *formula.arguments)
-        by_hand = (form for derived, form in formula.forms_by_hand if is_zero(derived - body, interior))
+        siblings = (_in_terms_of(x, sp.Tuple(*pair), formula.symbols) for pair in formula.forms_by_hand)
+        by_hand = (form**k for derived, form in siblings for k in (1, 2) if is_zero(derived**k - body, interior))
         return replace(
             formula,
             arguments=tuple(replace(a, is_exact=bool(x.is_integer)) for a in arguments),
@@ -86,7 +113,7 @@ class _Builder:
             gaps=(),
             interior=interior,
             ranges={**formula.ranges, x: ends},
-            by_hand=None if body.has(*OPEN) else next(by_hand, None),
+            by_hand=next(by_hand, None),
             base=None,
             guarded=False,
         )
@@ -130,13 +157,16 @@ class _Builder:
         inner = self._inner(moving, x, ends, (Relation(x, ">", low), Relation(x, "<", high)))
         form = _form(inner)
         if target is not None:
-            value = form.expression
-            form = replace(
-                form, expression=either(sp.Le(value, 0, evaluate=False), -sign * sp.oo, sign * log_ratio(value, target))
-            )
+            form = replace(form, expression=sign * log_share(form.expression, target))
         # A logarithm of a quotient is as good as 0 within one rounding.
         noise = _ZERO if target is None else sp.Rational(1, 2**52)
         return self._add("root", x, (low, high, start, noise), (form,), bool(node.is_positive))
+
+
+def _in_terms_of(x: sp.Symbol, sibling: Expr, arguments: tuple[sp.Symbol, ...]) -> Expr:
+    """With x for the one argument of the sibling's that this kernel lacks."""
+    others = sibling.free_symbols - set(arguments)
+    return substitute(sibling, dict.fromkeys(others, x)) if len(others) == 1 else sibling
 
 
 def _from_the_ends(body: Expr, d: sp.Symbol, low: Expr, high: Expr) -> list[tuple[Expr, Expr]]:
@@ -149,14 +179,14 @@ def _from_the_ends(body: Expr, d: sp.Symbol, low: Expr, high: Expr) -> list[tupl
 
 
 def _form(inner: Formula) -> StableForm:
-    return with_parts(inner) if inner.derived.has(*OPEN) else least_lossy(inner)
+    return with_parts(inner) if needs_parts(inner) else least_lossy(inner)
 
 
 def _size(inner: Formula, d: sp.Symbol) -> StableForm:
     """The logarithm of the size of what moves, which leads to the peak from where the integrand has underflowed."""
     moving = replace(inner, derived=inner.derived.as_independent(d, as_Add=False)[1], by_hand=None)
-    form = with_parts(moving) if moving.derived.has(*OPEN) else StableForm(passes.accurate(moving))
+    form = with_parts(moving) if needs_parts(moving) else StableForm(passes.accurate(moving))
     # Its parts are other calls than the integrand's, and so have other names.
-    names = {part.symbol: sp.Symbol(f"{part.symbol.name}_size", **part.symbol.assumptions0) for part in form.parts}
+    names = {part.symbol: sp.Symbol(f"rough_{part.symbol.name}", **part.symbol.assumptions0) for part in form.parts}
     parts = tuple(replace(part, symbol=names[part.symbol]) for part in form.parts)
     return StableForm(log_size(form.expression.xreplace(names), Signs(inner.interior)), parts=parts)

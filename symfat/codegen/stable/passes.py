@@ -14,6 +14,7 @@ from symfat.codegen.stable.shapes import Proposal, Signs
 from symfat.codegen.stable.shared_factors import shared_factors
 from symfat.errors import VerificationError
 from symfat.symbolic.algebra.decide import is_zero
+from symfat.symbolic.calculus.cases import with_integrals_closed
 from symfat.symbolic.formulas import Formula, slope
 from symfat.symbolic.numeric.search import QUICK, search
 from symfat.symbolic.relations import Conditions, Relation
@@ -102,15 +103,16 @@ def _without_cancellation(formula: Formula) -> tuple[Expr, tuple[str, ...]]:
             derivative = in_the_targets_terms(derivative, Signs(formula.interior))
             return rewriter.run(derivative, (products.powers,)), (*applied, "the stable form, differentiated")
     if formula.by_hand is not None:
-        _require_equal(formula, formula.by_hand)
+        require_equal(formula, formula.by_hand)
         return in_the_targets_terms(formula.by_hand, Signs(formula.interior)), ("a form given by hand",)
     return rewriter.run(plain_form(formula).expression, _AGAINST_CANCELLATION), tuple(rewriter.applied)
 
 
-def _require_equal(formula: Formula, by_hand: Expr) -> None:
-    if by_hand.free_symbols <= set(formula.symbols) and is_zero(by_hand - formula.derived, formula.interior):
+def require_equal(formula: Formula, by_hand: Expr) -> None:
+    closed = with_integrals_closed(by_hand, formula.interior)
+    if by_hand.free_symbols <= set(formula.symbols) and is_zero(closed - formula.derived, formula.interior):
         return
-    example = search(Relation(by_hand, "==", formula.derived), formula.interior, QUICK).counterexample
+    example = search(Relation(closed, "==", formula.derived), formula.interior, QUICK).counterexample
     found = f"differs from the derived form: {example}" if example else "could not be proved equal to the derived form"
     raise VerificationError(f"{formula.location}: the stable= form of {formula.name} {found}. Correct or remove it.")
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import optimize
 
 from symfat.analysis.laws import LAWS, Law
 from symfat.plotting import COLOURS, line_style
@@ -13,19 +12,11 @@ from symfat.report.exhibits.exhibit import Exhibit, drawn, panel
 _VARIATION, _M = 0.1, 8
 
 
-def _shape_for(law: Law, variation: float) -> float:
-    return (
-        variation
-        if law.shape_is_variation
-        else float(optimize.brentq(lambda b: law.variation(b) - variation, 2.5, 500))
-    )
-
-
 def exhibits(kernels: Any) -> Iterator[Exhibit]:
     densities = panel("life over its median", "density", xlim=(0, 4))
     tails = panel("life over its median", "probability of failure", xscale="log", yscale="log", ylim=(1e-9, 1))
     for index, law in enumerate(Law(name, kernels) for name in LAWS):
-        parameters = (1, _M, _shape_for(law, _VARIATION))
+        parameters = (1, _M, law.shape(_VARIATION, 1) if not law.shape_is_variation else _VARIATION)
         for axes, kernel, lives in (
             (densities, law.pdf, np.linspace(0.005, 4, 300)),
             (tails, law.cdf, np.geomspace(1e-4, 3, 200)),
@@ -37,8 +28,8 @@ def exhibits(kernels: Any) -> Iterator[Exhibit]:
     weibull = Law("weibull", kernels)
     axes = panel("coefficient of variation of life", "error of (10), %")
     for index, m in enumerate((1.05, 3, 8)):
-        shapes = np.geomspace(m, _shape_for(weibull, 0.08), 80)
-        of_limit, of_life = (np.array([weibull.variation(b / divisor) for b in shapes]) for divisor in (1, m))
+        shapes = np.geomspace(m, weibull.shape(0.08, 1), 80)
+        of_limit, of_life = weibull.life_variation(1, shapes), weibull.life_variation(m, shapes)
         of_life = np.minimum(of_life, 1)
         for kernel, dashes, name in (
             (kernels.weibull_variation, "-", "corrected"),
@@ -58,5 +49,6 @@ def exhibits(kernels: Any) -> Iterator[Exhibit]:
     yield drawn(
         axes,
         "The error of (10)",
-        "Against the exact Weibull relation, over the paper's range. The lost factor matters only where m is near 1.",
+        "Against the exact Weibull relation, weibull_life_variation, over the paper's range. The lost factor "
+        "matters only where m is near 1.",
     )

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from symfat.analysis.fracture import threshold_growth_time
 from symfat.plotting import COLOURS, DASHES, line_style
 from symfat.report.exhibits.exhibit import Exhibit, drawn, panel
 
@@ -108,7 +107,7 @@ def _threshold(kernels: Any) -> Exhibit:
         "1: Paris's law (3.3)": (np.geomspace(0.4, 3, 70), None),
         "2: equation (3.6)": (
             stresses,
-            [threshold_growth_time(1, s, 1, 4, 1, threshold, toughness, 0.5, 1) for s in stresses],
+            kernels.threshold_growth_time(np.inf, 1, stresses, 1, 4, 1, threshold, toughness, 0.5, 1),
         ),
     }
     axes = panel("median life $t_{**} / t_c$", "$s / s_c$", xscale="log", yscale="log", xlim=(1e-4, 1e5))

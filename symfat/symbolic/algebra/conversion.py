@@ -183,7 +183,7 @@ class Converter:
             return self._gamma(arguments[0])
         if isinstance(node, AppliedUndef):
             return self._unknown(node.func, arguments)
-        positive = False
+        positive = isinstance(node, pcfd) and self.sign(node.args[0]) in (0, -1)
         if isinstance(node, sp.sin | sp.cos):
             angle = node.args[0] + (sp.pi / 2 if isinstance(node, sp.cos) else 0)
             positive = self.sign(angle, True) == self.sign(sp.pi - angle, True) == 1

@@ -153,6 +153,23 @@ def is_proved(claim: Relation, conditions: Conditions) -> bool:
             others = tuple(condition for condition in conditions if condition != excluded)
             sides = [(*others, replace(excluded, op=side)) for side in "<>"]
             return all(is_impossible(side) or is_proved(claim, side) for side in sides)
+    for known in (c for c in _relevant(conditions, gap) if c.is_inequality and (c.op in "<>" or claim.op not in "<>")):
+        # It is at least as large as something positive with which it shares a term.
+        shares_a_term = (
+            set(sp.Add.make_args(gap)) & set(sp.Add.make_args(known.gap)) and gap.is_Add and known.gap.is_Add
+        )
+        if shares_a_term and not _may_jump(gap - known.gap) and sign_of(gap - known.gap, conditions) in (0, 1):
+            return True
+    extremes = (extreme for extreme in gap.atoms(sp.Min, sp.Max) if not extreme.free_symbols & bound_in(gap))
+    for extreme in sorted(extremes, key=sp.default_sort_key)[:1]:
+        # It is one of its arguments, and then lies beyond none of the others.
+        op, positive = "<=" if isinstance(extreme, sp.Min) else ">=", ">" if claim.op in "<>" else ">="
+        for one in extreme.args:
+            case = Relation(gap.xreplace({extreme: one}), positive, sp.S.Zero)
+            own = (Relation(one, op, other) for other in extreme.args if other != one)
+            if not (is_proved(case, conditions) or is_proved(case, (*conditions, *own))):
+                return False
+        return True
     return False
 
 

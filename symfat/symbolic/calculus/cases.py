@@ -34,16 +34,17 @@ def _holds_for_each_sign(claim: Relation, x: sp.Symbol, conditions: Conditions) 
             return substitute(expression, {x: value})
 
         region = (*(condition.map(there) for condition in conditions), Relation(size, ">", _ZERO))
-        left, right = (_integrated(there(side), region) for side in claim.sides)
+        left, right = (with_integrals_closed(there(side), region) for side in claim.sides)
         if not (is_impossible(region) or is_proved(Relation(left, claim.op, right), region)):
             return False
     return True
 
 
-def _integrated(expression: Expr, conditions: Conditions) -> Expr:
+def with_integrals_closed(expression: Expr, conditions: Conditions) -> Expr:
     def closed(integral: Expr) -> Expr:
         body, (x, low, high) = outermost(integral)
         inner = twin(x)
+        body = with_integrals_closed(body, conditions)
         return integral_by_cases(substitute(body, {x: inner}), inner, low, high, conditions, trusting=False)
 
     return expression.xreplace({part: closed(part) for part in open_parts(expression) if isinstance(part, sp.Integral)})

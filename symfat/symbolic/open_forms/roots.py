@@ -120,21 +120,28 @@ def _sign(value: Expr, x: sp.Symbol, ends: tuple[Expr, Expr], region: Conditions
     """Strict but for single points. A factor that vanishes at an end has the sign that its own slope gives it."""
     if sign := strict_sign(value, region) or strict_sign(without_touching_zeros(value, x, region), region):
         return sign
-    if not derivatives or open_parts(value) or value.has(sp.Piecewise, sp.Dummy):
+    if open_parts(value) or value.has(sp.Piecewise, sp.Dummy):
         return None
+    if value.has(sp.sin, sp.cos) and is_zero((tidy := sp.trigsimp(sp.factor(sp.expand_trig(value)))) - value, region):
+        value = tidy
     total = 1
     for factor in sp.Mul.make_args(sp.factor(value)):
         base, power = factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
-        sign = strict_sign(base, region)
-        for end, side, inward in (
-            () if sign or not is_continuous(base, x, region) else zip(ends, "+-", (1, -1), strict=True)
-        ):
-            if (limit := limit_of(base, x, end, side, region)) is not None and is_zero(limit, region):
-                sign = sign or inward * (_sign(base.diff(x), x, ends, region, derivatives - 1) or 0)
-        if not sign:
+        scaled = [base, base / x] if strict_sign(x, region) == 1 else [base]
+        signs = (_sign_from_an_end(form, x, ends, region, derivatives) for form in scaled)
+        if not (sign := strict_sign(base, region) or next(filter(None, signs), None)):
             return None
         total *= sign ** abs(int(power))
     return total
+
+
+def _sign_from_an_end(value: Expr, x: sp.Symbol, ends: tuple[Expr, Expr], region: Conditions, derivatives: int) -> int:
+    for end, side, inward in (
+        zip(ends, "+-", (1, -1), strict=True) if derivatives and is_continuous(value, x, region) else ()
+    ):
+        if (limit := limit_of(value, x, end, side, region)) is not None and is_zero(limit, region):
+            return inward * (_sign(value.diff(x), x, ends, region, derivatives - 1) or 0)
+    return 0
 
 
 def _by_a_fact(slope: Expr, facts: Sequence[Relation], region: Conditions) -> int | None:

@@ -1,0 +1,70 @@
+"""What a kernel is the value of, with its premises put in: a step's right side, or its root."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.symbolic.algebra.decide import is_proved
+from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.functions import pcfd
+from symfat.symbolic.kernel_conditions import conditions_of, require_closed
+from symfat.symbolic.open_forms.nodes import differentiated
+from symfat.symbolic.open_forms.roots import root_of
+from symfat.symbolic.open_forms.tails import tails_of
+from symfat.symbolic.relations import Relation
+from symfat.symbolic.scope import Scope
+from symfat.symbolic.special import BY_FUNCTION
+from symfat.symbolic.steps import Kernel, Step
+from symfat.symbolic.substitution import outermost
+
+
+def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, Expr, list[Relation]]:
+    step, x = kernel.step, kernel.solve_for
+    facts = [used for used in kernel.using if used.claim.op != "=="]
+    wanted = step.rhs if x is None else sp.Tuple(*step.claim.sides)
+    for integrates in (True, False):
+        rewrite = Scope(paper, step).rewriter().using(*(s for s in kernel.using if s is not step and s not in facts))
+        value = replace(rewrite, integrates=integrates)(wanted)
+        # An integral is better computed as one than through a function that has no code.
+        if not any(map(_has_no_code, value.atoms(sp.Function) - wanted.atoms(sp.Function))):
+            break
+    require_closed(value, kernel.variables, open_forms=True)
+    for series in sorted(value.atoms(sp.Sum), key=sp.default_sort_key):
+        term, (k, low, high) = outermost(series)
+        if low.is_infinite:
+            raise DoesNotApply(f"Its sum over {k} has no first term. Write it as sums that run upward from one.")
+        if high.is_infinite:
+            tails_of(term, k)
+    if kernel.stable is not None and x is not None:
+        raise DoesNotApply("A root takes no stable=. Give that to an earlier kernel of the equation's side.")
+    given = conditions_of(kernel, rewrite)
+    if x is None:
+        return rewrite, value, given
+    region = (*rewrite.scope.bounds(set(kernel.variables)), *given)
+    known = [
+        _about_the_value(fact.claim, step, value, x, rewrite.on_trial())
+        for fact in facts
+        if all(is_proved(condition.map(rewrite.on_trial()), region) for condition in fact.given)
+    ]
+    typical = kernel.over.get(x) or tuple(map(sp.S, paper._quantities[x].typical or ()))
+    typical = tuple(end.xreplace({n: sp.Rational(n) for n in end.atoms(sp.Float)}) for end in typical)
+    root = root_of(Relation(value[0], "==", value[1]), x, region, known, typical)
+    return rewrite, root, [condition for condition in given if x not in condition.free_symbols]
+
+
+def _about_the_value(fact: Relation, step: Step, sides: Expr, x: sp.Symbol, rewrite: Rewriter) -> Relation:
+    """What is said of the slope of a side, as the step writes it, holds for whatever that side was shown to equal."""
+    slopes = {
+        sp.Derivative(side, x): differentiated(value, x) for side, value in zip(step.claim.sides, sides, strict=True)
+    }
+    return fact.map(lambda side: slopes[side] if side in slopes else rewrite(side))
+
+
+def _has_no_code(call: Expr) -> bool:
+    entry = BY_FUNCTION.get(call.func)
+    return isinstance(call, sp.hyper | sp.meijerg | sp.exp_polar) or bool(
+        entry and not (entry.c or entry.ball or call.func is pcfd)
+    )

@@ -573,7 +573,12 @@ paper.kernel(
     threshold_time,
     [l, l0, s, c1, n, n1, K_th, K_c, g, tau0],
     using=[in_intensity],
-    outside=[at(l, l0, gives=0), above(K_first, K_c, gives=0), below(2 * K_first, K_th, gives=oo)],
+    outside=[
+        at(l, l0, gives=0),
+        above(K_first, K_c, gives=0),
+        below(2 * K_first, K_th, gives=oo),
+        above(l, oo, gives=until(K_c)),
+    ],
     over=sizes | {s: tuple(K / (g * sqrt(l0)) for K in (K_th / 2 + 1e-3, K_c))},
 )
 paper.kernel("threshold_stress", threshold_stress, [K_th, l0, g])

@@ -17,7 +17,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "two_stage_fracture"
-_FINGERPRINT = "927c4694126102cf"
+_FINGERPRINT = "4606f6c02d874091"
 _KERNELS = (
     "growth_time",
     "initiation_time",
@@ -392,6 +392,43 @@ def _integral(f: Any, size: Any, is_log: bool, length: Values, *parameters: Valu
     total = np.where(failed | (mass > _MOST_CANCELLATION * np.abs(total)), np.nan, total + lost)
     total = np.where(length == 0.0, 0.0, total)
     return np.where(length == 0.0, -np.inf, np.log(total) + shift) if is_log else total
+
+
+def _part_threshold_growth_time_edge4_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+    # The integrand of edge4_integral in threshold_growth_time; x is its d.
+    return (x + p1) * np.power(p2 - x, p3) * np.power(2.0 * x + p4, p5)
+
+
+def _part_threshold_growth_time_edge4_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+    # The logarithm of the integrand's size of edge4_integral in threshold_growth_time; x is its d.
+    v1 = np.log(x)
+    v2 = np.logaddexp(np.logaddexp(p6, v1), p7)
+    v3 = _choose(np.abs(v2) > 600.0, lambda: v2, lambda: np.log(p2 - x))
+    v4 = np.logaddexp(v1, p7)
+    v5 = _choose(np.abs(v4) > 600.0, lambda: v4, lambda: np.log(x + p1))
+    v6 = np.logaddexp(np.logaddexp(p8, v1 + _K_LOG_2), p9)
+    v7 = _choose(np.abs(v6) > 600.0, lambda: v6, lambda: np.log(2.0 * x + p4))
+    return p3 * v3 + v5 - p10 * v7
+
+
+def _part_threshold_growth_time_edge4_integral(*operands: Values) -> Values:
+    functions = [_part_threshold_growth_time_edge4_integral_integrand, _part_threshold_growth_time_edge4_integral_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
+
+
+def _part_threshold_growth_time_edge4_integral1_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values) -> Values:
+    # The integrand of edge4_integral1 in threshold_growth_time; x is its d.
+    return np.power(x, p1) * (p2 - x) * np.power(p3 - 2.0 * x, p4)
+
+
+def _part_threshold_growth_time_edge4_integral1_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values) -> Values:
+    # The logarithm of the integrand's size of edge4_integral1 in threshold_growth_time; x is its d.
+    return p1 * np.log(x) + np.log(p2 - x) - p5 * np.log(p3 - 2.0 * x)
+
+
+def _part_threshold_growth_time_edge4_integral1(*operands: Values) -> Values:
+    functions = [_part_threshold_growth_time_edge4_integral1_integrand, _part_threshold_growth_time_edge4_integral1_size]
+    return _in_groups(_integral, functions, False, 512, *operands)
 
 
 def _part_threshold_growth_time_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
@@ -1745,13 +1782,14 @@ def threshold_growth_time(
 
     Notes
     -----
-    Domain: length > 0; length < inf; initial_length > 0; initial_length < inf; stress > 0; stress <
-        inf; c > 0; c < inf; n > 0; n < inf; n1 >= 0; n1 < inf; threshold >= 0; threshold < inf;
-        toughness > 0; toughness < inf; gamma > 0; gamma < inf; period > 0; period < inf; length >=
-        initial_length.
+    Domain: length > 0; initial_length > 0; initial_length < inf; stress > 0; stress < inf; c > 0; c <
+        inf; n > 0; n < inf; n1 >= 0; n1 < inf; threshold >= 0; threshold < inf; toughness > 0;
+        toughness < inf; gamma > 0; gamma < inf; period > 0; period < inf; length >= initial_length.
     Where its integral, sum or root does not settle, it raises ValueError.
     Outside the support: 0 where length = initial_length; 0 where gamma*sqrt(initial_length)*stress >=
-        toughness; inf where 2*gamma*sqrt(initial_length)*stress <= threshold.
+        toughness; inf where 2*gamma*sqrt(initial_length)*stress <= threshold; 2*period*Integral(K*(-K +
+        toughness)**n1/(2*K - threshold)**n, (K, gamma*sqrt(initial_length)*stress,
+        toughness))/(c*gamma**2*stress**2) where length >= inf.
     """
     return _evaluate(_threshold_growth_time_formula, length, initial_length, stress, c, n, n1, threshold, toughness, gamma, period)
 
@@ -1765,7 +1803,12 @@ def _threshold_growth_time_formula(length: Values, initial_length: Values, stres
     #     Min(toughness, gamma*sqrt(length)*stress))**n1/(-threshold - 2*d + 2*Min(toughness,
     #     gamma*sqrt(length)*stress))**n, (d, 0, -gamma*sqrt(initial_length)*stress/2 + Min(toughness,
     #     gamma*sqrt(length)*stress)/2))
-    _refuse((length <= 0.0) | (length >= np.inf), "length > 0 and length < inf", {"length": length})
+    # with edge4_integral = Integral((d + gamma*sqrt(initial_length)*stress)*(toughness - d -
+    #     gamma*sqrt(initial_length)*stress)**n1/(-threshold + 2*d + 2*gamma*sqrt(initial_length)*stress)**n,
+    #     (d, 0, toughness/2 - gamma*sqrt(initial_length)*stress/2))
+    # with edge4_integral1 = Integral(d**n1*(toughness - d)/(2*toughness - threshold - 2*d)**n, (d, 0,
+    #     toughness/2 - gamma*sqrt(initial_length)*stress/2))
+    _refuse(length <= 0.0, "length > 0", {"length": length})
     _refuse((initial_length <= 0.0) | (initial_length >= np.inf), "initial_length > 0 and initial_length < inf", {"initial_length": initial_length})
     _refuse((stress <= 0.0) | (stress >= np.inf), "stress > 0 and stress < inf", {"stress": stress})
     _refuse((c <= 0.0) | (c >= np.inf), "c > 0 and c < inf", {"c": c})
@@ -1776,33 +1819,46 @@ def _threshold_growth_time_formula(length: Values, initial_length: Values, stres
     _refuse((gamma <= 0.0) | (gamma >= np.inf), "gamma > 0 and gamma < inf", {"gamma": gamma})
     _refuse((period <= 0.0) | (period >= np.inf), "period > 0 and period < inf", {"period": period})
     _refuse(length < initial_length, "length >= initial_length", {"length": length, "initial_length": initial_length})
-    v1 = np.sqrt(length)
-    K_max = gamma * stress * v1
-    v3 = _choose(toughness <= K_max, lambda: toughness, lambda: K_max)
-    v4 = np.sqrt(initial_length)
-    v5 = (initial_length > 0.0) & (initial_length < np.inf) & (stress > 0.0) & (stress < np.inf)
-    v6 = v5 & (c > 0.0) & (c < np.inf) & (n > 0.0) & (n < np.inf)
-    v7 = v6 & (n1 >= 0.0) & (n1 < np.inf) & (threshold >= 0.0) & (threshold < np.inf)
-    v8 = v7 & (toughness > 0.0) & (toughness < np.inf) & (gamma > 0.0) & (gamma < np.inf)
-    v9 = gamma * v4 * stress
-    v10 = 2.0 * gamma * v4 * stress
-    v11 = v8 & (period > 0.0) & (period < np.inf) & (v9 < toughness) & (v10 > threshold)
-    v12 = v11 & (length > 0.0) & (length < np.inf) & (length >= initial_length) & (length != initial_length)
-    v13 = _choose(v12, lambda: 0.0, lambda: np.nan)
-    v14 = 0.5 * v3 - 0.5 * gamma * v4 * stress + v13
-    v15 = -n
-    v16 = np.log(toughness)
-    v17 = np.log(gamma) + 0.5 * np.log(initial_length) + np.log(stress)
-    v18 = np.log(threshold)
-    v19 = _part_threshold_growth_time_integral(v14, v9, toughness - v9, n1, v10 - threshold, v15, v16, v17, v18, v17 + _K_LOG_2, n)
-    v20 = gamma * v1 * stress
-    v21 = _choose(toughness <= v20, lambda: toughness, lambda: v20)
-    v22 = np.log(v21)
-    v23 = _part_threshold_growth_time_integral1(v14, v21, toughness - v21, n1, 2.0 * v21 - threshold, v15, v16, v22, v18, v22 + _K_LOG_2, n)
-    v24 = 2.0 * period / (c * (gamma * gamma) * (stress * stress)) * (v19 + v23)
-    v25 = _choose(v10 <= threshold, lambda: np.inf, lambda: v24)
-    v26 = _choose(v9 >= toughness, lambda: 0.0, lambda: v25)
-    return _settled(_choose(length == initial_length, lambda: 0.0, lambda: v26), {"length": length, "initial_length": initial_length, "stress": stress, "c": c, "n": n, "n1": n1, "threshold": threshold, "toughness": toughness, "gamma": gamma, "period": period})
+    v1 = 2.0 * period / (c * (gamma * gamma) * (stress * stress))
+    v2 = np.sqrt(length)
+    K_max = gamma * stress * v2
+    v4 = _choose(toughness <= K_max, lambda: toughness, lambda: K_max)
+    v5 = np.sqrt(initial_length)
+    v6 = 0.5 * gamma * v5 * stress
+    v7 = (initial_length > 0.0) & (initial_length < np.inf) & (stress > 0.0) & (stress < np.inf)
+    v8 = v7 & (c > 0.0) & (c < np.inf) & (n > 0.0) & (n < np.inf)
+    v9 = v8 & (n1 >= 0.0) & (n1 < np.inf) & (threshold >= 0.0) & (threshold < np.inf)
+    v10 = v9 & (toughness > 0.0) & (toughness < np.inf) & (gamma > 0.0) & (gamma < np.inf)
+    v11 = gamma * v5 * stress
+    v12 = 2.0 * gamma * v5 * stress
+    v13 = v10 & (period > 0.0) & (period < np.inf) & (v11 < toughness) & (v12 > threshold)
+    v14 = v13 & (length > 0.0) & (length >= initial_length) & (length != initial_length) & (length < np.inf)
+    v15 = _choose(v14, lambda: 0.0, lambda: np.nan)
+    v16 = 0.5 * v4 - v6 + v15
+    v17 = toughness - v11
+    v18 = v12 - threshold
+    v19 = -n
+    v20 = np.log(toughness)
+    v21 = np.log(gamma) + 0.5 * np.log(initial_length) + np.log(stress)
+    v22 = np.log(threshold)
+    v23 = v21 + _K_LOG_2
+    v24 = gamma * v2 * stress
+    v25 = _choose(toughness <= v24, lambda: toughness, lambda: v24)
+    v26 = np.log(v25)
+    v27 = _part_threshold_growth_time_integral1(v16, v25, toughness - v25, n1, 2.0 * v25 - threshold, v19, v20, v26, v22, v26 + _K_LOG_2, n)
+    v28 = v1 * (_part_threshold_growth_time_integral(v16, v11, v17, n1, v18, v19, v20, v21, v22, v23, n) + v27)
+    v29 = length >= np.inf
+
+    def v33_if() -> Values:
+        v30 = _choose(v29, lambda: 0.0, lambda: np.nan)
+        v31 = 0.5 * toughness - v6 + v30
+        v32 = _part_threshold_growth_time_edge4_integral(v31, v11, v17, n1, v18, v19, v20, v21, v22, v23, n) + _part_threshold_growth_time_edge4_integral1(v31, n1, toughness, 2.0 * toughness - threshold, v19, n)
+        return v1 * v32
+
+    v33 = _choose(v29, v33_if, lambda: v28)
+    v34 = _choose(v12 <= threshold, lambda: np.inf, lambda: v33)
+    v35 = _choose(v11 >= toughness, lambda: 0.0, lambda: v34)
+    return _settled(_choose(length == initial_length, lambda: 0.0, lambda: v35), {"length": length, "initial_length": initial_length, "stress": stress, "c": c, "n": n, "n1": n1, "threshold": threshold, "toughness": toughness, "gamma": gamma, "period": period})
 
 
 def threshold_stress(

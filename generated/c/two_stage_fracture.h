@@ -524,12 +524,14 @@ size_t two_stage_fracture_threshold_growth_rate_array(
  *   toughness: critical intensity [length^(1/2) stress]
  *   gamma: geometry factor in K = gamma s sqrt(l) [dimensionless]
  *   period: duration of one cycle [time]
- * Domain: length > 0; length < inf; initial_length > 0; initial_length < inf; stress > 0; stress < inf; c
- *     > 0; c < inf; n > 0; n < inf; n1 >= 0; n1 < inf; threshold >= 0; threshold < inf; toughness > 0;
- *     toughness < inf; gamma > 0; gamma < inf; period > 0; period < inf; length >= initial_length.
+ * Domain: length > 0; initial_length > 0; initial_length < inf; stress > 0; stress < inf; c > 0; c < inf;
+ *     n > 0; n < inf; n1 >= 0; n1 < inf; threshold >= 0; threshold < inf; toughness > 0; toughness < inf;
+ *     gamma > 0; gamma < inf; period > 0; period < inf; length >= initial_length.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  * Outside the support: 0 where length = initial_length; 0 where gamma*sqrt(initial_length)*stress >=
- *     toughness; inf where 2*gamma*sqrt(initial_length)*stress <= threshold.
+ *     toughness; inf where 2*gamma*sqrt(initial_length)*stress <= threshold; 2*period*Integral(K*(-K +
+ *     toughness)**n1/(2*K - threshold)**n, (K, gamma*sqrt(initial_length)*stress,
+ *     toughness))/(c*gamma**2*stress**2) where length >= inf.
  */
 double two_stage_fracture_threshold_growth_time(double length, double initial_length, double stress, double c, double n, double n1, double threshold, double toughness, double gamma, double period);
 size_t two_stage_fracture_threshold_growth_time_array(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 
 import mpmath
@@ -75,7 +76,7 @@ def probit_tail() -> Polynomial:
 
 def stirling_terms() -> list[float]:
     """B(2k) / (2k (2k - 1)), enough for arguments from 10 up."""
-    return [float(mpmath.bernoulli(2 * k) / (2 * k * (2 * k - 1))) for k in range(1, 9)]
+    return [float(Fraction(*map(int, mpmath.bernfrac(2 * k))) / (2 * k * (2 * k - 1))) for k in range(1, 9)]
 
 
 def normal_peak() -> float:

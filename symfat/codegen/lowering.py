@@ -88,9 +88,9 @@ class Graph:
             self._lowered[key] = self._lower(expression)
         return self._lowered[key]
 
-    def masked(self, truth: Node, is_wanted: bool) -> Node:
-        """The mask, narrowed to where the truth is as wanted."""
-        sides = [self.mask or self.number(0.0), self.number(math.nan)]
+    def masked(self, truth: Node, is_wanted: bool, mask: Node | None) -> Node:
+        """A mask, narrowed to where the truth is as wanted."""
+        sides = [mask or self.number(0.0), self.number(math.nan)]
         return self.node("select", truth, *(sides if is_wanted else sides[::-1]))
 
     def _lower(self, e: Any) -> Node:
@@ -176,7 +176,7 @@ class Graph:
                 cases.append((None, self(piece.expr)))
                 break
             truth = self(piece.cond)
-            self.mask, otherwise = self.masked(truth, True), self.masked(truth, False)
+            self.mask, otherwise = self.masked(truth, True, self.mask), self.masked(truth, False, self.mask)
             cases.append((truth, self(piece.expr)))
             self.mask = otherwise
         self.mask, result = outside, self.number(float("nan"))

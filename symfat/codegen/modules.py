@@ -28,14 +28,15 @@ class Routine:
         self.name = formula.name
         self.graph = graph = Graph(formula.symbols, formula.name)
         self.rules: list[tuple[Relation, Node]] = [(rule, graph.relation(rule.negated())) for rule in formula.rules]
-        self.edges = [(graph.relation(edge.condition), graph(edge.value)) for edge in stable.edges]
-        self.edges += [(graph.relation(point), form.lowered(graph)) for point, form in stable.limits]
-        unusual = [*(edge.condition for edge in stable.edges), *(point for point, _ in stable.limits)]
-        ordinary = [*formula.rules, *(condition.negated() for condition in unusual)]
+        self.edges = []
+        for condition, form in stable.edges:
+            graph.mask = graph.masked(applies := graph.relation(condition), True, None)
+            self.edges.append((applies, form.lowered(graph)))
+        ordinary = [*formula.rules, *(condition.negated() for condition, _ in stable.edges)]
         self.is_ordinary = graph.all_of([graph.relation(condition) for condition in ordinary])
-        graph.mask = graph.masked(self.is_ordinary, True)
+        graph.mask = graph.masked(self.is_ordinary, True, None)
         self.value = stable.lowered(graph)
-        self.solvers = solvers_for(graph, [self.value])
+        self.solvers = solvers_for(graph, self.layers()[-1:])
         self.is_guarded = stable.has_a_net
         self.defined = {name: graph(value) for name, value in formula.defined if not value.is_number}
 

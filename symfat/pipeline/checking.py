@@ -4,7 +4,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from symfat.codegen.simulation import simulated
 from symfat.codegen.stable import stable_form
 from symfat.codegen.stable.measuring import node_of
 from symfat.codegen.targets import buildable
-from symfat.errors import CompilerError, InputError
+from symfat.errors import InputError
 from symfat.files import write_generated
 from symfat.parallel import map_over_cores
 from symfat.pipeline.generating import code_for, require_every_kernel
@@ -48,29 +48,33 @@ def check(
     require_count("points", points, MOST_POINTS)
     targets, papers = runnable_targets(target), derivations(sources)
     with generated_modules(papers, targets, code, progress) as modules:
-        progress("Compiling", 0, 1)
-        list(map_over_cores(lambda module: _compile(module, targets), list(modules.values())[::-1]))
-        loaded = {paper: {name: load(module, name) for name in targets} for paper, module in modules.items()}
         wanted = [paper for paper in papers if not is_built_in(paper)]
         refusals = {paper: buildable(paper, targets)[1] if paper in wanted else {} for paper in papers}
-        jobs = [(p, formula) for p in loaded for name, formula in formulas_of(p).items() if name not in refusals[p]]
+        jobs = [(p, formula) for p in modules for name, formula in formulas_of(p).items() if name not in refusals[p]]
         if not jobs:
             require_every_kernel(wanted, targets)
 
-        def examine(job: tuple[Derivation, Formula]) -> list[Score]:
+        def examine(job: tuple[Derivation, Formula | None]) -> list[Score]:
             paper, formula = job
-            if not all(hasattr(kernels, formula.name) for kernels in loaded[paper].values()):
+            loaded = {name: load(modules[paper], name) for name in targets}
+            if formula is None:
+                return []
+            if not all(hasattr(kernels, formula.name) for kernels in loaded.values()):
                 raise InputError(f"{modules[paper]} lacks the kernel {formula.name}. Generate it again.")
-            kernels = {name: getattr(module, formula.name) for name, module in loaded[paper].items()}
+            kernels = {name: getattr(module, formula.name) for name, module in loaded.items()}
             return check_generated(formula, source_of(paper), kernels, points, seed, naive)
 
+        # Each module is compiled as a job of its own. The longest is last, and starts first and ends last.
+        work = [*((paper, None) for paper in list(modules)[::-1] if len(modules) > 1), *jobs]
+        if len(modules) == 1:
+            examine((jobs[0][0], None))
         scores: dict[Derivation, list[Score]] = {
             paper: [unmade(name, target, why) for name, why in refusals[paper].items() for target in targets]
             for paper in papers
         }
-        for done, (outcome, (paper, _)) in enumerate(zip(map_over_cores(examine, jobs), jobs, strict=True), 1):
+        for done, (outcome, (paper, _)) in enumerate(zip(map_over_cores(examine, work), work, strict=True), 1):
             scores[paper] += outcome
-            progress("Checking", done, len(jobs))
+            progress("Checking", done, len(work))
     return [
         Check(paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE))
         for paper, own in scores.items()
@@ -108,13 +112,6 @@ def runnable_targets(target: str | None) -> list[str]:
         warnings.warn(f"The C target is not checked. {lack}", stacklevel=3)
         targets.remove("c")
     return targets
-
-
-def _compile(module: str, targets: list[str]) -> None:
-    """Only fills the cache. A failure is met again, and reported, when the module is loaded."""
-    if "c" in targets:
-        with suppress(CompilerError):
-            load(module, "c")
 
 
 @contextmanager

@@ -8,7 +8,9 @@ from symfat.parallel import map_over_cores
 from symfat.pipeline.options import LONGEST_TIME_LIMIT, Progress, silent
 from symfat.symbolic import Derivation, verifier
 from symfat.symbolic.precision import in_turn
-from symfat.symbolic.verdicts import Verification
+from symfat.symbolic.verdicts import Verdict, Verification
+
+_RUN = 30
 
 
 @in_turn
@@ -19,12 +21,21 @@ def verify(
     if not 0 < time_limit <= LONGEST_TIME_LIMIT:
         raise InputError(f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:,} seconds.")
     papers = derivations(sources)
+    # Long derivations are shared out in runs of steps, so that no core waits for the longest.
+    runs = [
+        (paper, paper.steps[start : start + _RUN]) for paper in papers for start in range(0, len(paper.steps), _RUN)
+    ]
+    runs = [run for run in runs[::-1] if len(run[0].steps) > _RUN]
+    hopeful: dict[Derivation, list[Verdict]] = {paper: [] for paper in papers}
+    progress("Verifying", 0, len(runs) + len(papers))
+    judged = map_over_cores(lambda run: [verifier.judge(run[0], step, time_limit) for step in run[1]], runs)
+    for done, (verdicts, (paper, _)) in enumerate(zip(judged, runs, strict=True), 1):
+        hopeful[paper][:0] = verdicts
+        progress("Verifying", done, len(runs) + len(papers))
     results: list[Verification] = []
-    progress("Verifying", 0, len(papers))
-    # The longest built-in one is last, and should start first.
-    for result in map_over_cores(lambda paper: verifier.verify(paper, time_limit), papers[::-1]):
+    for result in map_over_cores(lambda paper: verifier.verify(paper, time_limit, hopeful[paper]), papers[::-1]):
         results.insert(0, result)
-        progress("Verifying", len(results), len(papers))
+        progress("Verifying", len(runs) + len(results), len(runs) + len(papers))
     return results
 
 

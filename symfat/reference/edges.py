@@ -22,7 +22,7 @@ _BITS = 1024
 def wrong_limit(formula: Formula, kernel: Implementation, values: Values) -> str:
     """Move one argument of `values` to each edge on it, and say what is wrong there, if anything is."""
     for condition in dict.fromkeys(Relation(e.condition.left, "==", e.condition.right) for e in formula.edges):
-        if condition.left not in formula.symbols:
+        if condition.left not in formula.symbols or formula.is_open:
             continue
         place = formula.symbols.index(condition.left)
         try:

@@ -3,8 +3,10 @@
 import ctypes
 import sys
 import threading
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 _RETRY_SECONDS = 0.2
 
@@ -45,15 +47,25 @@ class OutOfWork(BaseException):
     pass
 
 
+def _may_be_left(frame: FrameType) -> bool:
+    """Not from a clean-up, nor while a module or one of SymPy's lazy tables is half made."""
+    names = (
+        {caller.f_code.co_name for caller, _ in traceback.walk_stack(frame)}
+        if frame.f_code.co_name == "__new__"
+        else set()
+    )
+    return bool(names) and not names & {"_find_and_load", "_create_lookup_table"}
+
+
 @contextmanager
 def allowance(calls: int) -> Iterator[None]:
     """Raise `OutOfWork` in the block after that many calls. Unlike seconds, they are alike on every machine."""
     left = calls
 
-    def count(*_: object) -> None:
+    def count(frame: FrameType, *_: object) -> None:
         nonlocal left
         left -= 1
-        if left < 0:
+        if left < 0 and _may_be_left(frame):
             raise OutOfWork
 
     earlier = sys.gettrace()

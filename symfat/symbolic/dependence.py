@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -104,22 +105,31 @@ class Dependence:
         self, node: Expr, bound: frozenset[sp.Symbol], doubtful: bool, seen: set[tuple[Any, frozenset[sp.Symbol]]]
     ) -> set[sp.Symbol]:
         """`bound` are the variables that mean something else in this part."""
-        if node.is_Symbol and node in bound:
-            return set()
-        found = {node} if node.is_Symbol else set()
-        head = head_of(node)
-        is_new = not any(other == head and hidden <= bound for other, hidden in seen) if head in self._edges else False
-        if is_new:
-            seen.add((head, bound))
-            for edge in self._edges[head]:
-                if doubtful or not edge.doubtful:
-                    found |= self._reach(edge.source, bound | edge.slots, doubtful, seen)
-        variables = own_variables(node)
-        for place, argument in enumerate(node.args):
-            if variables and place:
-                # The variable's own place is no use of it; a limit of the range may be.
-                outside = sp.Tuple(*(argument.free_symbols & node.free_symbols))
-                found |= self._reach(outside, bound, doubtful, seen)
-            else:
-                found |= self._reach(argument, bound | set(variables), doubtful, seen)
+        found = set()
+        for head, is_a_symbol, inner in _uses(node):
+            here = bound | inner
+            if is_a_symbol and head in here:
+                continue
+            if is_a_symbol:
+                found.add(head)
+            if head in self._edges and not any(other == head and hidden <= here for other, hidden in seen):
+                seen.add((head, here))
+                for edge in self._edges[head]:
+                    if doubtful or not edge.doubtful:
+                        found |= self._reach(edge.source, here | edge.slots, doubtful, seen)
         return found
+
+
+@lru_cache(maxsize=20_000)
+def _uses(node: Expr) -> frozenset[tuple[Any, bool, frozenset[sp.Symbol]]]:
+    """Each symbol and unknown function in it, with the variables that are bound where it stands."""
+    is_a_name = node.is_Symbol or isinstance(node, AppliedUndef)
+    found = {(head_of(node), bool(node.is_Symbol), frozenset[sp.Symbol]())} if is_a_name else set()
+    variables = frozenset(own_variables(node))
+    for place, argument in enumerate(node.args):
+        if variables and place:
+            # The variable's own place is no use of it; a limit of the range may be.
+            found |= _uses(sp.Tuple(*(argument.free_symbols & node.free_symbols)))
+        else:
+            found |= {(head, is_a_symbol, inner | variables) for head, is_a_symbol, inner in _uses(argument)}
+    return frozenset(found)

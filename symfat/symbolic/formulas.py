@@ -179,7 +179,8 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
     if kernel.log:
         edges = tuple(Edge(edge.condition, _logarithm(edge.value)) for edge in edges)
     for edge in edges:
-        require_closed(sp.Tuple(edge.condition.left, edge.condition.right, edge.value), symbols)
+        require_closed(sp.Tuple(*edge.condition.sides), symbols)
+        require_closed(edge.value, symbols, open_forms=True)
     meant_for = tuple(condition.map(rewrite) for condition in kernel.meant_for)
     require_closed(sp.Tuple(*(condition.gap for condition in meant_for)), symbols)
     domains = [bound for symbol in symbols for bound in paper._quantities[symbol].domain.bounds(symbol)]

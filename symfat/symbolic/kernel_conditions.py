@@ -25,7 +25,7 @@ def require_closed(expression: Expr, symbols: Sequence[sp.Symbol], open_forms: b
     if expression.has(sp.Product, sp.Limit, sp.Derivative):
         raise DoesNotApply("It holds a product, a limit or a derivative. Derive a form without, and use that step.")
     if not open_forms and expression.has(sp.Integral, sp.Sum):
-        raise DoesNotApply("A condition or an edge of it holds an integral or a sum. State that in closed form.")
+        raise DoesNotApply("A condition of it holds an integral or a sum. State that in closed form.")
 
 
 def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:

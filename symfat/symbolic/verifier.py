@@ -1,7 +1,7 @@
 """Verdicts for the steps and errata of a derivation."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -26,10 +26,12 @@ TIME_LIMIT = 30.0
 _SEVERITY = ("proved", "checked", "undecided", "refuted")
 
 
-def verify(paper: Derivation, time_limit: float = TIME_LIMIT) -> Verification:
+def verify(paper: Derivation, time_limit: float = TIME_LIMIT, hopeful: Sequence[Verdict] = ()) -> Verification:
+    """`hopeful` are the steps' verdicts if none before them has fallen. They are used for as long as that is so."""
     verdicts: dict[Step, Verdict] = {}
-    for step in paper.steps:
-        verdict = judge(paper, step, time_limit, _fallen(verdicts))
+    for place, step in enumerate(paper.steps):
+        fallen = _fallen(verdicts)
+        verdict = hopeful[place] if place < len(hopeful) and not fallen else judge(paper, step, time_limit, fallen)
         verdicts[step] = _in_the_light_of_premises(step, verdict, verdicts)
     errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper._errata.values()]
     return Verification(paper.name, tuple(verdicts.values()), tuple(errata))

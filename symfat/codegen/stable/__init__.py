@@ -8,6 +8,7 @@ is no identity, and brings its own bound. Which form is taken is settled by meas
 import pickle
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Expr
@@ -22,7 +23,6 @@ from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.formulas import Formula
 from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.steps import Edge
 
 __all__ = ["NoStableForm", "StableForm", "find_stable_forms", "stable_form"]
 
@@ -71,19 +71,24 @@ def _found(formula: Formula) -> StableForm:
     try:
         with deadline(_TIME_LIMIT):
             form = with_parts(formula) if needs_parts(formula) else chosen(formula)
+            edges = [
+                (edge.condition.map(partial(at_an_edge, formula)), _of_an_edge(formula, edge.value, f"edge{place}_"))
+                for place, edge in enumerate(formula.edges, 1)
+            ]
             unfilled = [gap for gap in formula.gaps if _is_singular(form.expression, gap.condition)]
-            limits = tuple((gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled)
+            edges += [(gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled]
     except OutOfTime:
         # Falling back on the printed form would make the output depend on the machine's speed.
         raise NoStableForm(
             f"{formula.location}: no stable form of {formula.name} was found in {_TIME_LIMIT} s. Ask for "
             "guarded=True, which needs no search, or give stable=."
         ) from None
-    edges = [
-        Edge(e.condition.map(lambda side: at_an_edge(formula, side)), at_an_edge(formula, e.value))
-        for e in formula.edges
-    ]
-    return replace(form, edges=tuple(edges), limits=limits)
+    return replace(form, edges=tuple(edges))
+
+
+def _of_an_edge(formula: Formula, value: Expr, prefix: str) -> StableForm:
+    there = replace(formula, derived=value, by_hand=None, base=None)
+    return with_parts(there, prefix) if there.is_open else StableForm(at_an_edge(formula, value))
 
 
 def _of_a_limit(formula: Formula, value: Expr) -> StableForm:

@@ -13,7 +13,6 @@ from symfat.codegen.scaling import in_scaled_arithmetic
 from symfat.symbolic.functions import polynomial
 from symfat.symbolic.open_forms.nodes import Root
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.steps import Edge
 
 _SCALED = "each value is carried as a double times a power of 2, so that none overflows or underflows"
 _GUARDED = "a running bound on the error sends each point that it cannot vouch for to the slow path"
@@ -53,14 +52,13 @@ class StableForm:
     identities: tuple[str, ...] = ()
     scaled: bool = False
     guarded: bool = False
-    edges: tuple[Edge, ...] = ()
+    # Each edge, and each point at which it is 0 / 0, with the form of the value there.
+    edges: tuple[tuple[Relation, "StableForm"], ...] = ()
     parts: tuple[Part, ...] = ()
-    # Each point at which it is 0 / 0, with the form of the limit there.
-    limits: tuple[tuple[Relation, "StableForm"], ...] = ()
 
     @property
     def has_a_net(self) -> bool:
-        return self.guarded or any(form.guarded for _, form in self.limits)
+        return self.guarded or any(form.guarded for _, form in self.edges)
 
     @property
     def written_out(self) -> Expr:
@@ -73,7 +71,8 @@ class StableForm:
 
     @property
     def all_parts(self) -> list[Part]:
-        return [each for part in self.parts for each in (part, *part.forms[0].all_parts)]
+        own = [each for part in self.parts for each in (part, *part.forms[0].all_parts)]
+        return own + [part for _, form in self.edges for part in form.all_parts]
 
     @property
     def rewrites(self) -> tuple[str, ...]:

@@ -49,11 +49,12 @@ def _webers_integral(call: Expr) -> Expr:
     return sp.exp(z**2 / 4) / sp.gamma(-order) * sp.Integral(body, (t, 0, sp.oo))
 
 
-def with_parts(formula: Formula) -> StableForm:
+def with_parts(formula: Formula, prefix: str = "") -> StableForm:
+    """`prefix` begins the name of each part."""
     if formula.by_hand is not None:
         passes.require_equal(formula, formula.by_hand)
     derived = in_simple_integrals(_source(formula), formula.interior)
-    builder = _Builder(formula, derived)
+    builder = _Builder(formula, derived, prefix)
     logged = {part for call in derived.atoms(sp.log) for part in open_parts(call)}
     outer = derived.xreplace({part: builder.stand_in(part, part in logged) for part in open_parts(derived)})
     form = passes.usual_form(replace(formula, derived=outer, base=None, by_hand=None))
@@ -62,8 +63,8 @@ def with_parts(formula: Formula) -> StableForm:
 
 
 class _Builder:
-    def __init__(self, formula: Formula, derived: Expr) -> None:
-        self._formula = formula
+    def __init__(self, formula: Formula, derived: Expr, prefix: str) -> None:
+        self._formula, self._prefix = formula, prefix
         self._in_use = sp.Tuple(derived, *formula.symbols)
         self.parts: list[Part] = []
 
@@ -86,7 +87,7 @@ class _Builder:
         positive: bool,
         is_log: bool = False,
     ) -> Expr:
-        stem = f"{'log_' * is_log}{kind}"
+        stem = f"{self._prefix}{'log_' * is_log}{kind}"
         symbol = new_symbol(stem, self._in_use, real=True, **({"positive": True} if positive and not is_log else {}))
         self._in_use = sp.Tuple(*self._in_use, symbol)
         inner = {part: self.stand_in(part, False) for operand in operands for part in open_parts(operand)}

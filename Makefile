@@ -29,6 +29,8 @@ generate: $(VENV)/.base
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/fitting.py
+	$(BIN)/python benchmarks/open_forms.py
+	$(BIN)/python benchmarks/accuracy.py
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -59,6 +59,8 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     implied = [c for c in scope.implied(kernel.using, symbols) if c.free_symbols <= set(symbols)]
     for condition in (*map(in_the_arguments, needs), *implied):
         if condition not in given and not is_proved(condition.closed(), (*scope.bounds(set(symbols)), *given)):
+            if not condition.free_symbols:
+                raise DoesNotApply(f"A step that it uses would need {condition}. Use one that holds for this case.")
             given.append(condition)
     return given
 

@@ -1,5 +1,6 @@
 """What a kernel is the value of, with its premises put in: a step's right side, or its root."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -8,6 +9,7 @@ from sympy import Expr
 from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.symbolic.deadline import OutOfWork, allowance
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import pcfd
 from symfat.symbolic.kernel_conditions import conditions_of, require_closed
@@ -20,17 +22,29 @@ from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.steps import Kernel, Step
 from symfat.symbolic.substitution import outermost
 
+# The work that closing a kernel's integrals may take, beside SymPy's searches.
+_MOST_CALLS = 2_000_000
+
 
 def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, Expr, list[Relation]]:
     step, x = kernel.step, kernel.solve_for
     facts = [used for used in kernel.using if used.claim.op != "=="]
     wanted = step.rhs if x is None else sp.Tuple(*step.claim.sides)
-    for integrates in (True, False):
+
+    def rewritten(integrates: bool) -> tuple[Rewriter, Expr]:
         rewrite = Scope(paper, step).rewriter().using(*(s for s in kernel.using if s is not step and s not in facts))
-        value = replace(rewrite, integrates=integrates)(wanted)
-        # An integral is better computed as one than through a function that has no code.
-        if not any(map(_has_no_code, value.atoms(sp.Function) - wanted.atoms(sp.Function))):
-            break
+        rewrite = replace(rewrite, integrates=integrates)
+        return rewrite, rewrite(wanted)
+
+    rewrite, value = rewritten(integrates=False)
+    if value.has(sp.Integral):
+        with suppress(OutOfWork), allowance(_MOST_CALLS):
+            closed = rewritten(integrates=True)
+            # An integral is better computed as one than through a function that has no code.
+            if not any(map(_has_no_code, closed[1].atoms(sp.Function) - value.atoms(sp.Function))):
+                rewrite, value = closed
+    else:
+        rewrite = replace(rewrite, integrates=True)
     require_closed(value, kernel.variables, open_forms=True)
     for series in sorted(value.atoms(sp.Sum), key=sp.default_sort_key):
         term, (k, low, high) = outermost(series)

@@ -15,12 +15,15 @@ from symfat.symbolic.steps import Kernel, Step
 
 
 def formula_of_a_step(paper: Derivation, step: Step, given: Collection[str]) -> Formula:
-    """What is not `given` a value, by its keyword, is replaced by the latest earlier equation for it."""
+    """What is not `given` a value, by its keyword, is replaced by the latest earlier equation for it.
+
+    One that holds without conditions comes first.
+    """
     quantities, earlier = paper._quantities, paper.steps[: paper.steps.index(step)]
     known = {x for x in quantities if getattr(x, "is_Symbol", False) and quantities[x].argument in given}
     equations = {
         head_of(other.lhs): other
-        for other in (*earlier, *step.ancestors())
+        for other in sorted((*earlier, *step.ancestors()), key=lambda other: not other.given)
         if other.claim.op == "==" and not other.approximation and not other.fixed and _is_general(other, paper)
     }
     using: dict[object, Step] = {}

@@ -97,9 +97,9 @@ def _integral_of(
     # A change of variable leaves logarithms of exponentials, which hide a Gaussian.
     integrand = integrand.replace(lambda n: isinstance(n, sp.log) and n.has(sp.exp) and n.has(x), sp.expand_log)
     region = (*conditions, *inside(x, low, high, conditions), *[Relation(x, ">", sp.S.Zero)] * from_zero_up)
-    if not is_continuous(integrand, x, region):
-        return None
     integral = _Integral(x, low, high, conditions, region, trusting)
+    if not is_continuous(integrand, x, region):
+        return integral.by_symmetry(integrand)
     # SymPy's searches are slow, so our own ways come first, also term by term.
     for way in (integral.directly, integral.term_by_term, integral.by_symmetry, integral.by_search):
         if (value := way(integrand)) is not None:
@@ -151,6 +151,8 @@ class _Integral:
         region = (*self.conditions, Relation(_POSITIVE, ">", sp.S.Zero))
         half = replace(self, x=_POSITIVE, low=sp.S.Zero, region=region)
         sides = [integrand.xreplace({self.x: sign * _POSITIVE}) for sign in (1, -1)]
+        if not all(is_continuous(side, _POSITIVE, region) for side in sides):
+            return None
         values = [value if (value := half.directly(side)) is not None else half.term_by_term(side) for side in sides]
         return None if any(value is None or value.has(sp.oo, -sp.oo) for value in values) else sp.Add(*values)
 

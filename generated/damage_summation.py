@@ -130,14 +130,19 @@ def _times_exp(factor: Values, exponent: Values) -> Values:
     return np.where(part == 0.0, 0.0, factor) * part * np.where(far, part, 1.0)
 
 
-def _stirling_tail(x: Values) -> Values:
-    return np.polynomial.polynomial.polyval(1.0 / (x * x), [0.08333333333333333, -0.002777777777777778, 0.0007936507936507937, -0.0005952380952380953, 0.0008417508417508417, -0.0019175269175269176, 0.00641025641025641, -0.029550653594771242]) / x
+def _stirling_rise(y: Values, a: Values) -> Values:
+    """What Stirling's series gains from y to y + a, as a divided difference."""
+    u, v, total, slope = 1.0 / y, 1.0 / (y + a), 0.0, 0.0
+    for term in [-0.029550653594771242, 0.00641025641025641, -0.0019175269175269176, 0.0008417508417508417,
+    -0.0005952380952380953, 0.0007936507936507937, -0.002777777777777778, 0.08333333333333333]:
+        total, slope = total * (u * u) + term, slope * (v * v) + total
+    return -a * u * v * (total + v * (u + v) * slope)
 
 
 def _rising_rest(x: Values, a: Values) -> Values:
     """loggamma(x + a + 1) - loggamma(x + 1) - a log(x + 10), from Stirling's series at x + 10."""
     y = x + 10.0
-    total = (y + a - 0.5) * np.log1p(a / y) - a + (_stirling_tail(y + a) - _stirling_tail(y))
+    total = (y + a - 0.5) * np.log1p(a / y) - a + _stirling_rise(y, a)
     for step in range(1, 10):
         total = total - np.log1p(a / (x + step))
     return total

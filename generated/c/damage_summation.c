@@ -97,26 +97,35 @@ INLINE double sf_times_exp(double factor, double exponent)
     return sf_pick(part == 0.0, 0.0, factor) * part * sf_pick(fabs(exponent) > 700.0, part, 1.0);
 }
 
-INLINE double sf_stirling_tail(double x)
+/* What Stirling's series gains from y to y + a, as a divided difference. */
+INLINE double sf_stirling_rise(double y, double a)
 {
-    const double r = 1.0 / (x * x);
-    double sum = 0.0;
-    sum = sum * r + -0.029550653594771242;
-    sum = sum * r + 0.00641025641025641;
-    sum = sum * r + -0.0019175269175269176;
-    sum = sum * r + 0.0008417508417508417;
-    sum = sum * r + -0.0005952380952380953;
-    sum = sum * r + 0.0007936507936507937;
-    sum = sum * r + -0.002777777777777778;
-    sum = sum * r + 0.08333333333333333;
-    return sum / x;
+    const double u = 1.0 / y, v = 1.0 / (y + a);
+    double sum = 0.0, slope = 0.0;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + -0.029550653594771242;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + 0.00641025641025641;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + -0.0019175269175269176;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + 0.0008417508417508417;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + -0.0005952380952380953;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + 0.0007936507936507937;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + -0.002777777777777778;
+    slope = slope * (v * v) + sum;
+    sum = sum * (u * u) + 0.08333333333333333;
+    return -a * u * v * (sum + v * (u + v) * slope);
 }
 
 /* loggamma(x + a + 1) - loggamma(x + 1) - a log(x + 10), from Stirling's series at x + 10. */
 INLINE double sf_rising_rest(double x, double a)
 {
     const double y = x + 10.0;
-    double total = (y + a - 0.5) * log1p(a / y) - a + (sf_stirling_tail(y + a) - sf_stirling_tail(y));
+    double total = (y + a - 0.5) * log1p(a / y) - a + sf_stirling_rise(y, a);
     total -= log1p(a / (x + 1.0));
     total -= log1p(a / (x + 2.0));
     total -= log1p(a / (x + 3.0));

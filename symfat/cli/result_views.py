@@ -144,4 +144,7 @@ def _failed_scores(check: Check) -> None:
                     f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "
                     f"{score.command}"
                 )
-                say("    remedy:    give the kernel guarded=True or a stable= form, or check it over= a narrower range")
+                say(
+                    "    remedy:    give it a stable= form or a narrower range in over=, or if it is a closed "
+                    "form guarded=True"
+                )

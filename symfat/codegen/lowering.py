@@ -115,6 +115,9 @@ class Graph:
             return self._piecewise(e)
         if isinstance(e, sp.Max | sp.Min | sp.sign | sp.Heaviside):
             return self(e.rewrite(sp.Piecewise, deep=False))
+        if isinstance(e, sp.conjugate | sp.re):
+            # SymPy brings these in where it cannot see that a value is real.
+            return self(e.args[0])
         if e.func in _RECIPROCALS:
             return self.node("/", self.number(1.0), self(_RECIPROCALS[e.func](e.args[0])))
         if isinstance(e, sp.factorial | sp.binomial | sp.beta):

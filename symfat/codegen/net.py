@@ -14,7 +14,7 @@ _EPSILON = 2.0**-52
 _UNDERFLOW = 2.0**-1021
 _ALLOWED = 7.0
 # A function's slope is taken over this share of its argument.
-_NUDGE = 2.0**-30
+_NUDGE, _SLOPE_ERROR = 2.0**-30, 2.0**-16
 # By the roundings that a function may add. Any other is allowed three.
 _EXACT, _ONE_ROUNDING = ("Abs", "floor", "ceiling"), ("sqrt",)
 _ELEMENTARY = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "atan", "atan2", "hypot", "erf")
@@ -22,10 +22,14 @@ _ELEMENTARY = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "atan
 
 @dataclass(frozen=True)
 class _Carried:
-    """`error` is None if the value is exact. `changes` are by the place of an argument."""
+    """`error` is None if the value is exact. `changes` are by the place of an argument.
+
+    `gross` is what all the changes would add up to if none cancelled another.
+    """
 
     error: Node | None
     changes: dict[int, Node]
+    gross: Node | None = None
 
 
 def guarded(graph: Graph, value: Node, exact_arguments: frozenset[int]) -> Node:
@@ -35,7 +39,13 @@ def guarded(graph: Graph, value: Node, exact_arguments: frozenset[int]) -> Node:
     if carried.error is None:
         return value
     op, size = bound.op, bound.size(value)
-    excused = bound.total([size, *map(bound.size, carried.changes.values())])
+    excused = size
+    if carried.gross is not None:
+        # Slopes are estimates, so what is left of changes that cancel may be their error alone.
+        sure = op(
+            "-", bound.total(list(map(bound.size, carried.changes.values()))), op("*", carried.gross, _SLOPE_ERROR)
+        )
+        excused = op("+", size, op("select", op(">", sure, 0.0), sure, 0.0))
     # The changes are only as good as the value, so they excuse nothing once most of its digits are gone.
     has_digits = op("<=", op("*", carried.error, _EPSILON * 2.0**6), size)
     is_good = graph.node("and", op("<=", carried.error, op("*", excused, _ALLOWED)), has_digits)
@@ -71,7 +81,8 @@ class _Bound:
 
     def _of(self, node: Node) -> _Carried:
         if node.op == "argument":
-            return _Carried(None, {} if node.detail in self._exact_arguments else {node.detail: node})
+            is_exact = node.detail in self._exact_arguments
+            return _Carried(None, {}) if is_exact else _Carried(None, {node.detail: node}, self.size(node))
         if node.op == "number":
             return _Carried(None if node in self._graph.exact else self._graph.number(abs(node.detail) / 2), {})
         if node.op == "select":
@@ -87,7 +98,9 @@ class _Bound:
         if node.op == "*" and parts[0].error is not None and parts[1].error is not None:
             errors.append(self.op("*", self.op("*", parts[0].error, _EPSILON), parts[1].error))
         errors += self._own_rounding(node)
-        return _Carried(self.total(errors) if errors else None, {k: self.total(terms) for k, terms in changes.items()})
+        gross = [self._passed_on(node, place, part.gross, True) for place, part in enumerate(parts) if part.gross]
+        summed = {argument: self.total(terms) for argument, terms in changes.items()}
+        return _Carried(self.total(errors) if errors else None, summed, self.total(gross) if gross else None)
 
     def _own_rounding(self, node: Node) -> list[Node]:
         name = node.detail if node.op == "call" else ""
@@ -98,6 +111,8 @@ class _Bound:
             return []
         roundings = 0.5 if name in ("", *_ONE_ROUNDING) else 1.5 if name in _ELEMENTARY else 3.0
         underflow = [] if node.op in ("+", "-") else [self._graph.number(_UNDERFLOW)]
+        # Its error goes with its step, however small its value is.
+        underflow += [self.op("*", self.size(node.operands[-1]), roundings)] * (name == "rising_rest")
         return underflow + ([] if is_a_shift else [self.op("*", self.size(node), roundings)])
 
     def _passed_on(self, node: Node, place: int, change: Node, is_a_size: bool) -> Node:
@@ -135,4 +150,5 @@ class _Bound:
         changes = {
             k: self.op("select", condition, then.changes.get(k, zero), otherwise.changes.get(k, zero)) for k in places
         }
-        return _Carried(error, changes)
+        gross = self.op("select", condition, then.gross or zero, otherwise.gross or zero) if places else None
+        return _Carried(error, changes, gross)

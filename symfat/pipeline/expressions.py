@@ -97,9 +97,14 @@ def _equation(expression: Any, solve_for: Any) -> Expr:
 
 
 def derivation_of(
-    arguments: Any, expression: Any, over: Ranges | None, anywhere: bool = False, solve_for: Any = None
+    arguments: Any,
+    expression: Any,
+    over: Ranges | None,
+    anywhere: bool = False,
+    solve_for: Any = None,
+    guarded: bool = False,
 ) -> Derivation:
-    """For use `anywhere`, the ranges do not narrow the domains, and the kernel is guarded."""
+    """For use `anywhere`, the ranges do not narrow the domains."""
     formula = exact(expression, "The formula") if solve_for is None else _equation(expression, solve_for)
     if solve_for in symbols_in(arguments):
         raise InputError(f"{solve_for} is solved for, so it cannot be an argument.")
@@ -139,5 +144,5 @@ def derivation_of(
             if ends
         ]
         step = paper.assume("1", Eq(*written), given=[bound for bound in bracket if bound != sp.true])
-    paper.kernel(KERNEL, step, parameters, "The formula", over=ranges, guarded=anywhere, solve_for=own.get(solve_for))
+    paper.kernel(KERNEL, step, parameters, "The formula", over=ranges, guarded=guarded, solve_for=own.get(solve_for))
     return paper

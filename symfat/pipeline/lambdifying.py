@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 
 from symfat.codegen.stable import NoStableForm, stable_form
+from symfat.codegen.stable.parts import needs_parts
 from symfat.codegen.targets import buildable, routine_for, source_files
 from symfat.errors import VerificationError, unknown
 from symfat.files import write_generated
@@ -132,19 +133,20 @@ def lambdify(
     if target not in _TARGETS:
         raise unknown("target", target, _TARGETS)
 
-    def paper(anywhere: bool) -> Derivation:
-        return derivation_of(arguments, expression, over, anywhere, solve_for)
+    def paper(anywhere: bool, guarded: bool = True) -> Derivation:
+        return derivation_of(arguments, expression, over, anywhere, solve_for, anywhere and guarded)
 
     @in_turn
     def for_anywhere() -> Callable[..., Any]:
-        wide = paper(anywhere=True)
-        return partial(_from_references, formula_in(wide)) if built.formula.is_open else _Built(wide, target).kernel
+        wide = formula_in(paper(anywhere=True, guarded=False))
+        has_no_net = needs_parts(wide)
+        return partial(_from_references, wide) if has_no_net else _Built(paper(anywhere=True), target).kernel
 
     try:
         built = _Built(paper(anywhere=False), target)
     except NoStableForm:
         built = _Built(paper(anywhere=True), target)
-    if not (built.score.ok or built.formula.is_open or built.formula.guarded):
+    if not (built.score.ok or needs_parts(built.formula) or built.formula.guarded):
         built = _Built(paper(anywhere=True), target)
     if not built.score.ok:
         where = ", ".join(f"{name} = {value!r}" for name, value in built.score.inputs.items())

@@ -15,10 +15,12 @@ from symfat.symbolic.numeric.evaluation import Evaluator, evaluator, holds_at
 from symfat.symbolic.open_forms.nodes import OPEN
 from symfat.symbolic.open_forms.values import WITH_OPEN_FORMS
 from symfat.symbolic.open_forms.values.accounts import estimates
+from symfat.symbolic.special import ENTRIES
 
 SMALLEST, LARGEST = 1e-290, 1e290
 _MOST_EXTRA_BITS = 1 << 16
 _STEP_BITS = 70
+_SLOW_IN_MPMATH = [entry.function for entry in ENTRIES if entry.slow_in_mpmath]
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,10 @@ def exact_value(
         in_balls = evaluator(expression, formula.symbols, WITH_OPEN_FORMS)
     except NoValue:
         return _uncertified(formula, expression, values, good_bits)
+    ball_only |= is_open or (scoring and expression.has(*_SLOW_IN_MPMATH))
     most = 8 * (good_bits + 64) if is_open else good_bits + _MOST_EXTRA_BITS // (8 if scoring else 1)
     with estimates() as estimated:
-        found = _settled(
-            formula, expression, in_balls, values, range(good_bits, most + 1), scoring, ball_only or is_open
-        )
+        found = _settled(formula, expression, in_balls, values, range(good_bits, most + 1), scoring, ball_only)
     return replace(found, certified=False) if estimated else found
 
 

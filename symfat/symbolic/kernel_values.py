@@ -9,6 +9,7 @@ from sympy import Expr
 from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.symbolic.calculus.series import with_sums_closed
 from symfat.symbolic.deadline import OutOfWork, allowance
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import pcfd
@@ -37,12 +38,13 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
         return rewrite, rewrite(wanted)
 
     rewrite, value = rewritten(integrates=False)
-    if value.has(sp.Integral):
+    if value.has(sp.Integral, sp.Sum):
         with suppress(OutOfWork), allowance(_MOST_CALLS):
-            closed = rewritten(integrates=True)
-            # An integral is better computed as one than through a function that has no code.
-            if not any(map(_has_no_code, closed[1].atoms(sp.Function) - value.atoms(sp.Function))):
-                rewrite, value = closed
+            closer, closed = rewritten(integrates=True)
+            closed = with_sums_closed(closed, closer.region(closed)) if kernel.stable is None else closed
+            # An open form is better computed as one than through a function that has no code.
+            if not any(map(_has_no_code, closed.atoms(sp.Function) - value.atoms(sp.Function))):
+                rewrite, value = closer, closed
     else:
         rewrite = replace(rewrite, integrates=True)
     require_closed(value, kernel.variables, open_forms=True)
@@ -54,6 +56,8 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
             tails_of(term, k)
     if kernel.stable is not None and x is not None:
         raise DoesNotApply("A root takes no stable=. Give that to an earlier kernel of the equation's side.")
+    if kernel.guarded and (x is not None or value.has(sp.Integral, sp.Sum)):
+        raise DoesNotApply("An integral, sum or root has no safety net. Leave out guarded=True.")
     given = conditions_of(kernel, rewrite)
     if x is None:
         return rewrite, value, given

@@ -35,6 +35,7 @@ class Entry:
     only_there: bool = False
     slope: float = 0.0
     logarithm: str = ""
+    slow_in_mpmath: bool = False
 
     @property
     def name(self) -> str:
@@ -198,7 +199,7 @@ ENTRIES = (
     _own(ours.log_beta_i, "a, b, x, y", **_BETA_TAIL),
     # Bessel's, Lambert's, and the integrals of exp, sin and cos over x.
     Entry(sp.besseli, "n, x", "x.bessel_i(n)", "m.besseli(n, x)", smooth=RIGHT),
-    Entry(sp.besselk, "n, x", "x.bessel_k(n)", "m.besselk(n, x)", smooth=RIGHT, only_there=True),
+    Entry(sp.besselk, "n, x", "x.bessel_k(n)", "m.besselk(n, x)", smooth=RIGHT, only_there=True, slow_in_mpmath=True),
     Entry(sp.besselj, "n, x", "x.bessel_j(n)", "m.besselj(n, x)", "special.jv", smooth=RIGHT),
     _own(
         ours.besseli_scaled,

@@ -42,7 +42,7 @@ def paper():
         ("heavy", Integral(1 / (1 + x**a + exp(-x)), (x, 0, oo)), [a], {"over": {a: (1.5, 9)}}),
         ("finite", Sum(1 / (k + a) ** 2, (k, 0, n)), [a, n], {}),
         ("endless", Sum((-a) ** k / factorial(k) ** 3, (k, 0, oo)), [a], {"over": {a: (0.01, 1)}, "derivatives": [a]}),
-        ("log_endless", Sum((50 * a) ** k / factorial(k), (k, 0, oo)), [a], {"log": True}),
+        ("log_endless", Sum((50 * a) ** k / factorial(k) * sp.erf(k + 40), (k, 0, oo)), [a], {"log": True}),
     ]:
         result = paper.symbol(f"v_{name}", "", domain="real")
         paper.kernel(name, paper.assume(name, Eq(result, value)), arguments, **options)
@@ -158,6 +158,20 @@ def test_a_kernel_that_cannot_be_made_does_not_block_its_sibling(equation, cause
     assert symfat.load(tmp_path / "mixed.py", "numpy").good(2) == 4
     (result,) = symfat.check(paper, points=5, target="numpy")
     assert {score.kernel: score.ok for score in result.scores} == {"bad": False, "good": True}
+
+
+@pytest.mark.long
+@mp.workdps(40)
+def test_higher_functions_far_out_and_in_their_shapes(built):
+    paper, (a, w, x, u, z, y, p, k, n) = start("shapes")
+    paper.kernel("beta", paper.assume("1", Eq(y, sp.betainc(a, w, 0, p))), [p, a, w])
+    paper.kernel("upper", paper.assume("2", Eq(u, sp.uppergamma(a, x))), [a, x], derivatives=[a])
+    most = Sum(sp.binomial(n, k) * p**k * (1 - p) ** (n - k), (k, 1, n))
+    paper.kernel("any", paper.assume("3", Eq(z, most)), [p, n])
+    for kernels in built(paper):
+        assert kernels.beta(0.4, 2, 200) == close(mp.betainc(2, 200, 0, 0.4), 1e-12)
+        assert kernels.upper_d_a(3, 2) == close(mp.diff(lambda shape: mp.gammainc(shape, 2), 3))
+        assert kernels.any(1e-3, 5000) == close(-math.expm1(5000 * math.log1p(-1e-3)))
 
 
 def test_a_run_reports_an_unmade_kernel_and_writes_the_rest(cli):

@@ -99,3 +99,26 @@ def test_a_table_without_an_argument_is_refused_and_none_is_overwritten(cli):
 def test_generated_code_says_what_it_computes(root):
     for name in ("rice_crossing.py", "c/rice_crossing.c"):
         assert "exp(u) - 1 = expm1(u)" in (root / "generated" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.long
+@mp.workdps(200)
+def test_points_that_a_running_bound_or_a_limit_could_miss():
+    count, t = sp.Symbol("K", integer=True, positive=True), sp.Symbol("t", positive=True)
+    queue = symfat.lambdify(
+        (x, count),
+        x / (1 - x) - (count + 1) * x ** (count + 1) / (1 - x ** (count + 1)),
+        {x: (1e-6, 100), count: (1, 1e4)},
+    )
+    r = mp.mpf(1 - 2.0**-26)
+    assert queue(float(r), 100) == pytest.approx(float(r / (1 - r) - 101 * r**101 / (1 - r**101)), rel=1e-13)
+    divergence = symfat.lambdify((x, y), (x - y) * sp.digamma(x) - sp.loggamma(x) + sp.loggamma(y))
+    a, b = mp.mpf(0.5), mp.mpf(0.50000001)
+    exact = (a - b) * mp.digamma(a) - mp.loggamma(a) + mp.loggamma(b)
+    assert divergence(0.5, 0.50000001) == pytest.approx(float(exact), rel=1e-6, abs=0)
+    standby = symfat.lambdify((x, y, t), 1 - (y * sp.exp(-x * t) - x * sp.exp(-y * t)) / (y - x))
+    assert standby(1e-12, 1e-12, 1e-6) == pytest.approx(5e-37, rel=1e-14, abs=0)
+    exchanger = symfat.lambdify(
+        (x, y), 1 - sp.exp(x**0.22 / y * (sp.exp(-y * x**0.78) - 1)), {x: (1e-8, 100), y: (1e-10, 1)}
+    )
+    assert exchanger(1e-11, 0.3501088164400261) == pytest.approx(9.9999999953456e-12, rel=1e-13, abs=0)

@@ -188,4 +188,6 @@ def _statements(statements: list[Statement], write: Printer, indent: str) -> Ite
                 yield f"{indent}def {name}_{suffix}() -> Values:"
                 yield from (*_returning(body, value, write, indent + "    "), "")
             branches.append(f"{name}_{suffix}" if is_long else f"lambda: {write(value)}")
-        yield f"{indent}{name} = _choose({write(node.operands[0])}, {', '.join(branches)})"
+        condition = node.operands[0]
+        truth = write(condition) if condition.inputs else f"np.bool_({write(condition)})"
+        yield f"{indent}{name} = _choose({truth}, {', '.join(branches)})"

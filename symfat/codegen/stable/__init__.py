@@ -68,6 +68,11 @@ def _remember(formula: Formula, form: StableForm | InputError) -> None:
 
 
 def _found(formula: Formula) -> StableForm:
+    for part in sorted(formula.derived.atoms(sp.hyper, sp.meijerg, sp.Derivative), key=sp.default_sort_key):
+        raise InputError(
+            f"{formula.location}: the kernel {formula.name} needs {formula.in_keywords(part)}, which no target has. "
+            "Write that function as its Integral or Sum."
+        )
     try:
         with deadline(_TIME_LIMIT):
             form = with_parts(formula) if needs_parts(formula) else chosen(formula)

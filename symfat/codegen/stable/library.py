@@ -5,7 +5,15 @@ from sympy import Expr
 
 from symfat.codegen.stable.divided import Differences
 from symfat.codegen.stable.shapes import Signs
-from symfat.symbolic.functions import besseli_scaled, besselk_scaled, beta_i, gamma_p, gamma_q, lambert_lower
+from symfat.symbolic.functions import (
+    besseli_scaled,
+    besselk_scaled,
+    beta_i,
+    definition_of,
+    gamma_p,
+    gamma_q,
+    lambert_lower,
+)
 
 
 def in_the_targets_terms(expression: Expr, sign: Signs) -> Expr:
@@ -24,7 +32,9 @@ def _of(node: Expr, sign: Signs) -> Expr:
             return sp.S.Zero if x == 0 else beta_i(a, b, x, Differences(sign)(sp.S.One, x))
 
         share = _other_tail(up_to(low)) if high == 1 and low != 0 else up_to(high) - up_to(low)
-        return share * sp.beta(a, b) if isinstance(node, sp.betainc) else share
+        return share * definition_of(sp.beta(a, b, evaluate=False)) if isinstance(node, sp.betainc) else share
+    if isinstance(node, sp.beta):
+        return definition_of(node)
     if isinstance(node, sp.besseli):
         x = node.args[1]
         return besseli_scaled(*node.args) * sp.exp(x if sign(x) == 1 else sp.Abs(x))

@@ -187,6 +187,8 @@ class Converter:
         if isinstance(node, sp.sin | sp.cos):
             angle = node.args[0] + (sp.pi / 2 if isinstance(node, sp.cos) else 0)
             positive = self.sign(angle, True) == self.sign(sp.pi - angle, True) == 1
+        if isinstance(node, sp.tan):
+            positive = self.sign(node.args[0], True) == self.sign(sp.pi / 2 - node.args[0], True) == 1
         smooth = isinstance(node, pcfd | sp.sin | sp.cos | sp.tan | sp.atan | sp.asinh)
         self.field.has_kink |= isinstance(node, sp.floor | sp.ceiling | sp.frac | sp.Mod | sp.DiracDelta)
         real = smooth or bool(node.is_real)

@@ -35,7 +35,10 @@ def with_sums_closed(expression: Expr, conditions: Conditions) -> Expr:
     """Each outermost sum that is in the table, where the conditions show that it may be used."""
     if not isinstance(expression, sp.Sum):
         is_plain = expression.has(sp.Sum) and (
-            expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function
+            expression.is_Add
+            or expression.is_Mul
+            or expression.is_Pow
+            or isinstance(expression, sp.Function | sp.Tuple)
         )
         return (
             expression.func(*(with_sums_closed(part, conditions) for part in expression.args))
@@ -89,7 +92,12 @@ class _Series:
         total = _ZERO
         for weight in sp.Poly(term.polynomial, k).all_coeffs()[::-1]:
             total, value = total + weight * value, _Z * value.diff(_Z)
-        return term.constant * total.xreplace({_Z: term.ratio})
+        top, bottom = term.ratio.as_numer_denom()
+        if self._holds(bottom, ">") and self._holds(top + bottom, ">"):
+            # So that (1 + p / q)**n q**n becomes (p + q)**n.
+            powers = (power for power in total.atoms(sp.Pow) if power.base == 1 + _Z)
+            total = total.xreplace({power: (top + bottom) ** power.exp * bottom**-power.exp for power in powers})
+        return sp.powsimp(term.constant * total.xreplace({_Z: term.ratio}), combine="exp")
 
     def _apart(self, body: Expr) -> _Term:
         k, term = self._k, _Term()

@@ -62,7 +62,20 @@ def new_symbol(stem: str, beside: Expr, **assumptions: bool) -> sp.Symbol:
 
 
 def differentiated(expression: Expr, variable: sp.Symbol) -> Expr:
-    """An integrand may be singular at an end that moves with it, so such an end is first made to stand still."""
+    """An integrand may be singular at an end that moves with it, so such an end is first made to stand still.
+
+    An incomplete gamma function has no closed slope in its shape, and so becomes its integral.
+    """
+
+    def as_an_integral(call: Expr) -> Expr:
+        (shape, end), t = call.args, new_symbol("t", expression, positive=True)
+        return sp.Integral(
+            t ** (shape - 1) * sp.exp(-t), (t, end, sp.oo) if call.func is sp.uppergamma else (t, 0, end)
+        )
+
+    shaped = (call for call in expression.atoms(sp.lowergamma, sp.uppergamma) if call.args[0].has(variable))
+    roots = {root: root for root in expression.atoms(Root)}
+    expression = expression.xreplace(roots | {call: as_an_integral(call) for call in shaped})
 
     def held_still(integral: Expr) -> Expr:
         body, (x, low, high) = outermost(integral)

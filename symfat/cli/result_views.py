@@ -103,6 +103,7 @@ def scores(checks: Sequence[Check]) -> None:
                 name,
                 own[0].points,
                 *(cell for s in own for cell in (f"{s.score:.3g}", f"{s.relative_error:.1e}")),
+                *["", ""] * (len(targets) - len(own)),
                 _remark(own[0]),
             ]
             for name, own in by_kernel.items()

@@ -42,9 +42,8 @@ def guarded(graph: Graph, value: Node, exact_arguments: frozenset[int]) -> Node:
     excused = size
     if carried.gross is not None:
         # Slopes are estimates, so what is left of changes that cancel may be their error alone.
-        sure = op(
-            "-", bound.total(list(map(bound.size, carried.changes.values()))), op("*", carried.gross, _SLOPE_ERROR)
-        )
+        doubt = op("+", _SLOPE_ERROR, op("/", op("*", carried.error, 8 * _EPSILON), size))
+        sure = op("-", bound.total(list(map(bound.size, carried.changes.values()))), op("*", carried.gross, doubt))
         excused = op("+", size, op("select", op(">", sure, 0.0), sure, 0.0))
     # The changes are only as good as the value, so they excuse nothing once most of its digits are gone.
     has_digits = op("<=", op("*", carried.error, _EPSILON * 2.0**6), size)
@@ -94,11 +93,11 @@ class _Bound:
             if part.error is not None:
                 errors.append(self._passed_on(node, place, part.error, is_a_size=True))
             for argument, change in part.changes.items():
-                changes.setdefault(argument, []).append(self._passed_on(node, place, change, is_a_size=False))
+                changes.setdefault(argument, []).append(self._change_of(node, place, change, is_gross=False))
         if node.op == "*" and parts[0].error is not None and parts[1].error is not None:
             errors.append(self.op("*", self.op("*", parts[0].error, _EPSILON), parts[1].error))
         errors += self._own_rounding(node)
-        gross = [self._passed_on(node, place, part.gross, True) for place, part in enumerate(parts) if part.gross]
+        gross = [self._change_of(node, place, part.gross, True) for place, part in enumerate(parts) if part.gross]
         summed = {argument: self.total(terms) for argument, terms in changes.items()}
         return _Carried(self.total(errors) if errors else None, summed, self.total(gross) if gross else None)
 
@@ -114,6 +113,34 @@ class _Bound:
         # Its error goes with its step, however small its value is.
         underflow += [self.op("*", self.size(node.operands[-1]), roundings)] * (name == "rising_rest")
         return underflow + ([] if is_a_shift else [self.op("*", self.size(node), roundings)])
+
+    def _change_of(self, node: Node, place: int, change: Node, is_gross: bool) -> Node:
+        """By the exact slope if that is known. An estimate's noise counts in full against what it may excuse."""
+        if node.op != "call":
+            return self._passed_on(node, place, change, is_gross)
+        if (slope := self._exact_slope(node, place)) is not None:
+            return self.op("*", change, self.size(slope) if is_gross else slope)
+        step, rise = self._nudged(node, place)
+        if is_gross:
+            step, rise = (
+                self.size(step),
+                self.op("+", self.size(rise), self.op("*", self.size(node), 4 * _EPSILON / _SLOPE_ERROR)),
+            )
+        return self.op("*", self.op("/", change, step), rise)
+
+    def _exact_slope(self, node: Node, place: int) -> Node | None:
+        name, x = node.detail, node.operands[place]
+        if name == "exp" or (name, place) == ("times_exp", 1):
+            return node
+        if name in ("expm1", "sin"):
+            return self._graph.node("call", x, detail="exp" if name == "expm1" else "cos")
+        if name == "cos":
+            return self.op("neg", self._graph.node("call", x, detail="sin"))
+        if name in ("log", "log1p", "log_ratio"):
+            return self.op("/", -1.0 if place else 1.0, self.op("+", x, 1.0) if name == "log1p" else x)
+        if name == "pow" and place:
+            return self.op("*", node, self._graph.node("call", self.size(node.operands[0]), detail="log"))
+        return None
 
     def _passed_on(self, node: Node, place: int, change: Node, is_a_size: bool) -> Node:
         """What a change of one operand does to the value."""

@@ -1,6 +1,7 @@
 """Limits on the time or the work of a block of Python code, in any thread."""
 
 import ctypes
+import inspect
 import sys
 import threading
 import traceback
@@ -49,12 +50,10 @@ class OutOfWork(BaseException):
 
 def _may_be_left(frame: FrameType) -> bool:
     """Not from a clean-up, nor while a module or one of SymPy's lazy tables is half made."""
-    names = (
-        {caller.f_code.co_name for caller, _ in traceback.walk_stack(frame)}
-        if frame.f_code.co_name == "__new__"
-        else set()
-    )
-    return bool(names) and not names & {"_find_and_load", "_create_lookup_table"}
+    if frame.f_code.co_flags & inspect.CO_GENERATOR or not frame.f_globals.get("__name__", "").startswith("sympy"):
+        return False
+    names = {caller.f_code.co_name for caller, _ in traceback.walk_stack(frame)}
+    return not names & {"__exit__", "__del__", "_find_and_load", "_create_lookup_table"}
 
 
 @contextmanager

@@ -96,6 +96,7 @@ def test_unmarked_runouts_and_a_stress_in_another_unit_draw_warnings():
     assert "Check its unit" in warnings
 
 
+@pytest.mark.long
 def test_profile_intervals_cover():
     trials = [
         fit(*simulated(each=12, stop=3e6, seed=seed), law="lognormal").fits[0].profile_intervals["m"]

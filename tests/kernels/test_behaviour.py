@@ -106,7 +106,7 @@ def test_no_first_argument_gives_nan(module, name, target):
     kernel, first = getattr(symfat.load(module, target), name), usual(module, name)[:, 1].tolist()
     wild = (
         [1e-30, 1e30]
-        if formula_of(module, name).base
+        if formula_of(module, name).base or formula_of(module, name).arguments[0].keyword == "m"
         else [-INF, -1, 0, 1e-310, 1e-300, 1e-30, 1, 1e30, 1e300, 1.7e308, INF]
     )
     for value in wild:

@@ -42,7 +42,7 @@ def paper():
         ("heavy", Integral(1 / (1 + x**a + exp(-x)), (x, 0, oo)), [a], {"over": {a: (1.5, 9)}}),
         ("finite", Sum(1 / (k + a) ** 2, (k, 0, n)), [a, n], {}),
         ("endless", Sum((-a) ** k / factorial(k) ** 3, (k, 0, oo)), [a], {"over": {a: (0.01, 1)}, "derivatives": [a]}),
-        ("log_endless", Sum((50 * a) ** k / factorial(k) * sp.erf(k + 40), (k, 0, oo)), [a], {"log": True}),
+        ("log_endless", Sum((50 * a) ** k / factorial(k) * Phi(k + 40), (k, 0, oo)), [a], {"log": True}),
     ]:
         result = paper.symbol(f"v_{name}", "", domain="real")
         paper.kernel(name, paper.assume(name, Eq(result, value)), arguments, **options)

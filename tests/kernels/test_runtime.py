@@ -130,6 +130,7 @@ STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-pedantic
 
 
 @pytest.mark.parametrize(("name", "recipe"), [("clang", 0), ("gcc", 1)])
+@pytest.mark.long
 def test_the_c_compiles_without_warnings(name, recipe, root, tool, tmp_path):
     for source in (root / "generated" / "c").glob("*.c"):
         # The largest differs from the rest only in length, so it is parsed and not optimised.
@@ -137,6 +138,13 @@ def test_the_c_compiles_without_warnings(name, recipe, root, tool, tmp_path):
         flags = [flag for flag in compiler.RECIPES[recipe][0] if not flag.startswith(("-Wl", "-shared"))]
         done = subprocess.run([tool(name), *flags, *STRICT, *action, source], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("flag", ["-ffast-math", "-funsafe-math-optimizations", "-ffinite-math-only"])
+def test_flags_that_break_ieee_arithmetic_are_refused(flag, root, tool):
+    source = root / "generated/c/stress_strength.c"
+    done = subprocess.run([tool("gcc"), flag, "-fsyntax-only", source], capture_output=True, text=True)
+    assert done.returncode and "rely on IEEE" in done.stderr
 
 
 def test_the_loops_call_vector_functions(root, tool):

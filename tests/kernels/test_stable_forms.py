@@ -88,6 +88,7 @@ def paper_of(formulas, **options):
     return paper
 
 
+@pytest.mark.long
 def test_printed_forms_become_accurate():
     paper = paper_of(PRINTED)
     (result,) = symfat.check(paper, points=80, naive=True)

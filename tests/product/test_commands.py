@@ -73,6 +73,7 @@ def test_list_and_show(cli):
     assert "rewrite: exp(u) - 1 = expm1(u)" in cli("show", "rice_crossing").stdout
 
 
+@pytest.mark.long
 def test_generate_check_notices_any_difference_and_writes_nothing(cli):
     arguments = ["generate", "damage_summation", "--out", "code"]
     assert cli(*arguments, "--check").returncode == 1

@@ -118,6 +118,13 @@ def test_points_that_a_running_bound_or_a_limit_could_miss():
     assert divergence(0.5, 0.50000001) == pytest.approx(float(exact), rel=1e-6, abs=0)
     standby = symfat.lambdify((x, y, t), 1 - (y * sp.exp(-x * t) - x * sp.exp(-y * t)) / (y - x))
     assert standby(1e-12, 1e-12, 1e-6) == pytest.approx(5e-37, rel=1e-14, abs=0)
+    share = sp.Symbol("c", nonnegative=True)
+    counterflow = symfat.lambdify(
+        (x, share),
+        (1 - sp.exp(-x * (1 - share))) / (1 - share * sp.exp(-x * (1 - share))),
+        {x: (1e-8, 1e3), share: (0, 2)},
+    )
+    assert counterflow(2, [1 - 1e-9, 1 - 1e-12]) == pytest.approx([0.66666666688888888, 0.66666666666688888], rel=1e-14)
     exchanger = symfat.lambdify(
         (x, y), 1 - sp.exp(x**0.22 / y * (sp.exp(-y * x**0.78) - 1)), {x: (1e-8, 100), y: (1e-10, 1)}
     )

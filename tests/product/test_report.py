@@ -39,6 +39,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.long
 def test_pages_in_a_real_browser(tmp_path, tool):
     symfat.write_report("rice_crossing", hostile_paper(), out=tmp_path)
     pages = {path.name: Page(path) for path in tmp_path.glob("*.html")}
@@ -87,6 +88,7 @@ def test_every_paper_has_its_figures(name, count):
 
 
 @pytest.mark.parametrize("source", [*symfat.names(), hostile_paper()], ids=str)
+@pytest.mark.long
 def test_latex_compiles(source, tmp_path, tool):
     document = symfat.write_report(source, out=tmp_path, format="latex").report
     done = subprocess.run(

@@ -2,6 +2,8 @@ import ast
 import shutil
 import tomllib
 
+import pytest
+
 import symfat
 
 # Each layer, and those that it may import. Any layer may import the small modules in COMMON.
@@ -69,6 +71,7 @@ def test_a_generated_module_works_alone(python, root, tmp_path):
     assert python("import sys, first_passage as f; print(f.mean(6, 2), 'symfat' in sys.modules)") == "3.0 False"
 
 
+@pytest.mark.long
 def test_generated_code_is_current_whatever_the_hash_seed(python, root):
     """The committed code was made under some other seed, with FLINT's ground types."""
     code = f"""

@@ -26,7 +26,7 @@ from symfat.symbolic import (
     substituting,
 )
 from symfat.symbolic.algebra.decide import is_zero
-from symfat.symbolic.calculus import standard_integrals
+from symfat.symbolic.calculus.definite_integrals import table_entries
 from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.numeric.evaluation import ball_at
 
@@ -259,20 +259,34 @@ def test_derivative_rules_follow_from_the_definitions(name):
 
 
 @pytest.mark.parametrize(
-    ("entry", "constants"),
+    ("integrand", "low", "high"),
     [
-        ("euler_gamma", "2.5 1.3 0.7"),
-        ("euler_beta", "1.5 0.8 2.2 2"),
-        ("euler_beta", "1.5 0.8 1.2 3.3"),
-        ("weber", "2.5 0.6 1.7"),
+        ("x**1.5 * exp(-1.3 * x**0.7)", 0, oo),
+        ("x**-3.5 * exp(-1.3 * x**-0.7)", 0, oo),
+        ("x**0.5 / (1 + 0.8 * x**2.2)**2", 0, oo),
+        ("x**0.5 / (1 + 0.8 * x**1.2)**3.3", 0, oo),
+        ("x**1.5 * exp(-0.6 * x**2 + 1.7 * x)", 0, oo),
+        ("x**0.3 * exp(-2 * x - 3 / x)", 0, oo),
+        ("x**1.5 * besseli(0.5, 3 * x) * exp(-2 * x**2)", 0, oo),
+        ("x**3.5 * besseli(0.5, 3 * x) * exp(-2 * x**2)", 0, oo),
+        ("cos(2 * x) * exp(3 * cos(x))", 0, sp.pi),
+        ("1 / (x**4 - x**2 + 3)", 0, oo),
+        ("x**2 / (x**4 - x**2 + 3)", 0, oo),
+        ("Phi(2 * x) * exp(-3 * x**2)", 0, oo),
+        ("Phi(2 * x - 1) * exp(-3 * (x - 1)**2)", -oo, oo),
     ],
 )
-def test_the_table_of_integrals_against_quadrature(entry, constants):
-    x = sp.Symbol("x", positive=True)
-    row = getattr(standard_integrals, entry)(x, *map(Rational, constants.split()))
-    assert float(ball_at(row.value, {})) == pytest.approx(
-        float(Integral(row.integrand, (x, 0, oo)).evalf(20)), rel=1e-13
-    )
+def test_the_table_of_integrals_against_quadrature(integrand, low, high):
+    x = sp.Symbol("x", positive=low == 0 or None, real=True)
+    integrand = sp.sympify(integrand, {"x": x, "Phi": Phi}, rational=True)
+    rows = [
+        row
+        for row in table_entries(integrand, x, sp.S(low), high)
+        if all(side.is_positive for side in row.positive) and is_zero(row.integrand - integrand)
+    ]
+    expected = float(Integral(functions.elementary(integrand), (x, low, high)).evalf(20))
+    assert rows
+    assert [float(ball_at(row.value, {})) for row in rows] == pytest.approx([expected] * len(rows), rel=1e-13)
 
 
 def test_an_abbreviation_is_no_erratum(paper):

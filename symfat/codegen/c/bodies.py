@@ -226,6 +226,7 @@ def inner_body(routine: Routine, solver: Solver, value: Node) -> Iterator[str]:
     temporaries = {node: buffer for node, buffer in schedule.names.items() if node is not kept}
     yield "    (void)x;"
     yield "    (void)p;"
+    yield "    if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */"
     if temporaries:
         yield f"    double {', '.join(f'{buffer}[BLOCK]' for buffer in temporaries.values())};"
     # A select reads both branches, also one that was skipped.

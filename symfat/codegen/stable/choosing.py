@@ -18,6 +18,7 @@ from symfat.codegen.stable.mechanisms import Variant, variants
 from symfat.codegen.stable.shapes import Signs, either, size_of
 from symfat.symbolic.algebra.decide import is_zero, sign_of
 from symfat.symbolic.formulas import Formula
+from symfat.symbolic.functions import besseli_scaled, besselk_scaled, beta_i, gamma_p, gamma_q
 from symfat.symbolic.ranges import widest_ranges
 from symfat.symbolic.relations import Relation, distinct
 
@@ -45,6 +46,10 @@ def _searched(formula: Formula, otherwise: Callable[["_Search"], StableForm]) ->
     score = bench.examine(usual, _FIRST_POINTS)
     if _COMFORTABLE < score <= GOOD:
         score = bench.examine(usual, _MORE_POINTS)
+    if score <= GOOD and not formula.guarded and _has_a_higher_function(usual):
+        # Such a function soon leaves the range of a double beyond the checked ranges, and costs more than scaling.
+        scaled = replace(usual, scaled=True)
+        return scaled if bench.has_points() and not bench.losses(scaled).any() else usual
     if score <= GOOD and not formula.guarded:
         return _plain_if_as_good(formula, usual) if bench.has_points() else usual
     search = _Search(formula, bench, usual)
@@ -56,6 +61,10 @@ def _searched(formula: Formula, otherwise: Callable[["_Search"], StableForm]) ->
     return otherwise(search)
 
 
+def _has_a_higher_function(form: StableForm) -> bool:
+    return bool(form.expression.has(gamma_p, gamma_q, beta_i, besseli_scaled, besselk_scaled))
+
+
 def _plain_if_as_good(formula: Formula, usual: StableForm) -> StableForm:
     """A kernel takes input beyond its checked ranges, so a rewrite is dropped only if it buys nothing there either."""
     plain = passes.plain_form(formula)
@@ -63,8 +72,8 @@ def _plain_if_as_good(formula: Formula, usual: StableForm) -> StableForm:
         return usual
     if plain.expression == usual.expression or cost(formula, plain) >= cost(formula, usual):
         return usual
-    if any(len(call.args) > 1 for call in plain.expression.atoms(sp.Function)):
-        # Such a function's references take minutes at absurd orders.
+    if _has_a_higher_function(plain):
+        # Its references take minutes at absurd orders.
         return usual
     anywhere = replace(formula, ranges=widest_ranges({a.symbol: a.quantity for a in formula.arguments}))
     holds = all(

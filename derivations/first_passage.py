@@ -250,7 +250,7 @@ tame = paper.derive(
     origin="extension",
 )
 paper.derive("1.6q", Eq(tame.lhs.subs(n, 1), 0), "Nor does the mean", by=taking_limit(mean), origin="extension")
-r = paper.symbol("r", "order of a moment, whole or not", domain=Interval(-100, 100), argument="order", typical=(-4, 8))
+r = paper.symbol("r", "order of a moment, whole or not", domain=Interval(-40, 40), argument="order", typical=(-4, 8))
 M = paper.function("M", [r, d], "its moment of the real order r", TIME**r)
 real_moment = paper.assume(
     "1.6r", Eq(M(r, d), Integral(t**r * f(t, d), (t, 0, oo))), "Any real order", origin="extension"

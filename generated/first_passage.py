@@ -4,11 +4,10 @@
 Source: V. M. Smolsky. Evaluation of time characteristics before fracture under a stochastical load for
 a simplified model of a crack growth (in Russian, with an English summary).
 
-This module needs NumPy and SciPy, and for its slow path mpmath (python-flint makes that faster). Arguments broadcast and are taken as float64, in any
+This module needs NumPy and SciPy only. Arguments broadcast and are taken as float64, in any
 consistent units. NaN in gives NaN out, and a mask is kept. An argument outside its domain raises ValueError.
 """
 
-import threading as _threading
 from collections.abc import Callable
 from typing import Any
 
@@ -19,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "first_passage"
-_FINGERPRINT = "5d53f8a76ca3acaf"
+_FINGERPRINT = "c45f1d8c209649a8"
 _KERNELS = (
     "pdf",
     "logpdf",
@@ -51,8 +50,6 @@ _KERNELS = (
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
-# Arb keeps one precision for the whole process.
-_SLOW_PATH = _threading.Lock()
 _K_2_TIMES_SQRT_2 = 2.8284271247461903  # 2*sqrt(2)
 _K_MINUS_SQRT_2_OVER_2 = -0.7071067811865476  # -sqrt(2)/2
 _K_SQRT_2_OVER_2 = 0.7071067811865476  # sqrt(2)/2
@@ -800,126 +797,6 @@ def _part_rayleigh_mean_square_integral1_size(x: Values, p1: Values, p2: Values,
 def _part_rayleigh_mean_square_integral1(*operands: Values) -> Values:
     functions = [_part_rayleigh_mean_square_integral1_integrand, _part_rayleigh_mean_square_integral1_size]
     return _in_groups(_integral, functions, False, 512, *operands)
-
-
-class _Unsettled(Exception):
-    """This precision cannot tell which case applies."""
-
-
-def _holds(truth: Any, its_opposite: Any) -> bool:
-    if not (truth or its_opposite):
-        raise _Unsettled
-    return truth is True
-
-
-def _within(x: Any, low: float, high: float) -> Any:
-    if x < low or x > high:
-        raise ArithmeticError
-    return x
-
-
-def _in_balls() -> dict[str, Any]:
-    from flint import arb, fmpq
-
-    return {
-        "number": lambda top, bottom=1: arb(fmpq(top, bottom)),
-        "constant": lambda name: {"pi": arb.pi, "E": arb.const_e, "EulerGamma": arb.const_euler}[name](),
-        "besselk": lambda n, x: x.bessel_k(n),
-        "exp": lambda x: x.exp(),
-        "sqrt": lambda x: x.sqrt(),
-    }
-
-
-def _in_mpmath(m: Any) -> dict[str, Any]:
-    return {
-        "number": lambda top, bottom=1: m.mpf(top) / bottom,
-        "constant": lambda name: +{"pi": m.pi, "E": m.e, "EulerGamma": m.euler}[name],
-        "besselk": lambda n, x: m.besselk(n, x),
-        "exp": lambda x: m.exp(x),
-        "sqrt": lambda x: m.sqrt(x),
-    }
-
-
-def _by_balls(formula: Callable[..., Any], points: list[Any]) -> list[float | None]:
-    """A ball says when the precision is enough. None if it never is."""
-    from flint import arb, ctx
-
-    functions, tiny, huge = _in_balls(), arb(2) ** -1080, arb(2) ** 1030
-
-    def settled(point: Any) -> float | None:
-        for bits in (128, 512, 2048, 8192, 32768):
-            ctx.prec = bits
-            try:
-                ball = arb(formula(functions, *(arb(x) for x in point)))
-            except _Unsettled:
-                continue
-            except ArithmeticError:
-                return np.nan
-            if (ball.is_finite() and ball.rel_accuracy_bits() > 60) or abs(ball) < tiny:
-                return float(ball)
-            if abs(ball) > huge:
-                return np.inf if ball > 0 else -np.inf
-        return None
-
-    usual = ctx.prec
-    try:
-        return [settled(point) for point in points]
-    finally:
-        ctx.prec = usual
-
-
-def _by_mpmath(formula: Callable[..., Any], points: list[Any]) -> list[float | None]:
-    """Two precisions must agree. The first is so high that no double is lost beside another."""
-    import mpmath
-
-    m = mpmath.MPContext()
-    functions = _in_mpmath(m)
-
-    def settled(point: Any) -> float | None:
-        earlier = None
-        for m.prec in (2200, 4400, 8800, 35200):
-            try:
-                value = formula(functions, *(m.mpf(x) for x in point))
-            except (ZeroDivisionError, ValueError, OverflowError, m.NoConvergence, _Unsettled):
-                continue
-            except ArithmeticError:
-                return np.nan
-            if m.im(value) != 0:
-                return np.nan
-            if earlier is not None and abs(value - earlier) <= abs(value) * 1e-19 + m.ldexp(1, -1080):
-                return float(m.re(value))
-            earlier = value if value != 0 or m.prec > 8000 else None
-        return None
-
-    def approached(point: Any) -> float | None:
-        """Where it is 0 / 0, the limit, if that is the same from three directions."""
-        m.prec = 2200
-        moves = ([m.ldexp(side * m.sqrt(k + 2) ** power, -200) for k in range(len(point))] for side, power in ((1, 1), (-1, 1), (1, 3)))
-        nearby = [[x + (abs(x) or m.ldexp(1, -1100)) * step for x, step in zip(point, move, strict=True)] for move in moves]
-        values = [settled(moved) for moved in nearby]
-        return values[0] if values[0] == values[1] == values[2] and np.isfinite(values[0] or 0.0) else None
-
-    return [approached(point) if (value := settled(point)) is None else value for point in points]
-
-
-def _mended(formula: Callable[..., Any], value: Values, *arguments: Values) -> Values:
-    """The slow path: each NaN that the error bound left is computed again from the derived formula."""
-    if not _count(value != value):
-        return value
-    value, *columns = (np.array(part, np.float64) for part in np.broadcast_arrays(value, *arguments))
-    flagged = np.isnan(value) & ~np.isnan(columns).any(axis=0)
-    points = list(zip(*(column[flagged].tolist() for column in columns), strict=True))
-    with _SLOW_PATH:
-        try:
-            found = _by_balls(formula, points)
-        except ImportError:
-            found = [None] * len(points)
-        again = iter(_by_mpmath(formula, left) if (left := [p for p, x in zip(points, found, strict=True) if x is None]) else ())
-    found = [next(again) if x is None else x for x in found]
-    if None in found:
-        raise ValueError(f"The formula has no value at {points[found.index(None)]}, or none that any precision settles")
-    value[flagged] = found
-    return value[()]
 
 
 def pdf(
@@ -1675,119 +1552,56 @@ def moment(
 
     Notes
     -----
-    Domain: order >= -100; order <= 100; distance > 0; distance < inf; drift > 0; drift < inf; diffusion
-        > 0; diffusion < inf.
-    Where a running bound cannot vouch for the fast form, the result is computed again at high precision.
+    Domain: order >= -40; order <= 40; distance > 0; distance < inf; drift > 0; drift < inf; diffusion >
+        0; diffusion < inf.
     """
     return _evaluate(_moment_formula, order, distance, drift, diffusion)
-
-
-def _moment_exact(f: dict[str, Any], x0: Any, x1: Any, x2: Any, x3: Any) -> Any:
-    return (f["sqrt"](_within(f["number"](2), 0.0, np.inf)) * (_within(f["constant"]("pi"), 0.0, np.inf)) ** f["number"](-1, 2) * (_within(x3, 0.0, np.inf)) ** f["number"](-1, 2) * f["sqrt"](_within(x2, 0.0, np.inf)) * f["sqrt"](_within(x1, 0.0, np.inf)) * ((x2) ** -1 * x1) ** x0 * f["exp"]((x3) ** -1 * x2 * x1) * f["besselk"]((x0 + f["number"](-1, 2)), _within(((x3) ** -1 * x2 * x1), 0.0, np.inf)))
 
 
 def _moment_formula(order: Values, distance: Values, drift: Values, diffusion: Values) -> Values:
     # Computed as: sqrt(2)*sqrt(drift)*sqrt(distance)*(distance/drift)**order*besselk_scaled(order - 1/2,
     #     drift*distance/diffusion)/(sqrt(pi)*sqrt(diffusion))
-    # - a running bound on the error sends each point that it cannot vouch for to the slow path
-    _refuse((order < -100.0) | (order > 100.0), "order >= -100 and order <= 100", {"order": order})
+    # - each value is carried as a double times a power of 2, so that none overflows or underflows
+    _refuse((order < -40.0) | (order > 40.0), "order >= -40 and order <= 40", {"order": order})
     _refuse((distance <= 0.0) | (distance >= np.inf), "distance > 0 and distance < inf", {"distance": distance})
     _refuse((drift <= 0.0) | (drift >= np.inf), "drift > 0 and drift < inf", {"drift": drift})
     _refuse((diffusion <= 0.0) | (diffusion >= np.inf), "diffusion > 0 and diffusion < inf", {"diffusion": diffusion})
-    v1 = np.sqrt(drift)
-    v2 = np.abs(v1)
-    v3 = 4.450147717014403e-308 + v2 * 0.5
-    v4 = 0.3989422804014327 * v2 + v3 * _K_SQRT_2_OVER_SQRT_PI + 0.3989422804014327 * 2.220446049250313e-16 * v3 + 4.450147717014403e-308
-    v5 = _K_SQRT_2_OVER_SQRT_PI * v1
-    v6 = np.abs(v5)
-    v7 = v4 + v6 * 0.5
-    v8 = np.sqrt(distance)
-    v9 = np.abs(v8)
-    v10 = 4.450147717014403e-308 + v9 * 0.5
-    v11 = v7 * v9 + v10 * v6 + v7 * 2.220446049250313e-16 * v10 + 4.450147717014403e-308
-    v12 = v5 * v8
-    v13 = np.sqrt(diffusion)
-    v14 = np.abs(v13)
-    v15 = v12 / v13
-    v16 = -v15
-    v17 = np.abs(v16)
-    v18 = (v11 + np.abs(v12) * 0.5) / v14 + (4.450147717014403e-308 + v14 * 0.5) / v14 * v17
-    v19 = np.abs(v15)
-    v20 = v18 + 4.450147717014403e-308 + v19 * 0.5
-    v21 = distance / drift
-    v22 = np.power(v21, order)
-    v23 = np.abs(v22)
-    v24 = np.abs(v21)
-    v25 = 4.450147717014403e-308 + v24 * 0.5
-    v26 = v25 * 2.220446049250313e-16 + v24 * 9.313225746154785e-10
-    v27 = _choose(v21 > v26, lambda: -v26, lambda: v26)
-    v28 = np.abs(v27)
-    v29 = np.power(v21 + v27, order) - v22
-    v30 = np.abs(v29)
-    v31 = v25 / v28 * v30 + 4.450147717014403e-308 + v23 * 1.5
-    v32 = v20 * v23 + v31 * v19 + v20 * 2.220446049250313e-16 * v31 + 4.450147717014403e-308
-    v33 = v15 * v22
-    v34 = np.abs(v33)
-    v35 = v32 + v34 * 0.5
-    v36 = order - 0.5
-    v37 = drift * distance
-    v38 = v37 / diffusion
-    v39 = _besselk_scaled(v36, v38)
-    v40 = np.abs(v39)
-    v41 = np.abs(v36)
-    v42 = v41 * 0.5
-    v43 = v42 * 2.220446049250313e-16 + v41 * 9.313225746154785e-10
-    v44 = _choose(v36 > v43, lambda: -v43, lambda: v43)
-    v45 = np.abs(v44)
-    v46 = _besselk_scaled(v36 + v44, v38) - v39
-    v47 = np.abs(v46)
-    v48 = np.abs(diffusion)
-    v49 = np.abs(v38)
-    v50 = (4.450147717014403e-308 + np.abs(v37) * 0.5) / v48 + 4.450147717014403e-308 + v49 * 0.5
-    v51 = v50 * 2.220446049250313e-16 + v49 * 9.313225746154785e-10
-    v52 = _choose(v38 > v51, lambda: -v51, lambda: v51)
-    v53 = np.abs(v52)
-    v54 = _besselk_scaled(v36, v38 + v52) - v39
-    v55 = np.abs(v54)
-    v56 = v42 / v45 * v47 + v50 / v53 * v55 + 4.450147717014403e-308 + v40 * 3.0
-    v57 = v35 * v40 + v56 * v34 + v35 * 2.220446049250313e-16 * v56 + 4.450147717014403e-308
-    v58 = v33 * v39
-    v59 = np.abs(v58)
-    v60 = v57 + v59 * 0.5
-    v61 = np.abs(drift)
-    v62 = 1e-300 + v61 * 9.313225746154785e-10
-    v63 = _choose(drift > v62, lambda: -v62, lambda: v62)
-    v64 = np.sqrt(drift + v63) - v1
-    v65 = -v21
-    v66 = drift / v63 * v64 * _K_SQRT_2_OVER_SQRT_PI * v8 / v13 * v22 + drift / drift * v65 / v27 * v29 * v15
-    v67 = np.abs(distance)
-    v68 = 1e-300 + v67 * 9.313225746154785e-10
-    v69 = _choose(distance > v68, lambda: -v68, lambda: v68)
-    v70 = np.sqrt(distance + v69) - v8
-    v71 = distance / v69 * v70 * v5 / v13 * v22 + v21 / v27 * v29 * v15
-    v72 = v71 * v39 + distance * drift / diffusion / v52 * v54 * v33
-    v73 = np.abs(v66 * v39 + v38 / v52 * v54 * v33) + np.abs(v72)
-    v74 = 1e-300 + v48 * 9.313225746154785e-10
-    v75 = _choose(diffusion > v74, lambda: -v74, lambda: v74)
-    v76 = np.sqrt(diffusion + v75) - v13
-    v77 = -v38
-    v78 = diffusion / v75 * v76 / v13 * v16 * v22 * v39 + diffusion / diffusion * v77 / v52 * v54 * v33
-    v79 = v22 * np.log(v24)
-    v80 = order * v79 * v15 * v39 + order / v44 * v46 * v33
-    v81 = v61 / np.abs(v63) * (np.abs(v64) + v2 * 5.820766091346741e-11) * _K_SQRT_2_OVER_SQRT_PI * v9
-    v82 = v81 + v67 / np.abs(v69) * (np.abs(v70) + v9 * 5.820766091346741e-11) * v6
-    v83 = v48 / np.abs(v75) * (np.abs(v76) + v14 * 5.820766091346741e-11) / v14 * v17
-    v84 = (v67 / v61 + v61 / v61 * np.abs(v65)) / v28 * (v30 + v23 * 5.820766091346741e-11)
-    v85 = np.abs(order)
-    v86 = (v82 / v14 + v83) * v23 + (v84 + v85 * np.abs(v79)) * v19
-    v87 = v40 * 5.820766091346741e-11
-    v88 = (v61 * v67 + v67 * v61) / v48 + v48 / v48 * np.abs(v77)
-    v89 = v85 / v45 * (v47 + v87) + v88 / v53 * (v55 + v87)
-    v90 = (v86 * v40 + v89 * v34) * (1.52587890625e-05 + v60 * 1.7763568394002505e-15 / v59)
-    v91 = v73 + np.abs(v78) + np.abs(v80) - v90
-    v92 = _choose(v91 > 0.0, lambda: v91, lambda: 0.0)
-    v93 = (v60 <= (v59 + v92) * 7.0) & (v60 * 1.4210854715202004e-14 <= v59) & (v59 < 1e+306)
-    return _mended(_moment_exact, _choose(v93 | (v60 * 2.220446049250313e-16 + v59 < 1e-300), lambda: v58, lambda: np.nan), order, distance, drift, diffusion)
+    v1 = _mantissa(drift)
+    v2 = _binade(drift)
+    v3 = np.floor(v2 * 0.5)
+    v4 = _mantissa(distance)
+    v5 = _binade(distance)
+    v6 = np.floor(v5 * 0.5)
+    v7 = _K_SQRT_2_OVER_SQRT_PI * np.sqrt(_scaled(v1, v2 - v3 * 2.0)) * np.sqrt(_scaled(v4, v5 - v6 * 2.0))
+    v8 = _mantissa(diffusion)
+    v9 = _binade(diffusion)
+    v10 = np.floor(v9 * 0.5)
+    v11 = np.abs(order) < 500.0
+    v12 = v4 / v1
+    v13 = v5 - v2
+    v14 = v13 * order
+    v15 = np.floor(v14)
+    v16 = np.power(v12, order) * np.power(2.0, v14 - v15)
+    v17 = _mantissa(order)
+
+    def v18_else() -> Values:
+        return np.log(v12) + v13 * 0.6931471805599453
+
+    v18 = _choose(np.abs(v13) < 900.0, lambda: np.log(_scaled(v12, v13)), v18_else)
+    v19 = _binade(order)
+    v20 = _clipped(_scaled(v17 * _mantissa(v18), v19 + _binade(v18)), 1e+280)
+    v21 = np.floor(v20 * 1.4426950408889634 + 0.5)
+
+    def v22_else() -> Values:
+        return np.exp(_clipped(v20 - v21 * 0.6931471803691238 - v21 * 1.9082149292705877e-10, 1.0))
+
+    v22 = _choose(v11, lambda: _mantissa(v16), v22_else)
+    v23 = np.fmax(v19, 0.0)
+    v24 = _scaled(v17, v19 - v23) - _scaled(0.5, 0.0 - v23)
+    v25 = _besselk_scaled(_scaled(_mantissa(v24), v23 + _binade(v24)), _scaled(v1 * v4 / v8, v2 + v5 - v9))
+    v26 = v7 / np.sqrt(_scaled(v8, v9 - v10 * 2.0)) * v22 * _mantissa(v25)
+    v27 = _choose(v11, lambda: v15 + _binade(v16), lambda: v21)
+    return _scaled(v26, 0.0 + v3 + v6 - v10 + v27 + _binade(v25))
 
 
 def rayleigh_mean(

@@ -265,9 +265,8 @@ size_t first_passage_isf_array(
  *   distance: distance to the absorbing level, u - u_1 [level]
  *   drift: drift toward the level [level time^-1]
  *   diffusion: variance gained per unit time [level^2 time^-1]
- * Domain: order >= -100; order <= 100; distance > 0; distance < inf; drift > 0; drift < inf; diffusion >
- *     0; diffusion < inf.
- * It also returns NaN, and counts it, where a running bound cannot vouch for the result.
+ * Domain: order >= -40; order <= 40; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
+ *     diffusion < inf.
  */
 double first_passage_moment(double order, double distance, double drift, double diffusion);
 size_t first_passage_moment_array(

@@ -284,7 +284,7 @@ def test_the_table_of_integrals_against_quadrature(integrand, low, high):
         for row in table_entries(integrand, x, sp.S(low), high)
         if all(side.is_positive for side in row.positive) and is_zero(row.integrand - integrand)
     ]
-    expected = float(Integral(functions.elementary(integrand), (x, low, high)).evalf(20))
+    expected = float(Integral(integrand.replace(Phi, lambda z: (1 + erf(z / sqrt(2))) / 2), (x, low, high)).evalf(20))
     assert rows
     assert [float(ball_at(row.value, {})) for row in rows] == pytest.approx([expected] * len(rows), rel=1e-13)
 

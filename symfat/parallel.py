@@ -1,4 +1,4 @@
-"""Independent pieces of work, spread over the processor's cores where forking is safe."""
+"""Independent pieces of work, spread over the processor's cores."""
 
 import multiprocessing
 import os
@@ -7,18 +7,42 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _MOST_WORKERS = 8
-# Workers inherit the job through the fork, since derivations hold closures and do not pickle.
+_CAN_FORK = sys.platform == "linux"
+# Forked workers inherit the job, since derivations hold closures and do not pickle.
 _job: list[Any] = []
+
+
+class Courier(Protocol):
+    """Takes a job to a worker that starts from nothing. `pack` gives None for one that cannot go."""
+
+    def pack(self, job: Any) -> bytes | None: ...
+    def unpack(self, packed: bytes) -> Any: ...
+
+
+_courier: Courier | None = None
+
+
+def spawn_workers_with(courier: Courier) -> None:
+    """Where forking is unsafe. A spawned worker runs the main script again, so only the command line asks for this."""
+    global _courier
+    _courier = courier
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _start(courier: Courier | None, packed: bytes | None) -> None:
+    # On Ctrl-C a worker just ends, and the parent alone says so.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if courier and packed:
+        _job[:] = courier.unpack(packed)
 
 
 def _do(index: int) -> Any:
@@ -29,15 +53,15 @@ def _do(index: int) -> Any:
 def map_over_cores(work: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
     """Outcomes in the order of `items`. They must pickle."""
     workers = min(cores(), len(items), _MOST_WORKERS)
-    alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
-    if workers < 2 or sys.platform != "linux" or not alone or _job:
+    is_shared = workers > 1 and not _job and not multiprocessing.current_process().daemon
+    forks = _CAN_FORK and threading.active_count() == 1
+    packed = _courier.pack((work, items)) if is_shared and _courier and not _CAN_FORK else None
+    if not (is_shared and (forks or packed)):
         yield from map(work, items)
         return
     _job[:] = work, items
-    # On Ctrl-C a worker just ends, and the parent alone says so.
-    pool = ProcessPoolExecutor(
-        workers, multiprocessing.get_context("fork"), signal.signal, (signal.SIGINT, signal.SIG_DFL)
-    )
+    context = multiprocessing.get_context("fork" if forks else "spawn")
+    pool = ProcessPoolExecutor(workers, context, _start, (_courier, packed))
     try:
         yield from pool.map(_do, range(len(items)))
     finally:

@@ -17,6 +17,14 @@
 
 #include <stddef.h>
 
+/* Define SYMFAT_DLL when building a Windows DLL. */
+#undef SYMFAT_API
+#if defined(_WIN32) && defined(SYMFAT_DLL)
+#define SYMFAT_API __declspec(dllexport)
+#else
+#define SYMFAT_API
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -31,8 +39,8 @@ extern "C" {
  *     > 0; exponent < inf.
  * Outside the support: inf where stress <= 0; 0 where stress >= inf.
  */
-double damage_summation_durability(double stress, double reference_stress, double reference_time, double exponent);
-size_t damage_summation_durability_array(
+SYMFAT_API double damage_summation_durability(double stress, double reference_stress, double reference_time, double exponent);
+SYMFAT_API size_t damage_summation_durability_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *reference_stress_in, ptrdiff_t reference_stress_step,
@@ -55,8 +63,8 @@ size_t damage_summation_durability_array(
  * Outside the support: reference_time*(reference_stress/first_stress)**exponent where first_duration >=
  *     reference_time*(reference_stress/first_stress)**exponent.
  */
-double damage_summation_two_step_life(double first_duration, double first_stress, double second_stress, double reference_stress, double reference_time, double exponent);
-size_t damage_summation_two_step_life_array(
+SYMFAT_API double damage_summation_two_step_life(double first_duration, double first_stress, double second_stress, double reference_stress, double reference_time, double exponent);
+SYMFAT_API size_t damage_summation_two_step_life_array(
     size_t count, double *out,
     const double *first_duration_in, ptrdiff_t first_duration_step,
     const double *first_stress_in, ptrdiff_t first_stress_step,
@@ -77,8 +85,8 @@ size_t damage_summation_two_step_life_array(
  * Domain: rate > 0; rate < inf; reference_stress > 0; reference_stress < inf; reference_time > 0;
  *     reference_time < inf; exponent > 0; exponent < inf; n > -1; n < inf.
  */
-double damage_summation_ramp_life(double rate, double reference_stress, double reference_time, double exponent, double n);
-size_t damage_summation_ramp_life_array(
+SYMFAT_API double damage_summation_ramp_life(double rate, double reference_stress, double reference_time, double exponent, double n);
+SYMFAT_API size_t damage_summation_ramp_life_array(
     size_t count, double *out,
     const double *rate_in, ptrdiff_t rate_step,
     const double *reference_stress_in, ptrdiff_t reference_stress_step,
@@ -96,8 +104,8 @@ size_t damage_summation_ramp_life_array(
  * Domain: time > 0; time < inf; start >= 0; start < inf; end > 0; end < inf; durability > 0; durability <
  *     inf; n > -1; n < inf; end > start; time >= end.
  */
-double damage_summation_block_damage(double time, double start_, double end, double durability, double n);
-size_t damage_summation_block_damage_array(
+SYMFAT_API double damage_summation_block_damage(double time, double start_, double end, double durability, double n);
+SYMFAT_API size_t damage_summation_block_damage_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *start__in, ptrdiff_t start__step,

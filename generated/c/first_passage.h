@@ -17,6 +17,14 @@
 
 #include <stddef.h>
 
+/* Define SYMFAT_DLL when building a Windows DLL. */
+#undef SYMFAT_API
+#if defined(_WIN32) && defined(SYMFAT_DLL)
+#define SYMFAT_API __declspec(dllexport)
+#else
+#define SYMFAT_API
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -31,8 +39,8 @@ extern "C" {
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  * Outside the support: 0 where time <= 0; 0 where time >= inf.
  */
-double first_passage_pdf(double time, double distance, double drift, double diffusion);
-size_t first_passage_pdf_array(
+SYMFAT_API double first_passage_pdf(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_pdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -49,8 +57,8 @@ size_t first_passage_pdf_array(
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  * Outside the support: -inf where time <= 0; -inf where time >= inf.
  */
-double first_passage_logpdf(double time, double distance, double drift, double diffusion);
-size_t first_passage_logpdf_array(
+SYMFAT_API double first_passage_logpdf(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logpdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -66,8 +74,8 @@ size_t first_passage_logpdf_array(
  * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
  *     diffusion < inf.
  */
-double first_passage_logpdf_d_drift(double time, double distance, double drift, double diffusion);
-size_t first_passage_logpdf_d_drift_array(
+SYMFAT_API double first_passage_logpdf_d_drift(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logpdf_d_drift_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -83,8 +91,8 @@ size_t first_passage_logpdf_d_drift_array(
  * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
  *     diffusion < inf.
  */
-double first_passage_logpdf_d_diffusion(double time, double distance, double drift, double diffusion);
-size_t first_passage_logpdf_d_diffusion_array(
+SYMFAT_API double first_passage_logpdf_d_diffusion(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logpdf_d_diffusion_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -100,8 +108,8 @@ size_t first_passage_logpdf_d_diffusion_array(
  * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
  *     diffusion < inf.
  */
-double first_passage_logpdf_d_drift_d_drift(double time, double distance, double drift, double diffusion);
-size_t first_passage_logpdf_d_drift_d_drift_array(
+SYMFAT_API double first_passage_logpdf_d_drift_d_drift(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logpdf_d_drift_d_drift_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -117,8 +125,8 @@ size_t first_passage_logpdf_d_drift_d_drift_array(
  * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
  *     diffusion < inf.
  */
-double first_passage_logpdf_d_drift_d_diffusion(double time, double distance, double drift, double diffusion);
-size_t first_passage_logpdf_d_drift_d_diffusion_array(
+SYMFAT_API double first_passage_logpdf_d_drift_d_diffusion(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logpdf_d_drift_d_diffusion_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -134,8 +142,8 @@ size_t first_passage_logpdf_d_drift_d_diffusion_array(
  * Domain: time > 0; time < inf; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
  *     diffusion < inf.
  */
-double first_passage_logpdf_d_diffusion_d_diffusion(double time, double distance, double drift, double diffusion);
-size_t first_passage_logpdf_d_diffusion_d_diffusion_array(
+SYMFAT_API double first_passage_logpdf_d_diffusion_d_diffusion(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logpdf_d_diffusion_d_diffusion_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -152,8 +160,8 @@ size_t first_passage_logpdf_d_diffusion_d_diffusion_array(
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  * Outside the support: 0 where time <= 0; 1 where time >= inf.
  */
-double first_passage_cdf(double time, double distance, double drift, double diffusion);
-size_t first_passage_cdf_array(
+SYMFAT_API double first_passage_cdf(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_cdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -170,8 +178,8 @@ size_t first_passage_cdf_array(
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  * Outside the support: 1 where time <= 0; 0 where time >= inf.
  */
-double first_passage_sf(double time, double distance, double drift, double diffusion);
-size_t first_passage_sf_array(
+SYMFAT_API double first_passage_sf(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_sf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -188,8 +196,8 @@ size_t first_passage_sf_array(
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  * Outside the support: -inf where time <= 0; 0 where time >= inf.
  */
-double first_passage_logcdf(double time, double distance, double drift, double diffusion);
-size_t first_passage_logcdf_array(
+SYMFAT_API double first_passage_logcdf(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logcdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -207,8 +215,8 @@ size_t first_passage_logcdf_array(
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  * Outside the support: 0 where time <= 0; -inf where time >= inf.
  */
-double first_passage_logsf(double time, double distance, double drift, double diffusion);
-size_t first_passage_logsf_array(
+SYMFAT_API double first_passage_logsf(double time, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_logsf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -228,8 +236,8 @@ size_t first_passage_logsf_array(
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  * Outside the support: 0 where probability = 0; inf where probability = 1.
  */
-double first_passage_ppf(double probability, double distance, double drift, double diffusion);
-size_t first_passage_ppf_array(
+SYMFAT_API double first_passage_ppf(double probability, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_ppf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -249,8 +257,8 @@ size_t first_passage_ppf_array(
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  * Outside the support: 0 where probability = 1; inf where probability = 0.
  */
-double first_passage_isf(double probability, double distance, double drift, double diffusion);
-size_t first_passage_isf_array(
+SYMFAT_API double first_passage_isf(double probability, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -268,8 +276,8 @@ size_t first_passage_isf_array(
  * Domain: order >= -40; order <= 40; distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0;
  *     diffusion < inf.
  */
-double first_passage_moment(double order, double distance, double drift, double diffusion);
-size_t first_passage_moment_array(
+SYMFAT_API double first_passage_moment(double order, double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_moment_array(
     size_t count, double *out,
     const double *order_in, ptrdiff_t order_step,
     const double *distance_in, ptrdiff_t distance_step,
@@ -287,8 +295,8 @@ size_t first_passage_moment_array(
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; stress_std > 0; stress_std < inf;
  *     critical_stress > 0; critical_stress < inf; n > 2; n < inf.
  */
-double first_passage_rayleigh_mean(double distance, double drift, double stress_std, double critical_stress, double n);
-size_t first_passage_rayleigh_mean_array(
+SYMFAT_API double first_passage_rayleigh_mean(double distance, double drift, double stress_std, double critical_stress, double n);
+SYMFAT_API size_t first_passage_rayleigh_mean_array(
     size_t count, double *out,
     const double *distance_in, ptrdiff_t distance_step,
     const double *drift_in, ptrdiff_t drift_step,
@@ -317,8 +325,8 @@ size_t first_passage_rayleigh_mean_array(
  *     > 0; stress_std < inf; critical_stress > 0; critical_stress < inf; n > 2; n < inf.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  */
-double first_passage_rayleigh_mean_square(double distance, double drift, double diffusion, double stress_std, double critical_stress, double n);
-size_t first_passage_rayleigh_mean_square_array(
+SYMFAT_API double first_passage_rayleigh_mean_square(double distance, double drift, double diffusion, double stress_std, double critical_stress, double n);
+SYMFAT_API size_t first_passage_rayleigh_mean_square_array(
     size_t count, double *out,
     const double *distance_in, ptrdiff_t distance_step,
     const double *drift_in, ptrdiff_t drift_step,
@@ -333,8 +341,8 @@ size_t first_passage_rayleigh_mean_square_array(
  *   drift: drift toward the level [level time^-1]
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf.
  */
-double first_passage_mean(double distance, double drift);
-size_t first_passage_mean_array(
+SYMFAT_API double first_passage_mean(double distance, double drift);
+SYMFAT_API size_t first_passage_mean_array(
     size_t count, double *out,
     const double *distance_in, ptrdiff_t distance_step,
     const double *drift_in, ptrdiff_t drift_step);
@@ -346,8 +354,8 @@ size_t first_passage_mean_array(
  *   diffusion: variance gained per unit time [level^2 time^-1]
  * Domain: distance > 0; distance < inf; drift > 0; drift < inf; diffusion > 0; diffusion < inf.
  */
-double first_passage_variance(double distance, double drift, double diffusion);
-size_t first_passage_variance_array(
+SYMFAT_API double first_passage_variance(double distance, double drift, double diffusion);
+SYMFAT_API size_t first_passage_variance_array(
     size_t count, double *out,
     const double *distance_in, ptrdiff_t distance_step,
     const double *drift_in, ptrdiff_t drift_step,
@@ -360,8 +368,8 @@ size_t first_passage_variance_array(
  *   peclet: Peclet number d I / D, the paper's a_1 a_2 [dimensionless]
  * Domain: log_ratio > -inf; log_ratio < inf; peclet > 0; peclet < inf.
  */
-double first_passage_log_time_pdf(double log_ratio, double peclet);
-size_t first_passage_log_time_pdf_array(
+SYMFAT_API double first_passage_log_time_pdf(double log_ratio, double peclet);
+SYMFAT_API size_t first_passage_log_time_pdf_array(
     size_t count, double *out,
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step);
@@ -373,8 +381,8 @@ size_t first_passage_log_time_pdf_array(
  *   peclet: Peclet number d I / D, the paper's a_1 a_2 [dimensionless]
  * Domain: log_ratio > -inf; log_ratio < inf; peclet > 0; peclet < inf.
  */
-double first_passage_no_return_log_time_pdf(double log_ratio, double peclet);
-size_t first_passage_no_return_log_time_pdf_array(
+SYMFAT_API double first_passage_no_return_log_time_pdf(double log_ratio, double peclet);
+SYMFAT_API size_t first_passage_no_return_log_time_pdf_array(
     size_t count, double *out,
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step);
@@ -386,8 +394,8 @@ size_t first_passage_no_return_log_time_pdf_array(
  *   peclet: Peclet number d I / D, the paper's a_1 a_2 [dimensionless]
  * Domain: log_ratio > -inf; log_ratio < inf; peclet > 0; peclet < inf.
  */
-double first_passage_lognormal_log_time_pdf(double log_ratio, double peclet);
-size_t first_passage_lognormal_log_time_pdf_array(
+SYMFAT_API double first_passage_lognormal_log_time_pdf(double log_ratio, double peclet);
+SYMFAT_API size_t first_passage_lognormal_log_time_pdf_array(
     size_t count, double *out,
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step);
@@ -398,8 +406,8 @@ size_t first_passage_lognormal_log_time_pdf_array(
  *   peclet: Peclet number d I / D, the paper's a_1 a_2 [dimensionless]
  * Domain: log_ratio > -inf; log_ratio < inf; peclet > 0; peclet < inf.
  */
-double first_passage_lognormal_cdf(double log_ratio, double peclet);
-size_t first_passage_lognormal_cdf_array(
+SYMFAT_API double first_passage_lognormal_cdf(double log_ratio, double peclet);
+SYMFAT_API size_t first_passage_lognormal_cdf_array(
     size_t count, double *out,
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step);
@@ -409,8 +417,8 @@ size_t first_passage_lognormal_cdf_array(
  *   peclet: Peclet number d I / D, the paper's a_1 a_2 [dimensionless]
  * Domain: peclet > 0; peclet < inf.
  */
-double first_passage_lognormal_sigma(double peclet);
-size_t first_passage_lognormal_sigma_array(
+SYMFAT_API double first_passage_lognormal_sigma(double peclet);
+SYMFAT_API size_t first_passage_lognormal_sigma_array(
     size_t count, double *out,
     const double *peclet_in, ptrdiff_t peclet_step);
 
@@ -424,8 +432,8 @@ size_t first_passage_lognormal_sigma_array(
  * Domain: stress_std > 0; stress_std < inf; c > 0; c < inf; n > 2; n < inf; gamma > 0; gamma < inf; period
  *     > 0; period < inf.
  */
-double first_passage_paris_drift(double stress_std, double c, double n, double gamma, double period);
-size_t first_passage_paris_drift_array(
+SYMFAT_API double first_passage_paris_drift(double stress_std, double c, double n, double gamma, double period);
+SYMFAT_API size_t first_passage_paris_drift_array(
     size_t count, double *out,
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *c_in, ptrdiff_t c_step,
@@ -444,8 +452,8 @@ size_t first_passage_paris_drift_array(
  * Domain: stress_std > 0; stress_std < inf; c > 0; c < inf; n > 2; n < inf; gamma > 0; gamma < inf; period
  *     > 0; period < inf.
  */
-double first_passage_paris_diffusion(double stress_std, double c, double n, double gamma, double period);
-size_t first_passage_paris_diffusion_array(
+SYMFAT_API double first_passage_paris_diffusion(double stress_std, double c, double n, double gamma, double period);
+SYMFAT_API size_t first_passage_paris_diffusion_array(
     size_t count, double *out,
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *c_in, ptrdiff_t c_step,
@@ -461,8 +469,8 @@ size_t first_passage_paris_diffusion_array(
  * Domain: length > 0; length < inf; initial_length > 0; initial_length < inf; n > 2; n < inf; length >=
  *     initial_length.
  */
-double first_passage_paris_distance(double length, double initial_length, double n);
-size_t first_passage_paris_distance_array(
+SYMFAT_API double first_passage_paris_distance(double length, double initial_length, double n);
+SYMFAT_API size_t first_passage_paris_distance_array(
     size_t count, double *out,
     const double *length_in, ptrdiff_t length_step,
     const double *initial_length_in, ptrdiff_t initial_length_step,

@@ -17,6 +17,14 @@
 
 #include <stddef.h>
 
+/* Define SYMFAT_DLL when building a Windows DLL. */
+#undef SYMFAT_API
+#if defined(_WIN32) && defined(SYMFAT_DLL)
+#define SYMFAT_API __declspec(dllexport)
+#else
+#define SYMFAT_API
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -35,8 +43,8 @@ extern "C" {
  *     stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std < inf; omega > 0; omega < inf.
  * Outside the support: 0 where time <= 0; inf where time >= inf.
  */
-double rice_crossing_expected_crossings(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_expected_crossings_array(
+SYMFAT_API double rice_crossing_expected_crossings(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_expected_crossings_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *toughness_in, ptrdiff_t toughness_step,
@@ -61,8 +69,8 @@ size_t rice_crossing_expected_crossings_array(
  * The formula has this meaning only where sqrt(pi)*geometry*sqrt(crack)*stress_mean < toughness.
  * Outside the support: 1 where time <= 0; 0 where time >= inf.
  */
-double rice_crossing_reliability(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_reliability_array(
+SYMFAT_API double rice_crossing_reliability(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_reliability_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *toughness_in, ptrdiff_t toughness_step,
@@ -88,8 +96,8 @@ size_t rice_crossing_reliability_array(
  * The formula has this meaning only where sqrt(pi)*geometry*sqrt(crack)*stress_mean < toughness.
  * Outside the support: 0 where time <= 0; 1 where time >= inf.
  */
-double rice_crossing_failure_probability(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_failure_probability_array(
+SYMFAT_API double rice_crossing_failure_probability(double time, double toughness, double crack, double geometry, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_failure_probability_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *toughness_in, ptrdiff_t toughness_step,
@@ -117,8 +125,8 @@ size_t rice_crossing_failure_probability_array(
  *     time >= inf; inf where -omega*time/(2*pi*log(1 - probability)) <= 1; inf where
  *     sqrt(2)*stress_std*sqrt(log(-omega*time/(2*pi*log(1 - probability)))) + stress_mean <= 0.
  */
-double rice_crossing_allowable_crack(double probability, double time, double toughness, double geometry, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_allowable_crack_array(
+SYMFAT_API double rice_crossing_allowable_crack(double probability, double time, double toughness, double geometry, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_allowable_crack_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *time_in, ptrdiff_t time_step,
@@ -135,8 +143,8 @@ size_t rice_crossing_allowable_crack_array(
  *   geometry: geometry factor: 1 for a centre crack, 1.1215 for an edge crack [dimensionless]
  * Domain: toughness > 0; toughness < inf; crack > 0; crack < inf; geometry > 0; geometry < inf.
  */
-double rice_crossing_critical_stress(double toughness, double crack, double geometry);
-size_t rice_crossing_critical_stress_array(
+SYMFAT_API double rice_crossing_critical_stress(double toughness, double crack, double geometry);
+SYMFAT_API size_t rice_crossing_critical_stress_array(
     size_t count, double *out,
     const double *toughness_in, ptrdiff_t toughness_step,
     const double *crack_in, ptrdiff_t crack_step,
@@ -150,8 +158,8 @@ size_t rice_crossing_critical_stress_array(
  * Domain: level > -inf; level < inf; stress_mean > -inf; stress_mean < inf; stress_std > 0; stress_std <
  *     inf.
  */
-double rice_crossing_start_probability(double level, double stress_mean, double stress_std);
-size_t rice_crossing_start_probability_array(
+SYMFAT_API double rice_crossing_start_probability(double level, double stress_mean, double stress_std);
+SYMFAT_API size_t rice_crossing_start_probability_array(
     size_t count, double *out,
     const double *level_in, ptrdiff_t level_step,
     const double *stress_mean_in, ptrdiff_t stress_mean_step,
@@ -168,8 +176,8 @@ size_t rice_crossing_start_probability_array(
  * Domain: time > 0; time < inf; level > -inf; level < inf; stress_mean > -inf; stress_mean < inf;
  *     stress_std > 0; stress_std < inf; omega > 0; omega < inf.
  */
-double rice_crossing_failure_probability_from_start(double time, double level, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_failure_probability_from_start_array(
+SYMFAT_API double rice_crossing_failure_probability_from_start(double time, double level, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_failure_probability_from_start_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -188,8 +196,8 @@ size_t rice_crossing_failure_probability_from_start_array(
  *     inf; omega > 0; omega < inf.
  * Outside the support: 0 where time <= 0; inf where time >= inf.
  */
-double rice_crossing_level_crossings(double time, double level, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_level_crossings_array(
+SYMFAT_API double rice_crossing_level_crossings(double time, double level, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_level_crossings_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -208,8 +216,8 @@ size_t rice_crossing_level_crossings_array(
  *     inf; omega > 0; omega < inf.
  * Outside the support: -inf where time <= 0; inf where time >= inf.
  */
-double rice_crossing_log_level_crossings(double time, double level, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_log_level_crossings_array(
+SYMFAT_API double rice_crossing_log_level_crossings(double time, double level, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_log_level_crossings_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -228,8 +236,8 @@ size_t rice_crossing_log_level_crossings_array(
  *     inf; omega > 0; omega < inf.
  * Outside the support: 0 where time <= 0; 1 where time >= inf.
  */
-double rice_crossing_poisson_probability(double time, double level, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_poisson_probability_array(
+SYMFAT_API double rice_crossing_poisson_probability(double time, double level, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_poisson_probability_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -248,8 +256,8 @@ size_t rice_crossing_poisson_probability_array(
  *     inf; omega > 0; omega < inf.
  * Outside the support: -inf where time <= 0; 0 where time >= inf.
  */
-double rice_crossing_log_poisson_probability(double time, double level, double stress_mean, double stress_std, double omega);
-size_t rice_crossing_log_poisson_probability_array(
+SYMFAT_API double rice_crossing_log_poisson_probability(double time, double level, double stress_mean, double stress_std, double omega);
+SYMFAT_API size_t rice_crossing_log_poisson_probability_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -271,8 +279,8 @@ size_t rice_crossing_log_poisson_probability_array(
  *     omega < inf; bandwidth > 0; bandwidth < inf.
  * Outside the support: 0 where time <= 0; 1 where time >= inf; 1 where level <= stress_mean.
  */
-double rice_crossing_vanmarcke_probability(double time, double level, double stress_mean, double stress_std, double omega, double bandwidth);
-size_t rice_crossing_vanmarcke_probability_array(
+SYMFAT_API double rice_crossing_vanmarcke_probability(double time, double level, double stress_mean, double stress_std, double omega, double bandwidth);
+SYMFAT_API size_t rice_crossing_vanmarcke_probability_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -295,8 +303,8 @@ size_t rice_crossing_vanmarcke_probability_array(
  *     omega < inf; bandwidth > 0; bandwidth < inf.
  * Outside the support: -inf where time <= 0; 0 where time >= inf; 0 where level <= stress_mean.
  */
-double rice_crossing_log_vanmarcke_probability(double time, double level, double stress_mean, double stress_std, double omega, double bandwidth);
-size_t rice_crossing_log_vanmarcke_probability_array(
+SYMFAT_API double rice_crossing_log_vanmarcke_probability(double time, double level, double stress_mean, double stress_std, double omega, double bandwidth);
+SYMFAT_API size_t rice_crossing_log_vanmarcke_probability_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *level_in, ptrdiff_t level_step,
@@ -311,8 +319,8 @@ size_t rice_crossing_log_vanmarcke_probability_array(
  *   m2: moment 2 of the spectrum in omega [stress^2 time^-2]
  * Domain: m0 > 0; m0 < inf; m2 > 0; m2 < inf.
  */
-double rice_crossing_effective_frequency(double m0, double m2);
-size_t rice_crossing_effective_frequency_array(
+SYMFAT_API double rice_crossing_effective_frequency(double m0, double m2);
+SYMFAT_API size_t rice_crossing_effective_frequency_array(
     size_t count, double *out,
     const double *m0_in, ptrdiff_t m0_step,
     const double *m2_in, ptrdiff_t m2_step);
@@ -325,8 +333,8 @@ size_t rice_crossing_effective_frequency_array(
  * Domain: m0 > 0; m0 < inf; m1 > 0; m1 < inf; m2 > 0; m2 < inf.
  * Outside the support: 0 where m1**2 >= m0*m2.
  */
-double rice_crossing_bandwidth(double m0, double m1, double m2);
-size_t rice_crossing_bandwidth_array(
+SYMFAT_API double rice_crossing_bandwidth(double m0, double m1, double m2);
+SYMFAT_API size_t rice_crossing_bandwidth_array(
     size_t count, double *out,
     const double *m0_in, ptrdiff_t m0_step,
     const double *m1_in, ptrdiff_t m1_step,

@@ -17,6 +17,14 @@
 
 #include <stddef.h>
 
+/* Define SYMFAT_DLL when building a Windows DLL. */
+#undef SYMFAT_API
+#if defined(_WIN32) && defined(SYMFAT_DLL)
+#define SYMFAT_API __declspec(dllexport)
+#else
+#define SYMFAT_API
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -32,8 +40,8 @@ extern "C" {
  * Outside the support: Piecewise((inf, 1/m < 1), (sqrt(2)*exp(-1/(2*shape**2))/(2*sqrt(pi)*median*shape),
  *     Eq(1/m, 1)), (0, True)) where cycles = 0; 0 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_normal_pdf(double cycles, double median, double m, double shape);
-size_t sn_life_normal_pdf_array(
+SYMFAT_API double sn_life_normal_pdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_pdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -52,8 +60,8 @@ size_t sn_life_normal_pdf_array(
  *     (log(sqrt(2)*exp(-1/(2*shape**2))/(2*sqrt(pi)*median*shape)), Eq(1/m, 1)), (-inf, True)) where
  *     cycles = 0; -inf where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_normal_logpdf(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_array(
+SYMFAT_API double sn_life_normal_logpdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -68,8 +76,8 @@ size_t sn_life_normal_logpdf_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_median_array(
+SYMFAT_API double sn_life_normal_logpdf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -84,8 +92,8 @@ size_t sn_life_normal_logpdf_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_m_array(
+SYMFAT_API double sn_life_normal_logpdf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -100,8 +108,8 @@ size_t sn_life_normal_logpdf_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_shape_array(
+SYMFAT_API double sn_life_normal_logpdf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -116,8 +124,8 @@ size_t sn_life_normal_logpdf_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_median_d_median_array(
+SYMFAT_API double sn_life_normal_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -132,8 +140,8 @@ size_t sn_life_normal_logpdf_d_median_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_median_d_m_array(
+SYMFAT_API double sn_life_normal_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -148,8 +156,8 @@ size_t sn_life_normal_logpdf_d_median_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_median_d_shape_array(
+SYMFAT_API double sn_life_normal_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -164,8 +172,8 @@ size_t sn_life_normal_logpdf_d_median_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_m_d_m_array(
+SYMFAT_API double sn_life_normal_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -180,8 +188,8 @@ size_t sn_life_normal_logpdf_d_m_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_m_d_shape_array(
+SYMFAT_API double sn_life_normal_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -196,8 +204,8 @@ size_t sn_life_normal_logpdf_d_m_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logpdf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_normal_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logpdf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -213,8 +221,8 @@ size_t sn_life_normal_logpdf_d_shape_d_shape_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: Phi(-1/shape) where cycles = 0; 0 where cycles <= 0; 1 where cycles >= inf.
  */
-double sn_life_normal_cdf(double cycles, double median, double m, double shape);
-size_t sn_life_normal_cdf_array(
+SYMFAT_API double sn_life_normal_cdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_cdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -230,8 +238,8 @@ size_t sn_life_normal_cdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: log(Phi(-1/shape)) where cycles = 0; -inf where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_normal_logcdf(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logcdf_array(
+SYMFAT_API double sn_life_normal_logcdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logcdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -247,8 +255,8 @@ size_t sn_life_normal_logcdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 1 - Phi(-1/shape) where cycles = 0; 1 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_normal_sf(double cycles, double median, double m, double shape);
-size_t sn_life_normal_sf_array(
+SYMFAT_API double sn_life_normal_sf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_sf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -265,8 +273,8 @@ size_t sn_life_normal_sf_array(
  * Outside the support: log(1 - Phi(-1/shape)) where cycles = 0; 0 where cycles <= 0; -inf where cycles >=
  *     inf.
  */
-double sn_life_normal_logsf(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_array(
+SYMFAT_API double sn_life_normal_logsf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -281,8 +289,8 @@ size_t sn_life_normal_logsf_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_median_array(
+SYMFAT_API double sn_life_normal_logsf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -297,8 +305,8 @@ size_t sn_life_normal_logsf_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_m_array(
+SYMFAT_API double sn_life_normal_logsf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -313,8 +321,8 @@ size_t sn_life_normal_logsf_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_shape_array(
+SYMFAT_API double sn_life_normal_logsf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -329,8 +337,8 @@ size_t sn_life_normal_logsf_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_median_d_median_array(
+SYMFAT_API double sn_life_normal_logsf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -345,8 +353,8 @@ size_t sn_life_normal_logsf_d_median_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_median_d_m_array(
+SYMFAT_API double sn_life_normal_logsf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -361,8 +369,8 @@ size_t sn_life_normal_logsf_d_median_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_median_d_shape_array(
+SYMFAT_API double sn_life_normal_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -377,8 +385,8 @@ size_t sn_life_normal_logsf_d_median_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_m_d_m_array(
+SYMFAT_API double sn_life_normal_logsf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -393,8 +401,8 @@ size_t sn_life_normal_logsf_d_m_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_m_d_shape_array(
+SYMFAT_API double sn_life_normal_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -409,8 +417,8 @@ size_t sn_life_normal_logsf_d_m_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_normal_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_normal_logsf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_normal_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_logsf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -428,8 +436,8 @@ size_t sn_life_normal_logsf_d_shape_d_shape_array(
  * Outside the support: 0 where probability = 0; inf where probability = 1; 0 where
  *     shape*probit(probability) + 1 <= 0.
  */
-double sn_life_normal_ppf(double probability, double median, double m, double shape);
-size_t sn_life_normal_ppf_array(
+SYMFAT_API double sn_life_normal_ppf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_ppf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -447,8 +455,8 @@ size_t sn_life_normal_ppf_array(
  * Outside the support: inf where probability = 0; 0 where probability = 1; 0 where shape*probit(1 -
  *     probability) + 1 <= 0.
  */
-double sn_life_normal_isf(double probability, double median, double m, double shape);
-size_t sn_life_normal_isf_array(
+SYMFAT_API double sn_life_normal_isf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -464,8 +472,8 @@ size_t sn_life_normal_isf_array(
  * Domain: stress > 0; stress < inf; endurance_limit > 0; endurance_limit < inf; base_cycles > 0;
  *     base_cycles < inf; m > 0; m < inf.
  */
-double sn_life_normal_median(double stress, double endurance_limit, double base_cycles, double m);
-size_t sn_life_normal_median_array(
+SYMFAT_API double sn_life_normal_median(double stress, double endurance_limit, double base_cycles, double m);
+SYMFAT_API size_t sn_life_normal_median_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *endurance_limit_in, ptrdiff_t endurance_limit_step,
@@ -481,8 +489,8 @@ size_t sn_life_normal_median_array(
  * Domain: stress > 0; stress < inf; median > 0; median < inf; base_cycles > 0; base_cycles < inf; m > 0; m
  *     < inf.
  */
-double sn_life_normal_endurance_limit(double stress, double median, double base_cycles, double m);
-size_t sn_life_normal_endurance_limit_array(
+SYMFAT_API double sn_life_normal_endurance_limit(double stress, double median, double base_cycles, double m);
+SYMFAT_API size_t sn_life_normal_endurance_limit_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *median_in, ptrdiff_t median_step,
@@ -499,8 +507,8 @@ size_t sn_life_normal_endurance_limit_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 0 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_lognormal_pdf(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_pdf_array(
+SYMFAT_API double sn_life_lognormal_pdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_pdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -517,8 +525,8 @@ size_t sn_life_lognormal_pdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: -inf where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_lognormal_logpdf(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_array(
+SYMFAT_API double sn_life_lognormal_logpdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -533,8 +541,8 @@ size_t sn_life_lognormal_logpdf_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_median_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -549,8 +557,8 @@ size_t sn_life_lognormal_logpdf_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_m_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -565,8 +573,8 @@ size_t sn_life_lognormal_logpdf_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -581,8 +589,8 @@ size_t sn_life_lognormal_logpdf_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_median_d_median_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -597,8 +605,8 @@ size_t sn_life_lognormal_logpdf_d_median_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_median_d_m_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -613,8 +621,8 @@ size_t sn_life_lognormal_logpdf_d_median_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_median_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -629,8 +637,8 @@ size_t sn_life_lognormal_logpdf_d_median_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_m_d_m_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -645,8 +653,8 @@ size_t sn_life_lognormal_logpdf_d_m_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_m_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -661,8 +669,8 @@ size_t sn_life_lognormal_logpdf_d_m_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logpdf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logpdf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -678,8 +686,8 @@ size_t sn_life_lognormal_logpdf_d_shape_d_shape_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 0 where cycles <= 0; 1 where cycles >= inf.
  */
-double sn_life_lognormal_cdf(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_cdf_array(
+SYMFAT_API double sn_life_lognormal_cdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_cdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -695,8 +703,8 @@ size_t sn_life_lognormal_cdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_lognormal_logcdf(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logcdf_array(
+SYMFAT_API double sn_life_lognormal_logcdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logcdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -712,8 +720,8 @@ size_t sn_life_lognormal_logcdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 1 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_lognormal_sf(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_sf_array(
+SYMFAT_API double sn_life_lognormal_sf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_sf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -729,8 +737,8 @@ size_t sn_life_lognormal_sf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 0 where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_lognormal_logsf(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_array(
+SYMFAT_API double sn_life_lognormal_logsf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -745,8 +753,8 @@ size_t sn_life_lognormal_logsf_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_median_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -761,8 +769,8 @@ size_t sn_life_lognormal_logsf_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_m_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -777,8 +785,8 @@ size_t sn_life_lognormal_logsf_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -793,8 +801,8 @@ size_t sn_life_lognormal_logsf_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_median_d_median_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -809,8 +817,8 @@ size_t sn_life_lognormal_logsf_d_median_d_median_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_median_d_m_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -825,8 +833,8 @@ size_t sn_life_lognormal_logsf_d_median_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_median_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -841,8 +849,8 @@ size_t sn_life_lognormal_logsf_d_median_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_m_d_m_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -857,8 +865,8 @@ size_t sn_life_lognormal_logsf_d_m_d_m_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_m_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -873,8 +881,8 @@ size_t sn_life_lognormal_logsf_d_m_d_shape_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_lognormal_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -891,8 +899,8 @@ size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
  *     inf.
  * Outside the support: 0 where probability = 0; inf where probability = 1.
  */
-double sn_life_lognormal_ppf(double probability, double median, double m, double shape);
-size_t sn_life_lognormal_ppf_array(
+SYMFAT_API double sn_life_lognormal_ppf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_ppf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -909,8 +917,8 @@ size_t sn_life_lognormal_ppf_array(
  *     inf.
  * Outside the support: inf where probability = 0; 0 where probability = 1.
  */
-double sn_life_lognormal_isf(double probability, double median, double m, double shape);
-size_t sn_life_lognormal_isf_array(
+SYMFAT_API double sn_life_lognormal_isf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -927,8 +935,8 @@ size_t sn_life_lognormal_isf_array(
  * Domain: stress > 0; stress < inf; endurance_limit > 0; endurance_limit < inf; base_cycles > 0;
  *     base_cycles < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_median(double stress, double endurance_limit, double base_cycles, double m, double shape);
-size_t sn_life_lognormal_median_array(
+SYMFAT_API double sn_life_lognormal_median(double stress, double endurance_limit, double base_cycles, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_median_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *endurance_limit_in, ptrdiff_t endurance_limit_step,
@@ -946,8 +954,8 @@ size_t sn_life_lognormal_median_array(
  * Domain: stress > 0; stress < inf; median > 0; median < inf; base_cycles > 0; base_cycles < inf; m > 0; m
  *     < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_endurance_limit(double stress, double median, double base_cycles, double m, double shape);
-size_t sn_life_lognormal_endurance_limit_array(
+SYMFAT_API double sn_life_lognormal_endurance_limit(double stress, double median, double base_cycles, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_endurance_limit_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *median_in, ptrdiff_t median_step,
@@ -966,8 +974,8 @@ size_t sn_life_lognormal_endurance_limit_array(
  * Outside the support: Piecewise((inf, shape/m < 1), (log(2)/median, Eq(shape/m, 1)), (0, True)) where
  *     cycles = 0; 0 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_weibull_pdf(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_pdf_array(
+SYMFAT_API double sn_life_weibull_pdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_pdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -985,8 +993,8 @@ size_t sn_life_weibull_pdf_array(
  * Outside the support: Piecewise((inf, shape/m < 1), (log(log(2)/median), Eq(shape/m, 1)), (-inf, True))
  *     where cycles = 0; -inf where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_weibull_logpdf(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_array(
+SYMFAT_API double sn_life_weibull_logpdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1001,8 +1009,8 @@ size_t sn_life_weibull_logpdf_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_median_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1017,8 +1025,8 @@ size_t sn_life_weibull_logpdf_d_median_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_m_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1033,8 +1041,8 @@ size_t sn_life_weibull_logpdf_d_m_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_shape_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1049,8 +1057,8 @@ size_t sn_life_weibull_logpdf_d_shape_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_median_d_median_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1065,8 +1073,8 @@ size_t sn_life_weibull_logpdf_d_median_d_median_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_median_d_m_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1081,8 +1089,8 @@ size_t sn_life_weibull_logpdf_d_median_d_m_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_median_d_shape_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1097,8 +1105,8 @@ size_t sn_life_weibull_logpdf_d_median_d_shape_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_m_d_m_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1113,8 +1121,8 @@ size_t sn_life_weibull_logpdf_d_m_d_m_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_m_d_shape_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1129,8 +1137,8 @@ size_t sn_life_weibull_logpdf_d_m_d_shape_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logpdf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_weibull_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logpdf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1146,8 +1154,8 @@ size_t sn_life_weibull_logpdf_d_shape_d_shape_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 0 where cycles <= 0; 1 where cycles >= inf.
  */
-double sn_life_weibull_cdf(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_cdf_array(
+SYMFAT_API double sn_life_weibull_cdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_cdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1163,8 +1171,8 @@ size_t sn_life_weibull_cdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_weibull_logcdf(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logcdf_array(
+SYMFAT_API double sn_life_weibull_logcdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logcdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1180,8 +1188,8 @@ size_t sn_life_weibull_logcdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 1 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_weibull_sf(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_sf_array(
+SYMFAT_API double sn_life_weibull_sf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_sf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1197,8 +1205,8 @@ size_t sn_life_weibull_sf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * Outside the support: 0 where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_weibull_logsf(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_array(
+SYMFAT_API double sn_life_weibull_logsf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1213,8 +1221,8 @@ size_t sn_life_weibull_logsf_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_median_array(
+SYMFAT_API double sn_life_weibull_logsf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1229,8 +1237,8 @@ size_t sn_life_weibull_logsf_d_median_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_m_array(
+SYMFAT_API double sn_life_weibull_logsf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1245,8 +1253,8 @@ size_t sn_life_weibull_logsf_d_m_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_shape_array(
+SYMFAT_API double sn_life_weibull_logsf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1261,8 +1269,8 @@ size_t sn_life_weibull_logsf_d_shape_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_median_d_median_array(
+SYMFAT_API double sn_life_weibull_logsf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1277,8 +1285,8 @@ size_t sn_life_weibull_logsf_d_median_d_median_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_median_d_m_array(
+SYMFAT_API double sn_life_weibull_logsf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1293,8 +1301,8 @@ size_t sn_life_weibull_logsf_d_median_d_m_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_median_d_shape_array(
+SYMFAT_API double sn_life_weibull_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1309,8 +1317,8 @@ size_t sn_life_weibull_logsf_d_median_d_shape_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_m_d_m_array(
+SYMFAT_API double sn_life_weibull_logsf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1325,8 +1333,8 @@ size_t sn_life_weibull_logsf_d_m_d_m_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_m_d_shape_array(
+SYMFAT_API double sn_life_weibull_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1341,8 +1349,8 @@ size_t sn_life_weibull_logsf_d_m_d_shape_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_weibull_logsf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_weibull_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_logsf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1359,8 +1367,8 @@ size_t sn_life_weibull_logsf_d_shape_d_shape_array(
  *     inf.
  * Outside the support: 0 where probability = 0; inf where probability = 1.
  */
-double sn_life_weibull_ppf(double probability, double median, double m, double shape);
-size_t sn_life_weibull_ppf_array(
+SYMFAT_API double sn_life_weibull_ppf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_ppf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1377,8 +1385,8 @@ size_t sn_life_weibull_ppf_array(
  *     inf.
  * Outside the support: inf where probability = 0; 0 where probability = 1.
  */
-double sn_life_weibull_isf(double probability, double median, double m, double shape);
-size_t sn_life_weibull_isf_array(
+SYMFAT_API double sn_life_weibull_isf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1395,8 +1403,8 @@ size_t sn_life_weibull_isf_array(
  * Domain: stress > 0; stress < inf; endurance_limit > 0; endurance_limit < inf; base_cycles > 0;
  *     base_cycles < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_median(double stress, double endurance_limit, double base_cycles, double m, double shape);
-size_t sn_life_weibull_median_array(
+SYMFAT_API double sn_life_weibull_median(double stress, double endurance_limit, double base_cycles, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_median_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *endurance_limit_in, ptrdiff_t endurance_limit_step,
@@ -1414,8 +1422,8 @@ size_t sn_life_weibull_median_array(
  * Domain: stress > 0; stress < inf; median > 0; median < inf; base_cycles > 0; base_cycles < inf; m > 0; m
  *     < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_endurance_limit(double stress, double median, double base_cycles, double m, double shape);
-size_t sn_life_weibull_endurance_limit_array(
+SYMFAT_API double sn_life_weibull_endurance_limit(double stress, double median, double base_cycles, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_endurance_limit_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1433,8 +1441,8 @@ size_t sn_life_weibull_endurance_limit_array(
  * Outside the support: Piecewise((inf, shape/m < 1), (1/median, Eq(shape/m, 1)), (0, True)) where cycles =
  *     0; 0 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_loglogistic_pdf(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_pdf_array(
+SYMFAT_API double sn_life_loglogistic_pdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_pdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1451,8 +1459,8 @@ size_t sn_life_loglogistic_pdf_array(
  * Outside the support: Piecewise((inf, shape/m < 1), (log(1/median), Eq(shape/m, 1)), (-inf, True)) where
  *     cycles = 0; -inf where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_loglogistic_logpdf(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_array(
+SYMFAT_API double sn_life_loglogistic_logpdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1468,8 +1476,8 @@ size_t sn_life_loglogistic_logpdf_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_median_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1485,8 +1493,8 @@ size_t sn_life_loglogistic_logpdf_d_median_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_m_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1502,8 +1510,8 @@ size_t sn_life_loglogistic_logpdf_d_m_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1519,8 +1527,8 @@ size_t sn_life_loglogistic_logpdf_d_shape_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_median_d_median_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1536,8 +1544,8 @@ size_t sn_life_loglogistic_logpdf_d_median_d_median_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_median_d_m_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1553,8 +1561,8 @@ size_t sn_life_loglogistic_logpdf_d_median_d_m_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_median_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1570,8 +1578,8 @@ size_t sn_life_loglogistic_logpdf_d_median_d_shape_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_m_d_m_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1587,8 +1595,8 @@ size_t sn_life_loglogistic_logpdf_d_m_d_m_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_m_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1604,8 +1612,8 @@ size_t sn_life_loglogistic_logpdf_d_m_d_shape_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logpdf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logpdf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logpdf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1621,8 +1629,8 @@ size_t sn_life_loglogistic_logpdf_d_shape_d_shape_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
  * Outside the support: 0 where cycles <= 0; 1 where cycles >= inf.
  */
-double sn_life_loglogistic_cdf(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_cdf_array(
+SYMFAT_API double sn_life_loglogistic_cdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_cdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1638,8 +1646,8 @@ size_t sn_life_loglogistic_cdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
  * Outside the support: -inf where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_loglogistic_logcdf(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logcdf_array(
+SYMFAT_API double sn_life_loglogistic_logcdf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logcdf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1655,8 +1663,8 @@ size_t sn_life_loglogistic_logcdf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
  * Outside the support: 1 where cycles <= 0; 0 where cycles >= inf.
  */
-double sn_life_loglogistic_sf(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_sf_array(
+SYMFAT_API double sn_life_loglogistic_sf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_sf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1672,8 +1680,8 @@ size_t sn_life_loglogistic_sf_array(
  * Domain: median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
  * Outside the support: 0 where cycles <= 0; -inf where cycles >= inf.
  */
-double sn_life_loglogistic_logsf(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_array(
+SYMFAT_API double sn_life_loglogistic_logsf(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1689,8 +1697,8 @@ size_t sn_life_loglogistic_logsf_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_median_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1706,8 +1714,8 @@ size_t sn_life_loglogistic_logsf_d_median_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_m_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1723,8 +1731,8 @@ size_t sn_life_loglogistic_logsf_d_m_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1740,8 +1748,8 @@ size_t sn_life_loglogistic_logsf_d_shape_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_median_d_median(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_median_d_median_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_median_d_median(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_median_d_median_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1757,8 +1765,8 @@ size_t sn_life_loglogistic_logsf_d_median_d_median_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_median_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_median_d_m_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_median_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_median_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1774,8 +1782,8 @@ size_t sn_life_loglogistic_logsf_d_median_d_m_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_median_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_median_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_median_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1791,8 +1799,8 @@ size_t sn_life_loglogistic_logsf_d_median_d_shape_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_m_d_m(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_m_d_m_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_m_d_m(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_m_d_m_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1808,8 +1816,8 @@ size_t sn_life_loglogistic_logsf_d_m_d_m_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_m_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_m_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_m_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1825,8 +1833,8 @@ size_t sn_life_loglogistic_logsf_d_m_d_shape_array(
  * Domain: cycles > 0; cycles < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf;
  *     shape > 1.
  */
-double sn_life_loglogistic_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
-size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
+SYMFAT_API double sn_life_loglogistic_logsf_d_shape_d_shape(double cycles, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1843,8 +1851,8 @@ size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
  *     inf; shape > 1.
  * Outside the support: 0 where probability = 0; inf where probability = 1.
  */
-double sn_life_loglogistic_ppf(double probability, double median, double m, double shape);
-size_t sn_life_loglogistic_ppf_array(
+SYMFAT_API double sn_life_loglogistic_ppf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_ppf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1861,8 +1869,8 @@ size_t sn_life_loglogistic_ppf_array(
  *     inf; shape > 1.
  * Outside the support: inf where probability = 0; 0 where probability = 1.
  */
-double sn_life_loglogistic_isf(double probability, double median, double m, double shape);
-size_t sn_life_loglogistic_isf_array(
+SYMFAT_API double sn_life_loglogistic_isf(double probability, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1879,8 +1887,8 @@ size_t sn_life_loglogistic_isf_array(
  * Domain: stress > 0; stress < inf; endurance_limit > 0; endurance_limit < inf; base_cycles > 0;
  *     base_cycles < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
  */
-double sn_life_loglogistic_median(double stress, double endurance_limit, double base_cycles, double m, double shape);
-size_t sn_life_loglogistic_median_array(
+SYMFAT_API double sn_life_loglogistic_median(double stress, double endurance_limit, double base_cycles, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_median_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *endurance_limit_in, ptrdiff_t endurance_limit_step,
@@ -1898,8 +1906,8 @@ size_t sn_life_loglogistic_median_array(
  * Domain: stress > 0; stress < inf; median > 0; median < inf; base_cycles > 0; base_cycles < inf; m > 0; m
  *     < inf; shape > 0; shape < inf; shape > 1.
  */
-double sn_life_loglogistic_endurance_limit(double stress, double median, double base_cycles, double m, double shape);
-size_t sn_life_loglogistic_endurance_limit_array(
+SYMFAT_API double sn_life_loglogistic_endurance_limit(double stress, double median, double base_cycles, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_endurance_limit_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1916,8 +1924,8 @@ size_t sn_life_loglogistic_endurance_limit_array(
  * Domain: cycles > 0; cycles < inf; endurance_limit > 0; endurance_limit < inf; base_cycles > 0;
  *     base_cycles < inf; m > 0; m < inf.
  */
-double sn_life_mean_endurance_limit(double cycles, double endurance_limit, double base_cycles, double m);
-size_t sn_life_mean_endurance_limit_array(
+SYMFAT_API double sn_life_mean_endurance_limit(double cycles, double endurance_limit, double base_cycles, double m);
+SYMFAT_API size_t sn_life_mean_endurance_limit_array(
     size_t count, double *out,
     const double *cycles_in, ptrdiff_t cycles_step,
     const double *endurance_limit_in, ptrdiff_t endurance_limit_step,
@@ -1932,8 +1940,8 @@ size_t sn_life_mean_endurance_limit_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: order > 0; order < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_moment(double order, double median, double m, double shape);
-size_t sn_life_lognormal_moment_array(
+SYMFAT_API double sn_life_lognormal_moment(double order, double median, double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_moment_array(
     size_t count, double *out,
     const double *order_in, ptrdiff_t order_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1948,8 +1956,8 @@ size_t sn_life_lognormal_moment_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: order > 0; order < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_moment(double order, double median, double m, double shape);
-size_t sn_life_weibull_moment_array(
+SYMFAT_API double sn_life_weibull_moment(double order, double median, double m, double shape);
+SYMFAT_API size_t sn_life_weibull_moment_array(
     size_t count, double *out,
     const double *order_in, ptrdiff_t order_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1965,8 +1973,8 @@ size_t sn_life_weibull_moment_array(
  * Domain: order > 0; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf; shape > 1.
  * Outside the support: inf where order >= shape/m.
  */
-double sn_life_loglogistic_moment(double order, double median, double m, double shape);
-size_t sn_life_loglogistic_moment_array(
+SYMFAT_API double sn_life_loglogistic_moment(double order, double median, double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_moment_array(
     size_t count, double *out,
     const double *order_in, ptrdiff_t order_step,
     const double *median_in, ptrdiff_t median_step,
@@ -1979,8 +1987,8 @@ size_t sn_life_loglogistic_moment_array(
  *   m: slope exponent of the mean S-N curve [dimensionless]
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
  */
-double sn_life_lognormal_variation(double life_variation, double m);
-size_t sn_life_lognormal_variation_array(
+SYMFAT_API double sn_life_lognormal_variation(double life_variation, double m);
+SYMFAT_API size_t sn_life_lognormal_variation_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
@@ -1995,8 +2003,8 @@ size_t sn_life_lognormal_variation_array(
  *   m: slope exponent of the mean S-N curve [dimensionless]
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf; life_variation <= 1.
  */
-double sn_life_weibull_variation(double life_variation, double m);
-size_t sn_life_weibull_variation_array(
+SYMFAT_API double sn_life_weibull_variation(double life_variation, double m);
+SYMFAT_API size_t sn_life_weibull_variation_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
@@ -2010,8 +2018,8 @@ size_t sn_life_weibull_variation_array(
  *   m: slope exponent of the mean S-N curve [dimensionless]
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf; life_variation <= 1.
  */
-double sn_life_weibull_variation_as_scanned(double life_variation, double m);
-size_t sn_life_weibull_variation_as_scanned_array(
+SYMFAT_API double sn_life_weibull_variation_as_scanned(double life_variation, double m);
+SYMFAT_API size_t sn_life_weibull_variation_as_scanned_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
@@ -2026,8 +2034,8 @@ size_t sn_life_weibull_variation_as_scanned_array(
  * Domain: order > 0; order < inf; median > 0; median < inf; m > 0; m < inf; shape > 0; shape < inf.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  */
-double sn_life_normal_moment(double order, double median, double m, double shape);
-size_t sn_life_normal_moment_array(
+SYMFAT_API double sn_life_normal_moment(double order, double median, double m, double shape);
+SYMFAT_API size_t sn_life_normal_moment_array(
     size_t count, double *out,
     const double *order_in, ptrdiff_t order_step,
     const double *median_in, ptrdiff_t median_step,
@@ -2042,8 +2050,8 @@ size_t sn_life_normal_moment_array(
  * Domain: m > 0; m < inf; shape > 0; shape < inf.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  */
-double sn_life_normal_life_variation(double m, double shape);
-size_t sn_life_normal_life_variation_array(
+SYMFAT_API double sn_life_normal_life_variation(double m, double shape);
+SYMFAT_API size_t sn_life_normal_life_variation_array(
     size_t count, double *out,
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
@@ -2054,8 +2062,8 @@ size_t sn_life_normal_life_variation_array(
  *   shape: coefficient of variation of the endurance limit [dimensionless]
  * Domain: m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_lognormal_life_variation(double m, double shape);
-size_t sn_life_lognormal_life_variation_array(
+SYMFAT_API double sn_life_lognormal_life_variation(double m, double shape);
+SYMFAT_API size_t sn_life_lognormal_life_variation_array(
     size_t count, double *out,
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
@@ -2066,8 +2074,8 @@ size_t sn_life_lognormal_life_variation_array(
  *   shape: Weibull shape of the endurance limit [dimensionless]
  * Domain: m > 0; m < inf; shape > 0; shape < inf.
  */
-double sn_life_weibull_life_variation(double m, double shape);
-size_t sn_life_weibull_life_variation_array(
+SYMFAT_API double sn_life_weibull_life_variation(double m, double shape);
+SYMFAT_API size_t sn_life_weibull_life_variation_array(
     size_t count, double *out,
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
@@ -2079,8 +2087,8 @@ size_t sn_life_weibull_life_variation_array(
  * Domain: m > 0; m < inf; shape < inf; shape > 1.
  * Outside the support: inf where shape <= 2*m.
  */
-double sn_life_loglogistic_life_variation(double m, double shape);
-size_t sn_life_loglogistic_life_variation_array(
+SYMFAT_API double sn_life_loglogistic_life_variation(double m, double shape);
+SYMFAT_API size_t sn_life_loglogistic_life_variation_array(
     size_t count, double *out,
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step);
@@ -2093,8 +2101,8 @@ size_t sn_life_loglogistic_life_variation_array(
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  */
-double sn_life_normal_shape(double life_variation, double m);
-size_t sn_life_normal_shape_array(
+SYMFAT_API double sn_life_normal_shape(double life_variation, double m);
+SYMFAT_API size_t sn_life_normal_shape_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
@@ -2105,8 +2113,8 @@ size_t sn_life_normal_shape_array(
  *   m: slope exponent of the mean S-N curve [dimensionless]
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
  */
-double sn_life_lognormal_shape(double life_variation, double m);
-size_t sn_life_lognormal_shape_array(
+SYMFAT_API double sn_life_lognormal_shape(double life_variation, double m);
+SYMFAT_API size_t sn_life_lognormal_shape_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
@@ -2118,8 +2126,8 @@ size_t sn_life_lognormal_shape_array(
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  */
-double sn_life_weibull_shape(double life_variation, double m);
-size_t sn_life_weibull_shape_array(
+SYMFAT_API double sn_life_weibull_shape(double life_variation, double m);
+SYMFAT_API size_t sn_life_weibull_shape_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);
@@ -2131,8 +2139,8 @@ size_t sn_life_weibull_shape_array(
  * Domain: life_variation > 0; life_variation < inf; m > 0; m < inf.
  * It also returns NaN, and counts it, where its integral, sum or root does not settle.
  */
-double sn_life_loglogistic_shape(double life_variation, double m);
-size_t sn_life_loglogistic_shape_array(
+SYMFAT_API double sn_life_loglogistic_shape(double life_variation, double m);
+SYMFAT_API size_t sn_life_loglogistic_shape_array(
     size_t count, double *out,
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step);

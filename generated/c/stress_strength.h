@@ -17,6 +17,14 @@
 
 #include <stddef.h>
 
+/* Define SYMFAT_DLL when building a Windows DLL. */
+#undef SYMFAT_API
+#if defined(_WIN32) && defined(SYMFAT_DLL)
+#define SYMFAT_API __declspec(dllexport)
+#else
+#define SYMFAT_API
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -33,8 +41,8 @@ extern "C" {
  *     -inf; stress_mean < inf; stress_std >= 0; stress_std < inf; correlation >= -1; correlation <= 1;
  *     strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0.
  */
-double stress_strength_reliability_index(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
-size_t stress_strength_reliability_index_array(
+SYMFAT_API double stress_strength_reliability_index(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
+SYMFAT_API size_t stress_strength_reliability_index_array(
     size_t count, double *out,
     const double *strength_mean_in, ptrdiff_t strength_mean_step,
     const double *strength_std_in, ptrdiff_t strength_std_step,
@@ -54,8 +62,8 @@ size_t stress_strength_reliability_index_array(
  *     -inf; stress_mean < inf; stress_std >= 0; stress_std < inf; correlation >= -1; correlation <= 1;
  *     strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0.
  */
-double stress_strength_reliability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
-size_t stress_strength_reliability_array(
+SYMFAT_API double stress_strength_reliability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
+SYMFAT_API size_t stress_strength_reliability_array(
     size_t count, double *out,
     const double *strength_mean_in, ptrdiff_t strength_mean_step,
     const double *strength_std_in, ptrdiff_t strength_std_step,
@@ -75,8 +83,8 @@ size_t stress_strength_reliability_array(
  *     -inf; stress_mean < inf; stress_std >= 0; stress_std < inf; correlation >= -1; correlation <= 1;
  *     strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0.
  */
-double stress_strength_failure_probability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
-size_t stress_strength_failure_probability_array(
+SYMFAT_API double stress_strength_failure_probability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
+SYMFAT_API size_t stress_strength_failure_probability_array(
     size_t count, double *out,
     const double *strength_mean_in, ptrdiff_t strength_mean_step,
     const double *strength_std_in, ptrdiff_t strength_std_step,
@@ -96,8 +104,8 @@ size_t stress_strength_failure_probability_array(
  *     -inf; stress_mean < inf; stress_std >= 0; stress_std < inf; correlation >= -1; correlation <= 1;
  *     strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0.
  */
-double stress_strength_log_failure_probability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
-size_t stress_strength_log_failure_probability_array(
+SYMFAT_API double stress_strength_log_failure_probability(double strength_mean, double strength_std, double stress_mean, double stress_std, double correlation);
+SYMFAT_API size_t stress_strength_log_failure_probability_array(
     size_t count, double *out,
     const double *strength_mean_in, ptrdiff_t strength_mean_step,
     const double *strength_std_in, ptrdiff_t strength_std_step,
@@ -118,8 +126,8 @@ size_t stress_strength_log_failure_probability_array(
  *     strength_std*stress_std*(2 - 2*correlation) + (strength_std - stress_std)**2 > 0.
  * Outside the support: inf where probability = 0; -inf where probability = 1.
  */
-double stress_strength_required_strength(double probability, double strength_std, double stress_mean, double stress_std, double correlation);
-size_t stress_strength_required_strength_array(
+SYMFAT_API double stress_strength_required_strength(double probability, double strength_std, double stress_mean, double stress_std, double correlation);
+SYMFAT_API size_t stress_strength_required_strength_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *strength_std_in, ptrdiff_t strength_std_step,
@@ -137,8 +145,8 @@ size_t stress_strength_required_strength_array(
  * Domain: strength_mean > 0; strength_mean < inf; strength_variation > 0; strength_variation < inf;
  *     stress_mean > 0; stress_mean < inf; stress_variation > 0; stress_variation < inf.
  */
-double stress_strength_lognormal_reliability_index(double strength_mean, double strength_variation, double stress_mean, double stress_variation);
-size_t stress_strength_lognormal_reliability_index_array(
+SYMFAT_API double stress_strength_lognormal_reliability_index(double strength_mean, double strength_variation, double stress_mean, double stress_variation);
+SYMFAT_API size_t stress_strength_lognormal_reliability_index_array(
     size_t count, double *out,
     const double *strength_mean_in, ptrdiff_t strength_mean_step,
     const double *strength_variation_in, ptrdiff_t strength_variation_step,
@@ -155,8 +163,8 @@ size_t stress_strength_lognormal_reliability_index_array(
  * Domain: strength_mean > 0; strength_mean < inf; strength_variation > 0; strength_variation < inf;
  *     stress_mean > 0; stress_mean < inf; stress_variation > 0; stress_variation < inf.
  */
-double stress_strength_lognormal_failure_probability(double strength_mean, double strength_variation, double stress_mean, double stress_variation);
-size_t stress_strength_lognormal_failure_probability_array(
+SYMFAT_API double stress_strength_lognormal_failure_probability(double strength_mean, double strength_variation, double stress_mean, double stress_variation);
+SYMFAT_API size_t stress_strength_lognormal_failure_probability_array(
     size_t count, double *out,
     const double *strength_mean_in, ptrdiff_t strength_mean_step,
     const double *strength_variation_in, ptrdiff_t strength_variation_step,
@@ -170,8 +178,8 @@ size_t stress_strength_lognormal_failure_probability_array(
  *   std: standard deviation of strength [stress]
  * Domain: value > -inf; value < inf; mean > -inf; mean < inf; std >= 0; std < inf; std > 0.
  */
-double stress_strength_density(double value, double mean, double std);
-size_t stress_strength_density_array(
+SYMFAT_API double stress_strength_density(double value, double mean, double std);
+SYMFAT_API size_t stress_strength_density_array(
     size_t count, double *out,
     const double *value_in, ptrdiff_t value_step,
     const double *mean_in, ptrdiff_t mean_step,

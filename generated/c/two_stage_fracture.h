@@ -16,6 +16,14 @@
 
 #include <stddef.h>
 
+/* Define SYMFAT_DLL when building a Windows DLL. */
+#undef SYMFAT_API
+#if defined(_WIN32) && defined(SYMFAT_DLL)
+#define SYMFAT_API __declspec(dllexport)
+#else
+#define SYMFAT_API
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -35,8 +43,8 @@ extern "C" {
  * Outside the support: Piecewise((initial_length*period/(c*(2*gamma*sqrt(initial_length)*stress)**n*(n/2 -
  *     1)), n > 2), (inf, True)) where length >= inf.
  */
-double two_stage_fracture_growth_time(double length, double initial_length, double stress, double c, double n, double gamma, double period);
-size_t two_stage_fracture_growth_time_array(
+SYMFAT_API double two_stage_fracture_growth_time(double length, double initial_length, double stress, double c, double n, double gamma, double period);
+SYMFAT_API size_t two_stage_fracture_growth_time_array(
     size_t count, double *out,
     const double *length_in, ptrdiff_t length_step,
     const double *initial_length_in, ptrdiff_t initial_length_step,
@@ -61,8 +69,8 @@ size_t two_stage_fracture_growth_time_array(
  *     stress > 0; stress < inf; c > 0; c < inf; n > 0; n < inf; gamma > 0; gamma < inf; period > 0; period
  *     < inf; length >= initial_length.
  */
-double two_stage_fracture_initiation_time(double length, double time, double initial_length, double stress, double c, double n, double gamma, double period);
-size_t two_stage_fracture_initiation_time_array(
+SYMFAT_API double two_stage_fracture_initiation_time(double length, double time, double initial_length, double stress, double c, double n, double gamma, double period);
+SYMFAT_API size_t two_stage_fracture_initiation_time_array(
     size_t count, double *out,
     const double *length_in, ptrdiff_t length_step,
     const double *time_in, ptrdiff_t time_step,
@@ -88,8 +96,8 @@ size_t two_stage_fracture_initiation_time_array(
  * Outside the support: initial_length where time <= 0; inf where time >= inf; inf where
  *     -time*c*(2*gamma*sqrt(initial_length)*stress)**n*(n/2 - 1)/(initial_length*period) + 1 <= 0.
  */
-double two_stage_fracture_crack_length(double time, double initial_length, double stress, double c, double n, double gamma, double period);
-size_t two_stage_fracture_crack_length_array(
+SYMFAT_API double two_stage_fracture_crack_length(double time, double initial_length, double stress, double c, double n, double gamma, double period);
+SYMFAT_API size_t two_stage_fracture_crack_length_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *initial_length_in, ptrdiff_t initial_length_step,
@@ -118,8 +126,8 @@ size_t two_stage_fracture_crack_length_array(
  * Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; 1 where
  *     time >= inf.
  */
-double two_stage_fracture_life_cdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_cdf_array(
+SYMFAT_API double two_stage_fracture_life_cdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_cdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -151,8 +159,8 @@ size_t two_stage_fracture_life_cdf_array(
  * Outside the support: -inf where stress <= s0; -inf where growth >= inf; -inf where time <= t0 + growth;
  *     0 where time >= inf.
  */
-double two_stage_fracture_life_logcdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_logcdf_array(
+SYMFAT_API double two_stage_fracture_life_logcdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_logcdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -184,8 +192,8 @@ size_t two_stage_fracture_life_logcdf_array(
  * Outside the support: 1 where stress <= s0; 1 where growth >= inf; 1 where time <= t0 + growth; 0 where
  *     time >= inf.
  */
-double two_stage_fracture_life_sf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_sf_array(
+SYMFAT_API double two_stage_fracture_life_sf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_sf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -217,8 +225,8 @@ size_t two_stage_fracture_life_sf_array(
  * Outside the support: 0 where stress <= s0; 0 where growth >= inf; 0 where time <= t0 + growth; -inf
  *     where time >= inf.
  */
-double two_stage_fracture_life_logsf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_logsf_array(
+SYMFAT_API double two_stage_fracture_life_logsf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_logsf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -252,8 +260,8 @@ size_t two_stage_fracture_life_logsf_array(
  *     ((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc), Eq(beta, 1)), (0, True))
  *     where time = t0 + growth; 0 where time <= t0 + growth; 0 where time >= inf.
  */
-double two_stage_fracture_life_pdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_pdf_array(
+SYMFAT_API double two_stage_fracture_life_pdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_pdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -287,8 +295,8 @@ size_t two_stage_fracture_life_pdf_array(
  *     (log((volume_ratio*((stress - s0)/(-s0 + sc))**alpha)**(1/beta)/(-t0 + tc)), Eq(beta, 1)), (-inf,
  *     True)) where time = t0 + growth; -inf where time <= t0 + growth; -inf where time >= inf.
  */
-double two_stage_fracture_life_logpdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_logpdf_array(
+SYMFAT_API double two_stage_fracture_life_logpdf(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_logpdf_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -320,8 +328,8 @@ size_t two_stage_fracture_life_logpdf_array(
  * Outside the support: inf where stress <= s0; inf where growth >= inf; t0 + growth where probability = 0;
  *     inf where probability = 1.
  */
-double two_stage_fracture_life_ppf(double probability, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_ppf_array(
+SYMFAT_API double two_stage_fracture_life_ppf(double probability, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_ppf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -353,8 +361,8 @@ size_t two_stage_fracture_life_ppf_array(
  * Outside the support: inf where stress <= s0; inf where growth >= inf; t0 + growth where probability = 1;
  *     inf where probability = 0.
  */
-double two_stage_fracture_life_isf(double probability, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_isf_array(
+SYMFAT_API double two_stage_fracture_life_isf(double probability, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_isf_array(
     size_t count, double *out,
     const double *probability_in, ptrdiff_t probability_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -384,8 +392,8 @@ size_t two_stage_fracture_life_isf_array(
  *     sc > s0; tc > t0.
  * Outside the support: inf where stress <= s0.
  */
-double two_stage_fracture_life_excess_moment(double order, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double volume_ratio);
-size_t two_stage_fracture_life_excess_moment_array(
+SYMFAT_API double two_stage_fracture_life_excess_moment(double order, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_excess_moment_array(
     size_t count, double *out,
     const double *order_in, ptrdiff_t order_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -414,8 +422,8 @@ size_t two_stage_fracture_life_excess_moment_array(
  *     > t0.
  * Outside the support: inf where stress <= s0; inf where growth >= inf.
  */
-double two_stage_fracture_life_mean(double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
-size_t two_stage_fracture_life_mean_array(
+SYMFAT_API double two_stage_fracture_life_mean(double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double growth, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_life_mean_array(
     size_t count, double *out,
     const double *stress_in, ptrdiff_t stress_step,
     const double *s0_in, ptrdiff_t s0_step,
@@ -442,8 +450,8 @@ size_t two_stage_fracture_life_mean_array(
  *     0; alpha < inf; beta > 0; beta < inf; volume_ratio > 0; volume_ratio < inf; sc > s0; tc > t0.
  * Outside the support: 0 where stress <= s0; 0 where time <= t0; inf where time >= inf.
  */
-double two_stage_fracture_expected_nuclei(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double volume_ratio);
-size_t two_stage_fracture_expected_nuclei_array(
+SYMFAT_API double two_stage_fracture_expected_nuclei(double time, double stress, double s0, double sc, double t0, double tc, double alpha, double beta, double volume_ratio);
+SYMFAT_API size_t two_stage_fracture_expected_nuclei_array(
     size_t count, double *out,
     const double *time_in, ptrdiff_t time_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -461,8 +469,8 @@ size_t two_stage_fracture_expected_nuclei_array(
  * Domain: expected >= 0.
  * Outside the support: 1 where expected >= inf.
  */
-double two_stage_fracture_nucleation_probability(double expected);
-size_t two_stage_fracture_nucleation_probability_array(
+SYMFAT_API double two_stage_fracture_nucleation_probability(double expected);
+SYMFAT_API size_t two_stage_fracture_nucleation_probability_array(
     size_t count, double *out,
     const double *expected_in, ptrdiff_t expected_step);
 
@@ -473,8 +481,8 @@ size_t two_stage_fracture_nucleation_probability_array(
  * Domain: count >= 0; count < inf; floor(count) >= count; expected >= 0; expected < inf.
  * Outside the support: Piecewise((1, Eq(count, 0)), (0, True)) where expected = 0.
  */
-double two_stage_fracture_nuclei_probability(double count_, double expected);
-size_t two_stage_fracture_nuclei_probability_array(
+SYMFAT_API double two_stage_fracture_nuclei_probability(double count_, double expected);
+SYMFAT_API size_t two_stage_fracture_nuclei_probability_array(
     size_t count, double *out,
     const double *count__in, ptrdiff_t count__step,
     const double *expected_in, ptrdiff_t expected_step);
@@ -497,8 +505,8 @@ size_t two_stage_fracture_nuclei_probability_array(
  * Outside the support: inf where gamma*sqrt(length)*stress >= toughness; 0 where
  *     2*gamma*sqrt(length)*stress <= threshold.
  */
-double two_stage_fracture_threshold_growth_rate(double length, double stress, double c, double n, double n1, double threshold, double toughness, double gamma, double period);
-size_t two_stage_fracture_threshold_growth_rate_array(
+SYMFAT_API double two_stage_fracture_threshold_growth_rate(double length, double stress, double c, double n, double n1, double threshold, double toughness, double gamma, double period);
+SYMFAT_API size_t two_stage_fracture_threshold_growth_rate_array(
     size_t count, double *out,
     const double *length_in, ptrdiff_t length_step,
     const double *stress_in, ptrdiff_t stress_step,
@@ -533,8 +541,8 @@ size_t two_stage_fracture_threshold_growth_rate_array(
  *     toughness)**n1/(2*K - threshold)**n, (K, gamma*sqrt(initial_length)*stress,
  *     toughness))/(c*gamma**2*stress**2) where length >= inf.
  */
-double two_stage_fracture_threshold_growth_time(double length, double initial_length, double stress, double c, double n, double n1, double threshold, double toughness, double gamma, double period);
-size_t two_stage_fracture_threshold_growth_time_array(
+SYMFAT_API double two_stage_fracture_threshold_growth_time(double length, double initial_length, double stress, double c, double n, double n1, double threshold, double toughness, double gamma, double period);
+SYMFAT_API size_t two_stage_fracture_threshold_growth_time_array(
     size_t count, double *out,
     const double *length_in, ptrdiff_t length_step,
     const double *initial_length_in, ptrdiff_t initial_length_step,
@@ -555,8 +563,8 @@ size_t two_stage_fracture_threshold_growth_time_array(
  * Domain: threshold >= 0; threshold < inf; initial_length > 0; initial_length < inf; gamma > 0; gamma <
  *     inf.
  */
-double two_stage_fracture_threshold_stress(double threshold, double initial_length, double gamma);
-size_t two_stage_fracture_threshold_stress_array(
+SYMFAT_API double two_stage_fracture_threshold_stress(double threshold, double initial_length, double gamma);
+SYMFAT_API size_t two_stage_fracture_threshold_stress_array(
     size_t count, double *out,
     const double *threshold_in, ptrdiff_t threshold_step,
     const double *initial_length_in, ptrdiff_t initial_length_step,
@@ -570,8 +578,8 @@ size_t two_stage_fracture_threshold_stress_array(
  * Domain: toughness > 0; toughness < inf; initial_length > 0; initial_length < inf; gamma > 0; gamma <
  *     inf.
  */
-double two_stage_fracture_critical_stress(double toughness, double initial_length, double gamma);
-size_t two_stage_fracture_critical_stress_array(
+SYMFAT_API double two_stage_fracture_critical_stress(double toughness, double initial_length, double gamma);
+SYMFAT_API size_t two_stage_fracture_critical_stress_array(
     size_t count, double *out,
     const double *toughness_in, ptrdiff_t toughness_step,
     const double *initial_length_in, ptrdiff_t initial_length_step,
@@ -584,8 +592,8 @@ size_t two_stage_fracture_critical_stress_array(
  *   gamma: geometry factor in K = gamma s sqrt(l) [dimensionless]
  * Domain: toughness > 0; toughness < inf; stress > 0; stress < inf; gamma > 0; gamma < inf.
  */
-double two_stage_fracture_critical_length(double toughness, double stress, double gamma);
-size_t two_stage_fracture_critical_length_array(
+SYMFAT_API double two_stage_fracture_critical_length(double toughness, double stress, double gamma);
+SYMFAT_API size_t two_stage_fracture_critical_length_array(
     size_t count, double *out,
     const double *toughness_in, ptrdiff_t toughness_step,
     const double *stress_in, ptrdiff_t stress_step,

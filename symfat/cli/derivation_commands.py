@@ -3,6 +3,8 @@
 import dataclasses
 import keyword
 import re
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +16,7 @@ from symfat.builtin import NAMES
 from symfat.cli.data_commands import Decimal, Encoding, Sheet
 from symfat.cli.output import AsJson, print_json, print_table, progress_bar, say
 from symfat.errors import InputError
+from symfat.parallel import spawn_workers_with
 
 app = typer.Typer()
 
@@ -27,6 +30,13 @@ Sources = Annotated[
 Target = Annotated[str | None, typer.Option(help="numpy or c. Default: both.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds allowed for each step.")]
 _OUT = Path("symfat-out")
+
+
+def _long_job() -> AbstractContextManager[Callable[[str, int, int], None]]:
+    from symfat.pipeline.courier import ByName
+
+    spawn_workers_with(ByName())
+    return progress_bar()
 
 
 def _exit_unless(ok: bool) -> None:
@@ -43,7 +53,7 @@ def run(
     """The main job: verify, generate code, check it and write the report."""
     from symfat.cli import result_views
 
-    with progress_bar() as progress:
+    with _long_job() as progress:
         result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress, target=target)
     result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}" + f"\nCode:   {out}" * any(check.ok for check in result.checks))
@@ -68,7 +78,7 @@ def show(
         str | None, typer.Argument(metavar="[LABEL]", help="One step, such as 3.4, or one kernel.")
     ] = None,
 ) -> None:
-    """Typeset the steps, and list the kernels with the rewrites applied to them."""
+    """Typeset the steps with their verdicts, and list the kernels with the rewrites applied to them."""
     from symfat.cli import derivation_views
 
     if label is None and (parts := re.fullmatch(r"(.+\.py|\w+)\.(?!py$)(\w+)", source)) and not Path(source).exists():
@@ -81,7 +91,7 @@ def verify(sources: Sources = None, as_json: AsJson = False, time_limit: TimeLim
     """Give every step a verdict, and refute the errata."""
     from symfat.cli import result_views
 
-    with progress_bar() as progress:
+    with _long_job() as progress:
         results = symfat.verify(*sources or (), time_limit=time_limit, progress=progress)
     if as_json:
         print_json({"derivations": [result.as_dict() for result in results]})
@@ -95,7 +105,7 @@ def verify(sources: Sources = None, as_json: AsJson = False, time_limit: TimeLim
 def generate(
     sources: Sources = None,
     out: Annotated[Path | None, typer.Option(help="Folder for the code. Default: symfat-out.")] = None,
-    target: Target = None,
+    target: Annotated[str | None, typer.Option(help="numpy, c or fortran. Default: numpy and c.")] = None,
     check: Annotated[
         bool,
         typer.Option(
@@ -109,7 +119,7 @@ def generate(
     if out is None:
         installed = check and not _OUT.exists() and all(source in NAMES for source in sources or ())
         out = Path(str(resources.files("symfat.generated"))) if installed else _OUT
-    with progress_bar() as progress:
+    with _long_job() as progress:
         paths = symfat.generate(
             *sources or (), out=out, target=target, check=check, time_limit=time_limit, progress=progress
         )
@@ -137,7 +147,7 @@ def check(
     """Score the generated code against certified high-precision values."""
     from symfat.cli import result_views
 
-    with progress_bar() as progress:
+    with _long_job() as progress:
         results = symfat.check(
             *sources or (), points=points, seed=seed, target=target, naive=naive, code=code, progress=progress
         )
@@ -209,7 +219,7 @@ def report(
     """Write the report: offline HTML, for which the kernels are checked too, or the derivation as LaTeX."""
     from symfat.cli import result_views
 
-    with progress_bar() as progress:
+    with _long_job() as progress:
         result = symfat.write_report(*sources or (), out=out, format=format, time_limit=time_limit, progress=progress)
     result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}")

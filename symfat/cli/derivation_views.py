@@ -11,7 +11,8 @@ from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
-from symfat.symbolic.verifier import provisos_of
+from symfat.symbolic.verdicts import Verdict
+from symfat.symbolic.verifier import verdicts_on
 
 
 def _equation(step: Step) -> None:
@@ -19,13 +20,18 @@ def _equation(step: Step) -> None:
     say(textwrap.indent(for_terminal(step, shutil.get_terminal_size().columns - 6, unicode), "    "))
 
 
-def _step(step: Step, provisos: tuple[str, ...]) -> None:
+def _step(step: Step, verdict: Verdict) -> None:
     origin = "" if step.origin == "paper" else f" [{step.origin}]"
     paragraph(f"({step.label}){origin} {step.note}", bold=True)
     _equation(step)
     conditions = ", ".join(map(str, step.given))
-    paragraph((how_it_follows(step) or "assumed") + (conditions and f"; given {conditions}"), 4)
-    for proviso in provisos:
+    how = how_it_follows(step)
+    paragraph(verdict.status + (how and f": {how}") + (conditions and f"; given {conditions}"), 4)
+    if verdict.reason:
+        paragraph(verdict.reason, 4)
+    if verdict.counterexample:
+        paragraph(f"Counterexample: {verdict.counterexample}", 4)
+    for proviso in verdict.provisos:
         paragraph(f"Proviso: {proviso}", 4)
     say()
 
@@ -59,13 +65,13 @@ def show(paper: Derivation, label: str | None) -> None:
         raise InputError(refusals[label])
     if label is not None and label not in (*known, *formulas):
         raise unknown("step or kernel", label, [*known, *paper._kernels])
-    provisos = provisos_of(paper, [step for step in paper.steps if label in (None, step.label)])
+    verdicts = verdicts_on(paper, [step for step in paper.steps if label in (None, step.label)])
     section = ""
     for step in paper.steps:
         if label is None and step.section != section:
             say(f"== {(section := step.section)} ==\n", bold=True)
         if label in (None, step.label):
-            _step(step, provisos[step])
+            _step(step, verdicts[step])
     for erratum in paper._errata.values():
         if label in (None, erratum.label):
             remedy = f"Step ({erratum.corrected.label}) is the right form."
@@ -85,7 +91,6 @@ def show(paper: Derivation, label: str | None) -> None:
 def _heading(paper: Derivation) -> None:
     paragraph(paper.title, bold=True)
     paragraph(paper.citation)
-    paragraph("These are the claims; symfat verify gives their verdicts.")
     say()
     rows = [(q.name, describe(powers_of(q.dimension)), q.meaning) for q in paper._quantities.values()]
     print_table(("symbol", "dimension", "meaning"), rows, left=(0, 1, 2))

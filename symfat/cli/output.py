@@ -58,15 +58,23 @@ def paragraph(text: str, indent: int = 0, bold: bool = False) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal, and nothing elsewhere. It has no thread, so that workers can be forked."""
+    """A bar on a terminal, and elsewhere a line a stage. It has no thread, so that workers can be forked."""
+    if not sys.stderr.isatty():
+        stages: set[str] = set()
+
+        def line(stage: str, done: int, total: int) -> None:
+            if stage not in stages:
+                stages.add(stage)
+                print(f"{stage}...", file=sys.stderr, flush=True)
+
+        yield line
+        return
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    hidden = not sys.stderr.isatty()
     with Progress(
         *columns,
         console=Console(stderr=True),
         transient=True,
         auto_refresh=False,
-        disable=hidden,
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task("Reading", total=None)

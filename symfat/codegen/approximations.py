@@ -1,4 +1,4 @@
-"""Polynomials for the special functions that libm lacks, fitted with mpmath when code is generated."""
+"""Polynomials for the functions that the C target computes itself, fitted with mpmath when code is generated."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,6 +44,36 @@ def _probit_over_q(w: Number) -> Number:
     """probit(p) / (2 p - 1), where w = -log(4 p (1 - p)). The variable is M. Giles's (2010)."""
     q = mpmath.sqrt(-mpmath.expm1(-w))
     return -MPMATH.functions[probit](mpmath.exp(-w) / (2 * (1 + q))) / q
+
+
+def log_2() -> tuple[str, str, str]:
+    """Its first 42 bits, the rest, and its reciprocal, as C writes them."""
+    with mpmath.workdps(_DIGITS):
+        high = mpmath.floor(mpmath.ln2 * 2**42) / 2**42
+        return float(high).hex(), float(mpmath.ln2 - high).hex(), float(1 / mpmath.ln2).hex()
+
+
+@cache
+def exp_rest() -> Polynomial:
+    """(exp(r) - 1 - r) / r^2, a little beyond log(2) / 2."""
+    return _fit(lambda r: mpmath.hyp1f1(1, 3, r) / 2, -0.3476, 0.3476, 0, 11)
+
+
+@cache
+def atanh_rest(skipped: int, terms: int) -> Polynomial:
+    """The series of 2 atanh(s) without its first terms, over the next power of s; in s^2, to s = 3 - sqrt(8)."""
+    half = skipped + 0.5
+    return _fit(lambda z: mpmath.hyp2f1(1, half, half + 1, z) / half, 0, 0.02944, 0, terms)
+
+
+@cache
+def log_gamma_over_its_zeros() -> Polynomial:
+    return _fit(lambda x: mpmath.loggamma(x) / ((x - 1) * (x - 2)), 1 - 1e-9, 3, 2, 30)
+
+
+def stirling_constant() -> float:
+    with mpmath.workdps(_DIGITS):
+        return float((mpmath.log(2 * mpmath.pi) - 1) / 2)
 
 
 @cache

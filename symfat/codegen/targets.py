@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import PurePath
 
-from symfat.codegen import c, numpy
+from symfat.codegen import c, fortran, numpy
 from symfat.codegen.modules import Module, Routine
 from symfat.errors import InputError
 from symfat.symbolic.derivation import Derivation
@@ -13,6 +13,8 @@ from symfat.symbolic.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.special import BY_NAME
 
 TARGETS = {"numpy": numpy, "c": c}
+# Written only when asked for. Each calls the code of a target, and writes that too.
+BINDINGS = {"fortran": (fortran, "c")}
 
 
 def buildable(paper: Derivation, targets: Iterable[str]) -> tuple[list[Routine], dict[str, str]]:
@@ -20,7 +22,7 @@ def buildable(paper: Derivation, targets: Iterable[str]) -> tuple[list[Routine],
     routines, refusals = [], dict(refusals_of(paper))
     for formula in formulas_of(paper).values():
         try:
-            routines.append(routine_for(formula, tuple(targets)))
+            routines.append(routine_for(formula, tuple(BINDINGS[t][1] if t in BINDINGS else t for t in targets)))
         except InputError as refusal:
             refusals[formula.name] = str(refusal)
     return routines, refusals
@@ -45,4 +47,5 @@ def source_files(paper: Derivation, targets: Sequence[str]) -> dict[PurePath, st
     module = Module(paper, buildable(paper, targets)[0])
     if not module.routines:
         return {}
-    return {path: text for target in targets for path, text in TARGETS[target].files(module).items()}
+    writers = [BINDINGS[target][0] if target in BINDINGS else TARGETS[target] for target in targets]
+    return {path: text for writer in writers for path, text in writer.files(module).items()}

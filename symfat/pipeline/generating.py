@@ -35,7 +35,7 @@ def generate(
     With `check`, write nothing and return the files that differ. Raises `VerificationError` if a step fails,
     and `InputError` for a kernel that cannot be made, after writing the others.
     """
-    targets, papers = targets_for(target), derivations(sources)
+    targets, papers = targets_for(target, to_write=True), derivations(sources)
     require_standing(papers, time_limit, progress)
     files = code_for(papers, Path(out), targets, progress, as_package=not sources)
     if not check:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from symfat.codegen.targets import TARGETS
+from symfat.codegen.targets import BINDINGS, TARGETS
 from symfat.errors import InputError, unknown
 
 DEFAULT_OUT = "symfat-out"
@@ -25,7 +25,12 @@ def require_count(name: str, value: int, most: int) -> None:
         raise InputError(f"{name} must be a whole number from 1 to {most:,}, not {value}.")
 
 
-def targets_for(target: str | None) -> list[str]:
-    if target is not None and target not in TARGETS:
-        raise unknown("target", target, TARGETS)
+def targets_for(target: str | None, to_write: bool = False) -> list[str]:
+    if target in BINDINGS and not to_write:
+        raise InputError(
+            f"The {target} code calls the {BINDINGS[target][1]} target, so check that one. "
+            f"symfat generate --target {target} writes it."
+        )
+    if target is not None and target not in TARGETS | BINDINGS:
+        raise unknown("target", target, [*TARGETS, *(BINDINGS if to_write else ())])
     return [target] if target else list(TARGETS)

@@ -4,11 +4,14 @@ import atexit
 import hashlib
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 
 
 def directories() -> Iterator[Path]:
@@ -41,7 +44,7 @@ def _digest(path: Path) -> str:
 
 def find(folder: Path, key: str) -> Path | None:
     """A library's name ends in the digest of its bytes, because loading a truncated one kills the process."""
-    for path in sorted(folder.glob(f"{key}-*.so")):
+    for path in sorted(folder.glob(f"{key}-*{SUFFIX}")):
         with suppress(OSError):
             if path.stem.endswith(_digest(path)):
                 return path
@@ -51,7 +54,7 @@ def find(folder: Path, key: str) -> Path | None:
 
 def keep(built: Path, folder: Path, key: str) -> Path:
     """The move is atomic, so processes that compile at once only replace equals."""
-    path = folder / f"{key}-{_digest(built)}.so"
+    path = folder / f"{key}-{_digest(built)}{SUFFIX}"
     built.chmod(0o700)
     os.replace(built, path)
     return path

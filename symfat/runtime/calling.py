@@ -1,8 +1,6 @@
-"""Calling a kernel's C array entry point with NumPy's conventions."""
+"""Calling a kernel's ufunc as the NumPy kernel is called: the same types, refusals and masks, and with threads."""
 
-import array
-import ctypes
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
@@ -10,109 +8,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symfat.runtime.threads import share
+from symfat.runtime.ufuncs import Loop
 
 # Large enough that a thread's start-up is small beside it, small enough to even out a busy core.
-_PIECE = 1 << 16
-_BUFFER = 1 << 13
-_PLAIN_NUMBERS = (float, int, np.float64)
-_PLAIN_TYPES = frozenset((*_PLAIN_NUMBERS, np.ndarray))
+_PIECE = 1 << 17
+_NUMBERS = frozenset((float, int, np.float64))
 _DOUBLE = np.dtype(np.float64)
 
 
-class CompiledCall:
-    """`explain` is the NumPy kernel. It redoes what C gave up on, so the targets refuse alike and share a slow path."""
+def compiled_call(ufunc: np.ufunc, loop: Loop, twin: Callable[..., Any], module: ModuleType) -> Callable[..., Any]:
+    """`twin` is the NumPy kernel. It redoes what C refused, and so raises the error that says why."""
 
-    def __init__(self, entry: Any, arity: int, explain: Callable[..., Any], module: ModuleType) -> None:
-        entry.restype = ctypes.c_size_t
-        entry.argtypes = [ctypes.c_size_t, ctypes.c_void_p, *[ctypes.c_void_p, ctypes.c_ssize_t] * arity]
-        self._entry = entry
-        self._explain = explain
-        self._module = module
-        self._as_real = module._as_real
+    def call(values: tuple[Any, ...]) -> Any:
+        size = 1
+        for value in values:
+            if type(value) is float:
+                continue
+            if type(value) is np.ndarray and value.dtype is _DOUBLE:
+                size *= value.size
+            elif type(value) not in _NUMBERS:
+                return converted(values)
+        before = loop.refusals
+        result = ufunc(*values) if 0 < size <= _PIECE else _in_pieces(ufunc, values)
+        return result if loop.refusals == before and size else explained(result, values)
 
-    def __call__(self, *values: Any) -> Any:
+    def converted(values: tuple[Any, ...]) -> Any:
         # A module that an earlier release generated knows nothing of masks.
-        if all(type(value) in _PLAIN_TYPES for value in values) or not hasattr(self._module, "_mask_of"):
-            return self._compute(*values)
-        plain, mask = self._module._mask_of(values)
-        return self._module._with_mask(self._compute(*plain), mask)
+        plain, mask = module._mask_of(values) if hasattr(module, "_mask_of") else (values, None)
+        arrays, before = tuple(map(module._as_real, plain)), loop.refusals
+        result = _in_pieces(ufunc, arrays)
+        if loop.refusals != before or not result.size:
+            result = explained(result, arrays)
+        return result if mask is None else module._with_mask(result, mask)
 
-    def _compute(self, *values: Any) -> Any:
-        # Scalars live side by side in one small buffer, with a slot for a scalar result.
-        scalars = array.array("d", bytes(8 * len(values) + 8))
-        first = scalars.buffer_info()[0]
-        pointers: list[int] = []
-        arrays: dict[int, NDArray[Any]] = {}
-        for place, value in enumerate(values):
-            pointers += (first + 8 * place, 0)
-            if type(value) in _PLAIN_NUMBERS:
-                scalars[place] = value
-            else:
-                arrays[place] = self._as_real(value)
-        if not arrays:
-            invalid = self._entry(1, first + 8 * len(values), *pointers)
-            result: Any = np.float64(scalars[-1])
-        else:
-            result = np.empty(np.broadcast(*arrays.values()).shape)
-            for place in [place for place, values_here in arrays.items() if values_here.size == 1]:
-                scalars[place] = arrays.pop(place).flat[0]
-            if result.size == 0:
-                return self._explain(*values)
-            invalid = self._fill(result, arrays, pointers)
-        if invalid and result.ndim == 0:
-            return self._explain(*values)
-        if invalid:
-            lost = np.isnan(result)
-            result[lost] = self._explain(*(np.broadcast_to(self._as_real(value), lost.shape)[lost] for value in values))
-        return result[()] if result.ndim == 0 else result
+    def explained(result: Any, values: tuple[Any, ...]) -> Any:
+        if result.size == 0 or result.ndim == 0:
+            return twin(*values)
+        lost = np.isnan(result)
+        result[lost] = twin(*(np.broadcast_to(value, lost.shape)[lost] for value in values))
+        return result
 
-    def _fill(self, result: NDArray[Any], arrays: dict[int, NDArray[Any]], pointers: list[int]) -> int:
-        direct = all(
-            a.shape == result.shape and a.dtype == _DOUBLE and a.flags.aligned and (a.ndim == 1 or a.flags.c_contiguous)
-            for a in arrays.values()
+    return call
+
+
+def _in_pieces(ufunc: np.ufunc, values: tuple[Any, ...]) -> Any:
+    shape = np.broadcast(*values).shape
+    result: NDArray[np.float64] = np.empty(shape)
+    if result.size <= _PIECE:
+        return ufunc(*values, out=result, dtype=_DOUBLE)[()]
+    axis = int(np.argmax(shape))
+    whole = [np.broadcast_to(value, shape) if np.ndim(value) else value for value in values]
+
+    def piece(start: int, stop: int) -> None:
+        part = (*[slice(None)] * axis, slice(start, stop))
+        ufunc(
+            *(value[part] if type(value) is np.ndarray and value.ndim else value for value in whole),
+            out=result[part],
+            dtype=_DOUBLE,
         )
-        if not direct:
-            return share(lambda start, stop: self._buffered(result, arrays, pointers, start, stop), result.size, _PIECE)
-        out = result.ctypes.data
-        for place, values in arrays.items():
-            pointers[2 * place : 2 * place + 2] = (
-                values.ctypes.data,
-                values.strides[0] // 8 if values.ndim == 1 else 1,
-            )
-        if result.size <= _PIECE:
-            return int(self._entry(result.size, out, *pointers))
 
-        def piece(start: int, stop: int) -> int:
-            moved = list(pointers)
-            for place in arrays:
-                moved[2 * place] += 8 * start * moved[2 * place + 1]
-            return int(self._entry(stop - start, out + 8 * start, *moved))
-
-        return share(piece, result.size, _PIECE)
-
-    def _buffered(
-        self,
-        result: NDArray[Any],
-        arrays: dict[int, NDArray[Any]],
-        pointers: Sequence[int],
-        start: int,
-        stop: int,
-    ) -> int:
-        """Other types and true broadcasting go through NumPy's small buffers, never a whole copy."""
-        moved, invalid = list(pointers), 0
-        access: list[Any] = [["writeonly", "contig"], *(["readonly", "aligned"] for _ in arrays)]
-        with np.nditer(
-            [result, *arrays.values()],
-            ["external_loop", "buffered", "ranged", "delay_bufalloc"],
-            access,
-            [_DOUBLE] * (len(arrays) + 1),
-            order="C",
-            casting="same_kind",
-            buffersize=_BUFFER,
-        ) as blocks:
-            blocks.iterrange = (start, stop)  # type: ignore[misc, unused-ignore]
-            for out, *parts in blocks:
-                for place, part in zip(arrays, parts, strict=True):
-                    moved[2 * place : 2 * place + 2] = part.ctypes.data, part.strides[0] // 8
-                invalid += self._entry(out.size, out.ctypes.data, *moved)
-        return invalid
+    share(piece, shape[axis], max(1, _PIECE * shape[axis] // result.size))
+    return result

@@ -2,11 +2,13 @@
 
 import ctypes
 import hashlib
+import importlib.util
 import os
 import platform
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import suppress
 from functools import lru_cache
@@ -14,27 +16,15 @@ from pathlib import Path
 
 from symfat.errors import CompilerError
 from symfat.runtime import cache
+from symfat.runtime.ufuncs import LOOP_SOURCE
 
 _TIME_LIMIT = 600
-_PLAIN = ("-std=c99", "-O2", "-fPIC", "-shared")
+_IS_WINDOWS = sys.platform == "win32"
+_PLAIN = ("-std=c99", "-O2", "-shared", "-DSYMFAT_DLL" if _IS_WINDOWS else "-fPIC")
 # None of these changes what IEEE arithmetic may return, except that a multiply-add may be fused.
-_SIMD = (
-    *_PLAIN,
-    "-march=native",
-    "-fopenmp-simd",
-    "-fno-math-errno",
-    "-fno-trapping-math",
-    "-ffp-contract=fast",
-    "-DSYMFAT_SIMD",
-)
-_MUST_LINK = "-Wl,--no-undefined"
-# Tried in turn: clang with libmvec, gcc with libmvec, vector loops without it, and any C99 compiler.
-RECIPES = (
-    ((*_SIMD, "-fveclib=libmvec", _MUST_LINK), ("-lmvec", "-lm")),
-    ((*_SIMD, "-DSYMFAT_LIBMVEC", _MUST_LINK), ("-lmvec", "-lm")),
-    (_SIMD, ("-lm",)),
-    (_PLAIN, ("-lm",)),
-)
+_SIMD = (*_PLAIN, "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast", "-DSYMFAT_SIMD")
+# Tried in turn: x86-64, another processor, vector loops for any processor of the kind, and any C99 compiler.
+RECIPES = ((*_SIMD, "-march=native", "-mprefer-vector-width=512"), (*_SIMD, "-march=native"), _SIMD, _PLAIN)
 
 
 class NoCompiler(CompilerError):
@@ -47,18 +37,26 @@ class BrokenCompiler(NoCompiler):
 
 def find_compiler() -> list[str]:
     chosen = os.environ.get("CC", "").strip()
-    named = [_words_of(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]
+    named = [_words_of(chosen)] if chosen else [["cc"], ["gcc"], ["clang"], *_from_ziglang()]
     found = [[path, *options] for name, *options in named if (path := shutil.which(name))]
     for compiler in found:
         if not _complaint_of(tuple(compiler), os.stat(compiler[0]).st_mtime_ns):
             return compiler
-    advice = "Install gcc or clang (apt install gcc; xcode-select --install on macOS), or use the numpy target."
+    advice = (
+        'Install gcc or clang, or symfat\'s extra named compiler (pip install ".[compiler]" in a clone) with CC '
+        "unset; or use the numpy target."
+    )
     if found:
         complaint = _complaint_of(tuple(found[0]), os.stat(found[0][0]).st_mtime_ns)
         raise BrokenCompiler(f"{found[0][0]} could not compile a trivial C file: {complaint}\n{advice}")
     raise NoCompiler(
         (f"CC names {chosen}, which was not found." if chosen else "No C compiler was found.") + f" {advice}"
     )
+
+
+def _from_ziglang() -> list[list[str]]:
+    package = importlib.util.find_spec("ziglang")
+    return [[str(Path(package.origin).with_name("zig")), "cc"]] if package and package.origin else []
 
 
 def _words_of(command: str) -> list[str]:
@@ -79,13 +77,12 @@ def _complaint_of(compiler: tuple[str, ...], version: int) -> str:
     with tempfile.TemporaryDirectory(prefix="symfat-") as scratch:
         source = Path(scratch, "trial.c")
         source.write_text("#include <math.h>\ndouble trial(double x) { return exp(x); }\n")
-        return _compile(list(compiler), RECIPES[-1], source, Path(scratch, "trial.so"))
+        return _compile(list(compiler), RECIPES[-1], [source], Path(scratch, f"trial{cache.SUFFIX}"))
 
 
-def _compile(compiler: list[str], recipe: tuple[tuple[str, ...], ...], source: Path, built: Path) -> str:
+def _compile(compiler: list[str], flags: tuple[str, ...], sources: list[Path], built: Path) -> str:
     """What went wrong, if anything did."""
-    flags, libraries = recipe
-    command = [*compiler, *flags, "-o", str(built), str(source.absolute()), *libraries]
+    command = [*compiler, *flags, "-o", str(built), *(str(source.absolute()) for source in sources), "-lm"]
     try:
         done = subprocess.run(
             command, capture_output=True, text=True, errors="replace", timeout=_TIME_LIMIT, stdin=subprocess.DEVNULL
@@ -108,7 +105,7 @@ def cache_key(source: Path, compiler: list[str]) -> str:
     program = os.stat(compiler[0])
     machine = (platform.machine(), platform.libc_ver(), _processor())
     digest = hashlib.sha256(repr((compiler, program.st_size, program.st_mtime_ns, RECIPES, machine)).encode())
-    digest.update(source.read_bytes() + source.with_suffix(".h").read_bytes())
+    digest.update(source.read_bytes() + source.with_suffix(".h").read_bytes() + LOOP_SOURCE.read_bytes())
     return f"{source.stem}-{digest.hexdigest()[:24]}"
 
 
@@ -131,9 +128,9 @@ def library_for(source: Path) -> ctypes.CDLL:
 def _build(source: Path, compiler: list[str], folder: Path, key: str) -> Path:
     complaint = ""
     with tempfile.TemporaryDirectory(dir=folder, prefix="building-") as scratch:
-        built = Path(scratch, "library.so")
+        built = Path(scratch, f"library{cache.SUFFIX}")
         for recipe in RECIPES:
-            if not (complaint := _compile(compiler, recipe, source, built)):
+            if not (complaint := _compile(compiler, recipe, [source, LOOP_SOURCE], built)):
                 return cache.keep(built, folder, key)
     raise CompilerError(
         f"{compiler[0]} could not compile {source.name}: {complaint}\nSet CC to a working C99 compiler, such as gcc "

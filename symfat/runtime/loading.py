@@ -10,11 +10,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from symfat.builtin import NAMES
 from symfat.errors import CompilerError, InputError, unknown
 from symfat.files import is_generated
-from symfat.runtime.calling import CompiledCall
+from symfat.runtime.calling import compiled_call
 from symfat.runtime.compiler import NoCompiler, library_for
+from symfat.runtime.ufuncs import pickle_as, ufunc_over
 
 _TARGETS = ("auto", "c", "numpy")
 _NEWEST_FORMAT = 1
@@ -23,22 +26,36 @@ _NEWEST_FORMAT = 1
 class Kernel:
     """Callable as the generated function is. It pickles as a request to load itself again."""
 
-    def __init__(self, function: Callable[..., Any], compute: Callable[..., Any], owner: tuple[str, str]) -> None:
+    def __init__(self, module: types.ModuleType, name: str, library: Any, owner: tuple[str, str]) -> None:
+        function = getattr(module, name)
         self.__name__, self.__doc__ = function.__name__, function.__doc__
         self.__signature__ = inspect.signature(function)
         parameters = self.__signature__.parameters.values()
         self._keywords = [parameter.name for parameter in parameters]
         self._defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-        self._function, self._compute, self._owner = function, compute, owner
+        self._function, self._owner, self._arity = function, owner, len(parameters)
+        self._compute: Callable[[tuple[Any, ...]], Any] = lambda values: function(*values)
+        self._ufunc = None
+        if library is not None:
+            self._ufunc, loop = ufunc_over(library, f"{module._NAME}_{name}", function, hasattr(module, "_mended"))
+            self._compute = compiled_call(self._ufunc, loop, function, module)
+            pickle_as(self._ufunc, (getattr, (self, "ufunc")))
+
+    @property
+    def ufunc(self) -> np.ufunc:
+        """The kernel as a NumPy ufunc. It takes every argument by position, and gives NaN outside the domain."""
+        if self._ufunc is None:
+            raise AttributeError(f'{self.__name__} is on the NumPy target, and only target="c" has ufuncs.')
+        return self._ufunc
 
     def __call__(self, /, *values: Any, **keywords: Any) -> Any:
-        if keywords or len(values) != len(self._keywords):
+        if keywords or len(values) != self._arity:
             rest = self._keywords[len(values) :]
             given = {name: self._defaults[name] for name in rest if name in self._defaults} | keywords
             if len(values) > len(self._keywords) or given.keys() != set(rest):
                 return self._function(*values, **keywords)  # Python's own TypeError says what is wrong.
             values = (*values, *map(given.get, rest))
-        return self._compute(*values)
+        return self._compute(values)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _kernel, (*self._owner, self.__name__)
@@ -55,11 +72,7 @@ class Kernels:
         self._names: tuple[str, ...] = module._KERNELS
         self.target = "numpy" if library is None else "c"
         for name in self._names:
-            compute = function = getattr(module, name)
-            if library is not None:
-                entry = getattr(library, f"{module._NAME}_{name}_array")
-                compute = CompiledCall(entry, function.__code__.co_argcount, function, module)
-            setattr(self, name, Kernel(function, compute, self._owner))
+            setattr(self, name, Kernel(module, name, library, self._owner))
 
     def __getattr__(self, name: str) -> Kernel:
         raise AttributeError(name if name.startswith("_") else str(unknown("kernel", name, self._names)))

@@ -32,15 +32,16 @@ def thread_count() -> int:
     return _valid(int(text) if text.isdecimal() else 0, "SYMFAT_THREADS") if text else cores()
 
 
-def share(work: Callable[[int, int], int], count: int, piece: int) -> int:
-    """The sum of `work(start, stop)` over pieces of ``range(count)``. The caller's thread works too."""
+def share(work: Callable[[int, int], None], count: int, piece: int) -> None:
+    """Do `work(start, stop)` over pieces of ``range(count)``. The caller's thread works too."""
     global _pool
     starts = iter(range(0, count, piece))
 
-    def drain() -> int:
-        return sum(work(start, min(start + piece, count)) for start in starts)
+    def drain() -> None:
+        for start in starts:
+            work(start, min(start + piece, count))
 
-    helpers: list[Future[int]] = []
+    helpers: list[Future[None]] = []
     for _ in range(min(thread_count(), -(-count // piece)) - 1):
         _pool = _pool or ThreadPoolExecutor(_MOST_THREADS, "symfat")
         try:
@@ -48,13 +49,14 @@ def share(work: Callable[[int, int], int], count: int, piece: int) -> int:
         except RuntimeError:
             break  # The interpreter is shutting down, or has no thread to give.
     try:
-        total = drain()
+        drain()
     finally:
         # Even after an interrupt, nothing may write to the output once the caller has let go of it.
         for _ in starts:
             pass
-        finished = [helper.result() for helper in helpers if not helper.cancel()]
-    return total + sum(finished)
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
 
 
 def _forget_pool() -> None:

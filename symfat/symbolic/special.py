@@ -71,12 +71,12 @@ _BETA_TAIL: dict[str, Any] = {"numpy_needs": "beta_tail", "c_needs": "beta_tail"
 _BETA_BALL = "(x.beta_lower(a, b, regularized=1) if x < y else 1 - y.beta_lower(b, a, regularized=1))"
 
 ENTRIES = (
-    Entry(sp.Pow, "x, y", "x**y", "x**y", "np.power", "pow"),
+    Entry(sp.Pow, "x, y", "x**y", "x**y", "np.power", "sf_pow"),
     _usual(sp.sqrt, smooth=RIGHT, closed=True, only_there=True),
     _usual(sp.exp, c="sf_exp", smooth=LINE),
-    _usual(sp.log, smooth=RIGHT, only_there=True),
+    _usual(sp.log, c="sf_log", smooth=RIGHT, only_there=True),
     _usual(ours.expm1, c="sf_expm1", slope=1),
-    _usual(ours.log1p, slope=1),
+    _usual(ours.log1p, c="sf_log1p", slope=1),
     _usual(sp.sin, smooth=LINE, slope=1),
     _usual(sp.cos, smooth=LINE),
     _usual(sp.tan, slope=1),
@@ -95,7 +95,7 @@ ENTRIES = (
     Entry(sp.sign, "x", "x.sgn()", "m.sign(x)"),
     _usual(sp.floor),
     Entry(sp.ceiling, "x", "x.ceil()", "m.ceil(x)", "np.ceil", "ceil"),
-    Entry(ours.hypot, "x, y", numpy="np.hypot", c="hypot"),
+    Entry(ours.hypot, "x, y", numpy="np.hypot", c="sf_hypot"),
     _own(ours.exprel, numpy="special.exprel", c_needs="expm1", smooth=LINE),
     _own(ours.times_exp, "x, y", c_needs="exp"),
     _own(ours.log_ratio, "x, y", c_needs="log"),
@@ -148,7 +148,9 @@ ENTRIES = (
     _own(ours.hazard_slope, numpy_needs="hazard erfcx_fall", c_needs="hazard erfcx_fall"),
     # The gamma function and its kin.
     _usual(sp.gamma, "special.gamma", c="tgamma", smooth=RIGHT, logarithm="loggamma"),
-    Entry(sp.loggamma, "x", "x.lgamma()", "m.loggamma(x)", "special.gammaln", "lgamma", smooth=RIGHT, only_there=True),
+    _usual(
+        sp.loggamma, "special.gammaln", ball="x.lgamma()", c="sf_loggamma", c_needs="log", smooth=RIGHT, only_there=True
+    ),
     _own(ours.rising_rest, "x, y", c_needs="log1p"),
     _own(ours.digamma, ball="x.digamma()", mp="m.digamma(x)", numpy="special.digamma", c_needs="log"),
     _own(

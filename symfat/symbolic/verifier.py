@@ -37,12 +37,13 @@ def verify(paper: Derivation, time_limit: float = TIME_LIMIT, hopeful: Sequence[
     return Verification(paper.name, tuple(verdicts.values()), tuple(errata))
 
 
-def provisos_of(paper: Derivation, steps: Iterable[Step]) -> dict[Step, tuple[str, ...]]:
-    """Those of the steps and of what they rest on, without the time that the witness takes."""
+def verdicts_on(paper: Derivation, steps: Iterable[Step]) -> dict[Step, Verdict]:
+    """On these steps and on what they rest on, and no others."""
+    wanted = {earlier for last in steps for earlier in (*last.ancestors(), last)}
     verdicts: dict[Step, Verdict] = {}
-    for step in dict.fromkeys(earlier for last in steps for earlier in (*last.ancestors(), last)):
-        verdicts[step] = _in_the_light_of_premises(step, judge_algebra(paper, step, TIME_LIMIT), verdicts)
-    return {step: verdict.provisos for step, verdict in verdicts.items()}
+    for step in (step for step in paper.steps if step in wanted):
+        verdicts[step] = _in_the_light_of_premises(step, judge(paper, step, TIME_LIMIT, _fallen(verdicts)), verdicts)
+    return verdicts
 
 
 def _fallen(verdicts: dict[Step, Verdict]) -> set[Step]:

@@ -1,5 +1,6 @@
 import os
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -129,32 +130,35 @@ def test_stale_c_beside_a_newer_module_is_refused(root, tmp_path):
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-pedantic", "-Werror"]
 
 
-@pytest.mark.parametrize(("name", "recipe"), [("clang", 0), ("gcc", 1)])
+@pytest.mark.parametrize("name", ["clang", "gcc"])
 @pytest.mark.long
-def test_the_c_compiles_without_warnings(name, recipe, root, tool, tmp_path):
-    for source in (root / "generated" / "c").glob("*.c"):
+def test_the_c_compiles_without_warnings(name, root, tool, tmp_path):
+    for source in [compiler.LOOP_SOURCE, *(root / "generated" / "c").glob("*.c")]:
         # The largest differs from the rest only in length, so it is parsed and not optimised.
         action = ["-fsyntax-only"] if source.stem == "sn_life" else ["-c", "-o", tmp_path / "out.o"]
-        flags = [flag for flag in compiler.RECIPES[recipe][0] if not flag.startswith(("-Wl", "-shared"))]
+        flags = [flag for flag in compiler.RECIPES[1] if flag != "-shared"]
         done = subprocess.run([tool(name), *flags, *STRICT, *action, source], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.parametrize("flag", ["-ffast-math", "-funsafe-math-optimizations", "-ffinite-math-only"])
-def test_flags_that_break_ieee_arithmetic_are_refused(flag, root, tool):
+@pytest.mark.parametrize("name", ["gcc", "clang"])
+def test_flags_that_break_ieee_arithmetic_are_refused(name, flag, root, tool):
     source = root / "generated/c/stress_strength.c"
-    done = subprocess.run([tool("gcc"), flag, "-fsyntax-only", source], capture_output=True, text=True)
+    done = subprocess.run([tool(name), flag, "-fsyntax-only", source], capture_output=True, text=True)
     assert done.returncode and "rely on IEEE" in done.stderr
 
 
-def test_the_loops_call_vector_functions(root, tool):
+@pytest.mark.parametrize("name", ["gcc", "clang"])
+@pytest.mark.parametrize("processor", ["haswell", "skylake-avx512"])
+def test_the_elementary_functions_become_vector_loops(name, processor, root, tool):
     if os.uname().machine != "x86_64":
-        pytest.skip("libmvec's names are checked on x86-64 only")
-    flags = [flag for flag in compiler.RECIPES[1][0] if not flag.startswith(("-Wl", "-shared"))]
-    assembly = subprocess.check_output(
-        [tool("gcc"), *flags, "-S", "-o-", root / "generated/c/damage_summation.c"], text=True
-    )
-    assert all(f"v_{function}" in assembly for function in ("exp", "log", "pow", "expm1", "log1p"))
+        pytest.skip("the instructions are those of x86-64")
+    flags = [flag.replace("native", processor) for flag in compiler.RECIPES[0] if flag != "-shared"]
+    assembly = subprocess.check_output([tool(name), *flags, "-S", "-o-", root / "generated/c/damage_summation.c"])
+    blocks = dict(re.findall(r"(?ms)^(?!damage)(\w+)_block[\w.]*:(.*?)\.cfi_endproc", assembly.decode()))
+    assert {"log", "pow", "exprel"} <= set(blocks)
+    assert [function for function, code in blocks.items() if not re.search(r"vfm\w+pd.*%[yz]mm", code)] == []
 
 
 def test_a_plain_c_program_links_it_with_libm_alone(root, tool, tmp_path):

@@ -45,6 +45,11 @@ def test_flagged_points_are_computed_again(code, target):
     assert np.isnan(f([math.nan, 1e-30])).tolist() == [True, False]
 
 
+def test_the_ufunc_has_the_slow_path_too(code):
+    values = symfat.load(code / "netted.py", "c").f.ufunc([*POINTS, -1])
+    assert values == pytest.approx([*map(exact, POINTS), math.nan], rel=4e-15, abs=0, nan_ok=True)
+
+
 def test_mpmath_alone_is_enough(code, python):
     script = (
         "import sys, runpy; sys.modules['flint'] = None; "

@@ -131,3 +131,31 @@ except SystemExit as stop:
     print(stop.code)
 """
     assert python(code) == "130"
+
+
+@pytest.mark.long
+def test_workers_that_are_spawned_give_the_same_code(root, tmp_path):
+    """As on macOS and Windows."""
+    (tmp_path / "main.py").write_text("""
+import os, symfat.parallel
+from symfat.cli import main
+if __name__ == "__main__":
+    symfat.parallel._CAN_FORK, symfat.parallel.cores = False, lambda: 2
+    main()
+else:
+    open(f"worker-{os.getpid()}", "w").close()
+""")
+    command = [sys.executable, "main.py", "run", "stress_strength", "damage_summation"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.split("...\n") == ["Verifying", "Generating", "Checking", "Writing the report", ""]
+    assert len(list(tmp_path.glob("worker-*"))) >= 8
+    for name in ("stress_strength.py", "c/damage_summation.c"):
+        assert (tmp_path / "symfat-out" / name).read_bytes() == (root / "generated" / name).read_bytes()
+
+
+def test_show_gives_verdicts_and_fits_a_wide_equation_to_the_terminal(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "50")
+    shown = cli("show", "first_passage", "1.6s").stdout
+    assert "proved: " in shown and "where" in shown and "**" not in shown
+    assert max(map(len, shown.splitlines())) <= 50

@@ -95,7 +95,7 @@ def test_a_lost_argument_or_key_breaks_a_promise():
 @pytest.mark.parametrize("path", sorted((HERE / "released").glob("*.py")), ids=lambda path: path.stem)
 def test_a_released_derivation_stands_and_gives_its_kernels(path, tmp_path):
     symfat.generate(path, out=tmp_path, target="numpy")
-    assert symfat.load(tmp_path / path.name, "numpy")._KERNELS
+    assert symfat.load(tmp_path / path.name, "numpy")._names
 
 
 @pytest.mark.parametrize("target", ["numpy", "c"])

@@ -6,7 +6,7 @@ from typing import Any
 
 from symfat.codegen import approximations, labels, quadrature
 from symfat.codegen.c.bodies import array_body, inner_body, refusal_body, scalar_body
-from symfat.codegen.c.words import VECTORISED, WORDS, is_reserved
+from symfat.codegen.c.words import WORDS, is_reserved
 from symfat.codegen.inner import Solver
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
 from symfat.codegen.names import ascii_identifier, unique, wrapped
@@ -39,7 +39,6 @@ def files(module: Module) -> dict[PurePath, str]:
         "kinds": {solver["part"].kind for solver in solvers},
         "solvers": solvers,
         "most_parameters": max((solver["parameters"] for solver in solvers), default=0) or 1,
-        "from_libmvec": [(name, BY_NAME[name].arity) for name in VECTORISED if name in used],
         "blocks": [
             (n, WORDS.functions[n], BY_NAME[n].arity) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)
         ],

@@ -6,7 +6,6 @@ from symfat.codegen.printing import Words
 from symfat.symbolic.special import ENTRIES
 
 _FUNCTIONS = {entry.name: entry.c for entry in ENTRIES if entry.c}
-VECTORISED = ("exp", "expm1", "log", "log1p", "pow", "hypot")
 
 WORDS = Words(
     functions=_FUNCTIONS,

@@ -50,13 +50,7 @@ def _written(node: Any, names: dict[sp.Symbol, str]) -> str:
             else f'f["number"](1) * {"-" * bool(node.is_extended_negative)}np.inf'
         )
     if node.is_Add or node.is_Mul:
-        return (
-            "("
-            + (" + " if node.is_Add else " * ").join(
-                map(write, node.as_ordered_terms() if node.is_Add else node.as_ordered_factors())
-            )
-            + ")"
-        )
+        return "(" + (" + " if node.is_Add else " * ").join(sorted(map(write, node.args))) + ")"
     if node.is_Pow:
         return _power(node, write(node.base), write(node.exp))
     if isinstance(node, sp.Piecewise):

@@ -24,11 +24,11 @@ from symfat.symbolic.formulas import Formula
 from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
 
-__all__ = ["NoStableForm", "StableForm", "find_stable_forms", "stable_form"]
+__all__ = ["KNOWN_FORMS", "NoStableForm", "StableForm", "find_stable_forms", "stable_form"]
 
 _TIME_LIMIT = 120
 _MOST_KNOWN = 2048
-_known: dict[Formula, StableForm | InputError] = {}
+KNOWN_FORMS: dict[Formula, StableForm | InputError] = {}
 
 
 class NoStableForm(InputError):
@@ -36,16 +36,16 @@ class NoStableForm(InputError):
 
 
 def stable_form(formula: Formula) -> StableForm:
-    if formula not in _known:
+    if formula not in KNOWN_FORMS:
         _remember(formula, _found_or_refused(formula))
-    if isinstance(form := _known[formula], InputError):
+    if isinstance(form := KNOWN_FORMS[formula], InputError):
         raise form
     return form
 
 
 def find_stable_forms(formulas: Iterable[Formula]) -> None:
     """On all cores, so that the later stages, and their workers, need not each search again."""
-    new = [formula for formula in formulas if formula not in _known]
+    new = [formula for formula in formulas if formula not in KNOWN_FORMS]
     pickles = list(map_over_cores(lambda formula: pickle.dumps(_found_or_refused(formula)), new))
     # SymPy would simplify each form as it rebuilds it, and so undo some rewrites.
     with sp.evaluate(False):
@@ -62,9 +62,9 @@ def _found_or_refused(formula: Formula) -> StableForm | InputError:
 
 
 def _remember(formula: Formula, form: StableForm | InputError) -> None:
-    if len(_known) >= _MOST_KNOWN:
-        del _known[next(iter(_known))]
-    _known[formula] = form
+    if len(KNOWN_FORMS) >= _MOST_KNOWN:
+        del KNOWN_FORMS[next(iter(KNOWN_FORMS))]
+    KNOWN_FORMS[formula] = form
 
 
 def _found(formula: Formula) -> StableForm:

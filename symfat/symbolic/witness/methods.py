@@ -37,6 +37,7 @@ GREAT = Care(512, 72, 8)
 
 _MOST_TERMS = 600
 _MOST_STEPS = 1500
+_FAILURES_AT_A_JUMP = 6
 
 
 def is_infinite(value: arb) -> bool:
@@ -172,19 +173,40 @@ def root(f: Function, low: arb, high: arb, which: int, care: Care) -> arb:
 def flow(rate: Callable[[arb, arb], arb], start: arb, first: arb, end: arb, care: Care) -> arb:
     """The solution of dy/dx = rate(x, y), by Bulirsch and Stoer's extrapolation."""
     x, y, end = start.mid(), first.mid(), end.mid()
-    step, absolute, relative = end - x, first.rad(), arb(0)
+    step, absolute, relative, failures = end - x, first.rad(), arb(0), 0
     for _ in range(_MOST_STEPS):
         if x == end:
             return widened(y, 2**8 * (absolute + relative * y))
         following = end if size(step) >= size(end - x) else (x + step).mid()
         reached = _extrapolated(rate, x, y, following - x, care)
         if reached is None:
+            failures += 1
+            if failures == _FAILURES_AT_A_JUMP and (jump := _jump(rate, x, end, y, care)):
+                near = flow(rate, x, widened(y, absolute + relative * y), jump[0], care)
+                return flow(rate, jump[1], near, end, care)
             step = (following - x) / 4
             continue
         x, y, step = following, reached.mid(), 2 * step
         absolute += reached.rad()
         relative += reached.rad() / size(y) if y != 0 else 0
     raise Unresolved
+
+
+def _jump(rate: Callable[[arb, arb], arb], a: arb, b: arb, y: arb, care: Care) -> tuple[arb, arb] | None:
+    """Two points that all but touch, between which the rate jumps. Steps alone would take too long to find them."""
+    with suppress(ArithmeticError):
+        at_a, at_b = rate(a, y), rate(b, y)
+        whole = size(at_b - at_a)
+        for _ in range(2 * care.target):
+            at_middle = rate(middle := ((a + b) / 2).mid(), y)
+            if size(at_middle - at_a) > size(at_b - at_middle):
+                b, at_b = middle, at_middle
+            else:
+                a, at_a = middle, at_middle
+            if not whole / 2**10 < size(at_b - at_a) < whole * 2**10:
+                return None
+        return a, b
+    return None
 
 
 def _extrapolated(rate: Callable[[arb, arb], arb], x: arb, y: arb, step: arb, care: Care) -> arb | None:

@@ -118,6 +118,8 @@ def trials(
 
     If `sharp`, closed forms are compared to a thousand digits.
     """
+    borders = sorted({test for side in claim.sides for test in side.atoms(sp.Rel)}, key=sp.default_sort_key)
+    cases = [case for test in map(Relation.of, borders) for case in (test.negated(), test)]
     for draw in draws:
         for attempt in range(_ATTEMPTS):
             if allowance <= 0:
@@ -126,6 +128,9 @@ def trials(
             share = max(allowance * 2 // 3, 100)
             moved = replace(draw, attempt=attempt, chosen=dict(draw.chosen) if attempt < _ATTEMPTS // 2 else {})
             world = World(moved, share)
+            if cases and draw.mood is Mood.FRIENDLY and not (attempt or draw.chosen):
+                # A claim with cases is tried in each, wherever their borders lie.
+                _bring_inside(model, (cases[draw.number % len(cases)],), world)
             _bring_inside(model, conditions, world)
             trial = tried(model, claim, conditions, world := World(moved, world.allowance), bits)
             if sharp and trial.outcome is Outcome.AGREES and world.allowance == share:

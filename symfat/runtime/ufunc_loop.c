@@ -1,0 +1,87 @@
+/* The inner loop of a NumPy ufunc, over any kernel's array entry point. It needs no header of Python's or NumPy's. */
+#include <fenv.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED
+#endif
+
+#define MOST_ARGUMENTS 32
+#define BUFFER 2048
+#define WARNED_OF (FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW | FE_UNDERFLOW)
+
+typedef struct {
+    size_t (*entry)(void);
+    /* The slow path, or NULL. It returns how many results are still lost. */
+    size_t (*mend)(size_t count, double *out, const double **in, const ptrdiff_t *steps);
+    size_t arity;
+    /* It only grows, so that a caller can tell whether any element was refused during its call. */
+    size_t refusals;
+} kernel;
+
+#define T1 const double *, ptrdiff_t
+#define T2 T1, T1
+#define T4 T2, T2
+#define T8 T4, T4
+#define T16 T8, T8
+#define A1(n) in[n], steps[n]
+#define A2(n) A1(n), A1(n + 1)
+#define A4(n) A2(n), A2(n + 2)
+#define A8(n) A4(n), A4(n + 4)
+#define A16(n) A8(n), A8(n + 8)
+
+/* In every C calling convention the caller clears its arguments away, so those that a kernel lacks are ignored. */
+static size_t call(const kernel *k, size_t count, double *out, const double **in, const ptrdiff_t *steps)
+{
+    void (*entry)(void) = (void (*)(void))k->entry;
+    const size_t lost = k->arity <= 8
+        ? ((size_t (*)(size_t, double *, T8))entry)(count, out, A8(0))
+        : ((size_t (*)(size_t, double *, T16, T16))entry)(count, out, A16(0), A16(16));
+    return lost && k->mend ? k->mend(count, out, in, steps) : lost;
+}
+
+static int overlap(const char *a, intptr_t a_step, const char *b, intptr_t b_step, intptr_t count)
+{
+    const intptr_t a_span = a_step * (count - 1), b_span = b_step * (count - 1);
+    const uintptr_t a_low = (uintptr_t)(a + (a_span < 0 ? a_span : 0)), a_high = (uintptr_t)(a + (a_span > 0 ? a_span : 0));
+    const uintptr_t b_low = (uintptr_t)(b + (b_span < 0 ? b_span : 0)), b_high = (uintptr_t)(b + (b_span > 0 ? b_span : 0));
+    return a_low <= b_high && b_low <= a_high;
+}
+
+EXPORTED void symfat_loop(char **data, const intptr_t *counts, const intptr_t *strides, void *which)
+{
+    kernel *k = which;
+    const intptr_t count = counts[0], size = sizeof(double), out_stride = strides[k->arity];
+    char *out = data[k->arity];
+    const double *in[MOST_ARGUMENTS] = {0};
+    ptrdiff_t steps[MOST_ARGUMENTS] = {0};
+    double buffer[BUFFER];
+    /* An output in place, or with gaps, goes through the buffer. A reduction goes one element at a time. */
+    int is_buffered = out_stride != size;
+    intptr_t piece = BUFFER;
+    for (size_t a = 0; a < k->arity; ++a) {
+        const int shares = overlap(data[a], strides[a], out, out_stride, count);
+        is_buffered |= shares;
+        if (strides[a] % size || (shares && (data[a] != out || strides[a] != out_stride || !out_stride))) piece = 1;
+        steps[a] = strides[a] / size;
+    }
+    if (!is_buffered && piece > 1) piece = count;
+    size_t refusals = 0;
+    for (intptr_t start = 0; start < count; start += piece) {
+        const intptr_t filled = count - start < piece ? count - start : piece;
+        char *to = out + start * out_stride;
+        for (size_t a = 0; a < k->arity; ++a) in[a] = (const double *)(data[a] + start * strides[a]);
+        refusals += call(k, (size_t)filled, is_buffered ? buffer : (double *)to, in, steps);
+        for (intptr_t i = 0; is_buffered && i < filled; ++i) *(double *)(to + i * out_stride) = buffer[i];
+    }
+#ifdef __GNUC__
+    if (refusals) __atomic_fetch_add(&k->refusals, 1, __ATOMIC_SEQ_CST);
+#else
+    if (refusals) ++k->refusals;
+#endif
+    /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
+    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
+}

@@ -2,7 +2,7 @@
  * Fingerprint b003d868e1100eda
  *
  * Plain C99; link it with -lm. It refuses -ffast-math, -funsafe-math-optimizations and -ffinite-math-only. For vector
- * loops with gcc or clang, and -mprefer-vector-width=512 too on x86-64:
+ * loops with gcc or clang, and also -mprefer-vector-width=512 on x86-64, and -fno-thread-jumps for gcc:
  *   cc -O2 -march=native -ffp-contract=fast -fopenmp-simd -fno-math-errno -fno-trapping-math -DSYMFAT_SIMD ... -lm
  */
 #include "rice_crossing.h"
@@ -76,7 +76,7 @@ OUT_OF_LINE void sf_write(double *to, const double *from, int filled)
 
 #define SF_LOG_2_HIGH 0x1.62e42fefa3800p-1 /* 42 bits, so that its multiples are exact */
 #define SF_LOG_2_LOW 0x1.ef35793c76730p-45
-#define SF_ROUNDER 0x1.8p52 /* Added to a number, it leaves the nearest whole number in the low bits. */
+#define SF_ROUNDER (0x1.8p52 + 2046.0) /* Added to x, it leaves 2046 + the nearest whole number in the low bits. */
 
 INLINE uint64_t sf_bits(double x)
 {
@@ -131,13 +131,13 @@ INLINE sf_exp_parts sf_exp_reduced(double x, double small)
     return parts;
 }
 
-/* 2^k comes in two factors, so that the product can overflow or be subnormal. Far down, the second is 0, because
- * some processors are slow to underflow. */
+/* 2^k comes in two factors, so that the product can overflow or be subnormal. Far down, k is -2046 and both are 0,
+ * because some processors are slow to underflow. */
 INLINE double sf_exp_of_sum(double x, double small)
 {
-    const sf_exp_parts parts = sf_exp_reduced(sf_clamped(-746.0, x, 710.0), small);
-    const double first = sf_from_bits((sf_bits(parts.rounded) << 52) + sf_bits(sf_pick(x < 0.0, 0x1p64, 0x1p-64)));
-    return (1.0 + (parts.high + parts.low)) * first * sf_pick(x < -746.0, 0.0, sf_pick(x < 0.0, 0x1p-64, 0x1p64));
+    const sf_exp_parts parts = sf_exp_reduced(sf_pick(x < -746.0, -1418.2, sf_pick(x > 710.0, 710.0, x)), small);
+    const uint64_t both = sf_bits(parts.rounded), first = both >> 1;
+    return (1.0 + (parts.high + parts.low)) * sf_from_bits(first << 52) * sf_from_bits((both - first) << 52);
 }
 
 INLINE double sf_exp(double x)
@@ -148,22 +148,35 @@ INLINE double sf_exp(double x)
 INLINE double sf_expm1(double x)
 {
     const sf_exp_parts parts = sf_exp_reduced(sf_clamped(-50.0, x, 710.0), 0.0);
-    const double half = sf_from_bits((sf_bits(parts.rounded) << 52) + sf_bits(0.5));
+    const double half = sf_from_bits((sf_bits(parts.rounded) - 1024) << 52);
     const double whole = half - 0.5, step = half * parts.high, sum = whole + step;
     return sf_pick(fabs(x) < 0x1p-54, x, 2.0 * (sum + (((whole - sum) + step) + half * parts.low)));
 }
 
-/* x = 2^k (1 + f), with 1 + f from sqrt(1/2) to sqrt(2), for x > 0. */
+/* x = 2^k (1 + f), with 1 + f from sqrt(1/2) to sqrt(2). */
 typedef struct { double k, f; } sf_log_parts;
+
+/* For a normal x > 0, which stands for x / 2^shift. */
+INLINE sf_log_parts sf_log_of_normal(double x, double shift)
+{
+    const uint64_t least = sf_bits(0x1.6a09e667f3bcdp-1), moved = sf_bits(x) + (sf_bits(1.0) - least);
+    sf_log_parts parts;
+    parts.k = sf_from_bits((moved >> 52) | sf_bits(0x1p52)) - (0x1p52 + 1023.0 + shift);
+    parts.f = sf_from_bits((moved & ((UINT64_C(1) << 52) - 1)) + least) - 1.0;
+    return parts;
+}
 
 INLINE sf_log_parts sf_log_reduced(double x)
 {
-    const uint64_t least = sf_bits(0x1.6a09e667f3bcdp-1), fraction = (UINT64_C(1) << 52) - 1;
-    const uint64_t moved = sf_bits(x * sf_pick(x < 0x1p-1022, 0x1p64, 1.0)) + (sf_bits(1.0) - least);
-    sf_log_parts parts;
-    parts.k = sf_from_bits((moved >> 52) | sf_bits(0x1p52)) - sf_pick(x < 0x1p-1022, 0x1p52 + 1087.0, 0x1p52 + 1023.0);
-    parts.f = sf_from_bits((moved & fraction) + least) - 1.0;
-    return parts;
+    return sf_log_of_normal(x * sf_pick(x < 0x1p-1022, 0x1p64, 1.0), sf_pick(x < 0x1p-1022, 64.0, 0.0));
+}
+
+/* Most blocks are so, and then need none of the special cases. The bits of a result are the same either way. */
+OUT_OF_LINE int sf_all_normal(int lanes, const double *x)
+{
+    long long unusual = 0;
+    EACH_LANE_NOTING_UNUSUAL unusual |= (long long)((sf_bits(x[i]) - sf_bits(0x1p-1022)) | (sf_bits(x[i]) + sf_bits(0x1p-1022)));
+    return unusual >= 0;
 }
 
 /* Fitted with mpmath; the error of the fit is 3e-16. */
@@ -181,24 +194,43 @@ INLINE double sf_log_rest(double x)
 }
 
 /* log(x) + small. With s = f / (2 + f), log(1 + f) = 2 atanh(s) = f - f^2 / 2 + s (f^2 / 2 + 2 s^2 / 3 + ...). */
-INLINE double sf_log_plus(double x, double small)
+INLINE double sf_log_from(sf_log_parts parts, double small)
 {
-    const sf_log_parts parts = sf_log_reduced(x);
     const double f = parts.f, s = f / (2.0 + f), z = s * s, half_square = 0.5 * f * f;
     const double rest = s * (half_square + z * sf_log_rest(z)) + (parts.k * SF_LOG_2_LOW + small);
-    const double value = parts.k * SF_LOG_2_HIGH + (f + (rest - half_square));
+    return parts.k * SF_LOG_2_HIGH + (f + (rest - half_square));
+}
+
+INLINE double sf_log_or_special(double x, double value)
+{
     return sf_pick(x < INFINITY, sf_pick(x > 0.0, value, sf_pick(x == 0.0, -INFINITY, NAN)), x);
 }
 
 INLINE double sf_log(double x)
 {
-    return sf_log_plus(x, 0.0);
+    return sf_log_or_special(x, sf_log_from(sf_log_reduced(x), 0.0));
+}
+
+/* For an x that is known to be normal and above 0. */
+INLINE double sf_log_normal(double x)
+{
+    return sf_log_from(sf_log_of_normal(x, 0.0), 0.0);
+}
+
+OUT_OF_LINE void log_block(int lanes, double *restrict out, const double *x)
+{
+    if (sf_all_normal(lanes, x)) {
+        EACH_LANE out[i] = sf_log_normal(x[i]);
+    } else {
+        EACH_LANE out[i] = sf_log(x[i]);
+    }
 }
 
 INLINE double sf_log1p(double x)
 {
     const double sum = 1.0 + x;
-    return sf_pick(fabs(x) < 0x1p-54, x, sf_log_plus(sum, (x - (sum - 1.0)) / sum));
+    const double value = sf_log_from(sf_log_of_normal(sum, 0.0), (x - (sum - 1.0)) / sum);
+    return sf_pick(x == 0.0, x, sf_log_or_special(sum, value));
 }
 
 INLINE double sf_exprel(double x)
@@ -253,19 +285,50 @@ INLINE double sf_erfcx_right(double x)
     return u * sf_erfcx_over_u(u);
 }
 
-INLINE double sf_Phi(double z)
+INLINE double sf_Phi_from(double z, double scaled)
 {
-    const double tail = 0.5 * sf_erfcx_right(sqrt(0.5) * fabs(z)) * sf_exp(-0.5 * z * z);
+    const double tail = 0.5 * scaled * sf_exp(-0.5 * z * z);
     return sf_pick(z < 0.0, tail, 1.0 - tail);
 }
 
+INLINE double sf_Phi(double z)
+{
+    return sf_Phi_from(z, sf_erfcx_right(sqrt(0.5) * fabs(z)));
+}
+
+OUT_OF_LINE void Phi_block(int lanes, double *restrict out, const double *z)
+{
+    EACH_LANE out[i] = sf_erfcx_right(sqrt(0.5) * fabs(z[i]));
+    EACH_LANE out[i] = sf_Phi_from(z[i], out[i]);
+}
+
 /* On the right, what rounding took from 1 - tail is added back, so one logarithm serves both sides. */
+INLINE double sf_log_Phi_rest(double z, double tail)
+{
+    return sf_pick(z < 0.0, -0.5 * z * z, ((1.0 - (1.0 - tail)) - tail) * (1.0 + tail));
+}
+
+/* On the left, the tail without its exponential. */
+INLINE double sf_log_Phi_tail(double z, double scaled)
+{
+    return 0.5 * scaled * sf_exp(sf_pick(z < 0.0, 0.0, -0.5 * z * z));
+}
+
 INLINE double sf_log_Phi(double z)
 {
-    const double scaled = 0.5 * sf_erfcx_right(sqrt(0.5) * fabs(z)), exponent = -0.5 * z * z;
-    const double tail = scaled * sf_exp(sf_pick(z < 0.0, 0.0, exponent));
-    const double inner = sf_pick(z < 0.0, scaled, 1.0 - tail);
-    return sf_log(inner) + sf_pick(z < 0.0, exponent, ((1.0 - inner) - tail) * (2.0 - inner));
+    const double tail = sf_log_Phi_tail(z, sf_erfcx_right(sqrt(0.5) * fabs(z)));
+    return sf_log(sf_pick(z < 0.0, tail, 1.0 - tail)) + sf_log_Phi_rest(z, tail);
+}
+
+OUT_OF_LINE void log_Phi_block(int lanes, double *restrict out, const double *z)
+{
+    double tail[BLOCK], inner[BLOCK];
+    if (lanes < 8) return;
+    EACH_LANE tail[i] = sf_erfcx_right(sqrt(0.5) * fabs(z[i]));
+    EACH_LANE tail[i] = sf_log_Phi_tail(z[i], tail[i]);
+    EACH_LANE inner[i] = sf_pick(z[i] < 0.0, tail[i], 1.0 - tail[i]);
+    log_block(lanes, out, inner);
+    EACH_LANE out[i] += sf_log_Phi_rest(z[i], tail[i]);
 }
 
 #define SF_K_1_OVER_2_TIMES_PI (0.15915494309189535) /* 1/(2*pi) */
@@ -279,11 +342,6 @@ INLINE double sf_log_Phi(double z)
 #define SF_K_SQRT_2 (1.4142135623730951) /* sqrt(2) */
 #define SF_K_SQRT_2_TIMES_SQRT_PI (2.5066282746310007) /* sqrt(2)*sqrt(pi) */
 #define SF_K_SQRT_PI (1.772453850905516) /* sqrt(pi) */
-
-OUT_OF_LINE void Phi_block(int lanes, double *restrict out, const double *x)
-{
-    EACH_LANE out[i] = sf_Phi(x[i]);
-}
 
 OUT_OF_LINE void exp_block(int lanes, double *restrict out, const double *x)
 {
@@ -300,19 +358,9 @@ OUT_OF_LINE void exprel_block(int lanes, double *restrict out, const double *x)
     EACH_LANE out[i] = sf_exprel(x[i]);
 }
 
-OUT_OF_LINE void log_block(int lanes, double *restrict out, const double *x)
-{
-    EACH_LANE out[i] = sf_log(x[i]);
-}
-
 OUT_OF_LINE void log1p_block(int lanes, double *restrict out, const double *x)
 {
     EACH_LANE out[i] = sf_log1p(x[i]);
-}
-
-OUT_OF_LINE void log_Phi_block(int lanes, double *restrict out, const double *x)
-{
-    EACH_LANE out[i] = sf_log_Phi(x[i]);
 }
 
 OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *x, const double *y)

@@ -2,7 +2,7 @@
  * Fingerprint 4606f6c02d874091
  *
  * Plain C99; link it with -lm. It refuses -ffast-math, -funsafe-math-optimizations and -ffinite-math-only. For vector
- * loops with gcc or clang, and -mprefer-vector-width=512 too on x86-64:
+ * loops with gcc or clang, and also -mprefer-vector-width=512 on x86-64, and -fno-thread-jumps for gcc:
  *   cc -O2 -march=native -ffp-contract=fast -fopenmp-simd -fno-math-errno -fno-trapping-math -DSYMFAT_SIMD ... -lm
  */
 #include "two_stage_fracture.h"
@@ -76,7 +76,7 @@ OUT_OF_LINE void sf_write(double *to, const double *from, int filled)
 
 #define SF_LOG_2_HIGH 0x1.62e42fefa3800p-1 /* 42 bits, so that its multiples are exact */
 #define SF_LOG_2_LOW 0x1.ef35793c76730p-45
-#define SF_ROUNDER 0x1.8p52 /* Added to a number, it leaves the nearest whole number in the low bits. */
+#define SF_ROUNDER (0x1.8p52 + 2046.0) /* Added to x, it leaves 2046 + the nearest whole number in the low bits. */
 
 INLINE uint64_t sf_bits(double x)
 {
@@ -131,13 +131,13 @@ INLINE sf_exp_parts sf_exp_reduced(double x, double small)
     return parts;
 }
 
-/* 2^k comes in two factors, so that the product can overflow or be subnormal. Far down, the second is 0, because
- * some processors are slow to underflow. */
+/* 2^k comes in two factors, so that the product can overflow or be subnormal. Far down, k is -2046 and both are 0,
+ * because some processors are slow to underflow. */
 INLINE double sf_exp_of_sum(double x, double small)
 {
-    const sf_exp_parts parts = sf_exp_reduced(sf_clamped(-746.0, x, 710.0), small);
-    const double first = sf_from_bits((sf_bits(parts.rounded) << 52) + sf_bits(sf_pick(x < 0.0, 0x1p64, 0x1p-64)));
-    return (1.0 + (parts.high + parts.low)) * first * sf_pick(x < -746.0, 0.0, sf_pick(x < 0.0, 0x1p-64, 0x1p64));
+    const sf_exp_parts parts = sf_exp_reduced(sf_pick(x < -746.0, -1418.2, sf_pick(x > 710.0, 710.0, x)), small);
+    const uint64_t both = sf_bits(parts.rounded), first = both >> 1;
+    return (1.0 + (parts.high + parts.low)) * sf_from_bits(first << 52) * sf_from_bits((both - first) << 52);
 }
 
 INLINE double sf_exp(double x)
@@ -148,22 +148,35 @@ INLINE double sf_exp(double x)
 INLINE double sf_expm1(double x)
 {
     const sf_exp_parts parts = sf_exp_reduced(sf_clamped(-50.0, x, 710.0), 0.0);
-    const double half = sf_from_bits((sf_bits(parts.rounded) << 52) + sf_bits(0.5));
+    const double half = sf_from_bits((sf_bits(parts.rounded) - 1024) << 52);
     const double whole = half - 0.5, step = half * parts.high, sum = whole + step;
     return sf_pick(fabs(x) < 0x1p-54, x, 2.0 * (sum + (((whole - sum) + step) + half * parts.low)));
 }
 
-/* x = 2^k (1 + f), with 1 + f from sqrt(1/2) to sqrt(2), for x > 0. */
+/* x = 2^k (1 + f), with 1 + f from sqrt(1/2) to sqrt(2). */
 typedef struct { double k, f; } sf_log_parts;
+
+/* For a normal x > 0, which stands for x / 2^shift. */
+INLINE sf_log_parts sf_log_of_normal(double x, double shift)
+{
+    const uint64_t least = sf_bits(0x1.6a09e667f3bcdp-1), moved = sf_bits(x) + (sf_bits(1.0) - least);
+    sf_log_parts parts;
+    parts.k = sf_from_bits((moved >> 52) | sf_bits(0x1p52)) - (0x1p52 + 1023.0 + shift);
+    parts.f = sf_from_bits((moved & ((UINT64_C(1) << 52) - 1)) + least) - 1.0;
+    return parts;
+}
 
 INLINE sf_log_parts sf_log_reduced(double x)
 {
-    const uint64_t least = sf_bits(0x1.6a09e667f3bcdp-1), fraction = (UINT64_C(1) << 52) - 1;
-    const uint64_t moved = sf_bits(x * sf_pick(x < 0x1p-1022, 0x1p64, 1.0)) + (sf_bits(1.0) - least);
-    sf_log_parts parts;
-    parts.k = sf_from_bits((moved >> 52) | sf_bits(0x1p52)) - sf_pick(x < 0x1p-1022, 0x1p52 + 1087.0, 0x1p52 + 1023.0);
-    parts.f = sf_from_bits((moved & fraction) + least) - 1.0;
-    return parts;
+    return sf_log_of_normal(x * sf_pick(x < 0x1p-1022, 0x1p64, 1.0), sf_pick(x < 0x1p-1022, 64.0, 0.0));
+}
+
+/* Most blocks are so, and then need none of the special cases. The bits of a result are the same either way. */
+OUT_OF_LINE int sf_all_normal(int lanes, const double *x)
+{
+    long long unusual = 0;
+    EACH_LANE_NOTING_UNUSUAL unusual |= (long long)((sf_bits(x[i]) - sf_bits(0x1p-1022)) | (sf_bits(x[i]) + sf_bits(0x1p-1022)));
+    return unusual >= 0;
 }
 
 /* Fitted with mpmath; the error of the fit is 3e-16. */
@@ -181,24 +194,43 @@ INLINE double sf_log_rest(double x)
 }
 
 /* log(x) + small. With s = f / (2 + f), log(1 + f) = 2 atanh(s) = f - f^2 / 2 + s (f^2 / 2 + 2 s^2 / 3 + ...). */
-INLINE double sf_log_plus(double x, double small)
+INLINE double sf_log_from(sf_log_parts parts, double small)
 {
-    const sf_log_parts parts = sf_log_reduced(x);
     const double f = parts.f, s = f / (2.0 + f), z = s * s, half_square = 0.5 * f * f;
     const double rest = s * (half_square + z * sf_log_rest(z)) + (parts.k * SF_LOG_2_LOW + small);
-    const double value = parts.k * SF_LOG_2_HIGH + (f + (rest - half_square));
+    return parts.k * SF_LOG_2_HIGH + (f + (rest - half_square));
+}
+
+INLINE double sf_log_or_special(double x, double value)
+{
     return sf_pick(x < INFINITY, sf_pick(x > 0.0, value, sf_pick(x == 0.0, -INFINITY, NAN)), x);
 }
 
 INLINE double sf_log(double x)
 {
-    return sf_log_plus(x, 0.0);
+    return sf_log_or_special(x, sf_log_from(sf_log_reduced(x), 0.0));
+}
+
+/* For an x that is known to be normal and above 0. */
+INLINE double sf_log_normal(double x)
+{
+    return sf_log_from(sf_log_of_normal(x, 0.0), 0.0);
+}
+
+OUT_OF_LINE void log_block(int lanes, double *restrict out, const double *x)
+{
+    if (sf_all_normal(lanes, x)) {
+        EACH_LANE out[i] = sf_log_normal(x[i]);
+    } else {
+        EACH_LANE out[i] = sf_log(x[i]);
+    }
 }
 
 INLINE double sf_log1p(double x)
 {
     const double sum = 1.0 + x;
-    return sf_pick(fabs(x) < 0x1p-54, x, sf_log_plus(sum, (x - (sum - 1.0)) / sum));
+    const double value = sf_log_from(sf_log_of_normal(sum, 0.0), (x - (sum - 1.0)) / sum);
+    return sf_pick(x == 0.0, x, sf_log_or_special(sum, value));
 }
 
 /* Fitted with mpmath; the error of the fit is 2e-18. */
@@ -223,26 +255,28 @@ INLINE double sf_leading(double x, int bits)
 
 typedef struct { double high, low; } sf_pair;
 
-/* log(x) to 64 bits, for finite x > 0. In 2 atanh(s), s = a + b with a short enough that its cube is exact. */
-INLINE sf_pair sf_long_log(double x)
+/* log(x) to 64 bits, given 1 / (2 + f). In 2 atanh(s), s = a + b with a short enough that its cube is exact. */
+INLINE sf_pair sf_long_log(double k, double f, double inverse)
 {
-    const sf_log_parts parts = sf_log_reduced(x);
-    const double f = parts.f, head = sf_leading(f, 36), inverse = 1.0 / (2.0 + f), a = sf_leading(f * inverse, 14);
+    const double head = sf_leading(f, 36), a = sf_leading(f * inverse, 14);
     const double b = (((f - 2.0 * a) - a * head) - a * (f - head)) * inverse;
     const double s = a + b, z = s * s, cube = a * a * a, two_thirds = 1365.0 / 2048.0;
-    const double small = b * (2.0 + (2.0 / 3.0) * (z + a * (s + a))) + (cube * (1.0 / 6144.0) + parts.k * SF_LOG_2_LOW);
-    const double rest = s * z * z * sf_pow_rest(z) + small, whole = parts.k * SF_LOG_2_HIGH;
+    const double small = b * (2.0 + (2.0 / 3.0) * (z + a * (s + a))) + (cube * (1.0 / 6144.0) + k * SF_LOG_2_LOW);
+    const double rest = s * z * z * sf_pow_rest(z) + small, whole = k * SF_LOG_2_HIGH;
     sf_pair sum;
     sum.high = sf_leading(whole + 2.0 * a + two_thirds * cube + rest, 26);
     sum.low = (((whole - sum.high) + 2.0 * a) + two_thirds * cube) + rest;
     return sum;
 }
 
-INLINE double sf_exp_of_product(double y, double high, double low)
+INLINE sf_pair sf_long_product(double y, double high, double low)
 {
     y = sf_clamped(-0x1p70, y, 0x1p70);
     const double head = sf_leading(y, 26);
-    return sf_exp_of_sum(head * high, sf_clamped(-0x1p-10, (y - head) * high + y * low, 0x1p-10));
+    sf_pair product;
+    product.high = head * high;
+    product.low = sf_pick(fabs(product.high) < 800.0, (y - head) * high + y * low, 0.0);
+    return product;
 }
 
 /* From what |x|^y would be for finite x other than 0, to what C's pow gives. */
@@ -260,22 +294,38 @@ INLINE double sf_pow_anywhere(double x, double y, double size)
 
 INLINE double sf_pow(double x, double y)
 {
-    const sf_pair logarithm = sf_long_log(fabs(x));
-    return sf_pow_anywhere(x, y, sf_exp_of_product(y, logarithm.high, logarithm.low));
+    const sf_log_parts parts = sf_log_reduced(fabs(x));
+    const sf_pair logarithm = sf_long_log(parts.k, parts.f, 1.0 / (2.0 + parts.f));
+    const sf_pair exponent = sf_long_product(y, logarithm.high, logarithm.low);
+    return sf_pow_anywhere(x, y, sf_exp_of_sum(exponent.high, exponent.low));
 }
 
+/* In short loops, because a processor overlaps the turns of a short one. */
 OUT_OF_LINE void pow_block(int lanes, double *restrict out, const double *x, const double *y)
 {
     double high[BLOCK], low[BLOCK];
-    long long unusual = 0;
+    long long unusual = !sf_all_normal(lanes, x);
+    if (unusual) {
+        EACH_LANE {
+            const sf_log_parts parts = sf_log_reduced(fabs(x[i]));
+            high[i] = parts.k, low[i] = parts.f, out[i] = 1.0 / (2.0 + parts.f);
+        }
+    } else {
+        EACH_LANE {
+            const sf_log_parts parts = sf_log_of_normal(x[i], 0.0);
+            high[i] = parts.k, low[i] = parts.f, out[i] = 1.0 / (2.0 + parts.f);
+        }
+    }
     EACH_LANE {
-        const sf_pair logarithm = sf_long_log(fabs(x[i]));
+        const sf_pair logarithm = sf_long_log(high[i], low[i], out[i]);
         high[i] = logarithm.high, low[i] = logarithm.low;
     }
     EACH_LANE_NOTING_UNUSUAL {
-        out[i] = sf_exp_of_product(y[i], high[i], low[i]);
-        unusual |= ((x[i] > 0.0) & (x[i] < INFINITY) & (y[i] == y[i])) ? 0LL : 1LL;
+        const sf_pair exponent = sf_long_product(y[i], high[i], low[i]);
+        high[i] = exponent.high, low[i] = exponent.low;
+        unusual |= y[i] == y[i] ? 0LL : 1LL;
     }
+    EACH_LANE out[i] = sf_exp_of_sum(high[i], low[i]);
     if (!unusual) return;
     EACH_LANE out[i] = sf_pow_anywhere(x[i], y[i], out[i]);
 }
@@ -302,12 +352,16 @@ INLINE double sf_log_ratio(double a, double b)
 
 OUT_OF_LINE void log_ratio_block(int lanes, double *restrict out, const double *a, const double *b)
 {
-    double far[BLOCK], apart[BLOCK];
-    EACH_LANE out[i] = sf_log(a[i] / b[i]);
-    EACH_LANE far[i] = sf_pick(fabs(out[i]) > 700.0, 1.0, 0.0);
-    if (!sf_any(lanes, far, 1.0)) return;
-    EACH_LANE apart[i] = sf_log(a[i]) - sf_log(b[i]);
-    EACH_LANE out[i] = sf_pick(far[i] != 0.0, apart[i], out[i]);
+    double first[BLOCK], second[BLOCK];
+    long long unusual = 0;
+    if (lanes < 8) return;
+    EACH_LANE first[i] = a[i] / b[i];
+    log_block(lanes, out, first);
+    EACH_LANE_NOTING_UNUSUAL unusual |= fabs(out[i]) > 700.0 ? 1LL : 0LL;
+    if (!unusual) return;
+    log_block(lanes, first, a);
+    log_block(lanes, second, b);
+    EACH_LANE out[i] = sf_pick(fabs(out[i]) > 700.0, first[i] - second[i], out[i]);
 }
 
 INLINE double sf_logaddexp(double a, double b)
@@ -340,11 +394,6 @@ OUT_OF_LINE void floor_block(int lanes, double *restrict out, const double *x)
 OUT_OF_LINE void gamma_block(int lanes, double *restrict out, const double *x)
 {
     EACH_LANE out[i] = tgamma(x[i]);
-}
-
-OUT_OF_LINE void log_block(int lanes, double *restrict out, const double *x)
-{
-    EACH_LANE out[i] = sf_log(x[i]);
 }
 
 OUT_OF_LINE void log1p_block(int lanes, double *restrict out, const double *x)

@@ -23,8 +23,12 @@ _IS_WINDOWS = sys.platform == "win32"
 _PLAIN = ("-std=c99", "-O2", "-shared", "-DSYMFAT_DLL" if _IS_WINDOWS else "-fPIC")
 # None of these changes what IEEE arithmetic may return, except that a multiply-add may be fused.
 _SIMD = (*_PLAIN, "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast", "-DSYMFAT_SIMD")
-# Tried in turn: x86-64, another processor, vector loops for any processor of the kind, and any C99 compiler.
-RECIPES = ((*_SIMD, "-march=native", "-mprefer-vector-width=512"), (*_SIMD, "-march=native"), _SIMD, _PLAIN)
+_NATIVE = (*_SIMD, "-march=native")
+_WIDE = "-mprefer-vector-width=512"
+# gcc would otherwise turn each selection into branches, and then compute all of them.
+_STRAIGHT = ("-fno-thread-jumps", "-fno-tree-pre")
+# Tried in turn: gcc and clang on x86-64, the same on other processors, any processor of the kind, any C99 compiler.
+RECIPES = ((*_NATIVE, *_STRAIGHT, _WIDE), (*_NATIVE, _WIDE), (*_NATIVE, *_STRAIGHT), _NATIVE, _SIMD, _PLAIN)
 
 
 class NoCompiler(CompilerError):

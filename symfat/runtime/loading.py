@@ -17,7 +17,7 @@ from symfat.errors import CompilerError, InputError, unknown
 from symfat.files import is_generated
 from symfat.runtime.calling import compiled_call
 from symfat.runtime.compiler import NoCompiler, library_for
-from symfat.runtime.ufuncs import pickle_as, ufunc_over
+from symfat.runtime.ufuncs import on_numbers, pickle_as, ufunc_over
 
 _TARGETS = ("auto", "c", "numpy")
 _NEWEST_FORMAT = 1
@@ -35,10 +35,12 @@ class Kernel:
         self._defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
         self._function, self._owner, self._arity = function, owner, len(parameters)
         self._compute: Callable[[tuple[Any, ...]], Any] = lambda values: function(*values)
+        self._on_numbers: Callable[..., Any] = lambda *_: None
         self._ufunc = None
         if library is not None:
             self._ufunc, loop = ufunc_over(library, f"{module._NAME}_{name}", function, hasattr(module, "_mended"))
             self._compute = compiled_call(self._ufunc, loop, function, module)
+            self._on_numbers = on_numbers(library, loop)
             pickle_as(self._ufunc, (getattr, (self, "ufunc")))
 
     @property
@@ -55,7 +57,8 @@ class Kernel:
             if len(values) > len(self._keywords) or given.keys() != set(rest):
                 return self._function(*values, **keywords)  # Python's own TypeError says what is wrong.
             values = (*values, *map(given.get, rest))
-        return self._compute(values)
+        result = self._on_numbers(*values)
+        return self._compute(values) if result is None else result
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _kernel, (*self._owner, self.__name__)

@@ -85,3 +85,39 @@ EXPORTED void symfat_loop(char **data, const intptr_t *counts, const intptr_t *s
     /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
     if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
 }
+
+/* A ufunc takes a microsecond to turn scalars into arrays, so a call on plain numbers comes here instead. */
+typedef struct {
+    void *(*address_in)(void *number);
+    void *(*type_of)(void *object);
+    void (*take)(void *object), (*release)(void *object);
+    double (*value_of)(void *object);
+    void *(*error)(void);
+    void *(*new_scalar)(double *value, void *dtype, void *base);
+    void *none, *dtype, *plain_types[3];
+} from_python;
+
+EXPORTED from_python symfat_python;
+
+/* A Python function of the "fast call" kind. It returns None for anything unusual. */
+EXPORTED void *symfat_on_numbers(void *self, void *const *arguments, intptr_t count)
+{
+    const from_python *py = &symfat_python;
+    kernel k = *(kernel *)py->address_in(self);
+    const double *in[MOST_ARGUMENTS] = {0};
+    const ptrdiff_t steps[MOST_ARGUMENTS] = {0};
+    double values[MOST_ARGUMENTS], result;
+    int is_plain = (size_t)count == k.arity;
+    for (intptr_t a = 0; is_plain && a < count; ++a) {
+        void *type = py->type_of(arguments[a]);
+        is_plain = type == py->plain_types[0] || type == py->plain_types[1] || type == py->plain_types[2];
+        py->release(type);
+        values[a] = is_plain ? py->value_of(arguments[a]) : 0.0;
+        if (values[a] == -1.0 && py->error()) return NULL;
+        in[a] = &values[a];
+    }
+    k.mend = NULL;
+    if (is_plain && !call(&k, 1, &result, in, steps)) return py->new_scalar(&result, py->dtype, NULL);
+    py->take(py->none);
+    return py->none;
+}

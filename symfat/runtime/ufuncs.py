@@ -13,7 +13,9 @@ import numpy as np
 from numpy._core import _multiarray_umath  # type: ignore[attr-defined, unused-ignore]
 
 LOOP_SOURCE = Path(__file__).with_name("ufunc_loop.c")
-_FROM_FUNCTION_AND_DATA = 1  # Its place in the table is part of NumPy's binary interface.
+# These places in NumPy's tables are part of its binary interface.
+_FROM_FUNCTION_AND_DATA, _NEW_SCALAR = 1, 60
+_FAST_CALL = 0x80
 _NO_IDENTITY = -1
 _Doubles = POINTER(c_double)
 _Mend = ctypes.CFUNCTYPE(c_size_t, c_size_t, _Doubles, POINTER(_Doubles), POINTER(c_ssize_t))
@@ -44,12 +46,33 @@ def ufunc_over(library: ctypes.CDLL, name: str, twin: Callable[..., Any], has_a_
     return _maker()(*parts, 1, arity, 1, _NO_IDENTITY, *texts, 0), loop
 
 
+def _table(capsule: Any) -> Any:
+    opened = ctypes.PYFUNCTYPE(POINTER(c_void_p), py_object, c_char_p)(("PyCapsule_GetPointer", ctypes.pythonapi))
+    return opened(capsule, None)
+
+
 @cache
 def _maker() -> Any:
-    opened = ctypes.PYFUNCTYPE(POINTER(c_void_p), py_object, c_char_p)(("PyCapsule_GetPointer", ctypes.pythonapi))
-    table = opened(_multiarray_umath._UFUNC_API, None)
     types = (c_void_p, c_void_p, c_char_p, c_int, c_int, c_int, c_int, c_char_p, c_char_p, c_int)
-    return ctypes.PYFUNCTYPE(py_object, *types)(table[_FROM_FUNCTION_AND_DATA])
+    return ctypes.PYFUNCTYPE(py_object, *types)(_table(_multiarray_umath._UFUNC_API)[_FROM_FUNCTION_AND_DATA])
+
+
+class _Method(ctypes.Structure):
+    _fields_ = (("name", c_char_p), ("function", c_void_p), ("flags", c_int), ("doc", c_char_p))
+
+
+def on_numbers(library: ctypes.CDLL, loop: Loop) -> Callable[..., Any]:
+    """The kernel for plain numbers alone. It returns None for other arguments, and for any that it refuses."""
+    names = ("PyLong_AsVoidPtr", "PyObject_Type", "Py_IncRef", "Py_DecRef", "PyFloat_AsDouble", "PyErr_Occurred")
+    addresses = [ctypes.cast(ctypes.pythonapi[name], c_void_p).value for name in names]
+    addresses += [_table(_multiarray_umath._ARRAY_API)[_NEW_SCALAR]]
+    addresses += map(id, (None, np.dtype(np.float64), float, int, np.float64))
+    (c_void_p * len(addresses)).in_dll(library, "symfat_python")[:] = addresses
+    method = _Method(b"on_numbers", ctypes.cast(library.symfat_on_numbers, c_void_p), _FAST_CALL)
+    _kept.append(method)
+    new = ctypes.PYFUNCTYPE(py_object, c_void_p, py_object, c_void_p)(("PyCFunction_NewEx", ctypes.pythonapi))
+    function: Callable[..., Any] = new(ctypes.addressof(method), ctypes.addressof(loop), None)
+    return function
 
 
 def _mend(twin: Callable[..., Any], count: int, out: Any, inputs: Any, steps: Any) -> int:

@@ -15,7 +15,7 @@ from symfat.symbolic import Derivation, Eq
 from symfat.symbolic.formulas import formulas_of
 
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
-FLAGS = [flag for flag in compiler.RECIPES[2] if flag not in ("-shared", "-fPIC")]
+FLAGS = [flag for flag in compiler.RECIPES[-2] if flag not in ("-shared", "-fPIC")]
 KERNELS = {
     "first_passage": ("pdf", "logsf", "ppf"),
     "two_stage_fracture": ("growth_time", "life_cdf", "life_ppf"),

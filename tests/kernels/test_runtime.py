@@ -136,7 +136,7 @@ def test_the_c_compiles_without_warnings(name, root, tool, tmp_path):
     for source in [compiler.LOOP_SOURCE, *(root / "generated" / "c").glob("*.c")]:
         # The largest differs from the rest only in length, so it is parsed and not optimised.
         action = ["-fsyntax-only"] if source.stem == "sn_life" else ["-c", "-o", tmp_path / "out.o"]
-        flags = [flag for flag in compiler.RECIPES[1] if flag != "-shared"]
+        flags = [flag for flag in compiler.RECIPES[2 + (name == "clang")] if flag != "-shared"]
         done = subprocess.run([tool(name), *flags, *STRICT, *action, source], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")
 
@@ -154,7 +154,7 @@ def test_flags_that_break_ieee_arithmetic_are_refused(name, flag, root, tool):
 def test_the_elementary_functions_become_vector_loops(name, processor, root, tool):
     if os.uname().machine != "x86_64":
         pytest.skip("the instructions are those of x86-64")
-    flags = [flag.replace("native", processor) for flag in compiler.RECIPES[0] if flag != "-shared"]
+    flags = [flag.replace("native", processor) for flag in compiler.RECIPES[name == "clang"] if flag != "-shared"]
     assembly = subprocess.check_output([tool(name), *flags, "-S", "-o-", root / "generated/c/damage_summation.c"])
     blocks = dict(re.findall(r"(?ms)^(?!damage)(\w+)_block[\w.]*:(.*?)\.cfi_endproc", assembly.decode()))
     assert {"log", "pow", "exprel"} <= set(blocks)

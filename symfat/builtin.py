@@ -7,4 +7,6 @@ NAMES = (
     "two_stage_fracture",
     "first_passage",
     "sn_life",
+    "spectral_damage",
+    "fatigue_limit",
 )

@@ -1,11 +1,13 @@
 """Answers from an engineer's own data, computed with the generated kernels."""
 
-from symfat.analysis.assessment import assess
-from symfat.analysis.damage import time_to_failure
+from symfat.analysis.crossings.assessment import assess
 from symfat.analysis.fitting.first_passage import fit_first_passage
 from symfat.analysis.fitting.sn import fit
-from symfat.analysis.fracture import nucleation_probability, threshold_growth_time
-from symfat.analysis.loads import Record, Spectrum
+from symfat.analysis.lives.fracture import nucleation_probability, threshold_growth_time
+from symfat.analysis.lives.histories import time_to_failure
+from symfat.analysis.lives.life import life
+from symfat.analysis.loads.record import Record
+from symfat.analysis.loads.spectrum import Spectrum
 from symfat.analysis.tables.records import read_record
 from symfat.analysis.tables.specimens import read_specimens
 from symfat.analysis.tables.spectra import read_spectrum
@@ -16,6 +18,7 @@ __all__ = [
     "assess",
     "fit",
     "fit_first_passage",
+    "life",
     "nucleation_probability",
     "read_record",
     "read_specimens",

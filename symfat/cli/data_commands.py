@@ -5,23 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
+from symfat.cli import reading
 from symfat.cli.output import AsJson, print_json, say
 from symfat.errors import InputError
 
 app = typer.Typer()
 
-
-def _reading(help: str, *names: str) -> Any:
-    return typer.Option(*names, help=help, rich_help_panel="Reading the file")
-
-
-Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
-Encoding = Annotated[str | None, _reading("Such as cp1251. Default: detected.")]
-Decimal = Annotated[str | None, _reading("The decimal mark, . or , where the file leaves it open.")]
-Where = Annotated[list[str] | None, _reading("COLUMN=VALUE: keep only those rows. It may be repeated.")]
-Missing = Annotated[list[str] | None, _reading("A number or text that stands for a missing value. It may be repeated.")]
-SkipRows = Annotated[str | None, _reading("Rows to leave out, as an editor numbers them: 4,7-9.")]
 Plot = Annotated[Path | None, typer.Option(help="Save a picture as .png, .svg or .pdf.")]
+Psd = Annotated[Path | None, typer.Option(help="A table of frequency and power spectral density.")]
+LoadRecord = Annotated[Path | None, typer.Option(help="A table of time and load.")]
+Mean = Annotated[float | None, typer.Option(help="The mean of a load given by its spectrum. Default: 0.")]
 
 
 def _seconds(text: str) -> float:
@@ -53,54 +46,36 @@ def fit(
     at_stress: Annotated[float | None, typer.Option(help="Give the life at this stress.")] = None,
     at_cycles: Annotated[float | None, typer.Option(help="Give the stress for this life. Default: the base.")] = None,
     confidence: Annotated[float, typer.Option(help="Of the intervals and the lower bounds.")] = 0.95,
+    model: Annotated[
+        str, typer.Option(help="straight, or fatigue-limit for a curve with a random limit.")
+    ] = "straight",
+    slope: Annotated[float | None, typer.Option(help="Fix the slope m of the straight line.")] = None,
     as_json: AsJson = False,
     plot: Plot = None,
-    stress_column: Annotated[str | None, _reading("Its heading, or its number from 1.")] = None,
-    cycles_column: Annotated[str | None, _reading("Its heading, or its number from 1.")] = None,
-    runout_column: Annotated[str | None, _reading("The column in which 1 marks a run-out, or none.")] = None,
-    failed_column: Annotated[str | None, _reading("The column in which 1 marks a failure.")] = None,
-    cycles_scale: Annotated[
-        float | None, _reading("Cycles per unit of their column. Default: from its heading.")
-    ] = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    runout_value: Annotated[list[str] | None, _reading("Text that marks a run-out. It may be repeated.")] = None,
-    runout_at: Annotated[float | None, _reading("Lives of this many cycles or more are run-outs.")] = None,
-    count_column: Annotated[str | None, _reading("The number of specimens that a row stands for, or none.")] = None,
-    cycles_log: Annotated[str | None, _reading("10, e or none: the base, if lives are logarithms.")] = None,
-    stress_log: Annotated[str | None, _reading("The same for stresses.")] = None,
-    fill_down: Annotated[bool, _reading("An empty stress is that of the row above.", "--fill-down")] = False,
+    stress_column: reading.StressColumn = None,
+    cycles_column: reading.CyclesColumn = None,
+    runout_column: reading.RunoutColumn = None,
+    failed_column: reading.FailedColumn = None,
+    cycles_scale: reading.CyclesScale = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    decimal: reading.Decimal = None,
+    runout_value: reading.RunoutValue = None,
+    runout_at: reading.RunoutAt = None,
+    count_column: reading.CountColumn = None,
+    cycles_log: reading.CyclesLog = None,
+    stress_log: reading.StressLog = None,
+    fill_down: reading.FillDown = False,
     group_by: Annotated[list[str] | None, typer.Option(help="Fit and compare the groups in this column.")] = None,
-    where: Where = None,
-    missing: Missing = None,
-    skip_rows: SkipRows = None,
+    where: reading.Where = None,
+    missing: reading.Missing = None,
+    skip_rows: reading.SkipRows = None,
 ) -> None:
     """Fit S-N curves by maximum likelihood, with run-outs."""
+    specimens = reading.specimens_from(file, locals())
     from symfat import analysis
 
-    specimens = analysis.read_specimens(
-        file,
-        stress_column=stress_column,
-        cycles_column=cycles_column,
-        runout_column=runout_column,
-        failed_column=failed_column,
-        cycles_scale=cycles_scale,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        runout_value=runout_value or (),
-        runout_at=runout_at,
-        count_column=count_column,
-        cycles_log=cycles_log,
-        stress_log=stress_log,
-        fill_down=fill_down,
-        group_by=group_by or (),
-        where=where or (),
-        missing=missing or (),
-        skip_rows=skip_rows or (),
-    )
-    # One fit is over long before the C target would have compiled.
+    # A straight line is fitted long before the C target would have compiled.
     result = analysis.fit(
         specimens,
         law=law,
@@ -109,7 +84,9 @@ def fit(
         at_stress=at_stress,
         at_cycles=at_cycles,
         confidence=confidence,
-        target="numpy",
+        target="numpy" if model == "straight" else "auto",
+        model=model,
+        slope=slope,
     )
     _present(result, as_json, plot)
     raise typer.Exit(0 if result.fits[0].converged else 1)
@@ -118,15 +95,15 @@ def fit(
 @app.command()
 def assess(
     time: Annotated[float, typer.Option(help="Time in service.", parser=_seconds, metavar="SECONDS")],
-    psd: Annotated[Path | None, typer.Option(help="A table of frequency and power spectral density.")] = None,
-    record: Annotated[Path | None, typer.Option(help="A table of time and load.")] = None,
+    psd: Psd = None,
+    record: LoadRecord = None,
     level: Annotated[float | None, typer.Option(help="The load that must not be passed.")] = None,
     toughness: Annotated[
         float | None, typer.Option(help="Fracture toughness, which with --crack sets the level.")
     ] = None,
     crack: Annotated[float | None, typer.Option(help="Crack size, in the length unit of the toughness.")] = None,
     geometry: Annotated[float | None, typer.Option(help="Y in K = Y sqrt(pi l) sigma. Default: 1.")] = None,
-    mean: Annotated[float | None, typer.Option(help="The mean of a load given by its spectrum. Default: 0.")] = None,
+    mean: Mean = None,
     target_probability: Annotated[
         float | None, typer.Option(help="Give the allowable crack for this probability.")
     ] = None,
@@ -134,57 +111,29 @@ def assess(
     seed: Annotated[int, typer.Option(help="Seed of the simulation.")] = 0,
     as_json: AsJson = False,
     plot: Plot = None,
-    column: Annotated[str | None, _reading("The channel: its heading, or its number from 1.")] = None,
-    frequency_column: Annotated[str | None, _reading("Its heading, or its number from 1.")] = None,
-    time_column: Annotated[str | None, _reading("Its heading, or its number from 1.")] = None,
-    unit: Annotated[
-        str | None, _reading("Of frequency, such as Hz, rpm or rad/s. Default: from the header, else Hz.")
-    ] = None,
-    two_sided: Annotated[
-        bool | None, _reading("Default: from the header, else one-sided.", "--two-sided/--one-sided")
-    ] = None,
-    interpolation: Annotated[
-        str | None, _reading("linear (the default) or loglog, between a spectrum's points.")
-    ] = None,
-    rate: Annotated[float | None, _reading("Samples per second, in place of a column of time.")] = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    density: Annotated[
-        str | None, _reading("power, root, db, log10, amplitude, rms or mean-square. Default: from the header.")
-    ] = None,
-    density_scale: Annotated[float | None, _reading("A factor on the values of the density.")] = None,
-    sort: Annotated[bool, _reading("Put a spectrum's rows in order of frequency.", "--sort")] = False,
-    time_unit: Annotated[str | None, _reading("Such as ms or h. Default: from the header, else s.")] = None,
-    resample: Annotated[bool, _reading("Interpolate a record whose times are uneven.", "--resample")] = False,
-    where: Where = None,
-    missing: Missing = None,
-    skip_rows: SkipRows = None,
+    column: reading.Column = None,
+    frequency_column: reading.FrequencyColumn = None,
+    time_column: reading.TimeColumn = None,
+    unit: reading.Unit = None,
+    two_sided: reading.TwoSided = None,
+    interpolation: reading.Interpolation = None,
+    rate: reading.Rate = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    decimal: reading.Decimal = None,
+    density: reading.Density = None,
+    density_scale: reading.DensityScale = None,
+    sort: reading.Sort = False,
+    time_unit: reading.TimeUnit = None,
+    resample: reading.Resample = False,
+    where: reading.Where = None,
+    missing: reading.Missing = None,
+    skip_rows: reading.SkipRows = None,
 ) -> None:
     """The chance that a random load passes a level, after Bolotin, Poisson and Vanmarcke."""
+    load = reading.load_from(psd, record, locals())
     from symfat import analysis
 
-    if (psd is None) == (record is None):
-        raise InputError("Give one of --psd FILE and --record FILE.")
-    of_spectrum = {
-        "frequency_column": frequency_column,
-        "unit": unit,
-        "two_sided": two_sided,
-        "interpolation": interpolation,
-        "density": density,
-        "density_scale": density_scale,
-        "sort": sort or None,
-    }
-    of_record = {"time_column": time_column, "rate": rate, "time_unit": time_unit, "resample": resample or None}
-    own, foreign = (of_spectrum, of_record) if record is None else (of_record, of_spectrum)
-    for name in (name for name, value in foreign.items() if value is not None):
-        raise InputError(
-            f"--{name.replace('_', '-')} does not apply to {'--psd' if record is None else '--record'}. Leave it out."
-        )
-    options: dict[str, Any] = {"column": column, "sheet": sheet, "encoding": encoding, "decimal": decimal}
-    options |= {"where": where or (), "missing": missing or (), "skip_rows": skip_rows or ()}
-    options |= {name: value for name, value in own.items() if value is not None}
-    load = analysis.read_spectrum(psd, **options) if record is None else analysis.read_record(record, **options)
     result = analysis.assess(
         load,
         time,
@@ -196,5 +145,125 @@ def assess(
         target_probability=target_probability,
         simulate=simulate,
         seed=seed,
+    )
+    _present(result, as_json, plot)
+
+
+def _of(panel: str, help: str, **more: Any) -> Any:
+    return typer.Option(help=help, rich_help_panel=panel, **more)
+
+
+@app.command()
+def life(
+    psd: Psd = None,
+    record: LoadRecord = None,
+    mean: Mean = None,
+    load_scale: Annotated[
+        float | None, typer.Option(help="A factor that takes the load to the curve's stress.")
+    ] = None,
+    time: Annotated[
+        float | None, typer.Option(help="Give the chance of failure in this time.", parser=_seconds, metavar="SECONDS")
+    ] = None,
+    probability: Annotated[float, typer.Option(help="The failure probability of the design life.")] = 0.01,
+    confidence: Annotated[float, typer.Option(help="Of its lower bound.")] = 0.95,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            help="For the design life: narrow-band, dirlik, tovo-benasciutti or rainflow. Default: dirlik, or for a record rainflow."
+        ),
+    ] = None,
+    equivalent_frequency: Annotated[float, typer.Option(help="Cycles a second of the damage-equivalent load.")] = 1.0,
+    as_json: AsJson = False,
+    plot: Plot = None,
+    specimens: Annotated[Path | None, _of("The curve", "A table of fatigue tests, fitted as by symfat fit.")] = None,
+    law: Annotated[str | None, _of("The curve", "The law to fit. Default: the best by AIC.")] = None,
+    limit: Annotated[float | None, _of("The curve", "S in N = base (S / amplitude)^m.")] = None,
+    slope: Annotated[float | None, _of("The curve", "m. With --specimens it fixes the slope.")] = None,
+    base_cycles: Annotated[float, _of("The curve", "The life at the limit.")] = 1e7,
+    stress_kind: Annotated[
+        str | None, _of("The curve", "amplitude or range: what the specimens' stress is, or the limit if a range.")
+    ] = None,
+    knee_cycles: Annotated[float | None, _of("The curve", "The life at which the second slope begins.")] = None,
+    second_slope: Annotated[float | None, _of("The curve", "m below the knee.")] = None,
+    ultimate: Annotated[float | None, _of("The curve", "Ultimate strength: correct for the mean, by Goodman.")] = None,
+    paris: Annotated[
+        tuple[float, float] | None, _of("A crack", "Growth a cycle is C (range of K)^n.", metavar="C n")
+    ] = None,
+    crack: Annotated[float | None, _of("A crack", "Its size now, in the length unit of the toughness.")] = None,
+    toughness: Annotated[float | None, _of("A crack", "Fracture toughness.")] = None,
+    geometry: Annotated[float | None, _of("A crack", "A constant Y in K = Y sqrt(pi l) sigma. Default: 1.")] = None,
+    width: Annotated[float | None, _of("A crack", "The plate's full width, for Y by the secant formula.")] = None,
+    geometry_table: Annotated[Path | None, _of("A crack", "A table of size and Y.")] = None,
+    size_scale: Annotated[float | None, _of("A crack", "A factor on that table's sizes.")] = None,
+    peak_stress: Annotated[
+        float | None, _of("A crack", "It sets the critical size. Default: passed with --probability in a life.")
+    ] = None,
+    column: reading.Column = None,
+    frequency_column: reading.FrequencyColumn = None,
+    time_column: reading.TimeColumn = None,
+    unit: reading.Unit = None,
+    two_sided: reading.TwoSided = None,
+    interpolation: reading.Interpolation = None,
+    rate: reading.Rate = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    decimal: reading.Decimal = None,
+    density: reading.Density = None,
+    density_scale: reading.DensityScale = None,
+    sort: reading.Sort = False,
+    time_unit: reading.TimeUnit = None,
+    resample: reading.Resample = False,
+    where: reading.Where = None,
+    missing: reading.Missing = None,
+    skip_rows: reading.SkipRows = None,
+    specimen_sheet: reading.OfSpecimens = None,
+    specimen_encoding: reading.OfSpecimens = None,
+    specimen_decimal: reading.OfSpecimens = None,
+    specimen_where: reading.ManyOfSpecimens = None,
+    specimen_missing: reading.ManyOfSpecimens = None,
+    specimen_skip_rows: reading.OfSpecimens = None,
+    stress_column: reading.StressColumn = None,
+    cycles_column: reading.CyclesColumn = None,
+    runout_column: reading.RunoutColumn = None,
+    failed_column: reading.FailedColumn = None,
+    cycles_scale: reading.CyclesScale = None,
+    runout_value: reading.RunoutValue = None,
+    runout_at: reading.RunoutAt = None,
+    count_column: reading.CountColumn = None,
+    cycles_log: reading.CyclesLog = None,
+    stress_log: reading.StressLog = None,
+    fill_down: reading.FillDown = False,
+) -> None:
+    """How long a part lasts under a random load: by Miner's sum over an S-N curve, or as a crack grows."""
+    flags = dict(locals())
+    from symfat import analysis
+    from symfat.analysis.tables.geometry import read_geometry
+
+    if geometry_table is not None and geometry is not None:
+        raise InputError("Give one of --geometry, --geometry-table and --width.")
+    result = analysis.life(
+        reading.load_from(psd, record, flags),
+        specimens=None if specimens is None else reading.specimens_beside_a_load(specimens, flags),
+        limit=limit,
+        slope=slope,
+        base_cycles=base_cycles,
+        stress_kind=stress_kind,
+        knee_cycles=knee_cycles,
+        second_slope=second_slope,
+        law=law,
+        method=method,
+        probability=probability,
+        confidence=confidence,
+        time=time,
+        mean=mean,
+        ultimate=ultimate,
+        load_scale=load_scale,
+        equivalent_frequency=equivalent_frequency,
+        paris=paris,
+        crack=crack,
+        toughness=toughness,
+        width=width,
+        peak_stress=peak_stress,
+        geometry=geometry if geometry_table is None else read_geometry(geometry_table, size_scale),
     )
     _present(result, as_json, plot)

@@ -13,8 +13,8 @@ import typer
 
 import symfat
 from symfat.builtin import NAMES
-from symfat.cli.data_commands import Decimal, Encoding, Sheet
 from symfat.cli.output import AsJson, print_json, print_table, progress_bar, say
+from symfat.cli.reading import Decimal, Encoding, Sheet
 from symfat.errors import InputError
 from symfat.parallel import spawn_workers_with
 
@@ -32,11 +32,11 @@ TimeLimit = Annotated[float, typer.Option(help="Seconds allowed for each step.")
 _OUT = Path("symfat-out")
 
 
-def _long_job() -> AbstractContextManager[Callable[[str, int, int], None]]:
+def _long_job(names_stages: bool = False) -> AbstractContextManager[Callable[[str, int, int], None]]:
     from symfat.pipeline.courier import ByName
 
     spawn_workers_with(ByName())
-    return progress_bar()
+    return progress_bar(names_stages)
 
 
 def _exit_unless(ok: bool) -> None:
@@ -53,7 +53,7 @@ def run(
     """The main job: verify, generate code, check it and write the report."""
     from symfat.cli import result_views
 
-    with _long_job() as progress:
+    with _long_job(names_stages=True) as progress:
         result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress, target=target)
     result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}" + f"\nCode:   {out}" * any(check.ok for check in result.checks))

@@ -57,13 +57,13 @@ def paragraph(text: str, indent: int = 0, bold: bool = False) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal, and elsewhere a line a stage. It has no thread, so that workers can be forked."""
+def progress_bar(names_stages: bool = False) -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, and elsewhere at most a line a stage. It has no thread, so that workers can be forked."""
     if not sys.stderr.isatty():
         stages: set[str] = set()
 
         def line(stage: str, done: int, total: int) -> None:
-            if stage not in stages:
+            if names_stages and stage not in stages:
                 stages.add(stage)
                 print(f"{stage}...", file=sys.stderr, flush=True)
 

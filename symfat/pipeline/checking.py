@@ -46,7 +46,21 @@ def check(
     The code is that in the folder `code`; else a built-in derivation's own, or freshly generated.
     """
     require_count("points", points, MOST_POINTS)
-    targets, papers = runnable_targets(target), derivations(sources)
+    return checks_of(derivations(sources), points, points, seed, target, naive, code, progress)
+
+
+def checks_of(
+    papers: Sequence[Derivation],
+    points: int,
+    open_points: int,
+    seed: int,
+    target: str | None,
+    naive: bool,
+    code: str | os.PathLike[str] | None,
+    progress: Progress,
+) -> list[Check]:
+    """An integral, sum or root takes `open_points`."""
+    targets = runnable_targets(target)
     with generated_modules(papers, targets, code, progress) as modules:
         wanted = [paper for paper in papers if not is_built_in(paper)]
         refusals = {paper: buildable(paper, targets)[1] if paper in wanted else {} for paper in papers}
@@ -62,7 +76,8 @@ def check(
             if not all(hasattr(kernels, formula.name) for kernels in loaded.values()):
                 raise InputError(f"{modules[paper]} lacks the kernel {formula.name}. Generate it again.")
             kernels = {name: getattr(module, formula.name) for name, module in loaded.items()}
-            return check_generated(formula, source_of(paper), kernels, points, seed, naive)
+            count = open_points if formula.is_open else points
+            return check_generated(formula, source_of(paper), kernels, count, seed, naive)
 
         # Each module is compiled as a job of its own. The longest is last, and starts first and ends last.
         work = [*((paper, None) for paper in list(modules)[::-1] if len(modules) > 1), *jobs]

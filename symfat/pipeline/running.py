@@ -10,7 +10,7 @@ from symfat.catalogue import Source, derivations, is_built_in
 from symfat.codegen.targets import buildable
 from symfat.errors import unknown
 from symfat.files import is_generated, write_generated
-from symfat.pipeline.checking import check
+from symfat.pipeline.checking import checks_of
 from symfat.pipeline.generating import code_for
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import verify
@@ -23,6 +23,8 @@ from symfat.symbolic.verdicts import Verification
 from symfat.symbolic.verifier import TIME_LIMIT
 
 _POINTS = 100
+# A reference for an integral takes a hundred times as long, and the built-in ones have had the long check.
+_BUILT_IN_OPEN_POINTS = 12
 _FORMATS = ("html", "latex")
 
 
@@ -95,11 +97,8 @@ def _run(
         files = code_for(standing, trial, targets, progress, as_package)
         unmade = {paper.name: buildable(paper, targets)[1] for paper in standing}
         write_generated(files)
-        checks = (
-            check(*standing, points=_POINTS, target=target, naive=True, code=trial, progress=progress)
-            if standing
-            else []
-        )
+        open_points = _BUILT_IN_OPEN_POINTS if all(map(is_built_in, standing)) else _POINTS
+        checks = checks_of(standing, _POINTS, open_points, 0, target, True, trial, progress) if standing else []
         for result in checks:
             kernels = load(trial / f"{result.name}.py", "numpy") if trial / f"{result.name}.py" in files else None
             findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)

@@ -111,7 +111,7 @@ def check_kernel(
             if not edge.condition.right.is_number or not edge.condition.left.is_Symbol
         ),
     ]
-    examination.hunt(max(points // 4, 24), borders, list(targets))
+    examination.hunt(max(points // 4, min(points // 2, 24) if formula.is_open else 24), borders, list(targets))
     scores = [
         _score(examination, source, name, targets.get(name), points, computed_as, at_the_edges)
         for name in examination.records

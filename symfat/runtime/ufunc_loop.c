@@ -40,6 +40,8 @@ static size_t call(const kernel *k, size_t count, double *out, const double **in
     const size_t lost = k->arity <= 8
         ? ((size_t (*)(size_t, double *, T8))entry)(count, out, A8(0))
         : ((size_t (*)(size_t, double *, T16, T16))entry)(count, out, A16(0), A16(16));
+    /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
+    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
     return lost && k->mend ? k->mend(count, out, in, steps) : lost;
 }
 
@@ -82,8 +84,7 @@ EXPORTED void symfat_loop(char **data, const intptr_t *counts, const intptr_t *s
 #else
     if (refusals) ++k->refusals;
 #endif
-    /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
-    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
+    if (k->mend) feclearexcept(WARNED_OF);
 }
 
 /* A ufunc takes a microsecond to turn scalars into arrays, so a call on plain numbers comes here instead. */

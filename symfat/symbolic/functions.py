@@ -41,7 +41,7 @@ class Special(sp.Function):  # type: ignore[misc]
         return True if self.always_positive and all(argument.is_real for argument in self.args) else None
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        body = self.definition()
+        body = None if self.free_symbols else self.definition()
         return None if body is None else body._eval_evalf(prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:

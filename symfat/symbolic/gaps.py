@@ -14,10 +14,12 @@ from symfat.symbolic.relations import Conditions, Relation, by_name
 from symfat.symbolic.steps import Edge
 
 
-def gaps_in(expression: Expr, interior: Conditions) -> tuple[Edge, ...]:
+def gaps_in(expression: Expr, interior: Conditions, edges: tuple[Edge, ...]) -> tuple[Edge, ...]:
+    """Those that no edge covers."""
     if expression.has(*OPEN):
         return ()
-    found = (*_removable_singularities(expression, interior), *_at_closed_ends(expression, interior))
+    covered = [edge.condition for edge in edges]
+    found = (*_removable_singularities(expression, interior, covered), *_at_closed_ends(expression, interior, covered))
     return tuple({gap.condition: gap for gap in found[::-1]}.values())[::-1]
 
 
@@ -35,10 +37,10 @@ def zeros_of_divisors(expression: Expr) -> list[tuple[sp.Symbol, Expr]]:
     return list(dict.fromkeys(found))
 
 
-def _removable_singularities(expression: Expr, interior: Conditions) -> Iterator[Edge]:
+def _removable_singularities(expression: Expr, interior: Conditions, covered: list[Relation]) -> Iterator[Edge]:
     """Points such as a = 0 in (x**a - 1) / a, each with the limit there."""
     for symbol, root in zeros_of_divisors(expression):
-        if is_proved(Relation(symbol, "!=", root), interior):
+        if Relation(symbol, "==", root) in covered or is_proved(Relation(symbol, "!=", root), interior):
             continue
         sides = [side for side, op in zip("+-", "><", strict=True) if _has_room(symbol, op, root, interior)]
         limit = limit_of(expression, symbol, root, "".join(sides), interior, trusting=True) if sides else None
@@ -61,12 +63,12 @@ def _has_room(symbol: sp.Symbol, op: str, root: Expr, interior: Conditions) -> b
     return sign_of(Relation(symbol, op, root).gap, interior) != -1
 
 
-def _at_closed_ends(expression: Expr, interior: Conditions) -> Iterator[Edge]:
+def _at_closed_ends(expression: Expr, interior: Conditions, covered: list[Relation]) -> Iterator[Edge]:
     """Where it is 0 log 0, or 0 to a power that may be 0 itself."""
     expression = sp.powsimp(expression, combine="exp") if expression.is_Mul else expression
     for end in (c for c in interior if c.op in ("<=", ">=") and c.left.is_Symbol and c.right.is_number):
         x, point = end.sides
-        if x.is_integer or is_proved(end.opened(), interior):
+        if x.is_integer or Relation(x, "==", point) in covered or is_proved(end.opened(), interior):
             continue
         powers = [p for p in expression.atoms(sp.Pow) if not p.exp.is_number and p.base.xreplace({x: point}) == 0]
         cases = {p: _power_of_zero(p.exp) for p in powers if not p.exp.has(x) and strict_sign(p.exp, interior) != 1}

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from symfat import InputError
 from symfat.analysis import fit, fit_first_passage
 from symfat.analysis.fitting import newton
-from symfat.analysis.laws import LAWS
+from symfat.analysis.fitting.laws import LAWS
 
 
 def simulated(levels=(360, 330, 300, 280, 260), each=8, m=10, scatter=0.5, stop=1e7, seed=0, top=2e5):

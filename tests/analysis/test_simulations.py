@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from symfat.analysis import Spectrum, simulation
-from symfat.analysis.laws import Law
+from symfat.analysis.fitting.laws import Law
 from symfat.generated import first_passage, rice_crossing, sn_life, stress_strength, two_stage_fracture
 
 SURE = {"confidence": 0.999}

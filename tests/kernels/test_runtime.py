@@ -157,7 +157,7 @@ def test_the_elementary_functions_become_vector_loops(name, processor, root, too
     flags = [flag.replace("native", processor) for flag in compiler.RECIPES[name == "clang"] if flag != "-shared"]
     assembly = subprocess.check_output([tool(name), *flags, "-S", "-o-", root / "generated/c/damage_summation.c"])
     blocks = dict(re.findall(r"(?ms)^(?!damage)(\w+)_block[\w.]*:(.*?)\.cfi_endproc", assembly.decode()))
-    assert {"log", "pow", "exprel"} <= set(blocks)
+    assert {"log", "pow", "expm1"} <= set(blocks)
     assert [function for function, code in blocks.items() if not re.search(r"vfm\w+pd.*%[yz]mm", code)] == []
 
 

@@ -20,7 +20,7 @@ GROWTH = [
 
 def test_run_writes_code_and_report_and_prints_plain_text(cli):
     done = cli("run", "damage_summation", "--out", "there")
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr) == (0, "Verifying...\nGenerating...\nChecking...\nWriting the report...\n")
     assert "\x1b" not in done.stdout
     assert "All holds" in done.stdout
     assert {"damage_summation.py", "damage_summation.c", "damage_summation.h", "index.html"} <= {
@@ -95,7 +95,7 @@ def test_generate_check_notices_any_difference_and_writes_nothing(cli):
         ("show sn_life 99", "no step or kernel"),
         ("check --points 0", "from 1 to 1,000,000"),
         ("check --points 99999999999", "from 1 to 1,000,000"),
-        ("check --target fortran", "Choose from: numpy, c"),
+        ("check --target cobol", "Choose from: numpy, c"),
         ("eval first_passage", "NAME.KERNEL"),
         ("eval first_passage.survival", "no kernel of first_passage"),
         ("eval first_passage.mean distance=1", "also needs drift=VALUE"),

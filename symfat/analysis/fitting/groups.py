@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from symfat.analysis.specimens import Specimens
+from symfat.analysis.fitting.specimens import Specimens
 from symfat.errors import InputError
 
-if TYPE_CHECKING:
-    from symfat.analysis.fitting.sn import SnFit
-
-_PARAMETERS = 3
+# A whole fit, which holds its groups in turn.
+Fitted = Any
 _MOST_GROUPS = 50
 
 
@@ -31,12 +29,12 @@ class Comparison:
 class Groups:
     """`refusals` say why a group has no fit."""
 
-    fits: dict[str, "SnFit"]
+    fits: dict[str, Fitted]
     refusals: dict[str, str]
     comparison: Comparison | None
 
     @classmethod
-    def of(cls, specimens: Specimens, fit: Callable[[Specimens], "SnFit"]) -> "Groups":
+    def of(cls, specimens: Specimens, fit: Callable[[Specimens], Fitted]) -> "Groups":
         assert specimens.groups is not None
         names = list(dict.fromkeys(specimens.groups.tolist()))
         if len(names) > _MOST_GROUPS:
@@ -62,13 +60,14 @@ class Groups:
         }
 
 
-def _compared(groups: list["SnFit"], pooled: "SnFit") -> Comparison | None:
+def _compared(groups: list[Fitted], pooled: Fitted) -> Comparison | None:
     *apart, together = (
         {one.law: one.log_likelihood for one in found.fits if one.converged} for found in (*groups, pooled)
     )
     totals = {law: sum(each[law] for each in apart) for law in together if all(law in each for each in apart)}
     if not totals:
         return None
-    law = max(totals, key=lambda law: totals[law])
-    statistic, freedom = max(2 * (totals[law] - together[law]), 0.0), _PARAMETERS * (len(groups) - 1)
+    counts = {one.law: one.parameter_count for one in pooled.fits}
+    law = max(totals, key=lambda law: totals[law] - counts[law] * len(groups))
+    statistic, freedom = max(2 * (totals[law] - together[law]), 0.0), counts[law] * (len(groups) - 1)
     return Comparison(law, statistic, freedom, float(special.chdtrc(freedom, statistic)))

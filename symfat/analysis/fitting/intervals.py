@@ -14,6 +14,11 @@ _MOST_PROFILE_STEPS = 60
 # A bound this many e-folds from the estimate is reported as none.
 _UNBOUNDED = 30.0
 _DEVIATE_TOLERANCE = 1e-7
+# Nearer the estimate than this, the correction to the root is 0 / 0.
+_LEAST_ROOT = 0.02
+
+# The canonical parameter of the tangent exponential model at a point, and its Jacobian.
+LocalParameter = Callable[[Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
@@ -45,15 +50,20 @@ def wald_bound(quantity: Quantity, best: Maximum, deviate: float) -> float:
     return math.exp(min(quantity.logarithm(best.point) + deviate * standard_error(quantity, best), 700))
 
 
-def profile_bound(quantity: Quantity, likelihood: Objective, best: Maximum, deviate: float) -> float:
-    """Where twice the fall in log-likelihood is `deviate` squared, on the side of its sign; else 0 or infinity."""
+def profile_bound(
+    quantity: Quantity, likelihood: Objective, best: Maximum, deviate: float, local: LocalParameter | None = None
+) -> float:
+    """Where the signed root of the likelihood ratio is `deviate`; else 0 or infinity. With `local`, it is corrected."""
     centre, direction = quantity.logarithm(best.point), math.copysign(1.0, deviate)
     free = np.delete(best.point, quantity.pivot)
     inside, outside = (0.0, 0.0), (math.inf, math.inf)
     distance = min(abs(deviate) * standard_error(quantity, best), 1.0)
     for _ in range(_MOST_PROFILE_STEPS):
-        held = maximise(_holding(quantity, centre + direction * distance, likelihood, best.point[quantity.pivot]), free)
-        root = math.sqrt(2 * max(best.value - held.value, 0.0))
+        holding = _Holding(quantity, centre + direction * distance, likelihood, best.point[quantity.pivot])
+        held = maximise(holding, free)
+        root = plain = math.sqrt(2 * max(best.value - held.value, 0.0))
+        if local is not None and held.converged and plain > _LEAST_ROOT:
+            root = _corrected(plain, local, best, held, holding)
         if abs(root - abs(deviate)) < _DEVIATE_TOLERANCE or outside[0] - inside[0] < 1e-10 * distance:
             return math.exp(centre + direction * distance)
         if root < abs(deviate):
@@ -66,6 +76,17 @@ def profile_bound(quantity: Quantity, likelihood: Objective, best: Maximum, devi
     return math.inf if direction > 0 else 0.0
 
 
+def _corrected(root: float, local: LocalParameter, best: Maximum, held: Maximum, holding: "_Holding") -> float:
+    """Barndorff-Nielsen's r*, in the form of Fraser, Reid and Wu (Biometrika 86, 1999)."""
+    point, jacobian, _ = holding.embedded(held.point)
+    with np.errstate(all="ignore"):
+        (at_best, slopes_at_best), (here, slopes_here) = local(best.point), local(point)
+        departure = np.linalg.det(np.column_stack([at_best - here, slopes_here @ jacobian]))
+        information = np.linalg.det(-best.hessian) / np.linalg.det(-held.hessian)
+        q = abs(departure / np.linalg.det(slopes_at_best)) * np.sqrt(information)
+    return root + math.log(q / root) / root if 0 < q < math.inf else root
+
+
 def _next_distance(
     inside: tuple[float, float], outside: tuple[float, float], last: tuple[float, float], wanted: float
 ) -> float:
@@ -76,18 +97,26 @@ def _next_distance(
     return inside[0] + fraction * (outside[0] - inside[0])
 
 
-def _holding(quantity: Quantity, logarithm: float, likelihood: Objective, anchor: float) -> Objective:
-    """The likelihood over the other parameters, with the pivot moved to keep the quantity fixed."""
-    pivot = quantity.pivot
+@dataclass(frozen=True)
+class _Holding:
+    """The likelihood over the other parameters, with the pivot moved to keep the quantity's `logarithm` fixed."""
 
-    def pivot_for(free: Floats) -> float:
-        here, there = (quantity.logarithm(np.insert(free, pivot, value)) for value in (anchor, anchor + 1))
-        return anchor + (logarithm - here) / (there - here)
+    quantity: Quantity
+    logarithm: float
+    likelihood: Objective
+    anchor: float
 
-    def objective(free: Floats) -> Slopes:
-        position, slope, curvature = _differences(pivot_for, free)
-        value, gradient, hessian = likelihood(np.insert(free, pivot, position))
-        jacobian = np.insert(np.eye(len(free)), pivot, slope, axis=0)
-        return value, jacobian.T @ gradient, jacobian.T @ hessian @ jacobian + gradient[pivot] * curvature
+    def _pivot_for(self, free: Floats) -> float:
+        quantity, anchor = self.quantity, self.anchor
+        here, there = (quantity.logarithm(np.insert(free, quantity.pivot, value)) for value in (anchor, anchor + 1))
+        return anchor + (self.logarithm - here) / (there - here)
 
-    return objective
+    def embedded(self, free: Floats) -> tuple[Floats, Floats, Floats]:
+        """The whole point, its Jacobian, and the pivot's Hessian."""
+        (position, slope, curvature), pivot = _differences(self._pivot_for, free), self.quantity.pivot
+        return np.insert(free, pivot, position), np.insert(np.eye(len(free)), pivot, slope, axis=0), curvature
+
+    def __call__(self, free: Floats) -> Slopes:
+        point, jacobian, curvature = self.embedded(free)
+        value, gradient, hessian = self.likelihood(point)
+        return value, jacobian.T @ gradient, jacobian.T @ hessian @ jacobian + gradient[self.quantity.pivot] * curvature

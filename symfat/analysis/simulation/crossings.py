@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from symfat.analysis.arguments import column, require_between
-from symfat.analysis.loads import Spectrum
+from symfat.analysis.loads.spectrum import Spectrum
 from symfat.analysis.simulation.estimates import Estimate, Experiment, Moments, at_most
 from symfat.errors import InputError
 
@@ -37,7 +37,7 @@ def simulate_crossings(
     require_between("The level", level, -math.inf)
     duration = require_between("The last time", limits.max(initial=0))
     typical = math.sqrt(spectrum.moment(2) / spectrum.moment(0)) / (2 * math.pi)
-    rate = max(_SAMPLES_PER_PERIOD * typical, 4 * float(spectrum._hertz[-1]))
+    rate = max(_SAMPLES_PER_PERIOD * typical, 4 * float(spectrum.hertz[-1]))
     if 2 * duration * rate > _LONGEST_PATH:
         raise InputError(
             f"That time is too long to simulate. For this spectrum the most is {_LONGEST_PATH / 2 / rate:.3g} s."
@@ -46,7 +46,7 @@ def simulate_crossings(
     rate = steps / duration
     # A path is periodic, so only its first half is used.
     length = 2 * fft.next_fast_len(max(steps + 1, _SHORTEST_PATH // 2), real=True)
-    variances = np.diff(spectrum._variance_below((np.arange(length // 2 + 2) - 0.5) * rate / length))
+    variances = np.diff(spectrum.variance_below((np.arange(length // 2 + 2) - 0.5) * rate / length))
     lines = np.flatnonzero(variances > 0)
     amplitudes = np.sqrt(variances[lines]) * np.where(lines == 0, length, length / 2)
     counts, started_above, failed = Moments(), 0, np.zeros(len(limits), int)

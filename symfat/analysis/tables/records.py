@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from symfat.analysis.arguments import Floats
-from symfat.analysis.loads import Record
-from symfat.analysis.sentinels import is_a_sentinel, outliers
+from symfat.analysis.loads.record import Record
+from symfat.analysis.loads.sentinels import is_a_sentinel, outliers
 from symfat.analysis.tables import stamps
 from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
 from symfat.analysis.tables.lives import warn_of_a_factor
@@ -68,7 +68,7 @@ def read_record(
         values, rate = _evenly(table, axis, _seconds(table, axis, time_unit), values, resample)
     warn_of_other_columns(table, [axis, channel])
     load = Record(np.ma.masked_invalid(values) if codes or resample else values, rate or 0.0, notes=table.notes)
-    load._heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
+    load.heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
     return load
 
 

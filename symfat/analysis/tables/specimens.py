@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symfat.analysis.arguments import Floats, require_between
-from symfat.analysis.sentinels import is_a_sentinel
-from symfat.analysis.specimens import Specimens
+from symfat.analysis.fitting.specimens import Specimens
+from symfat.analysis.loads.sentinels import is_a_sentinel
 from symfat.analysis.tables import lives, others
 from symfat.analysis.tables.headings import heading_of
 from symfat.analysis.tables.numbers import Cell

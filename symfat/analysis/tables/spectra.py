@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from symfat.analysis.loads import UNSTATED_LINEAR, Spectrum
-from symfat.analysis.sentinels import is_a_sentinel
+from symfat.analysis.loads.sentinels import is_a_sentinel
+from symfat.analysis.loads.spectrum import UNSTATED_LINEAR, Spectrum
 from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
 from symfat.analysis.tables.densities import LINES, as_power, density_in
 from symfat.analysis.tables.lives import base_of_logarithm, from_logarithms
@@ -85,7 +85,7 @@ def read_spectrum(
         interpolation=interpolation,
         notes=table.notes,
     )
-    load._heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
+    load.heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
     return load
 
 

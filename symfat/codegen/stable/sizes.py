@@ -40,7 +40,9 @@ def log_size(node: Expr, sign: Signs) -> Expr:
         return either(u > _FAR, u, plain)
     if node.is_Add and not node.is_polynomial():
         largest = reduce(ours.logaddexp, (log_size(term, sign) for term in in_order(node)))
-        return either(sp.Abs(largest, evaluate=False) > 20 * _FAR, largest, plain)
+        # SymPy would multiply out the cases inside a condition, and their first is good enough here.
+        roughly = largest.replace(lambda part: isinstance(part, sp.Piecewise), lambda part: part.args[0].expr)
+        return either(sp.Abs(roughly, evaluate=False) > 20 * _FAR, largest, plain)
     return plain
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symfat.analysis.loads import Spectrum
+from symfat.analysis.loads.spectrum import Spectrum
 from symfat.analysis.simulation import simulate_crossings
 from symfat.plotting import line_style
 from symfat.report.exhibits.exhibit import Exhibit, drawn, panel

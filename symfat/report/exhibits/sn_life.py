@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from symfat.analysis.laws import LAWS, Law
+from symfat.analysis.fitting.laws import LAWS, Law
 from symfat.plotting import COLOURS, line_style
 from symfat.report.exhibits.exhibit import Exhibit, drawn, panel
 

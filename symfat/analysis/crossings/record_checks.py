@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from symfat.analysis.arguments import Floats
-from symfat.analysis.loads import Record, Spectrum
+from symfat.analysis.loads.record import Record
+from symfat.analysis.loads.spectrum import Spectrum
 from symfat.generated import rice_crossing
 
 # The mean, the standard deviation and the effective frequency.
@@ -90,10 +91,10 @@ def probability_interval(
     S**2 over T, with S its one-sided density per hertz.
     """
     mean, std, omega = process
-    density = spectrum._density / spectrum.moment(0)
+    density = spectrum.density / spectrum.moment(0)
     # Welch's first bin is not doubled, so the second stands for S(0).
     of_mean = density[1] / (2 * record.duration)
-    of_variance = float(np.trapezoid(density**2, spectrum._hertz)) / record.duration
+    of_variance = float(np.trapezoid(density**2, spectrum.hertz)) / record.duration
     height = (level - mean) / std
     margin = _DEVIATE_FOR_95 * math.sqrt(of_mean + height**2 * of_variance / 4)
     low, high = (

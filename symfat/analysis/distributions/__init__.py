@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symfat.analysis.arguments import warn_of_other_indexes
-from symfat.analysis.expectations import ByQuantiles
-from symfat.analysis.laws import Law
+from symfat.analysis.distributions.expectations import ByQuantiles
+from symfat.analysis.fitting.laws import Law
 from symfat.errors import InputError
 from symfat.generated import first_passage, two_stage_fracture
 from symfat.generated import sn_life as sn_kernels

@@ -2,15 +2,20 @@
 
 import math
 import os
-from dataclasses import asdict, dataclass, field
-from typing import Any
-
-import numpy as np
 
 from symfat.analysis.arguments import require_between
-from symfat.analysis.loads import Record, Spectrum
-from symfat.analysis.record_checks import Crossings, Process, counted_crossings, probability_interval, record_warnings
-from symfat.analysis.simulation import Estimate, simulate_crossings
+from symfat.analysis.crossings.record_checks import (
+    Process,
+    counted_crossings,
+    probability_interval,
+    record_warnings,
+)
+from symfat.analysis.crossings.results import AssessmentResult, log_probabilities
+from symfat.analysis.crossings.summary import describe_assessment
+from symfat.analysis.loads.record import Record, gaussian_model
+from symfat.analysis.loads.spectrum import Spectrum
+from symfat.analysis.presenting import Readable
+from symfat.analysis.simulation import simulate_crossings
 from symfat.analysis.units import is_no_stress
 from symfat.errors import InputError
 from symfat.generated import rice_crossing
@@ -20,56 +25,15 @@ _BELOW_THE_MEAN = -0.01
 _LOW_LEVEL = 2.0
 
 
-@dataclass(frozen=True)
-class Assessment:
-    """Probabilities are for a load that starts below the level; `start_probability` is that of starting above."""
-
-    mean: float
-    std: float
-    omega: float
-    bandwidth: float
-    level: float
-    time: float
-    crossing_rate: float
-    failure_probability: dict[str, float]
-    log_failure_probability: dict[str, float]
-    poisson_interval: tuple[float, float] | None
-    start_probability: float
-    allowable_crack: float | None
-    simulated: Estimate | None
-    crossings: list[Crossings]
-    notes: list[str]
-    warnings: list[str]
-    _spectrum: Spectrum = field(repr=False, compare=False)
-
-    def as_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if not key.startswith("_")}
-
+class Assessment(AssessmentResult, Readable):
     def __str__(self) -> str:
-        from symfat.analysis.summaries import describe_assessment
-
         return describe_assessment(self)
-
-    def _repr_pretty_(self, notebook: Any, cycle: bool) -> None:
-        notebook.text(str(self))
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Save the spectrum, the three estimates against the level, and a record's counts."""
-        from symfat.analysis.plots import plot_assessment
+        from symfat.analysis.crossings.plot import plot_assessment
 
         plot_assessment(self, path)
-
-
-def log_probabilities(
-    time: float, level: Any, mean: float, std: float, omega: float, bandwidth: float
-) -> dict[str, Any]:
-    load = (time, level, mean, std, omega)
-    return {
-        # Bolotin's estimate is the expected count, which is no probability once it passes 1.
-        "bolotin": np.minimum(rice_crossing.log_level_crossings(*load), 0.0),
-        "poisson": rice_crossing.log_poisson_probability(*load),
-        "vanmarcke": rice_crossing.log_vanmarcke_probability(*load, bandwidth),
-    }
 
 
 def assess(
@@ -92,7 +56,7 @@ def assess(
     `simulate` is a number of paths.
     """
     require_between("The time", time)
-    spectrum, mean, std = _gaussian_model(load, mean)
+    spectrum, mean, std = gaussian_model(load, mean)
     m0, m1, m2 = map(spectrum.moment, range(3))
     omega = float(rice_crossing.effective_frequency(m0, m2))
     bandwidth = max(float(rice_crossing.bandwidth(m0, m1, m2)), math.ulp(1.0))
@@ -110,7 +74,7 @@ def assess(
     }
     logs = {name: float(log) + 0.0 for name, log in log_probabilities(time, level, *process, bandwidth).items()}
     counts, interval, warnings = [], None, [*load.warnings, *_level_warnings(height)]
-    if isinstance(load, Spectrum) and (other := load._as_breakpoints()) is not None:
+    if isinstance(load, Spectrum) and (other := load.as_breakpoints()) is not None:
         there = assess(other, time, level=level, mean=mean)
         warnings.append(
             "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That "
@@ -119,9 +83,9 @@ def assess(
             f"{there.failure_probability['poisson']:.6g} "
             f"for {chances['poisson']:.6g}. Choose with --interpolation loglog or linear."
         )
-    if toughness is not None and is_no_stress(load._heading):
+    if toughness is not None and is_no_stress(load.heading):
         warnings.append(
-            f"A toughness sets a level of stress, but the load is headed {load._heading!r}. Convert it to the stress "
+            f"A toughness sets a level of stress, but the load is headed {load.heading!r}. Convert it to the stress "
             "at the crack, or give --level in the load's own unit."
         )
     if isinstance(load, Record):
@@ -152,7 +116,7 @@ def assess(
         crossings=counts,
         notes=notes,
         warnings=warnings,
-        _spectrum=spectrum,
+        spectrum=spectrum,
     )
 
 
@@ -183,18 +147,6 @@ def _from_crack(
     size = require_between("The crack", (allowable or 0.0) if crack is None else crack)
     note = f"level: from toughness {toughness:g}, crack {size:g}{' (the allowable one)' * (crack is None)}, {note}"
     return float(rice_crossing.critical_stress(toughness, size, factor)), allowable, note
-
-
-def _gaussian_model(load: Spectrum | Record, mean: float | None) -> tuple[Spectrum, float, float]:
-    if isinstance(load, Spectrum):
-        return load, require_between("The mean", mean or 0.0, -math.inf), math.sqrt(load.moment(0))
-    if not isinstance(load, Record):
-        raise InputError(
-            "The load must be a Spectrum or a Record. For a file or a DataFrame, use read_spectrum or read_record."
-        )
-    if mean is not None:
-        raise InputError("A record has its own mean. --mean goes with a spectrum.")
-    return load.spectrum(), float(load.values.mean()), float(load.values.std())
 
 
 def _level_warnings(height: float) -> list[str]:

@@ -1,22 +1,13 @@
-"""Fits and assessments as short readable text."""
+"""A fit as short readable text."""
 
-import math
-from typing import TYPE_CHECKING
-
+from symfat.analysis.fitting.fatigue_limit import LimitFit
+from symfat.analysis.fitting.groups import Groups
+from symfat.analysis.fitting.results import FitResult
+from symfat.analysis.presenting import framed
 from symfat.text import table
 
-if TYPE_CHECKING:
-    from symfat.analysis.assessment import Assessment
-    from symfat.analysis.fitting.groups import Groups
-    from symfat.analysis.fitting.sn import SnFit
 
-
-def _framed(notes: list[str] | tuple[str, ...], body: list[str], warnings: list[str]) -> str:
-    sections = ["\n".join(notes), *body, "\n".join(f"Warning: {warning}" for warning in warnings)]
-    return "\n\n".join(filter(None, sections))
-
-
-def describe_fit(result: "SnFit") -> str:
+def describe_fit(result: FitResult) -> str:
     specimens, best = result.specimens, result.fits[0]
     unit = specimens.stress_unit and f" {specimens.stress_unit}"
     kind = specimens.stress_kind and f", as a stress {specimens.stress_kind}"
@@ -37,13 +28,21 @@ def describe_fit(result: "SnFit") -> str:
         f"limit at {result.base_cycles:g} cycles{kind}{unit and ', in' + unit};\nV is its coefficient of variation.",
         "\n".join(table(("law", "limit", "m", "V", "shape", "log-likelihood", "AIC"), ranking)),
     ]
+    if result.slope is not None:
+        body[0] += f" The slope is fixed at {result.slope:g}."
+    if isinstance(best, LimitFit) and best.converged:
+        body += _describe_limit(best, result, unit)
     if best.profile_intervals:
+        more = [("sigma", "shape")] * isinstance(best, LimitFit)
         rows = [
             (
                 label,
-                *("{:.6g} to {:.6g}".format(*found[name]) for found in (best.profile_intervals, best.wald_intervals)),
+                *(
+                    "{:.6g} to {:.6g}".format(*found[name]) if name in found else ""
+                    for found in (best.profile_intervals, best.wald_intervals)
+                ),
             )
-            for label, name in (("limit", "endurance_limit"), ("m", "m"), ("V", "variation"))
+            for label, name in (("limit", "endurance_limit"), ("m", "m"), ("V", "variation"), *more)
             if name in best.profile_intervals
         ]
         body.append(
@@ -65,10 +64,22 @@ def describe_fit(result: "SnFit") -> str:
         body.append("\n".join([title, *table(("law", *header), lines)]))
     if result.groups is not None:
         body = [*_describe_groups(result.groups), "== All groups pooled ==", *body]
-    return _framed(specimens.notes, body, result.warnings)
+    return framed(specimens.notes, body, result.warnings)
 
 
-def _describe_groups(groups: "Groups") -> list[str]:
+def _describe_limit(fit: LimitFit, result: FitResult, unit: str) -> list[str]:
+    found, gain = fit.parameters, result.aic_gain or 0.0
+    shares = ", ".join(f"{100 * float(p):g} % below {limit:.6g}" for p, limit in fit.limit_quantiles.items())
+    return [
+        "In the fatigue-limit row, the limit g is that for endless life, and the shape is sigma:\n"
+        f"ln N = {found['b0']:.6g} - {-found['b1']:.5g} ln(S - g) + {found['sigma']:.5g} e, where e is standard normal\n"
+        f"and ln g is normal, with mean {found['limit_log_mean']:.6g} and deviation {found['limit_log_std']:.4g}.\n"
+        f"The limit{unit and ', in' + unit}: {shares}.\n"
+        f"By AIC it is {abs(gain):.3g} {'better' if gain > 0 else 'worse'} than the best straight line."
+    ]
+
+
+def _describe_groups(groups: Groups) -> list[str]:
     sections = [f"== {name} ==\n\n{found}" for name, found in groups.fits.items()]
     sections += [f"== {name} ==\n\nNot fitted. {reason}" for name, reason in groups.refusals.items()]
     if (comparison := groups.comparison) is None:
@@ -89,44 +100,3 @@ def _describe_groups(groups: "Groups") -> list[str]:
         "== The groups compared ==",
         "\n".join([*table((comparison.law, "specimens", "limit", "m", "V"), rows), test]),
     ]
-
-
-def _probability(value: float, logarithm: float) -> str:
-    """One that has underflowed is written from its logarithm."""
-    if value > 1e-300 or not -1e12 < logarithm < 0:
-        return f"{value:.6g}"
-    exponent, fraction = divmod(logarithm / math.log(10), 1)
-    return f"{10**fraction:.3f}e{exponent:.0f}"
-
-
-def describe_assessment(result: "Assessment") -> str:
-    logs = result.log_failure_probability
-    rows = [
-        (name.capitalize(), _probability(p, logs[name]), f"{logs[name]:.8g}")
-        for name, p in result.failure_probability.items()
-    ]
-    body = [
-        f"mean {result.mean:.6g}, standard deviation {result.std:.6g}, bandwidth {result.bandwidth:.3g}\n"
-        f"effective frequency {result.omega:.8g} rad/s: {result.omega / (2 * math.pi):.8g} mean crossings a second\n"
-        f"level {result.level:.6g}, {(result.level - result.mean) / result.std:.4g} standard deviations up: "
-        f"{result.crossing_rate:.8g} crossings a second",
-        "\n".join(table((f"passing it in {result.time:g} s", "probability", "natural log"), rows)),
-    ]
-    extras = [f"Starting above it, which is not counted there: {result.start_probability:.3g}"]
-    if result.poisson_interval is not None:
-        ends = "{:.2g} to {:.2g}".format(*result.poisson_interval)
-        extras.insert(0, f"A record this long leaves Poisson's estimate uncertain, from {ends} (95 %).")
-    if (simulated := result.simulated) is not None:
-        extras.append(f"Simulated: {simulated.value:.4g} (99 % interval {simulated.low:.4g} to {simulated.high:.4g})")
-    if result.allowable_crack is not None:
-        size = (
-            f"{result.allowable_crack:.6g}"
-            if math.isfinite(result.allowable_crack)
-            else "no size reaches that probability"
-        )
-        extras.append(f"Allowable crack, by Poisson, in the toughness's unit of length: {size}")
-    body.append("\n".join(extras))
-    if result.crossings:
-        counts = [(f"{c.level:.5g}", c.counted, f"{c.predicted:.4g}") for c in result.crossings]
-        body.append("\n".join(table(("up-crossings of", "counted", "predicted"), counts)))
-    return _framed(result.notes, body, result.warnings)

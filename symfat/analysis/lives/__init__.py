@@ -1,0 +1,1 @@
+"""How long a part lasts under a load."""

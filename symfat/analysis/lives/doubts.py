@@ -1,0 +1,86 @@
+"""What may make a life wrong, though it can be computed."""
+
+from collections.abc import Iterator
+
+from symfat.analysis.crossings.record_checks import counted_crossings, record_warnings
+from symfat.analysis.lives.curves import FittedCurve
+from symfat.analysis.lives.rates import SPECTRAL_METHODS, Band, Curve, Loading
+from symfat.analysis.lives.results import reciprocal
+from symfat.analysis.loads.record import Record
+from symfat.analysis.loads.spectrum import Spectrum
+from symfat.analysis.units import is_no_stress, stress_unit
+from symfat.errors import InputError
+from symfat.generated import rice_crossing
+
+_FEWEST_SAMPLES_A_CYCLE, _FEW_CYCLES, _FAR = 10, 1000, 1.4
+
+
+def doubts_about_units(heading: str, of_specimens: str) -> Iterator[str]:
+    if is_no_stress(heading):
+        yield f"The load is headed {heading!r}, which is no stress. If the curve is in stress, give --load-scale."
+    own, theirs = (
+        unit.casefold().replace("²", "2").replace("^", "").replace("n/mm2", "mpa")
+        for unit in (stress_unit(heading), of_specimens)
+    )
+    if own and theirs and own != theirs:
+        raise InputError(
+            f"The load is in {stress_unit(heading)} and the specimens are in {of_specimens}. Give the factor from the "
+            "one to the other with --load-scale."
+        )
+
+
+def doubts_about_the_load(
+    load: Spectrum | Record, spectrum: Spectrum, band: Band, mean: float, scale: float, loading: Loading
+) -> Iterator[str]:
+    if isinstance(load, Spectrum) or loading.cycles is None:
+        return
+    own_mean, own_std = mean / scale, band.std / scale
+    m0, m1, m2 = map(spectrum.moment, range(3))
+    process = (own_mean, own_std, float(rice_crossing.effective_frequency(m0, m2)))
+    crossings = counted_crossings(load, own_mean, process)
+    if any(record_warnings(load, crossings, process, max(float(rice_crossing.bandwidth(m0, m1, m2)), 1e-16))):
+        yield (
+            "The record is not stationary and Gaussian, as the spectral methods and a crack's growth take it to be. "
+            "symfat assess says how. The rainflow count does not need that."
+        )
+    if load.rate < _FEWEST_SAMPLES_A_CYCLE * band.frequency:
+        yield (
+            f"The record has {load.rate / band.frequency:.2g} samples a cycle. Below {_FEWEST_SAMPLES_A_CYCLE} they "
+            "miss the peaks, and rainflow understates the damage."
+        )
+    if loading.cycles.counts.sum() < _FEW_CYCLES:
+        yield f"The record has under {_FEW_CYCLES:,} cycles, and may lack the large ones that do most of the damage."
+
+
+def doubts_about_the_damage(
+    load: Spectrum | Record,
+    loading: Loading,
+    curve: Curve,
+    rates: dict[str, float],
+    method: str,
+    fitted: FittedCurve | None,
+) -> Iterator[str]:
+    band = loading.band
+    if isinstance(load, Spectrum) and (other := load.as_breakpoints()) is not None:
+        there = Loading(Band.of(other, band.std * (other.moment(0) / load.moment(0)) ** 0.5))
+        yield (
+            "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That gives a "
+            f"life of {reciprocal(there.damage_rate(method, curve)):.6g} s for {reciprocal(rates[method]):.6g}. Choose "
+            "with --interpolation loglog or linear."
+        )
+    if method in SPECTRAL_METHODS[1:] and rates["narrow_band"] > 1.15 * rates[method] and curve.slope > 5:
+        yield (
+            "On so steep a curve and in this band, Dirlik's and Tovo and Benasciutti's rates can be too low. The narrow "
+            "band's is a bound: --method narrow-band uses it."
+        )
+    if rates[method] * _FEW_CYCLES > band.frequency:
+        yield f"The life is under {_FEW_CYCLES:,} cycles, where an S-N curve does not hold. Check the units."
+    if fitted is not None:
+        yield from fitted.fit.warnings
+        # Under Rayleigh's law, this amplitude does the most damage.
+        worst, (low, high) = band.std * (curve.slope + 1) ** 0.5, fitted.amplitudes_tested
+        if not low / _FAR <= worst <= high * _FAR:
+            yield (
+                f"Most of the damage is done at amplitudes near {worst:.4g}, and the specimens were tested from {low:g} "
+                f"to {high:g}. The bound takes the curve to hold that far."
+            )

@@ -1,0 +1,29 @@
+"""Rainflow counting after ASTM E1049, with no binning."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from symfat.analysis.arguments import Floats
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """Each has a count of 1, or of a half if it is from the residue."""
+
+    amplitudes: Floats
+    means: Floats
+    counts: Floats
+
+
+def rainflow(values: Floats) -> Cycles:
+    """The four-point rule closes the standard's whole cycles, and pairs of its half cycles that are equal."""
+    # It brings pandas, which is slow to import.
+    from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
+
+    detector = FourPointDetector(recorder=LoopValueRecorder()).process(np.array(values, np.float64))
+    closed, residue = detector.recorder, np.asarray(detector.residuals)
+    starts, ends = np.concatenate([closed.values_from, residue[:-1]]), np.concatenate([closed.values_to, residue[1:]])
+    counts = np.repeat([1.0, 0.5], [len(closed.values_from), len(residue) - 1])
+    moves = starts != ends
+    return Cycles(np.abs(ends - starts)[moves] / 2, (ends + starts)[moves] / 2, counts[moves])

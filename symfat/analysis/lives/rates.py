@@ -1,0 +1,85 @@
+"""Miner's damage in a second, by each method."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symfat.analysis.lives.rainflow import Cycles
+from symfat.analysis.loads.spectrum import Spectrum
+from symfat.errors import InputError
+from symfat.generated import rice_crossing, spectral_damage
+
+SPECTRAL_METHODS = ("narrow_band", "dirlik", "tovo_benasciutti")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """N = cycles (amplitude / a)^slope at the amplitude a. With a `second_slope` below it, that point is the knee."""
+
+    amplitude: float
+    cycles: float
+    slope: float
+    second_slope: float | None = None
+
+    def kernel(self, name: str, *arguments: Any) -> Any:
+        """One of spectral_damage, in its form for one slope or for two."""
+        if self.second_slope is None:
+            return getattr(spectral_damage, name)(*arguments, self.amplitude, self.cycles, self.slope)
+        function = getattr(spectral_damage, f"{name}_two_slopes")
+        return function(*arguments, self.amplitude, self.cycles, self.slope, self.second_slope)
+
+    def amplitude_for(self, cycles: float) -> float:
+        if not 0 < cycles < math.inf:
+            return 0.0 if cycles else math.inf
+        slope = self.second_slope if self.second_slope and cycles > self.cycles else self.slope
+        return float(spectral_damage.amplitude_for(cycles, self.amplitude, self.cycles, slope))
+
+
+@dataclass(frozen=True)
+class Band:
+    """What the spectral methods know of a load. `frequency` counts up-crossings of the mean."""
+
+    std: float
+    frequency: float
+    alpha1: float
+    alpha2: float
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, std: float) -> "Band":
+        m0, m1, m2, m4 = map(spectrum.moment, (0, 1, 2, 4))
+        # No spectrum has them out of order, or above 1, but rounding can.
+        alpha2 = min(float(spectral_damage.alpha2(m0, m2, m4)), 1.0)
+        alpha1 = min(max(float(spectral_damage.alpha1(m0, m1, m2)), math.nextafter(alpha2, 2)), 1.0)
+        return cls(std, float(rice_crossing.effective_frequency(m0, m2)) / (2 * math.pi), alpha1, alpha2)
+
+
+@dataclass(frozen=True)
+class Loading:
+    """Amplitudes are those at zero mean. A record has `cycles`, counted in `duration` seconds."""
+
+    band: Band
+    cycles: Cycles | None = None
+    duration: float = math.nan
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return (*SPECTRAL_METHODS, *["rainflow"] * (self.cycles is not None))
+
+    def damage_rate(self, method: str, curve: Curve) -> float:
+        if method == "rainflow" and self.cycles is not None:
+            return float(self.cycles.counts @ curve.kernel("cycle_damage", self.cycles.amplitudes)) / self.duration
+        band = self.band
+        shape = () if method == "narrow_band" else (band.alpha1, band.alpha2)
+        return float(curve.kernel(method, band.std, band.frequency, *shape))
+
+
+def by_goodman(amplitudes: Any, means: Any, ultimate: float) -> Any:
+    """A compressive mean gets no credit."""
+    if np.max(means) >= ultimate:
+        raise InputError(
+            f"A mean stress of {np.max(means):.6g} reaches the ultimate strength, {ultimate:g}. Check --ultimate and "
+            "the units."
+        )
+    return spectral_damage.goodman(amplitudes, np.maximum(means, 0.0), ultimate)

@@ -1,0 +1,1 @@
+"""A stationary load, given as a spectrum or as a record."""

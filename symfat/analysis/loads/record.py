@@ -1,0 +1,106 @@
+"""A load, given as evenly spaced samples."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from symfat.analysis.arguments import Floats, column, paired, require_between
+from symfat.analysis.loads.sentinels import outliers, repeated_extremes
+from symfat.analysis.loads.spectrum import Spectrum
+from symfat.errors import InputError
+
+_FEWEST_SAMPLES = 16
+_LONGEST_BRIDGE = 3
+_PERIODS_PER_SEGMENT = 128
+_SHORTEST_SEGMENT = 1024
+
+
+class Record:
+    """Evenly spaced samples of a load; `rate` is samples per second. `values` leaves out those that were masked."""
+
+    heading = ""
+
+    def __init__(self, values: ArrayLike, rate: float, *, notes: Sequence[str] = ()) -> None:
+        self.values = column("values", paired(values)[0])
+        self._places = np.flatnonzero(~np.ma.getmaskarray(np.asanyarray(values))) if np.ma.is_masked(values) else None
+        self.rate = require_between("The sampling rate", rate)
+        if len(self.values) < _FEWEST_SAMPLES or np.ptp(self.values) == 0:
+            raise InputError(
+                f"A record needs at least {_FEWEST_SAMPLES} samples that are not all equal. Check the column."
+            )
+        missing = np.size(values) - len(self.values)
+        left_out = f", without {missing:,} that are missing" * bool(missing)
+        self.notes = (*notes, f"record: {len(self.values):,} samples at {self.rate:.6g} Hz{left_out}")
+        self.warnings = tuple(self._doubts(missing))
+
+    def _doubts(self, missing: int) -> Iterator[str]:
+        if missing > len(self.values) / 50:
+            yield (
+                f"{missing:,} samples are missing. The record is joined across the gaps, so its frequency is less sure."
+            )
+        changes = np.flatnonzero(np.diff(self.values, prepend=np.nan, append=np.nan) != 0)
+        runs = np.diff(changes)
+        if runs.max() > max(_FEWEST_SAMPLES, len(self.values) / 100, 20 * runs.mean()):
+            held = self.values[changes[runs.argmax()]]
+            yield (
+                f"The load stays at exactly {held:.10g} for {runs.max():,} samples, which lowers the standard "
+                "deviation. If "
+                f"that is a dropout, leave it out with --missing={held:.10g} or --skip-rows."
+            )
+        if len(far := outliers(self.values)) or len(far := repeated_extremes(self.values)):
+            yield (
+                f"The sample {far[0]:.10g} is far from the others, and raises the standard deviation. If it is a fault "
+                f"of the instrument, leave it out with --missing={far[0]:.10g}."
+            )
+
+    @property
+    def _neighbours(self) -> Any:
+        """Which pairs of samples have no gap between them."""
+        return np.True_ if self._places is None else np.diff(self._places) == 1
+
+    @property
+    def duration(self) -> float:
+        return (len(self.values) - 1 if self._places is None else int(self._neighbours.sum())) / self.rate
+
+    def crossings(self, level: float) -> int:
+        """How often the record passes `level` on the way up."""
+        above = self.values > level
+        return int(np.count_nonzero(above[1:] & ~above[:-1] & self._neighbours))
+
+    def _unbroken(self) -> Floats:
+        """A short gap is bridged, so that the samples keep their times, and a long one is closed."""
+        if self._places is None:
+            return self.values
+        steps = np.diff(self._places)
+        places = np.concatenate([[0], np.cumsum(np.where(steps > _LONGEST_BRIDGE + 1, 1, steps))])
+        return np.interp(np.arange(places[-1] + 1), places, self.values)
+
+    def spectrum(self) -> Spectrum:
+        """Welch's estimate. A segment is a number of the load's own periods, so the sampling rate does not matter."""
+        from scipy import fft, signal
+
+        mean = float(self.values.mean())
+        period = len(self.values) / max(self.crossings(mean), 1)
+        wanted = max(_SHORTEST_SEGMENT, int(_PERIODS_PER_SEGMENT * period))
+        segment = min(fft.next_fast_len(wanted, real=True), len(self.values))
+        frequency, density = signal.welch(self._unbroken() - mean, self.rate, nperseg=segment, detrend=False)
+        spectrum = Spectrum(frequency, density)
+        spectrum.notes = (f"spectrum: Welch's, with Hann segments of {segment:,} samples",)
+        spectrum.heading = self.heading
+        return spectrum
+
+
+def gaussian_model(load: Spectrum | Record, mean: float | None) -> tuple[Spectrum, float, float]:
+    """The load's spectrum, mean and standard deviation."""
+    if isinstance(load, Spectrum):
+        return load, require_between("The mean", mean or 0.0, -math.inf), math.sqrt(load.moment(0))
+    if not isinstance(load, Record):
+        raise InputError(
+            "The load must be a Spectrum or a Record. For a file or a DataFrame, use read_spectrum or read_record."
+        )
+    if mean is not None:
+        raise InputError("A record has its own mean. --mean goes with a spectrum.")
+    return load.spectrum(), float(load.values.mean()), float(load.values.std())

@@ -14,8 +14,8 @@ from cases import CASES, Case
 from timing import best_time, machine, markdown
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.reference.scoring import BAR, Examination
-from symfat.symbolic.formulas import formulas_of
 
 NAMES = ("C", "C, 1 thread", "NumPy", "lambdify", "scipy.stats", "Numba", "JAX", "copy")
 MILLION = 10**6

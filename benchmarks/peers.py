@@ -12,7 +12,7 @@ import sympy as sp
 from numba.extending import get_cython_function_address
 from scipy import special
 
-from symfat.symbolic.formulas import Formula
+from symfat.formulas import Formula
 
 jax.config.update("jax_enable_x64", True)
 _ndtri = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(

@@ -139,11 +139,11 @@ for place, (density, scale, shape) in enumerate([(bell, sqrt(2) * r, 2), (decay,
     whole = (scale / S) ** m * gamma(1 + m / shape) / N_b
     above = (scale / S) ** m * uppergamma(1 + m / shape, knee) / N_b
     below = (scale / S) ** m2 * lowergamma(1 + m2 / shape, knee) / N_b
-    for offset, (name, curve, value) in enumerate([(on_one, basquin, whole), (on_two, kneed, above + below)]):
+    for offset, (of_law, curve, value) in enumerate([(on_one, basquin, whole), (on_two, kneed, above + below)]):
         label = 16 + 2 * place + offset
-        average = paper.assume(f"{label}a", Eq(name[place](r), Integral(curve.lhs * density.lhs, (a, 0, oo))))
-        means[name[place]] = paper.derive(
-            str(label), Eq(name[place](r), value), by=integrating(average, curve, density)
+        average = paper.assume(f"{label}a", Eq(of_law[place](r), Integral(curve.lhs * density.lhs, (a, 0, oo))))
+        means[of_law[place]] = paper.derive(
+            str(label), Eq(of_law[place](r), value), by=integrating(average, curve, density)
         )
 
 paper.section("Dirlik's coefficients")
@@ -219,12 +219,16 @@ for number, (name, source) in enumerate(SOURCES.items(), 26):
             by=integrating(miner, counted, curve, bell, decay),
         )
         band = [alpha1, alpha2] * bool(DETAILS[name])
+        limits = {
+            "dirlik": [at(alpha1, alpha2, gives=nu * closed[0].subs(r, alpha2 * s) / alpha2)],
+            "tovo_benasciutti": [at(alpha2, 1, gives=nu * closed[0].subs(r, s))],
+        }
         paper.kernel(
             name + suffix,
             result,
             [s, nu, *band, S, N_b, *slopes],
             using=DETAILS[name],
-            outside=[at(alpha2, 1, gives=nu * laws(*closed)["narrow_band"])] * bool(band),
+            outside=limits.get(name, []),
             over={alpha1: (alpha2, 1)} if band else {},
         )
 d_P = paper.symbol("d_P", "rate of damage if each peak above the mean is a cycle", 1 / TIME)

@@ -7,11 +7,11 @@ import numpy as np
 
 import symfat
 from symfat.files import MARK, write_generated
+from symfat.formulas import formulas_of
 from symfat.generated import rice_crossing
 from symfat.plotting import COLOURS, new_figure, save
 from symfat.reference.naive import lambdified
 from symfat.reference.values import reference_value
-from symfat.symbolic.formulas import formulas_of
 
 HERE = Path(__file__).parent
 

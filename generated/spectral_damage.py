@@ -19,7 +19,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "spectral_damage"
-_FINGERPRINT = "36ed59bbbeadec93"
+_FINGERPRINT = "cc0ee7f193bcee59"
 _KERNELS = (
     "narrow_band",
     "narrow_band_two_slopes",
@@ -851,9 +851,9 @@ def dirlik(
     -----
     Domain: stress_std > 0; stress_std < inf; frequency > 0; frequency < inf; alpha1 > 0; alpha1 <= 1;
         alpha2 > 0; alpha2 <= 1; limit > 0; limit < inf; base_cycles > 0; base_cycles < inf; slope > 0;
-        slope < inf; alpha1 > alpha2.
-    Outside the support: frequency*(sqrt(2)*stress_std/limit)**slope*gamma(slope/2 + 1)/base_cycles
-        where alpha2 = 1.
+        slope < inf; alpha1 >= alpha2.
+    Outside the support: frequency*(sqrt(2)*alpha2*stress_std/limit)**slope*gamma(slope/2 +
+        1)/(base_cycles*alpha2) where alpha1 = alpha2.
     """
     return _evaluate(_dirlik_formula, stress_std, frequency, alpha1, alpha2, limit, base_cycles, slope)
 
@@ -879,7 +879,7 @@ def _dirlik_formula(stress_std: Values, frequency: Values, alpha1: Values, alpha
     _refuse((limit <= 0.0) | (limit >= np.inf), "limit > 0 and limit < inf", {"limit": limit})
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((slope <= 0.0) | (slope >= np.inf), "slope > 0 and slope < inf", {"slope": slope})
-    _refuse(alpha1 <= alpha2, "alpha1 > alpha2", {"alpha1": alpha1, "alpha2": alpha2})
+    _refuse(alpha1 < alpha2, "alpha1 >= alpha2", {"alpha1": alpha1, "alpha2": alpha2})
     v1 = alpha1 - alpha2
     v2 = 2.0 * alpha2 * v1
     v3 = alpha2 * alpha2
@@ -903,10 +903,13 @@ def _dirlik_formula(stress_std: Values, frequency: Values, alpha1: Values, alpha
     v21 = v17 * v4
     v22 = v8 * (alpha2 + 1.0) * v21 + v2 * v17 * (4.0 * alpha2 - v3 - 1.0)
     v23 = alpha2 * v1 * (v22 - 16.0 * (v3 * alpha2) * (v10 * v1))
-    v24 = np.power(_K_SQRT_2 / limit * stress_std, slope)
-    v25 = v6 + v20 + v23 * v14 / (base_cycles * v21 * v15) * v24
-    v26 = frequency / alpha2 * v25
-    return _choose(alpha2 == 1.0, lambda: frequency * v14 / base_cycles * v24, lambda: v26)
+    v24 = v23 * v14 / (base_cycles * v21 * v15) * np.power(_K_SQRT_2 / limit * stress_std, slope)
+    v25 = frequency / alpha2 * (v6 + v20 + v24)
+
+    def v27_if() -> Values:
+        return frequency * v14 / (base_cycles * alpha2) * np.power(_K_SQRT_2 * alpha2 / limit * stress_std, slope)
+
+    return _choose(alpha1 == alpha2, v27_if, lambda: v25)
 
 
 def dirlik_two_slopes(
@@ -974,11 +977,11 @@ def dirlik_two_slopes(
     -----
     Domain: stress_std > 0; stress_std < inf; frequency > 0; frequency < inf; alpha1 > 0; alpha1 <= 1;
         alpha2 > 0; alpha2 <= 1; limit > 0; limit < inf; base_cycles > 0; base_cycles < inf; slope > 0;
-        slope < inf; second_slope > 0; second_slope < inf; alpha1 > alpha2.
-    Outside the support: frequency*((sqrt(2)*stress_std/limit)**slope*uppergamma(slope/2 + 1,
-        limit**2/(2*stress_std**2))/base_cycles +
-        (sqrt(2)*stress_std/limit)**second_slope*lowergamma(second_slope/2 + 1,
-        limit**2/(2*stress_std**2))/base_cycles) where alpha2 = 1.
+        slope < inf; second_slope > 0; second_slope < inf; alpha1 >= alpha2.
+    Outside the support: frequency*((sqrt(2)*alpha2*stress_std/limit)**slope*uppergamma(slope/2 + 1,
+        limit**2/(2*alpha2**2*stress_std**2))/base_cycles +
+        (sqrt(2)*alpha2*stress_std/limit)**second_slope*lowergamma(second_slope/2 + 1,
+        limit**2/(2*alpha2**2*stress_std**2))/base_cycles)/alpha2 where alpha1 = alpha2.
     """
     return _evaluate(_dirlik_two_slopes_formula, stress_std, frequency, alpha1, alpha2, limit, base_cycles, slope, second_slope)
 
@@ -1021,7 +1024,7 @@ def _dirlik_two_slopes_formula(stress_std: Values, frequency: Values, alpha1: Va
     _refuse((base_cycles <= 0.0) | (base_cycles >= np.inf), "base_cycles > 0 and base_cycles < inf", {"base_cycles": base_cycles})
     _refuse((slope <= 0.0) | (slope >= np.inf), "slope > 0 and slope < inf", {"slope": slope})
     _refuse((second_slope <= 0.0) | (second_slope >= np.inf), "second_slope > 0 and second_slope < inf", {"second_slope": second_slope})
-    _refuse(alpha1 <= alpha2, "alpha1 > alpha2", {"alpha1": alpha1, "alpha2": alpha2})
+    _refuse(alpha1 < alpha2, "alpha1 >= alpha2", {"alpha1": alpha1, "alpha2": alpha2})
     v1 = _mantissa(alpha2)
     v2 = 0.5 * v1
     v3 = _mantissa(alpha1)
@@ -1378,13 +1381,13 @@ def _dirlik_two_slopes_formula(stress_std: Values, frequency: Values, alpha1: Va
 
     def v283_if() -> Values:
         v278 = 0.5 * slope + 1.0
-        v279 = _K_SQRT_2 / limit * stress_std
-        v280 = 0.5 * (limit * limit) / (stress_std * stress_std)
+        v279 = _K_SQRT_2 * alpha2 / limit * stress_std
+        v280 = 0.5 * (limit * limit) / (alpha2 * alpha2) / (stress_std * stress_std)
         v281 = 0.5 * second_slope + 1.0
         v282 = special.gamma(v278) / base_cycles * np.power(v279, slope) * _gamma_q(v278, v280) + special.gamma(v281) / base_cycles * np.power(v279, second_slope) * _gamma_p(v281, v280)
-        return frequency * v282
+        return frequency / alpha2 * v282
 
-    return _choose(alpha2 == 1.0, v283_if, lambda: v277)
+    return _choose(alpha1 == alpha2, v283_if, lambda: v277)
 
 
 def tovo_benasciutti(

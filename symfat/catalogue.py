@@ -67,7 +67,7 @@ def is_built_in(paper: Derivation) -> bool:
 
 def source_of(paper: Derivation) -> str:
     """What to type on the command line to mean this derivation."""
-    return paper.name if is_built_in(paper) else paper._file
+    return paper.name if is_built_in(paper) else paper.file
 
 
 def _from_file(path: Path) -> Derivation:

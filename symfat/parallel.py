@@ -50,8 +50,10 @@ def _do(index: int) -> Any:
     return work(items[index])
 
 
-def map_over_cores(work: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-    """Outcomes in the order of `items`. They must pickle."""
+def map_over_cores(
+    work: Callable[[Item], Outcome], items: Sequence[Item], meanwhile: Callable[[], object] = lambda: None
+) -> Iterator[Outcome]:
+    """Outcomes in the order of `items`. They must pickle. This process does `meanwhile` if it would only wait."""
     workers = min(cores(), len(items), _MOST_WORKERS)
     is_shared = workers > 1 and not _job and not multiprocessing.current_process().daemon
     forks = _CAN_FORK and threading.active_count() == 1
@@ -63,7 +65,9 @@ def map_over_cores(work: Callable[[Item], Outcome], items: Sequence[Item]) -> It
     context = multiprocessing.get_context("fork" if forks else "spawn")
     pool = ProcessPoolExecutor(workers, context, _start, (_courier, packed))
     try:
-        yield from pool.map(_do, range(len(items)))
+        outcomes = pool.map(_do, range(len(items)))
+        meanwhile()
+        yield from outcomes
     finally:
         pool.shutdown(cancel_futures=True)
         _job.clear()

@@ -96,9 +96,9 @@ SYMFAT_API size_t spectral_damage_narrow_band_two_slopes_array(
  *   slope: slope of the S-N curve, above any knee [dimensionless]
  * Domain: stress_std > 0; stress_std < inf; frequency > 0; frequency < inf; alpha1 > 0; alpha1 <= 1;
  *     alpha2 > 0; alpha2 <= 1; limit > 0; limit < inf; base_cycles > 0; base_cycles < inf; slope > 0;
- *     slope < inf; alpha1 > alpha2.
- * Outside the support: frequency*(sqrt(2)*stress_std/limit)**slope*gamma(slope/2 + 1)/base_cycles where
- *     alpha2 = 1.
+ *     slope < inf; alpha1 >= alpha2.
+ * Outside the support: frequency*(sqrt(2)*alpha2*stress_std/limit)**slope*gamma(slope/2 +
+ *     1)/(base_cycles*alpha2) where alpha1 = alpha2.
  */
 SYMFAT_API double spectral_damage_dirlik(double stress_std, double frequency, double alpha1, double alpha2, double limit, double base_cycles, double slope);
 SYMFAT_API size_t spectral_damage_dirlik_array(
@@ -149,11 +149,11 @@ SYMFAT_API size_t spectral_damage_dirlik_array(
  *   second_slope: slope below the knee [dimensionless]
  * Domain: stress_std > 0; stress_std < inf; frequency > 0; frequency < inf; alpha1 > 0; alpha1 <= 1;
  *     alpha2 > 0; alpha2 <= 1; limit > 0; limit < inf; base_cycles > 0; base_cycles < inf; slope > 0;
- *     slope < inf; second_slope > 0; second_slope < inf; alpha1 > alpha2.
- * Outside the support: frequency*((sqrt(2)*stress_std/limit)**slope*uppergamma(slope/2 + 1,
- *     limit**2/(2*stress_std**2))/base_cycles +
- *     (sqrt(2)*stress_std/limit)**second_slope*lowergamma(second_slope/2 + 1,
- *     limit**2/(2*stress_std**2))/base_cycles) where alpha2 = 1.
+ *     slope < inf; second_slope > 0; second_slope < inf; alpha1 >= alpha2.
+ * Outside the support: frequency*((sqrt(2)*alpha2*stress_std/limit)**slope*uppergamma(slope/2 + 1,
+ *     limit**2/(2*alpha2**2*stress_std**2))/base_cycles +
+ *     (sqrt(2)*alpha2*stress_std/limit)**second_slope*lowergamma(second_slope/2 + 1,
+ *     limit**2/(2*alpha2**2*stress_std**2))/base_cycles)/alpha2 where alpha1 = alpha2.
  */
 SYMFAT_API double spectral_damage_dirlik_two_slopes(double stress_std, double frequency, double alpha1, double alpha2, double limit, double base_cycles, double slope, double second_slope);
 SYMFAT_API size_t spectral_damage_dirlik_two_slopes_array(

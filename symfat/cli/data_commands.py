@@ -169,7 +169,8 @@ def life(
     method: Annotated[
         str | None,
         typer.Option(
-            help="For the design life: narrow-band, dirlik, tovo-benasciutti or rainflow. Default: dirlik, or for a record rainflow."
+            help="For the design life: narrow-band, dirlik, tovo-benasciutti or rainflow. "
+            "Default: dirlik, or for a record rainflow."
         ),
     ] = None,
     equivalent_frequency: Annotated[float, typer.Option(help="Cycles a second of the damage-equivalent load.")] = 1.0,

@@ -67,7 +67,7 @@ def run(
 def list_(sources: Sources = None) -> None:
     """List the derivations."""
     papers = [symfat.derivation(source) for source in sources or NAMES]
-    rows = [(paper.name, len(paper.steps), len(paper._errata), paper.title) for paper in papers]
+    rows = [(paper.name, len(paper.steps), len(paper.errata), paper.title) for paper in papers]
     print_table(("derivation", "steps", "errata", "title"), rows, left=(0, 3))
 
 

@@ -7,9 +7,9 @@ import textwrap
 from symfat.cli.output import paragraph, print_table, say
 from symfat.codegen.stable import stable_form
 from symfat.errors import InputError, unknown
+from symfat.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
-from symfat.symbolic.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
 from symfat.symbolic.verdicts import Verdict
 from symfat.symbolic.verifier import verdicts_on
@@ -58,13 +58,13 @@ def show(paper: Derivation, label: str | None) -> None:
     if label is None:
         _heading(paper)
     label = label[1:-1] if label and label.startswith("(") and label.endswith(")") else label
-    known = [*paper._steps, *paper._errata, *paper._illegible]
+    known = [*paper.by_label, *paper.errata, *paper.unreadable]
     formulas = formulas_of(paper) if label not in known else {}
     refusals = refusals_of(paper) if label not in known else {}
     if label in refusals:
         raise InputError(refusals[label])
     if label is not None and label not in (*known, *formulas):
-        raise unknown("step or kernel", label, [*known, *paper._kernels])
+        raise unknown("step or kernel", label, [*known, *paper.kernels])
     verdicts = verdicts_on(paper, [step for step in paper.steps if label in (None, step.label)])
     section = ""
     for step in paper.steps:
@@ -72,13 +72,13 @@ def show(paper: Derivation, label: str | None) -> None:
             say(f"== {(section := step.section)} ==\n", bold=True)
         if label in (None, step.label):
             _step(step, verdicts[step])
-    for erratum in paper._errata.values():
+    for erratum in paper.errata.values():
         if label in (None, erratum.label):
             remedy = f"Step ({erratum.corrected.label}) is the right form."
             paragraph(f"Erratum ({erratum.label}), as printed. {erratum.printed.note} {remedy}", bold=True)
             _equation(erratum.printed)
             say()
-    for illegible, note in paper._illegible.items():
+    for illegible, note in paper.unreadable.items():
         if label in (None, illegible):
             paragraph(f"({illegible}) is illegible. {note}")
     for formula in formulas.values():
@@ -92,6 +92,6 @@ def _heading(paper: Derivation) -> None:
     paragraph(paper.title, bold=True)
     paragraph(paper.citation)
     say()
-    rows = [(q.name, describe(powers_of(q.dimension)), q.meaning) for q in paper._quantities.values()]
+    rows = [(q.name, describe(powers_of(q.dimension)), q.meaning) for q in paper.quantities.values()]
     print_table(("symbol", "dimension", "meaning"), rows, left=(0, 1, 2))
     say()

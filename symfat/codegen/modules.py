@@ -11,8 +11,8 @@ from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.scheduling import operands_first
 from symfat.codegen.stable import stable_form
 from symfat.files import MARK
+from symfat.formulas import Formula
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_NAME
 

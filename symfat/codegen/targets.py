@@ -8,8 +8,8 @@ from pathlib import PurePath
 from symfat.codegen import c, fortran, numpy
 from symfat.codegen.modules import Module, Routine
 from symfat.errors import InputError
+from symfat.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.special import BY_NAME
 
 TARGETS = {"numpy": numpy, "c": c}

@@ -17,6 +17,7 @@ from symfat.codegen.stable.measuring import node_of
 from symfat.codegen.targets import buildable
 from symfat.errors import InputError
 from symfat.files import write_generated
+from symfat.formulas import Formula, formulas_of
 from symfat.parallel import map_over_cores
 from symfat.pipeline.generating import code_for, require_every_kernel
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
@@ -26,7 +27,6 @@ from symfat.reference.scoring import Implementation
 from symfat.runtime import load
 from symfat.runtime.compiler import NoCompiler, find_compiler
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import Formula, formulas_of
 from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verifier import TIME_LIMIT
 
@@ -68,6 +68,9 @@ def checks_of(
         if not jobs:
             require_every_kernel(wanted, targets)
 
+        def rank(job: tuple[Derivation, Formula]) -> int:
+            return -list(modules).index(job[0])
+
         def examine(job: tuple[Derivation, Formula | None]) -> list[Score]:
             paper, formula = job
             loaded = {name: load(modules[paper], name) for name in targets}
@@ -79,8 +82,8 @@ def checks_of(
             count = open_points if formula.is_open else points
             return check_generated(formula, source_of(paper), kernels, count, seed, naive)
 
-        # Each module is compiled as a job of its own. The longest is last, and starts first and ends last.
-        work = [*((paper, None) for paper in list(modules)[::-1] if len(modules) > 1), *jobs]
+        # Each module is compiled as a job of its own. The later ones are the longer, and start first.
+        work = [*((paper, None) for paper in list(modules)[::-1] if len(modules) > 1), *sorted(jobs, key=rank)]
         if len(modules) == 1:
             examine((jobs[0][0], None))
         scores: dict[Derivation, list[Score]] = {

@@ -11,8 +11,8 @@ import sympy as sp
 from symfat.builtin import NAMES
 from symfat.catalogue import derivation, is_built_in
 from symfat.codegen.stable import KNOWN_FORMS
+from symfat.formulas import Formula, formulas_of
 from symfat.symbolic import Derivation, Step
-from symfat.symbolic.formulas import Formula, formulas_of
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]

@@ -13,6 +13,8 @@ from symfat.catalogue import Source, derivation, is_built_in
 from symfat.codegen.names import identifier
 from symfat.codegen.targets import routine_for
 from symfat.errors import InputError, unknown
+from symfat.formulas import Formula, formula_of, formulas_of
+from symfat.formulas.of_steps import formula_of_a_step
 from symfat.pipeline.checking import generated_modules
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
@@ -20,10 +22,8 @@ from symfat.reference.sampling import Domain
 from symfat.reference.values import Reference, reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import Formula, formula_of, formulas_of
 from symfat.symbolic.numeric.evaluation import holds_at
 from symfat.symbolic.precision import in_turn
-from symfat.symbolic.step_formulas import formula_of_a_step
 from symfat.symbolic.verifier import TIME_LIMIT
 
 DEFAULT_DIGITS = 30
@@ -93,9 +93,9 @@ def formula_named(kernel: str, source: Source | None, given: Collection[str] = (
     if source is None:
         source, kernel = _source_and_name(kernel)
     paper, label = derivation(source), kernel.removeprefix("(").removesuffix(")")
-    if kernel not in paper._kernels and label in paper._steps:
+    if kernel not in paper.kernels and label in paper.by_label:
         require_standing([paper] * (not is_built_in(paper)), TIME_LIMIT, silent)
-        return paper, formula_of_a_step(paper, paper._steps[label], given)
+        return paper, formula_of_a_step(paper, paper.by_label[label], given)
     return paper, formula_of(paper, kernel)
 
 

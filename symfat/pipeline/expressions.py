@@ -12,8 +12,8 @@ from sympy.core.function import AppliedUndef
 
 from symfat.codegen.names import identifier, unique
 from symfat.errors import InputError
+from symfat.formulas import Formula, formula_of
 from symfat.symbolic import Derivation, Eq
-from symfat.symbolic.formulas import Formula, formula_of
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.substitution import bound_in
 
@@ -131,7 +131,7 @@ def derivation_of(
     }
     parameters = [own[symbol] for symbol in symbols if symbol != solve_for]
     usual = {
-        x: _USUAL_SIZES for x in parameters if paper._quantities[x].domain.interval == sp.Interval.open(0, math.inf)
+        x: _USUAL_SIZES for x in parameters if paper.quantities[x].domain.interval == sp.Interval.open(0, math.inf)
     }
     ranges, written = usual | ranges_in(given, own), formula.xreplace(own)
     if solve_for is None:

@@ -10,11 +10,11 @@ from symfat.codegen.stable import find_stable_forms
 from symfat.codegen.targets import buildable, source_files
 from symfat.errors import InputError
 from symfat.files import MARK, is_generated, write_generated
+from symfat.formulas import doubts_about, formulas_of
 from symfat.parallel import map_over_cores
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import doubts_about, formulas_of
 from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verifier import TIME_LIMIT
 

@@ -17,6 +17,7 @@ from symfat.codegen.stable.parts import needs_parts
 from symfat.codegen.targets import buildable, routine_for, source_files
 from symfat.errors import VerificationError, unknown
 from symfat.files import write_generated
+from symfat.formulas import Formula
 from symfat.pipeline.checking import check_generated
 from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, formula_in, in_plain_words, symbols_in
 from symfat.reference.checking import Score
@@ -26,7 +27,6 @@ from symfat.reference.scoring import BAR
 from symfat.reference.values import reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.precision import in_turn
 
 _POINTS = 200

@@ -13,7 +13,7 @@ from symfat.files import is_generated, write_generated
 from symfat.pipeline.checking import checks_of
 from symfat.pipeline.generating import code_for
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
-from symfat.pipeline.verifying import verify
+from symfat.pipeline.verifying import verifications_of, verify
 from symfat.reference.checking import Check
 from symfat.report.findings import Findings
 from symfat.runtime import load
@@ -22,9 +22,9 @@ from symfat.symbolic.precision import in_turn
 from symfat.symbolic.verdicts import Verification
 from symfat.symbolic.verifier import TIME_LIMIT
 
-_POINTS = 100
-# A reference for an integral takes a hundred times as long, and the built-in ones have had the long check.
-_BUILT_IN_OPEN_POINTS = 12
+# For closed forms and for open ones, whose references take a hundred times as long. Built-in kernels need fewer:
+# they have had the long check.
+_POINTS, _BUILT_IN_POINTS = (100, 100), (50, 6)
 _FORMATS = ("html", "latex")
 
 
@@ -88,7 +88,7 @@ def _run(
     # Matplotlib is slow to import, and no other stage needs it.
     from symfat.report.html import pages
 
-    verifications = verify(*papers, time_limit=time_limit, progress=progress)
+    verifications = verifications_of(papers, time_limit, progress, for_code=True)
     findings = {p.name: Findings(p, v, is_built_in(p)) for p, v in zip(papers, verifications, strict=True)}
     standing = [found.paper for found in findings.values() if found.verification.ok]
     with tempfile.TemporaryDirectory(prefix="symfat-") as name:
@@ -97,8 +97,8 @@ def _run(
         files = code_for(standing, trial, targets, progress, as_package)
         unmade = {paper.name: buildable(paper, targets)[1] for paper in standing}
         write_generated(files)
-        open_points = _BUILT_IN_OPEN_POINTS if all(map(is_built_in, standing)) else _POINTS
-        checks = checks_of(standing, _POINTS, open_points, 0, target, True, trial, progress) if standing else []
+        points = _BUILT_IN_POINTS if all(map(is_built_in, standing)) else _POINTS
+        checks = checks_of(standing, *points, 0, target, True, trial, progress) if standing else []
         for result in checks:
             kernels = load(trial / f"{result.name}.py", "numpy") if trial / f"{result.name}.py" in files else None
             findings[result.name] = replace(findings[result.name], check=result, kernels=kernels)

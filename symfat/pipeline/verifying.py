@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from symfat.catalogue import Source, derivations
+from symfat.catalogue import Source, derivations, is_built_in
 from symfat.errors import InputError, VerificationError
+from symfat.formulas import formulas_of
 from symfat.parallel import map_over_cores
 from symfat.pipeline.options import LONGEST_TIME_LIMIT, Progress, silent
 from symfat.symbolic import Derivation, verifier
@@ -18,9 +19,15 @@ def verify(
     *sources: Source, time_limit: float = verifier.TIME_LIMIT, progress: Progress = silent
 ) -> list[Verification]:
     """A verdict for every step and erratum. A source is a name, a file or a `Derivation`; none means all built in."""
+    return verifications_of(derivations(sources), time_limit, progress)
+
+
+def verifications_of(
+    papers: Sequence[Derivation], time_limit: float, progress: Progress, for_code: bool = False
+) -> list[Verification]:
+    """`for_code`, the formulas of built-in kernels are made on the way: no worker could hand them back."""
     if not 0 < time_limit <= LONGEST_TIME_LIMIT:
         raise InputError(f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:,} seconds.")
-    papers = derivations(sources)
     # Long derivations are shared out in runs of steps, so that no core waits for the longest.
     runs = [
         (paper, paper.steps[start : start + _RUN]) for paper in papers for start in range(0, len(paper.steps), _RUN)
@@ -28,7 +35,11 @@ def verify(
     runs = [run for run in runs[::-1] if len(run[0].steps) > _RUN]
     hopeful: dict[Derivation, list[Verdict]] = {paper: [] for paper in papers}
     progress("Verifying", 0, len(runs) + len(papers))
-    judged = map_over_cores(lambda run: [verifier.judge(run[0], step, time_limit) for step in run[1]], runs)
+    judged = map_over_cores(
+        lambda run: [verifier.judge(run[0], step, time_limit) for step in run[1]],
+        runs,
+        lambda: [formulas_of(paper) for paper in papers if for_code and is_built_in(paper)],
+    )
     for done, (verdicts, (paper, _)) in enumerate(zip(judged, runs, strict=True), 1):
         hopeful[paper][:0] = verdicts
         progress("Verifying", done, len(runs) + len(papers))
@@ -40,7 +51,7 @@ def verify(
 
 
 def require_standing(papers: Sequence[Derivation], time_limit: float, progress: Progress) -> None:
-    results = verify(*papers, time_limit=time_limit, progress=progress) if papers else []
+    results = verifications_of(papers, time_limit, progress, for_code=True)
     failures = [verdict.explained() for result in results for verdict in result.failures]
     if failures:
         raise VerificationError("\n".join([*failures, "No code is made from a derivation that does not stand."]))

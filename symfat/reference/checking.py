@@ -11,11 +11,11 @@ import numpy as np
 import sympy as sp
 from sympy import Expr
 
+from symfat.formulas import Formula
 from symfat.reference.diagnosis import culprit
 from symfat.reference.edges import no_value, wrong_gap, wrong_limit
 from symfat.reference.naive import lambdified
 from symfat.reference.scoring import BAR, Examination, Implementation
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.open_forms.nodes import OPEN
 from symfat.symbolic.relations import Relation
 
@@ -44,7 +44,7 @@ class Score:
     reference: str
     problem: str
     command: str
-    _errors: list[tuple[float, float]] = field(repr=False, compare=False)
+    errors: list[tuple[float, float]] = field(repr=False, compare=False)
     slow_share: float | None = None
 
 
@@ -70,7 +70,7 @@ class Check:
 
     def as_dict(self) -> dict[str, Any]:
         def rows(scores: tuple[Score, ...]) -> list[dict[str, Any]]:
-            return [{key: getattr(s, key) for key in vars(s) if not key.startswith("_")} for s in scores]
+            return [{key: getattr(s, key) for key in vars(s) if key != "errors"} for s in scores]
 
         return {"name": self.name, "ok": self.ok, "kernels": rows(self.scores), "naive": rows(self.naive)}
 
@@ -171,5 +171,5 @@ def _score(
         reference=mpmath.nstr(record.worst.reference.value, 19) if record.worst else "",
         problem=problem,
         command=shlex.join(["symfat", "eval", *words, "--target", target]) if kernel and inputs and source else "",
-        _errors=record.errors[:400],
+        errors=record.errors[:400],
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.formulas import Formula
+from symfat.formulas import Formula
 from symfat.symbolic.functions import times_exp
 from symfat.symbolic.numeric.arithmetic import NoValue
 from symfat.symbolic.numeric.evaluation import Point, ball_at

@@ -6,10 +6,10 @@ from contextlib import suppress
 import sympy as sp
 from flint import arb, ctx
 
+from symfat.formulas import Formula
+from symfat.formulas.gaps import zeros_of_divisors
 from symfat.reference.sampling import Domain, Values
 from symfat.reference.scoring import Implementation
-from symfat.symbolic.formulas import Formula
-from symfat.symbolic.gaps import zeros_of_divisors
 from symfat.symbolic.numeric.arithmetic import BALLS, NotReal, NoValue
 from symfat.symbolic.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation

@@ -6,8 +6,8 @@ import numpy as np
 import sympy as sp
 from sympy import Expr
 
+from symfat.formulas import Formula
 from symfat.reference.scoring import Implementation
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.functions import Phi, elementary, probit
 
 

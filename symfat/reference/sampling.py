@@ -11,8 +11,8 @@ from contextlib import suppress
 
 from flint import arb, ctx
 
-from symfat.symbolic.formulas import Formula
-from symfat.symbolic.gaps import zeros_of_divisors
+from symfat.formulas import Formula
+from symfat.formulas.gaps import zeros_of_divisors
 from symfat.symbolic.numeric.arithmetic import BALLS, NoValue
 from symfat.symbolic.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation, is_whole

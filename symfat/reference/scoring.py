@@ -13,9 +13,9 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from symfat.formulas import Formula
 from symfat.reference.sampling import Domain, Position, Values
 from symfat.reference.values import LARGEST, SMALLEST, Reference, exact_value, sensitivity
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.relations import Relation
 
 BAR = 8.0

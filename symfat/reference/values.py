@@ -9,7 +9,7 @@ import mpmath
 from flint import arb, ctx
 from sympy import Expr
 
-from symfat.symbolic.formulas import Formula
+from symfat.formulas import Formula
 from symfat.symbolic.numeric.arithmetic import MPMATH, NoValue
 from symfat.symbolic.numeric.evaluation import Evaluator, evaluator, holds_at
 from symfat.symbolic.open_forms.nodes import OPEN

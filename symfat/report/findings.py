@@ -38,22 +38,22 @@ class Findings:
 
     @property
     def errata(self) -> list[tuple[Erratum, Verdict]]:
-        return list(zip(self.paper._errata.values(), self.verification.errata, strict=True))
+        return list(zip(self.paper.errata.values(), self.verification.errata, strict=True))
 
     @property
     def illegible(self) -> dict[str, str]:
-        return self.paper._illegible
+        return self.paper.unreadable
 
     @property
     def names(self) -> set[str]:
-        return {quantity.name for quantity in self.paper._quantities.values()}
+        return {quantity.name for quantity in self.paper.quantities.values()}
 
     @property
     def symbols(self) -> list[tuple[str, str, str, str]]:
         """Each symbol's LaTeX and its meaning, then its dimension and its domain in LaTeX."""
         return [
             (latex(name(*q.variables) if q.variables else name), q.meaning, _dimension(q), _domain(q.domain))
-            for name, q in self.paper._quantities.items()
+            for name, q in self.paper.quantities.items()
         ]
 
     def point(self, example: Counterexample) -> list[str]:

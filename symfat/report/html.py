@@ -11,6 +11,7 @@ from symfat.codegen.modules import Routine
 from symfat.codegen.stable import stable_form
 from symfat.codegen.targets import TARGETS
 from symfat.files import MARK
+from symfat.formulas import formulas_of
 from symfat.parallel import map_over_cores
 from symfat.reference.scoring import BAR
 from symfat.report import error_plot
@@ -19,7 +20,6 @@ from symfat.report.exhibits import exhibits_of
 from symfat.report.findings import Findings
 from symfat.report.mathml import mathml
 from symfat.report.prose import pieces
-from symfat.symbolic.formulas import formulas_of
 from symfat.symbolic.typesetting.tex import latex, step_latex
 from symfat.symbolic.verdicts import STATUSES
 
@@ -101,7 +101,7 @@ def _kernels(found: Findings) -> list[dict[str, Any]]:
                 "short": abbreviated(stable.expression, found.names),
                 "parts": [(part.symbol, part.meaning) for part in stable.all_parts],
                 "scores": scores,
-                "plot": error_plot.layout({score.target: score._errors for score in scores}),
+                "plot": error_plot.layout({score.target: score.errors for score in scores}),
                 "code": {
                     name: target.listing(routine)
                     for name, target in TARGETS.items()

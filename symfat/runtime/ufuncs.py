@@ -64,7 +64,7 @@ class _Method(ctypes.Structure):
 def on_numbers(library: ctypes.CDLL, loop: Loop) -> Callable[..., Any]:
     """The kernel for plain numbers alone. It returns None for other arguments, and for any that it refuses."""
     names = ("PyLong_AsVoidPtr", "PyObject_Type", "Py_IncRef", "Py_DecRef", "PyFloat_AsDouble", "PyErr_Occurred")
-    addresses = [ctypes.cast(ctypes.pythonapi[name], c_void_p).value for name in names]
+    addresses: list[Any] = [ctypes.cast(ctypes.pythonapi[name], c_void_p).value for name in names]
     addresses += [_table(_multiarray_umath._ARRAY_API)[_NEW_SCALAR]]
     addresses += map(id, (None, np.dtype(np.float64), float, int, np.float64))
     (c_void_p * len(addresses)).in_dll(library, "symfat_python")[:] = addresses

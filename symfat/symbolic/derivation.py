@@ -59,12 +59,12 @@ class Derivation:
         self.title = title
         self.citation = citation
         self.summary = inspect.cleandoc(summary)
-        self._file = _caller().rpartition(":")[0]
-        self._quantities: dict[Any, Quantity] = {}
-        self._steps: dict[str, Step] = {}
-        self._errata: dict[str, Erratum] = {}
-        self._kernels: dict[str, Kernel] = {}
-        self._illegible: dict[str, str] = {}
+        self.file = _caller().rpartition(":")[0]
+        self.quantities: dict[Any, Quantity] = {}
+        self.by_label: dict[str, Step] = {}
+        self.errata: dict[str, Erratum] = {}
+        self.kernels: dict[str, Kernel] = {}
+        self.unreadable: dict[str, str] = {}
         self._section = ("", "paper")
 
     def symbol(
@@ -80,7 +80,7 @@ class Derivation:
         """Declare a symbol. `argument` is its keyword in kernels, and `typical` the range they are checked over."""
         quantity = self._quantity(name, meaning, dimension, domain)
         symbol = sp.Symbol(name, **quantity.domain.assumptions())
-        self._quantities[symbol] = replace(quantity, argument=argument or name, typical=typical)
+        self.quantities[symbol] = replace(quantity, argument=argument or name, typical=typical)
         return symbol
 
     def function(
@@ -100,7 +100,7 @@ class Derivation:
         function = sp.Function(
             name, nargs=len(variables), interval=quantity.domain.interval, **quantity.domain.assumptions()
         )
-        self._quantities[function] = replace(quantity, variables=variables)
+        self.quantities[function] = replace(quantity, variables=variables)
         return function
 
     def section(self, title: str, origin: str = "paper") -> None:
@@ -151,14 +151,14 @@ class Derivation:
         cost: Cost | None = None,
     ) -> None:
         """Record a wrong equation. It must be refuted, `by` a rule or else against the `corrected` step."""
-        if label in self._errata:
+        if label in self.errata:
             raise InputError(f"There is already an erratum ({label}). Record one for each wrong equation.")
         step = self._step(label, printed, note, (), by or substituting(corrected))
-        self._errata[label] = Erratum(replace(step, given=corrected.given), corrected, cost)
+        self.errata[label] = Erratum(replace(step, given=corrected.given), corrected, cost)
 
     def illegible(self, label: str, note: str) -> None:
         """Account for a numbered equation that cannot be read."""
-        self._illegible[label] = note
+        self.unreadable[label] = note
 
     def kernel(
         self,
@@ -186,7 +186,7 @@ class Derivation:
         of that symbol at which the step holds.
         """
         _require_name(name, "a kernel")
-        if name in self._kernels:
+        if name in self.kernels:
             raise InputError(f"There is already a kernel {name}. Give this one another name. {_RUN_AGAIN}")
         facts = [
             used for used in using if solve_for is not None and isinstance(used, Step) and used.claim.is_inequality
@@ -196,20 +196,18 @@ class Derivation:
         self._require_declared([*symbols, *(over or ()), *derivatives, *([] if solve_for is None else [solve_for])])
         if solve_for in symbols:
             raise InputError(f"The kernel {name} solves for {solve_for}, so that cannot be one of its arguments.")
-        keywords = (
-            list(arguments) if isinstance(arguments, Mapping) else [self._quantities[s].argument for s in symbols]
-        )
+        keywords = list(arguments) if isinstance(arguments, Mapping) else [self.quantities[s].argument for s in symbols]
         if len(set(keywords)) < len(keywords) or len(set(symbols)) < len(symbols) or not symbols:
             raise InputError(f"The kernel {name} needs arguments, each listed once under a name of its own.")
         if order not in (1, 2) or not set(derivatives) <= set(symbols):
             raise InputError(f"The derivatives of {name} must be of order 1 or 2, in its own arguments.")
         self._require_exact([edge.value for edge in outside] + [edge.condition.gap for edge in outside])
         self._require_exact([] if stable is None else [stable])
-        self._kernels[name] = Kernel(
+        self.kernels[name] = Kernel(
             name=name,
             step=step,
             arguments=dict(zip(keywords, symbols, strict=True)),
-            summary=summary or step.note or self._meaning_of(step) or name,
+            summary=summary or step.note or self.meaning_of(step) or name,
             using=tuple(using),
             log=log,
             outside=tuple(outside),
@@ -226,22 +224,22 @@ class Derivation:
 
     @property
     def steps(self) -> list[Step]:
-        return list(self._steps.values())
+        return list(self.by_label.values())
 
     def __repr__(self) -> str:
-        return f"<Derivation {self.name}: {len(self._steps)} steps, {len(self._kernels)} kernels>"
+        return f"<Derivation {self.name}: {len(self.by_label)} steps, {len(self.kernels)} kernels>"
 
     def _repr_markdown_(self) -> str:
         return markdown(self.title, self.steps)
 
-    def _meaning_of(self, step: Step) -> str:
-        quantity = self._quantities.get(step.lhs.func if isinstance(step.lhs, AppliedUndef) else step.lhs)
+    def meaning_of(self, step: Step) -> str:
+        quantity = self.quantities.get(step.lhs.func if isinstance(step.lhs, AppliedUndef) else step.lhs)
         return "" if quantity is None else quantity.meaning[:1].upper() + quantity.meaning[1:]
 
     def _quantity(self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval") -> Quantity:
         if not _SYMBOL_NAME.fullmatch(name):
             raise InputError(f"{name!r} cannot name a symbol. Start with a letter; use letters, digits and _*+-.,")
-        if any(quantity.name == name for quantity in self._quantities.values()):
+        if any(quantity.name == name for quantity in self.quantities.values()):
             raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one. {_RUN_AGAIN}")
         if not isinstance(dimension, Expr | int):
             raise InputError(f"{dimension!r} is not a dimension. Use LENGTH, TIME, STRESS and so on, or 1.")
@@ -271,14 +269,14 @@ class Derivation:
 
     def _add(self, step: Step, origin: str | None = None) -> Step:
         step = replace(step, origin=_known_origin(origin or step.origin))
-        if step.label in self._steps:
+        if step.label in self.by_label:
             raise InputError(f"There is already a step ({step.label}). Give this one another label. {_RUN_AGAIN}")
-        self._steps[step.label] = step
+        self.by_label[step.label] = step
         return step
 
     def _require_own(self, steps: Iterable[Step]) -> None:
         for step in steps:
-            if self._steps.get(step.label) is not step:
+            if self.by_label.get(step.label) is not step:
                 raise InputError(f"({step.label}) is a step of another derivation. State it in this one.")
 
     def _require_exact(self, expressions: Iterable[Expr]) -> None:
@@ -295,6 +293,6 @@ class Derivation:
 
     def _require_declared(self, names: Iterable[Any]) -> None:
         for name in names:
-            if name not in self._quantities:
+            if name not in self.quantities:
                 how = "function" if isinstance(name, sp.FunctionClass) else "symbol"
                 raise InputError(f'{name} is not declared. Make it with paper.{how}("{name}", ...).')

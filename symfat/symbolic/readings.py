@@ -83,12 +83,12 @@ def unknown_of(step: Step) -> tuple[Expr, Expr] | None:
 
 def readings_of(paper: "Derivation") -> "Readings":
     # In a notebook, a derivation grows between one verdict and the next.
-    return _readings_of(paper, len(paper._steps))
+    return _readings_of(paper, len(paper.by_label))
 
 
 @lru_cache(maxsize=64)
 def _readings_of(paper: "Derivation", count: int) -> "Readings":
-    return Readings(paper.steps, paper._quantities)
+    return Readings(paper.steps, paper.quantities)
 
 
 class Readings:

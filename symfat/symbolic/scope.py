@@ -29,7 +29,7 @@ class Scope:
     def __init__(self, paper: Derivation, step: Step) -> None:
         self.paper = paper
         self.step = step
-        self.quantities = paper._quantities
+        self.quantities = paper.quantities
         self.readings = readings_of(paper)
 
     @cached_property
@@ -42,7 +42,7 @@ class Scope:
         return tuple(bound for symbol in declared for bound in self.quantities[symbol].domain.bounds(symbol))
 
     def premise(self, step: Step) -> Premise:
-        return _premise_of(self.paper, len(self.paper._steps), step)
+        return _premise_of(self.paper, len(self.paper.by_label), step)
 
     def rewriter(self) -> Rewriter:
         """Under the step's conditions."""

@@ -33,7 +33,7 @@ def verify(paper: Derivation, time_limit: float = TIME_LIMIT, hopeful: Sequence[
         fallen = _fallen(verdicts)
         verdict = hopeful[place] if place < len(hopeful) and not fallen else judge(paper, step, time_limit, fallen)
         verdicts[step] = _in_the_light_of_premises(step, verdict, verdicts)
-    errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper._errata.values()]
+    errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper.errata.values()]
     return Verification(paper.name, tuple(verdicts.values()), tuple(errata))
 
 
@@ -60,7 +60,7 @@ def judge(paper: Derivation, step: Step, time_limit: float = TIME_LIMIT, fallen:
 
 def _placed(paper: Derivation, step: Step, verdict: Verdict) -> Verdict:
     try:
-        dimensions = Dimensions(paper._quantities, step.fixed)
+        dimensions = Dimensions(paper.quantities, step.fixed)
         for relation in (step.claim, *step.given):
             dimensions.check(relation)
     except DimensionMismatch as mismatch:

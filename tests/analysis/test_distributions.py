@@ -59,7 +59,7 @@ def test_normal_moments_against_parabolic_cylinder_functions(m, variation):
 
 
 def test_the_derived_moment_has_the_published_value():
-    moment = symfat.derivation("sn_life")._steps["4b"].rhs
+    moment = symfat.derivation("sn_life").by_label["4b"].rhs
     values = {"N_0.5": 1, "m": 5.5, "V": 0.2, "k": 1}
     assert float(ball_at(moment, {s: values[s.name] for s in moment.free_symbols}, 256)) == pytest.approx(
         1.53852990579987, rel=1e-14
@@ -84,7 +84,7 @@ def test_far_quantiles_infinite_moments_and_bad_parameters():
 
 @pytest.mark.parametrize("stress", [80.001, 100, 400])
 def test_growth_with_a_threshold_against_the_closed_form(stress):
-    closed = symfat.derivation("two_stage_fracture")._steps["G4"].rhs
+    closed = symfat.derivation("two_stage_fracture").by_label["G4"].rhs
     values = {"l": 0.004, "l_*": 0.0025, "s": stress, "c_1": 1e-9, "K_th": 8, "K_*": 60, "gamma": 1, "tau_0": 0.1}
     expected = float(ball_at(closed, {symbol: values[symbol.name] for symbol in closed.free_symbols}))
     assert threshold_growth_time(0.0025, stress, 1e-9, 4, 1, 8, 60, 1, 0.1, 0.004) == pytest.approx(expected, rel=1e-9)

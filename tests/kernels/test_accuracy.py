@@ -5,9 +5,9 @@ import mpmath
 import pytest
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.generated import first_passage, two_stage_fracture
 from symfat.pipeline.checking import check_generated
-from symfat.symbolic.formulas import formulas_of
 
 SLOW = ("rice_crossing", "two_stage_fracture", "sn_life")
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.reference.sampling import Domain
-from symfat.symbolic.formulas import formulas_of
 
 INF = np.inf
 TARGETS = pytest.mark.parametrize("target", ["numpy", "c"])

@@ -8,8 +8,8 @@ from sympy import exp
 
 import symfat
 from symfat.codegen.stable import stable_form
+from symfat.formulas import formulas_of
 from symfat.symbolic import Derivation, Eq
-from symfat.symbolic.formulas import formulas_of
 
 
 def test_a_derivative_keeps_its_digits_where_two_of_its_factors_vanish(root, built):

@@ -14,9 +14,9 @@ from scipy import stats
 from sympy import Abs, Integral, Sum, exp, factorial, oo, sqrt
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.pipeline.checking import check_generated
 from symfat.symbolic import Derivation, Eq, Phi
-from symfat.symbolic.formulas import formulas_of
 
 TARGETS = ("numpy", "c")
 

@@ -9,10 +9,10 @@ import pytest
 from scipy import stats
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.reference.scoring import BAR, Examination
 from symfat.runtime import compiler
 from symfat.symbolic import Derivation, Eq
-from symfat.symbolic.formulas import formulas_of
 
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
 FLAGS = [flag for flag in compiler.RECIPES[-2] if flag not in ("-shared", "-fPIC")]

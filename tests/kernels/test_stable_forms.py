@@ -10,9 +10,9 @@ from sympy import erf, erfc, exp, gamma, log, sqrt
 import symfat
 from symfat.codegen.stable import differences, stable_form
 from symfat.codegen.stable.shapes import propose
+from symfat.formulas import formulas_of
 from symfat.reference.checking import check_kernel
 from symfat.symbolic import Derivation, Eq, Phi, expm1, probit
-from symfat.symbolic.formulas import formulas_of
 
 WIDE, SMALL, TAIL = (1e-200, 1, 1e200), (1e-30, 1, 1e3), (-30, 0, 30)
 # name: (formula of positive x and y, real z and a probability p; the ranges that differ; a word of the rewrite)

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.reference.values import reference_value
-from symfat.symbolic.formulas import formulas_of
 
 START = """from sympy import *
 from symfat.symbolic import *

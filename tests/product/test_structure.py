@@ -10,15 +10,16 @@ import symfat
 MAY_IMPORT = {
     "symbolic": set(),
     "derivations": {"symbolic"},
-    "codegen": {"symbolic", "reference"},
-    "reference": {"symbolic"},
+    "formulas": {"symbolic"},
+    "codegen": {"symbolic", "formulas", "reference"},
+    "reference": {"symbolic", "formulas"},
     "generated": set(),
     "runtime": {"generated"},
     "analysis": {"generated", "runtime"},
     "catalogue": {"symbolic", "derivations"},
-    "report": {"symbolic", "codegen", "reference", "analysis"},
-    "pipeline": {"catalogue", "symbolic", "codegen", "reference", "runtime", "analysis", "report"},
-    "cli": {"symbolic", "codegen", "reference", "analysis", "pipeline"},
+    "report": {"symbolic", "formulas", "codegen", "reference", "analysis"},
+    "pipeline": {"catalogue", "symbolic", "formulas", "codegen", "reference", "runtime", "analysis", "report"},
+    "cli": {"symbolic", "formulas", "codegen", "reference", "analysis", "pipeline"},
 }
 COMMON = {"builtin", "errors", "files", "parallel", "plotting", "text"}
 WITHOUT_SYMPY = {"generated", "runtime", "analysis", *COMMON}

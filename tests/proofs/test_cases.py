@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 import symfat
+from symfat.formulas import formulas_of
 from symfat.pipeline.checking import check_generated
 from symfat.symbolic import prover
 from symfat.symbolic.approximations import as_an_inequality
-from symfat.symbolic.formulas import formulas_of
 from symfat.symbolic.verdicts import STANDING
 from symfat.symbolic.witness import testify as ask_the_witness
 
@@ -75,7 +75,7 @@ def test_a_proviso_is_inherited_and_shown_everywhere(cli, tmp_path):
 @pytest.mark.long
 def test_the_witness_alone_refutes_most_false_steps(record_property):
     papers = [symfat.derivation(CASES / f"{name}.py") for name in cases("false")]
-    found = [ask_the_witness(paper, as_an_inequality(paper._steps["X"]), thorough=True) for paper in papers]
+    found = [ask_the_witness(paper, as_an_inequality(paper.by_label["X"]), thorough=True) for paper in papers]
     refuted = sum(testimony.counterexample is not None for testimony in found)
     record_property("refuted", f"{refuted} of {len(found)}")
     assert refuted >= 22 > len(found) / 2

@@ -69,7 +69,7 @@ EQUATIONS = [
 @pytest.mark.parametrize(("name", "label"), EQUATIONS)
 def test_no_wrong_mutant_passes(name, label, record_property):
     paper = symfat.derivation(name)
-    step = paper._steps[label]
+    step = paper.by_label[label]
     assert judge_algebra(paper, step, 60).status == "proved"
     statuses = {
         m: judge_algebra(paper, replace(step, claim=replace(step.claim, right=m)), 1.5).status for m in mutants(step)
@@ -113,7 +113,7 @@ def passes_though_refuted(paper, step):
 @pytest.mark.parametrize(("name", "label"), EQUATIONS)
 def test_left_sides_conditions_limits_and_premises(name, label):
     paper = symfat.derivation(name)
-    changed = list(other_mutants(paper._steps[label]))
+    changed = list(other_mutants(paper.by_label[label]))
     assert changed
     assert [(m.claim, m.given, m.premises) for m in changed if passes_though_refuted(paper, m)] == []
 

@@ -32,6 +32,8 @@ NUMBERED = {
     ],
     "first_passage": [f"1.{number}" for number in range(1, 10)],
     "sn_life": range(1, 11),
+    "spectral_damage": (),
+    "fatigue_limit": (),
 }
 ERRATA = {
     "rice_crossing": {"4"},
@@ -40,6 +42,8 @@ ERRATA = {
     "two_stage_fracture": {"3.5", "density"},
     "first_passage": {"1.6"},
     "sn_life": {"4", "6", "7", "8", "10"},
+    "spectral_damage": set(),
+    "fatigue_limit": set(),
 }
 
 
@@ -56,7 +60,7 @@ def verdict(name, label, kind="steps"):
 def test_paper_stands_whole(name):
     paper, result = symfat.derivation(name), verified(name)
     assert [failure.explained() for failure in result.failures] == []
-    assert set(map(str, NUMBERED[name])) <= {*paper._steps, *paper._illegible}
+    assert set(map(str, NUMBERED[name])) <= {*paper.by_label, *paper.unreadable}
     measured = {step.label for step in paper.steps if step.approximation} | ({"Nc"} if name == "sn_life" else set())
     assert {v.label for v in result.steps if v.status == "checked"} == measured
     assert {v.label for v in result.errata} == ERRATA[name]

@@ -27,7 +27,10 @@ def _cause(specimens: Specimens, slope: float | None) -> str | None:
         is_exact = np.ptp((y + slope * x)[failed]) <= _SAME * 100 and np.max(y + slope * x) <= _SAME * 100
         return _NO_SCATTER if is_exact else None
     if np.ptp(x) <= _SAME:
-        return "all specimens are at one stress level, which says nothing of the slope. Test at a second level, or fix it with --slope."
+        return (
+            "all specimens are at one stress level, which says nothing of the slope. Test at a second level, or "
+            "fix it with --slope."
+        )
     if np.ptp(x[failed]) <= _SAME:
         below, above = np.any(x < -_SAME), np.any(x > _SAME)
         if not (below and above):

@@ -98,7 +98,7 @@ class Likelihood:
         return self._free(design)
 
     def local_parameter(self, point: Floats, directions: Floats) -> tuple[Floats, Floats]:
-        """The log-likelihood's slope as the lives move in those directions, but for sign and shift; and its Jacobian."""
+        """The log-likelihood's slope as the lives move in those directions, but for sign and shift; its Jacobian."""
         (design, _, _, terms), (_, m, shape) = self._terms(point), self.line(point)
         by_median, (median_median, median_m, median_shape) = terms[1], terms[4:7]
         slopes = design * (median_median + by_median)

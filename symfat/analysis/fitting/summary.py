@@ -72,8 +72,8 @@ def _describe_limit(fit: LimitFit, result: FitResult, unit: str) -> list[str]:
     shares = ", ".join(f"{100 * float(p):g} % below {limit:.6g}" for p, limit in fit.limit_quantiles.items())
     return [
         "In the fatigue-limit row, the limit g is that for endless life, and the shape is sigma:\n"
-        f"ln N = {found['b0']:.6g} - {-found['b1']:.5g} ln(S - g) + {found['sigma']:.5g} e, where e is standard normal\n"
-        f"and ln g is normal, with mean {found['limit_log_mean']:.6g} and deviation {found['limit_log_std']:.4g}.\n"
+        f"ln N = {found['b0']:.6g} - {-found['b1']:.5g} ln(S - g) + {found['sigma']:.5g} e, with e standard normal,\n"
+        f"and ln g normal, with mean {found['limit_log_mean']:.6g} and deviation {found['limit_log_std']:.4g}.\n"
         f"The limit{unit and ', in' + unit}: {shares}.\n"
         f"By AIC it is {abs(gain):.3g} {'better' if gain > 0 else 'worse'} than the best straight line."
     ]

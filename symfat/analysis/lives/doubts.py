@@ -64,14 +64,14 @@ def doubts_about_the_damage(
     if isinstance(load, Spectrum) and (other := load.as_breakpoints()) is not None:
         there = Loading(Band.of(other, band.std * (other.moment(0) / load.moment(0)) ** 0.5))
         yield (
-            "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That gives a "
-            f"life of {reciprocal(there.damage_rate(method, curve)):.6g} s for {reciprocal(rates[method]):.6g}. Choose "
-            "with --interpolation loglog or linear."
+            "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That gives "
+            f"a life of {reciprocal(there.damage_rate(method, curve)):.6g} s for {reciprocal(rates[method]):.6g}. "
+            "Choose with --interpolation loglog or linear."
         )
     if method in SPECTRAL_METHODS[1:] and rates["narrow_band"] > 1.15 * rates[method] and curve.slope > 5:
         yield (
-            "On so steep a curve and in this band, Dirlik's and Tovo and Benasciutti's rates can be too low. The narrow "
-            "band's is a bound: --method narrow-band uses it."
+            "On so steep a curve and in this band, Dirlik's and Tovo and Benasciutti's rates can be too low. The "
+            "narrow band's is a bound: --method narrow-band uses it."
         )
     if rates[method] * _FEW_CYCLES > band.frequency:
         yield f"The life is under {_FEW_CYCLES:,} cycles, where an S-N curve does not hold. Check the units."
@@ -81,6 +81,6 @@ def doubts_about_the_damage(
         worst, (low, high) = band.std * (curve.slope + 1) ** 0.5, fitted.amplitudes_tested
         if not low / _FAR <= worst <= high * _FAR:
             yield (
-                f"Most of the damage is done at amplitudes near {worst:.4g}, and the specimens were tested from {low:g} "
-                f"to {high:g}. The bound takes the curve to hold that far."
+                f"Most of the damage is done at amplitudes near {worst:.4g}, and the specimens were tested from "
+                f"{low:g} to {high:g}. The bound takes the curve to hold that far."
             )

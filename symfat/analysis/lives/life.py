@@ -58,9 +58,10 @@ def life(
 ) -> Life:
     """How long a part lasts under `load`, in seconds.
 
-    The curve is fitted to `specimens` (anything that `fit` takes alone), or is N = base_cycles (limit / amplitude)^slope.
-    With `paris` = (C, n), `crack` and `toughness`, it gives the life of a cracked part too, or alone. `geometry` is a
-    number, or a pair of sizes and factors; `width` asks for the secant formula.
+    The curve is fitted to `specimens` (anything that `fit` takes alone), or is
+    N = base_cycles (limit / amplitude)^slope. With `paris` = (C, n), `crack` and `toughness`, it gives the life of a
+    cracked part too, or alone. `geometry` is a number, or a pair of sizes and factors; `width` asks for the secant
+    formula.
     """
     require_between("The probability", probability, 0, 1)
     require_between("The confidence", confidence, 0.5, 1)

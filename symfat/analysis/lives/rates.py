@@ -51,7 +51,7 @@ class Band:
         m0, m1, m2, m4 = map(spectrum.moment, (0, 1, 2, 4))
         # No spectrum has them out of order, or above 1, but rounding can.
         alpha2 = min(float(spectral_damage.alpha2(m0, m2, m4)), 1.0)
-        alpha1 = min(max(float(spectral_damage.alpha1(m0, m1, m2)), math.nextafter(alpha2, 2)), 1.0)
+        alpha1 = min(max(float(spectral_damage.alpha1(m0, m1, m2)), alpha2), 1.0)
         return cls(std, float(rice_crossing.effective_frequency(m0, m2)) / (2 * math.pi), alpha1, alpha2)
 
 

@@ -15,9 +15,9 @@ _UNIT = re.compile(r"(?<![a-z])(mm|cm|[uµμ]m|in|inch|inches|mil)(?![a-z])(?!\s
 def read_geometry(source: Any, size_scale: float | None = None) -> tuple[Floats, Floats]:
     """Two columns: the size, which `size_scale` takes to the crack's unit, and then the factor."""
     table = read_table(source, quickly=False)
-    if len(table.headings or table.rows[0].cells) != 2:
+    if table.width != 2:
         raise InputError(f"{table.name} must have two columns: the crack size, and the geometry factor.")
-    headings = list(table.headings or ("", ""))
+    headings = [table.heading(0), table.heading(1)]
     first = int(bool(_FACTOR.match(headings[0])) and not _FACTOR.match(headings[1]))
     if size_scale is None and (_RELATIVE.search(headings[first]) or _UNIT.search(headings[first])):
         raise InputError(

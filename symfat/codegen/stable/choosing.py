@@ -16,10 +16,10 @@ from symfat.codegen.stable.forms import StableForm
 from symfat.codegen.stable.measuring import GOOD, Bench, can_be_made, cost
 from symfat.codegen.stable.mechanisms import Variant, variants
 from symfat.codegen.stable.shapes import Signs, either, size_of
+from symfat.formulas import Formula
+from symfat.formulas.ranges import widest_ranges
 from symfat.symbolic.algebra.decide import is_zero, sign_of
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.functions import besseli_scaled, besselk_scaled, beta_i, gamma_p, gamma_q
-from symfat.symbolic.ranges import widest_ranges
 from symfat.symbolic.relations import Relation, distinct
 
 _FIRST_POINTS, _MORE_POINTS, _LAST_POINTS = 50, 150, 400

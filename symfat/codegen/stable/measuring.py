@@ -12,9 +12,9 @@ from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.scheduling import operands_first
 from symfat.codegen.simulation import Column, simulated
 from symfat.codegen.stable.forms import StableForm
+from symfat.formulas import Formula
 from symfat.reference.scoring import EPSILON, Examination, Trial
 from symfat.reference.values import LARGEST, SMALLEST
-from symfat.symbolic.formulas import Formula
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_NAME
 

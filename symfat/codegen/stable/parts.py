@@ -10,8 +10,8 @@ from symfat.codegen.stable.choosing import least_lossy
 from symfat.codegen.stable.forms import Part, StableForm
 from symfat.codegen.stable.shapes import Signs, either
 from symfat.codegen.stable.sizes import log_of_tail, log_size
+from symfat.formulas import Argument, Formula
 from symfat.symbolic.algebra.decide import is_proved, is_zero
-from symfat.symbolic.formulas import Argument, Formula
 from symfat.symbolic.functions import log_share, pcfd
 from symfat.symbolic.open_forms.cutting import in_simple_integrals
 from symfat.symbolic.open_forms.nodes import OPEN, Root, new_symbol, open_parts

@@ -13,9 +13,9 @@ from symfat.codegen.stable.mechanisms import Variant
 from symfat.codegen.stable.shapes import Proposal, Signs
 from symfat.codegen.stable.shared_factors import shared_factors
 from symfat.errors import VerificationError
+from symfat.formulas import Formula, slope
 from symfat.symbolic.algebra.decide import is_zero
 from symfat.symbolic.calculus.cases import with_integrals_closed
-from symfat.symbolic.formulas import Formula, slope
 from symfat.symbolic.numeric.search import QUICK, search
 from symfat.symbolic.relations import Conditions, Relation
 

@@ -92,7 +92,7 @@ class _Inquiry:
     def of(self, steps: Sequence[Step], effort: _Effort, is_whole: bool) -> Testimony:
         found = Testimony()
         for as_candidate in (False, True)[: 1 + has_a_candidate(self.step)]:
-            plan = plan_for(self.step, steps, self.readings, self.paper._quantities, as_candidate)
+            plan = plan_for(self.step, steps, self.readings, self.paper.quantities, as_candidate)
             try:
                 found = self._under(Model(plan), steps, effort, is_whole)
             except NoValue:

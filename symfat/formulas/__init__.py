@@ -10,19 +10,19 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError, unknown
+from symfat.formulas.conditions import defined_by_the_arguments, require_closed
+from symfat.formulas.gaps import gaps_in, unfilled
+from symfat.formulas.ranges import checked_ranges
+from symfat.formulas.values import value_and_conditions
 from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.continuity import divisors
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
-from symfat.symbolic.gaps import gaps_in, unfilled
-from symfat.symbolic.kernel_conditions import defined_by_the_arguments, require_closed
-from symfat.symbolic.kernel_values import value_and_conditions
 from symfat.symbolic.open_forms.cutting import in_simple_integrals
 from symfat.symbolic.open_forms.nodes import OPEN, differentiated
 from symfat.symbolic.quantities import Quantity
-from symfat.symbolic.ranges import checked_ranges
 from symfat.symbolic.relations import Conditions, Relation, distinct, is_whole
 from symfat.symbolic.steps import Edge, Kernel
 from symfat.symbolic.substitution import symbols_of
@@ -134,12 +134,12 @@ def _formulas_of(paper: Derivation, kernels: tuple[Kernel, ...]) -> tuple[dict[s
 
 def formulas_of(paper: Derivation) -> dict[str, Formula]:
     """Those that can be made."""
-    return _formulas_of(paper, tuple(paper._kernels.values()))[0]
+    return _formulas_of(paper, tuple(paper.kernels.values()))[0]
 
 
 def refusals_of(paper: Derivation) -> dict[str, str]:
     """Why each of the others cannot."""
-    return _formulas_of(paper, tuple(paper._kernels.values()))[1]
+    return _formulas_of(paper, tuple(paper.kernels.values()))[1]
 
 
 def formula_of(paper: Derivation, name: str) -> Formula:
@@ -152,7 +152,7 @@ def formula_of(paper: Derivation, name: str) -> Formula:
 
 def doubts_about(paper: Derivation) -> Iterator[str]:
     """What may be a slip in a request for a kernel, though code can be made from it."""
-    for kernel in (kernel for kernel in paper._kernels.values() if kernel.name in formulas_of(paper)):
+    for kernel in (kernel for kernel in paper.kernels.values() if kernel.name in formulas_of(paper)):
         formula, step = formulas_of(paper)[kernel.name], kernel.step
         conditions = [*(edge.condition for edge in formula.edges), *formula.meant_for]
         conditions += [rule for rule in formula.rules if len(rule.free_symbols) > 1]
@@ -183,19 +183,20 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
         require_closed(edge.value, symbols, open_forms=True)
     meant_for = tuple(condition.map(rewrite) for condition in kernel.meant_for)
     require_closed(sp.Tuple(*(condition.gap for condition in meant_for)), symbols)
-    domains = [bound for symbol in symbols for bound in paper._quantities[symbol].domain.bounds(symbol)]
+    domains = [bound for symbol in symbols for bound in paper.quantities[symbol].domain.bounds(symbol)]
     inside = [edge.condition.negated() for edge in edges if not edge.condition.right.is_infinite]
     interior = distinct(c for c in (*domains, *given, *inside) if c.is_inequality)
     derived = sp.log(value) if kernel.log else value
     gaps = gaps_in(derived, interior, edges)
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
-    own_rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper._quantities[symbol], edges)]
+    own_rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper.quantities[symbol], edges)]
     rules = list(own_rules)
     for condition in given:
         is_edge = any(_same(condition.closed(), other) for other in settled)
         has_edge = any(edge.condition.left in condition.free_symbols for edge in edges)
         if not (is_edge or (has_edge and is_proved(condition, (*domains, *inside, *rules[len(own_rules) :])))):
-            rules.append(condition)
+            is_filled = any(_at_the_end(edge.condition, condition) for edge in edges)
+            rules.append(condition.closed() if is_filled else condition)
     rules += unfilled(derived, interior, (*gaps, *edges))
     # No limit leads to a whole number, so one that makes a divisor 0 is refused.
     factors = (
@@ -203,7 +204,7 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
     )
     nonzero = (Relation(factor, "!=", sp.S.Zero) for factor in factors if is_whole(factor) and factor.is_polynomial())
     rules += [rule for rule in nonzero if not is_proved(rule, interior) and not value.has(sp.Piecewise, *OPEN)]
-    quantities = [paper._quantities[symbol] for symbol in symbols]
+    quantities = [paper.quantities[symbol] for symbol in symbols]
     arguments = tuple(map(Argument, kernel.arguments, symbols, quantities, map(kernel.defaults.get, symbols)))
     _require_defaults_last(arguments)
     return Formula(
@@ -216,7 +217,7 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
         edges=edges,
         gaps=gaps,
         interior=interior,
-        ranges=checked_ranges(kernel, paper._quantities),
+        ranges=checked_ranges(kernel, paper.quantities),
         by_hand=kernel.stable,
         meant_for=meant_for,
         location=kernel.location,
@@ -235,6 +236,11 @@ def _logarithm(value: Expr) -> Expr:
 
 def _same(this: Relation, that: Relation) -> bool:
     return this.is_inequality == that.is_inequality and sp.expand(this.gap - that.gap) == 0
+
+
+def _at_the_end(point: Relation, condition: Relation) -> bool:
+    is_there = 0 in (sp.expand(point.gap - condition.gap), sp.expand(point.gap + condition.gap))
+    return point.op == "==" and condition.is_inequality and is_there
 
 
 def _require_defaults_last(arguments: tuple[Argument, ...]) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
+from symfat.formulas import Formula, resolve
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.formulas import Formula, resolve
 from symfat.symbolic.readings import head_of, heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.scope import Scope
@@ -19,7 +19,7 @@ def formula_of_a_step(paper: Derivation, step: Step, given: Collection[str]) -> 
 
     One that holds without conditions comes first.
     """
-    quantities, earlier = paper._quantities, paper.steps[: paper.steps.index(step)]
+    quantities, earlier = paper.quantities, paper.steps[: paper.steps.index(step)]
     known = {x for x in quantities if getattr(x, "is_Symbol", False) and quantities[x].argument in given}
     equations = {
         head_of(other.lhs): other
@@ -36,7 +36,7 @@ def formula_of_a_step(paper: Derivation, step: Step, given: Collection[str]) -> 
         conditions = (x for condition in step.given if condition.op != "==" for x in condition.free_symbols)
         symbols = by_name(value.free_symbols | (set(conditions) & known))
         arguments = {quantities[x].argument: x for x in symbols}
-        summary = step.note or paper._meaning_of(step) or f"The right side of ({step.label})"
+        summary = step.note or paper.meaning_of(step) or f"The right side of ({step.label})"
         used = tuple(using.values())
         return resolve(paper, Kernel(step.label, step, arguments, summary, used, location=step.location))
     except DoesNotApply as obstacle:
@@ -47,5 +47,5 @@ def _is_general(step: Step, paper: Derivation) -> bool:
     """Whether it gives a symbol, or a function at its declared variables."""
     left = step.lhs
     if isinstance(left, AppliedUndef):
-        return bool(left.args == paper._quantities[left.func].variables and not step.rhs.has(left.func))
+        return bool(left.args == paper.quantities[left.func].variables and not step.rhs.has(left.func))
     return bool(left.is_Symbol and not step.rhs.has(left))

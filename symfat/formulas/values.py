@@ -6,6 +6,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr
 
+from symfat.formulas.conditions import conditions_of, require_closed
 from symfat.symbolic.algebra.decide import is_proved
 from symfat.symbolic.calculus.obligations import DoesNotApply
 from symfat.symbolic.calculus.rewriting import Rewriter
@@ -13,7 +14,6 @@ from symfat.symbolic.calculus.series import with_sums_closed
 from symfat.symbolic.deadline import OutOfWork, allowance
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import pcfd
-from symfat.symbolic.kernel_conditions import conditions_of, require_closed
 from symfat.symbolic.open_forms.nodes import differentiated
 from symfat.symbolic.open_forms.roots import root_of
 from symfat.symbolic.open_forms.tails import tails_of
@@ -67,7 +67,7 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
         for fact in facts
         if all(is_proved(condition.map(rewrite.on_trial()), region) for condition in fact.given)
     ]
-    typical = kernel.over.get(x) or tuple(map(sp.S, paper._quantities[x].typical or ()))
+    typical = kernel.over.get(x) or tuple(map(sp.S, paper.quantities[x].typical or ()))
     typical = tuple(end.xreplace({n: sp.Rational(n) for n in end.atoms(sp.Float)}) for end in typical)
     root = root_of(Relation(value[0], "==", value[1]), x, region, known, typical)
     return rewrite, root, [condition for condition in given if x not in condition.free_symbols]

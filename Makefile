@@ -31,6 +31,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/open_forms.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/damage_rates.py
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

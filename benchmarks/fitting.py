@@ -16,7 +16,7 @@ from symfat.parallel import map_over_cores
 
 M, LIMIT, BASE = 10.0, 250.0, 1e7
 SHAPES = {"normal": 0.05, "lognormal": 0.05, "weibull": 25.0, "loglogistic": 36.0}
-TRIALS = 500
+TRIALS = 1000
 
 
 def life(law: str, stress: Any) -> Any:
@@ -27,10 +27,10 @@ def life(law: str, stress: Any) -> Any:
 
 
 def simulated(law: str, count: int, seed: int) -> tuple[Any, Any, Any]:
-    """Five levels, with about a tenth of the tests stopped as run-outs."""
+    """Five levels, with the tests stopped at 4e6 cycles, which makes about one in six a run-out."""
     stress = np.resize([360.0, 330, 300, 280, 260], count)
     lives = life(law, stress).rvs(random_state=seed)
-    return stress, np.minimum(lives, 6e6), lives > 6e6
+    return stress, np.minimum(lives, 4e6), lives > 4e6
 
 
 def speed(count: int) -> list[str]:
@@ -61,7 +61,7 @@ def coverage(setting: tuple[str, int]) -> list[str]:
         ]
         hits.append([*covered, result.life(0.01, 300).lower_bound < life(law, 300).ppf(0.01)])
     rates = 100 * np.mean(hits, axis=0)
-    return [f"{law}, {count}", *(f"{rates[i]:.0f} / {rates[i + 1]:.0f}" for i in (0, 2, 4)), f"{rates[6]:.0f}"]
+    return [f"{law}, {count}", *(f"{rates[i]:.0f} / {rates[i + 1]:.0f}" for i in (0, 2, 4)), f"{rates[6]:.1f}"]
 
 
 if __name__ == "__main__":
@@ -70,4 +70,4 @@ if __name__ == "__main__":
     header = ["Specimens", "symfat, C (ms)", "symfat, NumPy", "SurPyval", "lifelines", "faster peer over C"]
     print(markdown(header, [speed(125), speed(10_000)]))
     header = ["Law, specimens", "m: profile / Wald (%)", "limit", "shape", "lower bound on the 1 % life"]
-    print(markdown(header, list(map_over_cores(coverage, [(law, count) for law in SHAPES for count in (15, 125)]))))
+    print(markdown(header, list(map_over_cores(coverage, [(law, count) for law in SHAPES for count in (10, 15, 125)]))))

@@ -69,9 +69,12 @@ def targets(times: Times) -> list[list[str]]:
 
     growth = [row["C"] / times[MILLION, False][k]["C"] for k, row in times.get((10 * MILLION, False), {}).items()]
     found = [
-        ("C over lambdify", geometric_mean(ratios(["lambdify"], "C")), 4, None),
+        ("C on one thread over lambdify", geometric_mean(ratios(["lambdify"], "C, 1 thread")), 4, None),
+        ("C over lambdify", geometric_mean(ratios(["lambdify"], "C")), 6, None),
         ("C over lambdify, worst kernel", min(ratios(["lambdify"], "C")), 1, None),
-        ("C over the faster of JAX and Numba", geometric_mean(ratios(["JAX", "Numba"], "C")), 1.2, None),
+        ("C over the faster of JAX and Numba", geometric_mean(ratios(["JAX", "Numba"], "C")), 2, None),
+        ("A scalar call on C over lambdify", geometric_mean(ratios(["lambdify"], "C", 0)), 1, None),
+        ("C over lambdify at 1,000 points", geometric_mean(ratios(["lambdify"], "C", 1000)), 1, None),
         ("NumPy's time over lambdify's", 1 / geometric_mean(ratios(["lambdify"], "NumPy")), None, 1.5),
         ("NumPy over scipy.stats", geometric_mean(ratios(["scipy.stats"], "NumPy")), 1, None),
         ("A scalar call on C over scipy.stats", geometric_mean(ratios(["scipy.stats"], "C", 0)), 5, None),
@@ -97,12 +100,14 @@ def typical_time(table: dict[str, dict[str, float]], name: str, size: int) -> st
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only a scalar, and a million points with one array")
+    parser.add_argument("--quick", action="store_true", help="one array, up to a million points")
     parser.add_argument("--only", default="", help="only kernels whose name holds this")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     sizes = [(size, every) for size in (1000, MILLION, 10 * MILLION) for every in (False, True)]
-    times: Times = {setting: {} for setting in [(0, False), *([(MILLION, False)] if options.quick else sizes)]}
+    times: Times = {
+        setting: {} for setting in [(0, False), *([(1000, False), (MILLION, False)] if options.quick else sizes)]
+    }
     wrong = {}
     for case in (case for case in CASES if options.only in f"{case.module}.{case.kernel}"):
         print(case.module, case.kernel, file=sys.stderr)

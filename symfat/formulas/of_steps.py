@@ -7,7 +7,7 @@ from sympy.core.function import AppliedUndef
 from symfat.errors import InputError
 from symfat.formulas import Formula, resolve
 from symfat.symbolic.calculus.obligations import DoesNotApply
-from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.derivation import Derivation, meaning_of
 from symfat.symbolic.readings import head_of, heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.scope import Scope
@@ -36,7 +36,7 @@ def formula_of_a_step(paper: Derivation, step: Step, given: Collection[str]) -> 
         conditions = (x for condition in step.given if condition.op != "==" for x in condition.free_symbols)
         symbols = by_name(value.free_symbols | (set(conditions) & known))
         arguments = {quantities[x].argument: x for x in symbols}
-        summary = step.note or paper.meaning_of(step) or f"The right side of ({step.label})"
+        summary = step.note or meaning_of(paper, step) or f"The right side of ({step.label})"
         used = tuple(using.values())
         return resolve(paper, Kernel(step.label, step, arguments, summary, used, location=step.location))
     except DoesNotApply as obstacle:

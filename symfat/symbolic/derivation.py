@@ -207,7 +207,7 @@ class Derivation:
             name=name,
             step=step,
             arguments=dict(zip(keywords, symbols, strict=True)),
-            summary=summary or step.note or self.meaning_of(step) or name,
+            summary=summary or step.note or meaning_of(self, step) or name,
             using=tuple(using),
             log=log,
             outside=tuple(outside),
@@ -231,10 +231,6 @@ class Derivation:
 
     def _repr_markdown_(self) -> str:
         return markdown(self.title, self.steps)
-
-    def meaning_of(self, step: Step) -> str:
-        quantity = self.quantities.get(step.lhs.func if isinstance(step.lhs, AppliedUndef) else step.lhs)
-        return "" if quantity is None else quantity.meaning[:1].upper() + quantity.meaning[1:]
 
     def _quantity(self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval") -> Quantity:
         if not _SYMBOL_NAME.fullmatch(name):
@@ -296,3 +292,9 @@ class Derivation:
             if name not in self.quantities:
                 how = "function" if isinstance(name, sp.FunctionClass) else "symbol"
                 raise InputError(f'{name} is not declared. Make it with paper.{how}("{name}", ...).')
+
+
+def meaning_of(paper: Derivation, step: Step) -> str:
+    """That of its left side, if that is one quantity."""
+    quantity = paper.quantities.get(step.lhs.func if isinstance(step.lhs, AppliedUndef) else step.lhs)
+    return "" if quantity is None else quantity.meaning[:1].upper() + quantity.meaning[1:]

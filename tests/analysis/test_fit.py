@@ -82,7 +82,8 @@ def test_a_lower_bound_on_life_against_an_independent_profile():
     held = optimize.minimize(
         minus_log_likelihood, [10, 2], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-10}
     )
-    assert 2 * (result.log_likelihood + held.fun) == pytest.approx(stats.norm.ppf(0.95) ** 2, abs=1e-5)
+    # The correction for a small sample moves the root outward, by a few tenths at 40 specimens.
+    assert 0.1 < np.sqrt(2 * (result.log_likelihood + held.fun)) - stats.norm.ppf(0.95) < 0.4
     assert result.distribution(290).cdf(bounded.value) == pytest.approx(0.01)
     assert result.stress(0.01, bounded.value).value == pytest.approx(290)
     assert result.stress(0.01, bounded.lower_bound).lower_bound == pytest.approx(290, rel=1e-6)

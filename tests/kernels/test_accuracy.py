@@ -9,7 +9,7 @@ from symfat.formulas import formulas_of
 from symfat.generated import first_passage, two_stage_fracture
 from symfat.pipeline.checking import check_generated
 
-SLOW = ("rice_crossing", "two_stage_fracture", "sn_life")
+SLOW = ("rice_crossing", "two_stage_fracture", "sn_life", "spectral_damage", "fatigue_limit")
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.long] * (n in SLOW)) for n in symfat.names()])

@@ -158,7 +158,9 @@ def test_the_elementary_functions_become_vector_loops(name, processor, root, too
     assembly = subprocess.check_output([tool(name), *flags, "-S", "-o-", root / "generated/c/damage_summation.c"])
     blocks = dict(re.findall(r"(?ms)^(?!damage)(\w+)_block[\w.]*:(.*?)\.cfi_endproc", assembly.decode()))
     assert {"log", "pow", "expm1"} <= set(blocks)
-    assert [function for function, code in blocks.items() if not re.search(r"vfm\w+pd.*%[yz]mm", code)] == []
+    scalar = {function for function, code in blocks.items() if not re.search(r"vfm\w+pd.*%[yz]mm", code)}
+    # The one only compares, and the other has branches.
+    assert scalar <= {"sf_refuses", "loggamma"}
 
 
 def test_a_plain_c_program_links_it_with_libm_alone(root, tool, tmp_path):

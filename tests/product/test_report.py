@@ -81,7 +81,7 @@ def test_a_failed_derivation_is_reported_as_one(tmp_path):
     assert "Counterexample" in Page(tmp_path / "hostile.html").text
 
 
-@pytest.mark.parametrize(("name", "count"), list(zip(symfat.names(), (2, 1, 1, 7, 3, 3), strict=True)))
+@pytest.mark.parametrize(("name", "count"), list(zip(symfat.names(), (2, 1, 1, 7, 3, 3, 1, 1), strict=True)))
 def test_every_paper_has_its_figures(name, count):
     exhibits = exhibits_of(name, symfat.load(name, "numpy"))
     assert sum(bool(b"<path" in exhibit.picture or exhibit.rows) for exhibit in exhibits) == count

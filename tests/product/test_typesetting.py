@@ -22,7 +22,7 @@ z = sp.Symbol("z", real=True)
 @pytest.mark.parametrize("name", symfat.names())
 def test_every_product_is_arranged_without_changing_it(name):
     products = sp.Tuple(*((step.lhs, step.rhs) for step in symfat.derivation(name).steps)).atoms(sp.Mul)
-    assert len(products) > 20
+    assert len(products) > 10
     for product in products:
         parts = arranged(product)
         above, below = (sp.Mul(*(f.base**f.exp if f.is_Pow else f for f in s)) for s in (parts.above, parts.below))

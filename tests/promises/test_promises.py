@@ -25,7 +25,8 @@ JSON_COMMANDS = [
     "eval first_passage.mean distance=1 drift=1",
     "fit {examples}/specimens.csv --law weibull --at-stress 300",
     "assess --psd {examples}/spectrum.csv --time 1 --level 75 --simulate 10",
-    "life --psd {examples}/spectrum.csv --specimens {examples}/specimens.csv --stress-kind amplitude --time 1e6 "
+    "fit {examples}/curved_specimens.csv --model fatigue-limit --law lognormal",
+    "life --psd {examples}/spectrum.csv --specimens {examples}/specimens.csv --time 1e6 "
     "--paris 1e-11 3 --crack 0.001 --toughness 60",
 ]
 

@@ -13,7 +13,7 @@ from symfat.analysis.crossings.record_checks import (
 from symfat.analysis.crossings.results import AssessmentResult, log_probabilities
 from symfat.analysis.crossings.summary import describe_assessment
 from symfat.analysis.loads.record import Record, gaussian_model
-from symfat.analysis.loads.spectrum import Spectrum
+from symfat.analysis.loads.spectrum import Spectrum, as_breakpoints
 from symfat.analysis.presenting import Readable
 from symfat.analysis.simulation import simulate_crossings
 from symfat.analysis.units import is_no_stress
@@ -74,7 +74,7 @@ def assess(
     }
     logs = {name: float(log) + 0.0 for name, log in log_probabilities(time, level, *process, bandwidth).items()}
     counts, interval, warnings = [], None, [*load.warnings, *_level_warnings(height)]
-    if isinstance(load, Spectrum) and (other := load.as_breakpoints()) is not None:
+    if isinstance(load, Spectrum) and (other := as_breakpoints(load)) is not None:
         there = assess(other, time, level=level, mean=mean)
         warnings.append(
             "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That "

@@ -1,10 +1,16 @@
 """A fit as short readable text."""
 
+import math
+
 from symfat.analysis.fitting.fatigue_limit import LimitFit
 from symfat.analysis.fitting.groups import Groups
 from symfat.analysis.fitting.results import FitResult
 from symfat.analysis.presenting import framed
 from symfat.text import table
+
+
+def _figure(value: float) -> str:
+    return "not found" if math.isnan(value) else f"{value:.6g}"
 
 
 def describe_fit(result: FitResult) -> str:
@@ -38,7 +44,7 @@ def describe_fit(result: FitResult) -> str:
             (
                 label,
                 *(
-                    "{:.6g} to {:.6g}".format(*found[name]) if name in found else ""
+                    " to ".join(map(_figure, found[name])) if name in found else ""
                     for found in (best.profile_intervals, best.wald_intervals)
                 ),
             )
@@ -54,7 +60,7 @@ def describe_fit(result: FitResult) -> str:
     if quantiles := {fit.law: found for fit in result.fits if (found := result.quantiles(fit))}:
         header = [cell for name in next(iter(quantiles.values())) for cell in (places[name], "lower bound")]
         lines = [
-            (law, *(f"{x:.6g}" for one in found.values() for x in (one.value, one.lower_bound)))
+            (law, *(_figure(x) for one in found.values() for x in (one.value, one.lower_bound)))
             for law, found in quantiles.items()
         ]
         title = (

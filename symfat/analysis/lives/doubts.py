@@ -7,7 +7,7 @@ from symfat.analysis.lives.curves import FittedCurve
 from symfat.analysis.lives.rates import SPECTRAL_METHODS, Band, Curve, Loading
 from symfat.analysis.lives.results import reciprocal
 from symfat.analysis.loads.record import Record
-from symfat.analysis.loads.spectrum import Spectrum
+from symfat.analysis.loads.spectrum import Spectrum, as_breakpoints
 from symfat.analysis.units import is_no_stress, stress_unit
 from symfat.errors import InputError
 from symfat.generated import rice_crossing
@@ -60,15 +60,15 @@ def doubts_about_the_damage(
     method: str,
     fitted: FittedCurve | None,
 ) -> Iterator[str]:
-    band = loading.band
-    if isinstance(load, Spectrum) and (other := load.as_breakpoints()) is not None:
+    band, steepest = loading.band, max(curve.slope, curve.second_slope or 0)
+    if isinstance(load, Spectrum) and (other := as_breakpoints(load)) is not None:
         there = Loading(Band.of(other, band.std * (other.moment(0) / load.moment(0)) ** 0.5))
         yield (
             "These few points over decades look like breakpoints, which are mostly joined on log-log axes. That gives "
             f"a life of {reciprocal(there.damage_rate(method, curve)):.6g} s for {reciprocal(rates[method]):.6g}. "
             "Choose with --interpolation loglog or linear."
         )
-    if method in SPECTRAL_METHODS[1:] and rates["narrow_band"] > 1.15 * rates[method] and curve.slope > 5:
+    if method in SPECTRAL_METHODS[1:] and rates["narrow_band"] > 1.15 * rates[method] and steepest >= 5:
         yield (
             "On so steep a curve and in this band, Dirlik's and Tovo and Benasciutti's rates can be too low. The "
             "narrow band's is a bound: --method narrow-band uses it."

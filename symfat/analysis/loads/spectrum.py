@@ -70,15 +70,6 @@ class Spectrum:
                 "The spectrum has no area, so the load does not vary. Check the frequency and density columns."
             )
 
-    def as_breakpoints(self) -> "Spectrum | None":
-        """A few points over decades are mostly meant to be joined on log-log axes, unless the caller said how."""
-        kept = (self.hertz > 0) & (self.density > 0)
-        f, s = self.hertz[kept], self.density[kept]
-        if not (self._is_unstated and 2 <= len(f) <= _MOST_BREAKPOINTS and f[-1] >= 10 * f[0]):
-            return None
-        other = Spectrum(f, s, interpolation="loglog")
-        return other if any(abs(other.moment(k) / self.moment(k) - 1) > 0.02 for k in (0, 2)) else None
-
     def moment(self, order: int) -> float:
         """The integral of omega**order over the spectrum, with omega in rad/s. It is exact up to order 4."""
         return float(np.sum(self._pieces(self.hertz[:-1], self.hertz[1:], self.density[:-1], self.density[1:], order)))
@@ -100,6 +91,16 @@ class Spectrum:
         there = np.exp(np.interp(np.log(at), np.log(f), np.log(s))) if self.is_loglog else np.interp(at, f, s)
         whole = np.concatenate([[0], np.cumsum(self._pieces(f[:-1], f[1:], s[:-1], s[1:], 0))])
         return np.asarray(whole[piece] + self._pieces(f[piece], at, s[piece], there, 0))
+
+
+def as_breakpoints(spectrum: Spectrum) -> Spectrum | None:
+    """A few points over decades are mostly meant to be joined on log-log axes, unless the caller said how."""
+    kept = (spectrum.hertz > 0) & (spectrum.density > 0)
+    f, s = spectrum.hertz[kept], spectrum.density[kept]
+    if not (spectrum._is_unstated and 2 <= len(f) <= _MOST_BREAKPOINTS and f[-1] >= 10 * f[0]):
+        return None
+    other = Spectrum(f, s, interpolation="loglog")
+    return other if any(abs(other.moment(k) / spectrum.moment(k) - 1) > 0.02 for k in (0, 2)) else None
 
 
 def _ascending(f: Floats, s: Floats) -> tuple[Floats, Floats]:

@@ -13,6 +13,8 @@ from symfat.errors import InputError
 from symfat.generated import rice_crossing
 
 _FEWEST_SAMPLES_A_CYCLE, _FEW_CYCLES, _FAR = 10, 1000, 1.4
+# Of one specimen, expected at that chance among all those tested.
+_UNSEEN = 0.01
 
 
 def doubts_about_units(heading: str, of_specimens: str) -> Iterator[str]:
@@ -84,3 +86,12 @@ def doubts_about_the_damage(
                 f"Most of the damage is done at amplitudes near {worst:.4g}, and the specimens were tested from "
                 f"{low:g} to {high:g}. The bound takes the curve to hold that far."
             )
+
+
+def doubts_about_the_tail(fitted: FittedCurve, probability: float, chance: float | None) -> Iterator[str]:
+    least, count = min(probability, 1 if chance is None else chance), len(fitted.fit.specimens.stress)
+    if least * count < _UNSEEN:
+        yield (
+            f"A chance of {least:.2g} is far beyond what {count} specimens can show, and rests on the tail of the "
+            f"{fitted.best.law} law. Compare the others, with --law."
+        )

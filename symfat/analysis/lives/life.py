@@ -7,7 +7,12 @@ from typing import Any
 from symfat.analysis.arguments import require_between
 from symfat.analysis.lives.cracks import CrackedPart
 from symfat.analysis.lives.curves import FittedCurve, Knee, given_curve
-from symfat.analysis.lives.doubts import doubts_about_the_damage, doubts_about_the_load, doubts_about_units
+from symfat.analysis.lives.doubts import (
+    doubts_about_the_damage,
+    doubts_about_the_load,
+    doubts_about_the_tail,
+    doubts_about_units,
+)
 from symfat.analysis.lives.geometry import geometry_of
 from symfat.analysis.lives.rainflow import Cycles, rainflow
 from symfat.analysis.lives.rates import Band, Loading, by_goodman
@@ -111,6 +116,7 @@ def life(
             lambda at: best.factor(at, probability) * reciprocal(loading.damage_rate(chosen, fitted.at(at)))
         )
         chance = None if time is None else best.failing_share(time * rates[chosen])
+        warnings += doubts_about_the_tail(fitted, probability, chance)
     cracked = None
     if part is not None:
         cracked = part.life(band, mean, probability, time, peak_stress)

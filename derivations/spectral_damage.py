@@ -91,7 +91,7 @@ goodman = paper.derive(
 walker = paper.assume(
     "7",
     Eq(a_W, (mean + a) ** (1 - power) * a**power),
-    "Equivalent amplitude at zero mean, by Walker",
+    "Equivalent amplitude at zero mean, by Walker. The exponent is that of the amplitude",
     given=mean + a > 0,
 )
 

@@ -323,7 +323,7 @@ def _ramp_life_formula(rate: Values, reference_stress: Values, reference_time: V
     v3 = exponent + 1.0
     v4 = n + 1.0
     v5 = exponent * v4
-    v6 = -v4 * np.log(v5 + 11.0) + np.log(n + v5 + 2.0) + special.gammaln(n + 2.0)
+    v6 = -v4 * np.log(v5 + 11.0) + np.log(n + v5 + 2.0) + special.loggamma(n + 2.0)
     v7 = v2 / v3 - (v6 - np.log1p(v5) - _rising_rest(v5 + 1.0, v4)) / (v3 * v4)
     return _times_exp(reference_stress / rate, v7)
 

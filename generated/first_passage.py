@@ -1683,7 +1683,7 @@ def _rayleigh_mean_formula(distance: Values, drift: Values, stress_std: Values, 
     v24 = _choose(v8, lambda: _mantissa(v19), v24_else)
     v25 = _scaled(v3, v1)
     v26 = v25 > 170.0
-    v27 = _clipped(special.gammaln(v25), 1e+280)
+    v27 = _clipped(special.loggamma(v25), 1e+280)
     v28 = np.floor(v27 * 1.4426950408889634 + 0.5)
     v29 = special.gamma(v25)
 

@@ -838,7 +838,7 @@ def _part_weibull_shape_root_residual(x: Values, p1: Values, p2: Values, p3: Val
         v23 = np.log1p(p3 / x)
         v24 = _choose(v23 < 290.0, lambda: v23, lambda: np.log(x + p3) - v20)
         v25 = p1 * np.log(v1 + 11.0) / x + v21 + _rising_rest(v22, v1) - v24
-        return v25 - special.gammaln(v22)
+        return v25 - special.loggamma(v22)
 
     v26 = _choose(v1 < 1.0, v26_if, v26_else)
     v27 = np.expm1(v26)
@@ -6986,7 +6986,7 @@ def _weibull_life_variation_formula(m: Values, shape: Values) -> Values:
         v23 = np.log1p(2.0 / shape * m)
         v24 = _choose(v23 < 290.0, lambda: v23, lambda: np.log(2.0 * m + shape) - v20)
         v25 = m * np.log(v1 + 11.0) / shape + v21 + _rising_rest(v22, v1) - v24
-        return v25 - special.gammaln(v22)
+        return v25 - special.loggamma(v22)
 
     v26 = _choose(v1 < 1.0, v26_if, v26_else)
     return np.sqrt(np.expm1(v26))

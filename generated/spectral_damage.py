@@ -711,7 +711,7 @@ def _narrow_band_two_slopes_formula(stress_std: Values, frequency: Values, limit
     v5 = _scaled(0.5 * v1, v3 - v4) + _scaled(0.5, 1.0 - v4)
     v6 = _scaled(_mantissa(v5), v4 + _binade(v5))
     v7 = v6 > 170.0
-    v8 = _clipped(special.gammaln(v6), 1e+280)
+    v8 = _clipped(special.loggamma(v6), 1e+280)
     v9 = np.floor(v8 * 1.4426950408889634 + 0.5)
     v10 = special.gamma(v6)
 
@@ -766,7 +766,7 @@ def _narrow_band_two_slopes_formula(stress_std: Values, frequency: Values, limit
     v44 = _scaled(0.5 * v40, v42 - v43) + _scaled(0.5, 1.0 - v43)
     v45 = _scaled(_mantissa(v44), v43 + _binade(v44))
     v46 = v45 > 170.0
-    v47 = _clipped(special.gammaln(v45), 1e+280)
+    v47 = _clipped(special.loggamma(v45), 1e+280)
     v48 = np.floor(v47 * 1.4426950408889634 + 0.5)
     v49 = special.gamma(v45)
     v50 = _choose(v46, lambda: v48, lambda: _binade(v49))
@@ -1045,7 +1045,7 @@ def _dirlik_two_slopes_formula(stress_std: Values, frequency: Values, alpha1: Va
     v18 = _scaled(v15, v16 - v17) + _scaled(0.5, 1.0 - v17)
     v19 = _scaled(_mantissa(v18), v17 + _binade(v18))
     v20 = v19 > 170.0
-    v21 = _clipped(special.gammaln(v19), 1e+280)
+    v21 = _clipped(special.loggamma(v19), 1e+280)
     v22 = np.floor(v21 * 1.4426950408889634 + 0.5)
     v23 = special.gamma(v19)
 
@@ -1104,7 +1104,7 @@ def _dirlik_two_slopes_formula(stress_std: Values, frequency: Values, alpha1: Va
     v61 = _scaled(v58, v59 - v60) + _scaled(0.5, 1.0 - v60)
     v62 = _scaled(_mantissa(v61), v60 + _binade(v61))
     v63 = v62 > 170.0
-    v64 = _clipped(special.gammaln(v62), 1e+280)
+    v64 = _clipped(special.loggamma(v62), 1e+280)
     v65 = np.floor(v64 * 1.4426950408889634 + 0.5)
     v66 = special.gamma(v62)
     v67 = _choose(v63, lambda: v65, lambda: _binade(v66))
@@ -1176,7 +1176,7 @@ def _dirlik_two_slopes_formula(stress_std: Values, frequency: Values, alpha1: Va
     v121 = _scaled(0.5 * v15, v119 - v120) + _scaled(0.5, 1.0 - v120)
     v122 = _scaled(_mantissa(v121), v120 + _binade(v121))
     v123 = v122 > 170.0
-    v124 = _clipped(special.gammaln(v122), 1e+280)
+    v124 = _clipped(special.loggamma(v122), 1e+280)
     v125 = np.floor(v124 * 1.4426950408889634 + 0.5)
     v126 = special.gamma(v122)
     v127 = _choose(v123, lambda: v125, lambda: _binade(v126))
@@ -1244,7 +1244,7 @@ def _dirlik_two_slopes_formula(stress_std: Values, frequency: Values, alpha1: Va
     v185 = _scaled(0.5 * v58, v183 - v184) + _scaled(0.5, 1.0 - v184)
     v186 = _scaled(_mantissa(v185), v184 + _binade(v185))
     v187 = v186 > 170.0
-    v188 = _clipped(special.gammaln(v186), 1e+280)
+    v188 = _clipped(special.loggamma(v186), 1e+280)
     v189 = np.floor(v188 * 1.4426950408889634 + 0.5)
     v190 = special.gamma(v186)
     v191 = _choose(v187, lambda: v189, lambda: _binade(v190))
@@ -1575,7 +1575,7 @@ def _tovo_benasciutti_two_slopes_formula(stress_std: Values, frequency: Values, 
     v31 = _scaled(0.5 * v27, v29 - v30) + _scaled(0.5, 1.0 - v30)
     v32 = _scaled(_mantissa(v31), v30 + _binade(v31))
     v33 = v32 > 170.0
-    v34 = _clipped(special.gammaln(v32), 1e+280)
+    v34 = _clipped(special.loggamma(v32), 1e+280)
     v35 = np.floor(v34 * 1.4426950408889634 + 0.5)
     v36 = special.gamma(v32)
 
@@ -1636,7 +1636,7 @@ def _tovo_benasciutti_two_slopes_formula(stress_std: Values, frequency: Values, 
     v76 = _scaled(0.5 * v72, v74 - v75) + _scaled(0.5, 1.0 - v75)
     v77 = _scaled(_mantissa(v76), v75 + _binade(v76))
     v78 = v77 > 170.0
-    v79 = _clipped(special.gammaln(v77), 1e+280)
+    v79 = _clipped(special.loggamma(v77), 1e+280)
     v80 = np.floor(v79 * 1.4426950408889634 + 0.5)
     v81 = special.gamma(v77)
     v82 = _choose(v78, lambda: v80, lambda: _binade(v81))
@@ -1922,7 +1922,7 @@ def walker(
     mean: ArrayLike,
     exponent: ArrayLike,
 ) -> Result:
-    """Equivalent amplitude at zero mean, by Walker.
+    """Equivalent amplitude at zero mean, by Walker. The exponent is that of the amplitude.
 
     Equation (7): amplitude**exponent*(amplitude + mean)**(1 - exponent)
 

@@ -15,6 +15,10 @@
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || __FINITE_MATH_ONLY__ + 0
 #error "These kernels rely on IEEE arithmetic. Build them without -ffast-math or any of its parts."
 #endif
+#if __FLT_EVAL_METHOD__ + 0 == 2
+#error "These kernels rely on IEEE arithmetic in doubles, not in x87 registers. Build them with -msse2 -mfpmath=sse."
+#endif
+typedef char these_kernels_rely_on_IEEE_double_constants[sizeof 0.1 == sizeof(double) ? 1 : -1];
 
 #ifdef __clang__
 #pragma clang diagnostic ignored "-Wignored-pragmas"

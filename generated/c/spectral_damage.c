@@ -15,6 +15,10 @@
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || __FINITE_MATH_ONLY__ + 0
 #error "These kernels rely on IEEE arithmetic. Build them without -ffast-math or any of its parts."
 #endif
+#if __FLT_EVAL_METHOD__ + 0 == 2
+#error "These kernels rely on IEEE arithmetic in doubles, not in x87 registers. Build them with -msse2 -mfpmath=sse."
+#endif
+typedef char these_kernels_rely_on_IEEE_double_constants[sizeof 0.1 == sizeof(double) ? 1 : -1];
 
 #ifdef __clang__
 #pragma clang diagnostic ignored "-Wignored-pragmas"
@@ -467,8 +471,9 @@ INLINE double sf_loggamma_over_zeros(double x)
 }
 
 /* C's lgamma writes the global signgam, which threads would fight over. */
-INLINE double sf_loggamma_right(double x)
+INLINE double sf_loggamma(double x)
 {
+    if (x < 0.0) return NAN;
     if (x >= 10.0) {
         double sum = 0.0;
         sum = sum / (x * x) + -0.029550653594771242;
@@ -487,12 +492,6 @@ INLINE double sf_loggamma_right(double x)
     return (x - 1.0) * (x - 2.0) * sf_loggamma_over_zeros(x) + sf_log(product);
 }
 
-INLINE double sf_loggamma(double x)
-{
-    if (!(x < 0.0)) return sf_loggamma_right(x);
-    const double pi = 4.0 * atan(1.0);
-    return isinf(x) ? INFINITY : sf_log(pi) - sf_log(fabs(sin(pi * (x - round(x))))) - sf_loggamma_right(1.0 - x);
-}
 
 INLINE double sf_mantissa(double x)
 {

@@ -307,7 +307,7 @@ SYMFAT_API size_t spectral_damage_goodman_array(
     const double *mean_in, ptrdiff_t mean_step,
     const double *ultimate_in, ptrdiff_t ultimate_step);
 
-/* Equivalent amplitude at zero mean, by Walker.
+/* Equivalent amplitude at zero mean, by Walker. The exponent is that of the amplitude.
  * Equation (7): amplitude**exponent*(amplitude + mean)**(1 - exponent)
  *   amplitude: stress amplitude [stress]
  *   mean: mean stress [stress]

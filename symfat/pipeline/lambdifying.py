@@ -60,8 +60,9 @@ class _Built:
 class CheckedKernel:
     """Call it as the formula's function. Beyond the ranges that were checked, it bounds its own error."""
 
-    def __init__(self, built: _Built, for_anywhere: Callable[[], Callable[..., Any]], symbols: list[sp.Symbol]) -> None:
-        self._built, self._for_anywhere = built, for_anywhere
+    def __init__(self, built: _Built, for_anywhere: Callable[[], Callable[..., Any]], request: tuple[Any, ...]) -> None:
+        self._built, self._for_anywhere, self._request = built, for_anywhere, request
+        symbols = symbols_in(request[0])
         formula, form = built.formula, stable_form(built.formula)
         self.target: str = built.target
         with sp.evaluate(False):
@@ -105,6 +106,16 @@ class CheckedKernel:
             for part, kernel in ((beyond, self._anywhere), (~beyond, self._built.kernel)):
                 result[part] = kernel(*(column[part] for column in columns))
         return result
+
+    @property
+    def ufunc(self) -> np.ufunc:
+        raise AttributeError(
+            "A result of lambdify has no ufunc, which could not tell when it leaves the checked ranges. Kernels from "
+            "symfat.load have one."
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return lambdify, self._request
 
     def __repr__(self) -> str:
         formula = self._built.formula
@@ -152,7 +163,7 @@ def lambdify(
         where = ", ".join(f"{name} = {value!r}" for name, value in built.score.inputs.items())
         worst = f" The worst input is {where}." * (built.score.score > BAR)
         raise VerificationError(f"The formula fails its check: {built.score.problem}.{worst}")
-    return CheckedKernel(built, for_anywhere, symbols_in(arguments))
+    return CheckedKernel(built, for_anywhere, (arguments, expression, over, target, solve_for))
 
 
 @in_turn

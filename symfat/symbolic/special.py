@@ -149,7 +149,13 @@ ENTRIES = (
     # The gamma function and its kin.
     _usual(sp.gamma, "special.gamma", c="tgamma", smooth=RIGHT, logarithm="loggamma"),
     _usual(
-        sp.loggamma, "special.gammaln", ball="x.lgamma()", c="sf_loggamma", c_needs="log", smooth=RIGHT, only_there=True
+        sp.loggamma,
+        "special.loggamma",
+        ball="x.lgamma()",
+        c="sf_loggamma",
+        c_needs="log",
+        smooth=RIGHT,
+        only_there=True,
     ),
     _own(ours.rising_rest, "x, y", c_needs="log1p"),
     _own(ours.digamma, ball="x.digamma()", mp="m.digamma(x)", numpy="special.digamma", c_needs="log"),
@@ -215,7 +221,13 @@ ENTRIES = (
     _own(sp.LambertW, "x, k=0", ball="x.lambertw(round(float(k)))", mp="m.lambertw(x, int(k))", smooth=RIGHT),
     _own(ours.lambert_lower, ball="x.lambertw(-1)", mp="m.lambertw(x, -1)", c_needs="LambertW"),
     _own(
-        sp.expint, "n, x", ball="x.expint(n)", mp="m.expint(n, x)", numpy="special.expn", smooth=RIGHT, only_there=True
+        sp.expint,
+        "n, x",
+        ball="x.expint(n)",
+        mp="m.expint(n, x)",
+        numpy="special.expn",
+        smooth=RIGHT,
+        only_there=True,
     ),
     _own(sp.Ei, ball="x.ei()", mp="m.ei(x)", numpy="special.expi", c_needs="expint"),
     _own(sp.Si, ball="x.si()", mp="m.si(x)", c_needs="sine_integrals", smooth=LINE, slope=1),

@@ -126,7 +126,7 @@ def test_a_crack_against_quadrature(options, factor):
         ({}, "Give a curve"),
         ({"limit": 60}, "needs --slope"),
         ({"limit": 60, "slope": 3, "knee_cycles": 1e8}, "needs both"),
-        ({"limit": 60, "slope": 3, "method": "rainflow"}, "method for this load"),
+        ({"limit": 60, "slope": 3, "method": "rainflow"}, "cycles of a record"),
         ({"limit": 60, "slope": 3, "mean": 600, "ultimate": 500}, "reaches the ultimate"),
         ({"specimens": {"stress": [3, 3, 2, 2], "cycles": [100, 150, 900, 700]}}, "amplitudes or ranges"),
         (CRACK | {"crack": 1}, "critical already"),
@@ -136,6 +136,36 @@ def test_a_crack_against_quadrature(options, factor):
 def test_refusals(options, message):
     with pytest.raises(InputError, match=message):
         life(FLAT, **options)
+
+
+SINE = Record(120 * np.sin(np.arange(40_001) * np.pi / 20), rate=200)
+CURVE = {"limit": 90, "slope": 5}
+
+
+@pytest.mark.parametrize(
+    ("load", "options", "doubt"),
+    [
+        (FLAT, CRACK | {"mean": 200}, "likely to pass the peak"),
+        (FLAT, CURVE | {"load_scale": 8, "ultimate": 400}, "passes the ultimate"),
+        (SINE, CURVE | {"ultimate": 100}, "past the ultimate"),
+        (SINE, CURVE, "kurtosis is 1.5"),
+        # Rayleigh amplitudes of the same variance do gamma(1 + 3 / 2) times as much.
+        (SINE, CRACK | {"peak_stress": 500}, "the life is 1.33 times"),
+        (Spectrum([9.99, 10.01], [1e4, 1e4]), CURVE, "sine of steady amplitude"),
+        (FLAT, CURVE | {"slope": 0.1}, "Basquin's b"),
+        (FLAT, CURVE | {"limit": 9e7}, "one unit"),
+        (FLAT, CURVE | {"probability": 0.99}, "reliability"),
+    ],
+)
+def test_doubts(load, options, doubt):
+    assert doubt in " ".join(life(load, **options).warnings)
+
+
+def test_two_bands_are_not_joined_and_a_negative_scale_turns_the_mean():
+    bands = Spectrum([1, 2, 2, 50, 50, 60], [100, 100, 0, 0, 10, 10])
+    assert life(bands, limit=90, slope=3).warnings == []
+    turned, plain = (life(FLAT, **CURVE, mean=-50 * sign, load_scale=-2 * sign, ultimate=900) for sign in (1, -1))
+    assert turned.as_dict() | {"notes": []} == plain.as_dict() | {"notes": []} and turned.mean == 100
 
 
 def test_a_table_of_factors_in_millimetres_needs_its_scale(cli, root, tmp_path):

@@ -108,9 +108,9 @@ def test_special_values_are_those_of_the_c_standard(library, name):
     assert (np.signbit(values) == np.signbit(expected))[~np.isnan(expected)].all()
 
 
-def test_loggamma_at_its_poles_and_on_the_left(library):
-    values = computed(library, "loggamma", [0, -3, math.inf, math.nan, 1, 2, -0.5])
-    np.testing.assert_allclose(values, [math.inf] * 3 + [math.nan, 0, 0, math.log(2 * math.pi**0.5)], rtol=1e-15)
+def test_loggamma_at_its_ends_and_on_the_left_where_it_is_not_real(library):
+    values = computed(library, "loggamma", [0, math.inf, math.nan, 1, 2, -0.5])
+    np.testing.assert_array_equal(values, [math.inf, math.inf, math.nan, 0, 0, math.nan])
 
 
 def test_no_module_calls_the_c_library_for_these(root, tool, tmp_path):

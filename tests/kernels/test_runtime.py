@@ -149,6 +149,15 @@ def test_flags_that_break_ieee_arithmetic_are_refused(name, flag, root, tool):
     assert done.returncode and "rely on IEEE" in done.stderr
 
 
+@pytest.mark.parametrize("flag", ["-mfpmath=387", "-fsingle-precision-constant"])
+def test_another_precision_is_refused(flag, root, tool):
+    if os.uname().machine != "x86_64":
+        pytest.skip("the flags are those of x86-64")
+    source = root / "generated/c/stress_strength.c"
+    done = subprocess.run([tool("gcc"), flag, "-fsyntax-only", source], capture_output=True, text=True)
+    assert done.returncode and "rely on IEEE" in done.stderr.replace("_", " ")
+
+
 @pytest.mark.parametrize("name", ["gcc", "clang"])
 @pytest.mark.parametrize("processor", ["haswell", "skylake-avx512"])
 def test_the_elementary_functions_become_vector_loops(name, processor, root, tool):

@@ -1,8 +1,10 @@
 """lambdify, audit and eval --table, as someone with no derivation uses them."""
 
+import contextlib
 import csv
 import io
 import math
+import pickle
 from pathlib import Path
 
 import mpmath as mp
@@ -129,3 +131,12 @@ def test_points_that_a_running_bound_or_a_limit_could_miss():
         (x, y), 1 - sp.exp(x**0.22 / y * (sp.exp(-y * x**0.78) - 1)), {x: (1e-8, 100), y: (1e-10, 1)}
     )
     assert exchanger(1e-11, 0.3501088164400261) == pytest.approx(9.9999999953456e-12, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("target", ["numpy", "c"])
+def test_it_pickles_and_loggamma_is_not_real_on_the_left(target):
+    real = sp.Symbol("u", real=True)
+    kernel = pickle.loads(pickle.dumps(symfat.lambdify(real, sp.loggamma(real), {real: (3, 9)}, target)))
+    assert kernel(4) == pytest.approx(math.log(6))
+    with contextlib.suppress(ValueError):
+        assert math.isnan(kernel(-0.5))

@@ -140,6 +140,12 @@ class LimitFit(CurveFit):
             "variation": lambda parameters: float(self._kernels.limit_variation(parameters[4])) ** 2,
         }
         found = {name: (self._profile if by_profile else self._wald)(quantity) for name, quantity in quantities.items()}
+        # An end at which only the search's box has stopped it is no end.
+        least, most = self._likelihood.corners()
+        for name in ("endurance_limit", "shape", "variation") if by_profile else ():
+            (low, high), quantity = found[name], quantities[name]
+            is_open_above = name == "variation" and high > 0.99 * quantity(most)
+            found[name] = (0.0 if low < 2 * quantity(least) else low, math.inf if is_open_above else high)
         # The two scatters are searched as squares, which keep a slope at 0.
         return found | {name: (math.sqrt(found[name][0]), math.sqrt(found[name][1])) for name in ("shape", "variation")}
 

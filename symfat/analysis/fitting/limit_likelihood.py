@@ -38,6 +38,10 @@ class LimitLikelihood:
         b0 = a - b1 * (self._top + np.log(1 - share))
         return np.array([b0, b1, np.sqrt(variance), self._top + np.log(share), np.sqrt(limit_variance)])
 
+    def corners(self) -> tuple[Floats, Floats]:
+        """The parameters with the least limit and scatters that are searched, and with the greatest."""
+        return self.parameters(np.append([0, 0], LOWEST[2:])), self.parameters(np.append([0, 0], HIGHEST[2:]))
+
     def _rows(self, name: str, part: Any, parameters: Floats) -> tuple[Floats, Floats]:
         """A kernel at some specimens, and its slopes in the parameters."""
 

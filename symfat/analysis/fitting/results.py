@@ -19,6 +19,7 @@ from symfat.errors import InputError
 
 _SIGNIFICANCE = 0.01
 _FAR = 2.0
+_FEW_FAILURES = 8
 _LONGEST_LOGARITHM = 25
 _SETTINGS = ("base_cycles", "confidence", "probability", "at_stress", "at_cycles")
 
@@ -46,8 +47,11 @@ class FitResult:
         best = self.fits[0]
         if isinstance(best, LimitFit):
             found += best.warnings
-            if best.converged and not best.boundary and (gain := self.aic_gain) is not None and gain <= 0:
-                found.append(f"By AIC, the straight {self.fits[1].law} line is better than a curve with a limit.")
+            if best.converged and "no limit" not in best.boundary and (self.aic_gain or 0) <= 0:
+                found.append(
+                    f"These data do not show a fatigue limit: by AIC, the straight {self.fits[1].law} line is better. "
+                    "Do not use the limit's figures."
+                )
         elif isinstance(best, LawFit):
             found += self._doubts_about_the_line(best)
         return [*self.specimens.warnings, *found, *self._doubts_about_the_input()]
@@ -59,6 +63,8 @@ class FitResult:
 
     def _doubts_about_the_line(self, best: LawFit) -> list[str]:
         found = []
+        if (failures := int(np.sum(~self.specimens.runout))) < _FEW_FAILURES:
+            found.append(f"With only {failures} failures, a lower bound holds somewhat less often than its confidence.")
         if best.m < 0:
             found.append("Life rises with stress in these data, so m is negative. Check which column is which.")
         if self.slope is None and best.converged and (p := self._chance_of_such_a_bend(best)) < _SIGNIFICANCE:

@@ -8,14 +8,14 @@ import numpy as np
 
 from symfat.analysis.arguments import require_between
 from symfat.analysis.lives.geometry import Geometry
-from symfat.analysis.lives.rates import Band
+from symfat.analysis.lives.rates import Band, Curve, Loading
 from symfat.errors import InputError
 from symfat.generated import first_passage, rice_crossing, spectral_damage
 
 _SHARES = (0.001, 0.01, 0.1, 0.5, 0.9)
 _LOWEST_PEAK, _HIGHEST_PEAK = 3.0, 40.0
 _FEW_CYCLES = 1000
-_BROAD = 0.75
+_BROAD, _APART, _LIKELY = 0.75, 1.25, 0.2
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,10 @@ class CrackedPart:
             return self.size if len(runs) else last
         return min(math.exp(optimize.brentq(margin, *np.log(sizes[runs[0] - 1 : runs[0] + 1]), xtol=1e-14)), last)
 
-    def life(self, band: Band, mean: float, probability: float, time: float | None, peak: float | None) -> CrackLife:
-        """Unless it is given, the `peak` is the stress that is passed with that probability within the mean life."""
+    def life(
+        self, band: Band, mean: float, probability: float, time: float | None, peak: float | None, seen: float
+    ) -> CrackLife:
+        """By default the `peak` is passed with that probability in the mean life, or is the highest one `seen`."""
         from scipy import optimize
 
         drift, diffusion = (
@@ -95,6 +97,7 @@ class CrackedPart:
             if low <= 0:
                 raise InputError("This load all but never opens the crack, and the model grows it by every cycle.")
             peak = float(optimize.brentq(excess, low, high, rtol=1e-10)) if excess(low) > 0 else low
+            peak = max(peak, seen)
         if not (distance := way_under(require_between("The peak stress", peak))) > 0:
             raise InputError(
                 f"The crack is critical already, at a stress of {peak:.6g}. Check the units: with MPa and MPa sqrt(m), "
@@ -114,20 +117,33 @@ class CrackedPart:
             None if time is None else float(first_passage.cdf(time, *law)),
         )
 
-    def warnings(self, life: CrackLife, band: Band, mean: float, time: float | None) -> Iterator[str]:
+    def _counted_drift(self, loading: Loading) -> float | None:
+        """Paris's growth is Miner's sum on a curve whose life is 1 / C at a range of 1."""
+        return None if loading.cycles is None else loading.damage_rate("rainflow", Curve(0.5, 1 / self.c, self.n))
+
+    def warnings(self, life: CrackLife, loading: Loading, mean: float, time: float | None) -> Iterator[str]:
+        band, counted = loading.band, self._counted_drift(loading)
         yield (
             "The crack's life scatters here only through independent amplitudes. A narrow band scatters more than the "
             "model says (over five times the variance at a cycle-to-cycle correlation of 0.9), and the scatter of C, "
             "of the toughness and of the first crack is left out."
         )
-        if band.alpha2 < _BROAD:
+        if counted is not None:
+            if not 1 / _APART < (ratio := counted / life.drift) < _APART:
+                yield f"By the record's own rainflow cycles, the life is {1 / ratio:.3g} times that given."
+        elif band.alpha2 < _BROAD:
             yield "The band is broad, and the crack is grown by narrow-band cycles, which understates its life."
         if life.critical_size >= self.geometry.span[1]:
             yield "The geometry ends before the crack is critical, so the life is that to its last size."
         if life.mean * band.frequency < _FEW_CYCLES:
             yield f"The crack lasts under {_FEW_CYCLES:,} cycles, too few for a law of diffusion. Check the units."
         process = (mean, band.std, 2 * math.pi * band.frequency)
-        if time is not None and life.failure_probability is not None:
+        if rice_crossing.poisson_probability(life.mean, max(life.peak_stress, mean), *process) > _LIKELY:
+            yield (
+                f"The load is likely to pass the peak stress of {life.peak_stress:.6g} within this life, and would "
+                "break a shorter crack. Raise --peak-stress, or leave it out and lower --probability."
+            )
+        elif time is not None and life.failure_probability is not None:
             grown = life.failure_probability
             if grown < (overload := float(rice_crossing.poisson_probability(time, life.peak_stress, *process))):
                 yield (

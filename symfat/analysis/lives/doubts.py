@@ -1,6 +1,9 @@
 """What may make a life wrong, though it can be computed."""
 
+import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from symfat.analysis.crossings.record_checks import counted_crossings, record_warnings
 from symfat.analysis.lives.curves import FittedCurve
@@ -15,6 +18,7 @@ from symfat.generated import rice_crossing
 _FEWEST_SAMPLES_A_CYCLE, _FEW_CYCLES, _FAR = 10, 1000, 1.4
 # Of one specimen, expected at that chance among all those tested.
 _UNSEEN = 0.01
+_A_LINE, _KURTOSES, _ENDLESS_CYCLES = 0.999, (2.3, 4.0), 1e20
 
 
 def doubts_about_units(heading: str, of_specimens: str) -> Iterator[str]:
@@ -35,12 +39,23 @@ def doubts_about_the_load(
     load: Spectrum | Record, spectrum: Spectrum, band: Band, mean: float, scale: float, loading: Loading
 ) -> Iterator[str]:
     if isinstance(load, Spectrum) or loading.cycles is None:
+        if band.alpha2 > _A_LINE:
+            yield (
+                "The spectrum is taken as that of Gaussian noise, whose amplitudes scatter. A sine of steady amplitude "
+                "does far less damage: give that as a --record."
+            )
         return
-    own_mean, own_std = mean / scale, band.std / scale
+    own_mean, own_std = mean / scale, band.std / abs(scale)
+    kurtosis = float(np.mean(np.square(np.square((load.values - own_mean) / own_std))))
     m0, m1, m2 = map(spectrum.moment, range(3))
     process = (own_mean, own_std, float(rice_crossing.effective_frequency(m0, m2)))
     crossings = counted_crossings(load, own_mean, process)
-    if any(record_warnings(load, crossings, process, max(float(rice_crossing.bandwidth(m0, m1, m2)), 1e-16))):
+    if not _KURTOSES[0] < kurtosis < _KURTOSES[1]:
+        yield (
+            f"The record's kurtosis is {kurtosis:.3g}. That of a Gaussian load is 3, and the spectral methods and a "
+            "crack's growth take it to be one. The rainflow count does not."
+        )
+    elif any(record_warnings(load, crossings, process, max(float(rice_crossing.bandwidth(m0, m1, m2)), 1e-16))):
         yield (
             "The record is not stationary and Gaussian, as the spectral methods and a crack's growth take it to be. "
             "symfat assess says how. The rainflow count does not need that."
@@ -77,6 +92,10 @@ def doubts_about_the_damage(
         )
     if rates[method] * _FEW_CYCLES > band.frequency:
         yield f"The life is under {_FEW_CYCLES:,} cycles, where an S-N curve does not hold. Check the units."
+    if rates[method] * _ENDLESS_CYCLES < band.frequency:
+        yield f"The life is over {_ENDLESS_CYCLES:g} cycles. Check that the load and the curve are in one unit."
+    if curve.slope < 1:
+        yield f"The slope is m, mostly 3 to 20. If {curve.slope:g} is Basquin's b, give {1 / curve.slope:.4g}."
     if fitted is not None:
         yield from fitted.fit.warnings
         # Under Rayleigh's law, this amplitude does the most damage.
@@ -85,6 +104,24 @@ def doubts_about_the_damage(
             yield (
                 f"Most of the damage is done at amplitudes near {worst:.4g}, and the specimens were tested from "
                 f"{low:g} to {high:g}. The bound takes the curve to hold that far."
+            )
+
+
+def doubts_about_the_mean(
+    band: Band, mean: float, highest: float, ultimate: float | None, life: float, probability: float
+) -> Iterator[str]:
+    """`highest` is the highest stress of a record."""
+    if ultimate is None:
+        if mean > band.std / 2:
+            yield f"The mean stress, {mean:.4g}, is not allowed for. --ultimate corrects for it, by Goodman."
+    elif highest >= ultimate:
+        yield f"The record reaches {highest:.4g}, which is past the ultimate strength. The part breaks at once."
+    elif math.isinf(highest) and 0 < life < math.inf:
+        chance = rice_crossing.poisson_probability(life, ultimate, mean, band.std, 2 * math.pi * band.frequency)
+        if chance > probability:
+            yield (
+                f"The load passes the ultimate strength within this life with a chance of {chance:.2g}, so the part "
+                "may break sooner. symfat assess gives that chance for any time."
             )
 
 

@@ -1,5 +1,6 @@
 """From a load and a curve, or a crack, to a life."""
 
+import math
 import os
 from dataclasses import replace
 from typing import Any
@@ -10,6 +11,7 @@ from symfat.analysis.lives.curves import FittedCurve, Knee, given_curve
 from symfat.analysis.lives.doubts import (
     doubts_about_the_damage,
     doubts_about_the_load,
+    doubts_about_the_mean,
     doubts_about_the_tail,
     doubts_about_units,
 )
@@ -72,9 +74,11 @@ def life(
     require_between("The confidence", confidence, 0.5, 1)
     require_between("The frequency of the equivalent load", equivalent_frequency)
     time = None if time is None else require_between("The time", time)
-    scale = 1.0 if load_scale is None else require_between("The scale of the load", load_scale)
+    scale = 1.0 if load_scale is None else require_between("The scale of the load", load_scale, -math.inf)
+    require_between("The size of the load's scale", abs(scale))
     spectrum, mean, std = gaussian_model(load, mean)
-    mean, band = mean * scale, Band.of(spectrum, std * scale)
+    mean, band = mean * scale + 0.0, Band.of(spectrum, std * abs(scale))
+    highest = float((load.values * scale).max()) if isinstance(load, Record) else -math.inf
     part = _cracked_part(paris, crack, toughness, geometry, width, peak_stress)
     knee = Knee.of(knee_cycles, second_slope)
     notes = [*load.notes, *(spectrum.notes if spectrum is not load else ())]
@@ -99,16 +103,19 @@ def life(
     loading = _loading(load, band, mean, scale, ultimate)
     notes += [f"mean stress: by Goodman, with an ultimate strength of {ultimate:g}"] if ultimate else []
     chosen = (method or loading.methods[-1 if isinstance(load, Record) else 1]).replace("-", "_")
+    if chosen == "rainflow" and loading.cycles is None:
+        raise InputError("Rainflow counts the cycles of a record. Give --record, or choose another --method.")
     if chosen not in loading.methods:
-        raise unknown("method for this load", chosen, loading.methods)
+        raise unknown("method", chosen, loading.methods)
     rates = {name: loading.damage_rate(name, curve) for name in loading.methods} if curve else {}
     warnings = [*load.warnings, *doubts_about_the_load(load, spectrum, band, mean, scale, loading)]
     if load_scale is None:
         warnings += doubts_about_units(load.heading, fitted.fit.specimens.stress_unit if fitted else "")
     if curve is not None:
         warnings += doubts_about_the_damage(load, loading, curve, rates, chosen, fitted)
-        if ultimate is None and mean > band.std / 2:
-            warnings.append(f"The mean stress, {mean:.4g}, is not allowed for. --ultimate corrects for it, by Goodman.")
+        warnings += doubts_about_the_mean(band, mean, highest, ultimate, reciprocal(rates[chosen]), probability)
+    if probability > 0.5:
+        warnings.append(f"--probability is that of failure. For that reliability, give {1 - probability:g}.")
     design, chance = None, None
     if fitted is not None:
         best = fitted.best
@@ -119,9 +126,9 @@ def life(
         warnings += doubts_about_the_tail(fitted, probability, chance)
     cracked = None
     if part is not None:
-        cracked = part.life(band, mean, probability, time, peak_stress)
+        cracked = part.life(band, mean, probability, time, peak_stress, highest)
         notes.append(f"geometry factor: {part.geometry.description}")
-        warnings += part.warnings(cracked, band, mean, time)
+        warnings += part.warnings(cracked, _loading(load, band, mean, scale, None) if ultimate else loading, mean, time)
     return Life(
         mean=mean,
         std=band.std,
@@ -166,7 +173,7 @@ def _loading(load: Spectrum | Record, band: Band, mean: float, scale: float, ult
     if isinstance(load, Spectrum):
         return Loading(band)
     counted = rainflow(load.values)
-    amplitudes, means = counted.amplitudes * scale, counted.means * scale
+    amplitudes, means = counted.amplitudes * abs(scale), counted.means * scale
     if ultimate is not None:
         amplitudes = by_goodman(amplitudes, means, ultimate)
     return Loading(band, Cycles(amplitudes, means, counted.counts), load.duration)

@@ -54,8 +54,8 @@ class Spectrum:
         f, s = _one_sided(*_ascending(f, s), two_sided)
         if interpolation == "loglog" and (f[0] == 0 or not np.all(s > 0)):
             raise InputError(
-                "Log-log interpolation needs every frequency and density above 0. Use --interpolation linear, or "
-                "leave the zeros out with --missing 0."
+                "Log-log interpolation needs every frequency and density above 0. Use --interpolation linear"
+                + ("." if _has_gaps(s) else ", or leave the zeros at the ends out with --missing 0.")
             )
         per_hertz = 2 * math.pi if unit.lower() == "rad/s" else 1.0
         self.hertz, self.density = f / per_hertz, s * per_hertz
@@ -99,8 +99,15 @@ def as_breakpoints(spectrum: Spectrum) -> Spectrum | None:
     f, s = spectrum.hertz[kept], spectrum.density[kept]
     if not (spectrum._is_unstated and 2 <= len(f) <= _MOST_BREAKPOINTS and f[-1] >= 10 * f[0]):
         return None
+    if _has_gaps(spectrum.density):
+        return None
     other = Spectrum(f, s, interpolation="loglog")
     return other if any(abs(other.moment(k) / spectrum.moment(k) - 1) > 0.02 for k in (0, 2)) else None
+
+
+def _has_gaps(density: Floats) -> bool:
+    """Leaving out the zeros between two bands would join them."""
+    return not np.all(np.trim_zeros(density))
 
 
 def _ascending(f: Floats, s: Floats) -> tuple[Floats, Floats]:

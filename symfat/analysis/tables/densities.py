@@ -137,6 +137,9 @@ def as_power(table: Table, column: int, density: Density, frequency: Floats) -> 
         raise InputError(
             f"{table.name}: --density {density.form} needs evenly spaced lines. Try --density root or power."
         )
+    table.warnings.append(
+        "The lines are taken as Gaussian noise, whose amplitudes scatter. Give steady sines as a --record instead."
+    )
     # Each end line has only half a band under it. A line at 0 is the mean, which is no part of the variance.
     ends = np.isin(np.arange(len(values)), (0, len(values) - 1))
     power, share = LINES[density.form]

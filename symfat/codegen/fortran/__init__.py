@@ -44,11 +44,11 @@ def _kernel(module: Module, routine: Routine, module_name: str) -> dict[str, Any
 
 def _distinct(names: Iterable[str], taken: Iterable[str]) -> list[str]:
     """Valid names that differ in more than case. A later one that clashes gets a number."""
+    stems = [(name if re.match("[A-Za-z]", name) else f"x{name}")[:_LONGEST_NAME] for name in names]
     seen, found = {name.lower() for name in taken}, []
-    for wanted in names:
-        name = stem = (wanted if re.match("[A-Za-z]", wanted) else f"x{wanted}")[:_LONGEST_NAME]
-        number = 1
-        while name.lower() in seen:
+    for stem in stems:
+        name, number = stem, 1
+        while name.lower() in seen or (number > 1 and name.lower() in map(str.lower, stems)):
             name = f"{stem[: _LONGEST_NAME - 3]}_{(number := number + 1)}"
         seen.add(name.lower())
         found.append(name)

@@ -169,7 +169,7 @@ def test_two_bands_are_not_joined_and_a_negative_scale_turns_the_mean():
 
 
 def test_a_table_of_factors_in_millimetres_needs_its_scale(cli, root, tmp_path):
-    (tmp_path / "y.csv").write_text("a (mm);Y\n0;1,12\n100;1,12\n")
+    (tmp_path / "y.csv").write_text("a (mm);Y;Source\n0;1,12;edge\n100;1,12;edge\n")
     common = ("life", "--psd", root / "examples/spectrum.csv", "--paris", 1e-11, 3, "--crack", 1e-3, "--toughness", 60)
     assert "--size-scale" in cli(*common, "--geometry-table", "y.csv").stderr
     tabled = cli(*common, "--geometry-table", "y.csv", "--size-scale", 1e-3, "--json", "--plot", "crack.svg")

@@ -42,13 +42,24 @@ def _as_real(argument: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def _labels_of(argument: Any) -> list[tuple[Any, Any]]:
+    """The name and the index of each axis, from the last, for pandas and xarray."""
+    if hasattr(argument, "iloc"):
+        return [(None, index) for index in argument.axes[::-1]]
+    return [(name, argument.indexes.get(name)) for name in argument.dims[::-1]] if hasattr(argument, "isel") else []
+
+
 def _mask_of(arguments: tuple[Any, ...]) -> tuple[list[Any], Any]:
     """The arguments with NaN for what is masked, and their joint mask, which is None if none is a masked array."""
-    indexes = [argument.index for argument in arguments if hasattr(argument, "iloc")]
-    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+    labelled = [axes for argument in arguments if (axes := _labels_of(argument))]
+    if len(labelled) > 1 and any(
+        name != other_name or not (index is None or other is None or index.equals(other))
+        for axes in labelled
+        for (name, index), (other_name, other) in zip(axes, max(labelled, key=len), strict=False)
+    ):
         import warnings
 
-        warnings.warn("These Series have different indexes, and are paired by position.", stacklevel=5)
+        warnings.warn("These arguments have different indexes or dimensions, and are paired by position.", stacklevel=5)
     plain, mask = list(arguments), None
     for place, argument in enumerate(arguments):
         if hasattr(argument, "mask") and np.ma.isMaskedArray(argument):

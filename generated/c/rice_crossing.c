@@ -15,6 +15,9 @@
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || __FINITE_MATH_ONLY__ + 0
 #error "These kernels rely on IEEE arithmetic. Build them without -ffast-math or any of its parts."
 #endif
+#ifdef __cplusplus
+#error "This file is C99. Compile it as C, and include its header from C++."
+#endif
 #if __FLT_EVAL_METHOD__ + 0 == 2
 #error "These kernels rely on IEEE arithmetic in doubles, not in x87 registers. Build them with -msse2 -mfpmath=sse."
 #endif

@@ -64,6 +64,14 @@ def test_a_line_that_bends_the_other_way_has_no_limit():
     assert "show no fatigue limit" in " ".join(found.warnings)
 
 
+@pytest.mark.long
+def test_a_bound_is_found_where_its_search_runs_along_a_boundary(root):
+    curve, line = fit(root / "examples/specimens.csv", model="fatigue-limit", law="lognormal").fits
+    # The region holds straight lines, so the bound is near theirs.
+    assert curve.stress(0.01, 1e7).lower_bound == pytest.approx(line.stress(0.01, 1e7).lower_bound, rel=0.03)
+    assert curve.profile_intervals["endurance_limit"][0] == 0
+
+
 def test_a_fixed_slope_needs_only_one_level_and_is_tested_against_the_data():
     lives = np.array([1e5, 2e5, 4e5, 8e5])
     (found,) = fit([200] * 4, lives, law="lognormal", slope=3).fits

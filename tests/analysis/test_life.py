@@ -155,10 +155,20 @@ CURVE = {"limit": 90, "slope": 5}
         (FLAT, CURVE | {"slope": 0.1}, "Basquin's b"),
         (FLAT, CURVE | {"limit": 9e7}, "one unit"),
         (FLAT, CURVE | {"probability": 0.99}, "reliability"),
+        (FLAT, CURVE | {"probability": 0.001}, "needs --specimens"),
+        (FLAT, CURVE | {"knee_cycles": 1e7, "second_slope": 3}, "which is which"),
     ],
 )
 def test_doubts(load, options, doubt):
     assert doubt in " ".join(life(load, **options).warnings)
+
+
+def test_a_rate_or_a_scale_does_not_hide_what_the_headings_say():
+    table = {"Time (s)": np.arange(len(SINE.values)) / 200, "Stress (MPa)": SINE.values}
+    assert "gives 200 Hz" in " ".join(read_record(table, rate=20).warnings)
+    assert read_record(table, rate=200).warnings == ()
+    specimens = {"stress amplitude (ksi)": [30, 30, 20, 20], "cycles": [1e4, 2e4, 9e4, 7e4]}
+    assert "specimens are in ksi" in " ".join(life(read_record(table), specimens=specimens, load_scale=2).warnings)
 
 
 def test_two_bands_are_not_joined_and_a_negative_scale_turns_the_mean():

@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import dask.array
 import numpy as np
@@ -82,3 +83,13 @@ def test_reductions_and_many_arguments(built):
     assert kernels.mix.ufunc.reduce([1.0, 2, 3, 4]) == 41
     assert kernels.mix.ufunc.accumulate([1.0, 2, 3, 4]).tolist() == [1, 3, 10, 41]
     assert kernels.long.ufunc(*range(1, 12)) == 3 + sum(k * (k + 2) for k in range(1, 10))
+
+
+def test_a_plain_call_warns_where_labels_would_pair_otherwise(kernel):
+    parts = xarray.DataArray([4.0, 5], coords={"part": ["a", "b"]})
+    frame = pd.DataFrame({"a": [4.0], "b": [5.0]})
+    for one, other in [(parts, parts[::-1]), (parts, parts.rename(part="alloy")), (frame, frame[["b", "a"]])]:
+        with pytest.warns(UserWarning, match="paired by position"):
+            kernel(one, other, 2, 1)
+        with warnings.catch_warnings(action="error"):
+            kernel(one, 2 * one, 2, 1)

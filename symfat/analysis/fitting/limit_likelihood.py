@@ -115,21 +115,31 @@ class LimitLikelihood:
 
     def least(self, quantity: Callable[[Floats], float], best: Floats, deviate: float) -> float:
         """The quantity's least value where the likelihood is within the deviate of the best. NaN if none is found."""
-        search, found = _Search(self, best), []
-        origin = np.zeros(len(best))
+        whole, found = _Search(self, best), []
+        floor = whole.best[1] - deviate**2 / 2
 
-        def in_search(y: Floats) -> float:
-            return quantity(self.parameters(search.point(y)))
+        def along(search: _Search) -> Callable[[Floats], float]:
+            return lambda y: quantity(self.parameters(search.point(y)))
 
-        slope = optimize.approx_fprime(origin, in_search, _STEP)
+        def descend(search: _Search, start: Floats) -> tuple[Floats, bool, bool]:
+            """Where it ends, whether that is in the region, and whether it has settled."""
+            inside = {"type": "ineq", "fun": lambda y: search.value + search.gain(y) - floor, "jac": search.slopes}
+            result = search.minimise(lambda y: along(search)(y) / size, start, inside, steps=30)
+            return search.point(result.x), search.value + search.gain(result.x) - floor > -1e-3, result.success
+
+        slope = optimize.approx_fprime(np.zeros(len(best)), along(whole), _STEP)
         size = float(np.linalg.norm(slope)) or 1.0
-        inside = {"type": "ineq", "fun": lambda y: search.gain(y) + deviate**2 / 2, "jac": search.slopes}
         for reach in (0.5, 0.1):
-            start = np.linalg.solve(search.axes, search.point(-reach * deviate * slope / size) - best)
-            result = search.minimise(lambda y: in_search(y) / size, start, inside)
-            if search.gain(result.x) + deviate**2 / 2 > -1e-3:
-                found.append(in_search(result.x))
-                if result.success:
+            start = np.linalg.solve(whole.axes, whole.point(-reach * deviate * slope / size) - best)
+            point, is_inside, has_settled = descend(whole, start)
+            if not has_settled:
+                # On a side of the box, the slope across it is mostly rounding. The search goes on along that side.
+                held = point <= 1.01 * np.append([-np.inf] * 2, LOWEST[2:])
+                held[4] |= held[3]
+                point, is_inside, has_settled = descend(_Search(self, point, ~held), np.zeros(np.sum(~held)))
+            if is_inside:
+                found.append(quantity(self.parameters(point)))
+                if has_settled:
                     return min(found)
         # Two searches that stall at one value have found it too.
         return min(found) if len(found) == 2 and abs(found[0] - found[1]) < 0.01 * size else math.nan
@@ -138,14 +148,15 @@ class LimitLikelihood:
 class _Search:
     """SciPy's SLSQP, in coordinates in which the likelihood is about round at the origin."""
 
-    def __init__(self, likelihood: LimitLikelihood, origin: Floats) -> None:
+    def __init__(self, likelihood: LimitLikelihood, origin: Floats, free: Any = slice(None)) -> None:
         self._likelihood, self._origin = likelihood, origin
-        self._value, scores = likelihood.scores(origin)
-        information = scores @ scores.T + np.diag(_VAGUE**-2)
+        self.value, scores = likelihood.scores(origin)
+        information = scores[free] @ scores[free].T + np.diag(_VAGUE[free] ** -2)
         scale = np.diag(information) ** -0.5
         sizes, axes = np.linalg.eigh(information * np.outer(scale, scale))
-        self.axes = scale[:, None] * axes / np.sqrt(np.maximum(sizes, 1e-8))
-        self.best = origin, self._value
+        self.axes = np.zeros((len(origin), len(sizes)))
+        self.axes[free] = scale[:, None] * axes / np.sqrt(np.maximum(sizes, 1e-8))
+        self.best = origin, self.value
         self._last: tuple[bytes, float, Floats] = (b"", 0.0, origin)
 
     def point(self, y: Floats) -> Floats:
@@ -154,7 +165,7 @@ class _Search:
     def _at(self, y: Floats) -> tuple[bytes, float, Floats]:
         if y.tobytes() != self._last[0]:
             value, scores = self._likelihood.scores(self.point(y))
-            self._last = y.tobytes(), value - self._value, scores.sum(axis=1) @ self.axes
+            self._last = y.tobytes(), value - self.value, scores.sum(axis=1) @ self.axes
             self.best = max(self.best, (self.point(y), value), key=lambda found: found[1])
         return self._last
 
@@ -171,14 +182,13 @@ class _Search:
         *limits: Any,
         slopes: Any = None,
         within: float = 1e-6,
+        steps: int = 80,
     ) -> Any:
-        lengths = np.linalg.norm(self.axes, axis=1)[1:]
-        box = optimize.LinearConstraint(
-            self.axes[1:] / lengths[:, None],
-            (LOWEST - self._origin)[1:] / lengths,
-            (HIGHEST - self._origin)[1:] / lengths,
-        )
-        options = {"ftol": within, "maxiter": 80, "eps": _STEP}
+        lengths = np.linalg.norm(self.axes, axis=1)
+        bounded = (lengths > 0) & np.isfinite(LOWEST)
+        low, high = ((end - self._origin)[bounded] / lengths[bounded] for end in (LOWEST, HIGHEST))
+        box = optimize.LinearConstraint(self.axes[bounded] / lengths[bounded, None], low, high)
+        options = {"ftol": within, "maxiter": steps, "eps": _STEP}
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore", RuntimeWarning)
             return optimize.minimize(

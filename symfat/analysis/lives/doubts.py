@@ -21,18 +21,18 @@ _UNSEEN = 0.01
 _A_LINE, _KURTOSES, _ENDLESS_CYCLES = 0.999, (2.3, 4.0), 1e20
 
 
-def doubts_about_units(heading: str, of_specimens: str) -> Iterator[str]:
-    if is_no_stress(heading):
+def doubts_about_units(heading: str, of_specimens: str, scale: float | None) -> Iterator[str]:
+    if scale is None and is_no_stress(heading):
         yield f"The load is headed {heading!r}, which is no stress. If the curve is in stress, give --load-scale."
     own, theirs = (
         unit.casefold().replace("²", "2").replace("^", "").replace("n/mm2", "mpa")
         for unit in (stress_unit(heading), of_specimens)
     )
     if own and theirs and own != theirs:
-        raise InputError(
-            f"The load is in {stress_unit(heading)} and the specimens are in {of_specimens}. Give the factor from the "
-            "one to the other with --load-scale."
-        )
+        clash = f"The load is in {stress_unit(heading)} and the specimens are in {of_specimens}."
+        if scale is None:
+            raise InputError(f"{clash} Give the factor from the one to the other with --load-scale.")
+        yield f"{clash} The --load-scale of {scale:g} is taken to include the factor from the one to the other."
 
 
 def doubts_about_the_load(
@@ -87,13 +87,15 @@ def doubts_about_the_damage(
         )
     if method in SPECTRAL_METHODS[1:] and rates["narrow_band"] > 1.15 * rates[method] and steepest >= 5:
         yield (
-            "On so steep a curve and in this band, Dirlik's and Tovo and Benasciutti's rates can be too low. The "
+            "With a slope of 5 or more, in this band, Dirlik's and Tovo and Benasciutti's rates can be too low. The "
             "narrow band's is a bound: --method narrow-band uses it."
         )
     if rates[method] * _FEW_CYCLES > band.frequency:
         yield f"The life is under {_FEW_CYCLES:,} cycles, where an S-N curve does not hold. Check the units."
     if rates[method] * _ENDLESS_CYCLES < band.frequency:
         yield f"The life is over {_ENDLESS_CYCLES:g} cycles. Check that the load and the curve are in one unit."
+    if curve.second_slope is not None and curve.second_slope < curve.slope:
+        yield "The second slope is less than the first, so small cycles do more damage. Check which is which."
     if curve.slope < 1:
         yield f"The slope is m, mostly 3 to 20. If {curve.slope:g} is Basquin's b, give {1 / curve.slope:.4g}."
     if fitted is not None:

@@ -25,6 +25,8 @@ from symfat.analysis.loads.spectrum import Spectrum
 from symfat.analysis.presenting import Readable
 from symfat.errors import InputError, unknown
 
+_PROBABILITY, _CONFIDENCE = 0.01, 0.95
+
 
 class Life(LifeResult, Readable):
     def __str__(self) -> str:
@@ -49,8 +51,8 @@ def life(
     second_slope: float | None = None,
     law: str | None = None,
     method: str | None = None,
-    probability: float = 0.01,
-    confidence: float = 0.95,
+    probability: float = _PROBABILITY,
+    confidence: float = _CONFIDENCE,
     time: float | None = None,
     mean: float | None = None,
     ultimate: float | None = None,
@@ -109,8 +111,12 @@ def life(
         raise unknown("method", chosen, loading.methods)
     rates = {name: loading.damage_rate(name, curve) for name in loading.methods} if curve else {}
     warnings = [*load.warnings, *doubts_about_the_load(load, spectrum, band, mean, scale, loading)]
-    if load_scale is None:
-        warnings += doubts_about_units(load.heading, fitted.fit.specimens.stress_unit if fitted else "")
+    warnings += doubts_about_units(load.heading, fitted.fit.specimens.stress_unit if fitted else "", load_scale)
+    if limit is not None and (confidence != _CONFIDENCE or (probability != _PROBABILITY and part is None)):
+        warnings.append(
+            "A curve from --limit has no scatter, so --probability and --confidence do not change its life. A life at "
+            "a probability needs --specimens."
+        )
     if curve is not None:
         warnings += doubts_about_the_damage(load, loading, curve, rates, chosen, fitted)
         warnings += doubts_about_the_mean(band, mean, highest, ultimate, reciprocal(rates[chosen]), probability)

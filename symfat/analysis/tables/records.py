@@ -1,6 +1,8 @@
 """A load record from a table."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -66,10 +68,20 @@ def read_record(
     if rate is None and axis is not None:
         table.notes[-1] += f"; time from {table.label(axis)}"
         values, rate = _evenly(table, axis, _seconds(table, axis, time_unit), values, resample)
+    elif rate is not None and axis in table.numeric_columns():
+        _warn_of_another_rate(table, axis, rate, time_unit)
     warn_of_other_columns(table, [axis, channel])
     load = Record(np.ma.masked_invalid(values) if codes or resample else values, rate or 0.0, notes=table.notes)
     load.heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
     return load
+
+
+def _warn_of_another_rate(table: Table, axis: int, rate: float, time_unit: str | None) -> None:
+    """A column that cannot be read as time is a reason to give the rate, and no doubt about it."""
+    with suppress(InputError):
+        step = float(np.median(np.diff(_seconds(replace(table, notes=[], warnings=[]), axis, time_unit))))
+        if table.heading(axis) and step > 0 and abs(step * rate - 1) > 0.05:
+            table.warnings.append(f"The {table.label(axis)} gives {1 / step:.6g} Hz, and --rate {rate:g} overrides it.")
 
 
 def _is_stamped(table: Table, column: int | None) -> bool:

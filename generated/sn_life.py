@@ -186,11 +186,11 @@ def _labels_of(argument: Any) -> list[tuple[Any, Any]]:
 
 def _mask_of(arguments: tuple[Any, ...]) -> tuple[list[Any], Any]:
     """The arguments with NaN for what is masked, and their joint mask, which is None if none is a masked array."""
-    labelled = [axes for argument in arguments if (axes := _labels_of(argument))]
+    labelled = sorted(filter(None, map(_labels_of, arguments)), key=len)
     if len(labelled) > 1 and any(
         name != other_name or not (index is None or other is None or index.equals(other))
         for axes in labelled
-        for (name, index), (other_name, other) in zip(axes, max(labelled, key=len), strict=False)
+        for (name, index), (other_name, other) in zip(axes, labelled[-1], strict=False)
     ):
         import warnings
 

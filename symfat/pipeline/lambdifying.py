@@ -161,7 +161,11 @@ def lambdify(
         built = _Built(paper(anywhere=True), target)
     if not built.score.ok:
         where = ", ".join(f"{name} = {value!r}" for name, value in built.score.inputs.items())
-        worst = f" The worst input is {where}." * (built.score.score > BAR)
+        score = built.score
+        worst = (
+            f" The worst input is {where}, where the exact value is {score.reference} and the score {score.score:.2g}."
+        )
+        worst *= score.score > BAR
         raise VerificationError(f"The formula fails its check: {built.score.problem}.{worst}")
     return CheckedKernel(built, for_anywhere, (arguments, expression, over, target, solve_for))
 

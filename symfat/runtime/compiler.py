@@ -36,7 +36,7 @@ class NoCompiler(CompilerError):
 
 
 class BrokenCompiler(NoCompiler):
-    """One was found, and cannot build anything, as the stub that macOS ships cannot."""
+    """One was named or found, and cannot build anything, as the stub that macOS ships cannot."""
 
 
 def find_compiler() -> list[str]:
@@ -53,9 +53,9 @@ def find_compiler() -> list[str]:
     if found:
         complaint = _complaint_of(tuple(found[0]), os.stat(found[0][0]).st_mtime_ns)
         raise BrokenCompiler(f"{found[0][0]} could not compile a trivial C file: {complaint}\n{advice}")
-    raise NoCompiler(
-        (f"CC names {chosen}, which was not found." if chosen else "No C compiler was found.") + f" {advice}"
-    )
+    if chosen:
+        raise BrokenCompiler(f"CC names {chosen}, which was not found. {advice}")
+    raise NoCompiler(f"No C compiler was found. {advice}")
 
 
 def _from_ziglang() -> list[list[str]]:

@@ -100,6 +100,18 @@ def test_the_design_life_against_the_noncentral_t():
     assert found.design_life.lower_bound == pytest.approx(median * math.exp(-factor * at_fifty.std(ddof=1)), rel=0.03)
 
 
+def test_below_a_knee_the_scatter_of_strength_goes_with_the_second_slope():
+    stress = np.repeat([400.0, 300, 250], 5)
+    logs = 12 - 4 * np.log(stress / 300) + 0.4 * np.random.default_rng(3).standard_normal(15)
+    curve = {"specimens": {"stress amplitude": stress, "cycles": np.exp(logs)}, "law": "lognormal", "slope": 4}
+    above, below = life(FLAT, **curve), life(FLAT, **curve, knee_cycles=1e6, second_slope=8, time=1e9)
+    for figure in ("value", "lower_bound"):
+        shares = [getattr(found.design_life, figure) / found.life["dirlik"] for found in (above, below)]
+        assert shares[1] == pytest.approx(shares[0] ** 2, rel=1e-3)
+    law = stats.lognorm(2 * np.std(logs + 4 * np.log(stress)), scale=below.life["dirlik"])
+    assert below.failure_probability == pytest.approx(law.cdf(1e9), rel=1e-2)
+
+
 @pytest.mark.parametrize(
     ("options", "factor"),
     [

@@ -109,7 +109,8 @@ def test_the_key_changes_with_source_compiler_flags_and_processor(root, monkeypa
 def test_no_compiler_or_a_failing_one(monkeypatch, tmp_path):
     monkeypatch.setenv("SYMFAT_CACHE", str(tmp_path))
     monkeypatch.setenv("CC", "no-such-compiler")
-    assert symfat.load("damage_summation").target == "numpy"
+    with pytest.warns(UserWarning, match="was not found"):
+        assert symfat.load("damage_summation").target == "numpy"
     with pytest.raises(symfat.CompilerError, match="Install gcc or clang"):
         symfat.load("damage_summation", "c")
     monkeypatch.setenv("CC", "false")

@@ -10,7 +10,7 @@ from symfat.analysis.arguments import Floats
 from symfat.analysis.fitting.newton import Maximum, Objective, Slopes, maximise
 
 _STEP = 1e-4
-_MOST_PROFILE_STEPS = 60
+_MOST_PROFILE_STEPS, _MOST_SECANT_STEPS = 60, 20
 # A bound this many e-folds from the estimate is reported as none.
 _UNBOUNDED = 30.0
 _DEVIATE_TOLERANCE = 1e-7
@@ -23,10 +23,11 @@ LocalParameter = Callable[[Floats], tuple[Floats, Floats]]
 
 @dataclass(frozen=True)
 class Quantity:
-    """`logarithm` of the parameters must be linear in the one numbered `pivot`."""
+    """`logarithm` of the parameters must be monotone in the one numbered `pivot`, and is quicker if linear."""
 
     logarithm: Callable[[Floats], float]
     pivot: int
+    is_linear: bool = True
 
 
 def _differences(function: Callable[[Floats], float], point: Floats) -> Slopes:
@@ -108,8 +109,17 @@ class _Holding:
 
     def _pivot_for(self, free: Floats) -> float:
         quantity, anchor = self.quantity, self.anchor
-        here, there = (quantity.logarithm(np.insert(free, quantity.pivot, value)) for value in (anchor, anchor + 1))
-        return anchor + (self.logarithm - here) / (there - here)
+
+        def excess(value: float) -> float:
+            return quantity.logarithm(np.insert(free, quantity.pivot, value)) - self.logarithm
+
+        (last, before), (value, now) = ((at, excess(at)) for at in (anchor + 1, anchor))
+        for _ in range(_MOST_SECANT_STEPS):
+            last, value = value, value - now * (value - last) / (now - before)
+            if quantity.is_linear or abs(value - last) < 1e-9:
+                break
+            before, now = now, excess(value)
+        return value
 
     def embedded(self, free: Floats) -> tuple[Floats, Floats, Floats]:
         """The whole point, its Jacobian, and the pivot's Hessian."""

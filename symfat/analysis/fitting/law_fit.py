@@ -61,12 +61,13 @@ class LawFit(CurveFit):
         """The chance of failure within that share of the median life, at any stress."""
         return float(self._law.cdf(share_of_the_median, 1.0, self.m, self.shape))
 
-    def bounded(self, function: Callable[[Floats], float]) -> Bounded:
-        """Of a function of the parameters that is proportional to a power of the median life."""
+    def bounded(self, function: Callable[[Floats], float], is_a_power: bool = True) -> Bounded:
+        """Of a function of the parameters that rises with the median life, and mostly `is_a_power` of it."""
         value = float(function(self.best.point))
         if not 1e-290 < value < 1e290:
             return Bounded(value, 0.0 if value < 1 else math.nan)
-        quantity, deviate = Quantity(lambda point: math.log(function(point)), pivot=0), special.ndtri(self._confidence)
+        quantity = Quantity(lambda point: math.log(function(point)), pivot=0, is_linear=is_a_power)
+        deviate = special.ndtri(self._confidence)
         try:
             return Bounded(value, profile_bound(quantity, self.likelihood, self.best, -deviate, self._local_parameter))
         except ValueError:

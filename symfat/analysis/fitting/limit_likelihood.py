@@ -115,13 +115,15 @@ class LimitLikelihood:
 
     def least(self, quantity: Callable[[Floats], float], best: Floats, deviate: float) -> float:
         """The quantity's least value where the likelihood is within the deviate of the best. NaN if none is found."""
-        whole, found = _Search(self, best), []
+        whole = _Search(self, best)
+        found: list[float] = []
+        stalled: list[float] = []
         floor = whole.best[1] - deviate**2 / 2
 
         def along(search: _Search) -> Callable[[Floats], float]:
             return lambda y: quantity(self.parameters(search.point(y)))
 
-        def descend(search: _Search, start: Floats) -> tuple[Floats, bool, bool]:
+        def descend(search: _Search, start: Any) -> tuple[Floats, bool, bool]:
             """Where it ends, whether that is in the region, and whether it has settled."""
             inside = {"type": "ineq", "fun": lambda y: search.value + search.gain(y) - floor, "jac": search.slopes}
             result = search.minimise(lambda y: along(search)(y) / size, start, inside, steps=30)
@@ -132,17 +134,19 @@ class LimitLikelihood:
         for reach in (0.5, 0.1):
             start = np.linalg.solve(whole.axes, whole.point(-reach * deviate * slope / size) - best)
             point, is_inside, has_settled = descend(whole, start)
-            if not has_settled:
-                # On a side of the box, the slope across it is mostly rounding. The search goes on along that side.
-                held = point <= 1.01 * np.append([-np.inf] * 2, LOWEST[2:])
-                held[4] |= held[3]
-                point, is_inside, has_settled = descend(_Search(self, point, ~held), np.zeros(np.sum(~held)))
-            if is_inside:
+            if is_inside and has_settled:
                 found.append(quantity(self.parameters(point)))
-                if has_settled:
-                    return min(found)
+            held = point <= 1.01 * np.append([-np.inf] * 2, LOWEST[2:])
+            held[4] |= held[3]
+            if held.any() or not has_settled:
+                # On a side of the box, the slope across it is mostly rounding. The search goes on along that side.
+                point, is_inside, has_settled = descend(_Search(self, point, ~held), np.zeros(np.sum(~held)))
+                if is_inside:
+                    (found if has_settled else stalled).append(quantity(self.parameters(point)))
+            if found:
+                return min(found + stalled)
         # Two searches that stall at one value have found it too.
-        return min(found) if len(found) == 2 and abs(found[0] - found[1]) < 0.01 * size else math.nan
+        return min(stalled) if len(stalled) == 2 and abs(stalled[0] - stalled[1]) < 0.01 * size else math.nan
 
 
 class _Search:

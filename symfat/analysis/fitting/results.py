@@ -70,7 +70,7 @@ class FitResult:
         if self.slope is None and best.converged and (p := self._chance_of_such_a_bend(best)) < _SIGNIFICANCE:
             found.append(
                 f"The residuals show that a straight S-N line does not fit: a curved one is better (p = {p:.1g}). "
-                "Do not extrapolate. Try --model fatigue-limit, or fit the sloping part alone."
+                "Do not extrapolate. Try symfat fit --model fatigue-limit, or fit the sloping part alone."
             )
         if self.slope is not None and best.converged and (free := self._better_slope(best)) is not None:
             found.append(

@@ -34,6 +34,8 @@ def describe_fit(result: FitResult) -> str:
         f"limit at {result.base_cycles:g} cycles{kind}{unit and ', in' + unit};\nV is its coefficient of variation.",
         "\n".join(table(("law", "limit", "m", "V", "shape", "log-likelihood", "AIC"), ranking)),
     ]
+    if isinstance(best, LimitFit):
+        body[0] += " In the fatigue-limit row, it is the limit g for endless life, and the shape is sigma."
     if result.slope is not None:
         body[0] += f" The slope is fixed at {result.slope:g}."
     if isinstance(best, LimitFit) and best.converged:
@@ -77,7 +79,6 @@ def _describe_limit(fit: LimitFit, result: FitResult, unit: str) -> list[str]:
     found, gain = fit.parameters, result.aic_gain or 0.0
     shares = ", ".join(f"{100 * float(p):g} % below {limit:.6g}" for p, limit in fit.limit_quantiles.items())
     return [
-        "In the fatigue-limit row, the limit g is that for endless life, and the shape is sigma:\n"
         f"ln N = {found['b0']:.6g} - {-found['b1']:.5g} ln(S - g) + {found['sigma']:.5g} e, with e standard normal,\n"
         f"and ln g normal, with mean {found['limit_log_mean']:.6g} and deviation {found['limit_log_std']:.4g}.\n"
         f"The limit{unit and ', in' + unit}: {shares}.\n"

@@ -1,12 +1,16 @@
 """The S-N curve of a life: as given, or fitted to specimens."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from symfat.analysis.arguments import Floats, require_between
+from symfat.analysis.fitting.curve_fit import Bounded
 from symfat.analysis.fitting.law_fit import LawFit
 from symfat.analysis.fitting.sn import SnFit, fit
 from symfat.analysis.lives.rates import Curve
+from symfat.analysis.lives.results import reciprocal
 from symfat.errors import InputError, unknown
 
 _TO_AMPLITUDE = {"amplitude": 1.0, "range": 0.5}
@@ -50,7 +54,7 @@ def given_curve(limit: float, slope: float | None, base_cycles: float, kind: str
 
 
 class FittedCurve:
-    """The median curve of the best law, in amplitudes. A knee keeps the amplitude that it has on that curve."""
+    """The curves of the best law, in amplitudes. A weaker part's curve is lower, with its knee at the same life."""
 
     def __init__(self, specimens: Any, kind: str | None, knee: Knee | None, **options: Any) -> None:
         self.fit: SnFit = fit(specimens, target="numpy", **options)
@@ -70,18 +74,33 @@ class FittedCurve:
             )
         self.best, self.kind = best, kind or stated
         self._share = _share(self.kind)
-        self._knee: Curve | None = None
-        if knee is not None:
-            self._knee = knee.on(self.at(best.best.point))
+        self._knee = knee
         tested = self.fit.specimens.stress * self._share
         self.amplitudes_tested = float(tested.min()), float(tested.max())
         self.curve = self.at(best.best.point)
 
-    def at(self, point: Floats) -> Curve:
-        """For other values of the fit's parameters."""
+    def at(self, point: Floats, factor: float = 1.0) -> Curve:
+        """For those values of the fit's parameters, and a part that lasts `factor` times the median above any knee."""
         median, m, _ = self.best.likelihood.line(point)
-        line = Curve(self.best.likelihood.stress * self._share, median, m)
-        if self._knee is None:
-            return line
-        amplitude = self._knee.amplitude
-        return Curve(amplitude, 1 / float(line.kernel("cycle_damage", amplitude)), m, self._knee.second_slope)
+        line = Curve(self.best.likelihood.stress * self._share, median * factor, m)
+        return line if self._knee is None else self._knee.on(line)
+
+    def design_life(self, damage_rate: Callable[[Curve], float], probability: float) -> Bounded:
+        def life(point: Floats) -> float:
+            factor = self.best.factor(point, probability)
+            return reciprocal(damage_rate(self.at(point, factor))) if factor else 0.0
+
+        return self.best.bounded(life, is_a_power=self._knee is None)
+
+    def failure_probability(self, damage_rate: Callable[[Curve], float], time: float) -> float:
+        from scipy import optimize
+
+        def excess(log_factor: float) -> float:
+            return math.log(time * damage_rate(self.at(self.best.best.point, math.exp(log_factor))))
+
+        factor = time * damage_rate(self.curve)
+        if self._knee is not None and 0 < factor < math.inf:
+            # The factor lies between those that the two slopes would each give alone.
+            ends = [math.log(factor) * ratio for ratio in (1, self.curve.slope / self._knee.second_slope)]
+            factor = math.exp(optimize.brentq(excess, min(ends) - 0.01, max(ends) + 0.01, xtol=1e-13))
+        return self.best.failing_share(factor)

@@ -3,6 +3,7 @@
 import math
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from symfat.analysis.arguments import require_between
@@ -124,11 +125,9 @@ def life(
         warnings.append(f"--probability is that of failure. For that reliability, give {1 - probability:g}.")
     design, chance = None, None
     if fitted is not None:
-        best = fitted.best
-        design = best.bounded(
-            lambda at: best.factor(at, probability) * reciprocal(loading.damage_rate(chosen, fitted.at(at)))
-        )
-        chance = None if time is None else best.failing_share(time * rates[chosen])
+        damage_rate = partial(loading.damage_rate, chosen)
+        design = fitted.design_life(damage_rate, probability)
+        chance = None if time is None else fitted.failure_probability(damage_rate, time)
         warnings += doubts_about_the_tail(fitted, probability, chance)
     cracked = None
     if part is not None:
@@ -169,7 +168,7 @@ def _cracked_part(
     if all(value is None for value in (paris, size, toughness, geometry, width, peak)):
         return None
     if paris is None or size is None or toughness is None or not hasattr(paris, "__len__") or len(paris) != 2:
-        raise InputError("A cracked part needs all of --paris C n, --crack and --toughness.")
+        raise InputError("A cracked part needs --paris with two numbers, C and n, and --crack and --toughness.")
     return CrackedPart(paris[0], paris[1], size, toughness, geometry_of(geometry, width))
 
 

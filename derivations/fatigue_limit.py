@@ -11,6 +11,7 @@ from symfat.symbolic import (
     normal_density,
     probit,
     solving,
+    substituting,
 )
 
 paper = Derivation(
@@ -39,6 +40,13 @@ f = paper.function("f", w, "density of log life")
 
 paper.section("Life")
 curve = paper.assume("1", Eq(centre(v), b0 + b1 * log(exp(x) - exp(v))), "The curve of one specimen", given=v < x)
+apart = paper.derive(
+    "1a",
+    Eq(centre(v), b0 + b1 * x + b1 * log(1 - exp(v - x))),
+    "The same, with the part that no limit changes set apart, so that an integral rounds it once",
+    by=substituting(curve),
+    origin="extension",
+)
 limits = paper.assume("2", Eq(g(v), normal_density((v - mu) / tau) / tau), "The law of the limit")
 cdf = paper.assume(
     "3",
@@ -80,13 +88,13 @@ stresses = {x: (mu + tau, mu + 0.6)}
 # From early failures on the curve of a low limit to long lives near the usual one.
 usual = b0 + b1 * (x + log(1 - exp(mu - 2 * tau - x)))
 lives = stresses | {w: (usual - 3 * s, usual + 3 * s)}
-paper.kernel("pdf", pdf, [w, x, *parameters], using=[curve, limits], over=lives, derivatives=parameters)
-paper.kernel("cdf", cdf, [w, x, *parameters], using=[curve, limits], over=lives, derivatives=parameters)
+paper.kernel("pdf", pdf, [w, x, *parameters], using=[apart, limits], over=lives, derivatives=parameters)
+paper.kernel("cdf", cdf, [w, x, *parameters], using=[apart, limits], over=lives, derivatives=parameters)
 paper.kernel(
     "ppf",
     quantile,
     [P, x, *parameters],
-    using=[cdf, curve, limits],
+    using=[cdf, apart, limits],
     solve_for=w_P,
     over=stresses | {P: (1e-12, Phi((x - mu) / tau) * 0.99), w_P: (usual - 10, usual, usual + 10)},
 )

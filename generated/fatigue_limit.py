@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "fatigue_limit"
-_FINGERPRINT = "778e1f64237c23dd"
+_FINGERPRINT = "ed5216d5ce139ad0"
 _KERNELS = (
     "pdf",
     "pdf_d_b0",
@@ -451,7 +451,7 @@ def _root(f: Any, _: bool, low: Values, high: Values, start: Values, noise: Valu
     return result
 
 
-def _part_pdf_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
+def _part_pdf_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values) -> Values:
     # The integrand of integral in pdf; x is its d.
     v1 = -x
 
@@ -459,12 +459,12 @@ def _part_pdf_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p5 + v1 + p6
-    return _times_exp(p8, -(p4 * (v3 * v3) + p7 * (v4 * v4)))
+    v3 = p2 - p1 * v2
+    v4 = p4 + v1 + p5
+    return _times_exp(p7, -(p3 * (v3 * v3) + p6 * (v4 * v4)))
 
 
-def _part_pdf_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
+def _part_pdf_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values) -> Values:
     # The logarithm of the integrand's size of integral in pdf; x is its d.
     v1 = -x
 
@@ -472,9 +472,9 @@ def _part_pdf_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: V
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p5 + v1 + p6
-    return -(p4 * (v3 * v3) + p7 * (v4 * v4))
+    v3 = p2 - p1 * v2
+    v4 = p4 + v1 + p5
+    return -(p3 * (v3 * v3) + p6 * (v4 * v4))
 
 
 def _part_pdf_integral(*operands: Values) -> Values:
@@ -482,7 +482,7 @@ def _part_pdf_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_pdf_d_b0_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values) -> Values:
+def _part_pdf_d_b0_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values) -> Values:
     # The integrand of integral in pdf_d_b0; x is its d.
     v1 = -x
 
@@ -490,43 +490,35 @@ def _part_pdf_d_b0_integral_integrand(x: Values, p1: Values, p2: Values, p3: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = v2 + p1
-    v4 = p6 - p5 * v3
-    v5 = p8 + v1 + p9
-    return _times_exp(p4 * (p2 * v3 + p3), -(p7 * (v4 * v4) + p10 * (v5 * v5)))
+    v3 = p5 - p4 * v2
+    v4 = p7 + v1 + p8
+    return _times_exp(p3 * (p1 * v2 + p2), -(p6 * (v3 * v3) + p9 * (v4 * v4)))
 
 
-def _part_pdf_d_b0_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values) -> Values:
+def _part_pdf_d_b0_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values) -> Values:
     # The logarithm of the integrand's size of integral in pdf_d_b0; x is its d.
     v1 = -x
     v2 = np.log1p(-np.exp(v1))
     v3 = np.log(np.abs(v2))
-    v4 = np.logaddexp(p11, v3)
-    v5 = v1 < _K_MINUS_LOG_2
-    v6 = np.log(x)
-    v7 = np.log(special.exprel(v1))
-    v9 = v6 + v7
-    v12 = _choose(v5, lambda: v2, lambda: v9)
-    v13 = v12 + p1
+    v4 = v1 < _K_MINUS_LOG_2
+    v5 = np.log(x)
+    v6 = np.log(special.exprel(v1))
+    v8 = v5 + v6
+    v11 = _choose(v4, lambda: v2, lambda: v8)
 
-    def v15_if() -> Values:
+    def v12_if() -> Values:
 
-        def v14_if() -> Values:
+        def v10_else() -> Values:
+            v7 = np.logaddexp(np.log(np.abs(v5)), np.log(np.abs(v6)))
+            return _choose(np.abs(v7) > 600.0, lambda: v7, lambda: np.log(np.abs(v8)))
 
-            def v11_else() -> Values:
-                v8 = np.logaddexp(np.log(np.abs(v6)), np.log(np.abs(v7)))
-                return _choose(np.abs(v8) > 600.0, lambda: v8, lambda: np.log(np.abs(v9)))
+        v10 = _choose(v4, lambda: v3, v10_else)
+        return np.logaddexp(p11, v10 + p10)
 
-            v11 = _choose(v5, lambda: v3, v11_else)
-            return np.logaddexp(p11, v11)
-
-        v14 = _choose(np.abs(v4) > 600.0, v14_if, lambda: np.log(np.abs(v13)))
-        return np.logaddexp(p13, v14 + p12)
-
-    v15 = _choose(np.abs(np.logaddexp(p13, v4 + p12)) > 600.0, v15_if, lambda: np.log(np.abs(p2 * v13 + p3)))
-    v16 = p6 - p5 * v13
-    v17 = p8 + v1 + p9
-    return v15 - p7 * (v16 * v16) - p10 * (v17 * v17)
+    v12 = _choose(np.abs(np.logaddexp(p11, v3 + p10)) > 600.0, v12_if, lambda: np.log(np.abs(p1 * v11 + p2)))
+    v13 = p5 - p4 * v11
+    v14 = p7 + v1 + p8
+    return v12 - p6 * (v13 * v13) - p9 * (v14 * v14)
 
 
 def _part_pdf_d_b0_integral(*operands: Values) -> Values:
@@ -542,10 +534,9 @@ def _part_pdf_d_b1_integral_integrand(x: Values, p1: Values, p2: Values, p3: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = v2 + p1
-    v4 = p4 - p3 * v3
-    v5 = p6 + v1 + p7
-    return _times_exp(p2 * v3 * v4, -(p5 * (v4 * v4) + p8 * (v5 * v5)))
+    v3 = p4 - p3 * v2
+    v4 = p6 + v1 + p7
+    return _times_exp(p2 * -(2.0 * v2 + p1) * v3, -(p5 * (v3 * v3) + p8 * (v4 * v4)))
 
 
 def _part_pdf_d_b1_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values) -> Values:
@@ -553,28 +544,22 @@ def _part_pdf_d_b1_integral_size(x: Values, p1: Values, p2: Values, p3: Values, 
     v1 = -x
     v2 = np.log1p(-np.exp(v1))
     v3 = np.log(np.abs(v2))
-    v4 = np.logaddexp(p9, v3)
-    v5 = v1 < _K_MINUS_LOG_2
-    v6 = np.log(x)
-    v7 = np.log(special.exprel(v1))
-    v9 = v6 + v7
-    v12 = _choose(v5, lambda: v2, lambda: v9)
-    v13 = v12 + p1
+    v4 = v1 < _K_MINUS_LOG_2
+    v5 = np.log(x)
+    v6 = np.log(special.exprel(v1))
+    v8 = v5 + v6
 
-    def v14_if() -> Values:
+    def v10_else() -> Values:
+        v7 = np.logaddexp(np.log(np.abs(v5)), np.log(np.abs(v6)))
+        return _choose(np.abs(v7) > 600.0, lambda: v7, lambda: np.log(np.abs(v8)))
 
-        def v11_else() -> Values:
-            v8 = np.logaddexp(np.log(np.abs(v6)), np.log(np.abs(v7)))
-            return _choose(np.abs(v8) > 600.0, lambda: v8, lambda: np.log(np.abs(v9)))
-
-        v11 = _choose(v5, lambda: v3, v11_else)
-        return np.logaddexp(p9, v11)
-
-    v14 = _choose(np.abs(v4) > 600.0, v14_if, lambda: np.log(np.abs(v13)))
-    v15 = p4 - p3 * v13
-    v16 = _choose(np.abs(np.logaddexp(p11, v4 + p10)) > 600.0, lambda: np.logaddexp(p11, v14 + p10), lambda: np.log(np.abs(v15)))
-    v17 = p6 + v1 + p7
-    return v14 + v16 - p5 * (v15 * v15) - p8 * (v17 * v17)
+    v10 = _choose(v4, lambda: v3, v10_else)
+    v11 = _choose(v4, lambda: v2, lambda: v8)
+    v12 = _choose(np.abs(np.logaddexp(p9, v3 + _K_LOG_2)) > 600.0, lambda: np.logaddexp(p9, v10 + _K_LOG_2), lambda: np.log(np.abs(-(2.0 * v11 + p1))))
+    v13 = p4 - p3 * v11
+    v14 = _choose(np.abs(np.logaddexp(p11, v3 + p10)) > 600.0, lambda: np.logaddexp(p11, v10 + p10), lambda: np.log(np.abs(v13)))
+    v15 = p6 + v1 + p7
+    return v12 + v14 - p5 * (v13 * v13) - p8 * (v15 * v15)
 
 
 def _part_pdf_d_b1_integral(*operands: Values) -> Values:
@@ -582,7 +567,7 @@ def _part_pdf_d_b1_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_pdf_d_sigma_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values, p14: Values, p15: Values, p16: Values, p17: Values) -> Values:
+def _part_pdf_d_sigma_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values, p14: Values, p15: Values) -> Values:
     # The integrand of integral in pdf_d_sigma; x is its d.
     v1 = -x
 
@@ -590,61 +575,54 @@ def _part_pdf_d_sigma_integral_integrand(x: Values, p1: Values, p2: Values, p3: 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
+    v3 = p2 - p1 * v2
     v4 = v3 * v3
-    v5 = p5 + v1 + p6
-    v6 = -(p4 * v4 + p7 * (v5 * v5))
-    return _times_exp(p8, v6) + _times_exp(p9 * v4, v6)
+    v5 = p4 + v1 + p5
+    v6 = -(p3 * v4 + p6 * (v5 * v5))
+    return _times_exp(p7, v6) + _times_exp(p8 * v4, v6)
 
 
-def _part_pdf_d_sigma_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values, p14: Values, p15: Values, p16: Values, p17: Values) -> Values:
+def _part_pdf_d_sigma_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values, p14: Values, p15: Values) -> Values:
     # The logarithm of the integrand's size of integral in pdf_d_sigma; x is its d.
     v1 = -x
     v2 = np.log1p(-np.exp(v1))
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p4 * (v3 * v3)
-    v5 = p5 + v1 + p6
+    v3 = p2 - p1 * v2
+    v4 = p3 * (v3 * v3)
+    v5 = p4 + v1 + p5
     v6 = v5 * v5
-    v7 = p7 * v6
+    v7 = p6 * v6
     v8 = np.log(np.abs(v2))
-    v9 = np.logaddexp(p11, v8)
-    v10 = np.logaddexp(p13, v9 + p12)
-    v11 = np.logaddexp(-(v4 + v7 + p10), 2.0 * v10 - v4 - v7 - p14)
-    v12 = v1 < _K_MINUS_LOG_2
-    v13 = np.log(x)
-    v14 = np.log(special.exprel(v1))
-    v15 = v13 + v14
-    v16 = _choose(v12, lambda: v2, lambda: v15)
-    v17 = v16 + p1
-    v18 = p3 - p2 * v17
-    v19 = v18 * v18
+    v9 = np.logaddexp(p11, v8 + p10)
+    v10 = np.logaddexp(-(v4 + v7 + p9), 2.0 * v9 - v4 - v7 - p12)
+    v11 = v1 < _K_MINUS_LOG_2
+    v12 = np.log(x)
+    v13 = np.log(special.exprel(v1))
+    v14 = v12 + v13
+    v15 = _choose(v11, lambda: v2, lambda: v14)
+    v16 = p2 - p1 * v15
+    v17 = v16 * v16
 
-    def v30_if() -> Values:
-        v20 = p4 * v19
+    def v27_if() -> Values:
+        v18 = p3 * v17
 
-        def v25_if() -> Values:
+        def v22_if() -> Values:
 
-            def v24_if() -> Values:
+            def v21_else() -> Values:
+                v19 = np.logaddexp(np.log(np.abs(v12)), np.log(np.abs(v13)))
+                return _choose(np.abs(v19) > 600.0, lambda: v19, lambda: np.log(np.abs(v14)))
 
-                def v23_else() -> Values:
-                    v21 = np.logaddexp(np.log(np.abs(v13)), np.log(np.abs(v14)))
-                    return _choose(np.abs(v21) > 600.0, lambda: v21, lambda: np.log(np.abs(v15)))
+            v21 = _choose(v11, lambda: v8, v21_else)
+            return np.logaddexp(p11, v21 + p10)
 
-                v23 = _choose(v12, lambda: v8, v23_else)
-                return np.logaddexp(p11, v23)
+        v22 = _choose(np.abs(v9) > 600.0, v22_if, lambda: np.log(np.abs(v16)))
+        return np.logaddexp(-(v18 + v7 + p9), 2.0 * v22 - v18 - v7 - p12)
 
-            v24 = _choose(np.abs(v9) > 600.0, v24_if, lambda: np.log(np.abs(v17)))
-            return np.logaddexp(p13, v24 + p12)
+    def v27_else() -> Values:
+        v24 = np.exp(p13 * v17)
+        v25 = np.exp(p14 * v6)
+        return np.log(np.abs(p8 * v17 * v24 * v25 - p15 * v24 * v25))
 
-        v25 = _choose(np.abs(v10) > 600.0, v25_if, lambda: np.log(np.abs(v18)))
-        return np.logaddexp(-(v20 + v7 + p10), 2.0 * v25 - v20 - v7 - p14)
-
-    def v30_else() -> Values:
-        v27 = np.exp(p15 * v19)
-        v28 = np.exp(p16 * v6)
-        return np.log(np.abs(p9 * v19 * v27 * v28 - p17 * v27 * v28))
-
-    return _choose(np.abs(v11) > 600.0, v30_if, v30_else)
+    return _choose(np.abs(v10) > 600.0, v27_if, v27_else)
 
 
 def _part_pdf_d_sigma_integral(*operands: Values) -> Values:
@@ -652,7 +630,7 @@ def _part_pdf_d_sigma_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_pdf_d_limit_log_mean_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
+def _part_pdf_d_limit_log_mean_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
     # The integrand of integral in pdf_d_limit_log_mean; x is its d.
     v1 = -x
 
@@ -660,12 +638,12 @@ def _part_pdf_d_limit_log_mean_integral_integrand(x: Values, p1: Values, p2: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p5 - p4 * (v2 + p3)
-    v4 = p7 + v1 + p8
-    return _times_exp(p2 * (2.0 * x + p1), -(p6 * (v3 * v3) + p9 * (v4 * v4)))
+    v3 = p4 - p3 * v2
+    v4 = p6 + v1 + p7
+    return _times_exp(p2 * (2.0 * x + p1), -(p5 * (v3 * v3) + p8 * (v4 * v4)))
 
 
-def _part_pdf_d_limit_log_mean_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
+def _part_pdf_d_limit_log_mean_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
     # The logarithm of the integrand's size of integral in pdf_d_limit_log_mean; x is its d.
     v1 = -x
 
@@ -673,9 +651,9 @@ def _part_pdf_d_limit_log_mean_integral_size(x: Values, p1: Values, p2: Values, 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p5 - p4 * (v2 + p3)
-    v4 = p7 + v1 + p8
-    return np.log(np.abs(2.0 * x + p1)) - p6 * (v3 * v3) - p9 * (v4 * v4)
+    v3 = p4 - p3 * v2
+    v4 = p6 + v1 + p7
+    return np.log(np.abs(2.0 * x + p1)) - p5 * (v3 * v3) - p8 * (v4 * v4)
 
 
 def _part_pdf_d_limit_log_mean_integral(*operands: Values) -> Values:
@@ -683,7 +661,7 @@ def _part_pdf_d_limit_log_mean_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_pdf_d_limit_log_std_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values, p14: Values) -> Values:
+def _part_pdf_d_limit_log_std_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values) -> Values:
     # The integrand of integral in pdf_d_limit_log_std; x is its d.
     v1 = -x
 
@@ -691,40 +669,40 @@ def _part_pdf_d_limit_log_std_integral_integrand(x: Values, p1: Values, p2: Valu
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p5 + v1 + p6
+    v3 = p2 - p1 * v2
+    v4 = p4 + v1 + p5
     v5 = v4 * v4
-    v6 = -(p4 * (v3 * v3) + p7 * v5)
-    return _times_exp(p8, v6) + _times_exp(p9 * v5, v6)
+    v6 = -(p3 * (v3 * v3) + p6 * v5)
+    return _times_exp(p7, v6) + _times_exp(p8 * v5, v6)
 
 
-def _part_pdf_d_limit_log_std_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values, p14: Values) -> Values:
+def _part_pdf_d_limit_log_std_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values) -> Values:
     # The logarithm of the integrand's size of integral in pdf_d_limit_log_std; x is its d.
     v1 = -x
     v2 = np.log1p(-np.exp(v1))
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p4 * (v3 * v3)
-    v5 = p5 + v1 + p6
+    v3 = p2 - p1 * v2
+    v4 = p3 * (v3 * v3)
+    v5 = p4 + v1 + p5
     v6 = v5 * v5
-    v7 = p7 * v6
+    v7 = p6 * v6
     v8 = 2.0 * np.log(np.abs(v5))
-    v9 = np.abs(np.logaddexp(-(v4 + v7 + p10), v8 - v4 - v7 - p11))
+    v9 = np.abs(np.logaddexp(-(v4 + v7 + p9), v8 - v4 - v7 - p10))
 
     def v10_else() -> Values:
         return np.log(x) + np.log(special.exprel(v1))
 
     v10 = _choose(v1 < _K_MINUS_LOG_2, lambda: v2, v10_else)
-    v11 = p3 - p2 * (v10 + p1)
+    v11 = p2 - p1 * v10
     v12 = v11 * v11
 
     def v17_if() -> Values:
-        v13 = p4 * v12
-        return np.logaddexp(-(v13 + v7 + p10), v8 - v13 - v7 - p11)
+        v13 = p3 * v12
+        return np.logaddexp(-(v13 + v7 + p9), v8 - v13 - v7 - p10)
 
     def v17_else() -> Values:
-        v14 = np.exp(p12 * v12)
-        v15 = np.exp(p13 * v6)
-        return np.log(np.abs(p9 * v6 * v14 * v15 - p14 * v14 * v15))
+        v14 = np.exp(p11 * v12)
+        v15 = np.exp(p12 * v6)
+        return np.log(np.abs(p8 * v6 * v14 * v15 - p13 * v14 * v15))
 
     return _choose(v9 > 600.0, v17_if, v17_else)
 
@@ -734,7 +712,7 @@ def _part_pdf_d_limit_log_std_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_cdf_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
+def _part_cdf_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
     # The integrand of integral in cdf; x is its d.
     v1 = -x
 
@@ -742,11 +720,11 @@ def _part_cdf_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p6 + v1 + p7
-    return _times_exp(p5 * special.ndtr((p3 - p2 * (v2 + p1)) / p4), p8 * (v3 * v3))
+    v3 = p5 + v1 + p6
+    return _times_exp(p4 * special.ndtr((p2 - p1 * v2) / p3), p7 * (v3 * v3))
 
 
-def _part_cdf_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
+def _part_cdf_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
     # The logarithm of the integrand's size of integral in cdf; x is its d.
     v1 = -x
 
@@ -754,8 +732,8 @@ def _part_cdf_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: V
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p6 + v1 + p7
-    return special.log_ndtr((p3 - p2 * (v2 + p1)) / p4) - p9 * (v3 * v3)
+    v3 = p5 + v1 + p6
+    return special.log_ndtr((p2 - p1 * v2) / p3) - p8 * (v3 * v3)
 
 
 def _part_cdf_integral(*operands: Values) -> Values:
@@ -763,7 +741,7 @@ def _part_cdf_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_cdf_d_b0_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
+def _part_cdf_d_b0_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values) -> Values:
     # The integrand of integral in cdf_d_b0; x is its d.
     v1 = -x
 
@@ -771,12 +749,12 @@ def _part_cdf_d_b0_integral_integrand(x: Values, p1: Values, p2: Values, p3: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p5 + v1 + p6
-    return _times_exp(p8, -(p4 * (v3 * v3) + p7 * (v4 * v4)))
+    v3 = p2 - p1 * v2
+    v4 = p4 + v1 + p5
+    return _times_exp(p7, -(p3 * (v3 * v3) + p6 * (v4 * v4)))
 
 
-def _part_cdf_d_b0_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
+def _part_cdf_d_b0_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values) -> Values:
     # The logarithm of the integrand's size of integral in cdf_d_b0; x is its d.
     v1 = -x
 
@@ -784,9 +762,9 @@ def _part_cdf_d_b0_integral_size(x: Values, p1: Values, p2: Values, p3: Values, 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p5 + v1 + p6
-    return -(p4 * (v3 * v3) + p7 * (v4 * v4))
+    v3 = p2 - p1 * v2
+    v4 = p4 + v1 + p5
+    return -(p3 * (v3 * v3) + p6 * (v4 * v4))
 
 
 def _part_cdf_d_b0_integral(*operands: Values) -> Values:
@@ -802,10 +780,9 @@ def _part_cdf_d_b1_integral_integrand(x: Values, p1: Values, p2: Values, p3: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = v2 + p1
-    v4 = p4 - p3 * v3
-    v5 = p6 + v1 + p7
-    return _times_exp(p2 * v3, -(p5 * (v4 * v4) + p8 * (v5 * v5)))
+    v3 = p4 - p3 * v2
+    v4 = p6 + v1 + p7
+    return _times_exp(p2 * -(v2 + p1), -(p5 * (v3 * v3) + p8 * (v4 * v4)))
 
 
 def _part_cdf_d_b1_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
@@ -818,9 +795,8 @@ def _part_cdf_d_b1_integral_size(x: Values, p1: Values, p2: Values, p3: Values, 
     v6 = np.log(special.exprel(v1))
     v8 = v5 + v6
     v11 = _choose(v4, lambda: v2, lambda: v8)
-    v12 = v11 + p1
 
-    def v13_if() -> Values:
+    def v12_if() -> Values:
 
         def v10_else() -> Values:
             v7 = np.logaddexp(np.log(np.abs(v5)), np.log(np.abs(v6)))
@@ -829,10 +805,10 @@ def _part_cdf_d_b1_integral_size(x: Values, p1: Values, p2: Values, p3: Values, 
         v10 = _choose(v4, lambda: v3, v10_else)
         return np.logaddexp(p9, v10)
 
-    v13 = _choose(np.abs(np.logaddexp(p9, v3)) > 600.0, v13_if, lambda: np.log(np.abs(v12)))
-    v14 = p4 - p3 * v12
-    v15 = p6 + v1 + p7
-    return v13 - p5 * (v14 * v14) - p8 * (v15 * v15)
+    v12 = _choose(np.abs(np.logaddexp(p9, v3)) > 600.0, v12_if, lambda: np.log(np.abs(-(v11 + p1))))
+    v13 = p4 - p3 * v11
+    v14 = p6 + v1 + p7
+    return v12 - p5 * (v13 * v13) - p8 * (v14 * v14)
 
 
 def _part_cdf_d_b1_integral(*operands: Values) -> Values:
@@ -840,7 +816,7 @@ def _part_cdf_d_b1_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_cdf_d_sigma_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values) -> Values:
+def _part_cdf_d_sigma_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
     # The integrand of integral in cdf_d_sigma; x is its d.
     v1 = -x
 
@@ -848,42 +824,35 @@ def _part_cdf_d_sigma_integral_integrand(x: Values, p1: Values, p2: Values, p3: 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p3 - p2 * (v2 + p1)
-    v4 = p6 + v1 + p7
-    return _times_exp(p4 * v3, -(p5 * (v3 * v3) + p8 * (v4 * v4)))
+    v3 = p2 - p1 * v2
+    v4 = p5 + v1 + p6
+    return _times_exp(p3 * v3, -(p4 * (v3 * v3) + p7 * (v4 * v4)))
 
 
-def _part_cdf_d_sigma_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values) -> Values:
+def _part_cdf_d_sigma_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
     # The logarithm of the integrand's size of integral in cdf_d_sigma; x is its d.
     v1 = -x
     v2 = np.log1p(-np.exp(v1))
     v3 = np.log(np.abs(v2))
-    v4 = np.logaddexp(p9, v3)
-    v5 = v1 < _K_MINUS_LOG_2
-    v6 = np.log(x)
-    v7 = np.log(special.exprel(v1))
-    v9 = v6 + v7
-    v12 = _choose(v5, lambda: v2, lambda: v9)
-    v13 = v12 + p1
-    v15 = p3 - p2 * v13
+    v4 = v1 < _K_MINUS_LOG_2
+    v5 = np.log(x)
+    v6 = np.log(special.exprel(v1))
+    v8 = v5 + v6
+    v11 = _choose(v4, lambda: v2, lambda: v8)
+    v12 = p2 - p1 * v11
 
-    def v16_if() -> Values:
+    def v13_if() -> Values:
 
-        def v14_if() -> Values:
+        def v10_else() -> Values:
+            v7 = np.logaddexp(np.log(np.abs(v5)), np.log(np.abs(v6)))
+            return _choose(np.abs(v7) > 600.0, lambda: v7, lambda: np.log(np.abs(v8)))
 
-            def v11_else() -> Values:
-                v8 = np.logaddexp(np.log(np.abs(v6)), np.log(np.abs(v7)))
-                return _choose(np.abs(v8) > 600.0, lambda: v8, lambda: np.log(np.abs(v9)))
+        v10 = _choose(v4, lambda: v3, v10_else)
+        return np.logaddexp(p9, v10 + p8)
 
-            v11 = _choose(v5, lambda: v3, v11_else)
-            return np.logaddexp(p9, v11)
-
-        v14 = _choose(np.abs(v4) > 600.0, v14_if, lambda: np.log(np.abs(v13)))
-        return np.logaddexp(p11, v14 + p10)
-
-    v16 = _choose(np.abs(np.logaddexp(p11, v4 + p10)) > 600.0, v16_if, lambda: np.log(np.abs(v15)))
-    v17 = p6 + v1 + p7
-    return v16 - p5 * (v15 * v15) - p8 * (v17 * v17)
+    v13 = _choose(np.abs(np.logaddexp(p9, v3 + p8)) > 600.0, v13_if, lambda: np.log(np.abs(v12)))
+    v14 = p5 + v1 + p6
+    return v13 - p4 * (v12 * v12) - p7 * (v14 * v14)
 
 
 def _part_cdf_d_sigma_integral(*operands: Values) -> Values:
@@ -891,7 +860,7 @@ def _part_cdf_d_sigma_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_cdf_d_limit_log_mean_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+def _part_cdf_d_limit_log_mean_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
     # The integrand of integral in cdf_d_limit_log_mean; x is its d.
     v1 = -x
 
@@ -899,12 +868,12 @@ def _part_cdf_d_limit_log_mean_integral_integrand(x: Values, p1: Values, p2: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p2 * (2.0 * x + p1) * special.ndtr((p5 - p4 * (v2 + p3)) / p6)
-    v4 = p7 + v1 + p8
-    return _times_exp(v3, p9 * (v4 * v4))
+    v3 = p2 * (2.0 * x + p1) * special.ndtr((p4 - p3 * v2) / p5)
+    v4 = p6 + v1 + p7
+    return _times_exp(v3, p8 * (v4 * v4))
 
 
-def _part_cdf_d_limit_log_mean_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
+def _part_cdf_d_limit_log_mean_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
     # The logarithm of the integrand's size of integral in cdf_d_limit_log_mean; x is its d.
     v1 = -x
 
@@ -912,9 +881,9 @@ def _part_cdf_d_limit_log_mean_integral_size(x: Values, p1: Values, p2: Values, 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = np.log(np.abs(2.0 * x + p1)) + special.log_ndtr((p5 - p4 * (v2 + p3)) / p6)
-    v4 = p7 + v1 + p8
-    return v3 - p10 * (v4 * v4)
+    v3 = np.log(np.abs(2.0 * x + p1)) + special.log_ndtr((p4 - p3 * v2) / p5)
+    v4 = p6 + v1 + p7
+    return v3 - p9 * (v4 * v4)
 
 
 def _part_cdf_d_limit_log_mean_integral(*operands: Values) -> Values:
@@ -922,7 +891,7 @@ def _part_cdf_d_limit_log_mean_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_cdf_d_limit_log_std_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values) -> Values:
+def _part_cdf_d_limit_log_std_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values) -> Values:
     # The integrand of integral in cdf_d_limit_log_std; x is its d.
     v1 = -x
 
@@ -930,38 +899,38 @@ def _part_cdf_d_limit_log_std_integral_integrand(x: Values, p1: Values, p2: Valu
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = special.ndtr((p3 - p2 * (v2 + p1)) / p4)
-    v4 = p6 + v1 + p7
+    v3 = special.ndtr((p2 - p1 * v2) / p3)
+    v4 = p5 + v1 + p6
     v5 = v4 * v4
-    v6 = p8 * v5
-    return _times_exp(p5 * v3, v6) + _times_exp(p9 * v5 * v3, v6)
+    v6 = p7 * v5
+    return _times_exp(p4 * v3, v6) + _times_exp(p8 * v5 * v3, v6)
 
 
-def _part_cdf_d_limit_log_std_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values, p13: Values) -> Values:
+def _part_cdf_d_limit_log_std_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values, p11: Values, p12: Values) -> Values:
     # The logarithm of the integrand's size of integral in cdf_d_limit_log_std; x is its d.
     v1 = -x
     v2 = np.log1p(-np.exp(v1))
-    v3 = special.log_ndtr((p3 - p2 * (v2 + p1)) / p4)
-    v4 = p6 + v1 + p7
+    v3 = special.log_ndtr((p2 - p1 * v2) / p3)
+    v4 = p5 + v1 + p6
     v5 = v4 * v4
-    v6 = p10 * v5
+    v6 = p9 * v5
     v7 = 2.0 * np.log(np.abs(v4))
-    v8 = np.abs(np.logaddexp(v3 - v6 - p11, v7 + v3 - v6 - p12)) > 600.0
+    v8 = np.abs(np.logaddexp(v3 - v6 - p10, v7 + v3 - v6 - p11)) > 600.0
 
     def v9_else() -> Values:
         return np.log(x) + np.log(special.exprel(v1))
 
     v9 = _choose(v1 < _K_MINUS_LOG_2, lambda: v2, v9_else)
-    v10 = (p3 - p2 * (v9 + p1)) / p4
+    v10 = (p2 - p1 * v9) / p3
 
     def v15_if() -> Values:
         v11 = special.log_ndtr(v10)
-        return np.logaddexp(v11 - v6 - p11, v7 + v11 - v6 - p12)
+        return np.logaddexp(v11 - v6 - p10, v7 + v11 - v6 - p11)
 
     def v15_else() -> Values:
-        v12 = np.exp(p8 * v5)
+        v12 = np.exp(p7 * v5)
         v13 = special.ndtr(v10)
-        return np.log(np.abs(p9 * v5 * v12 * v13 - p13 * v12 * v13))
+        return np.log(np.abs(p8 * v5 * v12 * v13 - p12 * v12 * v13))
 
     return _choose(v8, v15_if, v15_else)
 
@@ -971,7 +940,7 @@ def _part_cdf_d_limit_log_std_integral(*operands: Values) -> Values:
     return _in_groups(_integral, functions, False, 512, *operands)
 
 
-def _part_ppf_root_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
+def _part_ppf_root_integral_integrand(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
     # The integrand of integral in ppf; x is its d.
     v1 = -x
 
@@ -979,11 +948,11 @@ def _part_ppf_root_integral_integrand(x: Values, p1: Values, p2: Values, p3: Val
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p6 + v1 + p7
-    return _times_exp(p5 * special.ndtr((p3 - p2 * (v2 + p1)) / p4), p8 * (v3 * v3))
+    v3 = p5 + v1 + p6
+    return _times_exp(p4 * special.ndtr((p2 - p1 * v2) / p3), p7 * (v3 * v3))
 
 
-def _part_ppf_root_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values) -> Values:
+def _part_ppf_root_integral_size(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values) -> Values:
     # The logarithm of the integrand's size of integral in ppf; x is its d.
     v1 = -x
 
@@ -991,8 +960,8 @@ def _part_ppf_root_integral_size(x: Values, p1: Values, p2: Values, p3: Values, 
         return np.log(x) + np.log(special.exprel(v1))
 
     v2 = _choose(v1 < _K_MINUS_LOG_2, lambda: np.log1p(-np.exp(v1)), v2_else)
-    v3 = p6 + v1 + p7
-    return special.log_ndtr((p3 - p2 * (v2 + p1)) / p4) - p9 * (v3 * v3)
+    v3 = p5 + v1 + p6
+    return special.log_ndtr((p2 - p1 * v2) / p3) - p8 * (v3 * v3)
 
 
 def _part_ppf_root_integral(*operands: Values) -> Values:
@@ -1002,7 +971,7 @@ def _part_ppf_root_integral(*operands: Values) -> Values:
 
 def _part_ppf_root_residual(x: Values, p1: Values, p2: Values, p3: Values, p4: Values, p5: Values, p6: Values, p7: Values, p8: Values, p9: Values, p10: Values) -> Values:
     # The residual of root in ppf; x is its w_P.
-    v1 = _part_ppf_root_integral(np.inf, p2, p3, x - p1, p4, p5, p6, p7, p8, p9)
+    v1 = _part_ppf_root_integral(np.inf, p3, x - p1 - p2, p4, p5, p6, p7, p8, p9)
     return _choose(v1 <= 0.0, lambda: -np.inf, lambda: _log_ratio(v1, p10))
 
 
@@ -1022,7 +991,7 @@ def pdf(
 ) -> Result:
     """Density of the logarithm of life.
 
-    Equation (5): Integral(exp(-(-b0 - b1*log(-exp(v) + exp(log_stress)) +
+    Equation (5): Integral(exp(-(-b0 - b1*log_stress - b1*log(1 - exp(v - log_stress)) +
         log_cycles)**2/(2*sigma**2))*exp(-(-limit_log_mean +
         v)**2/(2*limit_log_std**2))/(2*pi*sigma*limit_log_std), (v, -inf, log_stress))
 
@@ -1058,13 +1027,12 @@ def pdf(
 def _pdf_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
     # with integral = Integral(Piecewise((times_exp(1/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(1/(2*pi*sigma*limit_log_std), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) +
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
     #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1080,7 +1048,7 @@ def _pdf_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values,
     v5 = -limit_log_mean
     v6 = log_stress + v5
     v7 = v6 - log_stress
-    return _settled(_part_pdf_integral(np.inf + v4, log_stress, b1, log_cycles - b0, 0.5 / (sigma * sigma), v6, log_stress - (v6 - v7) + (v5 - v7), 0.5 / (limit_log_std * limit_log_std), _K_1_OVER_2_TIMES_PI / (sigma * limit_log_std)), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_pdf_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, 0.5 / (sigma * sigma), v6, log_stress - (v6 - v7) + (v5 - v7), 0.5 / (limit_log_std * limit_log_std), _K_1_OVER_2_TIMES_PI / (sigma * limit_log_std)), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def pdf_d_b0(
@@ -1127,16 +1095,15 @@ def pdf_d_b0(
 
 def _pdf_d_b0_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(2*b0 + 2*b1*(log_stress + log1p(-exp(-d))) -
+    # with integral = Integral(Piecewise((times_exp(-(2*b0 + 2*b1*log_stress + 2*b1*log1p(-exp(-d)) -
     #     2*log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(2*b0 + 2*b1*(log_stress + log(d) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
+    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(2*b0 + 2*b1*log_stress + 2*b1*(log(d) +
     #     log(exprel(-d))) - 2*log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1149,11 +1116,14 @@ def _pdf_d_b0_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Va
     v2 = v1 & (b1 > -np.inf) & (b1 < 0.0) & (sigma > 0.0) & (sigma < np.inf)
     v3 = v2 & (limit_log_mean > -np.inf) & (limit_log_mean < np.inf) & (limit_log_std > 0.0) & (limit_log_std < np.inf)
     v4 = _choose(v3 & (log_cycles > -np.inf) & (log_cycles < np.inf), lambda: 0.0, lambda: np.nan)
-    v5 = sigma * sigma
-    v6 = -limit_log_mean
-    v7 = log_stress + v6
-    v8 = v7 - log_stress
-    return _settled(_part_pdf_d_b0_integral(np.inf + v4, log_stress, 2.0 * b1, 2.0 * b0 - 2.0 * log_cycles, _K_MINUS_1_OVER_4_TIMES_PI / (v5 * sigma * limit_log_std), b1, log_cycles - b0, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / (limit_log_std * limit_log_std), np.log(np.abs(log_stress)), np.log(np.abs(b1)) + _K_LOG_2, np.logaddexp(np.log(np.abs(b0)) + _K_LOG_2, np.log(np.abs(log_cycles)) + _K_LOG_2)), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    v5 = 2.0 * b1
+    v6 = sigma * sigma
+    v7 = -limit_log_mean
+    v8 = log_stress + v7
+    v9 = v8 - log_stress
+    v10 = np.log(np.abs(b1))
+    v11 = np.logaddexp(np.logaddexp(np.log(np.abs(b0)) + _K_LOG_2, np.log(np.abs(log_cycles)) + _K_LOG_2), v10 + np.log(np.abs(log_stress)) + _K_LOG_2)
+    return _settled(_part_pdf_d_b0_integral(np.inf + v4, v5, 2.0 * b0 + v5 * log_stress - 2.0 * log_cycles, _K_MINUS_1_OVER_4_TIMES_PI / (v6 * sigma * limit_log_std), b1, log_cycles - b0 - b1 * log_stress, 0.5 / v6, v8, log_stress - (v8 - v9) + (v7 - v9), 0.5 / (limit_log_std * limit_log_std), v10 + _K_LOG_2, v11), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def pdf_d_b1(
@@ -1200,17 +1170,16 @@ def pdf_d_b1(
 
 def _pdf_d_b1_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp((log_stress + log1p(-exp(-d)))*(-b0 - b1*(log_stress +
-    #     log1p(-exp(-d))) + log_cycles)/(2*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp((-b0 - b1*(log_stress + log(d) +
-    #     log(exprel(-d))) + log_cycles)*(log_stress + log(d) +
-    #     log(exprel(-d)))/(2*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    # with integral = Integral(Piecewise((times_exp(-(-2*log_stress - 2*log1p(-exp(-d)))*(-b0 - b1*log_stress
+    #     - b1*log1p(-exp(-d)) + log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
+    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(-2*log_stress - 2*log(d) -
+    #     2*log(exprel(-d)))*(-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
+    #     log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1227,7 +1196,9 @@ def _pdf_d_b1_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Va
     v6 = -limit_log_mean
     v7 = log_stress + v6
     v8 = v7 - log_stress
-    return _settled(_part_pdf_d_b1_integral(np.inf + v4, log_stress, _K_1_OVER_2_TIMES_PI / (v5 * sigma * limit_log_std), b1, log_cycles - b0, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / (limit_log_std * limit_log_std), np.log(np.abs(log_stress)), np.log(np.abs(b1)), np.logaddexp(np.log(np.abs(b0)), np.log(np.abs(log_cycles)))), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    v9 = np.log(np.abs(log_stress))
+    v10 = np.log(np.abs(b1))
+    return _settled(_part_pdf_d_b1_integral(np.inf + v4, 2.0 * log_stress, _K_MINUS_1_OVER_4_TIMES_PI / (v5 * sigma * limit_log_std), b1, log_cycles - b0 - b1 * log_stress, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / (limit_log_std * limit_log_std), v9 + _K_LOG_2, v10, np.logaddexp(np.logaddexp(np.log(np.abs(b0)), np.log(np.abs(log_cycles))), v10 + v9)), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def pdf_d_sigma(
@@ -1275,19 +1246,18 @@ def pdf_d_sigma(
 def _pdf_d_sigma_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
     # with integral = Integral(Piecewise((times_exp(-1/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
-    #     log_cycles)**2/(2*sigma**2)) + times_exp((-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
+    #     log_cycles)**2/(2*sigma**2)) + times_exp((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*pi*sigma**4*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-1/(2*pi*sigma**2*limit_log_std), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) +
-    #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)) + times_exp((-b0 - b1*(log_stress + log(d) +
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
+    #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)) + times_exp((-b0 - b1*log_stress - b1*(log(d) +
     #     log(exprel(-d))) + log_cycles)**2/(2*pi*sigma**4*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1308,7 +1278,8 @@ def _pdf_d_sigma_formula(log_cycles: Values, log_stress: Values, b0: Values, b1:
     v10 = v5 * limit_log_std
     v11 = np.log(sigma)
     v12 = np.log(limit_log_std)
-    return _settled(_part_pdf_d_sigma_integral(np.inf + v4, log_stress, b1, log_cycles - b0, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / v9, _K_MINUS_1_OVER_2_TIMES_PI / v10, _K_1_OVER_2_TIMES_PI / (v5 * v5 * limit_log_std), 2.0 * v11 + v12 + 1.8378770664093456, np.log(np.abs(log_stress)), np.log(np.abs(b1)), np.logaddexp(np.log(np.abs(b0)), np.log(np.abs(log_cycles))), 4.0 * v11 + v12 + 1.8378770664093456, -0.5 / v5, -0.5 / v9, _K_1_OVER_2_TIMES_PI / v10), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    v13 = np.log(np.abs(b1))
+    return _settled(_part_pdf_d_sigma_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / v9, _K_MINUS_1_OVER_2_TIMES_PI / v10, _K_1_OVER_2_TIMES_PI / (v5 * v5 * limit_log_std), 2.0 * v11 + v12 + 1.8378770664093456, v13, np.logaddexp(np.logaddexp(np.log(np.abs(b0)), np.log(np.abs(log_cycles))), v13 + np.log(np.abs(log_stress))), 4.0 * v11 + v12 + 1.8378770664093456, -0.5 / v5, -0.5 / v9, _K_1_OVER_2_TIMES_PI / v10), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def pdf_d_limit_log_mean(
@@ -1357,14 +1328,13 @@ def _pdf_d_limit_log_mean_formula(log_cycles: Values, log_stress: Values, b0: Va
     # Computed as: integral
     # with integral = Integral(Piecewise((times_exp(-(2*d + 2*limit_log_mean -
     #     2*log_stress)/(4*pi*sigma*limit_log_std**3), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(2*d + 2*limit_log_mean -
     #     2*log_stress)/(4*pi*sigma*limit_log_std**3), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1381,7 +1351,7 @@ def _pdf_d_limit_log_mean_formula(log_cycles: Values, log_stress: Values, b0: Va
     v6 = -limit_log_mean
     v7 = log_stress + v6
     v8 = v7 - log_stress
-    return _settled(_part_pdf_d_limit_log_mean_integral(np.inf + v4, 2.0 * limit_log_mean - 2.0 * log_stress, _K_MINUS_1_OVER_4_TIMES_PI / (sigma * (v5 * limit_log_std)), log_stress, b1, log_cycles - b0, 0.5 / (sigma * sigma), v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / v5), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_pdf_d_limit_log_mean_integral(np.inf + v4, 2.0 * limit_log_mean - 2.0 * log_stress, _K_MINUS_1_OVER_4_TIMES_PI / (sigma * (v5 * limit_log_std)), b1, log_cycles - b0 - b1 * log_stress, 0.5 / (sigma * sigma), v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / v5), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def pdf_d_limit_log_std(
@@ -1429,19 +1399,18 @@ def pdf_d_limit_log_std(
 def _pdf_d_limit_log_std_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
     # with integral = Integral(Piecewise((times_exp(-1/(2*pi*sigma*limit_log_std**2), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*sigma**2)) + times_exp((-d - limit_log_mean +
     #     log_stress)**2/(2*pi*sigma*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-1/(2*pi*sigma*limit_log_std**2), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) +
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
     #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)) + times_exp((-d - limit_log_mean +
     #     log_stress)**2/(2*pi*sigma*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1462,7 +1431,7 @@ def _pdf_d_limit_log_std_formula(log_cycles: Values, log_stress: Values, b0: Val
     v10 = sigma * v9
     v11 = np.log(sigma)
     v12 = np.log(limit_log_std)
-    return _settled(_part_pdf_d_limit_log_std_integral(np.inf + v4, log_stress, b1, log_cycles - b0, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / v9, _K_MINUS_1_OVER_2_TIMES_PI / v10, _K_1_OVER_2_TIMES_PI / (sigma * (v9 * v9)), v11 + 2.0 * v12 + 1.8378770664093456, v11 + 4.0 * v12 + 1.8378770664093456, -0.5 / v5, -0.5 / v9, _K_1_OVER_2_TIMES_PI / v10), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_pdf_d_limit_log_std_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / v9, _K_MINUS_1_OVER_2_TIMES_PI / v10, _K_1_OVER_2_TIMES_PI / (sigma * (v9 * v9)), v11 + 2.0 * v12 + 1.8378770664093456, v11 + 4.0 * v12 + 1.8378770664093456, -0.5 / v5, -0.5 / v9, _K_1_OVER_2_TIMES_PI / v10), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def cdf(
@@ -1477,8 +1446,8 @@ def cdf(
     """Probability of failure. Only the limits below the stress count.
 
     Equation (3): Integral(sqrt(2)*exp(-(-limit_log_mean + v)**2/(2*limit_log_std**2))*Phi((-b0 -
-        b1*log(-exp(v) + exp(log_stress)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), (v, -inf,
-        log_stress))
+        b1*log_stress - b1*log(1 - exp(v - log_stress)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std),
+        (v, -inf, log_stress))
 
     The form in which it is computed stands at the top of _cdf_formula.
 
@@ -1511,14 +1480,13 @@ def cdf(
 
 def _cdf_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(sqrt(2)*Phi((-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    # with integral = Integral(Piecewise((times_exp(sqrt(2)*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(sqrt(2)*Phi((-b0 - b1*(log_stress +
-    #     log(d) + log(exprel(-d))) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
+    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(sqrt(2)*Phi((-b0 - b1*log_stress -
+    #     b1*(log(d) + log(exprel(-d))) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean
+    #     + log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1535,7 +1503,7 @@ def _cdf_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values,
     v6 = log_stress + v5
     v7 = v6 - log_stress
     v8 = limit_log_std * limit_log_std
-    return _settled(_part_cdf_integral(np.inf + v4, log_stress, b1, log_cycles - b0, sigma, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / limit_log_std, v6, log_stress - (v6 - v7) + (v5 - v7), -0.5 / v8, 0.5 / v8), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_cdf_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, sigma, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / limit_log_std, v6, log_stress - (v6 - v7) + (v5 - v7), -0.5 / v8, 0.5 / v8), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def cdf_d_b0(
@@ -1583,13 +1551,12 @@ def cdf_d_b0(
 def _cdf_d_b0_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
     # with integral = Integral(Piecewise((times_exp(-1/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-1/(2*pi*sigma*limit_log_std), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) +
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
     #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1605,7 +1572,7 @@ def _cdf_d_b0_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Va
     v5 = -limit_log_mean
     v6 = log_stress + v5
     v7 = v6 - log_stress
-    return _settled(_part_cdf_d_b0_integral(np.inf + v4, log_stress, b1, log_cycles - b0, 0.5 / (sigma * sigma), v6, log_stress - (v6 - v7) + (v5 - v7), 0.5 / (limit_log_std * limit_log_std), _K_MINUS_1_OVER_2_TIMES_PI / (sigma * limit_log_std)), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_cdf_d_b0_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, 0.5 / (sigma * sigma), v6, log_stress - (v6 - v7) + (v5 - v7), 0.5 / (limit_log_std * limit_log_std), _K_MINUS_1_OVER_2_TIMES_PI / (sigma * limit_log_std)), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def cdf_d_b1(
@@ -1652,16 +1619,15 @@ def cdf_d_b1(
 
 def _cdf_d_b1_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(log_stress +
+    # with integral = Integral(Piecewise((times_exp((-log_stress -
     #     log1p(-exp(-d)))/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(log_stress + log(d) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
+    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp((-log_stress - log(d) -
     #     log(exprel(-d)))/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1677,7 +1643,7 @@ def _cdf_d_b1_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Va
     v5 = -limit_log_mean
     v6 = log_stress + v5
     v7 = v6 - log_stress
-    return _settled(_part_cdf_d_b1_integral(np.inf + v4, log_stress, _K_MINUS_1_OVER_2_TIMES_PI / (sigma * limit_log_std), b1, log_cycles - b0, 0.5 / (sigma * sigma), v6, log_stress - (v6 - v7) + (v5 - v7), 0.5 / (limit_log_std * limit_log_std), np.log(np.abs(log_stress))), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_cdf_d_b1_integral(np.inf + v4, log_stress, _K_1_OVER_2_TIMES_PI / (sigma * limit_log_std), b1, log_cycles - b0 - b1 * log_stress, 0.5 / (sigma * sigma), v6, log_stress - (v6 - v7) + (v5 - v7), 0.5 / (limit_log_std * limit_log_std), np.log(np.abs(log_stress))), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def cdf_d_sigma(
@@ -1724,16 +1690,15 @@ def cdf_d_sigma(
 
 def _cdf_d_sigma_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    # with integral = Integral(Piecewise((times_exp(-(-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log1p(-exp(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(-b0 - b1*(log_stress + log(d) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
+    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(-b0 - b1*log_stress - b1*(log(d) +
     #     log(exprel(-d))) + log_cycles)/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1750,7 +1715,8 @@ def _cdf_d_sigma_formula(log_cycles: Values, log_stress: Values, b0: Values, b1:
     v6 = -limit_log_mean
     v7 = log_stress + v6
     v8 = v7 - log_stress
-    return _settled(_part_cdf_d_sigma_integral(np.inf + v4, log_stress, b1, log_cycles - b0, _K_MINUS_1_OVER_2_TIMES_PI / (v5 * limit_log_std), 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / (limit_log_std * limit_log_std), np.log(np.abs(log_stress)), np.log(np.abs(b1)), np.logaddexp(np.log(np.abs(b0)), np.log(np.abs(log_cycles)))), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    v9 = np.log(np.abs(b1))
+    return _settled(_part_cdf_d_sigma_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, _K_MINUS_1_OVER_2_TIMES_PI / (v5 * limit_log_std), 0.5 / v5, v7, log_stress - (v7 - v8) + (v6 - v8), 0.5 / (limit_log_std * limit_log_std), v9, np.logaddexp(np.logaddexp(np.log(np.abs(b0)), np.log(np.abs(log_cycles))), v9 + np.log(np.abs(log_stress)))), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def cdf_d_limit_log_mean(
@@ -1798,14 +1764,13 @@ def cdf_d_limit_log_mean(
 def _cdf_d_limit_log_mean_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
     # with integral = Integral(Piecewise((times_exp(-sqrt(2)*(2*d + 2*limit_log_mean - 2*log_stress)*Phi((-b0
-    #     - b1*(log_stress + log1p(-exp(-d))) + log_cycles)/sigma)/(4*sqrt(pi)*limit_log_std**3), -(-d -
+    #     - b1*log_stress - b1*log1p(-exp(-d)) + log_cycles)/sigma)/(4*sqrt(pi)*limit_log_std**3), -(-d -
     #     limit_log_mean + log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(-sqrt(2)*(2*d +
-    #     2*limit_log_mean - 2*log_stress)*Phi((-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     2*limit_log_mean - 2*log_stress)*Phi((-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)/sigma)/(4*sqrt(pi)*limit_log_std**3), -(-d - limit_log_mean +
     #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1822,7 +1787,7 @@ def _cdf_d_limit_log_mean_formula(log_cycles: Values, log_stress: Values, b0: Va
     v6 = -limit_log_mean
     v7 = log_stress + v6
     v8 = v7 - log_stress
-    return _settled(_part_cdf_d_limit_log_mean_integral(np.inf + v4, 2.0 * limit_log_mean - 2.0 * log_stress, _K_MINUS_SQRT_2_OVER_4_TIMES_SQRT_PI / (v5 * limit_log_std), log_stress, b1, log_cycles - b0, sigma, v7, log_stress - (v7 - v8) + (v6 - v8), -0.5 / v5, 0.5 / v5), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_cdf_d_limit_log_mean_integral(np.inf + v4, 2.0 * limit_log_mean - 2.0 * log_stress, _K_MINUS_SQRT_2_OVER_4_TIMES_SQRT_PI / (v5 * limit_log_std), b1, log_cycles - b0 - b1 * log_stress, sigma, v7, log_stress - (v7 - v8) + (v6 - v8), -0.5 / v5, 0.5 / v5), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def cdf_d_limit_log_std(
@@ -1869,20 +1834,19 @@ def cdf_d_limit_log_std(
 
 def _cdf_d_limit_log_std_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-sqrt(2)*Phi((-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    # with integral = Integral(Piecewise((times_exp(-sqrt(2)*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**2), -(-d - limit_log_mean +
     #     log_stress)**2/(2*limit_log_std**2)) + times_exp(sqrt(2)*(-d - limit_log_mean +
-    #     log_stress)**2*Phi((-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    #     log_stress)**2*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(-sqrt(2)*Phi((-b0 - b1*(log_stress +
-    #     log(d) + log(exprel(-d))) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**2), -(-d - limit_log_mean
-    #     + log_stress)**2/(2*limit_log_std**2)) + times_exp(sqrt(2)*(-d - limit_log_mean +
-    #     log_stress)**2*Phi((-b0 - b1*(log_stress + log(d) + log(exprel(-d))) +
+    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(-sqrt(2)*Phi((-b0 - b1*log_stress -
+    #     b1*(log(d) + log(exprel(-d))) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**2), -(-d -
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2)) + times_exp(sqrt(2)*(-d - limit_log_mean +
+    #     log_stress)**2*Phi((-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
     #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**4), -(-d - limit_log_mean +
     #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((log_cycles <= -np.inf) | (log_cycles >= np.inf), "log_cycles > -inf and log_cycles < inf", {"log_cycles": log_cycles})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1900,7 +1864,7 @@ def _cdf_d_limit_log_std_formula(log_cycles: Values, log_stress: Values, b0: Val
     v7 = log_stress + v6
     v8 = v7 - log_stress
     v9 = np.log(limit_log_std)
-    return _settled(_part_cdf_d_limit_log_std_integral(np.inf + v4, log_stress, b1, log_cycles - b0, sigma, _K_MINUS_SQRT_2_OVER_2_TIMES_SQRT_PI / v5, v7, log_stress - (v7 - v8) + (v6 - v8), -0.5 / v5, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / (v5 * v5), 0.5 / v5, 2.0 * v9 + 0.9189385332046728, 4.0 * v9 + 0.9189385332046728, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / v5), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_cdf_d_limit_log_std_integral(np.inf + v4, b1, log_cycles - b0 - b1 * log_stress, sigma, _K_MINUS_SQRT_2_OVER_2_TIMES_SQRT_PI / v5, v7, log_stress - (v7 - v8) + (v6 - v8), -0.5 / v5, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / (v5 * v5), 0.5 / v5, 2.0 * v9 + 0.9189385332046728, 4.0 * v9 + 0.9189385332046728, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / v5), {"log_cycles": log_cycles, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def ppf(
@@ -1915,8 +1879,8 @@ def ppf(
     """Logarithm of the life within which the given share fails.
 
     Equation (8): root(Integral(sqrt(2)*exp(-(-limit_log_mean + v)**2/(2*limit_log_std**2))*Phi((-b0 -
-        b1*log(-exp(v) + exp(log_stress)) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), (v, -inf,
-        log_stress)) = probability, in w_P)
+        b1*log_stress - b1*log(1 - exp(v - log_stress)) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), (v,
+        -inf, log_stress)) = probability, in w_P)
 
     The form in which it is computed stands at the top of _ppf_formula.
 
@@ -1951,14 +1915,13 @@ def ppf(
 def _ppf_formula(probability: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: root
     # with root = root(log_share(integral, probability) = 0, in w_P)
-    # with integral = Integral(Piecewise((times_exp(sqrt(2)*Phi((-b0 - b1*(log_stress + log1p(-exp(-d))) +
+    # with integral = Integral(Piecewise((times_exp(sqrt(2)*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
     #     w_P)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(sqrt(2)*Phi((-b0 - b1*(log_stress +
-    #     log(d) + log(exprel(-d))) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(sqrt(2)*Phi((-b0 - b1*log_stress -
+    #     b1*(log(d) + log(exprel(-d))) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
     #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
-    # - log(a b) = log(a) + log(b), a > 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
     _refuse((probability <= 0.0) | (probability >= 1.0), "probability > 0 and probability < 1", {"probability": probability})
     _refuse((log_stress <= -np.inf) | (log_stress >= np.inf), "log_stress > -inf and log_stress < inf", {"log_stress": log_stress})
@@ -1978,7 +1941,7 @@ def _ppf_formula(probability: Values, log_stress: Values, b0: Values, b1: Values
     v8 = log_stress + v7
     v9 = v8 - log_stress
     v10 = limit_log_std * limit_log_std
-    return _settled(_part_ppf_root(-np.inf + v5, np.inf, b0 + v6, 2.220446049250313e-16, b0, log_stress, b1, sigma, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / limit_log_std, v8, log_stress - (v8 - v9) + (v7 - v9), -0.5 / v10, 0.5 / v10, probability), {"probability": probability, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    return _settled(_part_ppf_root(-np.inf + v5, np.inf, b0 + v6, 2.220446049250313e-16, b0, b1 * log_stress, b1, sigma, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / limit_log_std, v8, log_stress - (v8 - v9) + (v7 - v9), -0.5 / v10, 0.5 / v10, probability), {"probability": probability, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def failing_share(

@@ -30,7 +30,7 @@ extern "C" {
 #endif
 
 /* Density of the logarithm of life.
- * Equation (5): Integral(exp(-(-b0 - b1*log(-exp(v) + exp(log_stress)) +
+ * Equation (5): Integral(exp(-(-b0 - b1*log_stress - b1*log(1 - exp(v - log_stress)) +
  *     log_cycles)**2/(2*sigma**2))*exp(-(-limit_log_mean +
  *     v)**2/(2*limit_log_std**2))/(2*pi*sigma*limit_log_std), (v, -inf, log_stress))
  *   log_cycles: logarithm of life [dimensionless]
@@ -183,8 +183,8 @@ SYMFAT_API size_t fatigue_limit_pdf_d_limit_log_std_array(
 
 /* Probability of failure. Only the limits below the stress count.
  * Equation (3): Integral(sqrt(2)*exp(-(-limit_log_mean + v)**2/(2*limit_log_std**2))*Phi((-b0 -
- *     b1*log(-exp(v) + exp(log_stress)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), (v, -inf,
- *     log_stress))
+ *     b1*log_stress - b1*log(1 - exp(v - log_stress)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), (v,
+ *     -inf, log_stress))
  *   log_cycles: logarithm of life [dimensionless]
  *   log_stress: logarithm of the stress [dimensionless]
  *   b0: intercept [dimensionless]
@@ -335,8 +335,8 @@ SYMFAT_API size_t fatigue_limit_cdf_d_limit_log_std_array(
 
 /* Logarithm of the life within which the given share fails.
  * Equation (8): root(Integral(sqrt(2)*exp(-(-limit_log_mean + v)**2/(2*limit_log_std**2))*Phi((-b0 -
- *     b1*log(-exp(v) + exp(log_stress)) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), (v, -inf, log_stress)) =
- *     probability, in w_P)
+ *     b1*log_stress - b1*log(1 - exp(v - log_stress)) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), (v, -inf,
+ *     log_stress)) = probability, in w_P)
  *   probability: a probability [dimensionless]
  *   log_stress: logarithm of the stress [dimensionless]
  *   b0: intercept [dimensionless]

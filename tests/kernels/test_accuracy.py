@@ -10,6 +10,11 @@ from symfat.generated import first_passage, two_stage_fracture
 from symfat.pipeline.checking import check_generated
 
 SLOW = ("rice_crossing", "two_stage_fracture", "sn_life", "spectral_damage", "fatigue_limit")
+UNCERTIFIED = {
+    "two_stage_fracture": {"threshold_growth_time"},
+    "spectral_damage": {"peak_damage"},
+    "fatigue_limit": {"pdf", "cdf", "ppf"},
+}
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.long] * (n in SLOW)) for n in symfat.names()])
@@ -19,8 +24,9 @@ def test_every_kernel_holds_the_bar_on_both_targets(name, tool):
     assert [(score.kernel, score.target, score.problem) for score in result.scores if not score.ok] == []
     assert {score.target for score in result.scores} == {"numpy", "c"}
     assert not any(score.unresolved for score in result.scores)
-    # Its integrand is singular where the crack turns critical, and Arb's integration cannot take that.
-    assert {score.kernel for score in result.scores if not score.certified} <= {"threshold_growth_time"}
+    # Arb's integration cannot take an infinite range, or an integrand that is singular at an end.
+    uncertified = {score.kernel.split("_d_")[0] for score in result.scores if not score.certified}
+    assert uncertified <= UNCERTIFIED.get(name, set())
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,14 @@ from sympy import Expr
 from symfat.codegen.stable.shapes import Signs, either, factors_of, is_short
 from symfat.symbolic.functions import Phi, expm1, log1p, rising_rest
 
+
+def _product(wave: Callable[[Expr], Expr], u: Expr, v: Expr, d: Expr) -> Expr:
+    """wave(u) wave(v), without the longer angle: a period away, its rounding would be all of the difference."""
+    near, step = (v, d) if sp.count_ops(v) <= sp.count_ops(u) else (u, -d)
+    slope = -sp.sin(near) if wave is sp.cos else sp.cos(near)
+    return wave(near) * (wave(near) * sp.cos(step) + slope * sp.sin(step))
+
+
 # f(u) - f(v), from u, v and d = u - v.
 _OF_A_CALL: dict[type, tuple[str, Callable[[Expr, Expr, Expr], Expr]]] = {
     sp.exp: ("exp(v) expm1(u - v)", lambda u, v, d: sp.exp(v) * expm1(d)),
@@ -16,8 +24,8 @@ _OF_A_CALL: dict[type, tuple[str, Callable[[Expr, Expr, Expr], Expr]]] = {
     log1p: ("log1p((u - v) / (1 + v))", lambda u, v, d: log1p(d / (1 + v))),
     sp.sin: ("2 cos((u + v) / 2) sin((u - v) / 2)", lambda u, v, d: 2 * sp.cos(v + d / 2) * sp.sin(d / 2)),
     sp.cos: ("-2 sin((u + v) / 2) sin((u - v) / 2)", lambda u, v, d: -2 * sp.sin(v + d / 2) * sp.sin(d / 2)),
-    sp.tan: ("sin(u - v) / (cos(u) cos(v))", lambda u, v, d: sp.sin(d) / (sp.cos(u) * sp.cos(v))),
-    sp.cot: ("-sin(u - v) / (sin(u) sin(v))", lambda u, v, d: -sp.sin(d) / (sp.sin(u) * sp.sin(v))),
+    sp.tan: ("sin(u - v) / (cos(u) cos(v))", lambda u, v, d: sp.sin(d) / _product(sp.cos, u, v, d)),
+    sp.cot: ("-sin(u - v) / (sin(u) sin(v))", lambda u, v, d: -sp.sin(d) / _product(sp.sin, u, v, d)),
     sp.sinh: ("2 cosh((u + v) / 2) sinh((u - v) / 2)", lambda u, v, d: 2 * sp.cosh(v + d / 2) * sp.sinh(d / 2)),
     sp.cosh: ("2 sinh((u + v) / 2) sinh((u - v) / 2)", lambda u, v, d: 2 * sp.sinh(v + d / 2) * sp.sinh(d / 2)),
     sp.tanh: ("sinh(u - v) / (cosh(u) cosh(v))", lambda u, v, d: sp.sinh(d) / (sp.cosh(u) * sp.cosh(v))),

@@ -133,7 +133,8 @@ def _radii(function: Expr, side: int | None) -> list[float]:
         return not sum(map(abs, terms)) > _HARMLESS_LOSS * abs(sum(terms))
 
     enough = next((r for r in _RADII if is_harmless(r) and (side == 1 or is_harmless(-r))), _RADII[-1])
-    return [radius for radius in reversed(_RADII) if radius <= enough]
+    # Where a pole keeps a fit from one radius, half of it would leave much of the loss.
+    return [radius * share for radius in reversed(_RADII) if radius <= enough for share in (1, 7 / 8)]
 
 
 def _adds_harmlessly(fit: Fit, radius: float) -> bool:

@@ -9,7 +9,7 @@ from symfat.formulas import formulas_of
 from symfat.generated import first_passage, two_stage_fracture
 from symfat.pipeline.checking import check_generated
 
-SLOW = ("rice_crossing", "two_stage_fracture", "sn_life", "spectral_damage", "fatigue_limit")
+SLOW = ("rice_crossing", "first_passage", "two_stage_fracture", "sn_life", "spectral_damage", "fatigue_limit")
 UNCERTIFIED = {
     "two_stage_fracture": {"threshold_growth_time"},
     "spectral_damage": {"peak_damage"},

@@ -44,7 +44,8 @@ def test_page(page, cli, tmp_path):
             continue
         path, _, anchor = link.partition("#")
         assert (page.parent / path).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}" in (page.parent / path).read_text(encoding="utf-8").lower()
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / path).read_text(encoding="utf-8")) if anchor else []
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
 def test_the_kernels_page_is_current():

@@ -9,6 +9,7 @@ from symfat.report.exhibits.first_passage import table_one
 # One worker verifies each paper once for all of these.
 pytestmark = pytest.mark.xdist_group("papers")
 
+NAMES = [pytest.param(name, marks=[pytest.mark.long] * (name == "spectral_damage")) for name in symfat.names()]
 # From the papers themselves.
 NUMBERED = {
     "rice_crossing": range(1, 14),
@@ -56,7 +57,7 @@ def verdict(name, label, kind="steps"):
     return next(v for v in getattr(verified(name), kind) if v.label == label)
 
 
-@pytest.mark.parametrize("name", symfat.names())
+@pytest.mark.parametrize("name", NAMES)
 def test_paper_stands_whole(name):
     paper, result = symfat.derivation(name), verified(name)
     assert [failure.explained() for failure in result.failures] == []
@@ -99,6 +100,7 @@ def test_measured_errors(name, label, error):
     assert verdict(name, label).measured_error == pytest.approx(error, rel=0.02)
 
 
+@pytest.mark.long
 def test_four_derived_steps_in_five_are_witnessed():
     derived = [v for name in symfat.names() for v in verified(name).steps if v.status != "assumed"]
     assert sum(v.witnessed for v in derived) >= 0.8 * len(derived)
@@ -124,7 +126,7 @@ def test_table_one(cell):
         assert cell.computed == pytest.approx(float(cell.printed), rel=0.0115)
 
 
-@pytest.mark.parametrize("name", symfat.names())
+@pytest.mark.parametrize("name", NAMES)
 def test_the_manual_has_these_counts(name, root):
     row = next(
         line

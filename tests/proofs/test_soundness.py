@@ -272,7 +272,7 @@ def test_derivative_rules_follow_from_the_definitions(name):
         ("cos(2 * x) * exp(3 * cos(x))", 0, sp.pi),
         ("1 / (x**4 - x**2 + 3)", 0, oo),
         ("x**2 / (x**4 - x**2 + 3)", 0, oo),
-        ("Phi(2 * x) * exp(-3 * x**2)", 0, oo),
+        pytest.param("Phi(2 * x) * exp(-3 * x**2)", 0, oo, marks=pytest.mark.long),
         pytest.param("Phi(2 * x - 1) * exp(-3 * (x - 1)**2)", -oo, oo, marks=pytest.mark.long),
     ],
 )

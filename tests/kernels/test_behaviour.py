@@ -15,6 +15,8 @@ import symfat
 from symfat.formulas import formulas_of
 from symfat.reference.sampling import Domain
 
+# One worker makes the formulas once for all of these.
+pytestmark = pytest.mark.xdist_group("behaviour")
 INF = np.inf
 TARGETS = pytest.mark.parametrize("target", ["numpy", "c"])
 KERNELS = pytest.mark.parametrize(

@@ -18,6 +18,8 @@ from symfat.formulas import formulas_of
 from symfat.pipeline.checking import check_generated
 from symfat.symbolic import Derivation, Eq, Phi
 
+# One worker builds the code once for all of these.
+pytestmark = pytest.mark.xdist_group("open forms")
 TARGETS = ("numpy", "c")
 
 

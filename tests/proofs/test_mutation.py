@@ -55,7 +55,9 @@ def mutants(step):
     found = (
         [*whole, *mutants_of(right, [s for s in symbols if s.name not in "+-"])] if not right.has(sp.Limit) else whole
     )
-    return [mutant for mutant in dict.fromkeys(found) if mutant != right and not mutant.has(sp.nan, sp.zoo)]
+    kept = [mutant for mutant in dict.fromkeys(found) if mutant != right and not mutant.has(sp.nan, sp.zoo)]
+    # A long equation has the most, and each of them takes the longest.
+    return kept if len(kept) <= 60 else [*kept[:3], *random.Random(0).sample(kept[3:], 17)]
 
 
 EQUATIONS = [

@@ -54,6 +54,7 @@ PEERS = {
 
 
 @pytest.mark.parametrize("name", PEERS)
+@pytest.mark.long
 def test_each_public_method_against_scipys_own_law(name):
     ours, peer = PEERS[name]
     lives, chances = peer.ppf([0.01, 0.4, 0.99]), [0.01, 0.4, 0.99]

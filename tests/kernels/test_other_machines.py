@@ -106,6 +106,7 @@ def fortran_prints(tool, folder, name, statements):
     return list(map(float, subprocess.check_output([folder / "a.out"]).split()))
 
 
+@pytest.mark.long
 def test_fortran_calls_scalars_and_arrays(cli, tool, tmp_path):
     assert cli("generate", "stress_strength", "--target", "fortran", "--out", ".").returncode == 0
     call = "print *, failure_probability([400d0, 900d0, 400d0], [30d0, 30d0, -1d0], 300d0, 40d0, 0d0)"

@@ -83,14 +83,13 @@ class CrackedPart:
             float(kernel(band.std, band.frequency, self.c, self.n))
             for kernel in (spectral_damage.crack_drift, spectral_damage.crack_diffusion)
         )
-        process = (mean, band.std, 2 * math.pi * band.frequency)
 
         def way_under(stress: float) -> float:
             end = self.critical_size(stress)
             return self.geometry.distance(self.size, end, self.n) if end > self.size else 0.0
 
         def excess(stress: float) -> float:
-            return float(rice_crossing.poisson_probability(way_under(stress) / drift, stress, *process)) - probability
+            return band.chance_of_passing(stress, way_under(stress) / drift, mean) - probability
 
         if peak is None:
             low, high = (mean + height * band.std for height in (_LOWEST_PEAK, _HIGHEST_PEAK))
@@ -137,15 +136,14 @@ class CrackedPart:
             yield "The geometry ends before the crack is critical, so the life is that to its last size."
         if life.mean * band.frequency < _FEW_CYCLES:
             yield f"The crack lasts under {_FEW_CYCLES:,} cycles, too few for a law of diffusion. Check the units."
-        process = (mean, band.std, 2 * math.pi * band.frequency)
-        if rice_crossing.poisson_probability(life.mean, max(life.peak_stress, mean), *process) > _LIKELY:
+        if band.chance_of_passing(max(life.peak_stress, mean), life.mean, mean) > _LIKELY:
             yield (
                 f"The load is likely to pass the peak stress of {life.peak_stress:.6g} within this life, and would "
                 "break a shorter crack. Raise --peak-stress, or leave it out and lower --probability."
             )
         elif time is not None and life.failure_probability is not None:
             grown = life.failure_probability
-            if grown < (overload := float(rice_crossing.poisson_probability(time, life.peak_stress, *process))):
+            if grown < (overload := band.chance_of_passing(life.peak_stress, time, mean)):
                 yield (
                     f"The chance within {time:g} s is that of growing to the critical size. A peak above "
                     f"{life.peak_stress:.6g} could break a shorter crack, and comes with a chance of {overload:.2g}. "

@@ -119,7 +119,7 @@ def doubts_about_the_mean(
     elif highest >= ultimate:
         yield f"The record reaches {highest:.4g}, which is past the ultimate strength. The part breaks at once."
     elif math.isinf(highest) and 0 < life < math.inf:
-        chance = rice_crossing.poisson_probability(life, ultimate, mean, band.std, 2 * math.pi * band.frequency)
+        chance = band.chance_of_passing(ultimate, life, mean)
         if chance > probability:
             yield (
                 f"The load passes the ultimate strength within this life with a chance of {chance:.2g}, so the part "

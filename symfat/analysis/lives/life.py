@@ -103,7 +103,8 @@ def life(
         raise InputError("Give a curve, as --specimens FILE or --limit S --slope m; or a crack alone, with --paris.")
     if law is not None and fitted is None:
         raise InputError("--law goes with --specimens. Leave it out.")
-    loading = _loading(load, band, mean, scale, ultimate)
+    as_loaded = _loading(load, band, scale)
+    loading = as_loaded if ultimate is None else _at_zero_mean(as_loaded, mean, ultimate)
     notes += [f"mean stress: by Goodman, with an ultimate strength of {ultimate:g}"] if ultimate else []
     chosen = (method or loading.methods[-1 if isinstance(load, Record) else 1]).replace("-", "_")
     if chosen == "rainflow" and loading.cycles is None:
@@ -133,7 +134,7 @@ def life(
     if part is not None:
         cracked = part.life(band, mean, probability, time, peak_stress, highest)
         notes.append(f"geometry factor: {part.geometry.description}")
-        warnings += part.warnings(cracked, _loading(load, band, mean, scale, None) if ultimate else loading, mean, time)
+        warnings += part.warnings(cracked, as_loaded, mean, time)
     return Life(
         mean=mean,
         std=band.std,
@@ -172,13 +173,16 @@ def _cracked_part(
     return CrackedPart(paris[0], paris[1], size, toughness, geometry_of(geometry, width))
 
 
-def _loading(load: Spectrum | Record, band: Band, mean: float, scale: float, ultimate: float | None) -> Loading:
-    if ultimate is not None:
-        band = replace(band, std=float(by_goodman(band.std, mean, require_between("The ultimate strength", ultimate))))
+def _loading(load: Spectrum | Record, band: Band, scale: float) -> Loading:
     if isinstance(load, Spectrum):
         return Loading(band)
     counted = rainflow(load.values)
-    amplitudes, means = counted.amplitudes * abs(scale), counted.means * scale
-    if ultimate is not None:
-        amplitudes = by_goodman(amplitudes, means, ultimate)
-    return Loading(band, Cycles(amplitudes, means, counted.counts), load.duration)
+    return Loading(band, Cycles(counted.amplitudes * abs(scale), counted.means * scale, counted.counts), load.duration)
+
+
+def _at_zero_mean(loading: Loading, mean: float, ultimate: float) -> Loading:
+    band, cycles = loading.band, loading.cycles
+    band = replace(band, std=float(by_goodman(band.std, mean, require_between("The ultimate strength", ultimate))))
+    if cycles is not None:
+        cycles = replace(cycles, amplitudes=by_goodman(cycles.amplitudes, cycles.means, ultimate))
+    return replace(loading, band=band, cycles=cycles)

@@ -54,10 +54,13 @@ class Band:
         alpha1 = min(max(float(spectral_damage.alpha1(m0, m1, m2)), alpha2), 1.0)
         return cls(std, float(rice_crossing.effective_frequency(m0, m2)) / (2 * math.pi), alpha1, alpha2)
 
+    def chance_of_passing(self, level: float, time: float, mean: float) -> float:
+        return float(rice_crossing.poisson_probability(time, level, mean, self.std, 2 * math.pi * self.frequency))
+
 
 @dataclass(frozen=True)
 class Loading:
-    """Amplitudes are those at zero mean. A record has `cycles`, counted in `duration` seconds."""
+    """A record has `cycles`, counted in `duration` seconds."""
 
     band: Band
     cycles: Cycles | None = None

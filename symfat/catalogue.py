@@ -14,8 +14,8 @@ from typing import TypeAlias
 from symfat.builtin import NAMES
 from symfat.errors import InputError, unknown
 from symfat.files import is_generated
+from symfat.numeric.precision import in_turn
 from symfat.symbolic import Derivation
-from symfat.symbolic.precision import in_turn
 
 Source: TypeAlias = str | os.PathLike[str] | Derivation
 

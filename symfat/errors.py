@@ -16,6 +16,10 @@ class CompilerError(RuntimeError):
     """The C target was asked for and cannot be built here."""
 
 
+class DoesNotApply(Exception):
+    """A rule cannot be used as it was asked to be. The message says what to change."""
+
+
 def unknown(what: str, name: str, choices: Iterable[str], otherwise: str = "") -> InputError:
     """An error for a mistyped name, with the nearest right one."""
     choices = list(choices)

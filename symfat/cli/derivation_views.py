@@ -8,11 +8,11 @@ from symfat.cli.output import paragraph, print_table, say
 from symfat.codegen.stable import stable_form
 from symfat.errors import InputError, unknown
 from symfat.formulas import Formula, formulas_of, refusals_of
+from symfat.pipeline.judging import verdicts_on
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
-from symfat.symbolic.verdicts import Verdict
-from symfat.symbolic.verifier import verdicts_on
+from symfat.verdicts import Verdict
 
 
 def _equation(step: Step) -> None:

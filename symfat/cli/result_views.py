@@ -10,7 +10,7 @@ from symfat.files import write_new
 from symfat.pipeline.evaluating import Evaluation
 from symfat.reference.checking import Check, Score
 from symfat.reference.scoring import BAR
-from symfat.symbolic.verdicts import STATUSES, Verification
+from symfat.verdicts import STATUSES, Verification
 
 if TYPE_CHECKING:
     from symfat.pipeline.tabulating import Tabulation

@@ -7,8 +7,8 @@ from functools import cache
 
 import mpmath
 
+from symfat.numeric.arithmetic import MPMATH, Number
 from symfat.symbolic.functions import probit
-from symfat.symbolic.numeric.arithmetic import MPMATH, Number
 
 ERFCX_SHIFT = 3
 ERFCX_FALL_FROM = -0.75

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
+from symfat.numeric.evaluation import ball_at
 from symfat.symbolic.functions import (
     definition_of,
     gamma_star,
@@ -18,7 +19,6 @@ from symfat.symbolic.functions import (
     power_of_sum,
     times_exp,
 )
-from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.relations import Relation
 
 _LONGEST_PRODUCT = 8

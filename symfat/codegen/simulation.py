@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from symfat.codegen.lowering import Node
 from symfat.codegen.scheduling import operands_first
-from symfat.symbolic.numeric.arithmetic import BALLS
-from symfat.symbolic.numeric.evaluation import Evaluator, evaluator
+from symfat.numeric.arithmetic import BALLS
+from symfat.numeric.evaluation import Evaluator, evaluator
 from symfat.symbolic.special import BY_NAME
 
 Column = NDArray[Any]

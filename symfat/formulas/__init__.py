@@ -9,19 +9,18 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.errors import InputError, unknown
+from symfat.errors import DoesNotApply, InputError, unknown
 from symfat.formulas.conditions import defined_by_the_arguments, require_closed
 from symfat.formulas.gaps import gaps_in, unfilled
 from symfat.formulas.ranges import checked_ranges
 from symfat.formulas.values import value_and_conditions
-from symfat.symbolic.algebra.decide import is_proved
-from symfat.symbolic.calculus.continuity import divisors
-from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.prover.algebra.decide import is_proved
+from symfat.prover.calculus.continuity import divisors
+from symfat.prover.open_forms.cutting import in_simple_integrals
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
-from symfat.symbolic.open_forms.cutting import in_simple_integrals
-from symfat.symbolic.open_forms.nodes import OPEN, differentiated
+from symfat.symbolic.open_forms import OPEN, differentiated
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.relations import Conditions, Relation, distinct, is_whole
 from symfat.symbolic.steps import Edge, Kernel

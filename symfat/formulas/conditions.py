@@ -7,12 +7,13 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.algebra.decide import is_proved
-from symfat.symbolic.approximations import ranges_of
-from symfat.symbolic.calculus.obligations import DoesNotApply, Reach
-from symfat.symbolic.calculus.rewriting import Rewriter
+from symfat.errors import DoesNotApply
+from symfat.prover.algebra.decide import is_proved
+from symfat.prover.approximations import ranges_of
+from symfat.prover.obligations import Reach
+from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.scope import Scope
 from symfat.symbolic.relations import Relation, by_name
-from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Kernel
 
 

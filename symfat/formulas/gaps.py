@@ -6,10 +6,10 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.algebra.decide import is_proved, sign_of, strict_sign
-from symfat.symbolic.calculus.continuity import divisors
-from symfat.symbolic.calculus.limits import limit_of
-from symfat.symbolic.open_forms.nodes import OPEN
+from symfat.prover.algebra.decide import is_proved, sign_of, strict_sign
+from symfat.prover.calculus.continuity import divisors
+from symfat.prover.calculus.limits import limit_of
+from symfat.symbolic.open_forms import OPEN
 from symfat.symbolic.relations import Conditions, Relation, by_name
 from symfat.symbolic.steps import Edge
 

@@ -4,13 +4,12 @@ from collections.abc import Collection
 
 from sympy.core.function import AppliedUndef
 
-from symfat.errors import InputError
+from symfat.errors import DoesNotApply, InputError
 from symfat.formulas import Formula, resolve
-from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation, meaning_of
 from symfat.symbolic.readings import head_of, heads
 from symfat.symbolic.relations import by_name
-from symfat.symbolic.scope import Scope
 from symfat.symbolic.steps import Kernel, Step
 
 

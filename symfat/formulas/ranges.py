@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.calculus.obligations import DoesNotApply
+from symfat.errors import DoesNotApply
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.steps import Kernel
 

@@ -6,19 +6,19 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr
 
+from symfat.deadline import OutOfWork, allowance
+from symfat.errors import DoesNotApply
 from symfat.formulas.conditions import conditions_of, require_closed
-from symfat.symbolic.algebra.decide import is_proved
-from symfat.symbolic.calculus.obligations import DoesNotApply
-from symfat.symbolic.calculus.rewriting import Rewriter
-from symfat.symbolic.calculus.series import with_sums_closed
-from symfat.symbolic.deadline import OutOfWork, allowance
+from symfat.numeric.tails import tails_of
+from symfat.prover.algebra.decide import is_proved
+from symfat.prover.calculus.series import with_sums_closed
+from symfat.prover.open_forms.roots import root_of
+from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import pcfd
-from symfat.symbolic.open_forms.nodes import differentiated
-from symfat.symbolic.open_forms.roots import root_of
-from symfat.symbolic.open_forms.tails import tails_of
+from symfat.symbolic.open_forms import differentiated
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.scope import Scope
 from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.steps import Kernel, Step
 from symfat.symbolic.substitution import outermost

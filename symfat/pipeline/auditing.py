@@ -11,11 +11,11 @@ import numpy as np
 from symfat.errors import InputError
 from symfat.formulas import Formula
 from symfat.formulas.ranges import in_order_of_need
+from symfat.numeric.arithmetic import NoValue
+from symfat.numeric.precision import in_turn
 from symfat.pipeline.evaluating import formula_named
 from symfat.pipeline.expressions import Ranges, derivation_of, formula_in, ranges_in
 from symfat.reference.checking import Score, check_kernel
-from symfat.symbolic.numeric.arithmetic import NoValue
-from symfat.symbolic.precision import in_turn
 from symfat.symbolic.relations import by_name
 
 _POINTS = 600

@@ -18,8 +18,10 @@ from symfat.codegen.targets import buildable
 from symfat.errors import InputError
 from symfat.files import write_generated
 from symfat.formulas import Formula, formulas_of
+from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
 from symfat.pipeline.generating import code_for, require_every_kernel
+from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.reference.checking import NAIVE, Check, Score, check_kernel, unmade
@@ -27,8 +29,6 @@ from symfat.reference.scoring import Implementation
 from symfat.runtime import load
 from symfat.runtime.compiler import NoCompiler, find_compiler
 from symfat.symbolic import Derivation
-from symfat.symbolic.precision import in_turn
-from symfat.symbolic.verifier import TIME_LIMIT
 
 
 @in_turn

@@ -15,16 +15,16 @@ from symfat.codegen.targets import routine_for
 from symfat.errors import InputError, unknown
 from symfat.formulas import Formula, formula_of, formulas_of
 from symfat.formulas.of_steps import formula_of_a_step
+from symfat.numeric.evaluation import holds_at
+from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import generated_modules
+from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.reference.sampling import Domain
 from symfat.reference.values import Reference, reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.numeric.evaluation import holds_at
-from symfat.symbolic.precision import in_turn
-from symfat.symbolic.verifier import TIME_LIMIT
 
 DEFAULT_DIGITS = 30
 

@@ -11,12 +11,12 @@ from symfat.codegen.targets import buildable, source_files
 from symfat.errors import InputError
 from symfat.files import MARK, is_generated, write_generated
 from symfat.formulas import doubts_about, formulas_of
+from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
+from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.symbolic import Derivation
-from symfat.symbolic.precision import in_turn
-from symfat.symbolic.verifier import TIME_LIMIT
 
 _PACKAGE = f'# {MARK}. Do not edit.\n"""Numeric kernels, one standalone module for each derivation."""\n'
 

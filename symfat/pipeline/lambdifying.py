@@ -18,6 +18,7 @@ from symfat.codegen.targets import buildable, routine_for, source_files
 from symfat.errors import VerificationError, unknown
 from symfat.files import write_generated
 from symfat.formulas import Formula
+from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import check_generated
 from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, formula_in, in_plain_words, symbols_in
 from symfat.reference.checking import Score
@@ -27,7 +28,6 @@ from symfat.reference.scoring import BAR
 from symfat.reference.values import reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.precision import in_turn
 
 _POINTS = 200
 _TARGETS = ("auto", "c", "numpy")

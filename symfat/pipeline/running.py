@@ -10,17 +10,17 @@ from symfat.catalogue import Source, derivations, is_built_in
 from symfat.codegen.targets import buildable
 from symfat.errors import unknown
 from symfat.files import is_generated, write_generated
+from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import checks_of
 from symfat.pipeline.generating import code_for
+from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import verifications_of, verify
 from symfat.reference.checking import Check
 from symfat.report.findings import Findings
 from symfat.runtime import load
 from symfat.symbolic import Derivation
-from symfat.symbolic.precision import in_turn
-from symfat.symbolic.verdicts import Verification
-from symfat.symbolic.verifier import TIME_LIMIT
+from symfat.verdicts import Verification
 
 # For closed forms and for open ones, whose references take a hundred times as long. Built-in kernels need fewer:
 # they have had the long check.

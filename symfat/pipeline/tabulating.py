@@ -14,12 +14,12 @@ from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.table import Table, without_unit
 from symfat.errors import InputError
 from symfat.formulas import Formula
+from symfat.numeric.precision import in_turn
 from symfat.pipeline.evaluating import formula_named
 from symfat.pipeline.options import MOST_DIGITS, require_count
 from symfat.reference.sampling import Domain
 from symfat.reference.scoring import BAR, Trial, relative_error
 from symfat.reference.values import reference_value
-from symfat.symbolic.precision import in_turn
 
 Value = str | float | bool | None
 

@@ -5,19 +5,18 @@ from collections.abc import Sequence
 from symfat.catalogue import Source, derivations, is_built_in
 from symfat.errors import InputError, VerificationError
 from symfat.formulas import formulas_of
+from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
+from symfat.pipeline import judging
 from symfat.pipeline.options import LONGEST_TIME_LIMIT, Progress, silent
-from symfat.symbolic import Derivation, verifier
-from symfat.symbolic.precision import in_turn
-from symfat.symbolic.verdicts import Verdict, Verification
+from symfat.symbolic import Derivation
+from symfat.verdicts import Verdict, Verification
 
 _RUN = 30
 
 
 @in_turn
-def verify(
-    *sources: Source, time_limit: float = verifier.TIME_LIMIT, progress: Progress = silent
-) -> list[Verification]:
+def verify(*sources: Source, time_limit: float = judging.TIME_LIMIT, progress: Progress = silent) -> list[Verification]:
     """A verdict for every step and erratum. A source is a name, a file or a `Derivation`; none means all built in."""
     return verifications_of(derivations(sources), time_limit, progress)
 
@@ -36,7 +35,7 @@ def verifications_of(
     hopeful: dict[Derivation, list[Verdict]] = {paper: [] for paper in papers}
     progress("Verifying", 0, len(runs) + len(papers))
     judged = map_over_cores(
-        lambda run: [verifier.judge(run[0], step, time_limit) for step in run[1]],
+        lambda run: [judging.judge(run[0], step, time_limit) for step in run[1]],
         runs,
         lambda: [formulas_of(paper) for paper in papers if for_code and is_built_in(paper)],
     )
@@ -44,7 +43,7 @@ def verifications_of(
         hopeful[paper][:0] = verdicts
         progress("Verifying", done, len(runs) + len(papers))
     results: list[Verification] = []
-    for result in map_over_cores(lambda paper: verifier.verify(paper, time_limit, hopeful[paper]), papers[::-1]):
+    for result in map_over_cores(lambda paper: judging.verify(paper, time_limit, hopeful[paper]), papers[::-1]):
         results.insert(0, result)
         progress("Verifying", len(runs) + len(results), len(runs) + len(papers))
     return results

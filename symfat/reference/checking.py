@@ -16,7 +16,7 @@ from symfat.reference.diagnosis import culprit
 from symfat.reference.edges import no_value, wrong_gap, wrong_limit
 from symfat.reference.naive import lambdified
 from symfat.reference.scoring import BAR, Examination, Implementation
-from symfat.symbolic.open_forms.nodes import OPEN
+from symfat.symbolic.open_forms import OPEN
 from symfat.symbolic.relations import Relation
 
 NAIVE = "lambdify"

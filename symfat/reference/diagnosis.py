@@ -7,9 +7,9 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.formulas import Formula
+from symfat.numeric.arithmetic import NoValue
+from symfat.numeric.evaluation import Point, ball_at
 from symfat.symbolic.functions import times_exp
-from symfat.symbolic.numeric.arithmetic import NoValue
-from symfat.symbolic.numeric.evaluation import Point, ball_at
 
 _BITS = 4096
 _HARMLESS = 4

@@ -8,10 +8,10 @@ from flint import arb, ctx
 
 from symfat.formulas import Formula
 from symfat.formulas.gaps import zeros_of_divisors
+from symfat.numeric.arithmetic import BALLS, NotReal, NoValue
+from symfat.numeric.evaluation import compare, evaluator
 from symfat.reference.sampling import Domain, Values
 from symfat.reference.scoring import Implementation
-from symfat.symbolic.numeric.arithmetic import BALLS, NotReal, NoValue
-from symfat.symbolic.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation
 
 # Halvings of the distance. Balls have no exponent range, so 0 and infinity can be approached very closely.

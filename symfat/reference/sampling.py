@@ -13,8 +13,8 @@ from flint import arb, ctx
 
 from symfat.formulas import Formula
 from symfat.formulas.gaps import zeros_of_divisors
-from symfat.symbolic.numeric.arithmetic import BALLS, NoValue
-from symfat.symbolic.numeric.evaluation import compare, evaluator
+from symfat.numeric.arithmetic import BALLS, NoValue
+from symfat.numeric.evaluation import compare, evaluator
 from symfat.symbolic.relations import Relation, is_whole
 
 Position = tuple[float, ...]

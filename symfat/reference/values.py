@@ -10,11 +10,11 @@ from flint import arb, ctx
 from sympy import Expr
 
 from symfat.formulas import Formula
-from symfat.symbolic.numeric.arithmetic import MPMATH, NoValue
-from symfat.symbolic.numeric.evaluation import Evaluator, evaluator, holds_at
-from symfat.symbolic.open_forms.nodes import OPEN
-from symfat.symbolic.open_forms.values import WITH_OPEN_FORMS
-from symfat.symbolic.open_forms.values.accounts import estimates
+from symfat.numeric.arithmetic import MPMATH, NoValue
+from symfat.numeric.evaluation import Evaluator, evaluator, holds_at
+from symfat.numeric.open_forms import WITH_OPEN_FORMS
+from symfat.numeric.open_forms.accounts import estimates
+from symfat.symbolic.open_forms import OPEN
 from symfat.symbolic.special import ENTRIES
 
 SMALLEST, LARGEST = 1e-290, 1e290

@@ -7,15 +7,15 @@ from typing import Any
 
 import sympy as sp
 
+from symfat.numeric.search import Counterexample
 from symfat.reference.checking import Check
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import powers_of
-from symfat.symbolic.numeric.search import Counterexample
 from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.steps import Erratum
 from symfat.symbolic.typesetting.tex import latex
-from symfat.symbolic.verdicts import Verdict, Verification
+from symfat.verdicts import Verdict, Verification
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,9 @@ from symfat.report.exhibits import exhibits_of
 from symfat.report.findings import Findings
 from symfat.report.mathml import mathml
 from symfat.report.prose import pieces
-from symfat.symbolic.typesetting.tex import latex, step_latex
-from symfat.symbolic.verdicts import STATUSES
+from symfat.symbolic.steps import step_latex
+from symfat.symbolic.typesetting.tex import latex
+from symfat.verdicts import STATUSES
 
 # Each verdict has a sign of its own, so that none is told by colour alone.
 _SIGNS = {"assumed": "○", "proved": "✓", "checked": "≈", "refuted": "✗", "undecided": "?"}

@@ -8,8 +8,9 @@ from sympy.printing.latex import greek_letters_set
 from symfat.files import MARK
 from symfat.report.findings import Findings
 from symfat.report.prose import pieces
+from symfat.symbolic.steps import step_latex
 from symfat.symbolic.typesetting.plain import how_it_follows
-from symfat.symbolic.typesetting.tex import latex, step_latex
+from symfat.symbolic.typesetting.tex import latex
 
 _ESCAPES = {
     **{c: f"\\{c}" for c in "&%$#_{}"},

@@ -3,37 +3,26 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
 
 from symfat.errors import InputError
 from symfat.symbolic.relations import Conditions, Relation
-from symfat.symbolic.typesetting.tex import step_latex
-
-if TYPE_CHECKING:
-    from symfat.symbolic.calculus.rewriting import Rewriter
-
-# The role of the obligation that is the claim itself.
-ITSELF = "the two sides"
+from symfat.symbolic.typesetting.tex import latex
 
 
 @dataclass(frozen=True)
 class Rule:
-    """How a claim follows. `oblige` lists, through the rewriter that it is given, what must then hold.
-
-    The other fields are what the rule's own arguments add to its premises: that the first is the equation that
-    it `solves`, `among` which values; the `start` of a differential equation; and what it `posits` of a density.
-    """
+    """How a claim is said to follow from its `premises`. `rules.py` has the kinds, and the prover carries them out."""
 
     name: str
     premises: tuple["Step", ...]
-    oblige: Callable[["Step", "Rewriter"], None]
-    solves: bool = False
-    among: Conditions = ()
-    start: tuple[Expr, Expr] | None = None
-    posits: Callable[["Step"], Relation] | None = None
+
+    solves = False
+    among = ()
+    start = None
+    posits = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +78,11 @@ class Step:
     @cached_property
     def _ancestors(self) -> dict["Step", None]:
         return dict.fromkeys(step for premise in self.premises for step in (*premise._ancestors, premise))
+
+
+def step_latex(step: Step) -> str:
+    """The step's equation as LaTeX."""
+    return rf"{latex(step.lhs)} \approx {latex(step.rhs)}" if step.approximation else latex(step.claim)
 
 
 def as_premises(*premises: Step) -> tuple[Step, ...]:

@@ -10,7 +10,7 @@ import symfat
 from symfat.analysis import nucleation_probability, threshold_growth_time, time_to_failure
 from symfat.analysis.distributions import first_passage_time, sn_life, two_stage_life
 from symfat.generated import damage_summation
-from symfat.symbolic.numeric.evaluation import ball_at
+from symfat.numeric.evaluation import ball_at
 
 PAIRS = [
     (sn_life("lognormal", 1e6, 8, 0.07), stats.lognorm(8 * math.sqrt(math.log1p(0.07**2)), scale=1e6)),

@@ -7,7 +7,7 @@ from flint import arb
 
 from symfat.codegen.stable.series import near_zero
 from symfat.codegen.stable.shapes import Signs
-from symfat.symbolic.numeric.taylor import fit_past_zero, taylor
+from symfat.numeric.taylor import fit_past_zero, taylor
 
 u = sp.Symbol("u", real=True)
 

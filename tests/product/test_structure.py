@@ -7,21 +7,28 @@ import pytest
 import symfat
 
 # Each layer, and those that it may import. Any layer may import the small modules in COMMON.
+CORE = {"symbolic", "numeric", "prover"}
 MAY_IMPORT = {
     "symbolic": set(),
+    "numeric": {"symbolic"},
+    "verdicts": {"numeric"},
+    "prover": {"symbolic", "numeric", "verdicts", "witness"},
+    "witness": {"symbolic", "numeric"},
     "derivations": {"symbolic"},
-    "formulas": {"symbolic"},
-    "codegen": {"symbolic", "formulas", "reference"},
-    "reference": {"symbolic", "formulas"},
+    "formulas": CORE,
+    "codegen": {*CORE, "formulas", "reference"},
+    "reference": {*CORE, "formulas"},
     "generated": set(),
     "runtime": {"generated"},
     "analysis": {"generated", "runtime"},
-    "catalogue": {"symbolic", "derivations"},
-    "report": {"symbolic", "formulas", "codegen", "reference", "analysis"},
-    "pipeline": {"catalogue", "symbolic", "formulas", "codegen", "reference", "runtime", "analysis", "report"},
-    "cli": {"symbolic", "formulas", "codegen", "reference", "analysis", "pipeline"},
-}
-COMMON = {"builtin", "errors", "files", "parallel", "plotting", "text"}
+    "catalogue": {"symbolic", "numeric", "derivations"},
+    "report": {"symbolic", "numeric", "verdicts", "formulas", "codegen", "reference", "analysis"},
+    "pipeline": {
+        *CORE, "witness", "verdicts", "catalogue", "formulas", "codegen", "reference", "runtime", "analysis", "report"
+    },
+    "cli": {"symbolic", "verdicts", "formulas", "codegen", "reference", "analysis", "pipeline"},
+}  # fmt: skip
+COMMON = {"builtin", "deadline", "errors", "files", "parallel", "plotting", "text"}
 WITHOUT_SYMPY = {"generated", "runtime", "analysis", *COMMON}
 
 
@@ -44,17 +51,6 @@ def test_imports_flow_one_way(root):
         for path in list(folder.rglob("*.py")) or [folder.with_suffix(".py")]:
             assert violations(layer, path.read_text(encoding="utf-8")) == set(), path
     assert {path.stem for path in (root / "symfat").glob("[a-z]*") if path.name != "py.typed"} <= {*MAY_IMPORT, *COMMON}
-
-
-def test_the_witness_uses_nothing_of_the_prover(root):
-    for path in (root / "symfat/symbolic/witness").glob("*.py"):
-        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        used = {
-            node.module.split(".")[2]
-            for node in nodes
-            if isinstance(node, ast.ImportFrom) and "symbolic" in node.module
-        }
-        assert not used & {"algebra", "calculus", "dependence", "prover", "rules", "scope", "substitution"}, path
 
 
 def test_numeric_use_does_not_import_sympy(python):

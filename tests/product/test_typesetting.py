@@ -7,11 +7,11 @@ from sympy import Derivative, Integral, Rational, Sum, exp, pi, sqrt
 import symfat
 from symfat.codegen.stable import stable_form
 from symfat.formulas import formulas_of
+from symfat.numeric.evaluation import ball_at
 from symfat.report.abbreviations import abbreviated
 from symfat.report.mathml import mathml
 from symfat.report.prose import pieces
 from symfat.symbolic import expm1
-from symfat.symbolic.numeric.evaluation import ball_at
 from symfat.symbolic.typesetting.products import arranged
 from symfat.symbolic.typesetting.tex import latex
 

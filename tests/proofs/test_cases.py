@@ -8,10 +8,9 @@ import pytest
 import symfat
 from symfat.formulas import formulas_of
 from symfat.pipeline.checking import check_generated
-from symfat.symbolic import prover
-from symfat.symbolic.approximations import as_an_inequality
-from symfat.symbolic.verdicts import STANDING
-from symfat.symbolic.witness import testify as ask_the_witness
+from symfat.prover.approximations import as_an_inequality
+from symfat.verdicts import STANDING, Verdict
+from symfat.witness import testify as ask_the_witness
 
 CASES = Path(__file__).parent / "cases"
 # No rule solves a system yet, and a side is one number.
@@ -83,7 +82,7 @@ def test_the_witness_alone_refutes_most_false_steps(record_property):
 
 @pytest.mark.parametrize("name", ["false_hidden_ode", "false_orthogonal", "false_solve_tan", "false_partial_total"])
 def test_the_witness_overrules_a_broken_prover(name, monkeypatch):
-    monkeypatch.setattr("symfat.symbolic.verifier.meet", lambda need: prover.Verdict("", "proved"))
+    monkeypatch.setattr("symfat.pipeline.judging.meet", lambda need: Verdict("", "proved"))
     assert verdict(name).status == "refuted"
 
 

@@ -11,10 +11,10 @@ import pytest
 import sympy as sp
 
 import symfat
+from symfat.pipeline.judging import judge_algebra
 from symfat.symbolic import Derivation, substituting
 from symfat.symbolic.relations import by_name
-from symfat.symbolic.verifier import judge_algebra
-from symfat.symbolic.witness import testify as ask_the_witness
+from symfat.witness import testify as ask_the_witness
 
 pytestmark = pytest.mark.long
 

@@ -6,6 +6,7 @@ import pytest
 import sympy as sp
 from sympy import Derivative, Integral, Limit, Piecewise, Rational, Subs, Sum, exp, log, oo
 
+from symfat.pipeline.judging import judge_algebra
 from symfat.symbolic import (
     Derivation,
     Eq,
@@ -19,9 +20,8 @@ from symfat.symbolic import (
     substituting,
     taking_limit,
 )
-from symfat.symbolic.verdicts import STANDING
-from symfat.symbolic.verifier import judge_algebra
-from symfat.symbolic.witness import testify as ask_the_witness
+from symfat.verdicts import STANDING
+from symfat.witness import testify as ask_the_witness
 
 
 def rising(draw, x):

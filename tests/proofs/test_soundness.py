@@ -3,13 +3,16 @@
 import math
 import threading
 import time
-from dataclasses import replace
 
 import pytest
 import sympy as sp
 from sympy import Abs, Derivative, Integral, Limit, Piecewise, Rational, erf, erfc, exp, log, oo, sqrt
 
 import symfat
+from symfat.deadline import OutOfTime, deadline
+from symfat.numeric.evaluation import ball_at
+from symfat.prover.algebra.decide import is_zero
+from symfat.prover.calculus.definite_integrals import table_entries
 from symfat.symbolic import (
     LENGTH,
     STRESS,
@@ -25,10 +28,6 @@ from symfat.symbolic import (
     solving,
     substituting,
 )
-from symfat.symbolic.algebra.decide import is_zero
-from symfat.symbolic.calculus.definite_integrals import table_entries
-from symfat.symbolic.deadline import OutOfTime, deadline
-from symfat.symbolic.numeric.evaluation import ball_at
 
 
 @pytest.fixture
@@ -306,9 +305,10 @@ def test_an_approximation_may_not_leave_the_range_of_its_premise(paper):
     assert "(1) needs x < 1" in last(paper).reason
 
 
-def test_an_exception_inside_a_rule_is_a_verdict(paper):
+def test_an_exception_inside_a_rule_is_a_verdict(paper, monkeypatch):
+    monkeypatch.setattr("symfat.pipeline.judging.apply_rule", lambda step, rewrite: {}["key"])
     x = paper.symbol("x", "")
-    paper.derive("1", Eq(Phi(x), 1 - Phi(-x)), by=replace(substituting(), oblige=lambda step, rewrite: {}["key"]))
+    paper.derive("1", Eq(Phi(x), 1 - Phi(-x)), by=substituting())
     verdict = last(paper)
     assert (verdict.status, "KeyError" in verdict.reason, "test_soundness.py:" in verdict.location) == (
         "undecided",

@@ -17,10 +17,10 @@ from symfat.codegen.stable.choosing import chosen
 from symfat.codegen.stable.forms import StableForm
 from symfat.codegen.stable.parts import needs_parts, with_parts
 from symfat.codegen.stable.passes import at_an_edge
+from symfat.deadline import OutOfTime, deadline
 from symfat.errors import InputError
 from symfat.formulas import Formula
 from symfat.parallel import map_over_cores
-from symfat.symbolic.deadline import OutOfTime, deadline
 from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
 

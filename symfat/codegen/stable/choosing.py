@@ -18,7 +18,7 @@ from symfat.codegen.stable.mechanisms import Variant, variants
 from symfat.codegen.stable.shapes import Signs, either, size_of
 from symfat.formulas import Formula
 from symfat.formulas.ranges import widest_ranges
-from symfat.symbolic.algebra.decide import is_zero, sign_of
+from symfat.prover.algebra.decide import is_zero, sign_of
 from symfat.symbolic.functions import besseli_scaled, besselk_scaled, beta_i, gamma_p, gamma_q
 from symfat.symbolic.relations import Relation, distinct
 

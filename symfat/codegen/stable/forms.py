@@ -11,7 +11,7 @@ from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.net import guarded
 from symfat.codegen.scaling import in_scaled_arithmetic
 from symfat.symbolic.functions import polynomial
-from symfat.symbolic.open_forms.nodes import Root
+from symfat.symbolic.open_forms import Root
 from symfat.symbolic.relations import Relation
 
 _SCALED = "each value is carried as a double times a power of 2, so that none overflows or underflows"

@@ -11,11 +11,11 @@ from symfat.codegen.stable.forms import Part, StableForm
 from symfat.codegen.stable.shapes import Signs, either
 from symfat.codegen.stable.sizes import log_of_tail, log_size
 from symfat.formulas import Argument, Formula
-from symfat.symbolic.algebra.decide import is_proved, is_zero
+from symfat.numeric.tails import tails_of
+from symfat.prover.algebra.decide import is_proved, is_zero
+from symfat.prover.open_forms.cutting import in_simple_integrals
 from symfat.symbolic.functions import log_share, pcfd
-from symfat.symbolic.open_forms.cutting import in_simple_integrals
-from symfat.symbolic.open_forms.nodes import OPEN, Root, new_symbol, open_parts
-from symfat.symbolic.open_forms.tails import tails_of
+from symfat.symbolic.open_forms import OPEN, Root, new_symbol, open_parts
 from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import outermost, substitute

@@ -14,9 +14,9 @@ from symfat.codegen.stable.shapes import Proposal, Signs
 from symfat.codegen.stable.shared_factors import shared_factors
 from symfat.errors import VerificationError
 from symfat.formulas import Formula, slope
-from symfat.symbolic.algebra.decide import is_zero
-from symfat.symbolic.calculus.cases import with_integrals_closed
-from symfat.symbolic.numeric.search import QUICK, search
+from symfat.numeric.search import QUICK, search
+from symfat.prover.algebra.decide import is_zero
+from symfat.prover.calculus.cases import with_integrals_closed
 from symfat.symbolic.relations import Conditions, Relation
 
 Rewrite = Callable[[Expr, Signs], Iterator[Proposal]]

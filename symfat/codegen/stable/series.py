@@ -13,10 +13,10 @@ from flint import arb
 from sympy import Expr
 
 from symfat.codegen.stable.shapes import Proposal, Signs, either, factors_of, propose, size_of
-from symfat.symbolic.algebra.decide import is_zero
+from symfat.numeric.evaluation import ball_at
+from symfat.numeric.taylor import Fit, fit_past_zero, taylor
+from symfat.prover.algebra.decide import is_zero
 from symfat.symbolic.functions import elementary, polynomial
-from symfat.symbolic.numeric.evaluation import ball_at
-from symfat.symbolic.numeric.taylor import Fit, fit_past_zero, taylor
 
 _SMALL = sp.Symbol("#small", real=True)
 _LOGARITHMS = (sp.log, sp.loggamma)

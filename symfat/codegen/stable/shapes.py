@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Expr
 
-from symfat.symbolic.algebra.decide import sign_of
+from symfat.prover.algebra.decide import sign_of
 from symfat.symbolic.relations import Conditions
 
 LARGEST_DECADE = 290

@@ -7,8 +7,8 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.codegen.stable.shapes import Signs, either, in_order
+from symfat.numeric.tails import Tail
 from symfat.symbolic import functions as ours
-from symfat.symbolic.open_forms.tails import Tail
 from symfat.symbolic.special import BY_FUNCTION, BY_NAME
 
 _FAR = 30

@@ -2,16 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
+from symfat.symbolic.steps import Step, step_latex
 from symfat.symbolic.typesetting.plain import how_it_follows
-from symfat.symbolic.typesetting.tex import latex, step_latex
-
-if TYPE_CHECKING:
-    from symfat.symbolic.steps import Step
+from symfat.symbolic.typesetting.tex import latex
 
 
-def markdown(title: str, steps: Iterable["Step"]) -> str:
+def markdown(title: str, steps: Iterable[Step]) -> str:
     lines = [f"### {_literal(title)}"]
     for step in steps:
         about = ". ".join(filter(None, (step.note, how_it_follows(step) or "assumed")))

@@ -1,17 +1,15 @@
 """Expressions and steps as plain text and as terminal art."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 from sympy import Expr
 from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.str import StrPrinter
 
+from symfat.symbolic.steps import Step
 from symfat.symbolic.typesetting.products import is_decimal
-
-if TYPE_CHECKING:
-    from symfat.symbolic.steps import Step
 
 _NARROWEST_PART = 8
 
@@ -43,7 +41,7 @@ def plain_text(expression: Expr, names: Mapping[sp.Symbol, str]) -> str:
     return str(_Plain(names).doprint(expression))
 
 
-def for_terminal(step: "Step", width: int, unicode: bool) -> str:
+def for_terminal(step: Step, width: int, unicode: bool) -> str:
     """In two dimensions. Parts of an equation that is too wide get names, and are drawn below it."""
 
     def drawn(thing: Any) -> str:
@@ -93,7 +91,7 @@ def _with_name(expression: Any, part: Any, name: sp.Symbol) -> Any:
     return expression if arguments == expression.args else expression.func(*arguments)
 
 
-def how_it_follows(step: "Step") -> str:
+def how_it_follows(step: Step) -> str:
     if step.rule is None:
         return ""
     labels = ", ".join(f"({premise.label})" for premise in step.premises)

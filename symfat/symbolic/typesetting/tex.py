@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 from sympy import Expr
@@ -11,9 +11,6 @@ from sympy.printing.latex import LatexPrinter
 
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.typesetting.products import arranged, is_decimal, is_long_exponential
-
-if TYPE_CHECKING:
-    from symfat.symbolic.steps import Step
 
 _RELATIONS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
 
@@ -101,7 +98,3 @@ def latex(expression: Any) -> str:
     text = _Latex({"ln_notation": True, "diff_operator": "td"}).doprint(expression)
     # TeX has no mathematical italics for other scripts.
     return re.sub(r"[^\x00-\x7f]+", r"\\text{\g<0>}", text)
-
-
-def step_latex(step: "Step") -> str:
-    return rf"{latex(step.lhs)} \approx {latex(step.rhs)}" if step.approximation else latex(step.claim)

@@ -1,0 +1,44 @@
+"""What each rule requires of a step.
+
+A rule proves nothing itself. It turns a claim into obligations, through the rewriter's primitives and the
+lemmas, and those then have to be met. Earlier equations are read from left to right: their left sides are
+replaced by their right sides.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from symfat.prover.obligations import ITSELF
+from symfat.prover.rewriting.certificates import by_antiderivative
+from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rules.changes import change_variable, transform_density
+from symfat.prover.rules.differential import satisfy, separate
+from symfat.prover.rules.monotone import bound, solve
+from symfat.symbolic import rules
+from symfat.symbolic.steps import Rule, Step
+
+
+def apply_rule(step: Step, rewrite: Rewriter) -> None:
+    """Enter in the rewriter's ledger all that must hold for the step to follow by its rule."""
+    _BY_KIND[type(step.rule)](step.rule, step, rewrite)
+
+
+def _evaluate(rule: Rule, step: Step, rewrite: Rewriter) -> None:
+    rewrite = rewrite.using(*rule.premises)
+    rewrite.require(step.claim.map(rewrite), ITSELF)
+
+
+def _integrate(rule: rules.Integrating, step: Step, rewrite: Rewriter) -> None:
+    by_antiderivative(step.claim, rule.antiderivative, rewrite.using(*rule.premises))
+
+
+_BY_KIND: dict[type, Callable[[Any, Step, Rewriter], None]] = {
+    Rule: _evaluate,
+    rules.Integrating: _integrate,
+    rules.Solving: solve,
+    rules.Bounding: bound,
+    rules.Separating: separate,
+    rules.Satisfying: satisfy,
+    rules.TransformingDensity: transform_density,
+    rules.ChangingVariable: change_variable,
+}

@@ -1,0 +1,81 @@
+"""Whether a model is one of the whole derivation. Only then does a disagreement show that a claim is false."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from flint import ctx
+
+from symfat.numeric.arithmetic import NoValue
+from symfat.symbolic.readings import heads
+from symfat.symbolic.relations import by_name
+from symfat.symbolic.steps import Step
+from symfat.witness import methods
+from symfat.witness.model import Model, Outside, Spent, State, World
+from symfat.witness.plan import Source
+from symfat.witness.trials import Outcome, tried
+
+_ALLOWANCE = 6000
+
+
+def is_admissible(model: Model, world: World, assumptions: Sequence[Step]) -> bool:
+    """Each assumption that bears on what was used holds, or can be met by a quantity that was not used."""
+    world = replace(world, draw=replace(world.draw, chosen=dict(world.draw.chosen)), touched=set(world.touched))
+    pending = list(assumptions)
+    while bearing := [step for step in pending if model.plan.reach(sp.Tuple(*step.claim.sides)) & world.touched]:
+        try:
+            if not all(_is_met(model, step, world) for step in bearing):
+                return False
+        except NoValue:
+            return False
+        pending = [step for step in pending if step not in bearing]
+    return not world.strained
+
+
+def _is_met(model: Model, step: Step, world: World) -> bool:
+    plan = model.plan
+    own = next((source for sources in plan.sources.values() for source in sources if source.step is step), None)
+    if own is not None and not own.is_at_a_point:
+        rivals = [other for other in plan.sources[own.head] if other is not own and other.step.rule is None]
+        if all(other.is_at_a_point for other in rivals):
+            return own.head in world.touched or _stays_in_its_domain(model, own, world)
+    functions = {head for head in heads(*step.claim.sides) if isinstance(head, type)}
+    unknown = {f for f in functions if all(source.is_at_a_point for source in plan.sources.get(f, ()))}
+    if unknown:
+        # A sample function that meets a condition at one point need not meet it at another.
+        return not unknown & world.touched
+    trial = tried(model, step.claim, step.given, World(world.draw, _ALLOWANCE, without=step))
+    if trial.outcome is Outcome.AGREES or (own is not None and trial.outcome is not Outcome.DISAGREES):
+        return True
+    if trial.outcome is Outcome.OUTSIDE:
+        return any(tried(model, c, (), World(world.draw, _ALLOWANCE)).outcome is Outcome.DISAGREES for c in step.given)
+    spare = by_name(set(trial.world.drawn) - world.touched)
+    return step.claim.op == "==" and any(_is_met_by(model, step, symbol, world) for symbol in spare)
+
+
+def _stays_in_its_domain(model: Model, source: Source, world: World) -> bool:
+    """A quantity that is declared positive, and defined as x - 1, says that x is above 1."""
+    state = State(World(world.draw, _ALLOWANCE // 4))
+    with ctx.workprec(world.care.precision):
+        try:
+            if all(model.holds(condition, state) for condition in source.given):
+                model(source.target)(state)
+        except Outside:
+            return False
+        except (ArithmeticError, NoValue, RecursionError, Spent):
+            pass
+    return True
+
+
+def _is_met_by(model: Model, step: Step, symbol: Any, world: World) -> bool:
+    state, where = State(World(world.draw, _ALLOWANCE, without=step)), model.range(symbol)
+    gap = model(step.claim.gap)
+    with ctx.workprec(world.care.precision):
+        try:
+            value = methods.root(lambda x: gap(state.at({symbol: x})), where.low, where.high, 0, world.care)
+        except (ArithmeticError, RecursionError, Spent):
+            return False
+    world.draw.chosen[symbol.name] = float(value)
+    world.touched.add(symbol)
+    return not where.integer

@@ -1,0 +1,92 @@
+"""Arithmetic, named functions and domains, on balls."""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import arb, ctx
+from sympy import Expr
+
+from symfat.numeric.arithmetic import BALLS, MPMATH, NoValue
+from symfat.numeric.evaluation import ball_at, whole_power
+from symfat.symbolic.functions import definition_of
+from symfat.symbolic.quantities import Domain
+from symfat.symbolic.special import BY_FUNCTION
+from symfat.witness.methods import widened
+
+# mpmath's functions may take very long beyond it.
+_LARGEST_ARGUMENT = 2.0**100
+
+
+def operation(node: Expr) -> tuple[Callable[..., arb], Sequence[Expr]]:
+    """A function of balls that gives the node's value, and the expressions that it takes."""
+    if node.is_Rational or node.is_Float:
+        top, bottom = sp.Rational(node).as_numer_denom()
+        whole, divisor = arb(int(top)), arb(int(bottom))
+        return ((lambda: whole) if bottom == 1 else (lambda: whole / divisor)), ()
+    if node in BALLS.constants:
+        return BALLS.constants[node], ()
+    if node.is_Add or node.is_Mul:
+        combine = operator.add if node.is_Add else operator.mul
+        return (combine if len(node.args) == 2 else lambda *parts: reduce(combine, parts)), node.args
+    if node.is_Pow and node.exp.is_Integer:
+        power = int(node.exp)
+        return (lambda x: whole_power(x, power)), (node.base,)
+    if isinstance(node, sp.Max | sp.Min):
+        extreme = arb.max if isinstance(node, sp.Max) else arb.min
+        return (lambda *parts: reduce(extreme, parts)), node.args
+    if isinstance(node, sp.Mod):
+        return (lambda x, y: x - y * (x / y).floor()), node.args
+    if isinstance(node, sp.Heaviside | sp.KroneckerDelta):
+        return (lambda x: x), (node.rewrite(sp.Piecewise, deep=False),)
+    if node.func in BALLS.functions:
+        return BALLS.functions[node.func], node.args
+    if (body := definition_of(node)) is not None:
+        return (lambda x: x), (body,)
+    if node.func in BY_FUNCTION:
+        return _through_mpmath(MPMATH.functions[node.func]), node.args
+    raise NoValue(f"{node} cannot be evaluated")
+
+
+def _through_mpmath(function: Callable[..., Any]) -> Callable[..., arb]:
+    def at(arguments: Sequence[arb]) -> arb:
+        value = function(*(mpmath.mpf(tuple(map(int, x.man_exp()))) for x in arguments))
+        return arb(value) if mpmath.isfinite(value) else arb.nan()
+
+    def evaluate(*arguments: arb) -> arb:
+        if not all(abs(x) < _LARGEST_ARGUMENT for x in arguments):
+            return arb.nan()
+        with mpmath.workprec(ctx.prec):
+            value = at([x.lower() for x in arguments]).union(at([x.upper() for x in arguments]))
+        return widened(value, value * arb(2) ** (16 - ctx.prec))
+
+    return evaluate
+
+
+@dataclass(frozen=True)
+class Range:
+    low: arb
+    high: arb
+    open_below: bool
+    open_above: bool
+    integer: bool
+
+    def holds(self, x: arb) -> bool:
+        above_low = x > self.low if self.open_below else x >= self.low
+        below_high = x < self.high if self.open_above else x <= self.high
+        return bool(above_low and below_high and (x.is_integer() or not self.integer))
+
+    def excludes(self, x: arb) -> bool:
+        """Even with its ends let in."""
+        return bool(x < self.low or x > self.high or (self.integer and x.is_finite() and not x.contains_integer()))
+
+
+@lru_cache(maxsize=256)
+def range_of(domain: Domain) -> Range:
+    interval = domain.interval
+    low, high = (ball_at(end, {}, 1024) for end in (interval.start, interval.end))
+    return Range(low, high, bool(interval.left_open), bool(interval.right_open), domain.integer)

@@ -1,0 +1,388 @@
+"""The value of an expression as it is written, in one model of the premises.
+
+Nothing is rewritten. A variable is moved, and all that depends on it is computed again from its source.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import arb
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.numeric.arithmetic import NotReal, NoValue
+from symfat.numeric.evaluation import compare
+from symfat.symbolic.relations import Conditions, Relation, by_name, is_whole
+from symfat.symbolic.steps import Step
+from symfat.witness import methods
+from symfat.witness.elementary import Range, operation, range_of
+from symfat.witness.methods import USUAL, Care, Unresolved
+from symfat.witness.plan import How, Plan, Source, mentions
+from symfat.witness.quadrature import integral
+from symfat.witness.samples import Draw, Sample, domain_of, sample_function
+
+_LONGEST_SUM = 5000
+
+
+class Outside(ArithmeticError):
+    """The premises do not hold at this point, or say nothing of it."""
+
+
+class Spent(Exception):
+    """The allowance of evaluations is used up."""
+
+
+@dataclass
+class World:
+    """One model, and what was used of it. It is `strained` if it had to choose between readings."""
+
+    draw: Draw
+    allowance: int
+    care: Care = USUAL
+    without: Step | None = None
+    drawn: dict[sp.Symbol, float] = field(default_factory=dict)
+    sampled: dict[str, Sample] = field(default_factory=dict)
+    called: set[str] = field(default_factory=set)
+    touched: set[Any] = field(default_factory=set)
+    strained: bool = False
+
+
+class State:
+    """A world with some quantities moved from their values at its point."""
+
+    __slots__ = ("changed", "known", "moved", "parent", "world")
+
+    def __init__(self, world: World, parent: "State | None" = None, changed: dict[Any, arb] | None = None) -> None:
+        self.world = world
+        self.parent = parent
+        self.changed = changed or {}
+        self.moved: dict[Any, arb] = parent.moved | self.changed if parent else self.changed
+        self.known: dict[Any, arb] = {}
+
+    def at(self, changed: dict[Any, arb], cost: int = 1) -> "State":
+        self.world.allowance -= cost
+        if self.world.allowance < 0:
+            raise Spent
+        return State(self.world, self, changed)
+
+    @property
+    def origin(self) -> "State":
+        return self.parent.origin if self.parent else self
+
+
+Value = Callable[[State], arb]
+
+
+@dataclass(frozen=True)
+class _Route:
+    """A source, with what decides whether it applies. `slots` take any argument, and `places` only their own."""
+
+    source: Source
+    slots: list[tuple[int, sp.Symbol]]
+    places: list[tuple[int, Expr]]
+    ranges: dict[sp.Symbol, Range]
+    fixed: list[sp.Symbol]
+    given: Conditions
+    closed: Conditions
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    head: Any
+    key: Any
+    range: Range
+    routes: list[_Route]
+
+
+def _key(head: Any) -> Any:
+    """SymPy takes longer to hash an unknown function than we take to evaluate it."""
+    return head.__name__ if isinstance(head, type) else head
+
+
+class Model:
+    """Turns expressions into functions of a state, under one plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._compiled: dict[Expr, Value] = {}
+        self._quantities: dict[Any, _Quantity] = {}
+
+    def __call__(self, node: Expr) -> Value:
+        if (found := self._compiled.get(node)) is None:
+            found = self._compiled[node] = self._compile(node)
+        return found
+
+    def range(self, head: Any) -> Range:
+        return range_of(domain_of(head, self.plan.quantities))
+
+    def holds(self, condition: Relation, state: State) -> bool | None:
+        left, right = self(condition.left)(state), self(condition.right)(state)
+        return bool(left.overlaps(right)) if condition.op == "==" else compare(left, condition.op, right)
+
+    def _compile(self, node: Expr) -> Value:
+        if node.is_Symbol:
+            computed = self._remembered(node, lambda state: self._symbol(node, state))
+            return lambda state: state.moved[node] if node in state.moved else computed(state)
+        if isinstance(node, AppliedUndef):
+            called, arguments = self._quantity(node.func), [self(argument) for argument in node.args]
+            return self._remembered(node, lambda state: self._call(called, [a(state) for a in arguments], state))
+        if isinstance(node, sp.Piecewise):
+            return self._cases(node)
+        calculus = {sp.Derivative: self._derivative, sp.Subs: self._substituted, sp.Limit: self._limit}
+        if isinstance(node, sp.Integral | sp.Sum | sp.Product):
+            return self._remembered(node, self._over_a_range(node))
+        if node.func in calculus:
+            return self._remembered(node, calculus[node.func](node))
+        function, operands = operation(node)
+        parts = [self(operand) for operand in operands]
+        if not parts:
+            return lambda state: function()
+
+        def apply(state: State) -> arb:
+            return function(*[part(state) for part in parts])
+
+        return apply
+
+    def _remembered(self, node: Expr, compute: Value) -> Value:
+        """Computed once in the last state that moved something on which it depends."""
+        reach, key = set(map(_key, self.plan.reach(node))), object()
+
+        def recall(state: State) -> arb:
+            while state.parent is not None and reach.isdisjoint(state.changed):
+                state = state.parent
+            if key not in state.known:
+                state.known[key] = compute(state)
+            return state.known[key]
+
+        return recall
+
+    def _symbol(self, symbol: sp.Symbol, state: State) -> arb:
+        state.world.touched.add(symbol)
+        quantity = self._quantity(symbol)
+        if any(route.source.step is not state.world.without for route in quantity.routes):
+            if (value := self._from_a_source(quantity, [], state)) is None:
+                raise Outside
+            return value
+        return self._drawn(symbol, state.world)
+
+    def _drawn(self, symbol: sp.Symbol, world: World) -> arb:
+        if symbol not in world.drawn:
+            quantities = self.plan.quantities
+            typical = quantities[symbol].typical if symbol in quantities else None
+            world.drawn[symbol] = world.draw.value(symbol.name, domain_of(symbol, quantities), typical)
+        if not self._quantity(symbol).range.holds(value := arb(world.drawn[symbol])):
+            raise Outside
+        return value
+
+    def _quantity(self, head: Any) -> _Quantity:
+        if head not in self._quantities:
+            routes = [self._route(source) for source in self.plan.sources.get(head, ())]
+            self._quantities[head] = _Quantity(head, _key(head), self.range(head), routes)
+        return self._quantities[head]
+
+    def _route(self, source: Source) -> _Route:
+        arguments = list(enumerate(source.target.args))
+        # A derived formula holds only within the domains of all that it was derived from.
+        whole = sp.Tuple(source.parts, *(step.claim.gap for step in source.step.ancestors()))
+        symbols = source.slots.union(head for head, _ in mentions(whole) if isinstance(head, sp.Symbol))
+        fixed = [
+            x for x in by_name(symbols - {source.head}) if any(s.how is How.FIXED for s in self.plan.sources.get(x, ()))
+        ]
+        given = source.given if source.how in (How.FORMULA, How.FIXED) else ()
+        return _Route(
+            source,
+            slots=[(place, slot) for place, slot in arguments if slot in source.slots],
+            places=[(place, slot) for place, slot in arguments if slot not in source.slots],
+            ranges={symbol: self.range(symbol) for symbol in symbols},
+            fixed=fixed if source.how is not How.FIXED else [],
+            given=given,
+            closed=tuple(condition if is_whole(condition.gap) else condition.closed() for condition in given),
+        )
+
+    def _call(self, function: _Quantity, arguments: list[arb], state: State) -> arb:
+        if function.key in state.moved:
+            return state.moved[function.key]
+        world = state.world
+        if function.key not in world.called:
+            world.called.add(function.key)
+            world.touched.add(function.head)
+        if function.routes and (value := self._from_a_source(function, arguments, state)) is not None:
+            return value
+        sources = [route.source for route in function.routes if route.source.step is not world.without]
+        if not all(source.is_at_a_point for source in sources):
+            raise Outside
+        if function.key not in world.sampled:
+            domain = domain_of(function.head, self.plan.quantities)
+            world.sampled[function.key] = sample_function(function.head, domain, world.draw.number)
+            world.strained |= bool(sources)
+        sample = world.sampled[function.key]
+        return self(sample.body)(State(world, None, dict(zip(sample.variables, arguments, strict=True))))
+
+    def _from_a_source(self, quantity: _Quantity, arguments: list[arb], state: State) -> arb | None:
+        if (found := self._applicable(quantity, arguments, state)) is None:
+            return None
+        try:
+            value = self._by(*found)
+        except NotReal:
+            raise Outside from None
+        if found[0] is not self.plan.candidate and quantity.range.excludes(value):
+            raise Outside
+        return value
+
+    def _applicable(self, quantity: _Quantity, arguments: list[arb], state: State) -> tuple[Source, State] | None:
+        """The first that holds here, or else one that can be carried here, assumptions first."""
+        carried = []
+        for route in (route for route in quantity.routes if route.source.step is not state.world.without):
+            source = route.source
+            if not all(self(slot)(state).overlaps(arguments[place]) for place, slot in route.places):
+                continue
+            there = state.at({slot: arguments[place] for place, slot in route.slots}, 0) if route.slots else state
+            moved = [(route.ranges[x], value) for x, value in there.moved.items() if x in route.ranges]
+            moved += [(route.ranges[x], self(x)(there)) for x in route.fixed]
+            if all(where.holds(x) for where, x in moved) and all(self.holds(c, there) for c in route.given):
+                return source, there
+            is_near = source.step.rule is None or not any(where.excludes(x) for where, x in moved)
+            if is_near and all(self.holds(condition, there) for condition in route.closed):
+                if source is self.plan.candidate:
+                    return source, there
+                carried.append((source, there))
+        chosen = min(carried, key=lambda pair: pair[0].step.rule is not None, default=None)
+        # At the end of a domain an integral need not be its limit, as that of a density that shrinks to a point is not.
+        state.world.strained |= chosen is not None and chosen[0].value.has(sp.Integral)
+        return chosen
+
+    def _by(self, source: Source, state: State) -> arb:
+        value, care = self(source.value), state.world.care
+        if source.how in (How.FORMULA, How.FIXED):
+            return value(state.origin if source.how is How.FIXED else state)
+
+        key = _key(source.head)
+
+        def within_its_conditions(changed: dict[Any, arb]) -> arb:
+            there = state.at(changed)
+            given = (c.closed() if source.how is How.FLOW else c for c in source.given)
+            if any(self.holds(condition, there) is False for condition in given):
+                raise Outside
+            return value(there)
+
+        if source.how is How.ROOT:
+            where = self.range(source.head)
+            if where.integer:
+                raise Unresolved
+            which = state.world.draw.number
+            return methods.root(lambda x: within_its_conditions({key: x}), where.low, where.high, which, care)
+        along = self(source.along)
+        if source.start is None:
+            start, first = along(state.origin), self._drawn(source.head, state.world)
+        else:
+            start, first = (self(side)(state) for side in source.start)
+        return methods.flow(
+            lambda x, y: within_its_conditions({source.along: x, key: y}), start, first, along(state), care
+        )
+
+    def _cases(self, node: Expr) -> Value:
+        pieces = [(self._test(piece.cond), self(piece.expr)) for piece in node.args]
+
+        def choose(state: State) -> arb:
+            for test, branch in pieces:
+                if (truth := test(state)) is None:
+                    break
+                if truth:
+                    return branch(state)
+            return arb.nan()
+
+        return choose
+
+    def _test(self, condition: Any) -> Callable[[State], bool | None]:
+        if condition in (sp.true, sp.false):
+            return lambda state: bool(condition)
+        if isinstance(condition, sp.Rel):
+            left, right = self(condition.lhs), self(condition.rhs)
+            return lambda state: compare(left(state), condition.rel_op, right(state))
+        if not isinstance(condition := condition.to_nnf(), sp.And | sp.Or):
+            raise NoValue(f"{condition} cannot be evaluated")
+        parts, decisive = [self._test(part) for part in condition.args], isinstance(condition, sp.Or)
+
+        def combined(state: State) -> bool | None:
+            truths = [part(state) for part in parts]
+            return decisive if decisive in truths else None if None in truths else not decisive
+
+        return combined
+
+    def _is_entangled(self, body: Expr, x: sp.Symbol) -> bool:
+        """Whether x is made of something else in the body, which could be what moves when x does."""
+        others = (head for head, _ in mentions(body) if head != x and x not in self.plan.behind(head))
+        return any(({head} | self.plan.behind(head)) & self.plan.behind(x) for head in others)
+
+    def _derivative(self, node: Expr) -> Value:
+        *inner, (x, order) = node.variable_count
+        if not (x.is_Symbol and order.is_Integer) or x.is_integer:
+            raise NoValue(f"{node} cannot be evaluated")
+        body, place = self(sp.Derivative(node.expr, *inner) if inner else node.expr), self(x)
+        entangled = self._is_entangled(node.expr, x)
+
+        def differentiate(state: State) -> arb:
+            state.world.strained |= entangled
+            centre = place(state)
+            slope = methods.derivative(lambda value: body(state.at({x: value})), centre, int(order), state.world.care)
+            return methods.widened(slope, 2**10 * slope * centre.rad() / centre) if centre.rad() > 0 else slope
+
+        return differentiate
+
+    def _substituted(self, node: Expr) -> Value:
+        body, points = self(node.expr), [self(point) for point in node.point]
+        entangled = any(self._is_entangled(node.expr, x) for x in node.variables)
+
+        def substituted(state: State) -> arb:
+            state.world.strained |= entangled
+            return body(state.at({x: point(state) for x, point in zip(node.variables, points, strict=True)}))
+
+        return substituted
+
+    def _limit(self, node: Expr) -> Value:
+        body, x, point, side = self(node.args[0]), node.args[1], node.args[2], str(node.args[3])
+
+        def approached(state: State) -> arb:
+            # The point is taken again at each precision, or its rounding would swamp the distance from it.
+            end, care = self(point)(state), state.world.care
+            if not end.is_finite():
+                return methods.limit(lambda far: body(state.at({x: far})), end, side, care)
+            return methods.limit(lambda step: body(state.at({x: self(point)(state) + step})), arb(0), side, care)
+
+        return approached
+
+    def _over_a_range(self, node: Expr) -> Value:
+        *inner, outer = node.limits
+        if len(outer) != 3:
+            raise NoValue(f"{node} cannot be evaluated")
+        x, low, high = outer[0], self(outer[1]), self(outer[2])
+        body = self(node.func(node.function, *inner) if inner else node.function)
+        numbers = sorted(number for number in node.function.atoms(sp.Rational) if abs(number) > 2)[:6]
+        places = [self(mark) for mark in (*numbers, *(-n for n in numbers), *by_name(node.function.free_symbols - {x}))]
+
+        def marks(state: State) -> Iterator[arb]:
+            for place in places:
+                with suppress(ArithmeticError):
+                    yield place(state)
+
+        def total(state: State) -> arb:
+            def term(value: arb) -> arb:
+                return body(state.at({x: value}))
+
+            first, last, care = low(state), high(state), state.world.care
+            if isinstance(node, sp.Integral):
+                return integral(term, first, last, [] if inner else list(marks(state)), care)
+            if first.is_integer() and isinstance(node, sp.Sum) and last == arb.pos_inf():
+                return methods.series(term, round(float(first)), care)
+            if not (first.is_integer() and last.is_integer() and last - first < _LONGEST_SUM):
+                raise Unresolved
+            terms = [term(arb(k)) for k in range(round(float(first)), round(float(last)) + 1)]
+            return reduce(operator.add, terms, arb(0)) if isinstance(node, sp.Sum) else math.prod(terms, start=arb(1))
+
+        return total

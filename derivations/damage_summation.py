@@ -72,7 +72,11 @@ calibration = paper.assume(
     origin="extension",
 )
 resistance = paper.derive(
-    "7b", Eq(phi(s, theta), life(s, theta) ** (n + 1) / (n + 1)), by=solving(calibration), origin="extension"
+    "7b",
+    Eq(phi(s, theta), life(s, theta) ** (n + 1) / (n + 1)),
+    by=solving(calibration),
+    holding=[theta],
+    origin="extension",
 )
 paper.derive(
     "7c",
@@ -129,7 +133,7 @@ two_step_life = paper.derive(
     Eq(t_2, t1 + second * (1 - t1 / first)),
     "Life under two steps of load by linear summation",
     by=solving(spent, two_steps),
-    given=[Eq(n, 0), t1 < first],
+    given=[Eq(n, 0), t1 < first, t_2 > t1],
 )
 
 paper.section("A ramp", origin="extension")

@@ -236,8 +236,8 @@ allowable = paper.derive(
     Eq(l, K_IC**2 / (pi * Y**2 * peak_stress**2)),
     "Largest crack whose probability of failure stays within the target, or infinity if (13) never reaches it. "
     "It counts crossings alone: over a few load cycles, see also (S4)",
-    by=solving(target, failure, crossings, mean, variance, among=[K_mean < K_IC]),
-    given=[cycles_per_target > 1, peak_stress > 0],
+    by=solving(target, failure, crossings, mean, variance),
+    given=[cycles_per_target > 1, peak_stress > 0, K_mean < K_IC],
 )
 
 paper.section("In terms of the stress alone", origin="extension")

@@ -452,6 +452,7 @@ spreads = paper.derive(
     Gt(Derivative(normal_W.lhs**2, V), 0),
     "Life scatters more as the limit does, so the relation can be inverted",
     by=bounding(normal_W),
+    holding=[m],
 )
 # Squared, the relations have no root whose sign would have to be shown.
 seen = {
@@ -523,6 +524,7 @@ for label, form, bound in [("10f", corrected_form, 0.035), ("10g", printed_form,
         within=bound,
         using=[form, abbreviation, weibull_W],
         given=[W(1, b) >= Rational("0.08"), m <= b],
+        holding=[b],
     )
 
 

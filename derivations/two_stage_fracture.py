@@ -171,6 +171,7 @@ initiation = paper.derive(
     "Time at which a crack of the given size was a nucleus",
     by=separating(paris, symmetric, inverse, constant, start=(t_star, l0)),
     given=grown,
+    holding=[s, sc],
 )
 duration = paper.assume("3.4c", Eq(G(l), t - T(l, t)), "The time of growth")
 endless_growth = tau0 * l0 / ((n / 2 - 1) * c * (2 * g * s * sqrt(l0)) ** n)
@@ -193,7 +194,8 @@ paper.derive(
     Lt(Derivative(T(l, t), l), 0),
     "A longer crack began earlier",
     by=bounding(initiation, constant),
-    given=grown,
+    given=[l > l0, Ne(n, 2)],
+    holding=[s, sc],
     origin="extension",
 )
 paper.derive(
@@ -202,6 +204,7 @@ paper.derive(
     "For n > 2 growth ends in a finite time, so the critical size hardly matters",
     by=taking_limit(growth_time, constant),
     given=n > 2,
+    holding=[s],
 )
 
 paper.section("The exponents up to 2, and the crack's path", origin="extension")
@@ -211,6 +214,7 @@ paper.derive(
     "At n = 2 the power becomes a logarithm",
     by=taking_limit(growth_time),
     given=l >= l0,
+    holding=[l],
 )
 paper.derive(
     "P2",
@@ -218,6 +222,7 @@ paper.derive(
     "For n < 2 the formula holds as it is, and growth never ends",
     by=taking_limit(growth_time),
     given=n < 2,
+    holding=[s],
 )
 age = paper.symbol("a", "time since the nucleus appeared, t - t_*", TIME, argument="time")
 aged = paper.assume("P3", Eq(G(l), age), "The size that a crack has at a given age")
@@ -227,7 +232,8 @@ path = paper.derive(
     Eq(l, l0 * remaining ** (1 / (1 - n / 2))),
     "Size of a crack a given time after it was a nucleus, l = L(t, t_*)",
     by=solving(aged, growth_time),
-    given=[Ne(n, 2), remaining > 0],
+    given=[Ne(n, 2), remaining > 0, l >= l0],
+    holding=[s],
 )
 
 paper.section("The laws of crack size and of life")
@@ -298,7 +304,7 @@ quantile = paper.derive(
     Eq(t_p, t0 + growth + scale * (-log(1 - p)) ** (1 / beta)),
     "Life that the given fraction does not reach",
     by=solving(fraction, life),
-    given=[*ordered, s > s0],
+    given=[*ordered, s > s0, t_p > t0 + growth],
 )
 
 paper.section("The far tail and the moments of life", origin="extension")
@@ -308,7 +314,7 @@ upper_quantile = paper.derive(
     Eq(t_p, quantile.rhs.subs(p, 1 - p)),
     "Life that the given fraction exceeds",
     by=solving(outlasting, survival),
-    given=[*ordered, s > s0],
+    given=[*ordered, s > s0, t_p > t0 + growth],
 )
 r = paper.symbol("r", "order of a moment", argument="order", typical=(0.5, 4))
 excess_moment = paper.function("E", r, "moment of the life past t_0 + t_g", TIME**r)
@@ -389,6 +395,7 @@ paper.derive(
     "At s_th a nucleus does not start, so life is infinite",
     by=substituting(threshold_law, symmetric, peak, threshold_stress),
     given=[K_th < 2 * K_c, K_th > 0],
+    holding=[s],
 )
 elapsed = paper.assume(
     "G3",
@@ -420,6 +427,7 @@ paper.derive(
         over=(above_threshold, first_excess, excess),
     ),
     given=[Eq(n, 4), Eq(n1, 1), l > l0, Lt(K_th, 2 * g * s * sqrt(l0)), Gt(K_c, g * s * sqrt(l))],
+    holding=[s],
 )
 K_top = paper.symbol("K_1", "peak intensity at which growth ends", INTENSITY)
 K = paper.symbol("K", "a value of the peak intensity", INTENSITY)
@@ -438,6 +446,7 @@ in_intensity = paper.derive(
         reaching, elapsed, threshold_law, symmetric, peak, old=size, new=(K / (g * s)) ** 2, over=(K, K_first, K_top)
     ),
     given=[Lt(K_th, 2 * K_first), Gt(K_top, K_first), Le(K_top, K_c)],
+    holding=[s],
 )
 threshold_time = paper.assume(
     "G7",

@@ -20,6 +20,11 @@ class DoesNotApply(Exception):
     """A rule cannot be used as it was asked to be. The message says what to change."""
 
 
+def described(failure: BaseException) -> str:
+    """An exception's kind and message, on one line."""
+    return f"{type(failure).__name__}: {' '.join(str(failure).split())}"
+
+
 def unknown(what: str, name: str, choices: Iterable[str], otherwise: str = "") -> InputError:
     """An error for a mistyped name, with the nearest right one."""
     choices = list(choices)

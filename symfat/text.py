@@ -1,4 +1,4 @@
-"""Plain-text tables."""
+"""Plain-text tables and lists."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,3 +11,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequenc
         "  ".join(cell.ljust(widths[i]) if i in left else cell.rjust(widths[i]) for i, cell in enumerate(line)).rstrip()
         for line in lines
     ]
+
+
+def listed(items: Iterable[object]) -> str:
+    """The items as a sentence lists them: "a, b and c"."""
+    *others, last = list(map(str, items)) or [""]
+    return f"{', '.join(others)} and {last}" if others else last

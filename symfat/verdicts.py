@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from symfat.numeric.search import Counterexample
+from symfat.text import listed
 
 STATUSES = ("assumed", "proved", "checked", "refuted", "undecided")
 STANDING = ("assumed", "proved", "checked")
@@ -12,10 +13,17 @@ STANDING = ("assumed", "proved", "checked")
 
 @dataclass(frozen=True)
 class Verdict:
-    """`reason` says why a step is not proved. `premises` are the assumed steps that it rests on.
+    """The outcome for one step or erratum.
 
-    `provisos` are what it, or a step that it rests on, takes for granted. It is `witnessed` if it also holds in
-    numeric models of its premises.
+    `reason` says why a step is not proved. `premises` are the labels of the assumptions that it rests on, and
+    `stated_by_rules` says in words those that came from a rule's `start=` or `density=`. `held` names the symbols
+    that stay fixed in its derivatives, integrals, sums, limits and `Subs`.
+
+    `provisos` are all that it, or a step that it rests on, takes for granted. Those that arise in the step itself are
+    also in `gaps`, if the proof lacks something, or in `hypotheses`, if the author should state something.
+
+    It is `witnessed` if it also holds in numeric models of its assumptions. If a standing step is not,
+    `not_witnessed` says why.
     """
 
     label: str
@@ -29,30 +37,58 @@ class Verdict:
     cost: str = ""
     provisos: tuple[str, ...] = ()
     witnessed: bool = False
+    held: tuple[str, ...] = ()
+    gaps: tuple[str, ...] = ()
+    hypotheses: tuple[str, ...] = ()
+    stated_by_rules: tuple[str, ...] = ()
+    not_witnessed: str = ""
+
+    @property
+    def holding(self) -> str:
+        """What is held, as in "holding s and W fixed", or "" if nothing is."""
+        return f"holding {listed(self.held)} fixed" if self.held else ""
 
     def explained(self) -> str:
-        lines = [f"{self.location}: ({self.label}) is {self.status}. {self.reason}"]
-        lines += [f"    residual: {self.residual}"] if self.residual else []
-        lines += [f"    counterexample: {self.counterexample}"] if self.counterexample else []
-        lines += [f"    proviso: {proviso}" for proviso in self.provisos]
+        """The verdict with its place and its evidence, as a failure is printed."""
+        has_proviso = self.status in STANDING and (self.gaps or self.hypotheses)
+        outcome = f"{self.status}, but with a proviso" if has_proviso else self.status
+        lines = [f"{self.location}: ({self.label}) is {outcome}. {self.reason}".rstrip()]
+        if self.residual and not has_proviso:
+            lines.append(f"    residual: {self.residual}")
+        if self.counterexample:
+            lines.append(f"    counterexample: {self.counterexample}")
+        lines += [f"    gap in the proof: {gap}" for gap in self.gaps]
+        lines += [f"    hypothesis to state: {hypothesis}" for hypothesis in self.hypotheses]
         return "\n".join(lines)
 
 
 @dataclass(frozen=True)
 class Verification:
+    """The verdicts on one derivation. If it is `strict`, a proviso counts as a failure."""
+
     name: str
     steps: tuple[Verdict, ...]
     errata: tuple[Verdict, ...]
+    strict: bool = False
 
     @property
     def failures(self) -> list[Verdict]:
-        """Steps that do not stand, and errata that were not refuted."""
-        fallen = [verdict for verdict in self.steps if verdict.status not in STANDING]
+        """Steps that do not stand, errata that were not refuted, and if `strict` the steps where a proviso arises."""
+        fallen = [v for v in self.steps if v.status not in STANDING or (self.strict and (v.gaps or v.hypotheses))]
         return fallen + [verdict for verdict in self.errata if verdict.status != "refuted"]
 
     @property
     def ok(self) -> bool:
         return not self.failures
+
+    def heirs_of(self, verdict: Verdict) -> list[str]:
+        """The labels of the later steps that inherit the provisos that arise in this one."""
+        own = {f"In ({verdict.label}), {text}." for text in (*verdict.gaps, *verdict.hypotheses)}
+        return [other.label for other in self.steps if other.label != verdict.label and own & set(other.provisos)]
+
+    def sources_of(self, verdict: Verdict) -> list[str]:
+        """The labels of the earlier steps whose provisos this one inherits."""
+        return [other.label for other in self.steps if verdict.label in self.heirs_of(other)]
 
     @property
     def counts(self) -> dict[str, int]:

@@ -29,6 +29,7 @@ Sources = Annotated[
 ]
 Target = Annotated[str | None, typer.Option(help="numpy or c. Default: both.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds allowed for each step.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Fail a derivation that has any proviso.")]
 _OUT = Path("symfat-out")
 
 
@@ -49,12 +50,15 @@ def run(
     out: Annotated[Path, typer.Option(help="Folder for the code and the report.")] = _OUT,
     time_limit: TimeLimit = 30,
     target: Target = None,
+    strict: Strict = False,
 ) -> None:
     """The main job: verify, generate code, check it and write the report."""
     from symfat.cli import result_views
 
     with _long_job(names_stages=True) as progress:
-        result = symfat.run(*sources or (), out=out, time_limit=time_limit, progress=progress, target=target)
+        result = symfat.run(
+            *sources or (), out=out, time_limit=time_limit, progress=progress, target=target, strict=strict
+        )
     result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}" + f"\nCode:   {out}" * any(check.ok for check in result.checks))
     if fallen := [verification.name for verification in result.verifications if not verification.ok]:
@@ -87,12 +91,14 @@ def show(
 
 
 @app.command()
-def verify(sources: Sources = None, as_json: AsJson = False, time_limit: TimeLimit = 30) -> None:
+def verify(
+    sources: Sources = None, as_json: AsJson = False, time_limit: TimeLimit = 30, strict: Strict = False
+) -> None:
     """Give every step a verdict, and refute the errata."""
     from symfat.cli import result_views
 
     with _long_job() as progress:
-        results = symfat.verify(*sources or (), time_limit=time_limit, progress=progress)
+        results = symfat.verify(*sources or (), time_limit=time_limit, progress=progress, strict=strict)
     if as_json:
         print_json({"derivations": [result.as_dict() for result in results]})
     else:

@@ -12,7 +12,8 @@ from symfat.pipeline.judging import verdicts_on
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows
-from symfat.verdicts import Verdict
+from symfat.text import listed
+from symfat.verdicts import Verdict, Verification
 
 
 def _equation(step: Step) -> None:
@@ -20,19 +21,29 @@ def _equation(step: Step) -> None:
     say(textwrap.indent(for_terminal(step, shutil.get_terminal_size().columns - 6, unicode), "    "))
 
 
-def _step(step: Step, verdict: Verdict) -> None:
+def _step(step: Step, verdict: Verdict, inherited_from: list[str]) -> None:
     origin = "" if step.origin == "paper" else f" [{step.origin}]"
     paragraph(f"({step.label}){origin} {step.note}", bold=True)
     _equation(step)
-    conditions = ", ".join(map(str, step.given))
-    how = how_it_follows(step)
-    paragraph(verdict.status + (how and f": {how}") + (conditions and f"; given {conditions}"), 4)
+    how = "a definition" if step.is_definition else how_it_follows(step)
+    clauses = [f"{verdict.status}: {how}" if how else verdict.status]
+    if step.given:
+        clauses.append(f"given {', '.join(map(str, step.given))}")
+    paragraph("; ".join(clauses), 4)
+    if verdict.held:
+        paragraph(verdict.holding, 4)
     if verdict.reason:
         paragraph(verdict.reason, 4)
     if verdict.counterexample:
         paragraph(f"Counterexample: {verdict.counterexample}", 4)
-    for proviso in verdict.provisos:
-        paragraph(f"Proviso: {proviso}", 4)
+    for premise in verdict.stated_by_rules:
+        paragraph(f"Rests on {premise}.", 4)
+    for gap in verdict.gaps:
+        paragraph(f"Proviso, a gap in the proof: {gap}.", 4)
+    for hypothesis in verdict.hypotheses:
+        paragraph(f"Proviso, a hypothesis to state: {hypothesis}.", 4)
+    if inherited_from:
+        paragraph(f"Under the provisos of {listed(f'({label})' for label in inherited_from)}.", 4)
     say()
 
 
@@ -66,12 +77,16 @@ def show(paper: Derivation, label: str | None) -> None:
     if label is not None and label not in (*known, *formulas):
         raise unknown("step or kernel", label, [*known, *paper.kernels])
     verdicts = verdicts_on(paper, [step for step in paper.steps if label in (None, step.label)])
+    judged = Verification(paper.name, tuple(verdicts.values()), ())
     section = ""
     for step in paper.steps:
         if label is None and step.section != section:
             say(f"== {(section := step.section)} ==\n", bold=True)
         if label in (None, step.label):
-            _step(step, verdicts[step])
+            _step(step, verdicts[step], judged.sources_of(verdicts[step]))
+            # A step that is shown alone brings its inherited provisos with it.
+            for proviso in verdicts[step].provisos if label and judged.sources_of(verdicts[step]) else ():
+                paragraph(f"Proviso: {proviso}", 4)
     for erratum in paper.errata.values():
         if label in (None, erratum.label):
             remedy = f"Step ({erratum.corrected.label}) is the right form."

@@ -10,7 +10,7 @@ from symfat.files import write_new
 from symfat.pipeline.evaluating import Evaluation
 from symfat.reference.checking import Check, Score
 from symfat.reference.scoring import BAR
-from symfat.verdicts import STATUSES, Verification
+from symfat.verdicts import STATUSES, Verdict, Verification
 
 if TYPE_CHECKING:
     from symfat.pipeline.tabulating import Tabulation
@@ -64,8 +64,11 @@ def summary(verifications: Sequence[Verification], checks: Sequence[Check] | Non
         verdict for result in verifications for verdict in result.steps if verdict.status in ("proved", "checked")
     ]
     if derived:
-        witnessed, limited = sum(v.witnessed for v in derived), sum(bool(v.provisos) for v in derived)
-        say(f"Of {len(derived)} derived steps that stand, {witnessed} are witnessed and {limited} have a proviso.")
+        witnessed, arising = sum(v.witnessed for v in derived), sum(bool(v.gaps or v.hypotheses) for v in derived)
+        say(f"Of {len(derived)} derived steps that stand, {witnessed} are witnessed.")
+        if arising:
+            limited = sum(bool(verdict.provisos) for verdict in derived)
+            say(f"A proviso arises in {arising} of them, and {limited} depend on one. symfat verify lists each.")
     if targets:
         say(f"{', '.join(targets)}: worst score (bar {BAR:g}).")
     for verdict in (verdict for result in verifications for verdict in result.failures):
@@ -80,15 +83,28 @@ def details(verifications: Sequence[Verification]) -> None:
         for verdict in result.steps:
             if verdict.status == "checked":
                 paragraph(f"{result.name} ({verdict.label}) is checked. {verdict.reason}")
-        for proviso in dict.fromkeys(proviso for verdict in result.steps for proviso in verdict.provisos):
-            _, *heirs = (f"({verdict.label})" for verdict in result.steps if proviso in verdict.provisos)
-            paragraph(
-                f"{result.name} has a proviso. {proviso}" + f" It carries over to {', '.join(heirs)}." * bool(heirs)
-            )
+        for verdict in result.steps:
+            if verdict.not_witnessed:
+                paragraph(
+                    f"{result.name} ({verdict.label}) is {verdict.status}, not witnessed. {verdict.not_witnessed}"
+                )
+        _provisos(result, "Gaps in the proof", [(v, v.gaps) for v in result.steps])
+        _provisos(result, "Hypotheses that the author should state", [(v, v.hypotheses) for v in result.steps])
         for verdict in result.errata:
             if verdict.status == "refuted":
                 evidence = verdict.cost or verdict.counterexample or verdict.reason
                 paragraph(f"{result.name} erratum ({verdict.label}) is refuted. {evidence}")
+
+
+def _provisos(result: Verification, heading: str, found: Sequence[tuple[Verdict, tuple[str, ...]]]) -> None:
+    """One group of provisos, each at the step where it arises."""
+    if any(texts for _, texts in found):
+        paragraph(f"{result.name} has provisos. {heading}:")
+    for verdict, texts in found:
+        if texts:
+            heirs = ", ".join(f"({label})" for label in result.heirs_of(verdict))
+            carried = f" This carries over to {heirs}." if heirs else ""
+            paragraph(f"In ({verdict.label}), {'; '.join(texts)}.{carried}", 2)
 
 
 def scores(checks: Sequence[Check]) -> None:

@@ -10,11 +10,11 @@ from sympy.core.function import AppliedUndef
 from symfat.errors import DoesNotApply
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import ranges_of
-from symfat.prover.obligations import Reach
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.scope import Scope
 from symfat.symbolic.relations import Relation, by_name
-from symfat.symbolic.steps import Kernel
+from symfat.symbolic.rules import Solving
+from symfat.symbolic.steps import Kernel, Step
 
 
 def require_closed(expression: Expr, symbols: Sequence[sp.Symbol], open_forms: bool = False) -> None:
@@ -33,7 +33,7 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     """Those of its step, of the steps that `rewrite` has put in, and of the quantities replaced on the way."""
     scope, step, symbols = rewrite.scope, kernel.step, kernel.variables
     ancestors = [earlier for last in (step, *kernel.using) for earlier in (*last.ancestors(), last)]
-    others = [earlier for earlier in scope.readings.steps_in_force(step) if earlier.rule is None]
+    others = [other for other in scope.paper.steps if other.rule is None]
     unfoldings = [scope.unfolding(steps, symbols) for steps in ([], ancestors, [*others, *ancestors])]
 
     def in_the_arguments(condition: Relation) -> Relation:
@@ -50,12 +50,17 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
 
     stated = [*step.given, *(ranges_of(step.approximation) if step.approximation else ())]
     given = [in_the_arguments(condition.map(rewrite)) for condition in stated if condition.op != "=="]
+    # A condition on what the step solves for only says which root is meant, if the root is shown to meet it.
+    bounds = scope.bounds(set(symbols))
+    on_the_root = [in_the_arguments(c.map(rewrite)) for c in stated if _is_on_the_root(c, step)]
+    others_given = [condition for condition in given if condition not in on_the_root]
+    given = [c for c in given if c in others_given or not is_proved(c.closed(), (*bounds, *others_given))]
     given = [condition for condition in given if condition.free_symbols]
     # A need may be met at the end of its range by continuity. As a rule it is as strict as it was stated.
     needs = [
         need.claim
         for need in rewrite.ledger.needs
-        if need.reach is not Reach.ALMOST_EVERYWHERE and not is_proved(need.claim.closed(), need.conditions)
+        if need.is_a_condition and not is_proved(need.claim.closed(), need.conditions)
     ]
     implied = [c for c in scope.implied(kernel.using, symbols) if c.free_symbols <= set(symbols)]
     for condition in (*map(in_the_arguments, needs), *implied):
@@ -64,6 +69,10 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
                 raise DoesNotApply(f"A step that it uses would need {condition}. Use one that holds for this case.")
             given.append(condition)
     return given
+
+
+def _is_on_the_root(condition: Relation, step: Step) -> bool:
+    return isinstance(step.rule, Solving) and condition.is_inequality and step.lhs in condition.free_symbols
 
 
 def defined_by_the_arguments(kernel: Kernel, scope: Scope) -> Iterator[tuple[str, Expr]]:

@@ -8,7 +8,7 @@ from symfat.errors import DoesNotApply, InputError
 from symfat.formulas import Formula, resolve
 from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation, meaning_of
-from symfat.symbolic.readings import head_of, heads
+from symfat.symbolic.quantities import head_of, heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.steps import Kernel, Step
 

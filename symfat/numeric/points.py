@@ -15,8 +15,8 @@ from symfat.symbolic.regions import parametrisation
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 _TRIES_PER_POINT = 60
-_LARGEST_COUNT = 120
-_LARGEST_MOVED_COUNT = 2000
+# Counts of cycles are the subject, and a double holds every whole number up to this.
+LARGEST_COUNT = 10**15
 _DESCENT_ROUNDS = 60
 _MOST_SUMS = 12
 
@@ -29,17 +29,21 @@ def landmarks(expressions: Iterable[Expr]) -> list[float]:
 
 
 def points(
-    symbols: Iterable[sp.Symbol], conditions: Conditions, decades: Iterable[float], marks: list[float]
+    symbols: Iterable[sp.Symbol],
+    conditions: Conditions,
+    decades: Iterable[float],
+    marks: list[float],
+    most: int = LARGEST_COUNT,
 ) -> Iterator[Point]:
     """One point for each entry of `decades`, which is how far from 1 its coordinates may be.
 
-    Points beyond the first decade also visit `marks` and the closed ends of the domains.
+    Points beyond the first decade also visit `marks` and the closed ends of the domains. No whole number is above `most`.
     """
     symbols = by_name(set(symbols).union(*(condition.free_symbols for condition in conditions)))
     generator = random.Random(1)
     for spread in decades:
         for attempt in range(_TRIES_PER_POINT):
-            point = _draw(symbols, conditions, generator, spread + attempt / 20, marks if spread > 1 else [])
+            point = _draw(symbols, conditions, generator, spread + attempt / 20, marks if spread > 1 else [], most)
             if point is not None and all(holds_at(condition, point) for condition in conditions):
                 yield point
                 break
@@ -55,6 +59,17 @@ def closed_ends(inner: Point, conditions: Conditions) -> Iterator[Point]:
                 continue
             if all(holds_at(other, point) for other in conditions):
                 yield point
+
+
+def counts_at_every_scale(inner: Point, conditions: Conditions) -> Iterator[Point]:
+    """`inner` with each whole number in turn, and then all together, moved through the decades up to 1e15."""
+    counts = [x for x in inner if x.is_integer]
+    for moved in ([x] for x in counts) if len(counts) < 2 else (*([x] for x in counts), counts):
+        for size in (factor * 10**power for power in range(15) for factor in (2, 5, 10)):
+            for offset in (0, -1):
+                point = inner | dict.fromkeys(moved, float(size + offset))
+                if all(holds_at(condition, point) for condition in conditions):
+                    yield point
 
 
 def coincidences(expression: Expr, inner: Point, conditions: Conditions) -> Iterator[Point]:
@@ -105,7 +120,7 @@ def _moved(x: sp.Symbol, value: float, share: float) -> float:
     if not x.is_integer:
         return value * (1 + share)
     moved = value + math.copysign(max(1, round(abs(value * share))), share)
-    return value if abs(moved) > _LARGEST_MOVED_COUNT or (x.is_nonnegative and moved < bool(x.is_positive)) else moved
+    return value if abs(moved) > LARGEST_COUNT or (x.is_nonnegative and moved < bool(x.is_positive)) else moved
 
 
 def touches(claim: Relation, conditions: Conditions, point: Point) -> bool:
@@ -132,6 +147,7 @@ def _draw(
     generator: random.Random,
     spread: float,
     marks: list[float],
+    most: int,
 ) -> Point | None:
     bounded = parametrisation(conditions)
     point: Point = {}
@@ -153,7 +169,7 @@ def _draw(
                 drawn = drawn if marks else float(f"{drawn:.4g}")
             else:
                 drawn = free_value(symbol)
-            point[symbol] = float(min(math.ceil(drawn), _LARGEST_COUNT)) if symbol.is_integer else drawn
+            point[symbol] = float(min(math.ceil(drawn), most)) if symbol.is_integer else drawn
         return point[symbol]
 
     try:

@@ -11,13 +11,28 @@ from sympy.core.function import AppliedUndef
 
 from symfat.numeric.arithmetic import NotReal, NoValue
 from symfat.numeric.evaluation import Point, ball_at, compare
-from symfat.numeric.points import closed_ends, coincidences, downhill, landmarks, points, touches
+from symfat.numeric.open_forms import WITH_OPEN_FORMS
+from symfat.numeric.points import (
+    LARGEST_COUNT,
+    closed_ends,
+    coincidences,
+    counts_at_every_scale,
+    downhill,
+    landmarks,
+    points,
+    touches,
+)
 from symfat.symbolic.regions import between
 from symfat.symbolic.relations import Conditions, Relation, by_name
 
 QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
 THOROUGH = (0.5, 1, 1.5, 2, 3, 6, 12, 30) * 25
+# How far a whole number goes where it may count the terms of a sum or product.
+MOST_TERMS = 120
 _AGREEMENT_BITS = 150
+_QUADRATURE = (0.4, 0.4, 0.7, 0.7, 1, 1.5, 3) * 8
+# The working precision of quadrature, the bits to which its values must agree, and the margin on its estimates.
+_QUADRATURE_PRECISION, _QUADRATURE_BITS, _MARGIN = 120, 44, 2**10
 
 
 @dataclass(frozen=True)
@@ -47,11 +62,14 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Findings:
+    """What a search met. A `doubt` is a reason not to trust its agreements."""
+
     agreements: int = 0
     counterexample: Counterexample | None = None
     doubt: str = ""
     needs_quadrature: bool = False
     is_empty: bool = False
+    unresolved: int = 0
 
 
 def _with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) -> Expr:
@@ -70,7 +88,14 @@ def _with_sample_functions(expression: Expr, functions: list[sp.FunctionClass]) 
     )
 
 
+def has_open_ended_sum(claim: Relation) -> bool:
+    """Whether a symbol sets the number of terms of a sum or product in the claim."""
+    ranges = (node.limits for node in claim.gap.atoms(sp.Sum, sp.Product))
+    return any(sp.Tuple(*ends).free_symbols & claim.free_symbols for limits in ranges for _, *ends in limits)
+
+
 def search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) -> Findings:
+    """Try the claim in ball arithmetic at one point for each entry of `decades`, and at the region's special points."""
     parts = [side for relation in (claim, *conditions) for side in (relation.left, relation.right)]
     functions = sorted({call.func for part in parts for call in part.atoms(AppliedUndef)}, key=str)
     if not functions:
@@ -86,10 +111,12 @@ def search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) 
 
 def _search(claim: Relation, conditions: Conditions, decades: tuple[float, ...]) -> Findings:
     parts = [side for relation in (claim, *conditions) for side in (relation.left, relation.right)]
-    trial = points(claim.free_symbols, conditions, decades, landmarks([claim.left, claim.right]))
+    most = MOST_TERMS if has_open_ended_sum(claim) else LARGEST_COUNT
+    trial = points(claim.free_symbols, conditions, decades, landmarks([claim.left, claim.right]), most)
     try:
         first = next(trial)
-        trial = itertools.chain([first], trial, closed_ends(first, conditions))
+        counts = counts_at_every_scale(first, conditions) if decades is THOROUGH and most == LARGEST_COUNT else ()
+        trial = itertools.chain([first], trial, closed_ends(first, conditions), counts)
     except StopIteration:
         return Findings(is_empty=True)
     except NoValue as lack:
@@ -100,7 +127,7 @@ def _search(claim: Relation, conditions: Conditions, decades: tuple[float, ...])
         if not claim.is_inequality or decades is QUICK:
             return _with_balls(claim, trial, bits)
         tried = [*trial, *coincidences(claim.gap, first, conditions)]
-        lowest = list(downhill(claim, conditions, tried))
+        lowest = list(downhill(claim, conditions, tried)) if most == LARGEST_COUNT else []
         found = _with_balls(claim, iter([*tried, *lowest]), bits)
         for point in (point for point in lowest if claim.op in "<>" and touches(claim, conditions, point)):
             return replace(found, doubt=f"the two sides seem to meet{_at(_shown(point, claim))}")
@@ -136,6 +163,32 @@ def _with_balls(claim: Relation, trial: Iterator[Point], bits: int) -> Findings:
     return Findings(agreements, doubt=doubt)
 
 
+def by_quadrature(claim: Relation, conditions: Conditions, count: int) -> Findings:
+    """Try a claim that holds integrals or endless sums at `count` points, and at the closed ends of its region."""
+    most = MOST_TERMS if has_open_ended_sum(claim) or claim.op == "==" else LARGEST_COUNT
+    tried = list(points(claim.free_symbols, conditions, _QUADRATURE[:count], landmarks(claim.sides), most))
+    tried += [point for first in tried[:1] for point in closed_ends(first, conditions)]
+    if claim.is_inequality:
+        tried += [point for first in tried[:1] for point in list(counts_at_every_scale(first, conditions))[::6]]
+    found = Findings()
+    for point in tried:
+        try:
+            left, right = (ball_at(side, point, _QUADRATURE_PRECISION, WITH_OPEN_FORMS) for side in claim.sides)
+        except ArithmeticError:
+            left = right = arb.nan()
+        with ctx.workprec(_QUADRATURE_PRECISION):
+            gap = left - right
+            holds = compare(arb(gap.mid(), gap.rad() * _MARGIN), claim.op, arb(0)) if gap.is_finite() else None
+            scale = max(abs(left).mid(), abs(right).mid(), _floor(claim))
+        if holds is False:
+            return Findings(counterexample=Counterexample(_shown(point, claim), *map(decimal, (left, right, gap))))
+        if holds or (claim.op in ("==", "<=", ">=") and gap.rad() <= scale * 2.0**-_QUADRATURE_BITS):
+            found = replace(found, agreements=found.agreements + 1)
+        else:
+            found = replace(found, unresolved=found.unresolved + 1)
+    return found
+
+
 def _floor(claim: Relation) -> arb:
     """A side that is exactly 0 gives no scale, so agreement with it is absolute."""
     return arb(1 if 0 in (claim.left, claim.right) else 0)
@@ -158,7 +211,8 @@ def _shown(point: Point, claim: Relation) -> dict[str, float]:
 
 
 def _at(point: dict[str, float]) -> str:
-    return " at " * bool(point) + ", ".join(f"{name} = {value!r}" for name, value in point.items())
+    values = ", ".join(f"{name} = {value!r}" for name, value in point.items())
+    return f" at {values}" if point else ""
 
 
 def decimal(value: arb | None) -> str:

@@ -1,4 +1,4 @@
-"""Verdicts for the steps and errata of a derivation."""
+"""The verdicts on a derivation: the prover's and the witness's opinions, joined."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -7,44 +7,47 @@ from dataclasses import replace
 import sympy as sp
 
 from symfat.deadline import OutOfTime, deadline
-from symfat.errors import DoesNotApply
+from symfat.errors import DoesNotApply, described
 from symfat.numeric.arithmetic import NoValue
 from symfat.numeric.evaluation import ball_at
-from symfat.prover.advice import with_advice
-from symfat.prover.approximations import as_an_inequality, measure
-from symfat.prover.deciding import meet
+from symfat.prover.approximations import as_an_inequality
 from symfat.prover.obligations import ITSELF
-from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.prover.rules import apply_rule
 from symfat.prover.scope import Scope
+from symfat.prover.steps import prove
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import DimensionMismatch, Dimensions
 from symfat.symbolic.relations import by_name
+from symfat.symbolic.rules import stated_by_the_rule
 from symfat.symbolic.steps import Erratum, Step
 from symfat.verdicts import STANDING, Verdict, Verification
-from symfat.witness import Testimony, testify
+from symfat.witness import WitnessResult, examine
 
 TIME_LIMIT = 30.0
-_SEVERITY = ("proved", "checked", "undecided", "refuted")
+_THROUGH_PREMISES = "It agrees in numbers with the steps that it lists, but one of those is not witnessed."
 
 
-def verify(paper: Derivation, time_limit: float = TIME_LIMIT, hopeful: Sequence[Verdict] = ()) -> Verification:
-    """`hopeful` are the steps' verdicts if none before them has fallen. They are used for as long as that is so."""
+def verify(paper: Derivation, time_limit: float = TIME_LIMIT, precomputed: Sequence[Verdict] = ()) -> Verification:
+    """Give every step and erratum of a derivation its verdict.
+
+    `precomputed` holds verdicts that worker processes found on the assumption that all earlier steps stand.
+    They are used until a step fails; later steps are then judged again.
+    """
     verdicts: dict[Step, Verdict] = {}
     for place, step in enumerate(paper.steps):
         fallen = _fallen(verdicts)
-        verdict = hopeful[place] if place < len(hopeful) and not fallen else judge(paper, step, time_limit, fallen)
-        verdicts[step] = _in_the_light_of_premises(step, verdict, verdicts)
+        is_known = place < len(precomputed) and not fallen
+        verdict = precomputed[place] if is_known else judge(paper, step, time_limit, fallen)
+        verdicts[step] = _with_premises(step, verdict, verdicts)
     errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper.errata.values()]
     return Verification(paper.name, tuple(verdicts.values()), tuple(errata))
 
 
 def verdicts_on(paper: Derivation, steps: Iterable[Step]) -> dict[Step, Verdict]:
-    """On these steps and on what they rest on, and no others."""
+    """Judge these steps and what they rest on, and no others."""
     wanted = {earlier for last in steps for earlier in (*last.ancestors(), last)}
     verdicts: dict[Step, Verdict] = {}
     for step in (step for step in paper.steps if step in wanted):
-        verdicts[step] = _in_the_light_of_premises(step, judge(paper, step, TIME_LIMIT, _fallen(verdicts)), verdicts)
+        verdicts[step] = _with_premises(step, judge(paper, step, TIME_LIMIT, _fallen(verdicts)), verdicts)
     return verdicts
 
 
@@ -54,118 +57,113 @@ def _fallen(verdicts: dict[Step, Verdict]) -> set[Step]:
 
 def judge(paper: Derivation, step: Step, time_limit: float = TIME_LIMIT, fallen: Collection[Step] = ()) -> Verdict:
     """The verdict on one step, taking its premises as true."""
-    verdict = judge_algebra(paper, step, time_limit)
+    verdict = prove(paper, step, time_limit)
     if step.rule is not None:
-        verdict = _with_testimony(step, verdict, _testimony(paper, step, verdict, time_limit, fallen))
-    return _placed(paper, step, verdict)
+        verdict = _with_witness(verdict, _ask_the_witness(paper, step, verdict, time_limit, fallen))
+    return _completed(paper, step, verdict)
 
 
-def _placed(paper: Derivation, step: Step, verdict: Verdict) -> Verdict:
+def _completed(paper: Derivation, step: Step, verdict: Verdict) -> Verdict:
+    """Check the step's dimensions, and add its label, its place and its assumptions to the verdict."""
     try:
         dimensions = Dimensions(paper.quantities, step.fixed)
         for relation in (step.claim, *step.given):
             dimensions.check(relation)
     except DimensionMismatch as mismatch:
-        verdict = replace(verdict, status="refuted", reason=f"{mismatch}.")
+        verdict = Verdict("", "refuted", f"{mismatch}.", verdict.residual, verdict.counterexample)
     except Exception as failure:
-        verdict = replace(verdict, status="undecided", reason=f"Its dimensions could not be read ({_named(failure)}).")
-    # SymPy marks the variables that a rule has renamed.
-    verdict = replace(verdict, reason=re.sub(r"(?<![\w*.])_(?=[^\W\d_])", "", verdict.reason))
-    ancestors = set(step.ancestors())
-    premises = tuple(earlier.label for earlier in paper.steps if earlier in ancestors and earlier.rule is None)
-    return replace(verdict, label=step.label, premises=premises, location=step.location)
+        verdict = Verdict("", "undecided", f"Its dimensions could not be read ({described(failure)}).")
+    used = {step, *step.ancestors()}
+    assumed = [other for other in paper.steps if other in used and other is not step and other.rule is None]
+    stating = [other for other in paper.steps if other in used and stated_by_the_rule(other)]
+    return replace(
+        verdict,
+        label=step.label,
+        location=step.location,
+        reason=_unmarked(verdict.reason),
+        gaps=tuple(map(_unmarked, verdict.gaps)),
+        hypotheses=tuple(map(_unmarked, verdict.hypotheses)),
+        premises=tuple(other.label for other in paper.steps if other in assumed or other in stating),
+        stated_by_rules=tuple(map(stated_by_the_rule, stating)),
+    )
 
 
-def _named(failure: Exception) -> str:
-    return f"{type(failure).__name__}: {' '.join(str(failure).split())}"
+def _unmarked(text: str) -> str:
+    """Without the underscore that SymPy puts before a variable that a rule has renamed."""
+    return re.sub(r"(?<![\w.])(?<!_\*)(?<!_\*\*)_(?=[^\W\d_])", "", text)
 
 
-def judge_algebra(paper: Derivation, step: Step, time_limit: float) -> Verdict:
-    """The prover's opinion alone. Its "refuted" says that the justification fails, and not that the claim does."""
-    if step.rule is None:
-        return Verdict("", "assumed")
-    if step.lhs == step.rhs or any(step.claim == premise.claim for premise in step.premises):
-        return Verdict("", "undecided", "The step only repeats an expression or a premise, which proves nothing.")
-    try:
-        with deadline(time_limit):
-            rewrite = Scope(paper, step).rewriter()
-            if step.approximation is None:
-                apply_rule(step, rewrite)
-                return _worst_verdict(rewrite, Verdict("", "proved"))
-            return _worst_verdict(rewrite, measure(step, step.approximation, rewrite))
-    except OutOfTime:
-        reason = f"No verdict in {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
-    except (DoesNotApply, NoValue) as obstacle:
-        reason = str(obstacle)
-    except Exception as failure:
-        reason = f"The rule could not be carried out ({_named(failure)}). Check its arguments, or split the step."
-    return Verdict("", "undecided", reason)
-
-
-def _worst_verdict(rewrite: Rewriter, worst: Verdict) -> Verdict:
-    """The worst verdict on the rule's obligations, with the likeliest remedy."""
-    provisos = [*worst.provisos, *rewrite.ledger.provisos]
-    for need in dict.fromkeys(rewrite.ledger.needs):
-        verdict = meet(need)
-        if verdict.status == "undecided" and worst.measured_error is not None:
-            verdict = Verdict("", "proved", provisos=(f"{need.role}, which was sampled and not proved",))
-        if verdict.status not in STANDING:
-            verdict = with_advice(rewrite.scope, need, verdict)
-        if verdict.status == "refuted":
-            return verdict
-        provisos += verdict.provisos
-        worst = max(worst, verdict, key=lambda v: _SEVERITY.index(v.status))
-    return replace(worst, provisos=tuple(dict.fromkeys(provisos)) if worst.status in STANDING else ())
-
-
-def _testimony(
+def _ask_the_witness(
     paper: Derivation, step: Step, verdict: Verdict, time_limit: float, fallen: Collection[Step]
-) -> Testimony:
+) -> WitnessResult:
     hint = verdict.counterexample.point if verdict.counterexample else None
     is_sure = verdict.status == "proved" or (step.approximation is not None and verdict.status in STANDING)
     try:
         with deadline(time_limit):
-            return testify(paper, as_an_inequality(step), fallen, not is_sure, hint)
-    except (Exception, OutOfTime):
-        # The step is then not witnessed, and its verdict says so.
-        return Testimony()
+            return examine(paper, as_an_inequality(step), fallen, not is_sure, hint)
+    except OutOfTime:
+        return WitnessResult(obstacle=f"The witness had no answer in {time_limit:g} s.")
+    except Exception as failure:
+        return WitnessResult(obstacle=f"The witness failed ({described(failure)}).")
 
 
-def _with_testimony(step: Step, verdict: Verdict, testimony: Testimony) -> Verdict:
-    if verdict.status == "refuted" and verdict.measured_error is not None and not testimony.agreements:
+def _with_witness(verdict: Verdict, witness: WitnessResult) -> Verdict:
+    """Only the witness can show that a claim is false. The prover's "refuted" is about a justification."""
+    if verdict.status == "refuted" and verdict.measured_error is not None and not witness.agreements:
         return verdict
-    if testimony.counterexample is not None:
-        if testimony.against:
-            reason = f"Fails on ({testimony.against}) with the solution put in."
-        elif verdict.status == "refuted":
-            reason = verdict.reason
-        else:
-            is_telling = verdict.status not in STANDING and "no proof" not in verdict.reason
-            doubts = "".join(f"{proviso[0].upper()}{proviso[1:]}. " for proviso in verdict.provisos)
-            reason = f"It fails in a numeric model of its premises. {doubts}{verdict.reason * is_telling}"
-        return Verdict("", "refuted", reason.strip(), verdict.residual, testimony.counterexample)
+    if witness.counterexample is not None:
+        return Verdict("", "refuted", _why_refuted(verdict, witness), verdict.residual, witness.counterexample)
     if verdict.status == "refuted":
-        holds = " Numeric models do not contradict the claim itself." * bool(
-            testimony.agreements and ITSELF in verdict.reason
-        )
-        example = testimony.doubt or verdict.counterexample
-        where = example and (example.place if example.residual == "0" else f": {example}")
-        reason = f"{verdict.reason}{f' It fails{where}.' * bool(where)}{holds * (not testimony.against)}"
-        return Verdict("", "undecided", reason, verdict.residual)
-    if testimony.doubt is not None and verdict.status in STANDING:
-        return Verdict("", "undecided", f"It fails in a numeric model of the listed steps: {testimony.doubt}.")
-    return replace(verdict, witnessed=verdict.status in STANDING and bool(testimony.agreements))
+        return Verdict("", "undecided", _why_unjustified(verdict, witness), verdict.residual)
+    if verdict.status not in STANDING:
+        return verdict
+    if witness.doubt is not None:
+        return Verdict("", "undecided", f"It fails in a numeric model of the listed steps: {witness.doubt}.")
+    if witness.rests_on_premises:
+        return replace(verdict, not_witnessed=_THROUGH_PREMISES)
+    return replace(verdict, witnessed=not witness.obstacle, not_witnessed=witness.obstacle)
 
 
-def _in_the_light_of_premises(step: Step, verdict: Verdict, earlier: dict[Step, Verdict]) -> Verdict:
+def _why_refuted(verdict: Verdict, witness: WitnessResult) -> str:
+    if witness.against:
+        return f"Fails on ({witness.against}) with the solution put in."
+    if verdict.status == "refuted":
+        return verdict.reason
+    sentences = ["It fails in a numeric model of its premises."]
+    sentences += [f"Its proof assumed that {proviso}." for proviso in (*verdict.gaps, *verdict.hypotheses)]
+    if verdict.status not in STANDING and "no proof" not in verdict.reason:
+        sentences.append(verdict.reason)
+    return " ".join(sentences)
+
+
+def _why_unjustified(verdict: Verdict, witness: WitnessResult) -> str:
+    sentences = [verdict.reason]
+    example = witness.doubt or verdict.counterexample
+    if example is not None and example.residual != "0":
+        sentences.append(f"It fails: {example}.")
+    elif example is not None and example.place:
+        sentences.append(f"It fails{example.place}.")
+    if witness.agreements and ITSELF in verdict.reason and not witness.against:
+        sentences.append("Numeric models do not contradict the claim itself.")
+    return " ".join(sentences)
+
+
+def _with_premises(step: Step, verdict: Verdict, earlier: dict[Step, Verdict]) -> Verdict:
+    """A step is no better than what it rests on, and inherits the provisos of that."""
     fallen = [premise.label for premise in step.premises if earlier[premise].status not in STANDING]
     if fallen:
         reason = f"It rests on ({fallen[0]}), which does not stand."
         return Verdict(step.label, "undecided", reason, premises=verdict.premises, location=verdict.location)
     if verdict.status in STANDING:
-        inherited = [proviso for premise in step.premises for proviso in earlier[premise].provisos]
-        own = [f"In ({step.label}), {proviso}." for proviso in verdict.provisos]
-        verdict = replace(verdict, provisos=tuple(dict.fromkeys([*inherited, *own])))
+        known = {text for other in step.ancestors() for text in (*earlier[other].gaps, *earlier[other].hypotheses)}
+        gaps, hypotheses = ([text for text in own if text not in known] for own in (verdict.gaps, verdict.hypotheses))
+        provisos = [proviso for premise in step.premises for proviso in earlier[premise].provisos]
+        provisos += [f"In ({step.label}), {text}." for text in (*gaps, *hypotheses)]
+        verdict = replace(
+            verdict, gaps=tuple(gaps), hypotheses=tuple(hypotheses), provisos=tuple(dict.fromkeys(provisos))
+        )
+    if verdict.not_witnessed == _THROUGH_PREMISES and not any(earlier[p].not_witnessed for p in step.premises):
+        verdict = replace(verdict, witnessed=True, not_witnessed="")
     unproved = [premise.label for premise in step.premises if earlier[premise].status == "checked"]
     if unproved and verdict.status == "proved":
         return replace(verdict, status="checked", reason=f"It follows exactly from ({unproved[0]}), which is checked.")
@@ -173,20 +171,23 @@ def _in_the_light_of_premises(step: Step, verdict: Verdict, earlier: dict[Step, 
 
 
 def _judge_erratum(paper: Derivation, erratum: Erratum, steps: dict[Step, Verdict], time_limit: float) -> Verdict:
-    """The printed form has only to contradict the steps that it is held against, unless the whole paper agrees."""
+    """Refute a printed equation.
+
+    It has only to contradict the steps that it is held against, unless the whole paper agrees.
+    """
     printed = erratum.printed
-    verdict = judge_algebra(paper, printed, time_limit)
-    testimony = _testimony(paper, printed, verdict, time_limit, _fallen(steps))
-    example = testimony.counterexample or testimony.doubt or verdict.counterexample
+    verdict = prove(paper, printed, time_limit)
+    witness = _ask_the_witness(paper, printed, verdict, time_limit, _fallen(steps))
+    example = witness.counterexample or witness.doubt or verdict.counterexample
     if fallen := [s.label for s in (erratum.corrected, *printed.premises) if steps[s].status not in STANDING]:
         verdict = Verdict("", "undecided", f"It rests on ({fallen[0]}), which does not stand.")
-    elif verdict.status in STANDING and testimony.counterexample is None:
-        verdict = replace(verdict, reason="The printed form holds, so this is no erratum.", provisos=())
-    elif testimony.agreements and testimony.counterexample is None:
+    elif verdict.status in STANDING and witness.counterexample is None:
+        verdict = replace(verdict, reason="The printed form holds, so this is no erratum.", gaps=(), hypotheses=())
+    elif witness.agreements and witness.counterexample is None:
         verdict = Verdict("", "undecided", "The printed form holds in numeric models, so this seems no erratum.")
     elif example is not None:
         verdict = Verdict("", "refuted", "The printed form contradicts the derivation.", verdict.residual, example)
-    verdict = _placed(paper, printed, verdict)
+    verdict = _completed(paper, printed, verdict)
     return replace(verdict, cost=_cost(paper, erratum)) if verdict.status == "refuted" else verdict
 
 

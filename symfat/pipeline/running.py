@@ -48,10 +48,16 @@ def run(
     time_limit: float = TIME_LIMIT,
     progress: Progress = silent,
     target: str | None = None,
+    strict: bool = False,
 ) -> Run:
-    """Verify, generate and check. Write the code that holds into `out`, and the report into `out`/report."""
+    """Verify, generate and check. Write the code that holds into `out`, and the report into `out`/report.
+
+    If `strict`, a derivation with a proviso fails, and gets no code.
+    """
     targets_for(target)
-    return _run(derivations(sources), Path(out), Path(out) / "report", time_limit, progress, not sources, target)
+    return _run(
+        derivations(sources), Path(out), Path(out) / "report", time_limit, progress, not sources, target, strict
+    )
 
 
 @in_turn
@@ -84,11 +90,12 @@ def _run(
     progress: Progress,
     as_package: bool,
     target: str | None = None,
+    strict: bool = False,
 ) -> Run:
     # Matplotlib is slow to import, and no other stage needs it.
     from symfat.report.html import pages
 
-    verifications = verifications_of(papers, time_limit, progress, for_code=True)
+    verifications = verifications_of(papers, time_limit, progress, for_code=True, strict=strict)
     findings = {p.name: Findings(p, v, is_built_in(p)) for p, v in zip(papers, verifications, strict=True)}
     standing = [found.paper for found in findings.values() if found.verification.ok]
     with tempfile.TemporaryDirectory(prefix="symfat-") as name:

@@ -1,6 +1,7 @@
 """Verification of several derivations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from symfat.catalogue import Source, derivations, is_built_in
 from symfat.errors import InputError, VerificationError
@@ -16,13 +17,32 @@ _RUN = 30
 
 
 @in_turn
-def verify(*sources: Source, time_limit: float = judging.TIME_LIMIT, progress: Progress = silent) -> list[Verification]:
-    """A verdict for every step and erratum. A source is a name, a file or a `Derivation`; none means all built in."""
-    return verifications_of(derivations(sources), time_limit, progress)
+def verify(
+    *sources: Source, time_limit: float = judging.TIME_LIMIT, progress: Progress = silent, strict: bool = False
+) -> list[Verification]:
+    """Give every step and erratum a verdict.
+
+    Parameters
+    ----------
+    *sources : str, path or Derivation
+        Built-in names, derivation files or derivations. With none, every built-in one is verified.
+    time_limit : float
+        The seconds allowed for each step.
+    progress : callable
+        Called with the stage's name, the pieces done and their total.
+    strict : bool
+        Count a proviso as a failure.
+
+    Returns
+    -------
+    list of Verification
+        One for each source. It is `ok` if every step stands and every erratum is refuted.
+    """
+    return verifications_of(derivations(sources), time_limit, progress, strict=strict)
 
 
 def verifications_of(
-    papers: Sequence[Derivation], time_limit: float, progress: Progress, for_code: bool = False
+    papers: Sequence[Derivation], time_limit: float, progress: Progress, for_code: bool = False, strict: bool = False
 ) -> list[Verification]:
     """`for_code`, the formulas of built-in kernels are made on the way: no worker could hand them back."""
     if not 0 < time_limit <= LONGEST_TIME_LIMIT:
@@ -32,7 +52,7 @@ def verifications_of(
         (paper, paper.steps[start : start + _RUN]) for paper in papers for start in range(0, len(paper.steps), _RUN)
     ]
     runs = [run for run in runs[::-1] if len(run[0].steps) > _RUN]
-    hopeful: dict[Derivation, list[Verdict]] = {paper: [] for paper in papers}
+    precomputed: dict[Derivation, list[Verdict]] = {paper: [] for paper in papers}
     progress("Verifying", 0, len(runs) + len(papers))
     judged = map_over_cores(
         lambda run: [judging.judge(run[0], step, time_limit) for step in run[1]],
@@ -40,11 +60,11 @@ def verifications_of(
         lambda: [formulas_of(paper) for paper in papers if for_code and is_built_in(paper)],
     )
     for done, (verdicts, (paper, _)) in enumerate(zip(judged, runs, strict=True), 1):
-        hopeful[paper][:0] = verdicts
+        precomputed[paper][:0] = verdicts
         progress("Verifying", done, len(runs) + len(papers))
     results: list[Verification] = []
-    for result in map_over_cores(lambda paper: judging.verify(paper, time_limit, hopeful[paper]), papers[::-1]):
-        results.insert(0, result)
+    for result in map_over_cores(lambda paper: judging.verify(paper, time_limit, precomputed[paper]), papers[::-1]):
+        results.insert(0, replace(result, strict=strict))
         progress("Verifying", len(runs) + len(results), len(runs) + len(papers))
     return results
 

@@ -8,23 +8,26 @@ from sympy import Expr
 
 from symfat.numeric.arithmetic import NotReal, NoValue
 from symfat.numeric.evaluation import ball_at
-from symfat.prover.obligations import Obligation
+from symfat.prover.obligations import Kind, Obligation
 from symfat.prover.scope import Scope
-from symfat.symbolic.readings import heads
+from symfat.symbolic.quantities import head_of, heads
 from symfat.verdicts import Verdict
 
 
 def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
     gap, step = need.claim.gap, scope.step
+    known = (other for other in scope.paper.steps if other.rule is None or other in scope.statement.earlier)
+    definitions = ((other, scope.definition_in(other)) for other in known if other not in step.premises)
     unlisted = [
-        f" {reading.head} is defined by ({reading.step.label}), which the rule does not list."
-        for reading in scope.readings.in_force(step)
-        if reading.value is not None and reading.head in heads(gap) and reading.step not in step.premises
-        if not (reading.doubtful or reading.alternative)
+        f" {head_of(claim.left)} is defined by ({other.label}), which the rule does not list."
+        for other, claim in definitions
+        if claim is not None and head_of(claim.left) in heads(gap)
     ]
     rates = sorted((rate for rate in gap.atoms(sp.Derivative) if rate.expr.is_Symbol), key=sp.default_sort_key)
-    hidden = [f" {tie.advice}" for rate in rates for tie in scope.dependence.ties(rate.expr, rate.variables)]
+    hidden = [f" {tie.advice}" for rate in rates for tie in scope.statement.ties(rate.expr, rate.variables)]
     omission = next(iter([*hidden, *unlisted]), "")
+    if need.kind is Kind.CONVERGENCE:
+        return replace(verdict, reason=f"Fails: {verdict.reason}.")
     if verdict.counterexample is None:
         return replace(verdict, reason=f"Not settled on {need.role if omission else verdict.reason}.{omission}")
     point = verdict.counterexample.point
@@ -33,6 +36,8 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
         advice = f" {unreal} is not real there. Narrow the domain of {names}, or add a condition with given=."
     elif " needs " in need.role and need.claim in (c for given in step.given for c in (given, given.closed())):
         advice = " It must hold all the way from the start or the first case, and not only where the claim is made."
+    elif need.claim.op == "==" and " needs " in need.role and " must be " in need.role:
+        advice = " Keep to one side of the jump with given=, or split the range there."
     elif " needs " in need.role:
         advice = " If that is meant to hold, add it to given=."
     elif negative := [name for name, value in point.items() if value < 0]:

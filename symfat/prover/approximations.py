@@ -70,7 +70,7 @@ def measure(step: Step, claim: Approximation, rewrite: Rewriter) -> Verdict:
         bound = min(claim.within, found.bound * 1.005)
         return Verdict("", "checked", f"{reason} Ball arithmetic bounds it by {bound:.3g}.", measured_error=found.size)
     proviso = "the error was searched, not bounded: balls do not enclose it over the whole range"
-    return Verdict("", "checked", reason, measured_error=found.size, provisos=(proviso,))
+    return Verdict("", "checked", reason, measured_error=found.size, gaps=(proviso,))
 
 
 def _text(side: Expr, point: Point) -> str:

@@ -1,51 +1,55 @@
-"""Meeting one obligation: look for a counterexample, then for a proof, then harder for a counterexample."""
+"""Meeting one obligation. A side condition needs a proof; only a step's own claim may be `checked` by samples."""
 
 from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from symfat.numeric.arithmetic import NoValue
 from symfat.numeric.search import QUICK, THOROUGH, Findings, search
-from symfat.prover.algebra.decide import is_proved, is_smooth
+from symfat.prover.algebra.decide import is_impossible, is_proved, strict_sign
 from symfat.prover.calculus.cases import is_proved_by_cases
-from symfat.prover.calculus.continuity import is_continuous
-from symfat.prover.obligations import Obligation, Reach
-from symfat.symbolic.relations import Relation, by_name, is_whole
-from symfat.symbolic.substitution import RANGED
+from symfat.prover.calculus.continuity import divisors
+from symfat.prover.calculus.convergence import conditions_for_convergence, is_closed_finitely
+from symfat.prover.obligations import Kind, Obligation
+from symfat.prover.sampling import by_samples
+from symfat.symbolic.quantities import calls_in
+from symfat.symbolic.relations import Conditions, Relation, by_name
+from symfat.symbolic.substitution import RANGED, outermost_ranges
 from symfat.symbolic.typesetting.plain import plain_text
-from symfat.verdicts import STANDING, Verdict
-from symfat.witness import survey
+from symfat.text import listed
+from symfat.verdicts import Verdict
 
-_FEWEST_AGREEMENTS = 40
-_QUADRATURE_POINTS = 56
-_QUADRATURE_BITS = 44
 _LONGEST_RESIDUAL = 400
+_PROVED = Verdict("", "proved")
 
 
 @lru_cache(maxsize=8192)
 def meet(obligation: Obligation) -> Verdict:
-    """A verdict with no label. "refuted" speaks of the obligation, and not yet of the step."""
-    claim, conditions = obligation.claim, obligation.conditions
-    if obligation.reach is Reach.UP_TO_THE_END:
-        verdict = meet(Obligation(claim.closed(), conditions, obligation.role))
-        reaches_it = verdict.status in STANDING and obligation.at_the_end and not is_proved(claim, conditions)
-        return replace(verdict, provisos=(obligation.at_the_end,)) if reaches_it else verdict
-    if obligation.reach is Reach.ALMOST_EVERYWHERE:
-        return _almost_everywhere(obligation)
+    """The verdict on an obligation, with no label. "refuted" speaks of the obligation, and not yet of the step."""
+    if obligation.kind is Kind.UP_TO_THE_END:
+        return _up_to_the_end(obligation)
+    if obligation.kind is Kind.NONZERO_OR_EXCLUDED:
+        return _nonzero_or_excluded(obligation)
+    if obligation.kind is Kind.CONVERGENCE:
+        return _convergence(obligation)
+    return _everywhere(obligation)
+
+
+def _everywhere(obligation: Obligation) -> Verdict:
+    """Look for a counterexample, then for a proof, then harder for a counterexample."""
+    claim, conditions, role = obligation.claim, obligation.conditions, obligation.role
     if claim.left.has(sp.nan, sp.zoo) or claim.right.has(sp.nan, sp.zoo):
-        return Verdict("", "undecided", f"{obligation.role}: undefined, as 0/0 is. Use a Limit there")
+        return Verdict("", "undecided", f"{role}: undefined, as 0/0 is. Use a Limit there")
     if claim.op == "==" and claim.left.is_infinite and claim.left == claim.right:
-        return Verdict("", "proved")
+        return _PROVED
     findings = search(claim, conditions, QUICK)
     if findings.counterexample is None:
         if findings.is_empty:
-            return Verdict("", "undecided", f"{obligation.role}: no point meets the conditions, so they may contradict")
+            return Verdict("", "undecided", f"{role}: no point meets the conditions, so they may contradict")
         if is_proved(claim, conditions):
-            return Verdict("", "proved")
+            return _PROVED
         if claim.gap.has(sp.Integral, sp.Sum) and is_proved_by_cases(claim, conditions):
-            return Verdict("", "proved")
+            return _PROVED
         findings = search(claim, conditions, THOROUGH)
     residual = plain_text(claim.gap, {})
     if len(residual) > _LONGEST_RESIDUAL:
@@ -53,68 +57,75 @@ def meet(obligation: Obligation) -> Verdict:
     return replace(_without_proof(obligation, findings), residual=residual)
 
 
-def _almost_everywhere(obligation: Obligation) -> Verdict:
-    """A factor in real symbols may vanish here and there. One in whole numbers may not."""
-    for factor in sp.Mul.make_args(sp.factor_terms(obligation.claim.gap)):
-        nonzero = Relation(factor, "!=", sp.S.Zero)
-        if factor.is_number or is_whole(factor) or not search(nonzero, obligation.conditions, QUICK).agreements:
-            verdict = meet(Obligation(nonzero, obligation.conditions, obligation.role))
-            if verdict.status != "proved":
-                return verdict
-    return Verdict("", "proved")
-
-
 def _without_proof(obligation: Obligation, findings: Findings) -> Verdict:
-    role = obligation.role
+    claim, role = obligation.claim, obligation.role
     if findings.counterexample is not None:
         return Verdict("", "refuted", role, counterexample=findings.counterexample)
-    if objection := findings.doubt or _why_samples_cannot_serve(obligation, findings.needs_quadrature):
-        return Verdict("", "undecided", f"{role}: no proof, and {objection}")
-    if findings.needs_quadrature:
-        return _by_quadrature(obligation)
-    if findings.agreements < _FEWEST_AGREEMENTS:
-        return Verdict("", "undecided", f"{role}: no proof, and only {findings.agreements} points could be compared")
-    if obligation.claim.op == "==":
-        lack = "exact algebra leaves a residual; balls agree"
-    else:
-        lack = "the sign does not follow from the factors; it holds"
-    return Verdict("", "checked", f"{role}: {lack} at {findings.agreements} points")
-
-
-def _why_samples_cannot_serve(obligation: Obligation, needs_quadrature: bool) -> str:
-    claim, conditions = obligation.claim, obligation.conditions
     if claim.op == "!=":
-        gap = plain_text(claim.gap, {})
-        return f"samples could miss a zero of {gap}. Exclude it by a domain, or with given=Ne(...)"
-    if claim.gap.has(AppliedUndef, sp.Derivative):
-        return "samples cannot cover an unknown function"
-    if claim.gap.has(sp.Limit):
-        return "the limit could not be found for every value. State the sign of each parameter in it with given="
-    if not is_smooth(claim.gap, conditions):
-        return (
-            "samples could miss the far side of a kink or a branch point. State the sign of what is under each "
-            "root, logarithm or Abs with given="
-        )
-    # An identity carries across a pole. A sign does not, and nor does the convergence of an integral.
-    outside = claim.gap.xreplace({node: sp.Dummy(positive=True) for node in claim.gap.atoms(*RANGED, sp.Limit)})
-    for x in by_name(claim.free_symbols) if claim.is_inequality or needs_quadrature else ():
-        if not is_continuous(outside, x, conditions):
-            return f"samples could miss the far side of a pole in {x}. Keep to one side with given="
-    return ""
+        remedy = "Exclude it by a domain, or with given=Ne(...)"
+        return Verdict("", "undecided", f"{role}: no proof, and samples could miss a zero of {claim.gap}. {remedy}")
+    if obligation.kind is not Kind.CLAIM:
+        remedy = f"If {claim} is meant to hold, add it to given=" if claim.is_inequality else "Split the step"
+        return Verdict("", "undecided", f"{role}: no proof, and samples do not settle a side condition. {remedy}")
+    return by_samples(obligation, findings)
 
 
-def _by_quadrature(obligation: Obligation) -> Verdict:
-    role, claim = obligation.role, obligation.claim
-    count = _QUADRATURE_POINTS if claim.free_symbols else 1
-    try:
-        found = survey(claim, obligation.conditions, count, _QUADRATURE_BITS)
-    except NoValue as lack:
-        return Verdict("", "undecided", f"{role}: no proof, and {lack}")
-    if found.counterexample is not None:
-        return Verdict("", "refuted", role, counterexample=found.counterexample)
-    if found.agreements < count / 2 or found.unresolved > found.agreements / 2:
-        compared = f"only {found.agreements} of {count} points over the domain could be compared"
-        return Verdict("", "undecided", f"{role}: no proof, and {compared}. Narrow the domains, or split the step")
-    agree = f"uncertified values agree at {found.agreements} point" + "s" * (found.agreements > 1)
-    left_out = (f"at {found.unresolved} of the points tried, {role} could not be compared",) * bool(found.unresolved)
-    return Verdict("", "checked", f"{role}: no certified antiderivative or ball arithmetic; {agree}", provisos=left_out)
+def _up_to_the_end(obligation: Obligation) -> Verdict:
+    claim, conditions = obligation.claim, obligation.conditions
+    verdict = meet(Obligation(claim.closed(), conditions, obligation.role))
+    if verdict.status == "proved" and obligation.proviso and not is_proved(claim, conditions):
+        return replace(verdict, hypotheses=(obligation.proviso,))
+    return verdict
+
+
+def _nonzero_or_excluded(obligation: Obligation) -> Verdict:
+    """Each factor that is not shown to be nonzero gives a proviso, as long as the step keeps some point."""
+    conditions, hypotheses = obligation.conditions, []
+    if is_proved(obligation.claim, conditions):
+        return _PROVED
+    for factor in sp.Mul.make_args(sp.factor_terms(obligation.claim.gap)):
+        base = factor.base if factor.is_Pow and not factor.exp.is_negative else factor
+        base = base.as_content_primitive()[1]
+        base = -base if base.could_extract_minus_sign() else base
+        nonzero = Relation(base, "!=", sp.S.Zero)
+        if (factor.is_Pow and factor.exp.is_negative) or is_proved(nonzero, conditions):
+            continue
+        if search(Relation(base, "==", sp.S.Zero), conditions, QUICK).counterexample is None and not base.has(*RANGED):
+            return meet(Obligation(nonzero, conditions, obligation.role))
+        hypotheses.append(f"nothing is shown where {base} = 0, since {obligation.proviso} there")
+    return replace(_PROVED, hypotheses=tuple(hypotheses))
+
+
+def _convergence(obligation: Obligation) -> Verdict:
+    """Divergence at some point of the region stops the step. What is neither that nor proved is a proviso."""
+    conditions, verdict = obligation.conditions, _PROVED
+    for node in outermost_ranges(obligation.claim.left):
+        findings = [one for case in _signs(node, conditions) for one in conditions_for_convergence(node, case)]
+        needs = [finding for finding in findings if isinstance(finding, Relation)]
+        for need in needs:
+            if (example := search(need, conditions, THOROUGH).counterexample) is not None:
+                where = f"unless {need}, which fails{example.place}" if need.free_symbols else "at an end or a pole"
+                return Verdict("", "undecided", f"{obligation.role}, and it diverges {where}")
+        if None not in findings and all(is_proved(need, conditions) for need in needs):
+            continue
+        if not (isinstance(node, sp.Integral) and is_closed_finitely(node, conditions)):
+            verdict = _taken_to_converge(node)
+    return verdict
+
+
+def _signs(node: sp.Expr, conditions: Conditions) -> list[Conditions]:
+    """The region, split by the sign of each parameter that the node divides by, and that therefore is not 0."""
+    cases = [conditions]
+    for x in by_name(node.free_symbols & divisors(node)):
+        if strict_sign(x, conditions) is None:
+            split = [(*case, Relation(x, op, sp.S.Zero)) for case in cases for op in "><"]
+            cases = [case for case in split if not is_impossible(case)]
+    return cases
+
+
+def _taken_to_converge(node: sp.Expr) -> Verdict:
+    """Only the author can say so of an unknown function. Of anything else, it is the proof that falls short."""
+    what = f"the {type(node).__name__.lower()} over {node.variables[-1].name}"
+    if functions := sorted({str(call.func) for call in calls_in(node)}):
+        return replace(_PROVED, hypotheses=(f"{what} of {listed(functions)} is taken to converge",))
+    return replace(_PROVED, gaps=(f"{what} is not shown to converge",))

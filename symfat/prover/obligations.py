@@ -11,47 +11,67 @@ from symfat.symbolic.relations import Conditions, Relation
 
 # The role of the obligation that is the claim itself.
 ITSELF = "the two sides"
+# Why points are left out of a step.
+DIVIDES_BY_ZERO = "a formula divides by zero"
+NO_SLOPE = "there may be no derivative"
 
 
 @dataclass(frozen=True)
 class Premise:
-    """An equation, read from left to right, and the conditions under which it holds.
+    """An equation, read from left to right, and the set on which it holds.
 
-    `tacit` conditions follow from the domains of the symbols that it rests on. It holds for one value only
-    of each `pinned` symbol. A `fixed` premise is a step's own condition, such as t = 1.
+    That set is where the conditions `given` hold, with the `tacit` ones that follow from the domains of the symbols
+    that it rests on, less the points at which one of the `excluded` expressions is zero. It holds for one value only
+    of each `pinned` symbol. Another step says what its left side is at other values of the `contested` symbols.
+
+    A `fixed` premise is a step's own condition, such as t = 1.
     """
 
     label: str
     claim: Relation
     given: Conditions = ()
     tacit: Conditions = ()
+    excluded: tuple[Expr, ...] = ()
     pinned: frozenset[sp.Symbol] = frozenset()
+    contested: frozenset[sp.Symbol] = frozenset()
     derived: bool = False
     fixed: bool = False
 
 
-class Reach(Enum):
-    """Where a claim has to hold."""
+class Kind(Enum):
+    """What sort of obligation it is, which says what may meet it."""
 
-    EVERYWHERE = auto()
-    # A strict inequality that may become an equality at the end of a real range.
+    # What the step itself says. Agreement at samples makes it `checked`.
+    CLAIM = auto()
+    # A side condition. Only a proof meets it.
+    CONDITION = auto()
+    # A strict side condition that may become an equality at the end of a real range.
     UP_TO_THE_END = auto()
-    # A value that may vanish at isolated points of a real range.
-    ALMOST_EVERYWHERE = auto()
+    # A premise's condition that a value is not 0. Under an integral it may fail at single points.
+    NONZERO = auto()
+    # A value that must not be 0. Single points at which it may be are left out of the step, with a proviso.
+    NONZERO_OR_EXCLUDED = auto()
+    # The left side is an integral, sum or product that has to converge.
+    CONVERGENCE = auto()
 
 
 @dataclass(frozen=True)
 class Obligation:
     """Something that must hold under `conditions` for a step to stand.
 
-    `at_the_end` is the step's proviso if a claim that reaches `UP_TO_THE_END` does get there.
+    `proviso` is what the step takes for granted if its kind allows an exception, and the exception is needed.
     """
 
     claim: Relation
     conditions: Conditions
     role: str
-    reach: Reach = Reach.EVERYWHERE
-    at_the_end: str = ""
+    kind: Kind = Kind.CONDITION
+    proviso: str = ""
+
+    @property
+    def is_a_condition(self) -> bool:
+        """Whether the claim has to hold at each point, so that it says where the rewriting is valid."""
+        return self.kind not in (Kind.NONZERO_OR_EXCLUDED, Kind.CONVERGENCE)
 
     def map(self, change: Callable[[Expr], Expr]) -> "Obligation":
         return replace(self, claim=self.claim.map(change), conditions=tuple(c.map(change) for c in self.conditions))
@@ -62,7 +82,9 @@ class Obligation:
 
 @dataclass
 class Ledger:
-    """All that one step owes, and all that it takes for granted."""
+    """All that one step owes, all that it takes for granted, and the symbols that it holds fixed."""
 
     needs: list[Obligation] = field(default_factory=list)
-    provisos: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+    hypotheses: list[str] = field(default_factory=list)
+    held: set[sp.Symbol] = field(default_factory=set)

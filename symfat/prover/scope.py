@@ -1,8 +1,9 @@
-"""A derivation as one of its steps sees it: the quantities, what depends on what, and the premises."""
+"""What the prover knows of the derivation around one step: its statement, and the set on which each premise holds."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy import Expr
@@ -10,120 +11,226 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply
 from symfat.prover.algebra.decide import is_proved
-from symfat.prover.obligations import Premise
+from symfat.prover.calculus.continuity import is_continuous
+from symfat.prover.calculus.limits import limit_of
+from symfat.prover.obligations import NO_SLOPE, Premise
 from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.symbolic.dependence import Dependence
+from symfat.prover.rules import apply_rule
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.readings import Kind, heads, own_slots, readings_of
+from symfat.symbolic.functions import JUMPING, KINKED
+from symfat.symbolic.model import Equation, Role
+from symfat.symbolic.quantities import calls_in, head_of, heads, is_name
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
+from symfat.symbolic.rules import Separating, Solving, unknown_of
+from symfat.symbolic.statement import statement_of
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import RANGED, is_undefined
 
 
 @lru_cache(maxsize=4096)
 def _premise_of(paper: Derivation, count: int, step: Step) -> Premise:
-    scope = Scope(paper, step)
-    return Premise(step.label, step.claim, step.given, scope.tacit, scope.pinned(), derived=step.rule is not None)
+    return Scope(paper, step).as_a_premise()
 
 
 class Scope:
+    """A derivation as the prover sees it from one step."""
+
     def __init__(self, paper: Derivation, step: Step) -> None:
         self.paper = paper
         self.step = step
-        self.quantities = paper.quantities
-        self.readings = readings_of(paper)
-
-    @cached_property
-    def dependence(self) -> Dependence:
-        step = self.step
-        return Dependence(step, self.readings.in_force(step), self.readings.steps_in_force(step), self.quantities)
+        self.statement = statement_of(paper, step)
+        self.quantities = self.statement.quantities
 
     def bounds(self, symbols: set[sp.Symbol]) -> Conditions:
+        """The declared domains of the symbols."""
         declared = [symbol for symbol in by_name(symbols) if symbol in self.quantities]
         return tuple(bound for symbol in declared for bound in self.quantities[symbol].domain.bounds(symbol))
 
     def premise(self, step: Step) -> Premise:
+        """Another step, with the set on which it holds."""
         return _premise_of(self.paper, len(self.paper.by_label), step)
 
     def rewriter(self) -> Rewriter:
-        """Under the step's conditions."""
+        """A rewriter under the step's conditions, with no premises yet."""
         fixed = [Premise("given", condition, fixed=True) for condition in self.step.given if condition.op == "=="]
         rewrite = Rewriter(self, fixed, self.step.given)
         for x, value in (premise.claim.sides for premise in fixed if premise.claim.right.is_number):
-            at_the_end = f"its premises are carried by continuity to {x} = {value}, the end of the domain"
-            rewrite.require_in_domain(x, value, f"the value {value}", at_the_end * bool(self.step.premises))
+            proviso: str | None = f"its premises are carried by continuity to {x} = {value}, the end of the domain"
+            if not self.step.premises:
+                proviso = ""
+            elif any(x in self.premise(step).contested for step in self.step.premises):
+                proviso = None
+            rewrite.require_in_domain(x, value, f"the value {value}", proviso)
         return rewrite
 
-    def pinned(self) -> frozenset[sp.Symbol]:
-        """The symbols whose values the step has used, so that it says nothing of their other values."""
+    def as_a_premise(self) -> Premise:
+        """This step, with the set on which it holds."""
         step = self.step
-        own = {step, *step.ancestors()}
-        pinned = set()
-        for reading in (*self.readings.in_force(step), *self.readings.of(step)):
-            x = reading.target
-            if (
-                reading.step not in own
-                or reading.doubtful
-                or reading.alternative
-                or not x.is_Symbol
-                or reading.kind is Kind.DIFFERENTIAL
-            ):
-                continue
-            if reading.kind is Kind.DEFINITION and (reading.step is step or reading.step.rule is not None):
-                continue
-            # P = Phi(z), which keeps nothing of what z is made of, holds for each value that z can have.
-            made_of = reading.step.claim.free_symbols - {x}
-            is_kept = step.lhs.is_Symbol and x in step.rhs.free_symbols and made_of and not step.rhs.has(*made_of)
-            if not (is_kept and reading.kind is Kind.DEFINITION):
-                pinned.add(x)
-        return frozenset(pinned)
+        pinned, ranges = self._values_used()
+        tacit = [condition for condition in self.implied(()) if condition.free_symbols <= step.claim.free_symbols]
+        return Premise(
+            step.label,
+            step.claim,
+            step.given,
+            tacit=(*tacit, *ranges),
+            excluded=self._without_slope(),
+            pinned=pinned,
+            contested=self._contested(),
+            derived=step.rule is not None,
+        )
 
     @cached_property
-    def tacit(self) -> Conditions:
-        """What the step's symbols must meet, so that the quantities that it has replaced stay in their domains."""
-        symbols = self.step.claim.free_symbols
-        return tuple(condition for condition in self.implied(()) if condition.free_symbols <= symbols)
+    def _own(self) -> set[Step]:
+        """The step and all that it rests on."""
+        return {self.step, *self.step.ancestors()}
+
+    def _contested(self) -> frozenset[sp.Symbol]:
+        """The symbols at whose other values a different assumption gives one of the step's quantities a value."""
+        written = sp.Tuple(*self.step.claim.sides, *(side for condition in self.step.given for side in condition.sides))
+        subjects = {head_of(self.step.lhs)} if head_of(self.step.lhs) in self.quantities else heads(written)
+        found: set[sp.Symbol] = set()
+        for equation in self.statement.equations:
+            if equation.head in subjects and equation.step not in self._own and equation.value is not None:
+                found |= written.free_symbols if equation.step.given else set()
+                found |= set(self.quantities[equation.head].variables) - equation.slots
+        return frozenset(found)
+
+    def _without_slope(self) -> tuple[Expr, ...]:
+        """The expressions that are 0 where the step, or one that it rests on, has taken a slope that may not exist."""
+        step = self.step
+        found = [value for premise in step.premises for value in self.premise(premise).excluded]
+        written = sp.Tuple(*(side for one in (step, *step.premises) for side in one.claim.sides))
+        has_borders = written.has(*JUMPING, *KINKED) or any(premise.given for premise in step.premises)
+        if step.rule is not None and written.has(sp.Derivative) and has_borders:
+            rewrite = self.rewriter()
+            try:
+                apply_rule(step, rewrite)
+            except DoesNotApply:
+                return ()
+            found += [need.claim.gap for need in rewrite.ledger.needs if need.proviso == NO_SLOPE]
+        return tuple(dict.fromkeys(value for value in found if value.free_symbols <= step.claim.free_symbols))
+
+    def _values_used(self) -> tuple[frozenset[sp.Symbol], Conditions]:
+        """The symbols of which the step holds for one value only, and the ranges of those of which it holds for more.
+
+        P = Phi(z), which keeps nothing of what z is made of, holds for each value that z can have.
+        """
+        step = self.step
+        solved = (unknown_of(one) for one in self._own if isinstance(one.rule, Solving))
+        pinned = {unknown[0] for unknown in solved if unknown and unknown[0].is_Symbol}
+        ranges: list[Relation] = []
+        for equation in self.statement.equations:
+            x = equation.target
+            if equation.step not in self._own or equation.step is step or not isinstance(x, sp.Symbol):
+                continue
+            if equation.role is Role.RESTRICTION or (equation.role is Role.LONE_SIDE and equation.value is None):
+                continue
+            made_of = equation.step.claim.free_symbols - {x}
+            is_kept = step.lhs.is_Symbol and x in step.rhs.free_symbols and made_of and not step.rhs.has(*made_of)
+            attained = self._range_of(equation) if is_kept and equation.value is not None else None
+            if attained is None:
+                pinned.add(x)
+            ranges += attained or ()
+        return frozenset(pinned), tuple(ranges)
+
+    def _range_of(self, definition: Equation) -> Conditions | None:
+        """Conditions under which a defined symbol surely can have a value, by the intermediate value theorem."""
+        x = definition.target
+        others = [other for other in self.statement.earlier if other.rule is None]
+        value = self.unfolding(others).on_trial()(definition.value)
+        found = []
+        for y in (y for y in by_name(value.free_symbols) if not y.is_integer and not definition.step.given):
+            region, domain = self.bounds(value.free_symbols), self.quantities[y].domain.interval
+            ends = [limit_of(value, y, end, side, region) for end, side in ((domain.start, "+"), (domain.end, "-"))]
+            if all(end is not None and end.is_comparable for end in ends) and is_continuous(value, y, region):
+                found.append(sp.Interval.open(*sorted(ends)))
+        attained = sp.Union(*found)
+        if not isinstance(attained, sp.Interval):
+            return None
+        ends = (Relation(x, ">", attained.start), Relation(x, "<", attained.end))
+        return tuple(end for end in ends if end.right.is_finite and not is_proved(end.closed(), self.bounds({x})))
+
+    def definition_in(self, step: Step) -> Relation | None:
+        """What a step gives outright, with that alone on the left side, or None if it gives nothing so."""
+        if step.claim.op != "==" or step.approximation:
+            return None
+        if step.rule is None:
+            given = (e for e in self.statement.equations if e.step is step and e.value is not None)
+            return next((Relation(equation.target, "==", equation.value) for equation in given), None)
+        if isinstance(step.rule, Solving) and (unknown := unknown_of(step)):
+            return Relation(unknown[0], "==", step.rhs / unknown[1])
+        return step.claim if step.lhs.is_Symbol or isinstance(step.lhs, AppliedUndef) else None
 
     def unfolding(self, steps: Sequence[Step], keep: Collection[sp.Symbol] = ()) -> Rewriter:
         """A rewriter that puts in what those steps define, the latest first, and asks for nothing."""
-        bare = [
-            Premise(step.label, Relation(reading.target, "==", reading.value))
-            for step in steps[::-1]
-            for reading in self.readings.of(step)[:1]
-            if reading.value is not None and reading.target not in keep
-        ]
+        found = ((step.label, self.definition_in(step)) for step in steps[::-1])
+        bare = [Premise(label, claim) for label, claim in found if claim is not None and claim.left not in keep]
         return replace(self.rewriter().using(*bare), integrates=False)
 
     def with_known_functions(self, expression: Expr) -> Expr:
-        """With each function put in that an assumption defines outright. Only an unknown one is taken as smooth."""
-        known = [
-            reading.step
-            for reading in self.readings.in_force(self.step)
-            if reading.value is not None and reading.step.rule is None and not reading.doubtful
-            if own_slots(reading.target, self.quantities) and not reading.value.has(sp.Derivative, *RANGED)
-        ]
-        if not (known and expression.has(AppliedUndef)):
+        """Put in each function that the assumptions give in closed form, case by case."""
+        if not (expression.has(AppliedUndef) and self._known_functions):
             return expression
-        own_section_last = sorted(known, key=lambda step: step.section == self.step.section)
-        return self.unfolding(own_section_last).on_trial()(expression)
+        return replace(self.rewriter().using(*self._known_functions), integrates=False).on_trial()(expression)
+
+    def doubts_of_smoothness(self, expression: Expr, x: sp.Symbol) -> list[str]:
+        """A proviso for each function of x that an assumption speaks of. Only an unknown one is taken as smooth."""
+        return [
+            f"{call.func} is taken as smooth, though ({equation.step.label}) says what it is"
+            for call in calls_in(expression)
+            for equation in self.statement.about(call.func)
+            if call.has(x) and not self._leaves_smooth(equation)
+        ]
+
+    def _leaves_smooth(self, equation: Equation) -> bool:
+        """Whether the equation is a differential one, a condition at a point, a case, or a continuous definition."""
+        if equation.role is Role.RESTRICTION:
+            return bool(not is_name(equation.target, self.quantities) or equation.parts.has(sp.Derivative, sp.Limit))
+        if equation.value is None or equation.step.given:
+            return equation.value is not None
+        value = self.with_known_functions(equation.value)
+        return all(
+            is_continuous(value, x, self.bounds(value.free_symbols)) and not self.doubts_of_smoothness(value, x)
+            for x in by_name(equation.slots)
+            if not x.is_integer
+        )
+
+    @cached_property
+    def _known_functions(self) -> list[Premise]:
+        """One premise for each function in closed form. Of two definitions, that of the step's own section counts."""
+        cases: dict[Any, list[Equation]] = {}
+        for equation in self.statement.firm_equations:
+            is_closed = equation.value is not None and not equation.value.has(sp.Derivative, *RANGED)
+            if is_closed and isinstance(equation.target, AppliedUndef):
+                cases.setdefault(equation.head, []).append(equation)
+        found = []
+        for function, equations in cases.items():
+            name = function(*self.quantities[function].variables)
+            general = [equation for equation in equations if equation.target == name]
+            everywhere = [equation for equation in general if not equation.step.given]
+            if everywhere:
+                chosen = max(everywhere[::-1], key=lambda equation: equation.step.section == self.step.section)
+                found.append(Premise("", Relation(name, "==", chosen.value)))
+            elif len(equations) == 1 == len(general):
+                found.append(Premise("", Relation(name, "==", general[0].value)))
+            elif general:
+                pieces = [(equation.value, _case_of(equation, name)) for equation in equations]
+                found.append(Premise("", Relation(name, "==", sp.Piecewise(*pieces, (name, True)))))
+        return found
 
     def implied(self, using: Sequence[Step], keep: Collection[sp.Symbol] = ()) -> Conditions:
         """The domains of the defined quantities that went into the step or the steps `using`, unless they are sure."""
         step = self.step
         steps = list(dict.fromkeys(s for last in (step, *using) for s in (*last.ancestors(), last)))
         inputs = heads(*(s.rhs if s.lhs.is_Symbol or isinstance(s.lhs, AppliedUndef) else s.claim.gap for s in steps))
-        defined = [
-            reading.target
-            for s in steps
-            for reading in self.readings.of(s)
-            if reading.target == s.lhs and reading.kind is Kind.DEFINITION and reading.head in inputs
-        ]
+        definitions = ((s, self.definition_in(s)) for s in steps if not isinstance(s.rule, Solving))
+        defined = [s.lhs for s, claim in definitions if claim and claim.left == s.lhs and head_of(s.lhs) in inputs]
         defined += [c.left for c in step.given if c.op == "==" and c.right.free_symbols]
-        defined += [s.lhs for s in steps if s.rule and s.rule.start and s.lhs.is_Symbol]
-        unfold = self.unfolding([s for s in steps if s is not step or (s.rule and s.rule.start)], keep)
+        defined += [s.lhs for s in steps if isinstance(s.rule, Separating) and s.lhs.is_Symbol]
+        unfold = self.unfolding([s for s in steps if s is not step or isinstance(s.rule, Separating)], keep)
         found: list[Relation] = []
         for target in dict.fromkeys(defined):
-            domain = self.quantities[target if target.is_Symbol else target.func].domain
+            domain = self.quantities[head_of(target)].domain
             try:
                 value = unfold(target) if domain.bounds(target) else target
             except DoesNotApply:
@@ -133,3 +240,10 @@ class Scope:
             ):
                 found += [bound for bound in domain.bounds(value) if not is_proved(bound, unfold.region(value))]
         return distinct(found)
+
+
+def _case_of(equation: Equation, name: Expr) -> Any:
+    """The SymPy condition under which an equation gives the value of `name`, a function at its own variables."""
+    places = zip(name.args, sp.S(equation.target).args, strict=True)
+    conditions = [condition.as_sympy() for condition in equation.step.given]
+    return sp.And(*conditions, *(sp.Eq(x, place, evaluate=False) for x, place in places if x != place))

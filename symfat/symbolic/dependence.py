@@ -1,135 +1,179 @@
-"""The one graph of what depends on what, as one step sees it."""
+"""What depends on what, and what must or may move when a variable does.
 
-from collections.abc import Iterable, Mapping
+As a variable moves, so does everything defined from it. A constraint that this disturbs, or the variable's own
+definition, has to be made good by one of the free quantities in it. Each choice of those is one reading.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.symbolic.quantities import Quantity
-from symfat.symbolic.readings import Kind, Reading, coordinates, head_of, own_slots
+from symfat.symbolic.model import Equation, Role
+from symfat.symbolic.quantities import head_of
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import own_variables
 
-
-@dataclass(frozen=True)
-class Tie:
-    """`quantity` moves with `variable` through the step `label`, which is empty if no step says how.
-
-    A `doubtful` tie has another reading, under which the quantity may be held fixed.
-    """
-
-    quantity: Expr
-    variable: sp.Symbol
-    label: str
-    doubtful: bool
-
-    @property
-    def advice(self) -> str:
-        if not self.label:
-            return f"{self.quantity} has a derivative in {self.variable}. Declare it as a function of {self.variable}."
-        return (
-            f"{self.quantity} depends on {self.variable} through ({self.label}). Add a step to the rule that "
-            f"gives {self.quantity}, or use another symbol for what varies here."
-        )
-
-
-@dataclass(frozen=True)
-class _Edge:
-    source: Expr
-    slots: frozenset[sp.Symbol]
-    label: str
-    doubtful: bool
+Symbols = frozenset[sp.Symbol]
+_NONE: Symbols = frozenset()
+# Past this many choices the search for a reading gives up, and nothing is taken as constant.
+_MOST_CHOICES = 5000
 
 
 class Dependence:
-    def __init__(
-        self, at: Step, readings: Iterable[Reading], steps: Iterable[Step], quantities: Mapping[Any, Quantity]
-    ) -> None:
-        self._coordinates = coordinates(at, quantities)
-        self._edges: dict[Any, list[_Edge]] = {}
-        self._reached: dict[tuple[Any, bool], dict[sp.Symbol, str]] = {}
-        for reading in readings:
-            step, target = reading.step, reading.target
-            whole = sp.Tuple(*step.claim.sides)
-            is_solution = reading.kind in (Kind.ROOT, Kind.DIFFERENTIAL) or step.rule is not None
-            # G(l) is meant for every l, though an equation of growth also ties l to its constants.
-            is_free_here = is_solution and target in self._coordinates and step not in at.premises
-            slots = frozenset(own_slots(target, quantities))
-            if reading.kind is Kind.DIFFERENTIAL:
-                # An equation for u(n + 1) holds for every n, as one for u(n) does.
-                slots |= {x for x in quantities[reading.head].variables if target.has(x)}
-            edge = _Edge(whole, slots, step.label, reading.doubtful or is_free_here)
-            self._edges.setdefault(reading.head, []).append(edge)
-        for step in (*steps, at):
-            for rate in sorted(sp.Tuple(*step.claim.sides).atoms(sp.Derivative), key=sp.default_sort_key):
-                if rate.expr.is_Symbol:
-                    label = step.label * (step.rule is None)
-                    self._edges.setdefault(rate.expr, []).append(
-                        _Edge(sp.Tuple(*rate.variables), frozenset(), label, False)
-                    )
+    """The graph of a set of equations. Those of the steps `in_question` need not hold as a variable moves."""
 
-    def ties(self, expression: Expr, variables: Iterable[sp.Symbol]) -> list[Tie]:
-        """The parts of the expression that depend on one of the variables without showing it."""
-        variables = sorted(variables, key=sp.default_sort_key)
-        parts = sorted(expression.free_symbols | expression.atoms(AppliedUndef), key=sp.default_sort_key)
-        found = []
-        for part in (part for part in parts if part not in variables):
-            sure, possible = (self._behind(head_of(part), doubtful) for doubtful in (False, True))
-            found += [Tie(part, x, sure.get(x, possible[x]), x not in sure) for x in variables if x in possible]
-        return found
+    def __init__(self, equations: Iterable[Equation], in_question: Sequence[Step] = ()) -> None:
+        self.in_question = in_question
+        self.equations = list(equations)
+        self._about: dict[Any, list[Equation]] = {}
+        for equation in self.equations:
+            if equation.target is not None:
+                self._about.setdefault(equation.head, []).append(equation)
+        self._inputs: dict[tuple[Any, Symbols], dict[Any, str]] = {}
 
-    def ingredients(self, expression: Expr, variable: sp.Symbol) -> list[Tie]:
-        """The symbols of the expression that `variable` is made of, so that not all can stay as it moves."""
-        if variable in self._coordinates:
-            return []
-        sure, possible = (self._behind(variable, doubtful) for doubtful in (False, True))
-        symbols = sorted(expression.free_symbols & set(possible) - {variable}, key=sp.default_sort_key)
-        return [Tie(symbol, variable, possible[symbol], symbol not in sure) for symbol in symbols]
+    def is_free(self, head: Any) -> bool:
+        """Whether no equation defines or restricts it."""
+        return all(equation.role is Role.LONE_SIDE for equation in self._about.get(head, ()))
 
-    def _behind(self, head: Any, doubtful: bool) -> dict[sp.Symbol, str]:
-        """Each symbol that `head` depends on, at any remove, with the first step on the way."""
-        if (head, doubtful) not in self._reached:
-            found: dict[sp.Symbol, str] = {}
-            for edge in self._edges.get(head, ()):
-                if doubtful or not edge.doubtful:
-                    for symbol in self._reach(edge.source, edge.slots, doubtful, {(head, frozenset())}):
-                        found.setdefault(symbol, edge.label)
-            self._reached[head, doubtful] = found
-        return self._reached[head, doubtful]
+    def inputs(self, head: Any, leaves: Symbols = _NONE) -> dict[Any, str]:
+        """Each quantity that `head` depends on, at any remove, with the label of the first step on the way.
 
-    def _reach(
-        self, node: Expr, bound: frozenset[sp.Symbol], doubtful: bool, seen: set[tuple[Any, frozenset[sp.Symbol]]]
-    ) -> set[sp.Symbol]:
-        """`bound` are the variables that mean something else in this part."""
-        found = set()
-        for head, is_a_symbol, inner in _uses(node):
-            here = bound | inner
-            if is_a_symbol and head in here:
-                continue
-            if is_a_symbol:
+        What the `leaves` depend on is left out.
+        """
+        if (head, leaves) not in self._inputs:
+            found: dict[Any, str] = {}
+            for equation in self._about.get(head, ()) if head not in leaves else ():
+                for other in self.reach(equation.parts, equation.slots, leaves | {head}):
+                    found.setdefault(other, equation.step.label)
+            found.pop(head, None)
+            self._inputs[head, leaves] = found
+        return self._inputs[head, leaves]
+
+    def reach(self, node: Expr, bound: Symbols = _NONE, leaves: Symbols = _NONE) -> set[Any]:
+        """The quantities in `node` and all that they depend on. The `bound` variables mean something else in it."""
+        found: set[Any] = set()
+        visited: dict[Any, list[Symbols]] = {}
+        pending = [(node, bound)]
+        while pending:
+            part, outer = pending.pop()
+            for head, inner in uses(part):
+                here = outer | inner
+                if head in here:
+                    continue
                 found.add(head)
-            if head in self._edges and not any(other == head and hidden <= here for other, hidden in seen):
-                seen.add((head, here))
-                for edge in self._edges[head]:
-                    if doubtful or not edge.doubtful:
-                        found |= self._reach(edge.source, here | edge.slots, doubtful, seen)
+                if head not in leaves and not any(before <= here for before in visited.get(head, ())):
+                    visited.setdefault(head, []).append(here)
+                    pending += [(equation.parts, here | equation.slots) for equation in self._about.get(head, ())]
         return found
 
 
 @lru_cache(maxsize=20_000)
-def _uses(node: Expr) -> frozenset[tuple[Any, bool, frozenset[sp.Symbol]]]:
+def uses(node: Expr) -> frozenset[tuple[Any, Symbols]]:
     """Each symbol and unknown function in it, with the variables that are bound where it stands."""
-    is_a_name = node.is_Symbol or isinstance(node, AppliedUndef)
-    found = {(head_of(node), bool(node.is_Symbol), frozenset[sp.Symbol]())} if is_a_name else set()
+    found = {(head_of(node), _NONE)} if node.is_Symbol or isinstance(node, AppliedUndef) else set()
     variables = frozenset(own_variables(node))
     for place, argument in enumerate(node.args):
         if variables and place:
             # The variable's own place is no use of it; a limit of the range may be.
-            found |= _uses(sp.Tuple(*(argument.free_symbols & node.free_symbols)))
+            found |= uses(sp.Tuple(*(argument.free_symbols & node.free_symbols), *argument.atoms(AppliedUndef)))
         else:
-            found |= {(head, is_a_symbol, inner | variables) for head, is_a_symbol, inner in _uses(argument)}
+            found |= {(head, inner | variables) for head, inner in uses(argument)}
     return frozenset(found)
+
+
+@dataclass(frozen=True)
+class _Balance:
+    """An equation that has to go on holding. If its `support` moves, so must one of its `candidates`."""
+
+    label: str
+    support: frozenset[Any]
+    candidates: tuple[Any, ...]
+
+
+class Motion:
+    """What happens as `variables` move and the symbols in `holding` do not.
+
+    The `coordinates` are the other variables of a function that is being differentiated.
+    """
+
+    def __init__(self, graph: Dependence, variables: Symbols, holding: Symbols, coordinates: Symbols = _NONE) -> None:
+        self._graph = graph
+        self._variables = variables
+        self._holding = holding - variables
+        self._leaves = variables | holding
+        self._coordinates = coordinates
+
+    def _inputs(self, head: Any) -> set[Any]:
+        return {head, *self._graph.inputs(head, self._leaves)}
+
+    def step_that_may_move(self, head: Any) -> str | None:
+        """The label of a step through which `head` moves under some reading, or None if it never does."""
+        if head in self._leaves:
+            return None
+        inputs = self._graph.inputs(head, self._leaves)
+        direct = (inputs[x] for x in sorted(self._variables, key=str) if x in inputs)
+        disturbed = (self._disturbed[other] for other in (head, *sorted(inputs, key=str)) if other in self._disturbed)
+        return next(direct, next(disturbed, None))
+
+    def can_hold(self, quantities: Iterable[Any]) -> bool:
+        """Whether there is a reading under which none of the quantities moves."""
+        blocked = self._holding.union(*map(self._inputs, quantities))
+        if blocked & self._variables:
+            return False
+        pending: list[tuple[frozenset[Any], frozenset[int]]] = [(frozenset(self._variables), frozenset())]
+        for _ in range(_MOST_CHOICES):
+            if not pending:
+                break
+            moving, settled = pending.pop()
+            unsettled = (k for k, balance in enumerate(self._balances) if k not in settled and balance.support & moving)
+            if (index := next(unsettled, None)) is None:
+                return True
+            spare = [candidate for candidate in self._balances[index].candidates if candidate not in moving]
+            # With nothing spare, the equation names one value of the variable, or repeats another equation.
+            choices = [moving | {one} for one in spare if one not in blocked] if spare else [moving]
+            pending += [(choice, settled | {index}) for choice in choices]
+        return False
+
+    @cached_property
+    def _disturbed(self) -> dict[Any, str]:
+        """Each free quantity that may have to move, with the label of the equation that asks for it."""
+        found: dict[Any, str] = {}
+        pending = list(self._balances)
+        while upset := [balance for balance in pending if balance.support & (self._variables | found.keys())]:
+            for balance in upset:
+                pending.remove(balance)
+                found = dict.fromkeys(set(balance.candidates) - self._holding, balance.label) | found
+        return found
+
+    @cached_property
+    def _balances(self) -> Sequence[_Balance]:
+        return list(self._find_balances())
+
+    def _find_balances(self) -> Iterator[_Balance]:
+        for equation in self._graph.equations:
+            is_overridden = equation.head in self._leaves and equation.role is not Role.LONE_SIDE
+            # A value at one point, as given=Eq(t, 0) gives it, leaves the quantity free at the others.
+            is_at_a_point = any(condition.op == "==" for condition in equation.step.given)
+            if is_at_a_point or equation.step in self._graph.in_question:
+                continue
+            if not (is_overridden or equation.role is Role.CONSTRAINT):
+                continue
+            support = frozenset(self._graph.reach(equation.parts, equation.slots, self._leaves))
+            if candidates := self._candidates(equation, support):
+                yield _Balance(equation.step.label, support, candidates)
+
+    def _candidates(self, equation: Equation, support: frozenset[Any]) -> tuple[Any, ...]:
+        """What can make the equation good. A held symbol is among them, so that holding too much is noticed."""
+        if equation.role is Role.RESTRICTION:
+            # A solution of a differential equation moves along its curve, or else to another curve.
+            rates = [rate for rate in equation.parts.atoms(sp.Derivative) if rate.expr == equation.target]
+            along = {x for rate in rates for x in rate.variables} - self._leaves - self._coordinates
+            support = frozenset(self._graph.reach(sp.Tuple(*along), leaves=self._leaves))
+        free = [head for head in support - self._variables if head in self._holding or self._graph.is_free(head)]
+        symbols = [head for head in free if isinstance(head, sp.Symbol)]
+        return tuple(sorted(symbols or free, key=str))

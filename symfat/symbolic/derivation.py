@@ -14,8 +14,8 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 from symfat.symbolic.dimensions import powers_of
-from symfat.symbolic.quantities import Domain, Quantity
-from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
+from symfat.symbolic.quantities import Domain, Quantity, head_of, heads, is_name, own_slots
+from symfat.symbolic.relations import Relation, as_conditions, as_relation, by_name, distinct
 from symfat.symbolic.rules import substituting
 from symfat.symbolic.steps import Approximation, Cost, Edge, Erratum, Kernel, Rule, Step
 from symfat.symbolic.typesetting.notebook import markdown
@@ -46,6 +46,18 @@ def _known_origin(origin: str) -> str:
     if origin not in _ORIGINS:
         raise InputError(f"{origin!r} is not an origin. Use one of {', '.join(_ORIGINS)}.")
     return origin
+
+
+def _require_real(relation: Relation, is_claimed: bool) -> None:
+    """Refuse a value that is not real for anything declared. SymPy drops Abs, re and im around what is declared."""
+    sides = sp.Tuple(*relation.sides)
+    is_an_identity = is_claimed and not sides.has(AppliedUndef) and not any(side.is_Symbol for side in sides)
+    for side in () if is_an_identity else sides:
+        if side.has(sp.I) or (side.is_extended_real is False and side.is_finite):
+            raise InputError(
+                f"{side} is not real, and every symbol and function is declared real. Declare the real and the "
+                "imaginary part as two quantities, or write the modulus itself."
+            )
 
 
 class Derivation:
@@ -108,16 +120,84 @@ class Derivation:
         self._section = (title, _known_origin(origin))
 
     def assume(self, label: str, equation: Any, note: str = "", *, given: Any = (), origin: str | None = None) -> Step:
-        """State a definition or a modelling premise. `origin` overrides its section's."""
+        """State a modelling premise or a definition. `origin` overrides its section's."""
         return self._add(self._step(label, equation, note, given, None), origin)
 
+    def define(self, label: str, equation: Any, note: str = "", *, given: Any = (), origin: str | None = None) -> Step:
+        """State that an equation is the definition of its left side, and is never to be read another way round.
+
+        Parameters
+        ----------
+        label : str
+            The step's label, such as "3.4".
+        equation : Eq
+            Its left side is a symbol, or a function at its declared variables.
+        note : str
+            What the step says, in words.
+        given : condition or list of conditions
+            The case in which it holds. A quantity may be defined once for each case.
+        origin : str
+            "paper", "extension" or "reconstructed", in place of the section's.
+
+        Returns
+        -------
+        Step
+            An assumed step, which rules can list.
+
+        Raises
+        ------
+        InputError
+            If the left side is no name, is defined for this case already, or would be defined in terms of itself.
+        """
+        step = replace(self._step(label, equation, note, given, None), is_definition=True)
+        self._require_a_definition(step)
+        return self._add(step, origin)
+
     def derive(
-        self, label: str, equation: Any, note: str = "", *, by: Rule, given: Any = (), origin: str | None = None
+        self,
+        label: str,
+        equation: Any,
+        note: str = "",
+        *,
+        by: Rule,
+        given: Any = (),
+        origin: str | None = None,
+        holding: sp.Symbol | Sequence[sp.Symbol] = (),
     ) -> Step:
-        """Claim that `equation` follows `by` a rule wherever the conditions `given` hold."""
+        """Claim that an equation or an inequality follows by a rule.
+
+        Parameters
+        ----------
+        label : str
+            The step's label, such as "3.4".
+        equation : Eq or inequality
+            The claim.
+        note : str
+            What the step says, in words.
+        by : Rule
+            How it follows, such as `substituting(first, second)`.
+        given : condition or list of conditions
+            Where it is claimed.
+        origin : str
+            "paper", "extension" or "reconstructed", in place of the section's.
+        holding : list of symbols
+            What stays fixed in the step's derivatives, integrals, sums, limits and `Subs`, where the assumptions
+            leave that open.
+
+        Returns
+        -------
+        Step
+            The step, which later rules can list. It gets its verdict from `symfat.verify`.
+
+        Raises
+        ------
+        InputError
+            If an argument is of the wrong kind, or holds a symbol that was not declared.
+        """
         if not isinstance(by, Rule):
             raise InputError(f"by= takes a rule, such as substituting(step), not {type(by).__name__}.")
-        return self._add(self._step(label, equation, note, given, by), origin)
+        step = self._step(label, equation, note, given, by)
+        return self._add(replace(step, holding=self._held(holding)), origin)
 
     def approximate(
         self,
@@ -131,6 +211,7 @@ class Derivation:
         relative: bool = True,
         using: Sequence[Step] = (),
         given: Any = (),
+        holding: sp.Symbol | Sequence[sp.Symbol] = (),
     ) -> Step:
         """Claim that `approximation` is `within` that error of `exact` `over` the ranges. It is measured."""
         rule = replace(substituting(*using), name="approximate")
@@ -138,6 +219,7 @@ class Derivation:
         if not over or not all(len(ends) == 2 and -math.inf < ends[0] <= ends[1] < math.inf for ends in over.values()):
             raise InputError("over= gives each symbol's range as (low, high), with finite numbers in that order.")
         step = self._step(label, sp.Eq(exact, approximation, evaluate=False), note, given, rule)
+        step = replace(step, holding=self._held(holding))
         return self._add(replace(step, approximation=Approximation(dict(over), within, relative)))
 
     def erratum(
@@ -154,7 +236,7 @@ class Derivation:
         if label in self.errata:
             raise InputError(f"There is already an erratum ({label}). Record one for each wrong equation.")
         step = self._step(label, printed, note, (), by or substituting(corrected))
-        self.errata[label] = Erratum(replace(step, given=corrected.given), corrected, cost)
+        self.errata[label] = Erratum(replace(step, given=corrected.given, holding=corrected.holding), corrected, cost)
 
     def illegible(self, label: str, note: str) -> None:
         """Account for a numbered equation that cannot be read."""
@@ -247,6 +329,8 @@ class Derivation:
             raise InputError(f'A label is text, such as "3.4", not {label!r}.')
         claim, conditions = as_relation(equation), as_conditions(given)
         self._require_exact(side for relation in (claim, *conditions) for side in (relation.left, relation.right))
+        for relation in (claim, *conditions):
+            _require_real(relation, is_claimed=rule is not None and relation is claim)
         for condition in conditions:
             if condition.op == "==" and not condition.left.is_Symbol:
                 raise InputError(f"The condition {condition} must have a symbol alone on its left side.")
@@ -269,6 +353,35 @@ class Derivation:
             raise InputError(f"There is already a step ({step.label}). Give this one another label. {_RUN_AGAIN}")
         self.by_label[step.label] = step
         return step
+
+    def _held(self, holding: Any) -> tuple[sp.Symbol, ...]:
+        symbols = list(holding) if isinstance(holding, list | tuple | set | frozenset) else [holding]
+        for symbol in symbols:
+            if not isinstance(symbol, sp.Symbol):
+                raise InputError(f"holding= takes declared symbols, as in holding=[P, W], not {symbol!r}.")
+        self._require_declared(symbols)
+        return tuple(by_name(set(symbols)))
+
+    def _require_a_definition(self, step: Step) -> None:
+        name = step.lhs
+        if step.claim.op != "==" or not is_name(name, self.quantities):
+            raise InputError(
+                f"({step.label}) cannot be a definition. Put a symbol, or a function at its declared variables, alone "
+                "on the left side of an Eq, or state it with assume()."
+            )
+        definitions = [other for other in self.steps if other.is_definition]
+        for other in definitions:
+            if other.lhs == name and not (other.given and step.given and other.given != step.given):
+                raise InputError(
+                    f"({other.label}) defines {name} already. Give each definition a case of its own with given=, or "
+                    f"state ({step.label}) with assume()."
+                )
+        inputs = heads(step.rhs) - own_slots(name, self.quantities)
+        for _ in definitions:
+            for other in (other for other in definitions if head_of(other.lhs) in inputs):
+                inputs |= heads(other.rhs) - own_slots(other.lhs, self.quantities)
+        if head_of(name) in inputs:
+            raise InputError(f"({step.label}) would define {name} in terms of itself. State it with assume().")
 
     def _require_own(self, steps: Iterable[Step]) -> None:
         for step in steps:

@@ -1,9 +1,13 @@
-"""What a symbol stands for: its meaning, its dimension and its domain."""
+"""What a symbol stands for: its meaning, its dimension and its domain, and where it occurs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 from symfat.symbolic.relations import Conditions, Relation
@@ -59,3 +63,46 @@ class Quantity:
     argument: str
     typical: tuple[float, ...] | None = None
     variables: tuple[sp.Symbol, ...] = ()
+
+
+def head_of(node: Expr) -> Any:
+    """The declared function of a call, or else the node itself."""
+    return node.func if isinstance(node, AppliedUndef) else node
+
+
+def heads(*expressions: Expr) -> set[Any]:
+    """The free symbols and the declared functions in the expressions."""
+    return set().union(*map(_heads_of, expressions))
+
+
+@lru_cache(maxsize=20_000)
+def _heads_of(expression: Expr) -> frozenset[Any]:
+    return frozenset({call.func for call in _calls_of(expression)} | expression.free_symbols)
+
+
+@lru_cache(maxsize=20_000)
+def _calls_of(expression: Expr) -> tuple[Expr, ...]:
+    return tuple(sorted(expression.atoms(AppliedUndef), key=sp.default_sort_key))
+
+
+def calls_in(*expressions: Expr) -> list[Expr]:
+    """The calls of declared functions, in an order that does not depend on the hash seed."""
+    return list(dict.fromkeys(call for expression in expressions for call in _calls_of(expression)))
+
+
+def own_slots(call: Expr, quantities: Mapping[Any, Quantity]) -> frozenset[sp.Symbol]:
+    """The arguments that are the function's declared variables, and so stand for any value."""
+    if not isinstance(call, AppliedUndef):
+        return frozenset()
+    pairs = zip(quantities[call.func].variables, call.args, strict=True)
+    return frozenset(x for x, slot in pairs if slot == x and sum(argument.has(x) for argument in call.args) == 1)
+
+
+def is_name(side: Expr, quantities: Mapping[Any, Quantity]) -> bool:
+    """Whether it is a symbol, or a function at its declared variables."""
+    return bool(side.is_Symbol or (isinstance(side, AppliedUndef) and side.args == quantities[side.func].variables))
+
+
+def coordinates(claim: Relation, quantities: Mapping[Any, Quantity]) -> frozenset[sp.Symbol]:
+    """The symbols of a claim that are there as its functions' own variables."""
+    return frozenset[sp.Symbol]().union(*(own_slots(call, quantities) for call in calls_in(*claim.sides)))

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
+from symfat.symbolic.quantities import head_of
 from symfat.symbolic.relations import Conditions, Relation, as_conditions, as_exact
 from symfat.symbolic.steps import Rule, Step, as_premises
 
@@ -21,8 +23,7 @@ class Integrating(Rule):
 class Solving(Rule):
     """The first premise is solved, `among` the values that meet those conditions."""
 
-    among: Conditions = ()
-    solves = True
+    among: Conditions
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Bounding(Rule):
 class Separating(Rule):
     """The first premise is a differential equation, whose solution passes through `start`."""
 
-    start: tuple[Expr, Expr] = (sp.nan, sp.nan)
+    start: tuple[Expr, Expr]
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,13 @@ class TransformingDensity(Rule):
     density: Expr
     variable: sp.Symbol
 
+    def is_well_formed(self, step: Step) -> bool:
+        """Whether the step gives a new name to the density of the variable, from a declared function."""
+        left = step.lhs
+        is_a_name = left.is_Symbol or (isinstance(left, AppliedUndef) and self.variable in left.args)
+        is_new = left != self.variable and head_of(left) != head_of(self.density)
+        return bool(step.claim.op == "==" and is_a_name and is_new and isinstance(self.density, AppliedUndef))
+
     def posits(self, step: Step) -> Relation:
         """The equation that the rule's arguments state of the step's left side."""
         slope = sp.Derivative(self.density.args[0], self.variable)
@@ -71,6 +79,25 @@ class ChangingVariable(Rule):
     value: Expr
     variable: sp.Symbol
     ends: tuple[Expr, ...]
+
+
+def unknown_of(step: Step) -> tuple[Expr, Expr] | None:
+    """What a claim solves for, and the factor beside it, as in s_1 / s_2 = ..."""
+    for factor in step.lhs.as_ordered_factors() if step.claim.op == "==" else ():
+        beside = step.lhs / factor
+        if (factor.is_Symbol or isinstance(factor, AppliedUndef)) and not beside.has(factor):
+            return factor, beside
+    return None
+
+
+def stated_by_the_rule(step: Step) -> str:
+    """The premise that a rule's own arguments add to its steps, in words, or "" if they add none."""
+    rule = step.rule
+    if isinstance(rule, Separating) and isinstance(rate := rule.premises[0].lhs, sp.Derivative):
+        return f"the start of ({step.label}), {rate.expr} = {rule.start[1]} at {rate.variables[0]} = {rule.start[0]}"
+    if isinstance(rule, TransformingDensity):
+        return f"the density of ({step.label}), that {step.lhs} is the density of {rule.variable} under {rule.density}"
+    return ""
 
 
 def substituting(*premises: Step) -> Rule:

@@ -19,11 +19,6 @@ class Rule:
     name: str
     premises: tuple["Step", ...]
 
-    solves = False
-    among = ()
-    start = None
-    posits = None
-
 
 @dataclass(frozen=True)
 class Approximation:
@@ -36,6 +31,8 @@ class Approximation:
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """A numbered equation or inequality. It is assumed if it has no `rule`."""
+
     label: str
     claim: Relation
     note: str
@@ -45,6 +42,8 @@ class Step:
     origin: str
     location: str
     approximation: Approximation | None = None
+    holding: tuple[sp.Symbol, ...] = ()
+    is_definition: bool = False
 
     @property
     def lhs(self) -> Expr:

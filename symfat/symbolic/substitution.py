@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Expr
 
 RANGED = (sp.Integral, sp.Sum, sp.Product)
+OPERATORS = (*RANGED, sp.Limit, sp.Subs, sp.Derivative)
 
 
 def symbols_of(*expressions: Expr) -> set[sp.Symbol]:
@@ -39,6 +40,22 @@ def outermost(node: Expr) -> tuple[Expr, tuple[Expr, ...]]:
     """The body and the range of the outermost of nested integrals, sums or products, which SymPy merges."""
     *inner, outer = node.limits
     return (node.func(node.function, *inner) if inner else node.function), tuple(outer)
+
+
+def outermost_ranges(expression: Expr) -> list[Expr]:
+    """The integrals, sums and products in it that stand inside no other."""
+    if isinstance(expression, RANGED):
+        return [expression]
+    return sorted({node for part in expression.args for node in outermost_ranges(part)}, key=sp.default_sort_key)
+
+
+def rebound(node: Expr, old: sp.Symbol, new: sp.Symbol, body: Expr) -> Expr:
+    """The operator `node` with another `body`, in which it binds `new` in place of `old`."""
+    if isinstance(node, RANGED):
+        return node.func(body, (new, *outermost(node)[1][1:]))
+    if isinstance(node, sp.Limit):
+        return sp.Limit(body, new, *node.args[2:])
+    return sp.Subs(body, [new if variable == old else variable for variable in node.variables], node.point)
 
 
 def substitute(node: Expr, values: Mapping[sp.Symbol, Expr]) -> Expr:

@@ -8,11 +8,11 @@ import sympy as sp
 from flint import ctx
 
 from symfat.numeric.arithmetic import NoValue
-from symfat.symbolic.readings import heads
+from symfat.symbolic.quantities import heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.steps import Step
 from symfat.witness import methods
-from symfat.witness.model import Model, Outside, Spent, State, World
+from symfat.witness.model import Model, OutOfEvaluations, Outside, State, World
 from symfat.witness.plan import Source
 from symfat.witness.trials import Outcome, tried
 
@@ -30,7 +30,7 @@ def is_admissible(model: Model, world: World, assumptions: Sequence[Step]) -> bo
         except NoValue:
             return False
         pending = [step for step in pending if step not in bearing]
-    return not world.strained
+    return not world.is_ambiguous
 
 
 def _is_met(model: Model, step: Step, world: World) -> bool:
@@ -57,13 +57,13 @@ def _is_met(model: Model, step: Step, world: World) -> bool:
 def _stays_in_its_domain(model: Model, source: Source, world: World) -> bool:
     """A quantity that is declared positive, and defined as x - 1, says that x is above 1."""
     state = State(World(world.draw, _ALLOWANCE // 4))
-    with ctx.workprec(world.care.precision):
+    with ctx.workprec(world.accuracy.precision):
         try:
             if all(model.holds(condition, state) for condition in source.given):
                 model(source.target)(state)
         except Outside:
             return False
-        except (ArithmeticError, NoValue, RecursionError, Spent):
+        except (ArithmeticError, NoValue, RecursionError, OutOfEvaluations):
             pass
     return True
 
@@ -71,10 +71,10 @@ def _stays_in_its_domain(model: Model, source: Source, world: World) -> bool:
 def _is_met_by(model: Model, step: Step, symbol: Any, world: World) -> bool:
     state, where = State(World(world.draw, _ALLOWANCE, without=step)), model.range(symbol)
     gap = model(step.claim.gap)
-    with ctx.workprec(world.care.precision):
+    with ctx.workprec(world.accuracy.precision):
         try:
-            value = methods.root(lambda x: gap(state.at({symbol: x})), where.low, where.high, 0, world.care)
-        except (ArithmeticError, RecursionError, Spent):
+            value = methods.root(lambda x: gap(state.at({symbol: x})), where.low, where.high, 0, world.accuracy)
+        except (ArithmeticError, RecursionError, OutOfEvaluations):
             return False
     world.draw.chosen[symbol.name] = float(value)
     world.touched.add(symbol)

@@ -1,7 +1,7 @@
 """Derivatives, limits, series, roots and flows of functions that can only be evaluated.
 
 Each result is a ball whose radius holds the method's own estimate of its error. That is no certificate, so
-whatever matters is done again with more `Care`.
+whatever matters is done again with more `Accuracy`.
 """
 
 import itertools
@@ -20,7 +20,7 @@ class Unresolved(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class Care:
+class Accuracy:
     """The arithmetic's `precision` and the methods' `target`, in bits, and how far out they look."""
 
     precision: int
@@ -32,8 +32,8 @@ class Care:
         return arb(2) ** -self.target
 
 
-USUAL = Care(256, 56, 1)
-GREAT = Care(512, 72, 8)
+USUAL = Accuracy(256, 56, 1)
+HIGH = Accuracy(512, 72, 8)
 
 _MOST_TERMS = 600
 _MOST_STEPS = 1500
@@ -75,11 +75,11 @@ def stretched(low: arb, high: arb) -> Callable[[arb], tuple[arb, arb]]:
     return downward if high.is_finite() else arb.sinh_cosh
 
 
-def derivative(f: Function, x: arb, order: int, care: Care) -> arb:
+def derivative(f: Function, x: arb, order: int, accuracy: Accuracy) -> arb:
     """It holds the differences to both sides, so that at a kink it is too wide to contradict anything."""
     x = x.mid()
     centre = f(x)
-    exact_bits = min(centre.rel_accuracy_bits(), ctx.prec) if not centre.contains(0) else care.target
+    exact_bits = min(centre.rel_accuracy_bits(), ctx.prec) if not centre.contains(0) else accuracy.target
     step = (size(x) if x != 0 else arb(1)) * arb(2) ** -max(8, exact_bits // (order + 1))
 
     def difference(h: arb) -> arb:
@@ -95,9 +95,9 @@ def derivative(f: Function, x: arb, order: int, care: Care) -> arb:
     raise Unresolved
 
 
-def limit(f: Function, point: arb, side: str, care: Care) -> arb:
+def limit(f: Function, point: arb, side: str, accuracy: Accuracy) -> arb:
     if side == "+-" and point.is_finite():
-        above, below = (limit(f, point, one, care) for one in "+-")
+        above, below = (limit(f, point, one, accuracy) for one in "+-")
         if not (above.overlaps(below) or above == below):
             raise Unresolved
         return above if is_infinite(above) else above.union(below)
@@ -107,7 +107,7 @@ def limit(f: Function, point: arb, side: str, care: Care) -> arb:
         return point + (1 if side == "+" else -1) / far if point.is_finite() else far * point.sgn()
 
     values = []
-    for bits in (48 * care.reach, 96 * care.reach, 192 * care.reach):
+    for bits in (48 * accuracy.reach, 96 * accuracy.reach, 192 * accuracy.reach):
         with ctx.workprec(ctx.prec + 5 * bits):
             values.append(f(on_the_way(bits)))
     first, second, last = values
@@ -123,23 +123,23 @@ def limit(f: Function, point: arb, side: str, care: Care) -> arb:
     return widened(last, 2 * abs(last - second))
 
 
-def series(term: Function, first: int, care: Care) -> arb:
+def series(term: Function, first: int, accuracy: Accuracy) -> arb:
     """Of terms that in the end fall fast."""
     total, previous, quiet = arb(0), arb(0), 0
-    for index in range(first, first + _MOST_TERMS * care.reach):
+    for index in range(first, first + _MOST_TERMS * accuracy.reach):
         value = term(arb(index))
         total += value
-        is_small = size(value) < size(total) * care.tolerance / 2**20 and size(value) <= size(previous)
+        is_small = size(value) < size(total) * accuracy.tolerance / 2**20 and size(value) <= size(previous)
         quiet = quiet + 1 if is_small else 0
         previous = value if value != 0 else previous
-        if quiet == 24 * care.reach:
-            return widened(total, total * care.tolerance)
+        if quiet == 24 * accuracy.reach:
+            return widened(total, total * accuracy.tolerance)
     if previous == 0:
         return total
     raise Unresolved
 
 
-def root(f: Function, low: arb, high: arb, which: int, care: Care) -> arb:
+def root(f: Function, low: arb, high: arb, which: int, accuracy: Accuracy) -> arb:
     """One of the roots that a scan of the range brackets. `which` counts round them."""
     place = stretched(low, high)
 
@@ -158,7 +158,7 @@ def root(f: Function, low: arb, high: arb, which: int, care: Care) -> arb:
         raise Unresolved
     left, right = sorted(brackets, key=lambda pair: abs(float(pair[0][0])))[which % len(brackets)]
     first_size = size(left[2]).max(size(right[2]))
-    for _ in range(care.target + 16):
+    for _ in range(accuracy.target + 16):
         u = ((left[0] + right[0]) / 2).mid()
         middle = (u, *at(u))
         if not (middle[2] > 0 or middle[2] < 0):
@@ -170,7 +170,7 @@ def root(f: Function, low: arb, high: arb, which: int, care: Care) -> arb:
     return left[1].union(right[1])
 
 
-def flow(rate: Callable[[arb, arb], arb], start: arb, first: arb, end: arb, care: Care) -> arb:
+def flow(rate: Callable[[arb, arb], arb], start: arb, first: arb, end: arb, accuracy: Accuracy) -> arb:
     """The solution of dy/dx = rate(x, y), by Bulirsch and Stoer's extrapolation."""
     x, y, end = start.mid(), first.mid(), end.mid()
     step, absolute, relative, failures = end - x, first.rad(), arb(0), 0
@@ -178,12 +178,12 @@ def flow(rate: Callable[[arb, arb], arb], start: arb, first: arb, end: arb, care
         if x == end:
             return widened(y, 2**8 * (absolute + relative * y))
         following = end if size(step) >= size(end - x) else (x + step).mid()
-        reached = _extrapolated(rate, x, y, following - x, care)
+        reached = _extrapolated(rate, x, y, following - x, accuracy)
         if reached is None:
             failures += 1
-            if failures == _FAILURES_AT_A_JUMP and (jump := _jump(rate, x, end, y, care)):
-                near = flow(rate, x, widened(y, absolute + relative * y), jump[0], care)
-                return flow(rate, jump[1], near, end, care)
+            if failures == _FAILURES_AT_A_JUMP and (jump := _jump(rate, x, end, y, accuracy)):
+                near = flow(rate, x, widened(y, absolute + relative * y), jump[0], accuracy)
+                return flow(rate, jump[1], near, end, accuracy)
             step = (following - x) / 4
             continue
         x, y, step = following, reached.mid(), 2 * step
@@ -192,12 +192,12 @@ def flow(rate: Callable[[arb, arb], arb], start: arb, first: arb, end: arb, care
     raise Unresolved
 
 
-def _jump(rate: Callable[[arb, arb], arb], a: arb, b: arb, y: arb, care: Care) -> tuple[arb, arb] | None:
+def _jump(rate: Callable[[arb, arb], arb], a: arb, b: arb, y: arb, accuracy: Accuracy) -> tuple[arb, arb] | None:
     """Two points that all but touch, between which the rate jumps. Steps alone would take too long to find them."""
     with suppress(ArithmeticError):
         at_a, at_b = rate(a, y), rate(b, y)
         whole = size(at_b - at_a)
-        for _ in range(2 * care.target):
+        for _ in range(2 * accuracy.target):
             at_middle = rate(middle := ((a + b) / 2).mid(), y)
             if size(at_middle - at_a) > size(at_b - at_middle):
                 b, at_b = middle, at_middle
@@ -209,12 +209,12 @@ def _jump(rate: Callable[[arb, arb], arb], a: arb, b: arb, y: arb, care: Care) -
     return None
 
 
-def _extrapolated(rate: Callable[[arb, arb], arb], x: arb, y: arb, step: arb, care: Care) -> arb | None:
+def _extrapolated(rate: Callable[[arb, arb], arb], x: arb, y: arb, step: arb, accuracy: Accuracy) -> arb | None:
     if not (slope := rate(x, y)).is_finite():
         raise Unresolved
     row: list[arb] = []
     last_error = arb.pos_inf()
-    for level in range(1, care.target // 6 + 1):
+    for level in range(1, accuracy.target // 6 + 1):
         h = step / (2 * level)
         before, now = y, y + h * slope
         try:
@@ -227,7 +227,7 @@ def _extrapolated(rate: Callable[[arb, arb], arb], x: arb, y: arb, step: arb, ca
             row.append(row[-1] + (row[-1] - value) / ((arb(level) / (level - k)) ** 2 - 1))
         if level > 1:
             error = size(row[-1] - earlier[-1])
-            if level > 2 and error <= care.tolerance * size(y).max(size(row[-1])):
+            if level > 2 and error <= accuracy.tolerance * size(y).max(size(row[-1])):
                 return widened(row[-1], error)
             if not error <= last_error / 8:
                 return None

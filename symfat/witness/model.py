@@ -5,7 +5,7 @@ Nothing is rewritten. A variable is moved, and all that depends on it is compute
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import reduce
@@ -20,9 +20,10 @@ from symfat.numeric.arithmetic import NotReal, NoValue
 from symfat.numeric.evaluation import compare
 from symfat.symbolic.relations import Conditions, Relation, by_name, is_whole
 from symfat.symbolic.steps import Step
+from symfat.symbolic.substitution import OPERATORS
 from symfat.witness import methods
 from symfat.witness.elementary import Range, operation, range_of
-from symfat.witness.methods import USUAL, Care, Unresolved
+from symfat.witness.methods import USUAL, Accuracy, Unresolved
 from symfat.witness.plan import How, Plan, Source, mentions
 from symfat.witness.quadrature import integral
 from symfat.witness.samples import Draw, Sample, domain_of, sample_function
@@ -34,23 +35,23 @@ class Outside(ArithmeticError):
     """The premises do not hold at this point, or say nothing of it."""
 
 
-class Spent(Exception):
+class OutOfEvaluations(Exception):
     """The allowance of evaluations is used up."""
 
 
 @dataclass
 class World:
-    """One model, and what was used of it. It is `strained` if it had to choose between readings."""
+    """One model, and what was used of it. It `is_ambiguous` if it had to choose between readings."""
 
     draw: Draw
     allowance: int
-    care: Care = USUAL
+    accuracy: Accuracy = USUAL
     without: Step | None = None
     drawn: dict[sp.Symbol, float] = field(default_factory=dict)
     sampled: dict[str, Sample] = field(default_factory=dict)
     called: set[str] = field(default_factory=set)
     touched: set[Any] = field(default_factory=set)
-    strained: bool = False
+    is_ambiguous: bool = False
 
 
 class State:
@@ -68,7 +69,7 @@ class State:
     def at(self, changed: dict[Any, arb], cost: int = 1) -> "State":
         self.world.allowance -= cost
         if self.world.allowance < 0:
-            raise Spent
+            raise OutOfEvaluations
         return State(self.world, self, changed)
 
     @property
@@ -134,6 +135,8 @@ class Model:
             return self._remembered(node, lambda state: self._call(called, [a(state) for a in arguments], state))
         if isinstance(node, sp.Piecewise):
             return self._cases(node)
+        if isinstance(node, OPERATORS):
+            node = self.plan.statement.with_parameters_apart(node)
         calculus = {sp.Derivative: self._derivative, sp.Subs: self._substituted, sp.Limit: self._limit}
         if isinstance(node, sp.Integral | sp.Sum | sp.Product):
             return self._remembered(node, self._over_a_range(node))
@@ -220,7 +223,7 @@ class Model:
         if function.key not in world.sampled:
             domain = domain_of(function.head, self.plan.quantities)
             world.sampled[function.key] = sample_function(function.head, domain, world.draw.number)
-            world.strained |= bool(sources)
+            world.is_ambiguous |= bool(sources)
         sample = world.sampled[function.key]
         return self(sample.body)(State(world, None, dict(zip(sample.variables, arguments, strict=True))))
 
@@ -254,11 +257,11 @@ class Model:
                 carried.append((source, there))
         chosen = min(carried, key=lambda pair: pair[0].step.rule is not None, default=None)
         # At the end of a domain an integral need not be its limit, as that of a density that shrinks to a point is not.
-        state.world.strained |= chosen is not None and chosen[0].value.has(sp.Integral)
+        state.world.is_ambiguous |= chosen is not None and chosen[0].value.has(sp.Integral)
         return chosen
 
     def _by(self, source: Source, state: State) -> arb:
-        value, care = self(source.value), state.world.care
+        value, accuracy = self(source.value), state.world.accuracy
         if source.how in (How.FORMULA, How.FIXED):
             return value(state.origin if source.how is How.FIXED else state)
 
@@ -276,14 +279,14 @@ class Model:
             if where.integer:
                 raise Unresolved
             which = state.world.draw.number
-            return methods.root(lambda x: within_its_conditions({key: x}), where.low, where.high, which, care)
+            return methods.root(lambda x: within_its_conditions({key: x}), where.low, where.high, which, accuracy)
         along = self(source.along)
         if source.start is None:
             start, first = along(state.origin), self._drawn(source.head, state.world)
         else:
             start, first = (self(side)(state) for side in source.start)
         return methods.flow(
-            lambda x, y: within_its_conditions({source.along: x, key: y}), start, first, along(state), care
+            lambda x, y: within_its_conditions({source.along: x, key: y}), start, first, along(state), accuracy
         )
 
     def _cases(self, node: Expr) -> Value:
@@ -315,45 +318,66 @@ class Model:
 
         return combined
 
-    def _is_entangled(self, body: Expr, x: sp.Symbol) -> bool:
-        """Whether x is made of something else in the body, which could be what moves when x does."""
-        others = (head for head, _ in mentions(body) if head != x and x not in self.plan.behind(head))
-        return any(({head} | self.plan.behind(head)) & self.plan.behind(x) for head in others)
+    def _moving(self, body: Expr, variables: Sequence[sp.Symbol]) -> Callable[[State], State]:
+        """What prepares a state for moving the variables in the body. It pins the symbols in `holding=`.
+
+        A variable, or a held symbol that follows one, may be made of quantities that the body uses too. One of those
+        would have to move, and the model moves none. If the body uses them all, it has no value here.
+        """
+        plan, moved = self.plan, set(variables)
+        held = by_name(x for x in plan.statement.holding - moved if plan.behind(x) & moved)
+        fixed = moved | plan.statement.holding
+        used = {head for head, _ in mentions(body)} - fixed
+        used |= set().union(*(plan.behind(head) for head in used if not plan.behind(head) & moved))
+        made_of = [{x for x in plan.behind(head) - fixed if x not in plan.sources} for head in (*variables, *held)]
+        values = [self(x) for x in held]
+
+        def prepare(state: State) -> State:
+            if any(parts and parts <= used for parts in made_of):
+                raise Unresolved
+            state.world.is_ambiguous |= any(parts & used for parts in made_of)
+            return state.at({x: value(state) for x, value in zip(held, values, strict=True)}, 0) if held else state
+
+        return prepare
 
     def _derivative(self, node: Expr) -> Value:
         *inner, (x, order) = node.variable_count
         if not (x.is_Symbol and order.is_Integer) or x.is_integer:
             raise NoValue(f"{node} cannot be evaluated")
         body, place = self(sp.Derivative(node.expr, *inner) if inner else node.expr), self(x)
-        entangled = self._is_entangled(node.expr, x)
+        prepare = self._moving(node.expr, [x])
 
         def differentiate(state: State) -> arb:
-            state.world.strained |= entangled
+            state = prepare(state)
             centre = place(state)
-            slope = methods.derivative(lambda value: body(state.at({x: value})), centre, int(order), state.world.care)
+            slope = methods.derivative(
+                lambda value: body(state.at({x: value})), centre, int(order), state.world.accuracy
+            )
             return methods.widened(slope, 2**10 * slope * centre.rad() / centre) if centre.rad() > 0 else slope
 
         return differentiate
 
     def _substituted(self, node: Expr) -> Value:
         body, points = self(node.expr), [self(point) for point in node.point]
-        entangled = any(self._is_entangled(node.expr, x) for x in node.variables)
+        prepare = self._moving(node.expr, node.variables)
 
         def substituted(state: State) -> arb:
-            state.world.strained |= entangled
+            state = prepare(state)
             return body(state.at({x: point(state) for x, point in zip(node.variables, points, strict=True)}))
 
         return substituted
 
     def _limit(self, node: Expr) -> Value:
         body, x, point, side = self(node.args[0]), node.args[1], node.args[2], str(node.args[3])
+        prepare = self._moving(node.args[0], [x])
 
         def approached(state: State) -> arb:
+            state = prepare(state)
             # The point is taken again at each precision, or its rounding would swamp the distance from it.
-            end, care = self(point)(state), state.world.care
+            end, accuracy = self(point)(state), state.world.accuracy
             if not end.is_finite():
-                return methods.limit(lambda far: body(state.at({x: far})), end, side, care)
-            return methods.limit(lambda step: body(state.at({x: self(point)(state) + step})), arb(0), side, care)
+                return methods.limit(lambda far: body(state.at({x: far})), end, side, accuracy)
+            return methods.limit(lambda step: body(state.at({x: self(point)(state) + step})), arb(0), side, accuracy)
 
         return approached
 
@@ -365,6 +389,7 @@ class Model:
         body = self(node.func(node.function, *inner) if inner else node.function)
         numbers = sorted(number for number in node.function.atoms(sp.Rational) if abs(number) > 2)[:6]
         places = [self(mark) for mark in (*numbers, *(-n for n in numbers), *by_name(node.function.free_symbols - {x}))]
+        prepare = self._moving(node.function, [x])
 
         def marks(state: State) -> Iterator[arb]:
             for place in places:
@@ -372,14 +397,16 @@ class Model:
                     yield place(state)
 
         def total(state: State) -> arb:
+            state = prepare(state)
+
             def term(value: arb) -> arb:
                 return body(state.at({x: value}))
 
-            first, last, care = low(state), high(state), state.world.care
+            first, last, accuracy = low(state), high(state), state.world.accuracy
             if isinstance(node, sp.Integral):
-                return integral(term, first, last, [] if inner else list(marks(state)), care)
+                return integral(term, first, last, [] if inner else list(marks(state)), accuracy)
             if first.is_integer() and isinstance(node, sp.Sum) and last == arb.pos_inf():
-                return methods.series(term, round(float(first)), care)
+                return methods.series(term, round(float(first)), accuracy)
             if not (first.is_integer() and last.is_integer() and last - first < _LONGEST_SUM):
                 raise Unresolved
             terms = [term(arb(k)) for k in range(round(float(first)), round(float(last)) + 1)]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from symfat.witness.methods import USUAL, Care, Function, Unresolved, size, stretched, widened
+from symfat.witness.methods import USUAL, Accuracy, Function, Unresolved, size, stretched, widened
 
 _FIRST_STEP = 1 / 8
 _HALVINGS = 4
@@ -29,10 +29,10 @@ class _Panel(NamedTuple):
     error: arb
 
 
-def integral(f: Function, low: arb, high: arb, marks: Sequence[arb], care: Care) -> arb:
+def integral(f: Function, low: arb, high: arb, marks: Sequence[arb], accuracy: Accuracy) -> arb:
     """`marks` are places at which a peak or a kink is likely."""
     if low > high:
-        return -integral(f, high, low, marks, care)
+        return -integral(f, high, low, marks, accuracy)
     if low == high:
         return arb(0)
     if not low < high:
@@ -45,7 +45,7 @@ def integral(f: Function, low: arb, high: arb, marks: Sequence[arb], care: Care)
         return f(x) * slope * 2 * cosh
 
     centre = term(arb(0))
-    below, above = (_outward(term, centre, direction, care) for direction in (-1, 1))
+    below, above = (_outward(term, centre, direction, accuracy) for direction in (-1, 1))
     if runaway := {sign for sign in map(_divergence, (below, above)) if sign}:
         ends = [(direction, terms[-1]) for direction, terms in ((-1, below), (1, above)) if _divergence(terms)]
         if len(runaway) > 1 or any(abs(term(arb(way * far))) < abs(last) for way, last in ends for far in _FAR):
@@ -55,9 +55,9 @@ def integral(f: Function, low: arb, high: arb, marks: Sequence[arb], care: Care)
     cuts = [_preimage(mark, low, high) for mark in marks if low < mark < high]
     cuts = [cut for cut in cuts if first < cut < last]
     terms = [*below[:0:-1], *above]
-    total = _trapezoidal(term, first, terms, cuts, care) if care is USUAL else None
+    total = _trapezoidal(term, first, terms, cuts, accuracy) if accuracy is USUAL else None
     if total is None:
-        total = _adaptive(term, sorted([*map(arb, (first, 0, last)), *cuts], key=float), care)
+        total = _adaptive(term, sorted([*map(arb, (first, 0, last)), *cuts], key=float), accuracy)
     # What lies beyond the last nodes is not seen, and may fall slowly.
     return widened(total, 2**10 * (abs(below[-1]) + abs(above[-1])))
 
@@ -68,16 +68,16 @@ def _preimage(x: arb, low: arb, high: arb) -> arb:
     return (u / 2).asinh().mid()
 
 
-def _outward(term: Function, centre: arb, direction: int, care: Care) -> list[arb]:
+def _outward(term: Function, centre: arb, direction: int, accuracy: Accuracy) -> list[arb]:
     """The terms from the centre toward one end, for as long as they matter and rounding leaves something of them."""
     terms, largest = [centre], size(centre)
-    for k in range(1, 41 if care is USUAL else 46):
+    for k in range(1, 41 if accuracy is USUAL else 46):
         value = term(arb(direction * k * _FIRST_STEP))
         if not (value.is_finite() and value.rad() <= largest.max(size(value)) / 2**24):
             break
         terms.append(value)
         largest = largest.max(size(value))
-        if k >= 24 and size(value) + size(terms[-2]) < largest * care.tolerance / 2**16:
+        if k >= 24 and size(value) + size(terms[-2]) < largest * accuracy.tolerance / 2**16:
             break
     if len(terms) <= _WITNESSES_OF_DIVERGENCE:
         raise Unresolved
@@ -92,7 +92,7 @@ def _divergence(terms: list[arb]) -> int:
     return sign if steady else 0
 
 
-def _trapezoidal(term: Function, first: float, terms: list[arb], cuts: list[arb], care: Care) -> arb | None:
+def _trapezoidal(term: Function, first: float, terms: list[arb], cuts: list[arb], accuracy: Accuracy) -> arb | None:
     step, count, total = _FIRST_STEP, len(terms) - 1, sum(terms, arb(0)) * _FIRST_STEP
     scale = sum(map(size, terms)) * step
     if any(abs(term(cut)) > scale * 64 for cut in cuts):
@@ -100,8 +100,8 @@ def _trapezoidal(term: Function, first: float, terms: list[arb], cuts: list[arb]
     for _ in range(_HALVINGS):
         finer = (total + step * sum(term(arb(first + (k + 0.5) * step)) for k in range(count))) / 2
         error = size(finer - total)
-        if error <= scale * care.tolerance + 2 * finer.rad():
-            return widened(finer, error + scale * care.tolerance)
+        if error <= scale * accuracy.tolerance + 2 * finer.rad():
+            return widened(finer, error + scale * accuracy.tolerance)
         step, count, total = step / 2, 2 * count, finer
     return None
 
@@ -134,13 +134,13 @@ def _panel(term: Function, low: arb, high: arb) -> _Panel:
     return _Panel(low, high, fine, size(fine - coarse))
 
 
-def _adaptive(term: Function, cuts: list[arb], care: Care) -> arb:
+def _adaptive(term: Function, cuts: list[arb], accuracy: Accuracy) -> arb:
     panels = [_panel(term, low, high) for low, high in itertools.pairwise(cuts) if low < high]
     while True:
         total, error = sum((panel.value for panel in panels), arb(0)), sum(panel.error for panel in panels)
         scale = sum(size(panel.value) for panel in panels)
-        if error <= scale * care.tolerance + 4 * total.rad():
-            return widened(total, 4 * error + scale * care.tolerance)
+        if error <= scale * accuracy.tolerance + 4 * total.rad():
+            return widened(total, 4 * error + scale * accuracy.tolerance)
         if len(panels) >= _MOST_PANELS:
             raise Unresolved
         worst = panels.pop(max(range(len(panels)), key=lambda k: panels[k].error.mid()))

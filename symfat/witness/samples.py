@@ -11,11 +11,14 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
+from symfat.numeric.points import LARGEST_COUNT
 from symfat.symbolic.quantities import Domain, Quantity
 
 
-class Mood(Enum):
-    FRIENDLY = auto()
+class Spread(Enum):
+    """Where in its domain a value is drawn."""
+
+    NEAR_ONE = auto()
     TYPICAL = auto()
     # On the closed ends of the domains.
     ENDS = auto()
@@ -36,7 +39,7 @@ class Draw:
     """One point. Each coordinate is drawn when it is first asked for, and does not depend on the others."""
 
     number: int
-    mood: Mood
+    spread: Spread
     marks: Sequence[float] = ()
     attempt: int = 0
     chosen: dict[str, float] = field(default_factory=dict)
@@ -51,21 +54,25 @@ class Draw:
         is_alike = self.number % 4 == 1 if domain.integer else self.number % 7 == 5
         generator = self.generator("" if is_alike and self.attempt < 4 else name)
         low, high = float(domain.interval.start), float(domain.interval.end)
+        if domain.integer and self.spread is Spread.WIDE and self.number // 7 % 2:
+            return float(round(10 ** generator.uniform(0, math.log10(LARGEST_COUNT))))
         if domain.integer:
-            most = {Mood.WIDE: 40, Mood.ENDS: 1, Mood.MARKS: 12}.get(self.mood, 3) + self.attempt // 8
+            most = {Spread.WIDE: 40, Spread.ENDS: 1, Spread.MARKS: 12}.get(self.spread, 3) + self.attempt // 8
             return float(generator.randint(*((int(low), int(low) + most) if math.isfinite(low) else (-most, most))))
         closed = [(low, not domain.interval.left_open), (high, not domain.interval.right_open), (0.0, low < 0 < high)]
         ends = [end for end, is_closed in closed if is_closed]
-        if self.mood is Mood.ENDS and ends and generator.random() < 0.5:
+        if self.spread is Spread.ENDS and ends and generator.random() < 0.5:
             return generator.choice(ends)
-        if self.mood is Mood.TYPICAL and typical:
+        if self.spread is Spread.TYPICAL and typical:
             least, largest, share = float(typical[0]), float(typical[-1]), generator.uniform(0.3, 0.7)
             return _short(least * (largest / least) ** share if least > 0 else least + (largest - least) * share)
-        if self.mood is Mood.MARKS and self.marks and generator.random() < 0.6:
+        if self.spread is Spread.MARKS and self.marks and generator.random() < 0.6:
             near = generator.choice(self.marks) * generator.choice([1, 1, 0.5, 2, 1.01, 0.99, -1, -2])
             if low < near < high:
                 return near
-        decades = {Mood.WIDE: generator.choice([1.5, 3, 6]), Mood.MARKS: 1}.get(self.mood, 0.4) + self.attempt / 40
+        decades = {Spread.WIDE: generator.choice([1.5, 3, 6]), Spread.MARKS: 1}.get(
+            self.spread, 0.4
+        ) + self.attempt / 40
         free = _short(10 ** generator.uniform(-decades, decades))
         if math.isfinite(low) and math.isfinite(high):
             inner = (low + high * free) / (1 + free)

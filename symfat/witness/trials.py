@@ -11,9 +11,9 @@ from symfat.numeric.arithmetic import NotReal
 from symfat.numeric.evaluation import compare
 from symfat.numeric.search import Counterexample, decimal
 from symfat.symbolic.relations import Conditions, Relation, by_name
-from symfat.witness.methods import GREAT, USUAL, is_infinite, size
-from symfat.witness.model import Model, Outside, Spent, State, World
-from symfat.witness.samples import Draw, Mood
+from symfat.witness.methods import HIGH, USUAL, is_infinite, size
+from symfat.witness.model import Model, OutOfEvaluations, Outside, State, World
+from symfat.witness.samples import Draw, Spread
 
 _ATTEMPTS = 60
 # The methods' errors are estimates, so a difference has to be this many times as large.
@@ -46,7 +46,7 @@ class Trial:
 
 def tried(model: Model, claim: Relation, conditions: Conditions, world: World, bits: int = 14) -> Trial:
     """The sides agree if they are the same to `bits`."""
-    with ctx.workprec(world.care.precision):
+    with ctx.workprec(world.accuracy.precision):
         state = State(world)
         try:
             if not all(_is_met(model, condition, state) for condition in conditions):
@@ -54,7 +54,7 @@ def tried(model: Model, claim: Relation, conditions: Conditions, world: World, b
             left, right = (_real(model, side, state) for side in claim.sides)
         except Outside:
             return Trial(Outcome.OUTSIDE, world)
-        except (ArithmeticError, RecursionError, Spent, ValueError):
+        except (ArithmeticError, RecursionError, OutOfEvaluations, ValueError):
             return Trial(Outcome.UNRESOLVED, world)
         return Trial(_outcome(left, claim.op, right, bits), world, left, right)
 
@@ -91,10 +91,10 @@ def _outcome(left: arb | None, op: str, right: arb | None, bits: int) -> Outcome
     return Outcome.AGREES if is_tight else Outcome.UNRESOLVED
 
 
-def stands_up(model: Model, claim: Relation, conditions: Conditions, trial: Trial, allowance: int) -> bool:
-    """Whether a disagreement comes out the same with more care."""
-    care = replace(GREAT, precision=max(GREAT.precision, trial.world.care.precision))
-    again = tried(model, claim, conditions, World(trial.world.draw, allowance, care))
+def is_confirmed(model: Model, claim: Relation, conditions: Conditions, trial: Trial, allowance: int) -> bool:
+    """Whether a disagreement comes out the same with more accuracy."""
+    accuracy = replace(HIGH, precision=max(HIGH.precision, trial.world.accuracy.precision))
+    again = tried(model, claim, conditions, World(trial.world.draw, allowance, accuracy))
     pairs = ((trial.left, again.left), (trial.right, again.right))
     return again.outcome is Outcome.DISAGREES and all(map(_is_the_same, *zip(*pairs, strict=True)))
 
@@ -128,7 +128,7 @@ def trials(
             share = max(allowance * 2 // 3, 100)
             moved = replace(draw, attempt=attempt, chosen=dict(draw.chosen) if attempt < _ATTEMPTS // 2 else {})
             world = World(moved, share)
-            if cases and draw.mood is Mood.FRIENDLY and not (attempt or draw.chosen):
+            if cases and draw.spread is Spread.NEAR_ONE and not (attempt or draw.chosen):
                 # A claim with cases is tried in each, wherever their borders lie.
                 _bring_inside(model, (cases[draw.number % len(cases)],), world)
             _bring_inside(model, conditions, world)
@@ -149,12 +149,12 @@ def _bring_inside(model: Model, conditions: Conditions, world: World) -> None:
             if not symbol.is_Symbol or symbol in model.plan.sources or symbol in model.plan.reach(bound):
                 continue
             generator, state = draw.generator(str(condition.op) + symbol.name), State(world)
-            onto = draw.mood is Mood.ENDS and condition.op in ("<=", ">=") and generator.random() < 0.5
+            onto = draw.spread is Spread.ENDS and condition.op in ("<=", ">=") and generator.random() < 0.5
             try:
                 if model.holds(condition, state) and not onto:
                     break
                 end = float(model(bound)(state))
-            except (ArithmeticError, Spent, ValueError):
+            except (ArithmeticError, OutOfEvaluations, ValueError):
                 return
             factor = 1 + abs(world.drawn.get(symbol, 1.0))
             is_up = condition.op.startswith(upward)

@@ -12,7 +12,7 @@ MAY_IMPORT = {
     "symbolic": set(),
     "numeric": {"symbolic"},
     "verdicts": {"numeric"},
-    "prover": {"symbolic", "numeric", "verdicts", "witness"},
+    "prover": {"symbolic", "numeric", "verdicts"},
     "witness": {"symbolic", "numeric"},
     "derivations": {"symbolic"},
     "formulas": CORE,

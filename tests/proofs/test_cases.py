@@ -10,7 +10,7 @@ from symfat.formulas import formulas_of
 from symfat.pipeline.checking import check_generated
 from symfat.prover.approximations import as_an_inequality
 from symfat.verdicts import STANDING, Verdict
-from symfat.witness import testify as ask_the_witness
+from symfat.witness import examine
 
 CASES = Path(__file__).parent / "cases"
 # No rule solves a system yet, and a side is one number.
@@ -74,15 +74,15 @@ def test_a_proviso_is_inherited_and_shown_everywhere(cli, tmp_path):
 @pytest.mark.long
 def test_the_witness_alone_refutes_most_false_steps(record_property):
     papers = [symfat.derivation(CASES / f"{name}.py") for name in cases("false")]
-    found = [ask_the_witness(paper, as_an_inequality(paper.by_label["X"]), thorough=True) for paper in papers]
-    refuted = sum(testimony.counterexample is not None for testimony in found)
+    found = [examine(paper, as_an_inequality(paper.by_label["X"]), thorough=True) for paper in papers]
+    refuted = sum(result.counterexample is not None for result in found)
     record_property("refuted", f"{refuted} of {len(found)}")
     assert refuted >= 22 > len(found) / 2
 
 
 @pytest.mark.parametrize("name", ["false_hidden_ode", "false_orthogonal", "false_solve_tan", "false_partial_total"])
 def test_the_witness_overrules_a_broken_prover(name, monkeypatch):
-    monkeypatch.setattr("symfat.pipeline.judging.meet", lambda need: Verdict("", "proved"))
+    monkeypatch.setattr("symfat.prover.steps.meet", lambda need: Verdict("", "proved"))
     assert verdict(name).status == "refuted"
 
 

@@ -11,10 +11,10 @@ import pytest
 import sympy as sp
 
 import symfat
-from symfat.pipeline.judging import judge_algebra
+from symfat.prover.steps import prove
 from symfat.symbolic import Derivation, substituting
 from symfat.symbolic.relations import by_name
-from symfat.witness import testify as ask_the_witness
+from symfat.witness import examine
 
 pytestmark = pytest.mark.long
 
@@ -72,10 +72,8 @@ EQUATIONS = [
 def test_no_wrong_mutant_passes(name, label, record_property):
     paper = symfat.derivation(name)
     step = paper.by_label[label]
-    assert judge_algebra(paper, step, 60).status == "proved"
-    statuses = {
-        m: judge_algebra(paper, replace(step, claim=replace(step.claim, right=m)), 1.5).status for m in mutants(step)
-    }
+    assert prove(paper, step, 60).status == "proved"
+    statuses = {m: prove(paper, replace(step, claim=replace(step.claim, right=m)), 1.5).status for m in mutants(step)}
     assert statuses
     assert [mutant for mutant, status in statuses.items() if status in ("proved", "checked")] == []
     record_property("mutants", list(statuses.values()))
@@ -106,10 +104,10 @@ def other_mutants(step):
 
 
 def passes_though_refuted(paper, step):
-    if judge_algebra(paper, step, 3).status not in ("proved", "checked"):
+    if prove(paper, step, 3).status not in ("proved", "checked"):
         return False
-    testimony = ask_the_witness(paper, step)
-    return bool(testimony.counterexample or testimony.doubt)
+    result = examine(paper, step)
+    return bool(result.counterexample or result.doubt)
 
 
 @pytest.mark.parametrize(("name", "label"), EQUATIONS)
@@ -149,4 +147,4 @@ def test_reversed_inequalities_and_tightened_approximations_are_refuted(name):
             wrong = replace(step, claim=step.claim.negated())
         else:
             continue
-        assert judge_algebra(paper, wrong, 60).status == "refuted", step.label
+        assert prove(paper, wrong, 60).status == "refuted", step.label

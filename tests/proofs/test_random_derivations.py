@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 from sympy import Derivative, Integral, Limit, Piecewise, Rational, Subs, Sum, exp, log, oo
 
-from symfat.pipeline.judging import judge_algebra
+from symfat.prover.steps import prove
 from symfat.symbolic import (
     Derivation,
     Eq,
@@ -21,7 +21,7 @@ from symfat.symbolic import (
     taking_limit,
 )
 from symfat.verdicts import STANDING
-from symfat.witness import testify as ask_the_witness
+from symfat.witness import examine
 
 
 def rising(draw, x):
@@ -130,9 +130,9 @@ def test_prover_and_witness_are_each_right(recipe, true, seed):
     paper = Derivation("drawn", "Drawn")
     recipe(paper, random.Random(f"{recipe.__name__} {seed}"), true)
     step = paper.steps[-1]
-    assert (judge_algebra(paper, step, 30).status in STANDING) == true
-    testimony = ask_the_witness(paper, step, thorough=not true)
+    assert (prove(paper, step, 30).status in STANDING) == true
+    result = examine(paper, step, thorough=not true)
     if true:
-        assert (testimony.counterexample, testimony.doubt) == (None, None)
+        assert (result.counterexample, result.doubt) == (None, None)
     else:
-        assert testimony.counterexample or not testimony.agreements
+        assert result.counterexample or not result.agreements

@@ -306,7 +306,7 @@ def test_an_approximation_may_not_leave_the_range_of_its_premise(paper):
 
 
 def test_an_exception_inside_a_rule_is_a_verdict(paper, monkeypatch):
-    monkeypatch.setattr("symfat.pipeline.judging.apply_rule", lambda step, rewrite: {}["key"])
+    monkeypatch.setattr("symfat.prover.steps.apply_rule", lambda step, rewrite: {}["key"])
     x = paper.symbol("x", "")
     paper.derive("1", Eq(Phi(x), 1 - Phi(-x)), by=substituting())
     verdict = last(paper)

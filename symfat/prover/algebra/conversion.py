@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 from sympy import Expr
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symfat.prover.algebra.field import Field, Layout, Unsupported
 from symfat.prover.algebra.ratio import Ratio, variables_of
@@ -300,10 +300,23 @@ class Converter:
             if is_measured and (part / inside).constant() is not None:
                 total += constant / inside * extent
                 continue
-            positive = (len(ends) < 2 or sign == 1) and field.signs.of(part / inside, is_sum) == 1
+            # A square that touches zero at single points has a positive integral. That of an unknown function may not.
+            strict = is_sum or self._holds_an_unknown(part)
+            positive = (len(ends) < 2 or sign == 1) and field.signs.of(part / inside, strict) == 1
             opaque = Generator("call", (part / inside, *ends), shape, positive, binds=frozenset(moving))
             total += constant * field.call(opaque)
         return total / outside
+
+    def _holds_an_unknown(self, value: Ratio) -> bool:
+        """Whether it may vanish over a whole stretch, as anything but an analytic function of symbols may."""
+        generators = [self.field.generators[index] for index in value.variables()]
+        return any(
+            (generator.kind == "call" and not isinstance(generator.key, sp.FunctionClass))
+            or isinstance(generator.key, UndefinedFunction)
+            or generator.key in (sp.floor, sp.ceiling)
+            or any(map(self._holds_an_unknown, generator.arguments))
+            for generator in generators
+        )
 
     def _with(self, values: dict[sp.Symbol, Ratio], body: Expr) -> Ratio:
         return self._in_scope(self._bound | values, body)

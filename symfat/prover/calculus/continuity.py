@@ -3,7 +3,7 @@
 Unknown functions are taken as smooth.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import sympy as sp
 from sympy import Expr
@@ -31,6 +31,13 @@ class Discontinuous(Exception):
 
 def divisors(expression: Expr) -> set[Expr]:
     return {power.base for power in expression.atoms(sp.Pow) if power.exp.is_negative and power.base.free_symbols}
+
+
+def nonzero_factors(values: Iterable[Expr]) -> Conditions:
+    """What follows from the values' not being 0: that no factor of them is."""
+    products = (sp.factor(value) if value.is_polynomial() else value for value in values)
+    factors = {factor.base if factor.is_Pow else factor for value in products for factor in sp.Mul.make_args(value)}
+    return tuple(Relation(f, "!=", _ZERO) for f in sorted(factors, key=sp.default_sort_key) if not f.is_nonzero)
 
 
 def is_continuous(node: Expr, x: sp.Symbol, conditions: Conditions) -> bool:

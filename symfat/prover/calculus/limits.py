@@ -26,7 +26,7 @@ Leading = tuple[Expr, Expr]
 _CONTINUOUS = (sp.exp, Phi, sp.sin, sp.cos, sp.atan, sp.erf, sp.erfc, sp.tanh, sp.sinh, sp.cosh, sp.Abs)
 _AT_INFINITY = {(sp.Si, sp.oo): sp.pi / 2, (sp.Ci, sp.oo): sp.S.Zero, (sp.Ei, -sp.oo): sp.S.Zero}
 _MOST_DERIVATIVES = 5
-_GROWING = sp.Dummy("w", positive=True)
+GROWING = sp.Dummy("w", positive=True)
 
 
 class _Indeterminate(Exception):
@@ -49,9 +49,9 @@ def limit_of(
         return None
     conditions = tuple(condition for condition in conditions if variable not in condition.free_symbols)
     if point.is_infinite:
-        path = _GROWING if point == sp.oo else -_GROWING
+        path = GROWING if point == sp.oo else -GROWING
     else:
-        path = point + (1 if side == "+" else -1) / _GROWING
+        path = point + (1 if side == "+" else -1) / GROWING
     body = elementary(body)
     if point.is_infinite:
         body = body.replace(lambda node: isinstance(node, sp.erf | sp.erfc) and node.has(variable), definition_of)
@@ -62,6 +62,14 @@ def limit_of(
     with suppress(_Indeterminate):
         return _by_l_hopital(body, variable, lambda e: asymptotics.limit(substitute(e, {variable: path})), conditions)
     return _confirmed_by_numbers(moving, conditions) if trusting else None
+
+
+def leading_term(moving: Expr, conditions: Conditions) -> Leading | None:
+    """The coefficient and the power of an expression as `GROWING` grows, or None if they are not found."""
+    try:
+        return _Asymptotics(conditions).leading(moving)
+    except _Indeterminate:
+        return None
 
 
 def _by_l_hopital(body: Expr, variable: sp.Symbol, limit: Callable[[Expr], Expr], conditions: Conditions) -> Expr:
@@ -83,14 +91,14 @@ class _Asymptotics:
         self._conditions = conditions
 
     def limit(self, node: Expr) -> Expr:
-        if isinstance(node, sp.Sum) and not any(end.has(_GROWING, sp.oo) for end in node.limits):
+        if isinstance(node, sp.Sum) and not any(end.has(GROWING, sp.oo) for end in node.limits):
             term = self.limit(node.function)
             if term.is_infinite:
                 raise _Indeterminate
             return sp.Sum(term, *node.limits) if term != 0 else term
         if node.has(sp.Sum) and node.is_Add | node.is_Mul:
             return self._limit_through_sums(node)
-        coefficient, power = self._leading(node)
+        coefficient, power = self.leading(node)
         growth = self._sign(power)
         if growth == 0:
             return coefficient
@@ -120,26 +128,26 @@ class _Asymptotics:
             raise _Indeterminate
         return sign
 
-    def _leading(self, node: Expr) -> Leading:
-        if not node.has(_GROWING):
+    def leading(self, node: Expr) -> Leading:
+        if not node.has(GROWING):
             return node, sp.S.Zero
-        if node == _GROWING:
+        if node == GROWING:
             return sp.S.One, sp.S.One
         if node.is_Add:
-            return self._of_sum([self._leading(term) for term in node.args])
+            return self._of_sum([self.leading(term) for term in node.args])
         if node.is_Mul:
             return self._of_product(node)
-        if node.is_Pow and not node.exp.has(_GROWING):
-            coefficient, power = self._leading(node.base)
+        if node.is_Pow and not node.exp.has(GROWING):
+            coefficient, power = self.leading(node.base)
             whole = node.exp.is_Integer
             if not (whole and node.exp > 0) and self._nonzero_sign(coefficient) < 0 and not whole:
                 raise _Indeterminate
             scaled = power * self._nonzero_sign(node.exp) if power.is_infinite else power * node.exp
             return coefficient**node.exp, scaled
         if isinstance(node, sp.Piecewise):
-            return self._leading(self._last_branch(node))
+            return self.leading(self._last_branch(node))
         if isinstance(node, sp.Max | sp.Min | sp.sign | sp.Heaviside):
-            return self._leading(node.rewrite(sp.Piecewise, deep=False))
+            return self.leading(node.rewrite(sp.Piecewise, deep=False))
         if isinstance(node, (*_CONTINUOUS, sp.log)):
             return self._of_call(node)
         if node.func in BY_FUNCTION or isinstance(node, sp.betainc):
@@ -148,12 +156,12 @@ class _Asymptotics:
 
     def _of_a_higher_function(self, node: Expr) -> Leading:
         *orders, moving = node.args
-        if any(order.has(_GROWING) for order in orders):
+        if any(order.has(GROWING) for order in orders):
             raise _Indeterminate
         end, are_positive = self.limit(moving), all(strict_sign(a, self._conditions) == 1 for a in orders[:2])
         if end == sp.oo and isinstance(node, sp.uppergamma | sp.besselk | sp.expint):
             # Each falls exponentially in its argument, and so faster than any power if that grows like one.
-            coefficient, growth = self._leading(moving)
+            coefficient, growth = self.leading(moving)
             return sp.S.Zero, -sp.oo if coefficient != 0 and self._sign(growth) == 1 else sp.S.Zero
         if isinstance(node, sp.lowergamma | sp.uppergamma) and are_positive and end in (0, sp.oo):
             return (sp.gamma(orders[0]) if (end == 0) == isinstance(node, sp.uppergamma) else sp.S.Zero), sp.S.Zero
@@ -173,7 +181,7 @@ class _Asymptotics:
         for piece in node.args:
             truths = {}
             for test in piece.cond.atoms(sp.Rel):
-                sign = self._nonzero_sign(self._leading(sp.expand(test.lhs - test.rhs))[0])
+                sign = self._nonzero_sign(self.leading(sp.expand(test.lhs - test.rhs))[0])
                 truths[test] = sp.Rel(sign, 0, test.rel_op)
             if piece.cond.xreplace(truths) == sp.true:
                 return piece.expr
@@ -184,7 +192,7 @@ class _Asymptotics:
         exponentials = [factor for factor in written if isinstance(factor, sp.exp)]
         factors = [factor for factor in written if factor not in exponentials]
         factors.append(sp.exp(sp.Add(*(factor.args[0] for factor in exponentials))))
-        parts = [self._leading(factor) for factor in factors]
+        parts = [self.leading(factor) for factor in factors]
         powers = [power for _, power in parts]
         if sp.oo in powers and -sp.oo in powers:
             raise _Indeterminate
@@ -194,7 +202,7 @@ class _Asymptotics:
 
     def _without_tail(self, factor: Expr) -> Expr:
         """Phi far to the left is asymptotic to an exponential, which can be weighed against others."""
-        if isinstance(factor, Phi) and factor.has(_GROWING) and self.limit(factor.args[0]) == -sp.oo:
+        if isinstance(factor, Phi) and factor.has(GROWING) and self.limit(factor.args[0]) == -sp.oo:
             return normal_density(factor.args[0]) / -factor.args[0]
         return factor
 
@@ -235,28 +243,28 @@ class _Asymptotics:
 def _confirmed_by_numbers(moving: Expr, conditions: Conditions) -> Expr | None:
     """SymPy's limit, kept only if values on the way to it close in on it."""
     try:
-        value = sp.limit(moving.replace(Phi, lambda z: sp.erfc(-z / sp.sqrt(2)) / 2), _GROWING, sp.oo)
+        value = sp.limit(moving.replace(Phi, lambda z: sp.erfc(-z / sp.sqrt(2)) / 2), GROWING, sp.oo)
     except (NotImplementedError, ValueError, TypeError, RecursionError, sp.PoleError):
         return None
     if value.has(sp.Limit, sp.nan, sp.zoo, sp.AccumBounds) or (value.has(sp.oo, -sp.oo) and not value.is_Atom):
         return None
     distance = 1 / (moving * sp.sign(value)) if value.is_infinite else moving - value
     confirmed = False
-    inner = list(points(moving.free_symbols - {_GROWING}, conditions, (0.4, 0.4, 0.7, 0.7, 1, 1), []))
+    inner = list(points(moving.free_symbols - {GROWING}, conditions, (0.4, 0.4, 0.7, 0.7, 1, 1), []))
     special = (closed_ends(first, conditions) for first in inner[:1])
     equal = (coincidences(moving, first, conditions) for first in inner[:1])
     for point in itertools.chain(inner, *special, *equal):
         try:
-            near, nearer = (ball_at(distance, point | {_GROWING: 2.0**power}, 2048) for power in (40, 400))
+            near, nearer = (ball_at(distance, point | {GROWING: 2.0**power}, 2048) for power in (40, 400))
         except (ArithmeticError, NoValue):
             return None
         if not (abs(nearer) < abs(near) / 2 or abs(nearer) < 2.0**-200) or (value.is_infinite and nearer < 0):
             return None
         confirmed = True
     # Elsewhere in the domain the values may close in too slowly to tell, but they must not run away.
-    for point in points(moving.free_symbols - {_GROWING}, conditions, (3, 6, 12) * 8, landmarks([moving])):
+    for point in points(moving.free_symbols - {GROWING}, conditions, (3, 6, 12) * 8, landmarks([moving])):
         with suppress(ArithmeticError):
-            far, farther = (abs(ball_at(distance, point | {_GROWING: arb(2) ** 2**power}, 256)) for power in (24, 48))
+            far, farther = (abs(ball_at(distance, point | {GROWING: arb(2) ** 2**power}, 256)) for power in (24, 48))
             if farther > 2 * far and farther > 1:
                 return None
     return value if confirmed else None

@@ -83,7 +83,7 @@ def is_lipschitz(problem: Problem, start: Expr) -> bool:
         return False
     along = {unknown: problem.solution.diff(problem.x, k) for k, unknown in enumerate(problem.unknowns)}
     rates = [substitute(slope / leading, along) for slope in lower]
-    if all(_is_bounded(rate, problem) for rate in rates):
+    if all(_is_bounded(rate, problem, start) for rate in rates):
         return True
     if not (problem.is_linear and problem.order == 1):
         return False
@@ -95,11 +95,20 @@ def is_lipschitz(problem: Problem, start: Expr) -> bool:
     return not (exponent.has(sp.Integral, sp.oo, -sp.oo) or is_undefined(exponent))
 
 
-def _is_bounded(rate: Expr, problem: Problem) -> bool:
-    """On the closed range. It may jump."""
+def _is_bounded(rate: Expr, problem: Problem, start: Expr | None = None) -> bool:
+    """Whether it is bounded on the closed range, though it may jump.
+
+    From a `start`, each closed piece of the way is enough: the solution may blow up at the far end.
+    """
     x = sp.Dummy(real=True)
     signed = [Relation(problem.x, ">=", _ZERO)] if problem.x.is_nonnegative else []
-    closed = [c.closed() if problem.x in c.free_symbols else c for c in (*problem.region, *signed)]
+
+    def is_reached(condition: Relation) -> bool:
+        if start is None:
+            return True
+        return not is_proved(condition.map(lambda side: substitute(side, {problem.x: start})), problem.region)
+
+    closed = [c.closed() if problem.x in c.free_symbols and is_reached(c) else c for c in (*problem.region, *signed)]
     region = tuple(condition.map(lambda side: substitute(side, {problem.x: x})) for condition in closed)
     try:
         needed = requirements(substitute(rate, {problem.x: x}), x, region)

@@ -9,10 +9,10 @@ from sympy.core.function import AppliedUndef
 from symfat.errors import DoesNotApply
 from symfat.prover.calculus.continuity import divisors
 from symfat.prover.calculus.integrals import is_ordered
-from symfat.prover.obligations import Reach
+from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.lemmas import require_continuous
 from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.symbolic.relations import Relation
+from symfat.symbolic.relations import Relation, is_whole
 from symfat.symbolic.substitution import substitute
 
 _ZERO = sp.S.Zero
@@ -38,19 +38,27 @@ def inward_sides(rewrite: Rewriter, low: Expr, high: Expr) -> tuple[str, str]:
 
 def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) -> None:
     """The integrals on the left, less those on the right, are the increment of `antiderivative`."""
-    pairs, rest = _weighted(replace(rewrite, integrates=False)(claim.left - claim.right), sp.Integral)
+    needs: list[Obligation] = []
+    pairs, rest = _weighted(replace(rewrite, integrates=False, outlet=needs.append)(claim.gap), sp.Integral)
+    for need in needs:
+        # The antiderivative of a single integrand shows whether its integral converges.
+        if not (need.kind is Kind.CONVERGENCE and len(pairs) == 1 and need.role.startswith(str(pairs[0][1]))):
+            rewrite.owe(need)
     if len({node.limits for _, node in pairs}) > 1 or claim.op != "==":
         raise DoesNotApply("An antiderivative needs an equation whose integrals share their limits.")
     x, low, high = pairs[0][1].limits[0]
     local = rewrite.within(x, low, high)
     integrand = sp.Add(*(weight * node.function for weight, node in pairs))
-    local.require(Relation(local(sp.Derivative(antiderivative, x)), "==", integrand), "the antiderivative")
+    local.claim(Relation(local(sp.Derivative(antiderivative, x)), "==", integrand), "the antiderivative")
     explicit = local(antiderivative)
     require_continuous(local, explicit, x, "the antiderivative")
     for divisor in sorted(divisors(explicit) - divisors(integrand), key=sp.default_sort_key):
         if not divisor.has(x):
             role = f"the antiderivative's divisor {divisor}, which must not be 0"
-            rewrite.require(Relation(divisor, "!=", _ZERO), role, Reach.ALMOST_EVERYWHERE)
+            if is_whole(divisor):
+                rewrite.require(Relation(divisor, "!=", _ZERO), role)
+            else:
+                rewrite.exclude(divisor, role, DIVIDES_BY_ZERO)
 
     def value_at(end: Expr, side: str) -> Expr:
         if explicit.has(AppliedUndef) and not end.is_infinite:
@@ -60,7 +68,7 @@ def by_antiderivative(claim: Relation, antiderivative: Expr, rewrite: Rewriter) 
         return rewrite(constant) * rewrite(sp.Limit(moving, x, end, side))
 
     from_low, from_high = inward_sides(rewrite, low, high)
-    rewrite.require(Relation(value_at(high, from_high) - value_at(low, from_low), "==", -rest), "the boundary values")
+    rewrite.claim(Relation(value_at(high, from_high) - value_at(low, from_low), "==", -rest), "the boundary values")
 
 
 def by_telescoping(claim: Relation, antidifference: Expr, rewrite: Rewriter) -> None:
@@ -80,5 +88,5 @@ def by_telescoping(claim: Relation, antidifference: Expr, rewrite: Rewriter) -> 
     def at(index: Expr) -> Expr:
         return substitute(antidifference, {k: index})
 
-    rewrite.within(k, low, high, whole=True).require(Relation(at(k + 1) - at(k), "==", term), "the antidifference")
-    rewrite.require(Relation(at(high + 1) - at(low), "==", -rest), "the ends of the telescoping sum")
+    rewrite.within(k, low, high, whole=True).claim(Relation(at(k + 1) - at(k), "==", term), "the antidifference")
+    rewrite.claim(Relation(at(high + 1) - at(low), "==", -rest), "the ends of the telescoping sum")

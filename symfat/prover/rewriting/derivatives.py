@@ -1,49 +1,66 @@
 """Derivatives, with their side conditions."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
 
 from symfat.errors import DoesNotApply
 from symfat.prover.calculus.continuity import is_continuous
-from symfat.prover.obligations import Obligation, Reach
+from symfat.prover.obligations import NO_SLOPE, Kind, Obligation
+from symfat.prover.rewriting.context import Context
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.substitution import RANGED, bound_in
 
-if TYPE_CHECKING:
-    from symfat.prover.rewriting.rewriter import Rewriter
 
-
-def total(rewrite: "Rewriter", node: Expr) -> Expr:
-    """Through everything that depends on the variable. A value that the step fixes goes in afterwards."""
+def total(rewrite: Context, node: Expr) -> Expr:
+    """Differentiate through all that depends on the variable. A value that the step fixes goes in afterwards."""
     for variable, count in node.variable_count:
         if not (variable.is_Symbol and count.is_Integer) or variable.is_integer:
             raise DoesNotApply(f"{node} must be in a real symbol, and of an order that is a number.")
+        rewrite.note_if_constant(node.expr, variable)
+        for call in rewrite.scope.statement.calls_with_parameter(node.expr, variable):
+            rewrite.note_hypothesis(f"{variable} varies in {call} both as its argument and as a parameter")
     variables = set(node.variables)
     is_at_a_point = any(premise.claim.left in variables for premise in rewrite.premises)
 
     def outlet(need: Obligation) -> None:
-        if is_at_a_point and need.claim.is_inequality and need.claim.free_symbols & variables:
-            # The premise has to hold on both sides of the point.
-            need = replace(need, claim=need.claim.opened(), reach=Reach.EVERYWHERE)
+        if need.is_a_condition and rewrite.moves(need.claim, variables):
+            need = _on_both_sides(rewrite, need, variables, is_at_a_point)
         rewrite.owe(need.map(lambda side: rewrite.settled(side, variables)))
 
-    nearby = [c for c in rewrite.conditions if c.op != "==" and c.free_symbols & variables and not is_at_a_point]
-    local = rewrite.apart(variables, outlet, tuple(nearby))
+    nearby = [c.opened() for c in rewrite.conditions if c.op != "==" and c.free_symbols & variables]
+    local = rewrite.apart(variables, outlet, () if is_at_a_point else tuple(nearby))
     result = local(node.expr)
+    rewrite.hold_all_but(result, variables)
     for variable in node.variables:
         result = _once(local, result, variable)
     return rewrite.settled(result, variables)
 
 
-def _once(rewrite: "Rewriter", body: Expr, x: sp.Symbol) -> Expr:
-    for tie in rewrite.sure(rewrite.scope.dependence.ingredients(body, x)):
-        if not body.is_Symbol and not rewrite.scope.dependence.ties(tie.quantity, {x}):
-            raise DoesNotApply(f"{x} depends on {tie.quantity} through ({tie.label}). Solve that for {tie.quantity}.")
-    ties = rewrite.sure(rewrite.scope.dependence.ties(body, {x}))
+def _on_both_sides(rewrite: Context, need: Obligation, variables: set[sp.Symbol], is_at_a_point: bool) -> Obligation:
+    """A slope needs its premises on both sides of the point, so an equation at that point alone gives none."""
+    condition = need.claim
+    if condition.op == "==":
+        raise DoesNotApply(
+            f"Fails: {need.role}, which holds at one point and gives no slope there. List a step that holds around it."
+        )
+    if is_at_a_point:
+        return replace(need, claim=condition.opened(), kind=Kind.CONDITION)
+    if condition.op in ("<=", ">=") and not _is_a_bound(rewrite, condition, variables):
+        rewrite.exclude(rewrite.settled(condition.gap, variables), f"{need.role} on both sides of the point", NO_SLOPE)
+    return need
+
+
+def _is_a_bound(rewrite: Context, condition: Relation, variables: set[sp.Symbol]) -> bool:
+    """At the end of its variable's own domain, a derivative is one-sided by definition."""
+    return any(condition.gap == bound.gap for bound in rewrite.scope.bounds(variables))
+
+
+def _once(rewrite: Context, body: Expr, x: sp.Symbol) -> Expr:
+    """The chain rule. The rate of a symbol that moves with x comes from a premise, or stays as it is."""
+    ties = rewrite.moving(body, {x})
     for tie in ties:
         if not tie.quantity.is_Symbol or any(part.has(tie.quantity) for part in body.atoms(*RANGED, sp.Limit)):
             raise DoesNotApply(tie.advice)
@@ -61,25 +78,34 @@ def _once(rewrite: "Rewriter", body: Expr, x: sp.Symbol) -> Expr:
     return rewrite(result) if result.has(sp.Derivative) else result
 
 
-def _by_a_premise(rewrite: "Rewriter", rate: Expr) -> Expr:
+def _by_a_premise(rewrite: Context, rate: Expr) -> Expr:
     whole = rewrite.by_premise(rate, whole_only=True)
     return rate if whole is None else whole
 
 
-def partial(rewrite: "Rewriter", body: Expr, x: sp.Symbol) -> Expr:
+def partial(rewrite: Context, body: Expr, x: sp.Symbol) -> Expr:
     """The slope in the x that is written, of an expression that is rewritten already."""
     for node in sorted(body.atoms(*RANGED, sp.Limit), key=sp.default_sort_key):
         if x in node.free_symbols:
             _pass_under(rewrite, node, x)
     cases = body.rewrite(list(KINKED), sp.Piecewise) if body.has(*KINKED) else body
-    for test in sorted(cases.atoms(sp.Rel), key=sp.default_sort_key):
-        if test.has(x) and not test.free_symbols & bound_in(body):
-            role = f"the derivative in {x}, which may not exist where {test.lhs} = {test.rhs}"
-            rewrite.require(Relation(test.lhs, "!=", test.rhs), role, Reach.ALMOST_EVERYWHERE)
+    tests = [test for test in cases.atoms(sp.Rel) if test.has(x) and not test.free_symbols & bound_in(body)]
+    for test in sorted(tests, key=sp.default_sort_key):
+        _require_a_slope_at(rewrite, test, cases, x)
     return body.diff(x)
 
 
-def _pass_under(rewrite: "Rewriter", node: Expr, x: sp.Symbol) -> None:
+def _require_a_slope_at(rewrite: Context, test: sp.Rel, cases: Expr, x: sp.Symbol) -> None:
+    """SymPy differentiates each case by itself, which is right on a border only if the cases join smoothly."""
+    border, place = Relation(test.lhs, "!=", test.rhs), f"{test.lhs} = {test.rhs}"
+    if not Relation.of(test).is_inequality:
+        role = f"the derivative in {x} needs {border}, since the case {place} is one point and gives no slope"
+        rewrite.owe(Obligation(border, (), role, Kind.NONZERO))
+    elif not all(is_continuous(part, x, rewrite.region(cases)) for part in (cases, cases.diff(x))):
+        rewrite.exclude(border.gap, f"the derivative in {x}, which may not exist where {place}", NO_SLOPE)
+
+
+def _pass_under(rewrite: Context, node: Expr, x: sp.Symbol) -> None:
     if isinstance(node, sp.Limit):
         raise DoesNotApply(f"{node} is not known, so it cannot be differentiated. Derive it first.")
     if not isinstance(node, sp.Integral) and any(sp.Tuple(*limit[1:]).has(x) for limit in node.limits):
@@ -93,4 +119,4 @@ def _pass_under(rewrite: "Rewriter", node: Expr, x: sp.Symbol) -> None:
     slope = node.func(node.function.diff(x), *node.limits)
     if not (is_finite and is_continuous(slope, x, region)):
         sign = "integral" if isinstance(node, sp.Integral) else "sum"
-        rewrite.take_for_granted(f"differentiation in {x} under the {sign} over {node.variables[-1]} is not justified")
+        rewrite.note_gap(f"differentiation in {x} under the {sign} over {node.variables[-1]} is not justified")

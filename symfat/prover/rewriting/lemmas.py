@@ -11,12 +11,13 @@ from sympy import Expr
 from symfat.errors import DoesNotApply
 from symfat.numeric.search import QUICK, search
 from symfat.prover.algebra.decide import is_proved, sign_of, strict_sign
-from symfat.prover.calculus.continuity import Discontinuous, is_continuous, requirements
+from symfat.prover.calculus.continuity import Discontinuous, divisors, is_continuous, requirements
 from symfat.prover.obligations import Obligation
 from symfat.prover.rewriting.derivatives import partial
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.symbolic.relations import Conditions, Relation
-from symfat.symbolic.substitution import substitute
+from symfat.symbolic.steps import Step
+from symfat.symbolic.substitution import bound_in, substitute
 
 _ZERO = sp.S.Zero
 
@@ -49,7 +50,9 @@ def connected(rewrite: Rewriter, x: sp.Symbol, start: Expr | None = None) -> Rew
 
 
 def require_continuous(rewrite: Rewriter, body: Expr, x: sp.Symbol, what: str, smooth: bool = False) -> None:
+    """Require `body` to have no pole or jump in x, with what other steps say of its functions."""
     body = rewrite.scope.with_known_functions(body)
+    rewrite.ledger.gaps.extend(rewrite.scope.doubts_of_smoothness(body, x))
     region = rewrite.region(body)
     try:
         for claim, conditions in requirements(body, x, region, smooth):
@@ -70,10 +73,12 @@ def require_monotone(
     The range must be `connected`. With a `sign`, the direction is that one.
     """
     require_continuous(rewrite, body, x, what)
-    slope = partial(rewrite, body, x)
+    slope = partial(rewrite.but_for_single_points(x), body, x)
     role = f"the slope of {what} in {x}, which must keep one sign"
+    # With a sign that is asked for, the slope is the evidence for an inequality, and no side condition.
+    require = rewrite.claim if sign else rewrite.require
     if not strict:
-        rewrite.require(Relation(sign * slope, ">=", _ZERO), role)
+        require(Relation(sign * slope, ">=", _ZERO), role)
         return sign * slope
     region = rewrite.region(slope)
     steady, moving = sp.factor_terms(slope).as_independent(x, as_Add=False)
@@ -85,8 +90,19 @@ def require_monotone(
     if not strict_sign(core, region):
         core = without_touching_zeros(core, x, region)
     sign = sign or sign_of(core, region) or (1 if search(Relation(core, ">", _ZERO), region, QUICK).agreements else -1)
-    rewrite.require(Relation(sign * core, ">", _ZERO), role)
+    require(Relation(sign * core, ">", _ZERO), role)
     return sign * slope * (sp.sign(steady) if is_either_way else 1)
+
+
+def require_defined(rewrite: Rewriter, value: Expr, x: sp.Symbol, step: Step, what: str) -> None:
+    """Require that the constant divisors of an author's `value` are not 0 wherever the step's claim has a value."""
+    own = (divisor for divisor in divisors(sp.Tuple(*step.claim.sides)) if not divisor.has(*bound_in(step.claim.gap)))
+    facts = [Relation(rewrite.on_trial()(divisor), "!=", _ZERO) for divisor in own]
+    for divisor in sorted(divisors(value), key=sp.default_sort_key):
+        for factor in sp.Mul.make_args(divisor):
+            if not factor.has(x):
+                role = f"{what}, which needs {factor} != 0"
+                rewrite.owe(Obligation(Relation(factor, "!=", _ZERO), tuple(sorted(facts, key=str)), role))
 
 
 def without_touching_zeros(slope: Expr, x: sp.Symbol, region: Conditions) -> Expr:

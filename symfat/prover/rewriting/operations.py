@@ -1,27 +1,25 @@
-"""Integrals, sums, products and limits, with their side conditions."""
+"""Integrals, sums, products, limits and `Subs`, with their side conditions."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
 
 from symfat.errors import DoesNotApply
-from symfat.prover.calculus.continuity import is_continuous
+from symfat.prover.calculus.continuity import divisors, is_continuous, nonzero_factors
 from symfat.prover.calculus.integrals import integral_by_cases, is_ordered
 from symfat.prover.calculus.limits import limit_of
-from symfat.prover.obligations import Obligation, Reach
+from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
+from symfat.prover.rewriting.context import Context
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.substitution import outermost, substitute, twin
-
-if TYPE_CHECKING:
-    from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.symbolic.substitution import bound_in, outermost, outermost_ranges, substitute, twin
 
 _ZERO = sp.S.Zero
 _MOST_TERMS = 2000
 
 
-def over_a_range(rewrite: "Rewriter", node: Expr) -> Expr:
+def over_a_range(rewrite: Context, node: Expr) -> Expr:
+    """Rewrite an integral, a sum or a product, and close it if that can be certified."""
     body, outer = outermost(node)
     if len(outer) != 3:
         raise DoesNotApply(f"{node} has no limits. Give its variable as (x, low, high).")
@@ -33,54 +31,67 @@ def over_a_range(rewrite: "Rewriter", node: Expr) -> Expr:
         if not (is_integral or end.is_integer or end.is_infinite):
             rewrite.require(Relation(sp.floor(end), "==", end), f"{role} needs whole numbers for limits")
     if not is_integral and (high - low).is_Integer and high - low < _MOST_TERMS:
+        rewrite.hold_all_but(rewrite.on_trial().apart({x}, None)(body), {x})
         terms = [rewrite.put(body, {x: low + k}, role) for k in range(high - low + 1)]
         return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*terms)
     rising = not is_integral or is_ordered(low, high, rewrite.region(low, high))
     for bound in rewrite.scope.bounds({x}):
         for end in [low if bound.op.startswith(">") else high] if rising else [low, high]:
-            rewrite.require_condition(bound, replace(bound, left=end), f"{role} needs {bound}")
+            rewrite.require_up_to_the_end(bound, replace(bound, left=end), f"{role} needs {bound}")
     body = rewrite.within(x, low, high, whole=not is_integral)(body)
     rewrite.refuse_hidden(body, {x})
+    rewrite.hold_all_but(body, {x})
     if is_integral and rewrite.integrates:
-        return rewrite.settled(_integral(rewrite, body, x, low, high), {x})
+        return _require_convergence(rewrite, rewrite.settled(_integral(rewrite, body, x, low, high), {x}))
     if not is_integral and not body.has(x) and not (high - low).is_infinite:
         count = high - low + 1
         rewrite.require(Relation(count, ">=", _ZERO), f"{role} needs {high} >= {low - 1}, or it is empty")
         return rewrite.settled(body * count if isinstance(node, sp.Sum) else body**count, {x})
-    return rewrite.settled(node.func(body, (x, low, high)), {x})
+    return _require_convergence(rewrite, rewrite.settled(node.func(body, (x, low, high)), {x}))
 
 
-def _integral(rewrite: "Rewriter", body: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Expr:
+def _integral(rewrite: Context, body: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Expr:
     variable = twin(x) if sp.Tuple(low, high).has(x) else x
     body = substitute(body, {x: variable})
     region = tuple(c for c in rewrite.region(body, low, high) if variable not in c.free_symbols)
     value = integral_by_cases(body, variable, low, high, region, trusting=False)
     if value.has(sp.Integral) and (trusted := integral_by_cases(body, variable, low, high, region, True)) != value:
-        rewrite.take_for_granted(f"the limit at an end of the integral over {x} is taken on SymPy's word")
-        return trusted
+        rewrite.note_gap(f"the limit at an end of the integral over {x} is taken on SymPy's word")
+        value = trusted
+    # The integrand has no value where its own divisors are 0, so nothing more is lost there.
+    facts = nonzero_factors(divisor for divisor in divisors(body) if not divisor.has(variable, *bound_in(body)))
+    for divisor in sorted(divisors(value) - divisors(body), key=sp.default_sort_key):
+        if not divisor.has(variable):
+            need = Obligation(Relation(divisor, "!=", _ZERO), facts, f"the integral over {x}", Kind.NONZERO_OR_EXCLUDED)
+            rewrite.owe(replace(need, proviso=DIVIDES_BY_ZERO).map(lambda side: rewrite.settled(side, {x})))
     return value
 
 
-def _limit_of(rewrite: "Rewriter", body: Expr, x: sp.Symbol, point: Expr, side: str) -> Expr | None:
-    region = rewrite.region(body, point)
-    if (value := limit_of(body, x, point, side, region)) is not None:
-        return value
-    if (value := limit_of(body, x, point, side, region, trusting=True)) is not None:
-        rewrite.take_for_granted(f"the limit as {x} goes to {point} is taken on SymPy's word")
+def _require_convergence(rewrite: Context, value: Expr) -> Expr:
+    """Owe the convergence of each integral, sum or product that stays in `value`, and return that."""
+    for node in outermost_ranges(value):
+        if isinstance(node, sp.Integral) or sp.Tuple(*node.limits[-1]).has(sp.oo, -sp.oo):
+            known = node.func(rewrite.scope.with_known_functions(node.function), *node.limits)
+            rewrite.owe(Obligation(Relation(known, "!=", sp.oo), (), f"{node} must converge", Kind.CONVERGENCE))
     return value
 
 
-def value_by_continuity(rewrite: "Rewriter", body: Expr, x: sp.Symbol, point: Expr) -> Expr | None:
-    """Where a formula is 0 / 0, or has no value at the end of its variable's domain."""
-    sides = {bound.op[0]: bound.right for bound in rewrite.scope.bounds({x})}
-    side = "+" if sides.get(">") == point else "-" if sides.get("<") == point else "+-"
-    value = None if point.has(x) else _limit_of(rewrite, body, x, point, side)
-    if value is not None and side == "+-":
-        rewrite.take_for_granted(f"a formula with no value at {x} = {point} is given its limit there")
-    return value
+def at_a_point(rewrite: Context, node: Expr) -> Expr:
+    """Carry out a `Subs`. That of a derivative which no premise gives stays as it is."""
+    values, variables = tuple(map(rewrite, node.point)), set(node.variables)
+    for variable in node.variables:
+        rewrite.note_if_constant(node.expr, variable)
+    body = rewrite.on_trial().apart(variables, None)(node.expr)
+    rewrite.hold_all_but(body, variables)
+    if isinstance(node.expr, sp.Derivative) and body == node.expr:
+        rewrite.refuse_hidden(node.expr, variables)
+        return sp.Subs(node.expr, node.variables, values)
+    at_the_end = f"{node.expr} is taken by continuity at the end of the domain of {node.variables[0]}"
+    return rewrite.put(node.expr, dict(zip(node.variables, values, strict=True)), "Subs", at_the_end=at_the_end)
 
 
-def limit(rewrite: "Rewriter", node: Expr) -> Expr:
+def limit(rewrite: Context, node: Expr) -> Expr:
+    """Rewrite a `Limit`, and find its value if that can be established."""
     body, x, point, side = node.args[0], node.args[1], rewrite(node.args[2]), str(node.args[3])
     _require_approach(rewrite, x, point, side)
 
@@ -93,7 +104,8 @@ def limit(rewrite: "Rewriter", node: Expr) -> Expr:
     local = rewrite.apart({x}, outlet)
     body = local(body)
     rewrite.refuse_hidden(body, {x})
-    if (value := _limit_of(local, body, x, point, side)) is not None:
+    rewrite.hold_all_but(body, {x})
+    if (value := local.limit(body, x, point, side)) is not None:
         return rewrite.settled(value, {x})
     # A continuous function of parts whose limits the premises give.
     known = [p.claim.left for p in rewrite.premises if isinstance(p.claim.left, sp.Limit)]
@@ -104,7 +116,7 @@ def limit(rewrite: "Rewriter", node: Expr) -> Expr:
     return rewrite.settled(outer, {x}).xreplace({stand_in: rewrite(k) for k, stand_in in parts.items()})
 
 
-def _require_approach(rewrite: "Rewriter", x: sp.Symbol, point: Expr, side: str) -> None:
+def _require_approach(rewrite: Context, x: sp.Symbol, point: Expr, side: str) -> None:
     if x.is_integer and not point.is_infinite:
         raise DoesNotApply(f"{x} is a whole number, so it cannot approach {point}. Use a real symbol.")
     for bound in rewrite.scope.bounds({x}):
@@ -117,7 +129,7 @@ def _require_approach(rewrite: "Rewriter", x: sp.Symbol, point: Expr, side: str)
         rewrite.require(replace(bound, left=point).closed(), f"the limit in {x} needs {bound}")
 
 
-def _eventually(rewrite: "Rewriter", need: Obligation, x: sp.Symbol, point: Expr, side: str) -> Obligation | None:
+def _eventually(rewrite: Context, need: Obligation, x: sp.Symbol, point: Expr, side: str) -> Obligation | None:
     """On the way to a limit, a condition on the variable has to hold only near the end."""
     claim = need.claim
     near = () if side == "+-" or point.is_infinite else (Relation(x, "><"[side == "-"], point),)
@@ -131,4 +143,4 @@ def _eventually(rewrite: "Rewriter", need: Obligation, x: sp.Symbol, point: Expr
     gap = limit_of(claim.gap, x, point, side, rewrite.region(claim.gap, point))
     if gap is None or gap == 0:
         return everywhere
-    return replace(need, claim=Relation(gap, ">", _ZERO), reach=Reach.EVERYWHERE)
+    return replace(need, claim=Relation(gap, ">", _ZERO), kind=Kind.CONDITION)

@@ -11,7 +11,8 @@ from typing import Any
 from symfat.prover.obligations import ITSELF
 from symfat.prover.rewriting.certificates import by_antiderivative
 from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.prover.rules.changes import change_variable, transform_density
+from symfat.prover.rules.changes import change_variable
+from symfat.prover.rules.densities import transform_density
 from symfat.prover.rules.differential import satisfy, separate
 from symfat.prover.rules.monotone import bound, solve
 from symfat.symbolic import rules
@@ -25,7 +26,7 @@ def apply_rule(step: Step, rewrite: Rewriter) -> None:
 
 def _evaluate(rule: Rule, step: Step, rewrite: Rewriter) -> None:
     rewrite = rewrite.using(*rule.premises)
-    rewrite.require(step.claim.map(rewrite), ITSELF)
+    rewrite.claim(step.claim.map(rewrite), ITSELF)
 
 
 def _integrate(rule: rules.Integrating, step: Step, rewrite: Rewriter) -> None:

@@ -14,9 +14,10 @@ from symfat.prover.rewriting.certificates import by_telescoping
 from symfat.prover.rewriting.derivatives import partial
 from symfat.prover.rewriting.lemmas import connected, is_half_line, require_continuous
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rules.starts import hold_against_the_steps
 from symfat.prover.rules.systems import integrals_of, is_a_rate, solve_the_integral_equation, solve_the_system
 from symfat.symbolic.functions import JUMPING
-from symfat.symbolic.readings import own_slots
+from symfat.symbolic.quantities import own_slots
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.rules import Satisfying, Separating
 from symfat.symbolic.steps import Step
@@ -48,32 +49,36 @@ def separate(rule: Separating, step: Step, rewrite: Rewriter) -> None:
     if not residual.has(y):
         raise DoesNotApply(f"The claim does not involve {y}, so it is no solution of ({ode.label}).")
     path = _on_the_way(rewrite, x, y, x0, y0, rate)
-    moving = sp.Tuple(path(step.claim.gap), path(ode.rhs), x0, y0)
-    path.refuse_hidden(moving.xreplace({y: sp.Dummy()}), {x, y})
+    moving = sp.Tuple(path(step.claim.gap), path(ode.rhs), x0, y0).xreplace({y: sp.Dummy()})
+    path.refuse_hidden(moving, {x})
+    path.hold_all_but(moving, {x})
     is_explicit = step.lhs == y and not path(step.rhs).has(y)
     curve = {y: path(step.rhs)} if is_explicit else {}
     for condition in ode.given:
         on_the_curve = condition.map(lambda side: substitute(path(side), curve))
-        path.require_condition(condition, on_the_curve, f"({ode.label}) needs {condition} from the start on")
-    along = Relation(partial(path, residual, y) * substitute(rate, curve), "==", -partial(path, residual, x))
-    path.require(along, f"the claim differentiated along ({ode.label})")
+        path.require_up_to_the_end(condition, on_the_curve, f"({ode.label}) needs {condition} from the start on")
+    slope_in_x, slope_in_y = (partial(path.but_for_single_points(z), residual, z) for z in (x, y))
+    along = Relation(slope_in_y * substitute(rate, curve), "==", -slope_in_x)
+    path.claim(along, f"the claim differentiated along ({ode.label})")
     initial = substitute(residual, {y: y0}) if is_explicit else residual
     values = {x: x0} if is_explicit else {x: x0, y: y0}
-    rewrite.require(Relation(rewrite.put(initial, values, "the start"), "==", _ZERO), "the starting point")
+    rewrite.claim(Relation(rewrite.put(initial, values, "the start"), "==", _ZERO), "the starting point")
+    hold_against_the_steps(step, (x, y), (x0, y0), residual, rewrite)
     require_continuous(_up_to_the_ends(path, x, residual), residual, x, _SOLUTION)
     if not is_explicit:
         require_continuous(path, residual, y, _SOLUTION, smooth=True)
         return
     slope = sp.Dummy(real=True)
+    rate = rewrite.scope.with_known_functions(rate)
     if not is_lipschitz(Problem(slope - rate, x, (y, slope), curve[y], path.region(rate, curve[y], x)), x0):
-        rewrite.take_for_granted(_not_unique(ode))
+        rewrite.note_gap(_not_unique(ode))
 
 
 def _from_a_start_inside(rewrite: Rewriter, x: sp.Symbol, x0: Expr) -> Rewriter:
     """To name a symbol as the start is to say that the equation holds there."""
     for bound in rewrite.scope.bounds({x}) if x0.is_Symbol else ():
         if not is_proved(inside := replace(bound, left=x0).closed(), rewrite.region(x0)):
-            rewrite.take_for_granted(f"the start is taken to lie in the domain of {x}, so that {inside}")
+            rewrite.note_hypothesis(f"the start is taken to lie in the domain of {x}, so that {inside}")
             rewrite = replace(rewrite, conditions=(*rewrite.conditions, inside))
     return rewrite
 
@@ -147,13 +152,14 @@ def satisfy(rule: Satisfying, step: Step, rewrite: Rewriter) -> None:
     solved = rewrite.using(candidate)
     for part in (equation, *conditions):
         for condition in part.given:
-            solved.require_condition(condition, posed(condition, solved), f"({part.label}) needs {condition}")
+            solved.require_up_to_the_end(condition, posed(condition, solved), f"({part.label}) needs {condition}")
     if certificate is None:
-        solved.require(posed(equation.claim, solved), f"({equation.label}) with the solution put in")
+        along = solved.but_for_single_points(next(iter(orders))) if len(orders) == 1 else solved
+        solved.claim(posed(equation.claim, along), f"({equation.label}) with the solution put in")
     else:
         by_telescoping(posed(equation.claim, solved), certificate, solved)
     for boundary in conditions:
-        solved.require(posed(boundary.claim, solved), f"the condition ({boundary.label})")
+        solved.claim(posed(boundary.claim, solved), f"the condition ({boundary.label})")
     solution = rewrite(step.rhs)
     for x, order in orders.items():
         for count in range(order):
@@ -163,7 +169,7 @@ def satisfy(rule: Satisfying, step: Step, rewrite: Rewriter) -> None:
     if orders and not (
         is_ordinary and _is_the_only_solution(unknown, solution, gap, orders, posed_conditions, rewrite)
     ):
-        rewrite.take_for_granted(_not_unique(equation))
+        rewrite.note_gap(_not_unique(equation))
 
 
 def _shift_to_the_latest(equation: Step, case: dict[sp.Symbol, Expr], unknown: Expr) -> dict[sp.Symbol, Expr]:
@@ -227,7 +233,7 @@ def _induction(step: Step, first: Step, rewrite: Rewriter) -> tuple[Rewriter, Pr
     others = tuple(condition for condition in step.given if index not in condition.free_symbols)
     hypothesis = Premise("", step.claim, (*others, Relation(index, ">=", start)))
     known = rewrite.using(first)(first.lhs)
-    rewrite.require(Relation(rewrite.using(hypothesis)(first.lhs), "==", known), "the first case")
+    rewrite.claim(Relation(rewrite.using(hypothesis)(first.lhs), "==", known), "the first case")
     later = connected(rewrite, index, start + 1)
     kept = (condition for condition in later.conditions if condition != Relation(index, ">", start + 1))
     return replace(later, conditions=(*kept, Relation(index, ">=", start + 1))), hypothesis
@@ -242,6 +248,8 @@ def _is_the_only_solution(
     linear = [_as_linear(condition, unknown, x, rewrite) for condition in conditions]
     if _speaks_of(plain, unknown, orders) or any(r.has(*stand_ins) for r in plain.atoms(*RANGED)) or None in linear:
         return False
+    plain = rewrite.scope.with_known_functions(plain)
+    rewrite.ledger.gaps.extend(rewrite.scope.doubts_of_smoothness(plain, x))
     problem = Problem(plain, x, stand_ins, solution, rewrite.region(plain, solution, x))
     return is_unique(problem, [condition for condition in linear if condition])
 

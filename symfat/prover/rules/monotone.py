@@ -11,9 +11,9 @@ from symfat.prover.algebra.decide import is_proved
 from symfat.prover.obligations import Premise
 from symfat.prover.rewriting.lemmas import connected, is_half_line, require_monotone, steadiest
 from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.symbolic.readings import unknown_of
+from symfat.symbolic.quantities import head_of
 from symfat.symbolic.relations import Conditions, Relation, distinct
-from symfat.symbolic.rules import Bounding, Solving
+from symfat.symbolic.rules import Bounding, Solving, unknown_of
 from symfat.symbolic.steps import Step
 
 _ZERO = sp.S.Zero
@@ -34,14 +34,17 @@ def solve(rule: Solving, step: Step, rewrite: Rewriter) -> None:
     on_it = [c for c in rewrite.conditions if sp.Tuple(*c.map(rewrite.on_trial()).sides).has(unknown)]
     rewrite = replace(rewrite, conditions=tuple(c for c in rewrite.conditions if c not in on_it))
     solved = rewrite.using(Premise("", Relation(unknown, "==", step.rhs / beside)))
-    solved.require(equation.claim.map(solved), f"({equation.label}) with the solution put in")
-    for condition in (*equation.given, *branch):
-        solved.require_condition(condition, condition.map(solved), f"the solution needs {condition}")
-    solved.require_in_domain(unknown if unknown.is_Symbol else unknown.func, solved(unknown), "the solution")
+    solved.claim(equation.claim.map(solved), f"({equation.label}) with the solution put in")
+    for condition in equation.given:
+        solved.require_of(rewrite.scope.premise(equation), condition, condition.map(solved))
+    for condition in branch:
+        solved.require_up_to_the_end(condition, condition.map(solved), f"the solution needs {condition}")
+    at_the_end = f"the solution may lie at the open end of the domain of {unknown}"
+    solved.require_in_domain(head_of(unknown), solved(unknown), "the solution", at_the_end)
     met = [c for c in on_it if is_proved(c.closed().map(solved.on_trial()), solved.region(solved(unknown)))]
     _require_one_root(equation, unknown, rewrite, (*branch, *met))
     if branch:
-        rewrite.take_for_granted(f"the root meant is the one with {' and '.join(map(str, branch))}")
+        rewrite.note_hypothesis(f"the root meant is the one with {' and '.join(map(str, branch))}")
 
 
 def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: Conditions) -> None:
@@ -49,8 +52,9 @@ def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: 
     gap = anywhere(equation.claim.gap)
     x = unknown if unknown.is_Symbol else sp.Dummy(unknown.name, real=True)
     branch = tuple(condition.map(anywhere) for condition in branch)
-    valid = [need.claim for need in anywhere.ledger.needs if sp.Tuple(*need.claim.sides).has(unknown)]
-    rewrite.ledger.provisos.extend(anywhere.ledger.provisos)
+    valid = [n.claim for n in anywhere.ledger.needs if n.is_a_condition and sp.Tuple(*n.claim.sides).has(unknown)]
+    rewrite.ledger.gaps.extend(anywhere.ledger.gaps)
+    rewrite.ledger.hypotheses.extend(anywhere.ledger.hypotheses)
     if not unknown.is_Symbol:
         branch += rewrite.scope.quantities[unknown.func].domain.bounds(unknown)
     branch = tuple(condition.map(lambda e: e.xreplace({unknown: x})) for condition in branch)
@@ -68,10 +72,10 @@ def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: 
                     f"The values of {unknown} with {condition} may lie apart. Give its bounds in among=."
                 )
             narrower.remove(condition)
-            rewrite.take_for_granted(f"uniqueness of the root is not shown where {condition} fails")
+            rewrite.note_gap(f"uniqueness of the root is not shown where {condition} fails")
     if narrower:
         where = " and ".join(map(str, narrower))
-        rewrite.take_for_granted(f"the root is unique where {where}; the premises say nothing beyond")
+        rewrite.note_hypothesis(f"the root is unique where {where}; the premises say nothing beyond")
     path = connected(replace(rewrite, conditions=(*rewrite.conditions, *narrower)), x)
     left, right = (rewrite.on_trial()(side).xreplace({unknown: x}) for side in equation.claim.sides)
     require_monotone(
@@ -92,9 +96,10 @@ def bound(rule: Bounding, step: Step, rewrite: Rewriter) -> None:
         Relation(x, ">" if strict else ">=", begin),
         f"the range of the claim, which needs {x} beyond the start, {begin}",
     )
-    rewrite.require(Relation(rewrite(sp.Limit(gap, x, begin)), ">=", _ZERO), "the gap at the start")
+    rewrite.refuse_hidden(gap, {x})
+    rewrite.claim(Relation(rewrite(sp.Limit(gap, x, begin)), ">=", _ZERO), "the gap at the start")
     if not is_proved(Relation(x, ">", begin), rewrite.region(x, begin)):
-        rewrite.require(Relation(rewrite.put(gap, {x: begin}, "the start"), ">=", _ZERO), "the gap at the start")
+        rewrite.claim(Relation(rewrite.put(gap, {x: begin}, "the start"), ">=", _ZERO), "the gap at the start")
     real = sp.Dummy(x.name, real=True) if x.is_integer else x
     path = connected(rewrite, x, begin)
     if x.is_integer:

@@ -13,7 +13,7 @@ from symfat.prover.obligations import Premise
 from symfat.prover.rewriting.derivatives import partial
 from symfat.prover.rewriting.lemmas import connected, require_continuous
 from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.symbolic.readings import own_slots
+from symfat.symbolic.quantities import own_slots
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import RANGED, outermost, substitute
@@ -39,7 +39,7 @@ def solve_the_system(step: Step, equations: Sequence[Step], starts: Sequence[Ste
     path = connected(rewrite, t, start)
     for part in (*equations, *starts):
         for condition in part.given:
-            path.require_condition(condition, condition.map(path), f"({part.label}) needs {condition}")
+            path.require_up_to_the_end(condition, condition.map(path), f"({part.label}) needs {condition}")
     names = sp.Matrix([sp.Dummy(real=True) for _ in unknowns])
     rates = sp.Matrix([path(equation.rhs).xreplace(dict(zip(unknowns, names, strict=True))) for equation in equations])
     matrix, forcing = rates.jacobian(names), rates.xreplace(dict.fromkeys(names, _ZERO))
@@ -56,9 +56,9 @@ def solve_the_system(step: Step, equations: Sequence[Step], starts: Sequence[Ste
         if order < len(unknowns):
             require_continuous(path, rest, t, _SOLUTION, smooth=True)
             first = Relation(rewrite.put(rest, {t: start}, "the start"), "==", (row * sp.Matrix(values))[0])
-            rewrite.require(first, f"the start, for the derivative of order {order}")
+            rewrite.claim(first, f"the start, for the derivative of order {order}")
             rest, row = partial(path, rest, t) - (row * forcing)[0], row * matrix
-    path.require(Relation(residual, "==", _ZERO), "the system with the solution put in")
+    path.claim(Relation(residual, "==", _ZERO), "the system with the solution put in")
 
 
 def _start_of(unknowns: list[Expr], t: sp.Symbol, starts: Sequence[Step], rewrite: Rewriter) -> tuple[Expr, list[Expr]]:
@@ -88,8 +88,8 @@ def solve_the_integral_equation(step: Step, equation: Step, rewrite: Rewriter) -
     rewrite.require(Relation(t, ">=", low), f"({equation.label}) needs {t} >= {low}")
     solved = rewrite.using(Premise("", step.claim, rewrite.conditions))
     for condition in equation.given:
-        solved.require_condition(condition, condition.map(solved), f"({equation.label}) needs {condition}")
-    solved.require(equation.claim.map(solved), f"({equation.label}) with the solution put in")
+        solved.require_up_to_the_end(condition, condition.map(solved), f"({equation.label}) needs {condition}")
+    solved.claim(equation.claim.map(solved), f"({equation.label}) with the solution put in")
     require_continuous(rewrite, rewrite(step.rhs), t, _SOLUTION)
     names = {part: sp.Dummy(real=True) for part in (*integrals, unknown)}
     outer = rewrite.on_trial()(equation.claim.gap.xreplace(names))
@@ -98,7 +98,7 @@ def solve_the_integral_equation(step: Step, equation: Step, rewrite: Rewriter) -
         raise DoesNotApply(f"({equation.label}) must be linear in {unknown}, and hold it outside the integral too.")
     pairs = zip(integrals, weights, strict=False)
     if not all(_has_a_tame_kernel(part, weight / weights[-1], unknown, (t, low), rewrite) for part, weight in pairs):
-        rewrite.take_for_granted(f"uniqueness of the solution of ({equation.label}) is not shown")
+        rewrite.note_gap(f"uniqueness of the solution of ({equation.label}) is not shown")
 
 
 def _has_a_tame_kernel(integral: Expr, weight: Expr, unknown: Expr, span: tuple[Expr, Expr], rewrite: Rewriter) -> bool:
@@ -109,7 +109,7 @@ def _has_a_tame_kernel(integral: Expr, weight: Expr, unknown: Expr, span: tuple[
         return False
     value, now, then = sp.Dummy(real=True), sp.Dummy(real=True), sp.Dummy(real=True)
     kernel = rewrite.on_trial().within(x, start, t)(weight * body.xreplace({calls[0]: value}).diff(value))
-    kernel = substitute(kernel, {t: now, x: then})
+    kernel = substitute(rewrite.scope.with_known_functions(kernel), {t: now, x: then})
     region = (
         *(c for c in rewrite.region(kernel) if t not in c.free_symbols),
         Relation(then, ">=", start),

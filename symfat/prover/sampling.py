@@ -1,0 +1,74 @@
+"""The verdict on a claim that has no proof, from its values at samples. At best it is `checked`."""
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symfat.errors import DoesNotApply
+from symfat.numeric.arithmetic import NoValue
+from symfat.numeric.search import MOST_TERMS, Findings, by_quadrature, has_open_ended_sum
+from symfat.prover.algebra.decide import is_smooth
+from symfat.prover.calculus.continuity import is_continuous
+from symfat.prover.obligations import Obligation
+from symfat.prover.open_forms.cutting import in_simple_integrals
+from symfat.symbolic.relations import by_name
+from symfat.symbolic.substitution import RANGED
+from symfat.verdicts import Verdict
+
+_FEWEST_AGREEMENTS = 40
+_QUADRATURE_POINTS = 56
+
+
+def by_samples(obligation: Obligation, findings: Findings) -> Verdict:
+    """Judge the `findings` of a thorough search that met no counterexample."""
+    role = obligation.role
+    if objection := findings.doubt or _why_samples_cannot_serve(obligation, findings.needs_quadrature):
+        return Verdict("", "undecided", f"{role}: no proof, and {objection}")
+    if findings.needs_quadrature:
+        return _by_quadrature(obligation)
+    if findings.agreements < _FEWEST_AGREEMENTS:
+        return Verdict("", "undecided", f"{role}: no proof, and only {findings.agreements} points could be compared")
+    if obligation.claim.op == "==":
+        lack = "exact algebra leaves a residual; balls agree"
+    else:
+        lack = "the sign does not follow from the factors; it holds"
+    gaps = [f"sums and products were compared up to {MOST_TERMS} terms"] if has_open_ended_sum(obligation.claim) else []
+    return Verdict("", "checked", f"{role}: {lack} at {findings.agreements} points", gaps=tuple(gaps))
+
+
+def _why_samples_cannot_serve(obligation: Obligation, needs_quadrature: bool) -> str:
+    claim, conditions = obligation.claim, obligation.conditions
+    if claim.gap.has(AppliedUndef, sp.Derivative):
+        return "samples cannot cover an unknown function"
+    if claim.gap.has(sp.Limit):
+        return "the limit could not be found for every value. State the sign of each parameter in it with given="
+    if claim.is_inequality and has_open_ended_sum(claim):
+        return "samples cannot reach every number of terms. Derive a closed form of the sum or product first"
+    if not is_smooth(claim.gap, conditions):
+        return (
+            "samples could miss the far side of a kink or a branch point. State the sign of what is under each "
+            "root, logarithm or Abs with given="
+        )
+    # An identity carries across a pole. A sign does not, and nor does the convergence of an integral.
+    outside = claim.gap.xreplace({node: sp.Dummy(positive=True) for node in claim.gap.atoms(*RANGED, sp.Limit)})
+    for x in by_name(claim.free_symbols) if claim.is_inequality or needs_quadrature else ():
+        if not is_continuous(outside, x, conditions):
+            return f"samples could miss the far side of a pole in {x}. Keep to one side with given="
+    return ""
+
+
+def _by_quadrature(obligation: Obligation) -> Verdict:
+    role, claim, conditions = obligation.role, obligation.claim, obligation.conditions
+    count = _QUADRATURE_POINTS if claim.free_symbols else 1
+    try:
+        found = by_quadrature(claim.map(lambda side: in_simple_integrals(side, conditions)), conditions, count)
+    except (NoValue, DoesNotApply) as lack:
+        return Verdict("", "undecided", f"{role}: no proof, and no value by quadrature. {str(lack).rstrip('.')}")
+    if found.counterexample is not None:
+        return Verdict("", "refuted", role, counterexample=found.counterexample)
+    if found.agreements < count / 2 or found.unresolved > found.agreements / 2:
+        compared = f"only {found.agreements} of {count} points over the domain could be compared"
+        return Verdict("", "undecided", f"{role}: no proof, and {compared}. Narrow the domains, or split the step")
+    points = "1 point" if found.agreements == 1 else f"{found.agreements} points"
+    reason = f"{role}: no certified antiderivative or ball arithmetic; uncertified values agree at {points}"
+    gaps = [f"at {found.unresolved} of the points tried, {role} could not be compared"] if found.unresolved else []
+    return Verdict("", "checked", reason, gaps=tuple(gaps))

@@ -1,0 +1,113 @@
+"""The prover's verdict on one step, taking its premises as true."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+
+from symfat.deadline import OutOfTime, deadline
+from symfat.errors import DoesNotApply, described
+from symfat.numeric.arithmetic import NoValue
+from symfat.prover.advice import with_advice
+from symfat.prover.algebra.decide import is_proved
+from symfat.prover.approximations import measure
+from symfat.prover.calculus.continuity import nonzero_factors
+from symfat.prover.deciding import meet
+from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
+from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rules import apply_rule
+from symfat.prover.scope import Scope
+from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.steps import Step
+from symfat.symbolic.substitution import OPERATORS
+from symfat.verdicts import STANDING, Verdict
+
+_SEVERITY = ("proved", "checked", "undecided", "refuted")
+_ZERO = sp.S.Zero
+OUT_OF_TIME = "No verdict in"
+
+
+def prove(paper: Derivation, step: Step, time_limit: float) -> Verdict:
+    """Apply the step's rule and meet its obligations. "refuted" says that the justification fails, not the claim."""
+    if step.rule is None:
+        return Verdict("", "assumed")
+    if step.lhs == step.rhs or any(step.claim == premise.claim for premise in step.premises):
+        return Verdict("", "undecided", "The step only repeats an expression or a premise, which proves nothing.")
+    try:
+        with deadline(time_limit):
+            return _prove(Scope(paper, step))
+    except OutOfTime:
+        reason = f"{OUT_OF_TIME} {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
+    except (DoesNotApply, NoValue) as obstacle:
+        reason = str(obstacle)
+    except Exception as failure:
+        reason = f"The rule could not be carried out ({described(failure)}). Check its arguments, or split the step."
+    return Verdict("", "undecided", reason)
+
+
+def _prove(scope: Scope) -> Verdict:
+    step, rewrite = scope.step, scope.rewriter()
+    scope.statement.require_one_reading()
+    if step.approximation is not None:
+        return _worst_verdict(scope, rewrite, measure(step, step.approximation, rewrite))
+    apply_rule(step, rewrite)
+    _exclude_zero_divisors(scope, rewrite)
+    return _worst_verdict(scope, rewrite, Verdict("", "proved"))
+
+
+def _exclude_zero_divisors(scope: Scope, rewrite: Rewriter) -> None:
+    """The claim says nothing where it divides by zero. An assumption that divides by the same has ruled that out."""
+    step, ledger = scope.step, rewrite.ledger
+    look = rewrite.on_trial().using(*step.premises)
+    assumed = sp.Tuple(*(side for other in step.ancestors() if other.rule is None for side in other.claim.sides))
+    facts = nonzero_factors(divisor for divisor, case in _divisors(assumed) if not case)
+    ledger.needs[:] = [need.under(*facts) if need.proviso == DIVIDES_BY_ZERO else need for need in ledger.needs]
+    for divisor, case in _divisors(sp.Tuple(*step.claim.sides)):
+        nonzero, known = Relation(divisor, "!=", _ZERO), (*case, *facts)
+        if not is_proved(nonzero, (*scope.rewriter().region(divisor), *known)):
+            need = Obligation(nonzero, known, f"the divisor {divisor}", Kind.NONZERO_OR_EXCLUDED, DIVIDES_BY_ZERO)
+            rewrite.owe(need.map(look))
+
+
+def _divisors(node: Expr, case: Conditions = ()) -> Iterator[tuple[Expr, Conditions]]:
+    """Each divisor outside any operator, with the conditions of the cases that it stands in."""
+    if isinstance(node, sp.Piecewise):
+        for value, test in node.args:
+            tests = [Relation.of(one) for one in sp.And.make_args(test) if isinstance(one, sp.Rel)]
+            yield from _divisors(value, (*case, *(one for one in tests if one.op != "==")))
+            if isinstance(test, sp.Rel) and test.rel_op != "!=":
+                case = (*case, Relation.of(test).negated())
+    elif not isinstance(node, OPERATORS):
+        if node.is_Pow and node.exp.is_negative and not node.base.is_number:
+            yield node.base, case
+        for argument in node.args:
+            yield from _divisors(argument, case)
+
+
+def _worst_verdict(scope: Scope, rewrite: Rewriter, worst: Verdict) -> Verdict:
+    """The worst verdict on the rule's obligations, with the likeliest remedy."""
+    ledger = rewrite.ledger
+    gaps, hypotheses = [*worst.gaps, *ledger.gaps], list(ledger.hypotheses)
+    # A claim that something is infinite does not take it to converge.
+    diverges = any(side.is_infinite for side in scope.step.claim.sides)
+    for need in dict.fromkeys(ledger.needs):
+        if diverges and need.kind is Kind.CONVERGENCE:
+            continue
+        verdict = meet(need)
+        if verdict.status == "undecided" and worst.measured_error is not None and need.is_a_condition:
+            verdict = Verdict("", "proved", hypotheses=(f"{need.role}, which is not proved",))
+        if verdict.status not in STANDING:
+            verdict = with_advice(scope, need, verdict)
+        if verdict.status == "refuted":
+            return verdict
+        gaps += verdict.gaps
+        hypotheses += verdict.hypotheses
+        worst = max(worst, verdict, key=lambda v: _SEVERITY.index(v.status))
+    if worst.status not in STANDING:
+        return replace(worst, gaps=(), hypotheses=())
+    held = sorted((symbol.name for symbol in ledger.held), key=lambda name: (name.casefold(), name))
+    return replace(
+        worst, gaps=tuple(dict.fromkeys(gaps)), hypotheses=tuple(dict.fromkeys(hypotheses)), held=tuple(held)
+    )

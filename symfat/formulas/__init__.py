@@ -17,6 +17,7 @@ from symfat.formulas.values import value_and_conditions
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.calculus.continuity import divisors
 from symfat.prover.open_forms.cutting import in_simple_integrals
+from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
@@ -221,7 +222,7 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
         meant_for=meant_for,
         location=kernel.location,
         guarded=kernel.guarded,
-        defined=tuple(defined_by_the_arguments(kernel, rewrite.scope)),
+        defined=tuple(defined_by_the_arguments(kernel, Scope(paper, kernel.step))),
     )
 
 

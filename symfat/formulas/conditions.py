@@ -31,7 +31,8 @@ def require_closed(expression: Expr, symbols: Sequence[sp.Symbol], open_forms: b
 
 def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     """Those of its step, of the steps that `rewrite` has put in, and of the quantities replaced on the way."""
-    scope, step, symbols = rewrite.scope, kernel.step, kernel.variables
+    step, symbols = kernel.step, kernel.variables
+    scope = Scope(rewrite.scope.statement.paper, step)
     ancestors = [earlier for last in (step, *kernel.using) for earlier in (*last.ancestors(), last)]
     others = [other for other in scope.paper.steps if other.rule is None]
     unfoldings = [scope.unfolding(steps, symbols) for steps in ([], ancestors, [*others, *ancestors])]

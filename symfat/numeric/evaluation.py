@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 from flint import arb, ctx
@@ -16,6 +16,10 @@ from symfat.symbolic.relations import Relation, by_name
 
 Point = dict[sp.Symbol, float]
 Evaluator = Callable[[Sequence[Number]], Number]
+Operation = tuple[Callable[..., Number], Sequence[Expr]]
+# What an evaluator takes: the symbols' values here, and a state of a model in the witness.
+Input = TypeVar("Input")
+Compiler = Callable[[Expr], Callable[[Input], Number]]
 
 _COMPARISONS = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
@@ -39,6 +43,66 @@ def whole_power(x: Number, power: int) -> Number:
     return half * half * x if power % 2 else half * half
 
 
+def elementary_operation(node: Expr, arithmetic: Arithmetic) -> Operation:
+    """The function that gives the value of a node that binds no variable, and the expressions that it takes."""
+    if node.is_Rational or node.is_Float:
+        exact = sp.Rational(node)
+        return (lambda: arithmetic.rational(exact.p, exact.q)), ()
+    if node in arithmetic.constants:
+        return arithmetic.constants[node], ()
+    if node.is_Add or node.is_Mul:
+        combine = operator.add if node.is_Add else operator.mul
+        return (combine if len(node.args) == 2 else lambda *parts: reduce(combine, parts)), node.args
+    if node.is_Pow and node.exp.is_Integer:
+        power = int(node.exp)
+        return (lambda x: whole_power(x, power)), (node.base,)
+    if node.is_Pow and node.exp == sp.S.Half:
+        return arithmetic.functions[sp.sqrt], (node.base,)
+    if isinstance(node, sp.Max | sp.Min | sp.Heaviside):
+        return (lambda x: x), (node.rewrite(sp.Piecewise, deep=False),)
+    if node.func not in arithmetic.functions and (body := definition_of(node)) is not None:
+        return (lambda x: x), (body,)
+    try:
+        return arithmetic.functions[node.func], node.args
+    except KeyError:
+        raise NoValue(f"{node} cannot be evaluated") from None
+
+
+def by_cases(node: Expr, compiled: Compiler[Input], arithmetic: Arithmetic) -> Callable[[Input], Number]:
+    """The evaluator of a `Piecewise`, from those of its parts. It gives NaN where balls cannot tell the case."""
+    pieces = [(_test(piece.cond, compiled), compiled(piece.expr)) for piece in node.args]
+
+    def choose(values: Input) -> Number:
+        for test, branch in pieces:
+            holds = test(values)
+            if holds is None:
+                break
+            if holds:
+                return branch(values)
+        return arithmetic.constants[sp.oo]() * 0
+
+    return choose
+
+
+def _test(condition: Any, compiled: Compiler[Input]) -> Callable[[Input], bool | None]:
+    if condition in (sp.true, sp.false):
+        return lambda values: bool(condition)
+    if isinstance(condition, sp.Rel):
+        left, right = map(compiled, condition.args)
+        return lambda values: compare(left(values), condition.rel_op, right(values))
+    if not isinstance(condition := condition.to_nnf(), sp.And | sp.Or):
+        raise NoValue(f"{condition} cannot be evaluated")
+    parts, decisive = [_test(part, compiled) for part in condition.args], isinstance(condition, sp.Or)
+
+    def combined(values: Input) -> bool | None:
+        truths = [part(values) for part in parts]
+        if decisive in truths:
+            return decisive
+        return None if None in truths else not decisive
+
+    return combined
+
+
 class _Program:
     """A straight line of operations, each distinct subexpression once."""
 
@@ -55,67 +119,17 @@ class _Program:
             self._slots[node] = len(self._symbols) + len(self.operations) - 1
         return self._slots[node]
 
-    def _operation(self, node: Expr) -> tuple[Callable[..., Number], Sequence[Expr]]:
-        arithmetic = self._arithmetic
-        if node.is_Rational or node.is_Float:
-            exact = sp.Rational(node)
-            return (lambda: arithmetic.rational(exact.p, exact.q)), ()
-        if node in arithmetic.constants:
-            return arithmetic.constants[node], ()
-        if node.is_Add or node.is_Mul:
-            combine = operator.add if node.is_Add else operator.mul
-            return (lambda *parts: reduce(combine, parts)), node.args
-        if node.is_Pow and node.exp.is_Integer:
-            power = int(node.exp)
-            return (lambda x: whole_power(x, power)), (node.base,)
-        if node.is_Pow and node.exp == sp.S.Half:
-            return arithmetic.functions[sp.sqrt], (node.base,)
-        if isinstance(node, sp.Max | sp.Min | sp.Heaviside):
-            return (lambda x: x), (node.rewrite(sp.Piecewise, deep=False),)
+    def _operation(self, node: Expr) -> Operation:
+        arithmetic, symbols = self._arithmetic, self._symbols
         if isinstance(node, sp.Piecewise):
-            return self._piecewise(node), self._symbols
-        if node.func in arithmetic.operators:
-            whole = arithmetic.operators[node.func](node, self._symbols, arithmetic)
-            return (lambda *values: whole(values)), self._symbols
-        if isinstance(node, sp.Integral | sp.Sum | sp.Product):
-            return self._over_a_range(node), (*node.limits[-1][1:], *self._symbols)
-        if node.func not in arithmetic.functions and (body := definition_of(node)) is not None:
-            return (lambda x: x), (body,)
-        try:
-            return arithmetic.functions[node.func], node.args
-        except KeyError:
-            raise NoValue(f"{node} cannot be evaluated") from None
-
-    def _piecewise(self, node: Expr) -> Callable[..., Number]:
-        arithmetic = self._arithmetic
-        pieces = [(self._test(piece.cond), evaluator(piece.expr, self._symbols, arithmetic)) for piece in node.args]
-
-        def choose(*values: Number) -> Number:
-            for test, branch in pieces:
-                holds = test(values)
-                if holds is None:
-                    break
-                if holds:
-                    return branch(values)
-            return arithmetic.constants[sp.oo]() * 0
-
-        return choose
-
-    def _test(self, condition: Any) -> Callable[[Sequence[Number]], bool | None]:
-        if condition == sp.true:
-            return lambda values: True
-        if isinstance(condition, sp.Rel):
-            left, right = (evaluator(side, self._symbols, self._arithmetic) for side in condition.args)
-            return lambda values: compare(left(values), condition.rel_op, right(values))
-        condition = condition.to_nnf()
-        parts = [self._test(part) for part in condition.args]
-        decisive = isinstance(condition, sp.Or)
-
-        def combined(values: Sequence[Number]) -> bool | None:
-            truths = [part(values) for part in parts]
-            return decisive if decisive in truths else None if None in truths else not decisive
-
-        return combined
+            whole = by_cases(node, lambda part: evaluator(part, symbols, arithmetic), arithmetic)
+        elif node.func in arithmetic.operators:
+            whole = arithmetic.operators[node.func](node, symbols, arithmetic)
+        elif isinstance(node, sp.Integral | sp.Sum | sp.Product):
+            return self._over_a_range(node), (*node.limits[-1][1:], *symbols)
+        else:
+            return elementary_operation(node, arithmetic)
+        return (lambda *values: whole(values)), symbols
 
     def _over_a_range(self, node: Expr) -> Callable[..., Number]:
         arithmetic = self._arithmetic

@@ -37,7 +37,8 @@ def points(
 ) -> Iterator[Point]:
     """One point for each entry of `decades`, which is how far from 1 its coordinates may be.
 
-    Points beyond the first decade also visit `marks` and the closed ends of the domains. No whole number is above `most`.
+    Points beyond the first decade also visit `marks` and the closed ends of the domains.
+    No whole number is above `most`.
     """
     symbols = by_name(set(symbols).union(*(condition.free_symbols for condition in conditions)))
     generator = random.Random(1)

@@ -24,6 +24,7 @@ from symfat.numeric.points import (
 )
 from symfat.symbolic.regions import between
 from symfat.symbolic.relations import Conditions, Relation, by_name
+from symfat.symbolic.substitution import substitute
 
 QUICK = (0.4, 0.4, 0.7, 0.7, 1.5, 1.5, 3, 3)
 THOROUGH = (0.5, 1, 1.5, 2, 3, 6, 12, 30) * 25
@@ -167,13 +168,14 @@ def by_quadrature(claim: Relation, conditions: Conditions, count: int) -> Findin
     """Try a claim that holds integrals or endless sums at `count` points, and at the closed ends of its region."""
     most = MOST_TERMS if has_open_ended_sum(claim) or claim.op == "==" else LARGEST_COUNT
     tried = list(points(claim.free_symbols, conditions, _QUADRATURE[:count], landmarks(claim.sides), most))
-    tried += [point for first in tried[:1] for point in closed_ends(first, conditions)]
+    special = [point for first in tried[:1] for point in closed_ends(first, conditions)]
     if claim.is_inequality:
-        tried += [point for first in tried[:1] for point in list(counts_at_every_scale(first, conditions))[::6]]
+        special += [point for first in tried[:1] for point in list(counts_at_every_scale(first, conditions))[::6]]
     found = Findings()
-    for point in tried:
+    for point in (*tried, *special):
         try:
-            left, right = (ball_at(side, point, _QUADRATURE_PRECISION, WITH_OPEN_FORMS) for side in claim.sides)
+            sides = (_without_zero_integrals(side, point) for side in claim.sides)
+            left, right = (ball_at(side, point, _QUADRATURE_PRECISION, WITH_OPEN_FORMS) for side in sides)
         except ArithmeticError:
             left = right = arb.nan()
         with ctx.workprec(_QUADRATURE_PRECISION):
@@ -181,12 +183,23 @@ def by_quadrature(claim: Relation, conditions: Conditions, count: int) -> Findin
             holds = compare(arb(gap.mid(), gap.rad() * _MARGIN), claim.op, arb(0)) if gap.is_finite() else None
             scale = max(abs(left).mid(), abs(right).mid(), _floor(claim))
         if holds is False:
-            return Findings(counterexample=Counterexample(_shown(point, claim), *map(decimal, (left, right, gap))))
+            texts = (decimal(left), decimal(right), decimal(gap))
+            return Findings(counterexample=Counterexample(_shown(point, claim), *texts))
         if holds or (claim.op in ("==", "<=", ">=") and gap.rad() <= scale * 2.0**-_QUADRATURE_BITS):
             found = replace(found, agreements=found.agreements + 1)
+        elif point in special:
+            # No other point stands for a closed end or a large count.
+            return Findings(doubt=f"quadrature gives no value{_at(_shown(point, claim))}")
         else:
             found = replace(found, unresolved=found.unresolved + 1)
     return found
+
+
+def _without_zero_integrals(side: Expr, point: Point) -> Expr:
+    """Quadrature finds no peak to start from in an integrand that is 0, as it may be where a symbol is."""
+    zeros = {x: sp.S.Zero for x, value in point.items() if value == 0}
+    vanishing = (node for node in side.atoms(sp.Integral, sp.Sum) if substitute(node, zeros).args[:1] == (0,))
+    return side.xreplace(dict.fromkeys(vanishing, sp.S.Zero)) if zeros else side
 
 
 def _floor(claim: Relation) -> arb:

@@ -65,6 +65,8 @@ def _by_quadrature(obligation: Obligation) -> Verdict:
         return Verdict("", "undecided", f"{role}: no proof, and no value by quadrature. {str(lack).rstrip('.')}")
     if found.counterexample is not None:
         return Verdict("", "refuted", role, counterexample=found.counterexample)
+    if found.doubt:
+        return Verdict("", "undecided", f"{role}: no proof, and {found.doubt}. Treat that case in a step of its own")
     if found.agreements < count / 2 or found.unresolved > found.agreements / 2:
         compared = f"only {found.agreements} of {count} points over the domain could be compared"
         return Verdict("", "undecided", f"{role}: no proof, and {compared}. Narrow the domains, or split the step")

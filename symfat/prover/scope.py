@@ -90,8 +90,12 @@ class Scope:
         subjects = {head_of(self.step.lhs)} if head_of(self.step.lhs) in self.quantities else heads(written)
         found: set[sp.Symbol] = set()
         for equation in self.statement.equations:
-            if equation.head in subjects and equation.step not in self._own and equation.value is not None:
-                found |= written.free_symbols if equation.step.given else set()
+            is_about_it = heads(equation.parts) & subjects if equation.target is None else equation.head in subjects
+            if not is_about_it or equation.step in self._own:
+                continue
+            if equation.step.given:
+                found |= written.free_symbols
+            if equation.value is not None:
                 found |= set(self.quantities[equation.head].variables) - equation.slots
         return frozenset(found)
 
@@ -143,12 +147,12 @@ class Scope:
             region, domain = self.bounds(value.free_symbols), self.quantities[y].domain.interval
             ends = [limit_of(value, y, end, side, region) for end, side in ((domain.start, "+"), (domain.end, "-"))]
             if all(end is not None and end.is_comparable for end in ends) and is_continuous(value, y, region):
-                found.append(sp.Interval.open(*sorted(ends)))
+                found.append(sp.Interval.open(*sorted(map(sp.S, ends))))
         attained = sp.Union(*found)
         if not isinstance(attained, sp.Interval):
             return None
-        ends = (Relation(x, ">", attained.start), Relation(x, "<", attained.end))
-        return tuple(end for end in ends if end.right.is_finite and not is_proved(end.closed(), self.bounds({x})))
+        bounds = (Relation(x, ">", attained.start), Relation(x, "<", attained.end))
+        return tuple(end for end in bounds if end.right.is_finite and not is_proved(end.closed(), self.bounds({x})))
 
     def definition_in(self, step: Step) -> Relation | None:
         """What a step gives outright, with that alone on the left side, or None if it gives nothing so."""
@@ -223,7 +227,9 @@ class Scope:
         step = self.step
         steps = list(dict.fromkeys(s for last in (step, *using) for s in (*last.ancestors(), last)))
         inputs = heads(*(s.rhs if s.lhs.is_Symbol or isinstance(s.lhs, AppliedUndef) else s.claim.gap for s in steps))
-        definitions = ((s, self.definition_in(s)) for s in steps if not isinstance(s.rule, Solving))
+        # A value at one point is left out: the general formula that would be put in for it need not hold there.
+        general = (s for s in steps if is_name(s.lhs, self.quantities) and not isinstance(s.rule, Solving))
+        definitions = ((s, self.definition_in(s)) for s in general)
         defined = [s.lhs for s, claim in definitions if claim and claim.left == s.lhs and head_of(s.lhs) in inputs]
         defined += [c.left for c in step.given if c.op == "==" and c.right.free_symbols]
         defined += [s.lhs for s in steps if isinstance(s.rule, Separating) and s.lhs.is_Symbol]

@@ -19,9 +19,10 @@ from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules import apply_rule
 from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.quantities import coordinates
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Step
-from symfat.symbolic.substitution import OPERATORS
+from symfat.symbolic.substitution import outermost, own_variables
 from symfat.verdicts import STANDING, Verdict
 
 _SEVERITY = ("proved", "checked", "undecided", "refuted")
@@ -61,8 +62,7 @@ def _exclude_zero_divisors(scope: Scope, rewrite: Rewriter) -> None:
     """The claim says nothing where it divides by zero. An assumption that divides by the same has ruled that out."""
     step, ledger = scope.step, rewrite.ledger
     look = rewrite.on_trial().using(*step.premises)
-    assumed = sp.Tuple(*(side for other in step.ancestors() if other.rule is None for side in other.claim.sides))
-    facts = nonzero_factors(divisor for divisor, case in _divisors(assumed) if not case)
+    facts = nonzero_factors(_assumed_nonzero(scope))
     ledger.needs[:] = [need.under(*facts) if need.proviso == DIVIDES_BY_ZERO else need for need in ledger.needs]
     for divisor, case in _divisors(sp.Tuple(*step.claim.sides)):
         nonzero, known = Relation(divisor, "!=", _ZERO), (*case, *facts)
@@ -71,15 +71,31 @@ def _exclude_zero_divisors(scope: Scope, rewrite: Rewriter) -> None:
             rewrite.owe(need.map(look))
 
 
+def _assumed_nonzero(scope: Scope) -> Iterator[Expr]:
+    """What the step's assumptions divide by. A function's own variable counts only if the claim has it there too."""
+    step, quantities = scope.step, scope.quantities
+    for other in (other for other in step.ancestors() if other.rule is None):
+        elsewhere = coordinates(other.claim, quantities) - coordinates(step.claim, quantities)
+        for divisor, case in _divisors(sp.Tuple(*other.claim.sides)):
+            if not (case or divisor.free_symbols & elsewhere):
+                yield divisor
+
+
 def _divisors(node: Expr, case: Conditions = ()) -> Iterator[tuple[Expr, Conditions]]:
-    """Each divisor outside any operator, with the conditions of the cases that it stands in."""
+    """Each divisor that matters at every point, with the conditions of the cases and the sums that it stands in."""
     if isinstance(node, sp.Piecewise):
         for value, test in node.args:
             tests = [Relation.of(one) for one in sp.And.make_args(test) if isinstance(one, sp.Rel)]
             yield from _divisors(value, (*case, *(one for one in tests if one.op != "==")))
             if isinstance(test, sp.Rel) and test.rel_op != "!=":
                 case = (*case, Relation.of(test).negated())
-    elif not isinstance(node, OPERATORS):
+    elif isinstance(node, sp.Sum | sp.Product):
+        body, (k, *ends) = outermost(node)
+        terms = (Relation(k, op, end) for op, end in zip((">=", "<="), ends, strict=False) if end.is_finite)
+        yield from _divisors(body, (*case, *terms))
+    elif own_variables(node):
+        yield from (found for found in _divisors(node.args[0], case) if not found[0].has(*own_variables(node)))
+    else:
         if node.is_Pow and node.exp.is_negative and not node.base.is_number:
             yield node.base, case
         for argument in node.args:

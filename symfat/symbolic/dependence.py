@@ -157,15 +157,21 @@ class Motion:
     def _find_balances(self) -> Iterator[_Balance]:
         for equation in self._graph.equations:
             is_overridden = equation.head in self._leaves and equation.role is not Role.LONE_SIDE
-            # A value at one point, as given=Eq(t, 0) gives it, leaves the quantity free at the others.
-            is_at_a_point = any(condition.op == "==" for condition in equation.step.given)
-            if is_at_a_point or equation.step in self._graph.in_question:
-                continue
-            if not (is_overridden or equation.role is Role.CONSTRAINT):
-                continue
-            support = frozenset(self._graph.reach(equation.parts, equation.slots, self._leaves))
-            if candidates := self._candidates(equation, support):
-                yield _Balance(equation.step.label, support, candidates)
+            if (is_overridden or equation.role is Role.CONSTRAINT) and not self._may_lapse(equation):
+                support = frozenset(self._graph.reach(equation.parts, equation.slots, self._leaves))
+                # A symbol that the equation's own condition fixes cannot give way.
+                if candidates := self._candidates(equation, support - _fixed_by(equation)):
+                    yield _Balance(equation.step.label, support, candidates)
+
+    def _may_lapse(self, equation: Equation) -> bool:
+        """Whether it is in question, or gives a value at one point of a variable, as a starting value does."""
+        rates = (rate for other in self._graph.equations for rate in other.parts.atoms(sp.Derivative))
+        along = (
+            {x for rate in rates if rate.expr == equation.target for x in rate.variables}
+            if _fixed_by(equation)
+            else set()
+        )
+        return equation.step in self._graph.in_question or bool(_fixed_by(equation) & (self._variables | along))
 
     def _candidates(self, equation: Equation, support: frozenset[Any]) -> tuple[Any, ...]:
         """What can make the equation good. A held symbol is among them, so that holding too much is noticed."""
@@ -177,3 +183,7 @@ class Motion:
         free = [head for head in support - self._variables if head in self._holding or self._graph.is_free(head)]
         symbols = [head for head in free if isinstance(head, sp.Symbol)]
         return tuple(sorted(symbols or free, key=str))
+
+
+def _fixed_by(equation: Equation) -> set[sp.Symbol]:
+    return {condition.left for condition in equation.step.given if condition.op == "=="}

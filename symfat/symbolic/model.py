@@ -12,6 +12,7 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.quantities import calls_in, head_of, heads, is_name, own_slots
@@ -209,12 +210,14 @@ class _Reader:
         calls = [] if lone or (right.is_number and is_name(left, self._quantities)) else calls_in(left, right)
         slots = frozenset[sp.Symbol]().union(*(own_slots(call, self._quantities) for call in calls))
         found = [Equation(step, Role.CONSTRAINT, sp.Tuple(left, right), slots=slots)]
-        if step in self._in_later_sections and right.is_Symbol and self._occurs_only_in(right, step):
-            # A later section only gives a name to something that the earlier ones have.
+        if step in self._in_later_sections and isinstance(left, AppliedUndef) and self._is_a_new_name(right, step):
+            # A later section only gives a name to the value of a function.
             found = []
         return found + [
             self._equation(step, Role.LONE_SIDE, side, None if other.has(side) else other) for side, other in lone
         ]
 
-    def _occurs_only_in(self, symbol: sp.Symbol, step: Step) -> bool:
-        return not any(symbol in heads(*other.claim.sides) for other in self._assumed if other is not step)
+    def _is_a_new_name(self, symbol: Expr, step: Step) -> bool:
+        return bool(symbol.is_Symbol) and not any(
+            symbol in heads(*other.claim.sides) for other in self._assumed if other is not step
+        )

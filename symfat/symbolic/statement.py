@@ -20,7 +20,7 @@ from symfat.symbolic.model import Equation, Role, earlier_steps, equations_for
 from symfat.symbolic.open_forms import new_symbol
 from symfat.symbolic.quantities import calls_in, coordinates, head_of, heads
 from symfat.symbolic.relations import by_name
-from symfat.symbolic.rules import Solving, unknown_of
+from symfat.symbolic.rules import Solving, TransformingDensity, unknown_of
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import OPERATORS, outermost, own_variables, rebound, substitute
 from symfat.text import listed
@@ -97,9 +97,17 @@ class Statement:
         implied = list(self._implied_by_operators())
         certain = [equation for equation, is_certain in implied if is_certain]
         possible = [*self.equations, *(equation for equation, _ in implied), *self._solved_elsewhere()]
-        # A step that solves an equation tries every value of the unknown in it.
-        solved = self.step.premises[:1] if isinstance(self.step.rule, Solving) else ()
-        return Dependence([*self.firm_equations, *certain], solved), Dependence(possible, solved)
+        in_question = self._in_question()
+        return Dependence([*self.firm_equations, *certain], in_question), Dependence(possible, in_question)
+
+    def _in_question(self) -> list[Step]:
+        """The equations that the rule itself keeps true: the one it solves, or those of a density's old variable."""
+        rule = self.step.rule
+        if isinstance(rule, TransformingDensity) and rule.is_well_formed(self.step):
+            old = self.quantities[rule.density.func].variables[0]
+            is_absent = old != rule.variable and not rule.density.has(old)
+            return [e.step for e in self.equations if is_absent and old in e.parts.free_symbols - e.slots]
+        return [self.step.premises[0]] if isinstance(rule, Solving) else []
 
     def _implied_by_operators(self) -> Iterator[tuple[Equation, bool]]:
         """An assumption that differentiates what seems constant says that a symbol in it is not.
@@ -170,7 +178,7 @@ class Statement:
         variables = set(variables)
         own = expression.free_symbols - variables
         found = {symbol for symbol in own if symbol in self.quantities}
-        for equation in self.firm_equations:
+        for equation in (e for e in self.firm_equations if e.step not in self._in_question()):
             symbols = set(equation.parts.free_symbols - equation.slots)
             if equation.role is Role.DEFINITION and symbols & variables and symbols & own:
                 found |= {x for x in symbols - variables if self._motion(variables)[1].step_that_may_move(x) is None}

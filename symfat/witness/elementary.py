@@ -1,6 +1,5 @@
 """Arithmetic, named functions and domains, on balls."""
 
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -11,8 +10,8 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
 
-from symfat.numeric.arithmetic import BALLS, MPMATH, NoValue
-from symfat.numeric.evaluation import ball_at, whole_power
+from symfat.numeric.arithmetic import BALLS, MPMATH
+from symfat.numeric.evaluation import Operation, ball_at, elementary_operation
 from symfat.symbolic.functions import definition_of
 from symfat.symbolic.quantities import Domain
 from symfat.symbolic.special import BY_FUNCTION
@@ -22,34 +21,18 @@ from symfat.witness.methods import widened
 _LARGEST_ARGUMENT = 2.0**100
 
 
-def operation(node: Expr) -> tuple[Callable[..., arb], Sequence[Expr]]:
-    """A function of balls that gives the node's value, and the expressions that it takes."""
-    if node.is_Rational or node.is_Float:
-        top, bottom = sp.Rational(node).as_numer_denom()
-        whole, divisor = arb(int(top)), arb(int(bottom))
-        return ((lambda: whole) if bottom == 1 else (lambda: whole / divisor)), ()
-    if node in BALLS.constants:
-        return BALLS.constants[node], ()
-    if node.is_Add or node.is_Mul:
-        combine = operator.add if node.is_Add else operator.mul
-        return (combine if len(node.args) == 2 else lambda *parts: reduce(combine, parts)), node.args
-    if node.is_Pow and node.exp.is_Integer:
-        power = int(node.exp)
-        return (lambda x: whole_power(x, power)), (node.base,)
+def operation(node: Expr) -> Operation:
+    """The engine's operation on balls, with what the witness adds to it: values on kinks, and mpmath's functions."""
     if isinstance(node, sp.Max | sp.Min):
         extreme = arb.max if isinstance(node, sp.Max) else arb.min
         return (lambda *parts: reduce(extreme, parts)), node.args
     if isinstance(node, sp.Mod):
         return (lambda x, y: x - y * (x / y).floor()), node.args
-    if isinstance(node, sp.Heaviside | sp.KroneckerDelta):
+    if isinstance(node, sp.KroneckerDelta):
         return (lambda x: x), (node.rewrite(sp.Piecewise, deep=False),)
-    if node.func in BALLS.functions:
-        return BALLS.functions[node.func], node.args
-    if (body := definition_of(node)) is not None:
-        return (lambda x: x), (body,)
-    if node.func in BY_FUNCTION:
+    if node.func in BY_FUNCTION and node.func not in BALLS.functions and definition_of(node) is None:
         return _through_mpmath(MPMATH.functions[node.func]), node.args
-    raise NoValue(f"{node} cannot be evaluated")
+    return elementary_operation(node, BALLS)
 
 
 def _through_mpmath(function: Callable[..., Any]) -> Callable[..., arb]:

@@ -6,7 +6,7 @@ whatever matters is done again with more `Accuracy`.
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -123,18 +123,19 @@ def limit(f: Function, point: arb, side: str, accuracy: Accuracy) -> arb:
     return widened(last, 2 * abs(last - second))
 
 
-def series(term: Function, first: int, accuracy: Accuracy) -> arb:
-    """Of terms that in the end fall fast."""
+def series(term: Function, first: int, marks: Sequence[arb], accuracy: Accuracy) -> arb:
+    """The sum of terms that in the end fall fast. It goes on past the `marks`, at which they may rise again."""
+    last_mark = max(map(float, marks), default=first)
     total, previous, quiet = arb(0), arb(0), 0
     for index in range(first, first + _MOST_TERMS * accuracy.reach):
         value = term(arb(index))
         total += value
         is_small = size(value) < size(total) * accuracy.tolerance / 2**20 and size(value) <= size(previous)
-        quiet = quiet + 1 if is_small else 0
+        quiet = quiet + 1 if is_small and index > last_mark else 0
         previous = value if value != 0 else previous
         if quiet == 24 * accuracy.reach:
             return widened(total, total * accuracy.tolerance)
-    if previous == 0:
+    if previous == 0 and 2 * last_mark < first + _MOST_TERMS * accuracy.reach:
         return total
     raise Unresolved
 

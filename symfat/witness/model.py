@@ -16,8 +16,9 @@ from flint import arb
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.numeric.arithmetic import NotReal, NoValue
-from symfat.numeric.evaluation import compare
+from symfat.numeric.arithmetic import BALLS, NotReal, NoValue
+from symfat.numeric.evaluation import by_cases, compare
+from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation, by_name, is_whole
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import OPERATORS
@@ -29,6 +30,7 @@ from symfat.witness.quadrature import integral
 from symfat.witness.samples import Draw, Sample, domain_of, sample_function
 
 _LONGEST_SUM = 5000
+_MOST_ZEROS = 4
 
 
 class Outside(ArithmeticError):
@@ -106,6 +108,14 @@ def _key(head: Any) -> Any:
     return head.__name__ if isinstance(head, type) else head
 
 
+def _zeros(expression: Expr, x: sp.Symbol) -> Iterator[Expr]:
+    """The zero of each sum in it that is linear in x with a number for its slope."""
+    for total in expression.atoms(sp.Add):
+        rest, moving = total.as_independent(x)
+        if rest != 0 and moving != 0 and (slope := moving / x).is_number and not rest.has(*OPERATORS, AppliedUndef):
+            yield -rest / slope
+
+
 class Model:
     """Turns expressions into functions of a state, under one plan."""
 
@@ -134,7 +144,7 @@ class Model:
             called, arguments = self._quantity(node.func), [self(argument) for argument in node.args]
             return self._remembered(node, lambda state: self._call(called, [a(state) for a in arguments], state))
         if isinstance(node, sp.Piecewise):
-            return self._cases(node)
+            return by_cases(node, self, BALLS)
         if isinstance(node, OPERATORS):
             node = self.plan.statement.with_parameters_apart(node)
         calculus = {sp.Derivative: self._derivative, sp.Subs: self._substituted, sp.Limit: self._limit}
@@ -285,38 +295,15 @@ class Model:
             start, first = along(state.origin), self._drawn(source.head, state.world)
         else:
             start, first = (self(side)(state) for side in source.start)
-        return methods.flow(
-            lambda x, y: within_its_conditions({source.along: x, key: y}), start, first, along(state), accuracy
-        )
-
-    def _cases(self, node: Expr) -> Value:
-        pieces = [(self._test(piece.cond), self(piece.expr)) for piece in node.args]
-
-        def choose(state: State) -> arb:
-            for test, branch in pieces:
-                if (truth := test(state)) is None:
-                    break
-                if truth:
-                    return branch(state)
-            return arb.nan()
-
-        return choose
-
-    def _test(self, condition: Any) -> Callable[[State], bool | None]:
-        if condition in (sp.true, sp.false):
-            return lambda state: bool(condition)
-        if isinstance(condition, sp.Rel):
-            left, right = self(condition.lhs), self(condition.rhs)
-            return lambda state: compare(left(state), condition.rel_op, right(state))
-        if not isinstance(condition := condition.to_nnf(), sp.And | sp.Or):
-            raise NoValue(f"{condition} cannot be evaluated")
-        parts, decisive = [self._test(part) for part in condition.args], isinstance(condition, sp.Or)
-
-        def combined(state: State) -> bool | None:
-            truths = [part(state) for part in parts]
-            return decisive if decisive in truths else None if None in truths else not decisive
-
-        return combined
+        end, marks = along(state), self._marks(source.value, {source.along, source.head})(state)
+        # A step of the solver may pass over a narrow pulse, but not over the end of a leg.
+        stops = sorted((mark for mark in marks if start < mark < end or end < mark < start), key=float)
+        for stop in (*(stops if start < end else stops[::-1]), end):
+            first = methods.flow(
+                lambda x, y: within_its_conditions({source.along: x, key: y}), start, first, stop, accuracy
+            )
+            start = stop
+        return first
 
     def _moving(self, body: Expr, variables: Sequence[sp.Symbol]) -> Callable[[State], State]:
         """What prepares a state for moving the variables in the body. It pins the symbols in `holding=`.
@@ -331,11 +318,15 @@ class Model:
         used |= set().union(*(plan.behind(head) for head in used if not plan.behind(head) & moved))
         made_of = [{x for x in plan.behind(head) - fixed if x not in plan.sources} for head in (*variables, *held)]
         values = [self(x) for x in held]
+        # A tie that the plan does not follow holds at the model's point, and not as the variable leaves it.
+        sources = sp.Tuple(*by_name(head for head in plan.reach(body) if isinstance(head, sp.Symbol)))
+        lost = [tie for tie in plan.statement.ties(sources, moved) if not plan.behind(tie.quantity) & moved]
+        lost = [tie for tie in lost if tie.quantity in used]
 
         def prepare(state: State) -> State:
-            if any(parts and parts <= used for parts in made_of):
+            if any(parts and parts <= used for parts in made_of) or any(not tie.is_open for tie in lost):
                 raise Unresolved
-            state.world.is_ambiguous |= any(parts & used for parts in made_of)
+            state.world.is_ambiguous |= bool(lost) or any(parts & used for parts in made_of)
             return state.at({x: value(state) for x, value in zip(held, values, strict=True)}, 0) if held else state
 
         return prepare
@@ -381,20 +372,38 @@ class Model:
 
         return approached
 
+    def _written_out(self, body: Expr) -> sp.Tuple:
+        """The body with the formulas of all that it depends on."""
+        sources = (source for head in self.plan.reach(body) for source in self.plan.sources.get(head, ()))
+        return sp.Tuple(body, *(source.parts for source in sources))
+
+    def _marks(self, body: Expr, variables: set[Any]) -> Callable[[State], list[arb]]:
+        """Where a peak or a kink of the body is likely: its constants, its symbols and its sums' zeros."""
+        numbers = sorted(number for number in self._written_out(body).atoms(sp.Rational) if abs(number) > 2)
+        numbers = list(dict.fromkeys([*numbers[:6], *numbers[-2:]]))
+        symbols = (x for x in by_name(body.free_symbols - variables) if not self.plan.behind(x) & variables)
+        zeros = [zero for x in variables if isinstance(x, sp.Symbol) for zero in _zeros(self._written_out(body), x)]
+        zeros = sorted({zero for zero in zeros if not self.plan.reach(zero) & variables}, key=sp.default_sort_key)
+        marked = dict.fromkeys((*numbers, *(-number for number in numbers), *symbols, *zeros[:_MOST_ZEROS]))
+        places = [self(mark) for mark in marked]
+
+        def marks(state: State) -> list[arb]:
+            found = []
+            for place in places:
+                with suppress(ArithmeticError):
+                    found.append(place(state))
+            return found
+
+        return marks
+
     def _over_a_range(self, node: Expr) -> Value:
         *inner, outer = node.limits
         if len(outer) != 3:
             raise NoValue(f"{node} cannot be evaluated")
         x, low, high = outer[0], self(outer[1]), self(outer[2])
         body = self(node.func(node.function, *inner) if inner else node.function)
-        numbers = sorted(number for number in node.function.atoms(sp.Rational) if abs(number) > 2)[:6]
-        places = [self(mark) for mark in (*numbers, *(-n for n in numbers), *by_name(node.function.free_symbols - {x}))]
+        marks, has_cases = self._marks(node.function, {x}), self._written_out(node.function).has(*JUMPING, *KINKED)
         prepare = self._moving(node.function, [x])
-
-        def marks(state: State) -> Iterator[arb]:
-            for place in places:
-                with suppress(ArithmeticError):
-                    yield place(state)
 
         def total(state: State) -> arb:
             state = prepare(state)
@@ -404,9 +413,9 @@ class Model:
 
             first, last, accuracy = low(state), high(state), state.world.accuracy
             if isinstance(node, sp.Integral):
-                return integral(term, first, last, [] if inner else list(marks(state)), accuracy)
+                return integral(term, first, last, [] if inner else marks(state), accuracy)
             if first.is_integer() and isinstance(node, sp.Sum) and last == arb.pos_inf():
-                return methods.series(term, round(float(first)), accuracy)
+                return methods.series(term, round(float(first)), marks(state) if has_cases else [], accuracy)
             if not (first.is_integer() and last.is_integer() and last - first < _LONGEST_SUM):
                 raise Unresolved
             terms = [term(arb(k)) for k in range(round(float(first)), round(float(last)) + 1)]

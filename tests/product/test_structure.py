@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import shutil
 import tomllib
 
@@ -51,6 +52,33 @@ def test_imports_flow_one_way(root):
         for path in list(folder.rglob("*.py")) or [folder.with_suffix(".py")]:
             assert violations(layer, path.read_text(encoding="utf-8")) == set(), path
     assert {path.stem for path in (root / "symfat").glob("[a-z]*") if path.name != "py.typed"} <= {*MAY_IMPORT, *COMMON}
+
+
+def circle_in(imports):
+    """The files of one circle in a graph of imports, or none."""
+    try:
+        graphlib.TopologicalSorter(imports).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return []
+
+
+def test_no_files_import_each_other_in_a_circle(root):
+    """Imports inside functions and those for type checking count too."""
+    assert circle_in({"a": {"b"}, "b": {"c"}, "c": {"a"}, "d": {"a"}})
+    paths = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (root / "symfat").rglob("*.py")
+    }
+    imports = {name: set() for name in paths}
+    for name, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                named = (f"{node.module}.{alias.name}" for alias in node.names)
+                imports[name] |= {full if full in paths else node.module for full in named}
+            elif isinstance(node, ast.Import):
+                imports[name] |= {alias.name for alias in node.names}
+    assert circle_in({name: used & paths.keys() for name, used in imports.items()}) == []
 
 
 def test_numeric_use_does_not_import_sympy(python):

@@ -11,6 +11,7 @@ import typer
 
 import symfat
 from symfat.cli import app
+from symfat.formulas import formulas_of
 
 HERE = Path(__file__).parent
 MODULES = [
@@ -99,6 +100,15 @@ def test_a_lost_argument_or_key_breaks_a_promise():
 def test_a_released_derivation_stands_and_gives_its_kernels(path, tmp_path):
     symfat.generate(path, out=tmp_path, target="numpy")
     assert symfat.load(tmp_path / path.name, "numpy")._names
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("path", sorted((HERE / "released/second").glob("*.py")), ids=lambda path: path.stem)
+def test_a_derivation_of_the_second_release_stands_and_has_its_kernels(path):
+    """These are the files that differ from those of the first release."""
+    assert [failure.explained() for failure in symfat.verify(path, time_limit=120)[0].failures] == []
+    paper = symfat.derivation(path)
+    assert formulas_of(paper).keys() >= paper.kernels.keys()
 
 
 @pytest.mark.parametrize("target", ["numpy", "c"])

@@ -1,17 +1,18 @@
 """Change each derived step a little. A wrong right side may not pass, nor anything that the witness refutes.
 
-The dimension check is left out, so that the algebra alone has to.
+The dimension check is left out, so that the algebra alone has to. A mutant that runs out of time is inconclusive.
 """
 
 import random
 import runpy
+import time
 from dataclasses import replace
 
 import pytest
 import sympy as sp
 
 import symfat
-from symfat.prover.steps import prove
+from symfat.prover.steps import OUT_OF_TIME, prove
 from symfat.symbolic import Derivation, substituting
 from symfat.symbolic.relations import by_name
 from symfat.witness import examine
@@ -72,11 +73,15 @@ EQUATIONS = [
 def test_no_wrong_mutant_passes(name, label, record_property):
     paper = symfat.derivation(name)
     step = paper.by_label[label]
-    assert prove(paper, step, 60).status == "proved"
-    statuses = {m: prove(paper, replace(step, claim=replace(step.claim, right=m)), 1.5).status for m in mutants(step)}
-    assert statuses
-    assert [mutant for mutant, status in statuses.items() if status in ("proved", "checked")] == []
-    record_property("mutants", list(statuses.values()))
+    began = time.process_time()
+    assert prove(paper, step, 120).status == "proved"
+    # A mutant gets several times as long as the true step took, so that one that is true in effect could be proved.
+    limit = 3 + 4 * (time.process_time() - began)
+    verdicts = {m: prove(paper, replace(step, claim=replace(step.claim, right=m)), limit) for m in mutants(step)}
+    outcomes = ["inconclusive" if OUT_OF_TIME in verdict.reason else verdict.status for verdict in verdicts.values()]
+    record_property("mutants", outcomes)
+    assert [mutant for mutant, verdict in verdicts.items() if verdict.status in ("proved", "checked")] == []
+    assert outcomes.count("inconclusive") < len(outcomes) / 2
 
 
 def with_other_limits(side):

@@ -2,12 +2,9 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from symfat.prover.algebra.ratio import Polynomial, Ratio, variables_of
-
-if TYPE_CHECKING:
-    from symfat.prover.algebra.field import Field
 
 _DEPTH = 3
 _LONGEST_POLYNOMIAL = 40
@@ -24,13 +21,31 @@ class Generator:
     binds: frozenset[int] = frozenset()
 
 
+class FieldOperations(Protocol):
+    """What deciding a sign needs of the field."""
+
+    generators: dict[int, Generator]
+
+    def number(self, value: int) -> Ratio: ...
+
+    def variable(self, index: int) -> Ratio: ...
+
+    def reduced(self, value: Ratio) -> Ratio: ...
+
+    def is_real(self, value: Ratio) -> bool: ...
+
+    def log(self, value: Ratio) -> Ratio: ...
+
+    def exp(self, exponent: Ratio) -> Ratio: ...
+
+
 class Signs:
     """Answers 1, -1, 0, or None for "not known".
 
     A `strict` sign holds at every point. Otherwise the value may touch zero, as a square does.
     """
 
-    def __init__(self, field: "Field") -> None:
+    def __init__(self, field: FieldOperations) -> None:
         self._field = field
         self._facts: list[Ratio] = []
         self._known: dict[tuple[str, bool, int], int | None] = {}

@@ -1,29 +1,37 @@
 """What the field knows of the higher functions: recurrences, complements and signs (DLMF 8.8, 8.17, 10.29, 4.13)."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import sympy as sp
 from sympy import Expr
 
+from symfat.prover.algebra.field import Field
 from symfat.prover.algebra.ratio import Ratio
 from symfat.prover.algebra.signs import Generator
-
-if TYPE_CHECKING:
-    from symfat.prover.algebra.conversion import Converter
 
 _LONGEST_SHIFT = 16
 # f(n + 1) = first f(n - 1) + second 2 n f(n) / x
 _BESSEL = {sp.besseli: (1, -1), sp.besselk: (1, 1), sp.besselj: (-1, 1)}
 
 
-def known_value(convert: "Converter", node: Expr) -> Ratio | None:
+class Conversion(Protocol):
+    """Turns an expression into an element of its `field`, and tells its sign."""
+
+    field: Field
+
+    def __call__(self, node: Expr) -> Ratio: ...
+
+    def sign(self, node: Expr, strict: bool = False) -> int | None: ...
+
+
+def known_value(convert: Conversion, node: Expr) -> Ratio | None:
     """None if nothing is known of this call."""
     rule = _RULES.get(node.func)
     return None if rule is None else rule(convert, node)
 
 
-def _shift(convert: "Converter", key: Any, order: Ratio, x: Ratio) -> int:
+def _shift(convert: Conversion, key: Any, order: Ratio, x: Ratio) -> int:
     """How far the order is above that of the first call like this one, if that is a small whole number."""
     field = convert.field
     for generator in field.generators.values():
@@ -34,7 +42,7 @@ def _shift(convert: "Converter", key: Any, order: Ratio, x: Ratio) -> int:
     return 0
 
 
-def _incomplete_gamma(convert: "Converter", node: Expr) -> Ratio | None:
+def _incomplete_gamma(convert: Conversion, node: Expr) -> Ratio | None:
     a, x = node.args
     if not convert.sign(a, True) == convert.sign(x) == 1:
         return None
@@ -46,7 +54,7 @@ def _incomplete_gamma(convert: "Converter", node: Expr) -> Ratio | None:
     return convert(sp.gamma(a, evaluate=False)) * (upper if isinstance(node, sp.uppergamma) else -upper + 1)
 
 
-def _incomplete_beta(convert: "Converter", node: Expr) -> Ratio | None:
+def _incomplete_beta(convert: Conversion, node: Expr) -> Ratio | None:
     a, b, *ends = node.args
     field = convert.field
     if not convert.sign(a, True) == convert.sign(b, True) == 1:
@@ -66,7 +74,7 @@ def _incomplete_beta(convert: "Converter", node: Expr) -> Ratio | None:
     return up_to(ends[1]) - up_to(ends[0])
 
 
-def _bessel(convert: "Converter", node: Expr) -> Ratio | None:
+def _bessel(convert: Conversion, node: Expr) -> Ratio | None:
     if convert.sign(node.args[1], True) != 1:
         return None
     order, x = map(convert, node.args)
@@ -85,7 +93,7 @@ def _bessel(convert: "Converter", node: Expr) -> Ratio | None:
     return at(shift)
 
 
-def _lambert(convert: "Converter", node: Expr) -> Ratio | None:
+def _lambert(convert: Conversion, node: Expr) -> Ratio | None:
     """On a real branch, where exp(W) is the argument over W."""
     z, branch = node.args[0], (*node.args, 0)[1]
     sign = convert.sign(z, True)
@@ -96,7 +104,7 @@ def _lambert(convert: "Converter", node: Expr) -> Ratio | None:
     return convert.field.call(Generator("lambert", (convert(z * sign),), (branch, sign), positive=True)) * sign
 
 
-def _digamma(convert: "Converter", node: Expr) -> Ratio | None:
+def _digamma(convert: Conversion, node: Expr) -> Ratio | None:
     """It rises, so beside another of its values it is that one and a positive step."""
     order, x = node.args
     if order != 0 or convert.sign(x, True) != 1:
@@ -109,7 +117,7 @@ def _digamma(convert: "Converter", node: Expr) -> Ratio | None:
     return field.add(Generator("digamma", (place,)))
 
 
-_RULES: dict[Any, Callable[["Converter", Expr], Ratio | None]] = {
+_RULES: dict[Any, Callable[[Conversion, Expr], Ratio | None]] = {
     **dict.fromkeys((sp.lowergamma, sp.uppergamma), _incomplete_gamma),
     **dict.fromkeys(_BESSEL, _bessel),
     sp.betainc_regularized: _incomplete_beta,

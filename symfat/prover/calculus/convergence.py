@@ -36,7 +36,7 @@ def conditions_for_convergence(node: Expr, region: Conditions) -> Iterator[Findi
         yield True
     else:
         term = body if isinstance(node, sp.Sum) else sp.together(body - 1)
-        yield from (_of_a_tail(term, x, end, region) for end in (low, high) if end.is_infinite)
+        yield from (one for end in (low, high) if end.is_infinite for one in _of_a_tail(term, x, end, region))
 
 
 def _of_an_integral(body: Expr, x: sp.Symbol, low: Expr, high: Expr, region: Conditions) -> Iterator[Finding]:
@@ -96,22 +96,25 @@ def _poles(body: Expr, x: sp.Symbol, low: Expr, high: Expr, region: Conditions) 
                     yield pole
 
 
-def _of_a_tail(term: Expr, k: sp.Symbol, end: Expr, region: Conditions) -> Finding:
+def _of_a_tail(term: Expr, k: sp.Symbol, end: Expr, region: Conditions) -> list[Finding]:
     term = substitute(term, {k: sp.sign(end) * k})
-    moving = term.xreplace({k: GROWING})
-    if (finding := _by_powers(moving, -1, region)) is not None:
-        return finding
+    if (finding := _by_powers(term.xreplace({k: GROWING}), -1, region)) is not None:
+        return [finding]
     if not term.has(AppliedUndef, *RANGED):
         ratio = sp.powsimp(sp.gammasimp((substitute(term, {k: k + 1}) / term).rewrite(sp.gamma)))
-        limit = _far_out(ratio, k, region)
-        if limit is not None and abs(limit) != 1:
-            return Relation(limit**2, "<", sp.S.One) if not limit.is_infinite else Relation(_ZERO, "<", _ZERO)
+        if (limit := _far_out(ratio, k, region)) is not None:
+            # The ratio test says nothing where the limit is 1.
+            size = sp.S(2) if limit.is_infinite else limit**2
+            return (
+                [True] if is_proved(Relation(size, "<", sp.S.One), region) else [Relation(size, "<=", sp.S.One), None]
+            )
     with suppress(DoesNotApply):
+        # The factors under Max go to 1.
         ratios = (tail.ratio.replace(sp.Max, lambda *_: sp.S.One) for tail in tails_of(term, k))
         limits = [_far_out(ratio, k, region) for ratio in ratios]
         if all(limit is not None and is_proved(Relation(limit, "<", sp.S.One), region) for limit in limits):
-            return True
-    return None
+            return [True]
+    return [None]
 
 
 def _far_out(value: Expr, k: sp.Symbol, region: Conditions) -> Expr | None:
@@ -129,6 +132,8 @@ def _by_powers(moving: Expr, threshold: int, region: Conditions) -> Finding:
     if leading is None or not strict_sign(leading[0], region):
         return None
     power = leading[1]
+    if power.could_extract_minus_sign() and power.free_symbols:
+        return Relation(-power, ">", sp.S(-threshold))
     return Relation(sp.S(threshold) if power == sp.oo else power, "<", sp.S(threshold))
 
 

@@ -197,8 +197,7 @@ class Context(ABC):
         """The context of what matters only once it is integrated over x, as a differential equation does."""
 
         def outlet(need: Obligation) -> None:
-            if not _is_about_single_points(need, x):
-                self.owe(need)
+            self.owe(_apart_from_single_points(need, x))
 
         return replace(self, outlet=outlet)
 
@@ -215,9 +214,9 @@ class Context(ABC):
 
         def outlet(need: Obligation) -> None:
             self.refuse_hidden(sp.Tuple(*need.claim.sides), {x})
-            if whole or not _is_about_single_points(need, x):
-                bound = need.under(*self.scope.bounds({x}), *ranged)
-                self.owe(bound.map(lambda e: self.settled(substitute(e, {x: inner, outer: x}), {x})))
+            need = need if whole else _apart_from_single_points(need, x)
+            bound = need.under(*self.scope.bounds({x}), *ranged)
+            self.owe(bound.map(lambda e: self.settled(substitute(e, {x: inner, outer: x}), {x})))
 
         return self.apart({x}, outlet, (*outside, *ranged))
 
@@ -245,8 +244,10 @@ class Context(ABC):
             return self._again(substitute(expression, values), variables)
 
         def outlet(need: Obligation) -> None:
-            # An integral is rewritten again with the values in, and then asks for its own convergence.
-            if need.kind is not Kind.CONVERGENCE:
+            if need.kind is Kind.CONVERGENCE:
+                # It is the integral as it stands that has to converge, so that is not rewritten.
+                self.owe(need.map(lambda side: self.settled(substitute(side, values), variables)))
+            else:
                 self.owe(need.map(at_the_values))
 
         generic = self.apart(variables, outlet, tuple(c for c in holds if self.moves(c, variables)))
@@ -288,10 +289,16 @@ class Context(ABC):
         return value
 
 
-def _is_about_single_points(need: Obligation, x: sp.Symbol) -> bool:
-    """Whether it can fail at a few values of x at most, which change no integral."""
+def _apart_from_single_points(need: Obligation, x: sp.Symbol) -> Obligation:
+    """What is left of the need if it may fail at a few values of x, which change no integral.
+
+    A polynomial in x has only a few zeros as long as one of its coefficients is not 0.
+    """
     gap = need.claim.gap
-    return bool(need.kind in (Kind.NONZERO_OR_EXCLUDED, Kind.NONZERO) and gap.has(x) and gap.is_rational_function(x))
+    if need.kind not in (Kind.NONZERO_OR_EXCLUDED, Kind.NONZERO) or not (gap.has(x) and gap.is_rational_function(x)):
+        return need
+    coefficients = sp.Poly(gap.as_numer_denom()[0], x).coeffs()
+    return replace(need, claim=Relation(next((c for c in coefficients if c.is_nonzero), coefficients[0]), "!=", _ZERO))
 
 
 def _sharpened(condition: Relation) -> Relation:

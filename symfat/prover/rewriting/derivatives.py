@@ -98,10 +98,16 @@ def partial(rewrite: Context, body: Expr, x: sp.Symbol) -> Expr:
 def _require_a_slope_at(rewrite: Context, test: sp.Rel, cases: Expr, x: sp.Symbol) -> None:
     """SymPy differentiates each case by itself, which is right on a border only if the cases join smoothly."""
     border, place = Relation(test.lhs, "!=", test.rhs), f"{test.lhs} = {test.rhs}"
+    # The cases on both sides count, even where the step keeps to one of them.
+    around = (*rewrite.scope.bounds({x}), *(c for c in rewrite.region(cases) if x not in c.free_symbols))
     if not Relation.of(test).is_inequality:
         role = f"the derivative in {x} needs {border}, since the case {place} is one point and gives no slope"
         rewrite.owe(Obligation(border, (), role, Kind.NONZERO))
-    elif not all(is_continuous(part, x, rewrite.region(cases)) for part in (cases, cases.diff(x))):
+    elif not is_continuous(cases, x, around):
+        rewrite.owe(
+            Obligation(border, (), f"the derivative in {x} needs {border}, where there may be a jump", Kind.NONZERO)
+        )
+    elif not is_continuous(cases.diff(x), x, around):
         rewrite.exclude(border.gap, f"the derivative in {x}, which may not exist where {place}", NO_SLOPE)
 
 

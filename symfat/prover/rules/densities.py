@@ -44,8 +44,9 @@ def transform_density(rule: TransformingDensity, step: Step, rewrite: Rewriter) 
     old = rewrite.scope.quantities[density.func].variables[0]
     ties = list(_ties(old, variable, rewrite))
     for label, tie in ties:
-        role = f"density=, which must agree with ({label}) on what {old} is"
-        rewrite.require(tie.map(lambda side: substitute(side, {old: value})), role)
+        rewrite.require(tie.map(lambda side: substitute(side, {old: value})), _agreeing(label, old))
+    if not ties and old != variable:
+        _require_one_source(old, value, variable, rewrite)
     rewrite.claim(Relation(rewrite(step.rhs), "==", rewrite(density) * stretch), ITSELF)
     _account_for_the_rest(rule, old, value, [tie for _, tie in ties], rewrite)
 
@@ -61,15 +62,31 @@ def _require_new_density(rule: TransformingDensity, step: Step, rewrite: Rewrite
         rewrite.claim(step.claim.map(rewrite), f"the two sides, with {left} as ({other.label}) has it")
 
 
+def _agreeing(label: str, old: sp.Symbol) -> str:
+    return f"density=, which must agree with ({label}) on what {old} is"
+
+
+def _with_definitions(rewrite: Rewriter, keep: tuple[sp.Symbol, ...] = ()) -> Rewriter:
+    equations = (e for e in rewrite.scope.statement.firm_equations if e.step.rule is None and e.value is not None)
+    defining = (e for e in equations if e.role is Role.DEFINITION and e.target not in keep)
+    return rewrite.on_trial().using(*(Premise("", Relation(e.target, "==", e.value)) for e in defining))
+
+
+def _require_one_source(old: sp.Symbol, value: Expr, variable: sp.Symbol, rewrite: Rewriter) -> None:
+    """If the two variables are tied through others, the value must be the old variable once both are written out."""
+    written_out = _with_definitions(rewrite)
+    for tie in rewrite.scope.statement.ties(old, [variable]):
+        agreement = Relation(written_out(old), "==", written_out(value))
+        if not tie.is_open:
+            rewrite.require(agreement, _agreeing(tie.label, old))
+        elif not is_zero(agreement.gap, rewrite.region(agreement.gap)):
+            rewrite.note_gap(f"density= is not shown to agree with ({tie.label}) on what {old} is")
+
+
 def _ties(old: sp.Symbol, new: sp.Symbol, rewrite: Rewriter) -> Iterator[tuple[str, Relation]]:
     """The assumptions that tie the two variables, each written out in them, with its label."""
     equations = [e for e in rewrite.scope.statement.firm_equations if e.step.rule is None]
-    definitions = [
-        Premise("", Relation(e.target, "==", e.value))
-        for e in equations
-        if e.role is Role.DEFINITION and e.value is not None and e.target not in (old, new)
-    ]
-    written_out = rewrite.on_trial().using(*definitions).apart({old, new}, None)
+    written_out = _with_definitions(rewrite, keep=(old, new)).apart({old, new}, None)
     candidates = (
         e for e in equations if e.target in (old, new, None) and not e.slots and e.role is not Role.RESTRICTION
     )

@@ -111,6 +111,11 @@ def _with_witness(verdict: Verdict, witness: WitnessResult) -> Verdict:
     """Only the witness can show that a claim is false. The prover's "refuted" is about a justification."""
     if verdict.status == "refuted" and verdict.measured_error is not None and not witness.agreements:
         return verdict
+    is_unconditional = verdict.status == "proved" and not (verdict.gaps or verdict.hypotheses)
+    if witness.counterexample is not None and witness.is_an_estimate and is_unconditional:
+        # Quadrature can miss a narrow peak. It stops a proof from standing, but does not show the claim to be false.
+        reason = f"The algebra proves it, but an uncertified numeric model disagrees: {witness.counterexample}."
+        return Verdict("", "undecided", reason)
     if witness.counterexample is not None:
         return Verdict("", "refuted", _why_refuted(verdict, witness), verdict.residual, witness.counterexample)
     if verdict.status == "refuted":

@@ -122,6 +122,11 @@ class Scope:
         step = self.step
         solved = (unknown_of(one) for one in self._own if isinstance(one.rule, Solving))
         pinned = {unknown[0] for unknown in solved if unknown and unknown[0].is_Symbol}
+        # R(t_m) = 1/2 is assumed at the one point t_m, and so gives no slope there.
+        for call in (one.lhs for one in self._own if one.rule is None and isinstance(one.lhs, AppliedUndef)):
+            variables = self.quantities[call.func].variables
+            if head_of(step.lhs) == call.func:
+                pinned |= call.free_symbols - set(variables)
         ranges: list[Relation] = []
         for equation in self.statement.equations:
             x = equation.target

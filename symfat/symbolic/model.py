@@ -206,9 +206,7 @@ class _Reader:
     def _as_constraint(self, step: Step) -> list[Equation]:
         left, right = step.claim.sides
         lone = [(side, other) for side, other in ((left, right), (right, left)) if side.is_Symbol]
-        # An equation of functions at their own variables holds for every value of those, unless it sets a target.
-        calls = [] if lone or (right.is_number and is_name(left, self._quantities)) else calls_in(left, right)
-        slots = frozenset[sp.Symbol]().union(*(own_slots(call, self._quantities) for call in calls))
+        slots = frozenset() if lone else self._for_every_value(left, right)
         found = [Equation(step, Role.CONSTRAINT, sp.Tuple(left, right), slots=slots)]
         if step in self._in_later_sections and isinstance(left, AppliedUndef) and self._is_a_new_name(right, step):
             # A later section only gives a name to the value of a function.
@@ -216,6 +214,16 @@ class _Reader:
         return found + [
             self._equation(step, Role.LONE_SIDE, side, None if other.has(side) else other) for side, other in lone
         ]
+
+    def _for_every_value(self, left: Expr, right: Expr) -> frozenset[sp.Symbol]:
+        """The variables of its functions for every value of which a constraint is meant.
+
+        F(t) + R(t) = 1 and F(t, 0) = 1 are meant for every t. K(a) = K_c / B, with one whole call, picks out an a.
+        """
+        calls = calls_in(left, right)
+        if len(calls) == 1 and is_name(calls[0], self._quantities):
+            return own_slots(calls[0], self._quantities) & frozenset(left.free_symbols & right.free_symbols)
+        return frozenset[sp.Symbol]().union(*(own_slots(call, self._quantities) for call in calls))
 
     def _is_a_new_name(self, symbol: Expr, step: Step) -> bool:
         return bool(symbol.is_Symbol) and not any(

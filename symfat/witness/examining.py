@@ -44,7 +44,8 @@ class WitnessResult:
 
     `obstacle` says why the step could not be tried, and is empty if it was. The result `rests_on_premises` if the
     assumptions were too hard to compute from, and the listed steps stood in for them. If the claim was put into the
-    equation that it solves, `against` is that equation's label.
+    equation that it solves, `against` is that equation's label. A counterexample `is_an_estimate` if it comes from
+    quadrature, an endless sum or a flow.
     """
 
     agreements: int = 0
@@ -54,6 +55,7 @@ class WitnessResult:
     against: str = ""
     obstacle: str = ""
     rests_on_premises: bool = False
+    is_an_estimate: bool = False
 
 
 def examine(
@@ -147,6 +149,7 @@ class _Inquiry:
             elif is_conclusive(trial):
                 typical = trials(model, claim, given, [Draw(n, Spread.TYPICAL) for n in range(3)], allowance)
                 example = next(filter(is_conclusive, typical), trial).counterexample()
+                found = replace(found, is_an_estimate=trial.world.has_searched)
                 return replace(found, counterexample=example) if is_whole else replace(found, doubt=example)
             elif trial.outcome is Outcome.DISAGREES and (doubts := doubts + 1) >= effort.doubts:
                 break

@@ -54,6 +54,8 @@ class World:
     called: set[str] = field(default_factory=set)
     touched: set[Any] = field(default_factory=set)
     is_ambiguous: bool = False
+    # Whether a method has had to find the features of a function by itself, and so may have missed one.
+    has_searched: bool = False
 
 
 class State:
@@ -109,11 +111,13 @@ def _key(head: Any) -> Any:
 
 
 def _zeros(expression: Expr, x: sp.Symbol) -> Iterator[Expr]:
-    """The zero of each sum in it that is linear in x with a number for its slope."""
+    """The zero of each sum in it that is linear in x or in log x, with a number for its slope."""
     for total in expression.atoms(sp.Add):
         rest, moving = total.as_independent(x)
-        if rest != 0 and moving != 0 and (slope := moving / x).is_number and not rest.has(*OPERATORS, AppliedUndef):
-            yield -rest / slope
+        for scale, inverse in ((x, sp.Id), (sp.log(x), sp.exp)):
+            slope = moving / scale
+            if rest != 0 and moving != 0 and slope.is_number and not rest.has(*OPERATORS, AppliedUndef):
+                yield inverse(-rest / slope)
 
 
 class Model:
@@ -296,6 +300,7 @@ class Model:
         else:
             start, first = (self(side)(state) for side in source.start)
         end, marks = along(state), self._marks(source.value, {source.along, source.head})(state)
+        state.world.has_searched = True
         # A step of the solver may pass over a narrow pulse, but not over the end of a leg.
         stops = sorted((mark for mark in marks if start < mark < end or end < mark < start), key=float)
         for stop in (*(stops if start < end else stops[::-1]), end):
@@ -320,13 +325,13 @@ class Model:
         values = [self(x) for x in held]
         # A tie that the plan does not follow holds at the model's point, and not as the variable leaves it.
         sources = sp.Tuple(*by_name(head for head in plan.reach(body) if isinstance(head, sp.Symbol)))
-        lost = [tie for tie in plan.statement.ties(sources, moved) if not plan.behind(tie.quantity) & moved]
-        lost = [tie for tie in lost if tie.quantity in used]
+        ties = plan.statement.ties(sources, moved)
+        lost = [tie for tie in ties if tie.quantity in used and not plan.behind(tie.quantity) & moved]
 
         def prepare(state: State) -> State:
             if any(parts and parts <= used for parts in made_of) or any(not tie.is_open for tie in lost):
                 raise Unresolved
-            state.world.is_ambiguous |= bool(lost) or any(parts & used for parts in made_of)
+            state.world.is_ambiguous |= any(tie.is_open for tie in ties) or any(parts & used for parts in made_of)
             return state.at({x: value(state) for x, value in zip(held, values, strict=True)}, 0) if held else state
 
         return prepare
@@ -412,13 +417,16 @@ class Model:
                 return body(state.at({x: value}))
 
             first, last, accuracy = low(state), high(state), state.world.accuracy
+            state.world.has_searched |= isinstance(node, sp.Integral) or not last.is_finite()
             if isinstance(node, sp.Integral):
                 return integral(term, first, last, [] if inner else marks(state), accuracy)
             if first.is_integer() and isinstance(node, sp.Sum) and last == arb.pos_inf():
-                return methods.series(term, round(float(first)), marks(state) if has_cases else [], accuracy)
+                # Going on past the marks is slow, so without cases that waits until a disagreement is confirmed.
+                beyond = marks(state) if has_cases or accuracy is not USUAL else []
+                return methods.series(term, int(first.unique_fmpz()), beyond, accuracy)
             if not (first.is_integer() and last.is_integer() and last - first < _LONGEST_SUM):
                 raise Unresolved
-            terms = [term(arb(k)) for k in range(round(float(first)), round(float(last)) + 1)]
+            terms = [term(arb(k)) for k in range(int(first.unique_fmpz()), int(last.unique_fmpz()) + 1)]
             return reduce(operator.add, terms, arb(0)) if isinstance(node, sp.Sum) else math.prod(terms, start=arb(1))
 
         return total

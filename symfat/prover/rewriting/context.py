@@ -197,7 +197,7 @@ class Context(ABC):
         """The context of what matters only once it is integrated over x, as a differential equation does."""
 
         def outlet(need: Obligation) -> None:
-            self.owe(_apart_from_single_points(need, x))
+            self.owe(apart_from_single_points(need, x))
 
         return replace(self, outlet=outlet)
 
@@ -214,7 +214,7 @@ class Context(ABC):
 
         def outlet(need: Obligation) -> None:
             self.refuse_hidden(sp.Tuple(*need.claim.sides), {x})
-            need = need if whole else _apart_from_single_points(need, x)
+            need = need if whole else apart_from_single_points(need, x)
             bound = need.under(*self.scope.bounds({x}), *ranged)
             self.owe(bound.map(lambda e: self.settled(substitute(e, {x: inner, outer: x}), {x})))
 
@@ -289,8 +289,8 @@ class Context(ABC):
         return value
 
 
-def _apart_from_single_points(need: Obligation, x: sp.Symbol) -> Obligation:
-    """What is left of the need if it may fail at a few values of x, which change no integral.
+def apart_from_single_points(need: Obligation, x: sp.Symbol) -> Obligation:
+    """What is left of the need if it may fail at a few values of x, which change no integral and no limit.
 
     A polynomial in x has only a few zeros as long as one of its coefficients is not 0.
     """

@@ -10,8 +10,10 @@ from symfat.prover.calculus.continuity import is_continuous
 from symfat.prover.obligations import NO_SLOPE, Kind, Obligation
 from symfat.prover.rewriting.context import Context
 from symfat.symbolic.functions import JUMPING, KINKED
-from symfat.symbolic.relations import Relation
-from symfat.symbolic.substitution import RANGED, bound_in
+from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.substitution import RANGED, bound_in, outermost, substitute
+
+_STEPPING = (sp.floor, sp.ceiling, sp.frac)
 
 
 def total(rewrite: Context, node: Expr) -> Expr:
@@ -98,8 +100,7 @@ def partial(rewrite: Context, body: Expr, x: sp.Symbol) -> Expr:
 def _require_a_slope_at(rewrite: Context, test: sp.Rel, cases: Expr, x: sp.Symbol) -> None:
     """SymPy differentiates each case by itself, which is right on a border only if the cases join smoothly."""
     border, place = Relation(test.lhs, "!=", test.rhs), f"{test.lhs} = {test.rhs}"
-    # The cases on both sides count, even where the step keeps to one of them.
-    around = (*rewrite.scope.bounds({x}), *(c for c in rewrite.region(cases) if x not in c.free_symbols))
+    around = _around(rewrite, cases, x)
     if not Relation.of(test).is_inequality:
         role = f"the derivative in {x} needs {border}, since the case {place} is one point and gives no slope"
         rewrite.owe(Obligation(border, (), role, Kind.NONZERO))
@@ -116,6 +117,8 @@ def _pass_under(rewrite: Context, node: Expr, x: sp.Symbol) -> None:
         raise DoesNotApply(f"{node} is not known, so it cannot be differentiated. Derive it first.")
     if not isinstance(node, sp.Integral) and any(sp.Tuple(*limit[1:]).has(x) for limit in node.limits):
         raise DoesNotApply(f"The limits of {node} move with {x}, so it has no derivative. Derive a closed form.")
+    if isinstance(node, sp.Integral):
+        _require_continuity_at_the_ends(rewrite, node, x)
     is_finite = not any(end.is_infinite for limit in node.limits for end in limit[1:])
     if x in node.variables or not node.function.has(x) or (is_finite and not isinstance(node, sp.Integral)):
         return
@@ -126,3 +129,24 @@ def _pass_under(rewrite: Context, node: Expr, x: sp.Symbol) -> None:
     if not (is_finite and is_continuous(slope, x, region)):
         sign = "integral" if isinstance(node, sp.Integral) else "sum"
         rewrite.note_gap(f"differentiation in {x} under the {sign} over {node.variables[-1]} is not justified")
+
+
+def _require_continuity_at_the_ends(rewrite: Context, node: Expr, x: sp.Symbol) -> None:
+    """An integral has a kink where a limit that moves passes a jump of its integrand."""
+    body, (variable, *ends) = outermost(node)
+    for end in (end for end in ends if end.has(x)):
+        there = substitute(rewrite.scope.with_known_functions(body), {variable: end})
+        if not there.has(*JUMPING, *_STEPPING) or is_continuous(there, x, _around(rewrite, there, x)):
+            continue
+        role = f"the derivative in {x}, which may not exist where the integrand of {node} jumps"
+        for test in sorted(there.rewrite(list(KINKED), sp.Piecewise).atoms(sp.Rel), key=sp.default_sort_key):
+            if test.has(x):
+                rewrite.exclude(test.lhs - test.rhs, role, NO_SLOPE)
+        for step in sorted(there.atoms(*_STEPPING), key=sp.default_sort_key):
+            if step.has(x):
+                rewrite.exclude(sp.sin(sp.pi * step.args[0]), role, NO_SLOPE)
+
+
+def _around(rewrite: Context, expression: Expr, x: sp.Symbol) -> Conditions:
+    """The region with x let run over its whole domain, since a slope looks at both sides of a point."""
+    return (*rewrite.scope.bounds({x}), *(c for c in rewrite.region(expression) if x not in c.free_symbols))

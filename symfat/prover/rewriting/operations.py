@@ -10,7 +10,7 @@ from symfat.prover.calculus.continuity import divisors, is_continuous, nonzero_f
 from symfat.prover.calculus.integrals import integral_by_cases, is_ordered
 from symfat.prover.calculus.limits import limit_of
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
-from symfat.prover.rewriting.context import Context
+from symfat.prover.rewriting.context import Context, apart_from_single_points
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.substitution import bound_in, outermost, outermost_ranges, substitute, twin
 
@@ -97,9 +97,8 @@ def limit(rewrite: Context, node: Expr) -> Expr:
 
     def outlet(need: Obligation) -> None:
         rewrite.refuse_hidden(sp.Tuple(*need.claim.sides), {x})
-        if (eventual := _eventually(local, need, x, point, side)) is not None:
-            inner = twin(x)
-            rewrite.owe(eventual.map(lambda e: rewrite.settled(substitute(e, {x: inner}), {x})))
+        eventual, inner = _eventually(local, need, x, point, side), twin(x)
+        rewrite.owe(eventual.map(lambda e: rewrite.settled(substitute(e, {x: inner}), {x})))
 
     local = rewrite.apart({x}, outlet)
     body = local(body)
@@ -129,15 +128,15 @@ def _require_approach(rewrite: Context, x: sp.Symbol, point: Expr, side: str) ->
         rewrite.require(replace(bound, left=point).closed(), f"the limit in {x} needs {bound}")
 
 
-def _eventually(rewrite: Context, need: Obligation, x: sp.Symbol, point: Expr, side: str) -> Obligation | None:
+def _eventually(rewrite: Context, need: Obligation, x: sp.Symbol, point: Expr, side: str) -> Obligation:
     """On the way to a limit, a condition on the variable has to hold only near the end."""
     claim = need.claim
     near = () if side == "+-" or point.is_infinite else (Relation(x, "><"[side == "-"], point),)
     everywhere = need.under(*rewrite.scope.bounds({x}), *near)
     if x not in claim.free_symbols:
         return everywhere if any(x in condition.free_symbols for condition in need.conditions) else need
-    if claim.op == "!=" and claim.gap.is_rational_function(x):
-        return None
+    if (rest := apart_from_single_points(need, x)) != need:
+        return rest
     if not claim.is_inequality or need.conditions:
         return everywhere
     gap = limit_of(claim.gap, x, point, side, rewrite.region(claim.gap, point))

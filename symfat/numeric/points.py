@@ -65,7 +65,10 @@ def closed_ends(inner: Point, conditions: Conditions) -> Iterator[Point]:
 def counts_at_every_scale(inner: Point, conditions: Conditions) -> Iterator[Point]:
     """`inner` with each whole number in turn, and then all together, moved through the decades up to 1e15."""
     counts = [x for x in inner if x.is_integer]
-    for moved in ([x] for x in counts) if len(counts) < 2 else (*([x] for x in counts), counts):
+    groups = [[x] for x in counts]
+    if len(counts) > 1:
+        groups.append(counts)
+    for moved in groups:
         for size in (factor * 10**power for power in range(15) for factor in (2, 5, 10)):
             for offset in (0, -1):
                 point = inner | dict.fromkeys(moved, float(size + offset))
@@ -77,7 +80,9 @@ def coincidences(expression: Expr, inner: Point, conditions: Conditions) -> Iter
     """`inner` with one symbol moved to where a sum in the expression vanishes, as a - b does at a = b."""
     for total in sorted(expression.atoms(sp.Add), key=sp.default_sort_key)[:_MOST_SUMS]:
         symbols = by_name(total.free_symbols)
-        for x in symbols if set(symbols) <= set(inner) else ():
+        if not set(symbols) <= set(inner):
+            continue
+        for x in symbols:
             slope = total.diff(x) if total.is_polynomial(x) else x
             roots = [-total.subs(x, 0) / slope] if slope.is_Rational and slope != 0 else []
             roots += [other for other in symbols if other != x and total.xreplace({x: other}) == 0]

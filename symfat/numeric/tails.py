@@ -39,7 +39,8 @@ def tails_of(term: Expr, k: sp.Symbol) -> tuple[Tail, ...]:
             "Give the sum a last term, or derive a closed form or an integral."
         )
     ratio = bound.steady * k**growth * sp.Mul(*bound.fading)
-    needs = (k, *bound.positive, *[-growth] * (growth != 0), 1 - ratio)
+    falling = [] if growth == 0 else [-growth]
+    needs = (k, *bound.positive, *falling, 1 - ratio)
     return (Tail(majorant, ratio, tuple(need for need in needs if not need.is_positive)),)
 
 

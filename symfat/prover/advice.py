@@ -15,17 +15,9 @@ from symfat.verdicts import Verdict
 
 
 def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
+    """The verdict on an obligation that was not met, with its likeliest remedy."""
     gap, step = need.claim.gap, scope.step
-    known = (other for other in scope.paper.steps if other.rule is None or other in scope.statement.earlier)
-    definitions = ((other, scope.definition_in(other)) for other in known if other not in step.premises)
-    unlisted = [
-        f" {head_of(claim.left)} is defined by ({other.label}), which the rule does not list."
-        for other, claim in definitions
-        if claim is not None and head_of(claim.left) in heads(gap)
-    ]
-    rates = sorted((rate for rate in gap.atoms(sp.Derivative) if rate.expr.is_Symbol), key=sp.default_sort_key)
-    hidden = [f" {tie.advice}" for rate in rates for tie in scope.statement.ties(rate.expr, rate.variables)]
-    omission = next(iter([*hidden, *unlisted]), "")
+    omission = _omission(scope, gap)
     if need.kind is Kind.CONVERGENCE:
         return replace(verdict, reason=f"Fails: {verdict.reason}.")
     if verdict.counterexample is None:
@@ -46,6 +38,21 @@ def with_advice(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
         advice = omission
     opening = "Fails:" if re.search(r"^[^,]* (needs|must) ", need.role) else "Fails on"
     return replace(verdict, reason=f"{opening} {verdict.reason}.{advice}")
+
+
+def _omission(scope: Scope, gap: Expr) -> str:
+    """A sentence on a step that the rule should probably have listed, or "" if there is none."""
+    step = scope.step
+    known = (other for other in scope.paper.steps if other.rule is None or other in scope.statement.earlier)
+    definitions = ((other, scope.definition_in(other)) for other in known if other not in step.premises)
+    unlisted = [
+        f" {head_of(claim.left)} is defined by ({other.label}), which the rule does not list."
+        for other, claim in definitions
+        if claim is not None and head_of(claim.left) in heads(gap)
+    ]
+    rates = sorted((rate for rate in gap.atoms(sp.Derivative) if rate.expr.is_Symbol), key=sp.default_sort_key)
+    hidden = [f" {tie.advice}" for rate in rates for tie in scope.statement.ties(rate.expr, rate.variables)]
+    return next(iter([*hidden, *unlisted]), "")
 
 
 def _first_unreal(expression: Expr, point: dict[str, float]) -> Expr | None:

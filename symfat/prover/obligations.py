@@ -88,3 +88,8 @@ class Ledger:
     gaps: list[str] = field(default_factory=list)
     hypotheses: list[str] = field(default_factory=list)
     held: set[sp.Symbol] = field(default_factory=set)
+
+
+def not_unique(label: str) -> str:
+    """The proviso for a solution of the equation `label` that may not be the only one."""
+    return f"uniqueness of the solution of ({label}) is not shown"

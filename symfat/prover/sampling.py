@@ -49,8 +49,10 @@ def _why_samples_cannot_serve(obligation: Obligation, needs_quadrature: bool) ->
             "root, logarithm or Abs with given="
         )
     # An identity carries across a pole. A sign does not, and nor does the convergence of an integral.
+    if not (claim.is_inequality or needs_quadrature):
+        return ""
     outside = claim.gap.xreplace({node: sp.Dummy(positive=True) for node in claim.gap.atoms(*RANGED, sp.Limit)})
-    for x in by_name(claim.free_symbols) if claim.is_inequality or needs_quadrature else ():
+    for x in by_name(claim.free_symbols):
         if not is_continuous(outside, x, conditions):
             return f"samples could miss the far side of a pole in {x}. Keep to one side with given="
     return ""

@@ -231,13 +231,7 @@ class Scope:
         """The domains of the defined quantities that went into the step or the steps `using`, unless they are sure."""
         step = self.step
         steps = list(dict.fromkeys(s for last in (step, *using) for s in (*last.ancestors(), last)))
-        inputs = heads(*(s.rhs if s.lhs.is_Symbol or isinstance(s.lhs, AppliedUndef) else s.claim.gap for s in steps))
-        # A value at one point is left out: the general formula that would be put in for it need not hold there.
-        general = (s for s in steps if is_name(s.lhs, self.quantities) and not isinstance(s.rule, Solving))
-        definitions = ((s, self.definition_in(s)) for s in general)
-        defined = [s.lhs for s, claim in definitions if claim and claim.left == s.lhs and head_of(s.lhs) in inputs]
-        defined += [c.left for c in step.given if c.op == "==" and c.right.free_symbols]
-        defined += [s.lhs for s in steps if isinstance(s.rule, Separating) and s.lhs.is_Symbol]
+        defined = self._defined_inputs(steps)
         unfold = self.unfolding([s for s in steps if s is not step or isinstance(s.rule, Separating)], keep)
         found: list[Relation] = []
         for target in dict.fromkeys(defined):
@@ -251,6 +245,16 @@ class Scope:
             ):
                 found += [bound for bound in domain.bounds(value) if not is_proved(bound, unfold.region(value))]
         return distinct(found)
+
+    def _defined_inputs(self, steps: Sequence[Step]) -> list[Expr]:
+        """The quantities that some of the steps define and others use, and those that the step's conditions fix."""
+        used = heads(*(s.rhs if head_of(s.lhs) in self.quantities else s.claim.gap for s in steps))
+        # A value at one point is left out: the general formula that would be put in for it need not hold there.
+        general = (s for s in steps if is_name(s.lhs, self.quantities) and not isinstance(s.rule, Solving))
+        definitions = ((s.lhs, self.definition_in(s)) for s in general)
+        found = [name for name, claim in definitions if claim and claim.left == name and head_of(name) in used]
+        found += [c.left for c in self.step.given if c.op == "==" and c.right.free_symbols]
+        return found + [s.lhs for s in steps if isinstance(s.rule, Separating) and s.lhs.is_Symbol]
 
 
 def _case_of(equation: Equation, name: Expr) -> Any:

@@ -45,9 +45,11 @@ class Dependence:
 
         What the `leaves` depend on is left out.
         """
+        if head in leaves:
+            return {}
         if (head, leaves) not in self._inputs:
             found: dict[Any, str] = {}
-            for equation in self._about.get(head, ()) if head not in leaves else ():
+            for equation in self._about.get(head, ()):
                 for other in self.reach(equation.parts, equation.slots, leaves | {head}):
                     found.setdefault(other, equation.step.label)
             found.pop(head, None)

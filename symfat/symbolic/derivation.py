@@ -14,11 +14,12 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 from symfat.symbolic.dimensions import powers_of
-from symfat.symbolic.quantities import Domain, Quantity, head_of, heads, is_name, own_slots
-from symfat.symbolic.relations import Relation, as_conditions, as_relation, by_name, distinct
+from symfat.symbolic.quantities import Domain, Quantity
+from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
 from symfat.symbolic.rules import substituting
 from symfat.symbolic.steps import Approximation, Cost, Edge, Erratum, Kernel, Rule, Step
 from symfat.symbolic.typesetting.notebook import markdown
+from symfat.symbolic.wellformed import require_a_definition, require_real
 
 FORMAT = 1
 _ORIGINS = ("paper", "extension", "reconstructed")
@@ -46,18 +47,6 @@ def _known_origin(origin: str) -> str:
     if origin not in _ORIGINS:
         raise InputError(f"{origin!r} is not an origin. Use one of {', '.join(_ORIGINS)}.")
     return origin
-
-
-def _require_real(relation: Relation, is_claimed: bool) -> None:
-    """Refuse a value that is not real for anything declared. SymPy drops Abs, re and im around what is declared."""
-    sides = sp.Tuple(*relation.sides)
-    is_an_identity = is_claimed and not sides.has(AppliedUndef) and not any(side.is_Symbol for side in sides)
-    for side in () if is_an_identity else sides:
-        if side.has(sp.I) or (side.is_extended_real is False and side.is_finite):
-            raise InputError(
-                f"{side} is not real, and every symbol and function is declared real. Declare the real and the "
-                "imaginary part as two quantities, or write the modulus itself."
-            )
 
 
 class Derivation:
@@ -150,7 +139,7 @@ class Derivation:
             If the left side is no name, is defined for this case already, or would be defined in terms of itself.
         """
         step = replace(self._step(label, equation, note, given, None), is_definition=True)
-        self._require_a_definition(step)
+        require_a_definition(step, self.steps, self.quantities)
         return self._add(step, origin)
 
     def derive(
@@ -330,7 +319,7 @@ class Derivation:
         claim, conditions = as_relation(equation), as_conditions(given)
         self._require_exact(side for relation in (claim, *conditions) for side in (relation.left, relation.right))
         for relation in (claim, *conditions):
-            _require_real(relation, is_claimed=rule is not None and relation is claim)
+            require_real(relation, is_claimed=rule is not None and relation is claim)
         for condition in conditions:
             if condition.op == "==" and not condition.left.is_Symbol:
                 raise InputError(f"The condition {condition} must have a symbol alone on its left side.")
@@ -361,27 +350,6 @@ class Derivation:
                 raise InputError(f"holding= takes declared symbols, as in holding=[P, W], not {symbol!r}.")
         self._require_declared(symbols)
         return tuple(by_name(set(symbols)))
-
-    def _require_a_definition(self, step: Step) -> None:
-        name = step.lhs
-        if step.claim.op != "==" or not is_name(name, self.quantities):
-            raise InputError(
-                f"({step.label}) cannot be a definition. Put a symbol, or a function at its declared variables, alone "
-                "on the left side of an Eq, or state it with assume()."
-            )
-        definitions = [other for other in self.steps if other.is_definition]
-        for other in definitions:
-            if other.lhs == name and not (other.given and step.given and other.given != step.given):
-                raise InputError(
-                    f"({other.label}) defines {name} already. Give each definition a case of its own with given=, or "
-                    f"state ({step.label}) with assume()."
-                )
-        inputs = heads(step.rhs) - own_slots(name, self.quantities)
-        for _ in definitions:
-            for other in (other for other in definitions if head_of(other.lhs) in inputs):
-                inputs |= heads(other.rhs) - own_slots(other.lhs, self.quantities)
-        if head_of(name) in inputs:
-            raise InputError(f"({step.label}) would define {name} in terms of itself. State it with assume().")
 
     def _require_own(self, steps: Iterable[Step]) -> None:
         for step in steps:

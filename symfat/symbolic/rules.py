@@ -83,7 +83,9 @@ class ChangingVariable(Rule):
 
 def unknown_of(step: Step) -> tuple[Expr, Expr] | None:
     """What a claim solves for, and the factor beside it, as in s_1 / s_2 = ..."""
-    for factor in step.lhs.as_ordered_factors() if step.claim.op == "==" else ():
+    if step.claim.op != "==":
+        return None
+    for factor in step.lhs.as_ordered_factors():
         beside = step.lhs / factor
         if (factor.is_Symbol or isinstance(factor, AppliedUndef)) and not beside.has(factor):
             return factor, beside

@@ -3,7 +3,7 @@
 Derivatives, integrals, sums, products, limits and `Subs` all take their meaning from here.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -22,7 +22,7 @@ from symfat.symbolic.quantities import calls_in, coordinates, head_of, heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.rules import Solving, TransformingDensity, unknown_of
 from symfat.symbolic.steps import Step
-from symfat.symbolic.substitution import OPERATORS, outermost, own_variables, rebound, substitute
+from symfat.symbolic.substitution import OPERATORS, RANGED, outermost, own_variables, rebound, substitute
 from symfat.text import listed
 
 
@@ -86,6 +86,12 @@ class Statement:
         """The equations that no reading of the step can leave out."""
         loose = may_be_set_aside(self.equations, self.step, self.paper.steps, self.quantities)
         return [equation for equation in self.equations if equation not in loose]
+
+    def definitions(self, but: Collection[Expr] = ()) -> list[Equation]:
+        """The firm equations that give a value outright, other than those for the targets in `but`."""
+        return [
+            e for e in self.firm_equations if e.role is Role.DEFINITION and e.step.rule is None and e.target not in but
+        ]
 
     def about(self, head: Any) -> list[Equation]:
         """The equations that define or restrict a symbol or function."""
@@ -194,10 +200,11 @@ class Statement:
 
         With f(t) = x t, the integral of f(x) over x runs over the argument of f, and leaves its parameter alone.
         """
-        for x in (
-            own_variables(node)[-1:] if isinstance(node, sp.Integral | sp.Sum | sp.Product) else own_variables(node)
-        ):
-            body = outermost(node)[0] if hasattr(node, "limits") else node.args[0]
+        is_ranged = isinstance(node, RANGED)
+        # The inner ones of nested integrals and sums get their turn when the body is rewritten.
+        variables = own_variables(node)[-1:] if is_ranged else own_variables(node)
+        for x in variables:
+            body = outermost(node)[0] if is_ranged else node.args[0]
             if not (clashing := self.calls_with_parameter(body, x)):
                 continue
             others = [tie for tie in self.ties(body, [x]) if tie.quantity not in clashing and not tie.is_open]
@@ -239,7 +246,8 @@ class Statement:
         written = sp.Tuple(*(side for step in (self.step, *self.step.premises) for side in step.claim.sides))
         found = []
         for node in written.atoms(*OPERATORS):
-            for x in node.variables if isinstance(node, sp.Derivative) else own_variables(node):
+            variables = node.variables if isinstance(node, sp.Derivative) else own_variables(node)
+            for x in variables:
                 operands = node.args[0].free_symbols - {x} - coordinates(self.step.claim, self.quantities)
                 related = set().union(*(self._graphs[0].reach(operand) for operand in operands))
                 symbols = sp.Tuple(*by_name(head for head in related - {x} if isinstance(head, sp.Symbol)))

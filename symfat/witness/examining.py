@@ -114,11 +114,14 @@ class _Inquiry:
     def run(self, steps: Sequence[Step], effort: _Effort, guesses: Sequence[Step] | None = None) -> WitnessResult:
         """Try the claim in models built from `steps`. With `guesses`, those are all the assumptions."""
         found = WitnessResult()
-        for as_candidate in (False, True) if has_a_candidate(self.step) else (False,):
+        ways = [False]
+        if has_a_candidate(self.step):
+            ways.append(True)
             # A solution that is in question is not to be taken from another step.
-            others = [guess for guess in guesses or () if not has_a_candidate(self.step) or guess.lhs != self.step.lhs]
+            guesses = guesses and [guess for guess in guesses if guess.lhs != self.step.lhs]
+        for as_candidate in ways:
             try:
-                model = Model(plan_for(self.statement, steps, None if guesses is None else others, as_candidate))
+                model = Model(plan_for(self.statement, steps, guesses, as_candidate))
                 found = self._trials(model, steps, effort, is_whole=guesses is not None)
             except (NoValue, DoesNotApply) as lack:
                 found = replace(found, obstacle=f"{str(lack).rstrip('.')}.")
@@ -163,8 +166,10 @@ class _Inquiry:
         plan, checks = model.plan, []
         if plan.candidate:
             checks += [(condition.claim, condition.given) for condition in self.step.premises[1:]]
-        for head in trial.world.touched if is_whole else ():
-            if any(s.step.rule is not None and s is not plan.candidate for s in plan.sources.get(head, ())):
+        for head in trial.world.touched:
+            if is_whole and any(
+                s.step.rule is not None and s is not plan.candidate for s in plan.sources.get(head, ())
+            ):
                 on_it = (e.step for e in self.statement.about(head) if e.role in (Role.RESTRICTION, Role.SOLVED))
                 checks += [(other.claim, other.given) for other in on_it if other in self.step.ancestors()]
         checks += [(claim, self.step.given) for claim in self._round_trips()]

@@ -55,7 +55,8 @@ class Source:
     def parts(self) -> sp.Tuple:
         places = [slot for slot in self.target.args if slot not in self.slots]
         sides = [side for condition in self.given for side in condition.sides]
-        return sp.Tuple(self.value, *places, *sides, *(self.start or ()), *[self.along] * (self.along is not None))
+        along = [] if self.along is None else [self.along]
+        return sp.Tuple(self.value, *places, *sides, *(self.start or ()), *along)
 
 
 def mentions(node: Expr) -> Iterator[tuple[Any, frozenset[sp.Symbol]]]:

@@ -77,7 +77,9 @@ class Signs:
 
     def _beyond_a_fact(self, value: Ratio, depth: int) -> int | None:
         """Whether `value` is at least as far from zero as something known to be positive."""
-        for fact in self._facts if depth > 0 else ():
+        if depth <= 0:
+            return None
+        for fact in self._facts:
             for sign in (1, -1):
                 if self.of(value * sign - fact, depth=0) in (0, 1):
                     return sign

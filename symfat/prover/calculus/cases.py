@@ -28,7 +28,8 @@ def _holds_for_each_sign(claim: Relation, x: sp.Symbol, conditions: Conditions) 
     """As everywhere, nothing is claimed where a divisor is 0."""
     size = sp.Dummy(x.name, positive=True)
     has_a_pole = any(substitute(divisor, {x: _ZERO}) == 0 for side in claim.sides for divisor in divisors(side))
-    for value in (size, -size, *[_ZERO] * (not has_a_pole)):
+    values = [size, -size] if has_a_pole else [size, -size, _ZERO]
+    for value in values:
 
         def there(expression: Expr, value: Expr = value) -> Expr:
             return substitute(expression, {x: value})

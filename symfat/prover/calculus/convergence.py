@@ -146,17 +146,28 @@ def _orders(node: Expr, region: Conditions) -> list[Expr] | None:
     if node.is_Mul:
         return _of_a_product(node, region)
     if node.is_Add or isinstance(node, sp.Piecewise | sp.Max | sp.Min | sp.Abs):
-        parts = [_orders(part.expr if isinstance(node, sp.Piecewise) else part, region) for part in node.args]
-        return None if None in parts else [p for part in parts for p in part or ()]
+        return _of_the_largest(node, region)
     if node.is_Pow and not node.exp.has(GROWING) and strict_sign(node.exp, region) == 1:
         inner = _orders(node.base, region)
         return None if inner is None else [p if p.is_infinite else p * node.exp for p in inner]
     if isinstance(node, sp.log):
-        leading = leading_term(node.args[0], region)
-        return [_ZERO] if leading and not leading[1].is_infinite and strict_sign(leading[0], region) == 1 else None
+        return _of_a_logarithm(node.args[0], region)
     if isinstance(node, sp.exp):
         return _of_an_exponential(node.args[0], region)
     return _of_an_unknown(node, region)
+
+
+def _of_the_largest(node: Expr, region: Conditions) -> list[Expr] | None:
+    """A sum, or a choice among cases, grows no faster than its largest part."""
+    parts = [piece.expr for piece in node.args] if isinstance(node, sp.Piecewise) else node.args
+    orders = [_orders(part, region) for part in parts]
+    return None if None in orders else [p for found in orders for p in found or ()]
+
+
+def _of_a_logarithm(argument: Expr, region: Conditions) -> list[Expr] | None:
+    """The logarithm of a power grows more slowly than any power."""
+    leading = leading_term(argument, region)
+    return [_ZERO] if leading and not leading[1].is_infinite and strict_sign(leading[0], region) == 1 else None
 
 
 def _of_the_leading_term(node: Expr, region: Conditions, shift: int = 0) -> list[Expr] | None:

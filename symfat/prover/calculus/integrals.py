@@ -192,7 +192,9 @@ class _Integral:
         parts = [power_antiderivative(term, x) for term in sp.Add.make_args(sp.expand(sp.factor_terms(integrand)))]
         if None not in parts:
             yield sp.Add(*parts)
-        for model in incomplete_antiderivatives(integrand, x) if not integrand.is_rational_function(x) else ():
+        if integrand.is_rational_function(x):
+            return
+        for model in incomplete_antiderivatives(integrand, x):
             # With a number for a parameter, an elementary form may exist, and SymPy may find it.
             is_general = not isinstance(model, sp.betainc) or all(not part.is_number for part in model.args[:2])
             slope = model.diff(x)

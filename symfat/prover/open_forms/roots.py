@@ -136,9 +136,9 @@ def _sign(value: Expr, x: sp.Symbol, ends: tuple[Expr, Expr], region: Conditions
 
 
 def _sign_from_an_end(value: Expr, x: sp.Symbol, ends: tuple[Expr, Expr], region: Conditions, derivatives: int) -> int:
-    for end, side, inward in (
-        zip(ends, "+-", (1, -1), strict=True) if derivatives and is_continuous(value, x, region) else ()
-    ):
+    if not (derivatives and is_continuous(value, x, region)):
+        return 0
+    for end, side, inward in zip(ends, "+-", (1, -1), strict=True):
         if (limit := limit_of(value, x, end, side, region)) is not None and is_zero(limit, region):
             return inward * (_sign(value.diff(x), x, ends, region, derivatives - 1) or 0)
     return 0

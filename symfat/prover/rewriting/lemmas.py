@@ -15,6 +15,7 @@ from symfat.prover.calculus.continuity import Discontinuous, divisors, is_contin
 from symfat.prover.obligations import Obligation
 from symfat.prover.rewriting.derivatives import partial
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.symbolic.functions import JUMPING
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import bound_in, substitute
@@ -63,6 +64,15 @@ def require_continuous(rewrite: Rewriter, body: Expr, x: sp.Symbol, what: str, s
             f"{what.capitalize()} must be continuous in {x}, and that is not known of {part}. Keep to one side of "
             "each jump with given=."
         ) from None
+
+
+def require_continuous_solution(rewrite: Rewriter, solution: Expr, part: Expr, x: sp.Symbol) -> None:
+    """Require `part`, a solution or a derivative of it, to be continuous."""
+    if solution.has(*JUMPING):
+        # Cases could jump just where the range begins.
+        closed = (c.closed() if x in c.free_symbols else c for c in rewrite.conditions)
+        rewrite = replace(rewrite, conditions=tuple(closed))
+    require_continuous(rewrite, part, x, "the solution")
 
 
 def require_monotone(

@@ -36,7 +36,9 @@ def over_a_range(rewrite: Context, node: Expr) -> Expr:
         return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(*terms)
     rising = not is_integral or is_ordered(low, high, rewrite.region(low, high))
     for bound in rewrite.scope.bounds({x}):
-        for end in [low if bound.op.startswith(">") else high] if rising else [low, high]:
+        nearest = low if bound.op.startswith(">") else high
+        ends = [nearest] if rising else [low, high]
+        for end in ends:
             rewrite.require_up_to_the_end(bound, replace(bound, left=end), f"{role} needs {bound}")
     body = rewrite.within(x, low, high, whole=not is_integral)(body)
     rewrite.refuse_hidden(body, {x})

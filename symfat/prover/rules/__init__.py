@@ -13,8 +13,9 @@ from symfat.prover.rewriting.certificates import by_antiderivative
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules.changes import change_variable
 from symfat.prover.rules.densities import transform_density
-from symfat.prover.rules.differential import satisfy, separate
+from symfat.prover.rules.differential import satisfy
 from symfat.prover.rules.monotone import bound, solve
+from symfat.prover.rules.separating import separate
 from symfat.symbolic import rules
 from symfat.symbolic.steps import Rule, Step
 

@@ -67,8 +67,8 @@ def _agreeing(label: str, old: sp.Symbol) -> str:
 
 
 def _with_definitions(rewrite: Rewriter, keep: tuple[sp.Symbol, ...] = ()) -> Rewriter:
-    equations = (e for e in rewrite.scope.statement.firm_equations if e.step.rule is None and e.value is not None)
-    defining = (e for e in equations if e.role is Role.DEFINITION and e.target not in keep)
+    """A rewriter that puts in every definition, apart from those of the symbols to `keep`."""
+    defining = rewrite.scope.statement.definitions(but=keep)
     return rewrite.on_trial().using(*(Premise("", Relation(e.target, "==", e.value)) for e in defining))
 
 

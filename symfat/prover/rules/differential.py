@@ -1,5 +1,6 @@
-"""The rules for differential equations."""
+"""The rule for a differential equation or a recursion in an unknown function."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import sympy as sp
@@ -7,19 +8,15 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply
-from symfat.prover.algebra.decide import is_proved, sign_of
-from symfat.prover.calculus.uniqueness import Condition, Problem, is_lipschitz, is_unique
-from symfat.prover.obligations import Premise
+from symfat.prover.calculus.uniqueness import Condition, Problem, is_unique
+from symfat.prover.obligations import Premise, not_unique
 from symfat.prover.rewriting.certificates import by_telescoping
-from symfat.prover.rewriting.derivatives import partial
-from symfat.prover.rewriting.lemmas import connected, is_half_line, require_continuous
+from symfat.prover.rewriting.lemmas import connected, require_continuous_solution
 from symfat.prover.rewriting.rewriter import Rewriter
-from symfat.prover.rules.starts import hold_against_the_steps
 from symfat.prover.rules.systems import integrals_of, is_a_rate, solve_the_integral_equation, solve_the_system
-from symfat.symbolic.functions import JUMPING
 from symfat.symbolic.quantities import own_slots
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.rules import Satisfying, Separating
+from symfat.symbolic.rules import Satisfying
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import RANGED, substitute
 
@@ -27,101 +24,26 @@ _ZERO = sp.S.Zero
 _SOLUTION = "the solution"
 
 
-def _not_unique(equation: Step) -> str:
-    return f"uniqueness of the solution of ({equation.label}) is not shown"
-
-
-def separate(rule: Separating, step: Step, rewrite: Rewriter) -> None:
-    """Require the claim to hold at the start, and its residual to be constant along the differential equation."""
-    (ode, *premises), first = rule.premises, rule.start
-    if not (isinstance(ode.lhs, sp.Derivative) and ode.lhs.expr.is_Symbol and ode.lhs.derivative_count == 1):
-        raise DoesNotApply(f"Write ({ode.label}) as Eq(Derivative(y, x), ...) with symbols y and x.")
-    if step.claim.op != "==":
-        raise DoesNotApply("separating() proves equations. Derive the solution, and bound it in a later step.")
-    y, x = ode.lhs.expr, ode.lhs.variables[0]
-    rewrite = rewrite.using(*premises)
-    x0, y0 = map(rewrite, first)
-    if sp.Tuple(x0, y0).has(x, y) or rewrite.on_trial()(y) != y:
-        raise DoesNotApply(f"The start must not depend on {x} or {y}, and no other listed step may define {y}.")
-    rewrite = _from_a_start_inside(rewrite, x, x0)
-    rewrite.require_in_domain(y, y0, "the start")
-    residual, rate = (rewrite.on_trial()(side) for side in (step.claim.gap, ode.rhs))
-    if not residual.has(y):
-        raise DoesNotApply(f"The claim does not involve {y}, so it is no solution of ({ode.label}).")
-    path = _on_the_way(rewrite, x, y, x0, y0, rate)
-    moving = sp.Tuple(path(step.claim.gap), path(ode.rhs), x0, y0).xreplace({y: sp.Dummy()})
-    path.refuse_hidden(moving, {x})
-    path.hold_all_but(moving, {x})
-    is_explicit = step.lhs == y and not path(step.rhs).has(y)
-    curve = {y: path(step.rhs)} if is_explicit else {}
-    for condition in ode.given:
-        on_the_curve = condition.map(lambda side: substitute(path(side), curve))
-        path.require_up_to_the_end(condition, on_the_curve, f"({ode.label}) needs {condition} from the start on")
-    slope_in_x, slope_in_y = (partial(path.but_for_single_points(z), residual, z) for z in (x, y))
-    along = Relation(slope_in_y * substitute(rate, curve), "==", -slope_in_x)
-    path.claim(along, f"the claim differentiated along ({ode.label})")
-    initial = substitute(residual, {y: y0}) if is_explicit else residual
-    values = {x: x0} if is_explicit else {x: x0, y: y0}
-    rewrite.claim(Relation(rewrite.put(initial, values, "the start"), "==", _ZERO), "the starting point")
-    hold_against_the_steps(step, (x, y), (x0, y0), residual, rewrite)
-    require_continuous(_up_to_the_ends(path, x, residual), residual, x, _SOLUTION)
-    if not is_explicit:
-        require_continuous(path, residual, y, _SOLUTION, smooth=True)
-        return
-    slope = sp.Dummy(real=True)
-    rate = rewrite.scope.with_known_functions(rate)
-    if not is_lipschitz(Problem(slope - rate, x, (y, slope), curve[y], path.region(rate, curve[y], x)), x0):
-        rewrite.note_gap(_not_unique(ode))
-
-
-def _from_a_start_inside(rewrite: Rewriter, x: sp.Symbol, x0: Expr) -> Rewriter:
-    """To name a symbol as the start is to say that the equation holds there."""
-    for bound in rewrite.scope.bounds({x}) if x0.is_Symbol else ():
-        if not is_proved(inside := replace(bound, left=x0).closed(), rewrite.region(x0)):
-            rewrite.note_hypothesis(f"the start is taken to lie in the domain of {x}, so that {inside}")
-            rewrite = replace(rewrite, conditions=(*rewrite.conditions, inside))
-    return rewrite
-
-
-def _on_the_way(rewrite: Rewriter, x: sp.Symbol, y: sp.Symbol, x0: Expr, y0: Expr, rate: Expr) -> Rewriter:
-    """A condition on y holds all the way if it holds at both ends, and y moves in one direction."""
-    path = connected(rewrite, x, x0)
-    path = replace(path, conditions=tuple(c for c in path.conditions if y not in c.free_symbols))
-    region = path.region(rate, y)
-    if rate.has(x) and sign_of(rate, region) is None:
-        return path
-    held = [
-        condition
-        for condition in rewrite.region(y)
-        if y in condition.free_symbols and x not in condition.free_symbols and is_half_line(condition, y, region)
-        if is_proved(condition.closed().map(lambda side: substitute(side, {y: y0})), rewrite.region(y0))
-    ]
-    return replace(path, conditions=(*path.conditions, *held))
-
-
-def _up_to_the_ends(rewrite: Rewriter, x: sp.Symbol, solution: Expr) -> Rewriter:
-    """A solution with cases could jump just where its range begins."""
-    if not solution.has(*JUMPING):
-        return rewrite
-    return replace(rewrite, conditions=tuple(c.closed() if x in c.free_symbols else c for c in rewrite.conditions))
-
-
 def satisfy(rule: Satisfying, step: Step, rewrite: Rewriter) -> None:
     """Require the claim to solve an equation for an unknown function, and to meet its conditions."""
-    equation, conditions, using = rule.premises[0], rule.conditions, rule.using
-    induction_from, certificate = rule.induction_from, rule.antidifference
-    unknown = step.lhs
+    equation, conditions, unknown = rule.premises[0], rule.conditions, step.lhs
     if not isinstance(unknown, AppliedUndef) or step.claim.op != "==":
         raise DoesNotApply("Write an equation with the unknown function alone on the left side.")
-    rewrite = rewrite.using(*using)
+    rewrite = rewrite.using(*rule.using)
     if rewrite.on_trial()(unknown) != unknown:
         raise DoesNotApply(f"{unknown} is solved for, so no step in using= may give its value.")
-    if is_a_rate(equation) and (coupled := [c for c in conditions if is_a_rate(c) and c.lhs.expr.func != unknown.func]):
+    coupled = [other for other in conditions if is_a_rate(other) and other.lhs.expr.func != unknown.func]
+    has_rates_or_conditions = conditions or rule.induction_from or equation.claim.gap.has(sp.Derivative)
+    if is_a_rate(equation) and coupled:
         solve_the_system(step, [equation, *coupled], [c for c in conditions if c not in coupled], rewrite)
-        return
-    if integrals_of(unknown, equation) and not (conditions or induction_from or equation.claim.gap.has(sp.Derivative)):
+    elif integrals_of(unknown, equation) and not has_rates_or_conditions:
         solve_the_integral_equation(step, equation, rewrite)
-        return
+    else:
+        _solve_one_equation(rule, step, rewrite)
+
+
+def _solve_one_equation(rule: Satisfying, step: Step, rewrite: Rewriter) -> None:
+    equation, unknown, induction_from = rule.premises[0], step.lhs, rule.induction_from
     # A claim about T(1, d) takes the problem for T(n, d) at n = 1.
     case = dict(zip(rewrite.scope.quantities[unknown.func].variables, unknown.args, strict=True))
     candidate = Premise("", step.claim, step.given)
@@ -136,40 +58,50 @@ def satisfy(rule: Satisfying, step: Step, rewrite: Rewriter) -> None:
     gap = posed(equation.claim, rewrite.on_trial()).gap
     orders = _orders(unknown, gap, equation, rewrite, induction_from is not None)
     for x in orders:
-        places = {call.args[unknown.args.index(x)] for c in conditions for call in _calls(c.claim.gap, unknown)}
-        start = places.pop() if len(places) == len(orders) == 1 and induction_from is None else x
-        rewrite = connected(rewrite, x, None if start.has(x) else start)
-        if not start.has(x):
+        start = _common_start(rule, unknown, x) if len(orders) == 1 else None
+        rewrite = connected(rewrite, x, start)
+        if start is not None:
             # The claim is shown from the start on, wherever it is made.
             candidate = Premise("", step.claim, rewrite.conditions)
     _require_only_earlier_cases(unknown, gap, orders, rewrite, induction_from)
-    binding = [c for c in conditions if _speaks_of(posed(c.claim, rewrite.on_trial()).gap, unknown, orders)]
+    binding = [c for c in rule.conditions if _speaks_of(posed(c.claim, rewrite.on_trial()).gap, unknown, orders)]
     if len({condition.claim for condition in binding}) < sum(orders.values()):
         raise DoesNotApply(
             f"({equation.label}) needs {sum(orders.values())} conditions on {unknown} to have one "
             f"solution, and the rule lists {len(binding)}."
         )
-    solved = rewrite.using(candidate)
-    for part in (equation, *conditions):
-        for condition in part.given:
-            solved.require_up_to_the_end(condition, posed(condition, solved), f"({part.label}) needs {condition}")
-    if certificate is None:
-        along = solved.but_for_single_points(next(iter(orders))) if len(orders) == 1 else solved
-        solved.claim(posed(equation.claim, along), f"({equation.label}) with the solution put in")
-    else:
-        by_telescoping(posed(equation.claim, solved), certificate, solved)
-    for boundary in conditions:
-        solved.claim(posed(boundary.claim, solved), f"the condition ({boundary.label})")
+    _require_a_solution(rule, orders, posed, rewrite.using(candidate))
     solution = rewrite(step.rhs)
     for x, order in orders.items():
         for count in range(order):
-            require_continuous(_up_to_the_ends(rewrite, x, solution), solution.diff(x, count), x, _SOLUTION)
-    posed_conditions = [c.claim.map(lambda side: substitute(side, case)).gap for c in binding]
-    is_ordinary = len(orders) == 1
-    if orders and not (
-        is_ordinary and _is_the_only_solution(unknown, solution, gap, orders, posed_conditions, rewrite)
-    ):
-        rewrite.note_gap(_not_unique(equation))
+            require_continuous_solution(rewrite, solution, solution.diff(x, count), x)
+    at_the_case = [c.claim.map(lambda side: substitute(side, case)).gap for c in binding]
+    if len(orders) > 1 or (orders and not _is_the_only_solution(unknown, solution, gap, orders, at_the_case, rewrite)):
+        rewrite.note_gap(not_unique(equation.label))
+
+
+def _common_start(rule: Satisfying, unknown: Expr, x: sp.Symbol) -> Expr | None:
+    """The one value of x at which all the conditions are given, if there is one."""
+    calls = (call for condition in rule.conditions for call in _calls(condition.claim.gap, unknown))
+    places = [*{call.args[unknown.args.index(x)] for call in calls}]
+    return places[0] if len(places) == 1 and rule.induction_from is None and not places[0].has(x) else None
+
+
+def _require_a_solution(
+    rule: Satisfying, orders: dict[sp.Symbol, int], posed: Callable[[Relation, Rewriter], Relation], solved: Rewriter
+) -> None:
+    """Require the equation and its conditions to hold, as `posed` with the claimed solution put in by `solved`."""
+    equation = rule.premises[0]
+    for part in (equation, *rule.conditions):
+        for condition in part.given:
+            solved.require_up_to_the_end(condition, posed(condition, solved), f"({part.label}) needs {condition}")
+    if rule.antidifference is None:
+        along = solved.but_for_single_points(next(iter(orders))) if len(orders) == 1 else solved
+        solved.claim(posed(equation.claim, along), f"({equation.label}) with the solution put in")
+    else:
+        by_telescoping(posed(equation.claim, solved), rule.antidifference, solved)
+    for boundary in rule.conditions:
+        solved.claim(posed(boundary.claim, solved), f"the condition ({boundary.label})")
 
 
 def _shift_to_the_latest(equation: Step, case: dict[sp.Symbol, Expr], unknown: Expr) -> dict[sp.Symbol, Expr]:
@@ -181,8 +113,8 @@ def _shift_to_the_latest(equation: Step, case: dict[sp.Symbol, Expr], unknown: E
 
 def _orders(unknown: Expr, gap: Expr, equation: Step, rewrite: Rewriter, is_recursion: bool) -> dict[sp.Symbol, int]:
     orders: dict[sp.Symbol, int] = {}
-    for derivative in sorted(gap.atoms(sp.Derivative), key=sp.default_sort_key):
-        for variable, count in derivative.variable_count if derivative.expr == unknown else ():
+    for derivative in sorted((d for d in gap.atoms(sp.Derivative) if d.expr == unknown), key=sp.default_sort_key):
+        for variable, count in derivative.variable_count:
             orders[variable] = max(orders.get(variable, 0), int(count))
     if is_recursion and not orders:
         weight = gap.xreplace({unknown: (value := sp.Dummy(real=True))}).diff(value)

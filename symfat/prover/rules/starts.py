@@ -45,7 +45,7 @@ def hold_against_the_steps(step: Step, variables: Pair, start: Pair, residual: E
 
 def _with_definitions(step: Step, y: sp.Symbol, rewrite: Rewriter) -> Rewriter:
     """A rewriter that puts in the differential equation and all that is defined, so that only x and y vary."""
-    equations = (e for e in rewrite.scope.statement.firm_equations if e.role is Role.DEFINITION and e.target != y)
+    equations = rewrite.scope.statement.definitions(but=[y])
     definitions = (Premise("", Relation(e.target, "==", e.value)) for e in equations if not e.step.given)
     return rewrite.on_trial().using(step.premises[0], *definitions)
 

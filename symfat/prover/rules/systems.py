@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from symfat.errors import DoesNotApply
 from symfat.prover.algebra.decide import is_zero
 from symfat.prover.calculus.continuity import is_continuous
-from symfat.prover.obligations import Premise
+from symfat.prover.obligations import Premise, not_unique
 from symfat.prover.rewriting.derivatives import partial
 from symfat.prover.rewriting.lemmas import connected, require_continuous
 from symfat.prover.rewriting.rewriter import Rewriter
@@ -98,7 +98,7 @@ def solve_the_integral_equation(step: Step, equation: Step, rewrite: Rewriter) -
         raise DoesNotApply(f"({equation.label}) must be linear in {unknown}, and hold it outside the integral too.")
     pairs = zip(integrals, weights, strict=False)
     if not all(_has_a_tame_kernel(part, weight / weights[-1], unknown, (t, low), rewrite) for part, weight in pairs):
-        rewrite.note_gap(f"uniqueness of the solution of ({equation.label}) is not shown")
+        rewrite.note_gap(not_unique(equation.label))
 
 
 def _has_a_tame_kernel(integral: Expr, weight: Expr, unknown: Expr, span: tuple[Expr, Expr], rewrite: Rewriter) -> bool:

@@ -16,8 +16,8 @@ _NUMBERS = frozenset((float, int, np.float64))
 _DOUBLE = np.dtype(np.float64)
 
 
-def compiled_call(ufunc: np.ufunc, loop: Loop, twin: Callable[..., Any], module: ModuleType) -> Callable[..., Any]:
-    """`twin` is the NumPy kernel. It redoes what C refused, and so raises the error that says why."""
+def compiled_call(ufunc: np.ufunc, loop: Loop, numpy_kernel: Callable[..., Any], module: ModuleType) -> Callable[..., Any]:
+    """Make the call. `numpy_kernel` redoes what C refused: it takes the slow path, or raises the error that says why."""
 
     def call(values: tuple[Any, ...]) -> Any:
         size = 1
@@ -43,9 +43,9 @@ def compiled_call(ufunc: np.ufunc, loop: Loop, twin: Callable[..., Any], module:
 
     def explained(result: Any, values: tuple[Any, ...]) -> Any:
         if result.size == 0 or result.ndim == 0:
-            return twin(*values)
+            return numpy_kernel(*values)
         lost = np.isnan(result)
-        result[lost] = twin(*(np.broadcast_to(value, lost.shape)[lost] for value in values))
+        result[lost] = numpy_kernel(*(np.broadcast_to(value, lost.shape)[lost] for value in values))
         return result
 
     return call

@@ -6,7 +6,7 @@ import os
 import types
 import warnings
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from symfat.errors import CompilerError, InputError, unknown
 from symfat.files import is_generated
 from symfat.runtime.calling import compiled_call
 from symfat.runtime.compiler import NoCompiler, library_for
-from symfat.runtime.ufuncs import on_numbers, pickle_as, ufunc_over
+from symfat.runtime.ufuncs import fast_on_numbers, pickle_as, ufunc_over
 
 _TARGETS = ("auto", "c", "numpy")
 _NEWEST_FORMAT = 1
@@ -26,6 +26,10 @@ _NEWEST_FORMAT = 1
 class Kernel:
     """Callable as the generated function is. It pickles as a request to load itself again."""
 
+    # Each kernel has a call of its own, so that one on plain numbers reaches C without running any Python.
+    __slots__ = ("__call__", "__dict__", "__weakref__")
+    __call__: Callable[..., Any]
+
     def __init__(self, module: types.ModuleType, name: str, library: Any, owner: tuple[str, str]) -> None:
         function = getattr(module, name)
         self.__name__, self.__doc__ = function.__name__, function.__doc__
@@ -33,32 +37,32 @@ class Kernel:
         parameters = self.__signature__.parameters.values()
         self._keywords = [parameter.name for parameter in parameters]
         self._defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-        self._function, self._owner, self._arity = function, owner, len(parameters)
-        self._compute: Callable[[tuple[Any, ...]], Any] = lambda values: function(*values)
-        self._on_numbers: Callable[..., Any] = lambda *_: None
-        self._ufunc = None
+        self._function, self._owner, self._library = function, owner, library
+        self._c_name, self._has_slow_path = f"{module._NAME}_{name}", hasattr(module, "_mended")
+        self.__call__ = function
         if library is not None:
-            self._ufunc, loop = ufunc_over(library, f"{module._NAME}_{name}", function, hasattr(module, "_mended"))
-            self._compute = compiled_call(self._ufunc, loop, function, module)
-            self._on_numbers = on_numbers(library, loop)
-            pickle_as(self._ufunc, (getattr, (self, "ufunc")))
+            # The slow path is taken after the threads have finished, by the caller, who can be interrupted.
+            ufunc, loop = ufunc_over(library, self._c_name, function, with_slow_path=False)
+            self._compute = compiled_call(ufunc, loop, function, module)
+            self.__call__ = fast_on_numbers(library, self._c_name, function, self._call_on_anything)
 
-    @property
+    @cached_property
     def ufunc(self) -> np.ufunc:
         """The kernel as a NumPy ufunc. It takes every argument by position, and gives NaN outside the domain."""
-        if self._ufunc is None:
+        if self._library is None:
             raise AttributeError(f'{self.__name__} is on the NumPy target, and only target="c" has ufuncs.')
-        return self._ufunc
+        ufunc, _ = ufunc_over(self._library, self._c_name, self._function, self._has_slow_path)
+        pickle_as(ufunc, (getattr, (self, "ufunc")))
+        return ufunc
 
-    def __call__(self, /, *values: Any, **keywords: Any) -> Any:
-        if keywords or len(values) != self._arity:
+    def _call_on_anything(self, /, *values: Any, **keywords: Any) -> Any:
+        if keywords or len(values) != len(self._keywords):
             rest = self._keywords[len(values) :]
             given = {name: self._defaults[name] for name in rest if name in self._defaults} | keywords
             if len(values) > len(self._keywords) or given.keys() != set(rest):
                 return self._function(*values, **keywords)  # Python's own TypeError says what is wrong.
             values = (*values, *map(given.get, rest))
-        result = self._on_numbers(*values)
-        return self._compute(values) if result is None else result
+        return self._compute(values)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _kernel, (*self._owner, self.__name__)

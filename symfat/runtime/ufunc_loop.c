@@ -13,14 +13,37 @@
 #define BUFFER 2048
 #define WARNED_OF (FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW | FE_UNDERFLOW)
 
+/* ufuncs.py fills in both of these structures, and sees to it that nothing they point to is ever freed. */
 typedef struct {
     size_t (*entry)(void);
-    /* The slow path, or NULL. It returns how many results are still lost. */
-    size_t (*mend)(size_t count, double *out, const double **in, const ptrdiff_t *steps);
     size_t arity;
     /* It only grows, so that a caller can tell whether any element was refused during its call. */
     size_t refusals;
+    /* A Python function for what C cannot do, or NULL: the slow path of a ufunc, or any call but one on numbers. */
+    void *fallback;
+    /* The arguments' names, as Python strings, and their defaults, which are NULL where there is none. */
+    void *keywords[MOST_ARGUMENTS], *defaults[MOST_ARGUMENTS];
 } kernel;
+
+typedef struct {
+    void *(*address_in)(void *number);
+    void *(*type_of)(void *object);
+    void (*release)(void *object);
+    double (*value_of)(void *object);
+    void *(*error)(void);
+    intptr_t (*tuple_size)(void *tuple);
+    void *(*tuple_item)(void *tuple, intptr_t place);
+    intptr_t (*dict_size)(void *dict);
+    void *(*dict_item)(void *dict, void *key);
+    void *(*call)(void *function, void *arguments, void *keywords);
+    void *(*call_with)(void *function, const char *format, ...);
+    int (*take_lock)(void);
+    void (*release_lock)(int state);
+    void *(*new_scalar)(double *value, void *dtype, void *base);
+    void *dtype, *plain_types[3];
+} from_python;
+
+EXPORTED from_python symfat_python;
 
 #define T1 const double *, ptrdiff_t
 #define T2 T1, T1
@@ -37,12 +60,18 @@ typedef struct {
 static size_t call(const kernel *k, size_t count, double *out, const double **in, const ptrdiff_t *steps)
 {
     void (*entry)(void) = (void (*)(void))k->entry;
-    const size_t lost = k->arity <= 8
+    return k->arity <= 8
         ? ((size_t (*)(size_t, double *, T8))entry)(count, out, A8(0))
         : ((size_t (*)(size_t, double *, T16, T16))entry)(count, out, A16(0), A16(16));
-    /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
-    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
-    return lost && k->mend ? k->mend(count, out, in, steps) : lost;
+}
+
+/* An exception, such as that of Ctrl-C, is left set. NumPy raises it when its loops end, and none does slow work again. */
+static void take_slow_path(const kernel *k, intptr_t count, double *out, const double **in, const ptrdiff_t *steps)
+{
+    const from_python *py = &symfat_python;
+    const int state = py->take_lock();
+    if (!py->error()) py->release(py->call_with(k->fallback, "nnnn", count, (intptr_t)out, (intptr_t)in, (intptr_t)steps));
+    py->release_lock(state);
 }
 
 static int overlap(const char *a, intptr_t a_step, const char *b, intptr_t b_step, intptr_t count)
@@ -76,7 +105,10 @@ EXPORTED void symfat_loop(char **data, const intptr_t *counts, const intptr_t *s
         const intptr_t filled = count - start < piece ? count - start : piece;
         char *to = out + start * out_stride;
         for (size_t a = 0; a < k->arity; ++a) in[a] = (const double *)(data[a] + start * strides[a]);
-        refusals += call(k, (size_t)filled, is_buffered ? buffer : (double *)to, in, steps);
+        double *results = is_buffered ? buffer : (double *)to;
+        const size_t lost = call(k, (size_t)filled, results, in, steps);
+        if (lost && k->fallback) take_slow_path(k, filled, results, in, steps);
+        refusals += lost;
         for (intptr_t i = 0; is_buffered && i < filled; ++i) *(double *)(to + i * out_stride) = buffer[i];
     }
 #ifdef __GNUC__
@@ -84,41 +116,43 @@ EXPORTED void symfat_loop(char **data, const intptr_t *counts, const intptr_t *s
 #else
     if (refusals) ++k->refusals;
 #endif
-    if (k->mend) feclearexcept(WARNED_OF);
+    /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
+    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
 }
 
-/* A ufunc takes a microsecond to turn scalars into arrays, so a call on plain numbers comes here instead. */
-typedef struct {
-    void *(*address_in)(void *number);
-    void *(*type_of)(void *object);
-    void (*take)(void *object), (*release)(void *object);
-    double (*value_of)(void *object);
-    void *(*error)(void);
-    void *(*new_scalar)(double *value, void *dtype, void *base);
-    void *none, *dtype, *plain_types[3];
-} from_python;
-
-EXPORTED from_python symfat_python;
-
-/* A Python function of the "fast call" kind. It returns None for anything unusual. */
-EXPORTED void *symfat_on_numbers(void *self, void *const *arguments, intptr_t count)
+/* A kernel's call. A ufunc takes a microsecond to turn scalars into arrays, so plain numbers are served here. */
+static void *call_from_python(void *self, void *arguments, void *keywords)
 {
     const from_python *py = &symfat_python;
-    kernel k = *(kernel *)py->address_in(self);
+    const kernel *k = py->address_in(self);
+    static const ptrdiff_t steps[MOST_ARGUMENTS] = {0};
     const double *in[MOST_ARGUMENTS] = {0};
-    const ptrdiff_t steps[MOST_ARGUMENTS] = {0};
     double values[MOST_ARGUMENTS], result;
-    int is_plain = (size_t)count == k.arity;
-    for (intptr_t a = 0; is_plain && a < count; ++a) {
-        void *type = py->type_of(arguments[a]);
+    const intptr_t arity = (intptr_t)k->arity, by_position = py->tuple_size(arguments);
+    intptr_t unused_keywords = keywords ? py->dict_size(keywords) : 0;
+    int is_plain = by_position <= arity;
+    for (intptr_t a = 0; is_plain && a < arity; ++a) {
+        void *given = a < by_position ? py->tuple_item(arguments, a) : NULL;
+        if (!given && unused_keywords && (given = py->dict_item(keywords, k->keywords[a]))) --unused_keywords;
+        if (!given) given = k->defaults[a];
+        void *type = given ? py->type_of(given) : NULL;
         is_plain = type == py->plain_types[0] || type == py->plain_types[1] || type == py->plain_types[2];
         py->release(type);
-        values[a] = is_plain ? py->value_of(arguments[a]) : 0.0;
+        values[a] = is_plain ? py->value_of(given) : 0.0;
         if (values[a] == -1.0 && py->error()) return NULL;
         in[a] = &values[a];
     }
-    k.mend = NULL;
-    if (is_plain && !call(&k, 1, &result, in, steps)) return py->new_scalar(&result, py->dtype, NULL);
-    py->take(py->none);
-    return py->none;
+    if (is_plain && !unused_keywords && !call(k, 1, &result, in, steps)) return py->new_scalar(&result, py->dtype, NULL);
+    return py->call(k->fallback, arguments, keywords);
 }
+
+/* Python's PyMethodDef. Python reads it as it frees a function, which may be after all else is gone, so it is static. */
+typedef struct {
+    const char *name;
+    void *(*function)(void *self, void *arguments, void *keywords);
+    int flags;
+    const char *doc;
+} method;
+
+#define WITH_TUPLE_AND_KEYWORDS 3
+EXPORTED method symfat_method = {"kernel", call_from_python, WITH_TUPLE_AND_KEYWORDS, NULL};

@@ -11,15 +11,17 @@ from typing import Any
 from symfat.parallel import cores
 
 
-def best_time(function: Callable[..., Any], *arguments: Any, budget: float = 0.12) -> float:
+def best_time(
+    function: Callable[..., Any], *arguments: Any, budget: float = 0.12, clock: Callable[[], float] = time.perf_counter
+) -> float:
     """The fastest of at least two calls after a first, in seconds. Short calls are timed in groups."""
     function(*arguments)
     best, group, rounds, deadline = float("inf"), 1, 0, time.perf_counter() + budget
     while rounds < 2 or time.perf_counter() < deadline:
-        start = time.perf_counter()
+        start = clock()
         for _ in range(group):
             function(*arguments)
-        elapsed = time.perf_counter() - start
+        elapsed = clock() - start
         best, rounds = min(best, elapsed / group), rounds + 1
         group *= 4 if elapsed < 1e-3 else 1
     return best

@@ -1,6 +1,6 @@
 """Pascual and Meeker's random fatigue-limit model. It is from none of the five papers."""
 
-from sympy import Derivative, Integral, Interval, exp, log, oo, sqrt
+from sympy import Derivative, Integral, Interval, Min, exp, log, oo, sqrt
 
 from symfat.symbolic import (
     Derivation,
@@ -84,11 +84,14 @@ limit_variation = paper.derive(
 )
 
 parameters = [b0, b1, s, mu, tau]
-stresses = {x: (mu + tau, mu + 0.6)}
+# Run-outs lie at and below the mean limit, and a fit's search takes failures up to 0.9 above it.
+stresses = {x: (mu - 4 * tau, mu + tau, mu + 0.9)}
 # From early failures on the curve of a low limit to long lives near the usual one.
-usual = b0 + b1 * (x + log(1 - exp(mu - 2 * tau - x)))
+usual = b0 + b1 * (x + log(1 - exp(Min(mu - x, 0) - 2 * tau)))
 lives = stresses | {w: (usual - 3 * s, usual + 3 * s)}
-paper.kernel("pdf", pdf, [w, x, *parameters], using=[apart, limits], over=lives, derivatives=parameters)
+# Nearer the limit, the density hardly depends on sigma, and the integral for that derivative cancels.
+failures = lives | {x: (mu + tau, mu + 0.9)}
+paper.kernel("pdf", pdf, [w, x, *parameters], using=[apart, limits], over=failures, derivatives=parameters)
 paper.kernel("cdf", cdf, [w, x, *parameters], using=[apart, limits], over=lives, derivatives=parameters)
 paper.kernel(
     "ppf",
@@ -96,7 +99,7 @@ paper.kernel(
     [P, x, *parameters],
     using=[cdf, apart, limits],
     solve_for=w_P,
-    over=stresses | {P: (1e-12, Phi((x - mu) / tau) * 0.99), w_P: (usual - 10, usual, usual + 10)},
+    over={x: (mu + tau, mu + 0.6), P: (1e-12, Phi((x - mu) / tau) * 0.99), w_P: (usual - 10, usual, usual + 10)},
 )
 paper.kernel("failing_share", failing, [x, mu, tau], over={x: (mu - 30 * tau, mu, mu + 8 * tau)})
 paper.kernel("limit_ppf", limit_quantile, [P, mu, tau])

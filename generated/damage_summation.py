@@ -25,6 +25,12 @@ _KERNELS = (
     "ramp_life",
     "block_damage",
 )
+_ASSURANCE = {
+    "durability": "sampled",
+    "two_step_life": "sampled",
+    "ramp_life": "sampled",
+    "block_damage": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)

@@ -18,7 +18,7 @@ from scipy import special
 # The version of what symfat.load reads from this module and its C twin.
 _FORMAT = 1
 _NAME = "fatigue_limit"
-_FINGERPRINT = "ed5216d5ce139ad0"
+_FINGERPRINT = "2a154ccdca1ed5e2"
 _KERNELS = (
     "pdf",
     "pdf_d_b0",
@@ -38,6 +38,25 @@ _KERNELS = (
     "mean_limit",
     "limit_variation",
 )
+_ASSURANCE = {
+    "pdf": "sampled",
+    "pdf_d_b0": "sampled",
+    "pdf_d_b1": "sampled",
+    "pdf_d_sigma": "sampled",
+    "pdf_d_limit_log_mean": "sampled",
+    "pdf_d_limit_log_std": "sampled",
+    "cdf": "sampled",
+    "cdf_d_b0": "sampled",
+    "cdf_d_b1": "sampled",
+    "cdf_d_sigma": "sampled",
+    "cdf_d_limit_log_mean": "sampled",
+    "cdf_d_limit_log_std": "sampled",
+    "ppf": "sampled",
+    "failing_share": "sampled",
+    "limit_ppf": "sampled",
+    "mean_limit": "sampled",
+    "limit_variation": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
@@ -1026,11 +1045,9 @@ def pdf(
 
 def _pdf_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(1/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(1/(2*pi*sigma*limit_log_std), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
-    #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(1/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1095,13 +1112,11 @@ def pdf_d_b0(
 
 def _pdf_d_b0_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(2*b0 + 2*b1*log_stress + 2*b1*log1p(-exp(-d)) -
-    #     2*log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(2*b0 + 2*b1*log_stress + 2*b1*(log(d) +
-    #     log(exprel(-d))) - 2*log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(-(2*b0 + 2*b1*log_stress + 2*b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) - 2*log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d -
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress -
+    #     b1*Piecewise((log1p(-exp(-d)), -d < -log(2)), (log(d) + log(exprel(-d)), True)) +
+    #     log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1170,14 +1185,12 @@ def pdf_d_b1(
 
 def _pdf_d_b1_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(-2*log_stress - 2*log1p(-exp(-d)))*(-b0 - b1*log_stress
-    #     - b1*log1p(-exp(-d)) + log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(-2*log_stress - 2*log(d) -
-    #     2*log(exprel(-d)))*(-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(-(-2*log_stress - 2*Piecewise((log1p(-exp(-d)), -d < -log(2)),
+    #     (log(d) + log(exprel(-d)), True)))*(-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)/(4*pi*sigma**3*limit_log_std), -(-d -
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress -
+    #     b1*Piecewise((log1p(-exp(-d)), -d < -log(2)), (log(d) + log(exprel(-d)), True)) +
+    #     log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1245,17 +1258,13 @@ def pdf_d_sigma(
 
 def _pdf_d_sigma_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-1/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)) + times_exp((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
+    # with integral = Integral(times_exp(-1/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)) + times_exp((-b0 -
+    #     b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d < -log(2)), (log(d) + log(exprel(-d)), True)) +
     #     log_cycles)**2/(2*pi*sigma**4*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-1/(2*pi*sigma**2*limit_log_std), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
-    #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)) + times_exp((-b0 - b1*log_stress - b1*(log(d) +
-    #     log(exprel(-d))) + log_cycles)**2/(2*pi*sigma**4*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1326,13 +1335,10 @@ def pdf_d_limit_log_mean(
 
 def _pdf_d_limit_log_mean_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(2*d + 2*limit_log_mean -
+    # with integral = Integral(times_exp(-(2*d + 2*limit_log_mean -
     #     2*log_stress)/(4*pi*sigma*limit_log_std**3), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(2*d + 2*limit_log_mean -
-    #     2*log_stress)/(4*pi*sigma*limit_log_std**3), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1398,17 +1404,12 @@ def pdf_d_limit_log_std(
 
 def _pdf_d_limit_log_std_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-1/(2*pi*sigma*limit_log_std**2), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)) + times_exp((-d - limit_log_mean +
-    #     log_stress)**2/(2*pi*sigma*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-1/(2*pi*sigma*limit_log_std**2), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
-    #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)) + times_exp((-d - limit_log_mean +
-    #     log_stress)**2/(2*pi*sigma*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(-1/(2*pi*sigma*limit_log_std**2), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)) + times_exp((-d -
+    #     limit_log_mean + log_stress)**2/(2*pi*sigma*limit_log_std**4), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1480,11 +1481,9 @@ def cdf(
 
 def _cdf_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(sqrt(2)*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(sqrt(2)*Phi((-b0 - b1*log_stress -
-    #     b1*(log(d) + log(exprel(-d))) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean
-    #     + log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(sqrt(2)*Phi((-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d
+    #     < -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d
+    #     - limit_log_mean + log_stress)**2/(2*limit_log_std**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1550,11 +1549,9 @@ def cdf_d_b0(
 
 def _cdf_d_b0_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-1/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-1/(2*pi*sigma*limit_log_std), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) +
-    #     log(exprel(-d))) + log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(-1/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1619,13 +1616,10 @@ def cdf_d_b1(
 
 def _cdf_d_b1_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp((-log_stress -
-    #     log1p(-exp(-d)))/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp((-log_stress - log(d) -
-    #     log(exprel(-d)))/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp((-log_stress - Piecewise((log1p(-exp(-d)), -d < -log(2)), (log(d) +
+    #     log(exprel(-d)), True)))/(2*pi*sigma*limit_log_std), -(-d - limit_log_mean +
+    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1690,13 +1684,10 @@ def cdf_d_sigma(
 
 def _cdf_d_sigma_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-(-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)**2/(2*sigma**2)), d > log(2)), (times_exp(-(-b0 - b1*log_stress - b1*(log(d) +
-    #     log(exprel(-d))) + log_cycles)/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)**2/(2*sigma**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(-(-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d < -log(2)),
+    #     (log(d) + log(exprel(-d)), True)) + log_cycles)/(2*pi*sigma**2*limit_log_std), -(-d - limit_log_mean
+    #     + log_stress)**2/(2*limit_log_std**2) - (-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)**2/(2*sigma**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1763,12 +1754,10 @@ def cdf_d_limit_log_mean(
 
 def _cdf_d_limit_log_mean_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-sqrt(2)*(2*d + 2*limit_log_mean - 2*log_stress)*Phi((-b0
-    #     - b1*log_stress - b1*log1p(-exp(-d)) + log_cycles)/sigma)/(4*sqrt(pi)*limit_log_std**3), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(-sqrt(2)*(2*d +
-    #     2*limit_log_mean - 2*log_stress)*Phi((-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
+    # with integral = Integral(times_exp(-sqrt(2)*(2*d + 2*limit_log_mean - 2*log_stress)*Phi((-b0 -
+    #     b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d < -log(2)), (log(d) + log(exprel(-d)), True)) +
     #     log_cycles)/sigma)/(4*sqrt(pi)*limit_log_std**3), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
+    #     log_stress)**2/(2*limit_log_std**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1834,17 +1823,12 @@ def cdf_d_limit_log_std(
 
 def _cdf_d_limit_log_std_formula(log_cycles: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: integral
-    # with integral = Integral(Piecewise((times_exp(-sqrt(2)*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**2), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)) + times_exp(sqrt(2)*(-d - limit_log_mean +
-    #     log_stress)**2*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(-sqrt(2)*Phi((-b0 - b1*log_stress -
-    #     b1*(log(d) + log(exprel(-d))) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**2), -(-d -
-    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2)) + times_exp(sqrt(2)*(-d - limit_log_mean +
-    #     log_stress)**2*Phi((-b0 - b1*log_stress - b1*(log(d) + log(exprel(-d))) +
-    #     log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**4), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(-sqrt(2)*Phi((-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d
+    #     < -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**2),
+    #     -(-d - limit_log_mean + log_stress)**2/(2*limit_log_std**2)) + times_exp(sqrt(2)*(-d -
+    #     limit_log_mean + log_stress)**2*Phi((-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d <
+    #     -log(2)), (log(d) + log(exprel(-d)), True)) + log_cycles)/sigma)/(2*sqrt(pi)*limit_log_std**4), -(-d
+    #     - limit_log_mean + log_stress)**2/(2*limit_log_std**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1915,11 +1899,9 @@ def ppf(
 def _ppf_formula(probability: Values, log_stress: Values, b0: Values, b1: Values, sigma: Values, limit_log_mean: Values, limit_log_std: Values) -> Values:
     # Computed as: root
     # with root = root(log_share(integral, probability) = 0, in w_P)
-    # with integral = Integral(Piecewise((times_exp(sqrt(2)*Phi((-b0 - b1*log_stress - b1*log1p(-exp(-d)) +
-    #     w_P)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), d > log(2)), (times_exp(sqrt(2)*Phi((-b0 - b1*log_stress -
-    #     b1*(log(d) + log(exprel(-d))) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d - limit_log_mean +
-    #     log_stress)**2/(2*limit_log_std**2)), True)), (d, 0, inf))
+    # with integral = Integral(times_exp(sqrt(2)*Phi((-b0 - b1*log_stress - b1*Piecewise((log1p(-exp(-d)), -d
+    #     < -log(2)), (log(d) + log(exprel(-d)), True)) + w_P)/sigma)/(2*sqrt(pi)*limit_log_std), -(-d -
+    #     limit_log_mean + log_stress)**2/(2*limit_log_std**2)), (d, 0, inf))
     # - exp(u) - 1 = expm1(u)
     # - log(1 - exp(u)) = log1p(-exp(u)) = log(-u) + log(exprel(u)), u < 0
     # - a exp(b) = a exp(b / 2) exp(b / 2)
@@ -1936,12 +1918,14 @@ def _ppf_formula(probability: Values, log_stress: Values, b0: Values, b1: Values
     v3 = v2 & (b1 > -np.inf) & (b1 < 0.0) & (sigma > 0.0) & (sigma < np.inf)
     v4 = v3 & (limit_log_mean > -np.inf) & (limit_log_mean < np.inf) & (limit_log_std > 0.0) & (limit_log_std < np.inf)
     v5 = _choose(v4 & (probability > 0.0) & (probability < 1.0) & (v1 > probability), lambda: 0.0, lambda: np.nan)
-    v6 = b1 * (log_stress + np.log(1.0 - np.exp(limit_log_mean - 2.0 * limit_log_std - log_stress)))
-    v7 = -limit_log_mean
-    v8 = log_stress + v7
-    v9 = v8 - log_stress
-    v10 = limit_log_std * limit_log_std
-    return _settled(_part_ppf_root(-np.inf + v5, np.inf, b0 + v6, 2.220446049250313e-16, b0, b1 * log_stress, b1, sigma, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / limit_log_std, v8, log_stress - (v8 - v9) + (v7 - v9), -0.5 / v10, 0.5 / v10, probability), {"probability": probability, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
+    v6 = limit_log_mean - log_stress
+    v7 = _choose(v6 >= 0.0, lambda: 0.0, lambda: v6)
+    v8 = b0 + b1 * (log_stress + np.log(1.0 - np.exp(v7 - 2.0 * limit_log_std)))
+    v9 = -limit_log_mean
+    v10 = log_stress + v9
+    v11 = v10 - log_stress
+    v12 = limit_log_std * limit_log_std
+    return _settled(_part_ppf_root(-np.inf + v5, np.inf, v8, 2.220446049250313e-16, b0, b1 * log_stress, b1, sigma, _K_SQRT_2_OVER_2_TIMES_SQRT_PI / limit_log_std, v10, log_stress - (v10 - v11) + (v9 - v11), -0.5 / v12, 0.5 / v12, probability), {"probability": probability, "log_stress": log_stress, "b0": b0, "b1": b1, "sigma": sigma, "limit_log_mean": limit_log_mean, "limit_log_std": limit_log_std})
 
 
 def failing_share(

@@ -47,6 +47,34 @@ _KERNELS = (
     "paris_diffusion",
     "paris_distance",
 )
+_ASSURANCE = {
+    "pdf": "sampled",
+    "logpdf": "sampled",
+    "logpdf_d_drift": "sampled",
+    "logpdf_d_diffusion": "sampled",
+    "logpdf_d_drift_d_drift": "sampled",
+    "logpdf_d_drift_d_diffusion": "sampled",
+    "logpdf_d_diffusion_d_diffusion": "sampled",
+    "cdf": "sampled",
+    "sf": "sampled",
+    "logcdf": "sampled",
+    "logsf": "sampled",
+    "ppf": "sampled",
+    "isf": "sampled",
+    "moment": "sampled",
+    "rayleigh_mean": "sampled",
+    "rayleigh_mean_square": "sampled",
+    "mean": "bounded",
+    "variance": "sampled",
+    "log_time_pdf": "sampled",
+    "no_return_log_time_pdf": "sampled",
+    "lognormal_log_time_pdf": "sampled",
+    "lognormal_cdf": "sampled",
+    "lognormal_sigma": "sampled",
+    "paris_drift": "sampled",
+    "paris_diffusion": "sampled",
+    "paris_distance": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)
@@ -1789,26 +1817,20 @@ def rayleigh_mean_square(
 
 def _rayleigh_mean_square_formula(distance: Values, drift: Values, diffusion: Values, stress_std: Values, critical_stress: Values, n: Values) -> Values:
     # Computed as: diffusion*(integral + integral1)/drift**3 + (integral2 + integral3)/drift**2
-    # with integral = Integral(Piecewise((times_exp(-distance*d1*expm1(-(n - 2)*log1p((-d1 +
-    #     critical_stress)/d1))/stress_std**2, -d1**2/(2*stress_std**2)), log1p((-d1 + critical_stress)/d1) <
-    #     290), (times_exp(-distance*d1*expm1(-(n - 2)*(-log(d1) + log(critical_stress)))/stress_std**2,
-    #     -d1**2/(2*stress_std**2)), True)), (d1, 0, critical_stress/2))
-    # with integral1 = Integral(Piecewise((times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
-    #     2)*log1p(d1/(-d1 + critical_stress)))/stress_std**2, -(-d1 + critical_stress)**2/(2*stress_std**2)),
-    #     log1p(d1/(-d1 + critical_stress)) < 290), (times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
-    #     2)*(log(critical_stress) - log(-d1 + critical_stress)))/stress_std**2, -(-d1 +
-    #     critical_stress)**2/(2*stress_std**2)), True)), (d1, 0, critical_stress/2))
-    # with integral2 = Integral(Piecewise((times_exp(distance**2*d1*expm1(-(n - 2)*log1p((-d1 +
-    #     critical_stress)/d1))**2/stress_std**2, -d1**2/(2*stress_std**2)), log1p((-d1 + critical_stress)/d1)
-    #     < 290), (times_exp(distance**2*d1*expm1(-(n - 2)*(-log(d1) +
-    #     log(critical_stress)))**2/stress_std**2, -d1**2/(2*stress_std**2)), True)), (d1, 0,
-    #     critical_stress/2))
-    # with integral3 = Integral(Piecewise((times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n -
-    #     2)*log1p(d1/(-d1 + critical_stress)))**2/stress_std**2, -(-d1 +
-    #     critical_stress)**2/(2*stress_std**2)), log1p(d1/(-d1 + critical_stress)) < 290),
-    #     (times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n - 2)*(log(critical_stress) - log(-d1 +
-    #     critical_stress)))**2/stress_std**2, -(-d1 + critical_stress)**2/(2*stress_std**2)), True)), (d1, 0,
-    #     critical_stress/2))
+    # with integral = Integral(times_exp(-distance*d1*expm1(-(n - 2)*Piecewise((log1p((-d1 +
+    #     critical_stress)/d1), log1p((-d1 + critical_stress)/d1) < 290), (-log(d1) + log(critical_stress),
+    #     True)))/stress_std**2, -d1**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
+    # with integral1 = Integral(times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
+    #     2)*Piecewise((log1p(d1/(-d1 + critical_stress)), log1p(d1/(-d1 + critical_stress)) < 290),
+    #     (log(critical_stress) - log(-d1 + critical_stress), True)))/stress_std**2, -(-d1 +
+    #     critical_stress)**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
+    # with integral2 = Integral(times_exp(distance**2*d1*expm1(-(n - 2)*Piecewise((log1p((-d1 +
+    #     critical_stress)/d1), log1p((-d1 + critical_stress)/d1) < 290), (-log(d1) + log(critical_stress),
+    #     True)))**2/stress_std**2, -d1**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
+    # with integral3 = Integral(times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n -
+    #     2)*Piecewise((log1p(d1/(-d1 + critical_stress)), log1p(d1/(-d1 + critical_stress)) < 290),
+    #     (log(critical_stress) - log(-d1 + critical_stress), True)))**2/stress_std**2, -(-d1 +
+    #     critical_stress)**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
     # - a form given by hand
     # - exp(u) - 1 = expm1(u)
     # - log(a / b) = log1p((a - b) / b), a >= b > 0

@@ -36,6 +36,23 @@ _KERNELS = (
     "effective_frequency",
     "bandwidth",
 )
+_ASSURANCE = {
+    "expected_crossings": "sampled",
+    "reliability": "sampled",
+    "failure_probability": "sampled",
+    "allowable_crack": "sampled",
+    "critical_stress": "sampled",
+    "start_probability": "sampled",
+    "failure_probability_from_start": "sampled",
+    "level_crossings": "sampled",
+    "log_level_crossings": "sampled",
+    "poisson_probability": "sampled",
+    "log_poisson_probability": "sampled",
+    "vanmarcke_probability": "sampled",
+    "log_vanmarcke_probability": "sampled",
+    "effective_frequency": "bounded",
+    "bandwidth": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)

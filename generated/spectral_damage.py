@@ -43,6 +43,29 @@ _KERNELS = (
     "secant_distance",
     "secant_factor",
 )
+_ASSURANCE = {
+    "narrow_band": "sampled",
+    "narrow_band_two_slopes": "sampled",
+    "dirlik": "sampled",
+    "dirlik_two_slopes": "sampled",
+    "tovo_benasciutti": "sampled",
+    "tovo_benasciutti_two_slopes": "sampled",
+    "cycle_damage": "sampled",
+    "cycle_damage_two_slopes": "sampled",
+    "amplitude_for": "sampled",
+    "goodman": "sampled",
+    "walker": "sampled",
+    "alpha1": "sampled",
+    "alpha2": "sampled",
+    "peak_pdf": "sampled",
+    "peak_sf": "sampled",
+    "peak_damage": "sampled",
+    "crack_drift": "sampled",
+    "crack_diffusion": "sampled",
+    "crack_distance": "sampled",
+    "secant_distance": "sampled",
+    "secant_factor": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)

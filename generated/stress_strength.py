@@ -29,6 +29,16 @@ _KERNELS = (
     "lognormal_failure_probability",
     "density",
 )
+_ASSURANCE = {
+    "reliability_index": "sampled",
+    "reliability": "sampled",
+    "failure_probability": "sampled",
+    "log_failure_probability": "sampled",
+    "required_strength": "sampled",
+    "lognormal_reliability_index": "sampled",
+    "lognormal_failure_probability": "sampled",
+    "density": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)

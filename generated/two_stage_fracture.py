@@ -41,6 +41,29 @@ _KERNELS = (
     "critical_stress",
     "critical_length",
 )
+_ASSURANCE = {
+    "growth_time": "sampled",
+    "initiation_time": "sampled",
+    "crack_length": "sampled",
+    "life_cdf": "sampled",
+    "life_logcdf": "sampled",
+    "life_sf": "sampled",
+    "life_logsf": "sampled",
+    "life_pdf": "sampled",
+    "life_logpdf": "sampled",
+    "life_ppf": "sampled",
+    "life_isf": "sampled",
+    "life_excess_moment": "sampled",
+    "life_mean": "sampled",
+    "expected_nuclei": "sampled",
+    "nucleation_probability": "sampled",
+    "nuclei_probability": "sampled",
+    "threshold_growth_rate": "sampled",
+    "threshold_growth_time": "sampled",
+    "threshold_stress": "sampled",
+    "critical_stress": "sampled",
+    "critical_length": "sampled",
+}
 # Temporaries of this many elements stay in the processor's cache.
 _BLOCK = 8192
 _PLAIN_NUMBERS = (float, int, np.float64)

@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -458,7 +468,8 @@ OUT_OF_LINE void log1p_block(int lanes, double *restrict out, const double *x)
 
 OUT_OF_LINE void loggamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_loggamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_loggamma(x[i]);
 }
 
 OUT_OF_LINE void rising_rest_block(int lanes, double *restrict out, const double *x, const double *y)
@@ -500,12 +511,13 @@ size_t damage_summation_durability_array(
     const double *reference_time_in, ptrdiff_t reference_time_step,
     const double *exponent_in, ptrdiff_t exponent_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (reference_stress_step ? 0x2u : 0u) | (reference_time_step ? 0x4u : 0u) | (exponent_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], reference_stress_copy[BLOCK], reference_time_copy[BLOCK], exponent_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], reference_stress_copy[MOST_LANES], reference_time_copy[MOST_LANES], exponent_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -514,26 +526,26 @@ size_t damage_summation_durability_array(
         const double *exponent = sf_read(exponent_in, exponent_step, start, filled, exponent_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((reference_stress[i] > 0.0) & (reference_stress[i] < INFINITY) & (reference_time[i] > 0.0) & (reference_time[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((reference_stress[i] > 0.0) & (reference_stress[i] < INFINITY) & (reference_time[i] > 0.0) & (reference_time[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = reference_stress[i] / stress[i];
+                buf2[i] = reference_stress[i] / stress[i];
             }
         }
         if (fresh & 0xbu) {
-            pow_block(lanes, v3, v2, exponent);
+            pow_block(lanes, buf3, buf2, exponent);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = reference_time[i] * v3[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = reference_time[i] * buf3[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = damage_summation_durability(stress[i], reference_stress[i], reference_time[i], exponent[i]);
             invalid += (size_t)sf_refuses_durability(stress[i], reference_stress[i], reference_time[i], exponent[i]);
         }
@@ -580,12 +592,13 @@ size_t damage_summation_two_step_life_array(
     const double *reference_time_in, ptrdiff_t reference_time_step,
     const double *exponent_in, ptrdiff_t exponent_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (first_duration_step ? 0x1u : 0u) | (first_stress_step ? 0x2u : 0u) | (second_stress_step ? 0x4u : 0u) | (reference_stress_step ? 0x8u : 0u) | (reference_time_step ? 0x10u : 0u) | (exponent_step ? 0x20u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], first_duration_copy[BLOCK], first_stress_copy[BLOCK], second_stress_copy[BLOCK], reference_stress_copy[BLOCK], reference_time_copy[BLOCK], exponent_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], first_duration_copy[MOST_LANES], first_stress_copy[MOST_LANES], second_stress_copy[MOST_LANES], reference_stress_copy[MOST_LANES], reference_time_copy[MOST_LANES], exponent_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *first_duration = sf_read(first_duration_in, first_duration_step, start, filled, first_duration_copy);
@@ -596,57 +609,57 @@ size_t damage_summation_two_step_life_array(
         const double *exponent = sf_read(exponent_in, exponent_step, start, filled, exponent_copy);
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v1[i] = ((first_stress[i] > 0.0) & (first_stress[i] < INFINITY) & (second_stress[i] > 0.0) & (second_stress[i] < INFINITY) & (reference_stress[i] > 0.0) & (reference_stress[i] < INFINITY) & (reference_time[i] > 0.0) & (reference_time[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((first_stress[i] > 0.0) & (first_stress[i] < INFINITY) & (second_stress[i] > 0.0) & (second_stress[i] < INFINITY) & (reference_stress[i] > 0.0) & (reference_stress[i] < INFINITY) & (reference_time[i] > 0.0) & (reference_time[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v2[i] = reference_stress[i] / first_stress[i];
+                buf2[i] = reference_stress[i] / first_stress[i];
             }
         }
         if (fresh & 0x2au) {
-            pow_block(lanes, v3, v2, exponent);
+            pow_block(lanes, buf3, buf2, exponent);
         }
         if (fresh & 0x3au) {
             EACH_LANE {
-                v4[i] = reference_time[i] * v3[i];
+                buf4[i] = reference_time[i] * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = reference_stress[i] / second_stress[i];
+                buf5[i] = reference_stress[i] / second_stress[i];
             }
         }
         if (fresh & 0x2cu) {
-            pow_block(lanes, v6, v5, exponent);
+            pow_block(lanes, buf6, buf5, exponent);
         }
         if (fresh & 0x3cu) {
             EACH_LANE {
-                v7[i] = reference_time[i] * v6[i];
+                buf7[i] = reference_time[i] * buf6[i];
             }
         }
         if (fresh & 0x20u) {
             EACH_LANE {
-                v8[i] = -exponent[i];
+                buf8[i] = -exponent[i];
             }
         }
         if (fresh & 0x2au) {
-            pow_block(lanes, v9, v2, v8);
+            pow_block(lanes, buf9, buf2, buf8);
         }
         if (fresh & 0x3au) {
             EACH_LANE {
-                v10[i] = v9[i] / reference_time[i];
+                buf10[i] = buf9[i] / reference_time[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = first_duration[i] + v7[i] * (1.0 - v10[i] * first_duration[i]);
-            unusual |= ((v1[i] != 0.0) & (first_duration[i] > 0.0) & (first_duration[i] < v4[i])) ? 0LL : 1LL;
+            results[i] = first_duration[i] + buf7[i] * (1.0 - buf10[i] * first_duration[i]);
+            unusual |= ((buf1[i] != 0.0) & (first_duration[i] > 0.0) & (first_duration[i] < buf4[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (first_duration[i] > 0.0) & (first_duration[i] < v4[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (first_duration[i] > 0.0) & (first_duration[i] < buf4[i])) continue;
             out[start + (size_t)i] = damage_summation_two_step_life(first_duration[i], first_stress[i], second_stress[i], reference_stress[i], reference_time[i], exponent[i]);
             invalid += (size_t)sf_refuses_two_step_life(first_duration[i], first_stress[i], second_stress[i], reference_stress[i], reference_time[i], exponent[i]);
         }
@@ -716,13 +729,14 @@ size_t damage_summation_ramp_life_array(
     const double *exponent_in, ptrdiff_t exponent_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (rate_step ? 0x1u : 0u) | (reference_stress_step ? 0x2u : 0u) | (reference_time_step ? 0x4u : 0u) | (exponent_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], rate_copy[BLOCK], reference_stress_copy[BLOCK], reference_time_copy[BLOCK], exponent_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK] = {0}, v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK] = {0}, v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK];
+    double padded[MOST_LANES], rate_copy[MOST_LANES], reference_stress_copy[MOST_LANES], reference_time_copy[MOST_LANES], exponent_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *rate = sf_read(rate_in, rate_step, start, filled, rate_copy);
@@ -732,115 +746,121 @@ size_t damage_summation_ramp_life_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((reference_stress[i] > 0.0) & (reference_stress[i] < INFINITY) & (reference_time[i] > 0.0) & (reference_time[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] < INFINITY) & (n[i] > -1.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((reference_stress[i] > 0.0) & (reference_stress[i] < INFINITY) & (reference_time[i] > 0.0) & (reference_time[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] < INFINITY) & (n[i] > -1.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = reference_stress[i] / rate[i];
+                buf2[i] = reference_stress[i] / rate[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v3[i] = ((reference_stress[i] > 1e-96) & (reference_time[i] > 1e-96) & (reference_stress[i] < 1e+96) & (reference_time[i] < 1e+96)) ? 1.0 : 0.0;
+                buf3[i] = ((reference_stress[i] > 1e-96) & (reference_time[i] > 1e-96) & (reference_stress[i] < 1e+96) & (reference_time[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = ((v3[i] != 0.0) & (rate[i] > 1e-96) & (rate[i] < 1e+96)) ? 1.0 : 0.0;
+                buf4[i] = ((buf3[i] != 0.0) & (rate[i] > 1e-96) & (rate[i] < 1e+96)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v4, 1.0)) {
+            if (sf_any(lanes, buf4, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x6u) {
                     EACH_LANE {
-                        v5[i] = reference_time[i] / reference_stress[i];
+                        buf5[i] = reference_time[i] / reference_stress[i];
                     }
                 }
                 if (fresh1 & 0x7u) {
                     EACH_LANE {
-                        v6[i] = v5[i] * rate[i];
+                        buf6[i] = buf5[i] * rate[i];
                     }
-                    log_block(lanes, v7, v6);
+                    log_block(lanes, buf7, buf6);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf7);
             }
-            if (sf_any(lanes, v4, 0.0)) {
+            if (sf_any(lanes, buf4, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v8, rate);
+                    log_block(lanes, buf8, rate);
                 }
                 if (fresh2 & 0x4u) {
-                    log_block(lanes, v9, reference_time);
+                    log_block(lanes, buf9, reference_time);
                 }
                 if (fresh2 & 0x2u) {
-                    log_block(lanes, v10, reference_stress);
+                    log_block(lanes, buf10, reference_stress);
                 }
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v11[i] = v9[i] - v10[i];
+                        buf11[i] = buf9[i] - buf10[i];
                     }
                 }
                 if (fresh2 & 0x7u) {
                     EACH_LANE {
-                        v12[i] = v8[i] + v11[i];
+                        buf12[i] = buf8[i] + buf11[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf12);
             }
-            EACH_LANE v13[i] = sf_pick((v4[i] != 0.0), v7[i], v12[i]);
+            EACH_LANE {
+                buf13[i] = sf_pick((buf4[i] != 0.0), buf7[i], buf12[i]);
+            }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v14[i] = exponent[i] + 1.0;
+                buf14[i] = exponent[i] + 1.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v15[i] = n[i] + 1.0;
+                buf15[i] = n[i] + 1.0;
             }
         }
         if (fresh & 0x18u) {
             EACH_LANE {
-                v16[i] = exponent[i] * v15[i];
-                v17[i] = v16[i] + 11.0;
+                buf4[i] = exponent[i] * buf15[i];
+                buf6[i] = buf4[i] + 11.0;
             }
-            log_block(lanes, v18, v17);
+            log_block(lanes, buf16, buf6);
             EACH_LANE {
-                v19[i] = n[i] + v16[i] + 2.0;
+                buf6[i] = n[i] + buf4[i] + 2.0;
             }
-            log_block(lanes, v20, v19);
+            log_block(lanes, buf17, buf6);
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v21[i] = n[i] + 2.0;
+                buf6[i] = n[i] + 2.0;
             }
-            loggamma_block(lanes, v22, v21);
+            loggamma_block(lanes, buf18, buf6);
         }
         if (fresh & 0x18u) {
-            log1p_block(lanes, v23, v16);
+            log1p_block(lanes, buf6, buf4);
             EACH_LANE {
-                v24[i] = v16[i] + 1.0;
+                buf19[i] = buf4[i] + 1.0;
             }
-            rising_rest_block(lanes, v25, v24, v15);
+            rising_rest_block(lanes, buf4, buf19, buf15);
             EACH_LANE {
-                v26[i] = (-v15[i] * v18[i] + v20[i] + v22[i] - v23[i] - v25[i]) / (v14[i] * v15[i]);
+                buf20[i] = (-buf15[i] * buf16[i] + buf17[i] + buf18[i] - buf6[i] - buf4[i]) / (buf14[i] * buf15[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v27[i] = v13[i] / v14[i] - v26[i];
+                buf4[i] = buf13[i] / buf14[i] - buf20[i];
             }
-            times_exp_block(lanes, v28, v2, v27);
+            times_exp_block(lanes, buf21, buf2, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v28[i];
-            unusual |= ((v1[i] != 0.0) & (rate[i] > 0.0) & (rate[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf21[i];
+            unusual |= ((buf1[i] != 0.0) & (rate[i] > 0.0) & (rate[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (rate[i] > 0.0) & (rate[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (rate[i] > 0.0) & (rate[i] < INFINITY)) continue;
             out[start + (size_t)i] = damage_summation_ramp_life(rate[i], reference_stress[i], reference_time[i], exponent[i], n[i]);
             invalid += (size_t)sf_refuses_ramp_life(rate[i], reference_stress[i], reference_time[i], exponent[i], n[i]);
         }
@@ -896,13 +916,14 @@ size_t damage_summation_block_damage_array(
     const double *durability_in, ptrdiff_t durability_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (start__step ? 0x2u : 0u) | (end_step ? 0x4u : 0u) | (durability_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], start__copy[BLOCK], end_copy[BLOCK], durability_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK] = {0}, v15[BLOCK], v16[BLOCK], v17[BLOCK];
-    int seen1 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], start__copy[MOST_LANES], end_copy[MOST_LANES], durability_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
+    int seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -912,82 +933,86 @@ size_t damage_summation_block_damage_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((start_[i] >= 0.0) & (start_[i] < INFINITY) & (end[i] > 0.0) & (end[i] < INFINITY) & (durability[i] > 0.0) & (durability[i] < INFINITY) & (n[i] > -1.0) & (n[i] < INFINITY) & (end[i] > start_[i])) ? 1.0 : 0.0;
+                buf1[i] = ((start_[i] >= 0.0) & (start_[i] < INFINITY) & (end[i] > 0.0) & (end[i] < INFINITY) & (durability[i] > 0.0) & (durability[i] < INFINITY) & (n[i] > -1.0) & (n[i] < INFINITY) & (end[i] > start_[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = time[i] - start_[i];
+                buf2[i] = time[i] - start_[i];
             }
         }
         if (fresh & 0xbu) {
             EACH_LANE {
-                v3[i] = v2[i] / durability[i];
+                buf3[i] = buf2[i] / durability[i];
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v4[i] = n[i] + 1.0;
+                buf4[i] = n[i] + 1.0;
             }
         }
         if (fresh & 0x1bu) {
-            pow_block(lanes, v5, v3, v4);
+            pow_block(lanes, buf5, buf3, buf4);
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v6[i] = -v4[i];
+                buf6[i] = -buf4[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v7[i] = end[i] - start_[i];
+                buf7[i] = end[i] - start_[i];
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v8[i] = time[i] - end[i];
+                buf8[i] = time[i] - end[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v9[i] = v7[i] / v8[i];
+                buf9[i] = buf7[i] / buf8[i];
             }
-            log1p_block(lanes, v10, v9);
+            log1p_block(lanes, buf10, buf9);
             EACH_LANE {
-                v11[i] = (v10[i] < 290.0) ? 1.0 : 0.0;
+                buf9[i] = (buf10[i] < 290.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v11, 0.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x3u) {
-                    log_block(lanes, v12, v2);
+            if (sf_any(lanes, buf9, 0.0)) {
+                const unsigned fresh2 = seen2 ? varying : ~0u;
+                seen2 = 1;
+                if (fresh2 & 0x3u) {
+                    log_block(lanes, buf11, buf2);
                 }
-                if (fresh1 & 0x5u) {
-                    log_block(lanes, v13, v8);
+                if (fresh2 & 0x5u) {
+                    log_block(lanes, buf12, buf8);
                 }
-                if (fresh1 & 0x7u) {
+                if (fresh2 & 0x7u) {
                     EACH_LANE {
-                        v14[i] = v12[i] - v13[i];
+                        buf13[i] = buf11[i] - buf12[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf13);
             }
-            EACH_LANE v15[i] = sf_pick((v11[i] != 0.0), v10[i], v14[i]);
+            EACH_LANE {
+                buf14[i] = sf_pick((buf9[i] != 0.0), buf10[i], buf13[i]);
+            }
         }
         if (fresh & 0x17u) {
             EACH_LANE {
-                v16[i] = v6[i] * v15[i];
+                buf9[i] = buf6[i] * buf14[i];
             }
-            expm1_block(lanes, v17, v16);
+            expm1_block(lanes, buf15, buf9);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v5[i] * v17[i]);
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (time[i] >= end[i])) ? 0LL : 1LL;
+            results[i] = -(buf5[i] * buf15[i]);
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (time[i] >= end[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (time[i] >= end[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (time[i] >= end[i])) continue;
             out[start + (size_t)i] = damage_summation_block_damage(time[i], start_[i], end[i], durability[i], n[i]);
             invalid += (size_t)sf_refuses_block_damage(time[i], start_[i], end[i], durability[i], n[i]);
         }

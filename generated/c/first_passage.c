@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -699,12 +709,14 @@ INLINE double sf_besselk_scaled(double order, double x)
 
 OUT_OF_LINE void besselk_scaled_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_besselk_scaled(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_besselk_scaled(x[i], y[i]);
 }
 
 OUT_OF_LINE void binade_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_binade(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_binade(x[i]);
 }
 
 OUT_OF_LINE void clipped_block(int lanes, double *restrict out, const double *x, const double *y)
@@ -734,17 +746,20 @@ OUT_OF_LINE void floor_block(int lanes, double *restrict out, const double *x)
 
 OUT_OF_LINE void gamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = tgamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : tgamma(x[i]);
 }
 
 OUT_OF_LINE void gamma_p_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_gamma_p(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_gamma_p(x[i], y[i]);
 }
 
 OUT_OF_LINE void larger_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = fmax(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : fmax(x[i], y[i]);
 }
 
 OUT_OF_LINE void log1p_block(int lanes, double *restrict out, const double *x)
@@ -754,22 +769,26 @@ OUT_OF_LINE void log1p_block(int lanes, double *restrict out, const double *x)
 
 OUT_OF_LINE void log_gamma_p_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_log_gamma_p(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_log_gamma_p(x[i], y[i]);
 }
 
 OUT_OF_LINE void loggamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_loggamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_loggamma(x[i]);
 }
 
 OUT_OF_LINE void mantissa_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_mantissa(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_mantissa(x[i]);
 }
 
 OUT_OF_LINE void scaled_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_scaled(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_scaled(x[i], y[i]);
 }
 
 OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *x, const double *y)
@@ -781,11 +800,13 @@ OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *
 /* A result that is this much smaller than what was added to make it has lost too many digits. */
 #define SF_MOST_CANCELLATION 67108864.0
 #define SF_MOST_PARAMETERS 8
+/* The most points that a solver's function takes at once. */
+#define SF_ROW 128
 
 /* An integrand, term or residual at each x, with a row of parameters beside it. */
-typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[BLOCK]);
+typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW]);
 
-INLINE void sf_spread(double (*p)[BLOCK], int lanes, int count, const double *values)
+INLINE void sf_spread(double (*p)[SF_ROW], int lanes, int count, const double *values)
 {
     for (int j = 0; j < count; ++j) EACH_LANE p[j][i] = values[j];
 }
@@ -925,7 +946,7 @@ static const double sf_scans[2][SF_NODES] = {
 #define SF_DEEPEST 256
 
 /* Two distances that enclose the peak of d times the integrand closely. It returns the logarithm of that peak. */
-OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[BLOCK], double length, double *left, double *right)
+OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[SF_ROW], double length, double *left, double *right)
 {
     const int lanes = SF_NODES, is_endless = isinf(length) != 0;
     const double unit = is_endless ? 1.0 : length;
@@ -990,7 +1011,7 @@ OUT_OF_LINE double sf_integral(sf_function *f, sf_function *size, int is_log, in
     const int lanes = SF_NODES;
     const double length = operands[0];
     if (!(length > 0.0)) return length == 0.0 ? (is_log ? -INFINITY : 0.0) : NAN;
-    double p[SF_MOST_PARAMETERS][BLOCK], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
+    double p[SF_MOST_PARAMETERS][SF_ROW], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
     sf_spread(p, lanes, count, operands + 1);
     const double top = sf_peak(size, p, length, &left, &right), shift = is_log ? top - sf_log(right) : 0.0;
     if (!(top > -INFINITY)) return NAN;
@@ -1096,8 +1117,8 @@ INLINE double sf_search_on(sf_search *s, double x, double y, double guess, doubl
  * The operands are the two ends, the start, the size below which f is noise, and then the parameters. */
 OUT_OF_LINE void sf_roots(sf_function *f, int points, double *out, int count, const double *const *operands)
 {
-    double p[SF_MOST_PARAMETERS][BLOCK], x[BLOCK], y[BLOCK], last[BLOCK], share[BLOCK], guess[BLOCK];
-    sf_search searches[BLOCK];
+    double p[SF_MOST_PARAMETERS][SF_ROW], x[SF_ROW], y[SF_ROW], last[SF_ROW], share[SF_ROW], guess[SF_ROW];
+    sf_search searches[SF_ROW];
     int live = 0;
     for (int i = 0; i < points; ++i) {
         const double low = operands[0][i], high = operands[1][i], start = operands[2][i];
@@ -1139,42 +1160,48 @@ OUT_OF_LINE void sf_roots(sf_function *f, int points, double *out, int count, co
 }
 
 /* The residual of root in ppf; x is its t_P. */
-OUT_OF_LINE void sf_part_ppf_root_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_ppf_root_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    EACH_LANE v12[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] * x[i];
-        v2[i] = p[1][i] - v1[i];
-        v3[i] = p[2][i] * (v2[i] * v2[i]) / x[i];
+        buf1[i] = p[0][i] * x[i];
+        const double v2 = p[1][i] - buf1[i];
+        buf2[i] = p[2][i] * (v2 * v2) / x[i];
     }
-    exp_block(lanes, v4, v3);
+    exp_block(lanes, buf3, buf2);
     EACH_LANE {
-        v5[i] = sqrt(x[i]);
-        v6[i] = p[3][i] * (v1[i] + p[1][i]) / v5[i];
+        buf2[i] = sqrt(x[i]);
+        buf4[i] = p[3][i] * (buf1[i] + p[1][i]) / buf2[i];
     }
-    erfcx_block(lanes, v7, v6);
+    erfcx_block(lanes, buf5, buf4);
     EACH_LANE {
-        v8[i] = (v1[i] - p[1][i]) / (p[4][i] * v5[i]);
+        buf4[i] = (buf1[i] - p[1][i]) / (p[4][i] * buf2[i]);
     }
-    Phi_block(lanes, v9, v8);
+    Phi_block(lanes, buf2, buf4);
     EACH_LANE {
-        v10[i] = 0.5 * v4[i] * v7[i] + v9[i];
-        v11[i] = (v10[i] <= 0.0) ? 1.0 : 0.0;
+        buf4[i] = 0.5 * buf3[i] * buf5[i] + buf2[i];
+        buf1[i] = (buf4[i] <= 0.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v11, 0.0)) {
-        log_ratio_block(lanes, v12, v10, p[5]);
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_ratio_block(lanes, buf2, buf4, p[5]);
+    } else {
+        sf_clear(lanes, buf2);
     }
-    EACH_LANE v13[i] = sf_pick((v11[i] != 0.0), -INFINITY, v12[i]);
-    EACH_LANE out[i] = v13[i];
+    EACH_LANE {
+        buf4[i] = sf_pick((buf1[i] != 0.0), -INFINITY, buf2[i]);
+    }
+    EACH_LANE out[i] = buf4[i];
 }
 
 OUT_OF_LINE void part_ppf_root_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5, const double *a6, const double *a7, const double *a8, const double *a9)
 {
-    sf_roots(sf_part_ppf_root_residual, lanes, out, 6, (const double *const[]){ a0, a1, a2, a3, a4, a5, a6, a7, a8, a9 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i, a6 + i, a7 + i, a8 + i, a9 + i };
+        sf_roots(sf_part_ppf_root_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 6, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_ppf_root(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9)
@@ -1185,62 +1212,72 @@ OUT_OF_LINE double sf_part_ppf_root(double a0, double a1, double a2, double a3, 
 }
 
 /* The residual of root1 in ppf; x is its t_P. */
-OUT_OF_LINE void sf_part_ppf_root1_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_ppf_root1_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK];
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v17[i] = 0.0;
-    EACH_LANE v20[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW], buf7[SF_ROW], buf8[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] * x[i];
-        v2[i] = v1[i] - p[1][i];
-        v3[i] = sqrt(x[i]);
-        v4[i] = v2[i] / (p[2][i] * v3[i]);
-        v5[i] = (v4[i] < -1.0) ? 1.0 : 0.0;
-        v8[i] = p[4][i] * (v1[i] + p[1][i]) / v3[i];
-        v11[i] = p[5][i] * (v2[i] * v2[i]) / x[i];
+        const double v1 = p[0][i] * x[i];
+        buf1[i] = v1 - p[1][i];
+        buf2[i] = sqrt(x[i]);
+        const double v4 = buf1[i] / (p[2][i] * buf2[i]);
+        buf3[i] = (v4 < -1.0) ? 1.0 : 0.0;
+        buf4[i] = p[4][i] * (v1 + p[1][i]) / buf2[i];
+        buf5[i] = p[5][i] * (buf1[i] * buf1[i]) / x[i];
     }
-    if (sf_any(lanes, v5, 1.0)) {
+    if (sf_any(lanes, buf3, 1.0)) {
         EACH_LANE {
-            v6[i] = p[3][i] * v2[i] / v3[i];
+            buf6[i] = p[3][i] * buf1[i] / buf2[i];
         }
-        erfcx_block(lanes, v7, v6);
-        erfcx_block(lanes, v9, v8);
+        erfcx_block(lanes, buf7, buf6);
+        erfcx_block(lanes, buf6, buf4);
         EACH_LANE {
-            v10[i] = -(0.5 * v7[i] + 0.5 * v9[i]);
+            buf8[i] = -(0.5 * buf7[i] + 0.5 * buf6[i]);
         }
-        times_exp_block(lanes, v12, v10, v11);
+        times_exp_block(lanes, buf6, buf8, buf5);
         EACH_LANE {
-            v13[i] = v12[i] + 1.0;
+            buf8[i] = buf6[i] + 1.0;
         }
+    } else {
+        sf_clear(lanes, buf8);
     }
-    if (sf_any(lanes, v5, 0.0)) {
+    if (sf_any(lanes, buf3, 0.0)) {
         EACH_LANE {
-            v14[i] = p[4][i] * v2[i] / v3[i];
+            buf6[i] = p[4][i] * buf1[i] / buf2[i];
         }
-        erfcx_fall_block(lanes, v15, v14, v8);
+        erfcx_fall_block(lanes, buf1, buf6, buf4);
         EACH_LANE {
-            v16[i] = p[6][i] * v15[i] / v3[i];
+            buf6[i] = p[6][i] * buf1[i] / buf2[i];
         }
-        times_exp_block(lanes, v17, v16, v11);
+        times_exp_block(lanes, buf1, buf6, buf5);
+    } else {
+        sf_clear(lanes, buf1);
     }
-    EACH_LANE v18[i] = sf_pick((v5[i] != 0.0), v13[i], v17[i]);
     EACH_LANE {
-        v19[i] = (v18[i] <= 0.0) ? 1.0 : 0.0;
+        buf6[i] = sf_pick((buf3[i] != 0.0), buf8[i], buf1[i]);
     }
-    if (sf_any(lanes, v19, 0.0)) {
-        log_ratio_block(lanes, v20, v18, p[7]);
+    EACH_LANE {
+        buf1[i] = (buf6[i] <= 0.0) ? 1.0 : 0.0;
     }
-    EACH_LANE v21[i] = sf_pick((v19[i] != 0.0), -INFINITY, v20[i]);
-    EACH_LANE out[i] = -v21[i];
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_ratio_block(lanes, buf8, buf6, p[7]);
+    } else {
+        sf_clear(lanes, buf8);
+    }
+    EACH_LANE {
+        buf6[i] = sf_pick((buf1[i] != 0.0), -INFINITY, buf8[i]);
+    }
+    EACH_LANE out[i] = -buf6[i];
 }
 
 OUT_OF_LINE void part_ppf_root1_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5, const double *a6, const double *a7, const double *a8, const double *a9, const double *a10, const double *a11)
 {
-    sf_roots(sf_part_ppf_root1_residual, lanes, out, 8, (const double *const[]){ a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i, a6 + i, a7 + i, a8 + i, a9 + i, a10 + i, a11 + i };
+        sf_roots(sf_part_ppf_root1_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 8, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_ppf_root1(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9, double a10, double a11)
@@ -1251,62 +1288,72 @@ OUT_OF_LINE double sf_part_ppf_root1(double a0, double a1, double a2, double a3,
 }
 
 /* The residual of root in isf; x is its t_P. */
-OUT_OF_LINE void sf_part_isf_root_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_isf_root_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK];
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v17[i] = 0.0;
-    EACH_LANE v20[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW], buf7[SF_ROW], buf8[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] * x[i];
-        v2[i] = v1[i] - p[1][i];
-        v3[i] = sqrt(x[i]);
-        v4[i] = v2[i] / (p[2][i] * v3[i]);
-        v5[i] = (v4[i] < -1.0) ? 1.0 : 0.0;
-        v8[i] = p[4][i] * (v1[i] + p[1][i]) / v3[i];
-        v11[i] = p[5][i] * (v2[i] * v2[i]) / x[i];
+        const double v1 = p[0][i] * x[i];
+        buf1[i] = v1 - p[1][i];
+        buf2[i] = sqrt(x[i]);
+        const double v4 = buf1[i] / (p[2][i] * buf2[i]);
+        buf3[i] = (v4 < -1.0) ? 1.0 : 0.0;
+        buf4[i] = p[4][i] * (v1 + p[1][i]) / buf2[i];
+        buf5[i] = p[5][i] * (buf1[i] * buf1[i]) / x[i];
     }
-    if (sf_any(lanes, v5, 1.0)) {
+    if (sf_any(lanes, buf3, 1.0)) {
         EACH_LANE {
-            v6[i] = p[3][i] * v2[i] / v3[i];
+            buf6[i] = p[3][i] * buf1[i] / buf2[i];
         }
-        erfcx_block(lanes, v7, v6);
-        erfcx_block(lanes, v9, v8);
+        erfcx_block(lanes, buf7, buf6);
+        erfcx_block(lanes, buf6, buf4);
         EACH_LANE {
-            v10[i] = -(0.5 * v7[i] + 0.5 * v9[i]);
+            buf8[i] = -(0.5 * buf7[i] + 0.5 * buf6[i]);
         }
-        times_exp_block(lanes, v12, v10, v11);
+        times_exp_block(lanes, buf6, buf8, buf5);
         EACH_LANE {
-            v13[i] = v12[i] + 1.0;
+            buf8[i] = buf6[i] + 1.0;
         }
+    } else {
+        sf_clear(lanes, buf8);
     }
-    if (sf_any(lanes, v5, 0.0)) {
+    if (sf_any(lanes, buf3, 0.0)) {
         EACH_LANE {
-            v14[i] = p[4][i] * v2[i] / v3[i];
+            buf6[i] = p[4][i] * buf1[i] / buf2[i];
         }
-        erfcx_fall_block(lanes, v15, v14, v8);
+        erfcx_fall_block(lanes, buf1, buf6, buf4);
         EACH_LANE {
-            v16[i] = p[6][i] * v15[i] / v3[i];
+            buf6[i] = p[6][i] * buf1[i] / buf2[i];
         }
-        times_exp_block(lanes, v17, v16, v11);
+        times_exp_block(lanes, buf1, buf6, buf5);
+    } else {
+        sf_clear(lanes, buf1);
     }
-    EACH_LANE v18[i] = sf_pick((v5[i] != 0.0), v13[i], v17[i]);
     EACH_LANE {
-        v19[i] = (v18[i] <= 0.0) ? 1.0 : 0.0;
+        buf6[i] = sf_pick((buf3[i] != 0.0), buf8[i], buf1[i]);
     }
-    if (sf_any(lanes, v19, 0.0)) {
-        log_ratio_block(lanes, v20, v18, p[7]);
+    EACH_LANE {
+        buf1[i] = (buf6[i] <= 0.0) ? 1.0 : 0.0;
     }
-    EACH_LANE v21[i] = sf_pick((v19[i] != 0.0), -INFINITY, v20[i]);
-    EACH_LANE out[i] = -v21[i];
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_ratio_block(lanes, buf8, buf6, p[7]);
+    } else {
+        sf_clear(lanes, buf8);
+    }
+    EACH_LANE {
+        buf6[i] = sf_pick((buf1[i] != 0.0), -INFINITY, buf8[i]);
+    }
+    EACH_LANE out[i] = -buf6[i];
 }
 
 OUT_OF_LINE void part_isf_root_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5, const double *a6, const double *a7, const double *a8, const double *a9, const double *a10, const double *a11)
 {
-    sf_roots(sf_part_isf_root_residual, lanes, out, 8, (const double *const[]){ a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i, a6 + i, a7 + i, a8 + i, a9 + i, a10 + i, a11 + i };
+        sf_roots(sf_part_isf_root_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 8, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_isf_root(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9, double a10, double a11)
@@ -1317,42 +1364,48 @@ OUT_OF_LINE double sf_part_isf_root(double a0, double a1, double a2, double a3, 
 }
 
 /* The residual of root1 in isf; x is its t_P. */
-OUT_OF_LINE void sf_part_isf_root1_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_isf_root1_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    EACH_LANE v12[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] * x[i];
-        v2[i] = p[1][i] - v1[i];
-        v3[i] = p[2][i] * (v2[i] * v2[i]) / x[i];
+        buf1[i] = p[0][i] * x[i];
+        const double v2 = p[1][i] - buf1[i];
+        buf2[i] = p[2][i] * (v2 * v2) / x[i];
     }
-    exp_block(lanes, v4, v3);
+    exp_block(lanes, buf3, buf2);
     EACH_LANE {
-        v5[i] = sqrt(x[i]);
-        v6[i] = p[3][i] * (v1[i] + p[1][i]) / v5[i];
+        buf2[i] = sqrt(x[i]);
+        buf4[i] = p[3][i] * (buf1[i] + p[1][i]) / buf2[i];
     }
-    erfcx_block(lanes, v7, v6);
+    erfcx_block(lanes, buf5, buf4);
     EACH_LANE {
-        v8[i] = (v1[i] - p[1][i]) / (p[4][i] * v5[i]);
+        buf4[i] = (buf1[i] - p[1][i]) / (p[4][i] * buf2[i]);
     }
-    Phi_block(lanes, v9, v8);
+    Phi_block(lanes, buf2, buf4);
     EACH_LANE {
-        v10[i] = 0.5 * v4[i] * v7[i] + v9[i];
-        v11[i] = (v10[i] <= 0.0) ? 1.0 : 0.0;
+        buf4[i] = 0.5 * buf3[i] * buf5[i] + buf2[i];
+        buf1[i] = (buf4[i] <= 0.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v11, 0.0)) {
-        log_ratio_block(lanes, v12, v10, p[5]);
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_ratio_block(lanes, buf2, buf4, p[5]);
+    } else {
+        sf_clear(lanes, buf2);
     }
-    EACH_LANE v13[i] = sf_pick((v11[i] != 0.0), -INFINITY, v12[i]);
-    EACH_LANE out[i] = v13[i];
+    EACH_LANE {
+        buf4[i] = sf_pick((buf1[i] != 0.0), -INFINITY, buf2[i]);
+    }
+    EACH_LANE out[i] = buf4[i];
 }
 
 OUT_OF_LINE void part_isf_root1_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5, const double *a6, const double *a7, const double *a8, const double *a9)
 {
-    sf_roots(sf_part_isf_root1_residual, lanes, out, 6, (const double *const[]){ a0, a1, a2, a3, a4, a5, a6, a7, a8, a9 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i, a6 + i, a7 + i, a8 + i, a9 + i };
+        sf_roots(sf_part_isf_root1_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 6, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_isf_root1(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9)
@@ -1363,65 +1416,71 @@ OUT_OF_LINE double sf_part_isf_root1(double a0, double a1, double a2, double a3,
 }
 
 /* The integrand of integral2 in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral2_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral2_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    EACH_LANE v5[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW];
     EACH_LANE {
-        v1[i] = (p[1][i] - x[i]) / x[i];
+        buf1[i] = (p[1][i] - x[i]) / x[i];
     }
-    log1p_block(lanes, v2, v1);
+    log1p_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = (v2[i] < 290.0) ? 1.0 : 0.0;
+        buf1[i] = (buf2[i] < 290.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v3, 0.0)) {
-        log_block(lanes, v4, x);
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_block(lanes, buf3, x);
         EACH_LANE {
-            v5[i] = p[2][i] - v4[i];
+            buf4[i] = p[2][i] - buf3[i];
         }
+    } else {
+        sf_clear(lanes, buf4);
     }
-    EACH_LANE v6[i] = sf_pick((v3[i] != 0.0), v2[i], v5[i]);
     EACH_LANE {
-        v7[i] = -(p[3][i] * v6[i]);
+        buf3[i] = sf_pick((buf1[i] != 0.0), buf2[i], buf4[i]);
     }
-    expm1_block(lanes, v8, v7);
     EACH_LANE {
-        v9[i] = p[0][i] * x[i] * (v8[i] * v8[i]);
-        v10[i] = p[4][i] * (x[i] * x[i]);
+        buf4[i] = -(p[3][i] * buf3[i]);
     }
-    times_exp_block(lanes, v11, v9, v10);
-    EACH_LANE out[i] = v11[i];
+    expm1_block(lanes, buf3, buf4);
+    EACH_LANE {
+        buf4[i] = p[0][i] * x[i] * (buf3[i] * buf3[i]);
+        buf1[i] = p[4][i] * (x[i] * x[i]);
+    }
+    times_exp_block(lanes, buf3, buf4, buf1);
+    EACH_LANE out[i] = buf3[i];
 }
 
 /* The logarithm of the integrand's size of integral2 in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral2_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral2_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    EACH_LANE v7[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW];
     EACH_LANE {
-        v1[i] = (p[1][i] - x[i]) / x[i];
+        buf1[i] = (p[1][i] - x[i]) / x[i];
     }
-    log1p_block(lanes, v2, v1);
+    log1p_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = -(p[3][i] * v2[i]);
-        v4[i] = (v3[i] > 30.0) ? 1.0 : 0.0;
+        buf1[i] = -(p[3][i] * buf2[i]);
+        buf3[i] = (buf1[i] > 30.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v4, 0.0)) {
-        expm1_block(lanes, v5, v3);
+    if (sf_any(lanes, buf3, 0.0)) {
+        expm1_block(lanes, buf2, buf1);
         EACH_LANE {
-            v6[i] = fabs(v5[i]);
+            buf4[i] = fabs(buf2[i]);
         }
-        log_block(lanes, v7, v6);
+        log_block(lanes, buf2, buf4);
+    } else {
+        sf_clear(lanes, buf2);
     }
-    EACH_LANE v8[i] = sf_pick((v4[i] != 0.0), v3[i], v7[i]);
-    log_block(lanes, v9, x);
-    EACH_LANE out[i] = 2.0 * v8[i] + v9[i] - p[5][i] * (x[i] * x[i]);
+    EACH_LANE {
+        buf4[i] = sf_pick((buf3[i] != 0.0), buf1[i], buf2[i]);
+    }
+    log_block(lanes, buf2, x);
+    EACH_LANE out[i] = 2.0 * buf4[i] + buf2[i] - p[5][i] * (x[i] * x[i]);
 }
 
 OUT_OF_LINE double sf_part_rayleigh_mean_square_integral2(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1439,67 +1498,73 @@ OUT_OF_LINE void part_rayleigh_mean_square_integral2_block(int lanes, double *re
 }
 
 /* The integrand of integral3 in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral3_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral3_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK];
-    EACH_LANE v6[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] - x[i];
-        v2[i] = x[i] / v1[i];
+        buf1[i] = p[0][i] - x[i];
+        buf2[i] = x[i] / buf1[i];
     }
-    log1p_block(lanes, v3, v2);
+    log1p_block(lanes, buf3, buf2);
     EACH_LANE {
-        v4[i] = (v3[i] < 290.0) ? 1.0 : 0.0;
+        buf2[i] = (buf3[i] < 290.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v4, 0.0)) {
-        log_block(lanes, v5, v1);
+    if (sf_any(lanes, buf2, 0.0)) {
+        log_block(lanes, buf4, buf1);
         EACH_LANE {
-            v6[i] = p[2][i] - v5[i];
+            buf5[i] = p[2][i] - buf4[i];
         }
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v7[i] = sf_pick((v4[i] != 0.0), v3[i], v6[i]);
     EACH_LANE {
-        v8[i] = -(p[3][i] * v7[i]);
+        buf4[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf5[i]);
     }
-    expm1_block(lanes, v9, v8);
     EACH_LANE {
-        v10[i] = p[1][i] * v1[i] * (v9[i] * v9[i]);
-        v11[i] = p[4][i] * (v1[i] * v1[i]);
+        buf5[i] = -(p[3][i] * buf4[i]);
     }
-    times_exp_block(lanes, v12, v10, v11);
-    EACH_LANE out[i] = v12[i];
+    expm1_block(lanes, buf4, buf5);
+    EACH_LANE {
+        buf5[i] = p[1][i] * buf1[i] * (buf4[i] * buf4[i]);
+        buf2[i] = p[4][i] * (buf1[i] * buf1[i]);
+    }
+    times_exp_block(lanes, buf4, buf5, buf2);
+    EACH_LANE out[i] = buf4[i];
 }
 
 /* The logarithm of the integrand's size of integral3 in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral3_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral3_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    EACH_LANE v8[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] - x[i];
-        v2[i] = x[i] / v1[i];
+        buf1[i] = p[0][i] - x[i];
+        buf2[i] = x[i] / buf1[i];
     }
-    log1p_block(lanes, v3, v2);
+    log1p_block(lanes, buf3, buf2);
     EACH_LANE {
-        v4[i] = -(p[3][i] * v3[i]);
-        v5[i] = (v4[i] > 30.0) ? 1.0 : 0.0;
+        buf2[i] = -(p[3][i] * buf3[i]);
+        buf4[i] = (buf2[i] > 30.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v5, 0.0)) {
-        expm1_block(lanes, v6, v4);
+    if (sf_any(lanes, buf4, 0.0)) {
+        expm1_block(lanes, buf3, buf2);
         EACH_LANE {
-            v7[i] = fabs(v6[i]);
+            buf5[i] = fabs(buf3[i]);
         }
-        log_block(lanes, v8, v7);
+        log_block(lanes, buf3, buf5);
+    } else {
+        sf_clear(lanes, buf3);
     }
-    EACH_LANE v9[i] = sf_pick((v5[i] != 0.0), v4[i], v8[i]);
-    log_block(lanes, v10, v1);
-    EACH_LANE out[i] = 2.0 * v9[i] + v10[i] - p[5][i] * (v1[i] * v1[i]);
+    EACH_LANE {
+        buf5[i] = sf_pick((buf4[i] != 0.0), buf2[i], buf3[i]);
+    }
+    log_block(lanes, buf3, buf1);
+    EACH_LANE out[i] = 2.0 * buf5[i] + buf3[i] - p[5][i] * (buf1[i] * buf1[i]);
 }
 
 OUT_OF_LINE double sf_part_rayleigh_mean_square_integral3(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1517,65 +1582,71 @@ OUT_OF_LINE void part_rayleigh_mean_square_integral3_block(int lanes, double *re
 }
 
 /* The integrand of integral in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    EACH_LANE v5[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW];
     EACH_LANE {
-        v1[i] = (p[1][i] - x[i]) / x[i];
+        buf1[i] = (p[1][i] - x[i]) / x[i];
     }
-    log1p_block(lanes, v2, v1);
+    log1p_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = (v2[i] < 290.0) ? 1.0 : 0.0;
+        buf1[i] = (buf2[i] < 290.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v3, 0.0)) {
-        log_block(lanes, v4, x);
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_block(lanes, buf3, x);
         EACH_LANE {
-            v5[i] = p[2][i] - v4[i];
+            buf4[i] = p[2][i] - buf3[i];
         }
+    } else {
+        sf_clear(lanes, buf4);
     }
-    EACH_LANE v6[i] = sf_pick((v3[i] != 0.0), v2[i], v5[i]);
     EACH_LANE {
-        v7[i] = -(p[3][i] * v6[i]);
+        buf3[i] = sf_pick((buf1[i] != 0.0), buf2[i], buf4[i]);
     }
-    expm1_block(lanes, v8, v7);
     EACH_LANE {
-        v9[i] = -(p[0][i] * x[i] * v8[i]);
-        v10[i] = p[4][i] * (x[i] * x[i]);
+        buf4[i] = -(p[3][i] * buf3[i]);
     }
-    times_exp_block(lanes, v11, v9, v10);
-    EACH_LANE out[i] = v11[i];
+    expm1_block(lanes, buf3, buf4);
+    EACH_LANE {
+        buf4[i] = -(p[0][i] * x[i] * buf3[i]);
+        buf1[i] = p[4][i] * (x[i] * x[i]);
+    }
+    times_exp_block(lanes, buf3, buf4, buf1);
+    EACH_LANE out[i] = buf3[i];
 }
 
 /* The logarithm of the integrand's size of integral in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    EACH_LANE v7[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW];
     EACH_LANE {
-        v1[i] = (p[1][i] - x[i]) / x[i];
+        buf1[i] = (p[1][i] - x[i]) / x[i];
     }
-    log1p_block(lanes, v2, v1);
+    log1p_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = -(p[3][i] * v2[i]);
-        v4[i] = (v3[i] > 30.0) ? 1.0 : 0.0;
+        buf1[i] = -(p[3][i] * buf2[i]);
+        buf3[i] = (buf1[i] > 30.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v4, 0.0)) {
-        expm1_block(lanes, v5, v3);
+    if (sf_any(lanes, buf3, 0.0)) {
+        expm1_block(lanes, buf2, buf1);
         EACH_LANE {
-            v6[i] = fabs(v5[i]);
+            buf4[i] = fabs(buf2[i]);
         }
-        log_block(lanes, v7, v6);
+        log_block(lanes, buf2, buf4);
+    } else {
+        sf_clear(lanes, buf2);
     }
-    EACH_LANE v8[i] = sf_pick((v4[i] != 0.0), v3[i], v7[i]);
-    log_block(lanes, v9, x);
-    EACH_LANE out[i] = v8[i] + v9[i] - p[5][i] * (x[i] * x[i]);
+    EACH_LANE {
+        buf4[i] = sf_pick((buf3[i] != 0.0), buf1[i], buf2[i]);
+    }
+    log_block(lanes, buf2, x);
+    EACH_LANE out[i] = buf4[i] + buf2[i] - p[5][i] * (x[i] * x[i]);
 }
 
 OUT_OF_LINE double sf_part_rayleigh_mean_square_integral(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1593,67 +1664,73 @@ OUT_OF_LINE void part_rayleigh_mean_square_integral_block(int lanes, double *res
 }
 
 /* The integrand of integral1 in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK];
-    EACH_LANE v6[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] - x[i];
-        v2[i] = x[i] / v1[i];
+        buf1[i] = p[0][i] - x[i];
+        buf2[i] = x[i] / buf1[i];
     }
-    log1p_block(lanes, v3, v2);
+    log1p_block(lanes, buf3, buf2);
     EACH_LANE {
-        v4[i] = (v3[i] < 290.0) ? 1.0 : 0.0;
+        buf2[i] = (buf3[i] < 290.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v4, 0.0)) {
-        log_block(lanes, v5, v1);
+    if (sf_any(lanes, buf2, 0.0)) {
+        log_block(lanes, buf4, buf1);
         EACH_LANE {
-            v6[i] = p[2][i] - v5[i];
+            buf5[i] = p[2][i] - buf4[i];
         }
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v7[i] = sf_pick((v4[i] != 0.0), v3[i], v6[i]);
     EACH_LANE {
-        v8[i] = -(p[3][i] * v7[i]);
+        buf4[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf5[i]);
     }
-    expm1_block(lanes, v9, v8);
     EACH_LANE {
-        v10[i] = -(p[1][i] * v1[i] * v9[i]);
-        v11[i] = p[4][i] * (v1[i] * v1[i]);
+        buf5[i] = -(p[3][i] * buf4[i]);
     }
-    times_exp_block(lanes, v12, v10, v11);
-    EACH_LANE out[i] = v12[i];
+    expm1_block(lanes, buf4, buf5);
+    EACH_LANE {
+        buf5[i] = -(p[1][i] * buf1[i] * buf4[i]);
+        buf2[i] = p[4][i] * (buf1[i] * buf1[i]);
+    }
+    times_exp_block(lanes, buf4, buf5, buf2);
+    EACH_LANE out[i] = buf4[i];
 }
 
 /* The logarithm of the integrand's size of integral1 in rayleigh_mean_square; x is its d1. */
-OUT_OF_LINE void sf_part_rayleigh_mean_square_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_rayleigh_mean_square_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    EACH_LANE v8[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] - x[i];
-        v2[i] = x[i] / v1[i];
+        buf1[i] = p[0][i] - x[i];
+        buf2[i] = x[i] / buf1[i];
     }
-    log1p_block(lanes, v3, v2);
+    log1p_block(lanes, buf3, buf2);
     EACH_LANE {
-        v4[i] = -(p[3][i] * v3[i]);
-        v5[i] = (v4[i] > 30.0) ? 1.0 : 0.0;
+        buf2[i] = -(p[3][i] * buf3[i]);
+        buf4[i] = (buf2[i] > 30.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v5, 0.0)) {
-        expm1_block(lanes, v6, v4);
+    if (sf_any(lanes, buf4, 0.0)) {
+        expm1_block(lanes, buf3, buf2);
         EACH_LANE {
-            v7[i] = fabs(v6[i]);
+            buf5[i] = fabs(buf3[i]);
         }
-        log_block(lanes, v8, v7);
+        log_block(lanes, buf3, buf5);
+    } else {
+        sf_clear(lanes, buf3);
     }
-    EACH_LANE v9[i] = sf_pick((v5[i] != 0.0), v4[i], v8[i]);
-    log_block(lanes, v10, v1);
-    EACH_LANE out[i] = v9[i] + v10[i] - p[5][i] * (v1[i] * v1[i]);
+    EACH_LANE {
+        buf5[i] = sf_pick((buf4[i] != 0.0), buf2[i], buf3[i]);
+    }
+    log_block(lanes, buf3, buf1);
+    EACH_LANE out[i] = buf5[i] + buf3[i] - p[5][i] * (buf1[i] * buf1[i]);
 }
 
 OUT_OF_LINE double sf_part_rayleigh_mean_square_integral1(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1668,6 +1745,19 @@ OUT_OF_LINE void part_rayleigh_mean_square_integral1_block(int lanes, double *re
         const int is_a_copy = i && a0[i] == a0[0] && a1[i] == a1[0] && a2[i] == a2[0] && a3[i] == a3[0] && a4[i] == a4[0] && a5[i] == a5[0] && a6[i] == a6[0];
         out[i] = is_a_copy ? out[0] : sf_part_rayleigh_mean_square_integral1(a0[i], a1[i], a2[i], a3[i], a4[i], a5[i], a6[i]);
     }
+}
+
+/* The points of a block that have no trusted value yet, by their places in it. */
+typedef struct { int count, places[BLOCK]; } sf_pending;
+
+INLINE void sf_find_pending(sf_pending *pending, const double *out, int filled)
+{
+    int count = 0;
+    for (int i = 0; i < filled; ++i) {
+        pending->places[count] = i;
+        count += out[i] != out[i];
+    }
+    pending->count = count;
 }
 
 OUT_OF_LINE int sf_refuses_pdf(double time, double distance, double drift, double diffusion)
@@ -1703,12 +1793,13 @@ size_t first_passage_pdf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1717,44 +1808,44 @@ size_t first_passage_pdf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance[i] / sqrt(diffusion[i]);
+                buf2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance[i] / sqrt(diffusion[i]);
             }
         }
         if (fresh & 0xbu) {
             EACH_LANE {
-                v3[i] = v2[i] / (time[i] * sqrt(time[i]));
+                buf3[i] = buf2[i] / (time[i] * sqrt(time[i]));
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = -0.5 / diffusion[i];
+                buf4[i] = -0.5 / diffusion[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v5[i] = drift[i] * time[i] - distance[i];
+                buf5[i] = drift[i] * time[i] - distance[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v4[i] * (v5[i] * v5[i]) / time[i];
+                buf6[i] = buf4[i] * (buf5[i] * buf5[i]) / time[i];
             }
-            times_exp_block(lanes, v7, v3, v6);
+            times_exp_block(lanes, buf7, buf3, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_pdf(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_pdf(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -1808,13 +1899,14 @@ size_t first_passage_logpdf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK] = {0}, v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK] = {0}, v12[BLOCK], v13[BLOCK], v14[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1823,77 +1915,83 @@ size_t first_passage_logpdf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v2[i] = ((diffusion[i] > 1e-72) & (distance[i] > 1e-72) & (diffusion[i] < 1e+72) & (distance[i] < 1e+72)) ? 1.0 : 0.0;
+                buf2[i] = ((diffusion[i] > 1e-72) & (distance[i] > 1e-72) & (diffusion[i] < 1e+72) & (distance[i] < 1e+72)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xbu) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (time[i] > 1e-72) & (time[i] < 1e+72)) ? 1.0 : 0.0;
+                buf3[i] = ((buf2[i] != 0.0) & (time[i] > 1e-72) & (time[i] < 1e+72)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v3, 1.0)) {
+            if (sf_any(lanes, buf3, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xau) {
                     EACH_LANE {
-                        v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance[i] / sqrt(diffusion[i]);
+                        buf4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * distance[i] / sqrt(diffusion[i]);
                     }
                 }
                 if (fresh1 & 0xbu) {
                     EACH_LANE {
-                        v5[i] = v4[i] / (time[i] * sqrt(time[i]));
+                        buf5[i] = buf4[i] / (time[i] * sqrt(time[i]));
                     }
-                    log_block(lanes, v6, v5);
+                    log_block(lanes, buf6, buf5);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf6);
             }
-            if (sf_any(lanes, v3, 0.0)) {
+            if (sf_any(lanes, buf3, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x2u) {
-                    log_block(lanes, v7, distance);
+                    log_block(lanes, buf7, distance);
                 }
                 if (fresh2 & 0x8u) {
-                    log_block(lanes, v8, diffusion);
+                    log_block(lanes, buf8, diffusion);
                 }
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v9[i] = v7[i] - 0.5 * v8[i] - 0.9189385332046728;
+                        buf9[i] = buf7[i] - 0.5 * buf8[i] - 0.9189385332046728;
                     }
                 }
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v10, time);
+                    log_block(lanes, buf10, time);
                 }
                 if (fresh2 & 0xbu) {
                     EACH_LANE {
-                        v11[i] = v9[i] - 1.5 * v10[i];
+                        buf11[i] = buf9[i] - 1.5 * buf10[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf11);
             }
-            EACH_LANE v12[i] = sf_pick((v3[i] != 0.0), v6[i], v11[i]);
+            EACH_LANE {
+                buf12[i] = sf_pick((buf3[i] != 0.0), buf6[i], buf11[i]);
+            }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v13[i] = 0.5 / diffusion[i];
+                buf13[i] = 0.5 / diffusion[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v14[i] = drift[i] * time[i] - distance[i];
+                buf14[i] = drift[i] * time[i] - distance[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v12[i] - v13[i] * (v14[i] * v14[i]) / time[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf12[i] - buf13[i] * (buf14[i] * buf14[i]) / time[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logpdf(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logpdf(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -1931,12 +2029,13 @@ size_t first_passage_logpdf_d_drift_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1945,18 +2044,18 @@ size_t first_passage_logpdf_d_drift_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
             results[i] = -((drift[i] * time[i] - distance[i]) / diffusion[i]);
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logpdf_d_drift(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logpdf_d_drift(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -1996,12 +2095,13 @@ size_t first_passage_logpdf_d_diffusion_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2010,28 +2110,28 @@ size_t first_passage_logpdf_d_diffusion_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = 0.5 / diffusion[i];
+                buf2[i] = 0.5 / diffusion[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = drift[i] * time[i] - distance[i];
+                buf3[i] = drift[i] * time[i] - distance[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v2[i] * (v3[i] * v3[i]) / time[i] - 0.5) / diffusion[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf2[i] * (buf3[i] * buf3[i]) / time[i] - 0.5) / diffusion[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logpdf_d_diffusion(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logpdf_d_diffusion(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2069,12 +2169,13 @@ size_t first_passage_logpdf_d_drift_d_drift_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2083,18 +2184,18 @@ size_t first_passage_logpdf_d_drift_d_drift_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
             results[i] = -(time[i] / diffusion[i]);
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logpdf_d_drift_d_drift(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logpdf_d_drift_d_drift(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2132,12 +2233,13 @@ size_t first_passage_logpdf_d_drift_d_diffusion_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2146,23 +2248,23 @@ size_t first_passage_logpdf_d_drift_d_diffusion_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = diffusion[i] * diffusion[i];
+                buf2[i] = diffusion[i] * diffusion[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (drift[i] * time[i] - distance[i]) / v2[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (drift[i] * time[i] - distance[i]) / buf2[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logpdf_d_drift_d_diffusion(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logpdf_d_drift_d_diffusion(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2202,12 +2304,13 @@ size_t first_passage_logpdf_d_diffusion_d_diffusion_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2216,28 +2319,28 @@ size_t first_passage_logpdf_d_diffusion_d_diffusion_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v2[i] = drift[i] * time[i] - distance[i];
+                buf2[i] = drift[i] * time[i] - distance[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = diffusion[i] * diffusion[i];
+                buf3[i] = diffusion[i] * diffusion[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (0.5 - v2[i] * v2[i] / (diffusion[i] * time[i])) / v3[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (0.5 - buf2[i] * buf2[i] / (diffusion[i] * time[i])) / buf3[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logpdf_d_diffusion_d_diffusion(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logpdf_d_diffusion_d_diffusion(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2282,12 +2385,13 @@ size_t first_passage_cdf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2296,60 +2400,60 @@ size_t first_passage_cdf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = -0.5 / diffusion[i];
+                buf2[i] = -0.5 / diffusion[i];
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v3[i] = drift[i] * time[i];
+                buf3[i] = drift[i] * time[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v3[i] - distance[i];
+                buf4[i] = buf3[i] - distance[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v2[i] * (v4[i] * v4[i]) / time[i];
+                buf5[i] = buf2[i] * (buf4[i] * buf4[i]) / time[i];
             }
-            exp_block(lanes, v6, v5);
+            exp_block(lanes, buf6, buf5);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v7[i] = sqrt(diffusion[i]);
-                v8[i] = SF_K_SQRT_2_OVER_2 / v7[i];
+                buf7[i] = sqrt(diffusion[i]);
+                buf8[i] = SF_K_SQRT_2_OVER_2 / buf7[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v9[i] = sqrt(time[i]);
+                buf9[i] = sqrt(time[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v10[i] = v8[i] * (v3[i] + distance[i]) / v9[i];
+                buf5[i] = buf8[i] * (buf3[i] + distance[i]) / buf9[i];
             }
-            erfcx_block(lanes, v11, v10);
+            erfcx_block(lanes, buf10, buf5);
             EACH_LANE {
-                v12[i] = v4[i] / (v7[i] * v9[i]);
+                buf5[i] = buf4[i] / (buf7[i] * buf9[i]);
             }
-            Phi_block(lanes, v13, v12);
+            Phi_block(lanes, buf11, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = 0.5 * v6[i] * v11[i] + v13[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = 0.5 * buf6[i] * buf10[i] + buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_cdf(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_cdf(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2407,13 +2511,14 @@ size_t first_passage_sf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK] = {0}, v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK] = {0}, v24[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2422,107 +2527,113 @@ size_t first_passage_sf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v2[i] = drift[i] * time[i];
+                buf2[i] = drift[i] * time[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] - distance[i];
+                buf3[i] = buf2[i] - distance[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = sqrt(diffusion[i]);
+                buf4[i] = sqrt(diffusion[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v5[i] = sqrt(time[i]);
+                buf5[i] = sqrt(time[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v3[i] / (v4[i] * v5[i]);
-                v7[i] = (v6[i] < -1.0) ? 1.0 : 0.0;
+                const double v6 = buf3[i] / (buf4[i] * buf5[i]);
+                buf6[i] = (v6 < -1.0) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v11[i] = SF_K_SQRT_2_OVER_2 / v4[i];
+                buf7[i] = SF_K_SQRT_2_OVER_2 / buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v12[i] = v11[i] * (v2[i] + distance[i]) / v5[i];
+                buf8[i] = buf7[i] * (buf2[i] + distance[i]) / buf5[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v15[i] = -0.5 / diffusion[i];
+                buf9[i] = -0.5 / diffusion[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v16[i] = v15[i] * (v3[i] * v3[i]) / time[i];
+                buf10[i] = buf9[i] * (buf3[i] * buf3[i]) / time[i];
             }
-            if (sf_any(lanes, v7, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v8[i] = SF_K_MINUS_SQRT_2_OVER_2 / v4[i];
+                        buf11[i] = SF_K_MINUS_SQRT_2_OVER_2 / buf4[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v9[i] = v8[i] * v3[i] / v5[i];
+                        buf12[i] = buf11[i] * buf3[i] / buf5[i];
                     }
-                    erfcx_block(lanes, v10, v9);
-                    erfcx_block(lanes, v13, v12);
+                    erfcx_block(lanes, buf13, buf12);
+                    erfcx_block(lanes, buf12, buf8);
                     EACH_LANE {
-                        v14[i] = -(0.5 * v10[i] + 0.5 * v13[i]);
+                        buf14[i] = -(0.5 * buf13[i] + 0.5 * buf12[i]);
                     }
-                    times_exp_block(lanes, v17, v14, v16);
+                    times_exp_block(lanes, buf12, buf14, buf10);
                     EACH_LANE {
-                        v18[i] = v17[i] + 1.0;
+                        buf15[i] = buf12[i] + 1.0;
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf15);
             }
-            if (sf_any(lanes, v7, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v19[i] = SF_K_SQRT_2_OVER_2 * distance[i] / v4[i];
+                        buf16[i] = SF_K_SQRT_2_OVER_2 * distance[i] / buf4[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v20[i] = v11[i] * v3[i] / v5[i];
+                        buf12[i] = buf7[i] * buf3[i] / buf5[i];
                     }
-                    erfcx_fall_block(lanes, v21, v20, v12);
+                    erfcx_fall_block(lanes, buf14, buf12, buf8);
                     EACH_LANE {
-                        v22[i] = v19[i] * v21[i] / v5[i];
+                        buf12[i] = buf16[i] * buf14[i] / buf5[i];
                     }
-                    times_exp_block(lanes, v23, v22, v16);
+                    times_exp_block(lanes, buf17, buf12, buf10);
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf17);
             }
-            EACH_LANE v24[i] = sf_pick((v7[i] != 0.0), v18[i], v23[i]);
+            EACH_LANE {
+                buf18[i] = sf_pick((buf6[i] != 0.0), buf15[i], buf17[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v24[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf18[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_sf(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_sf(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2579,13 +2690,14 @@ size_t first_passage_logcdf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK] = {0}, v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK] = {0}, v27[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2594,122 +2706,128 @@ size_t first_passage_logcdf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v2[i] = drift[i] * time[i];
+                buf2[i] = drift[i] * time[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] - distance[i];
+                buf3[i] = buf2[i] - distance[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = sqrt(diffusion[i]);
+                buf4[i] = sqrt(diffusion[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v5[i] = sqrt(time[i]);
+                buf5[i] = sqrt(time[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v3[i] / (v4[i] * v5[i]);
-                v7[i] = (v6[i] < -1.0) ? 1.0 : 0.0;
+                const double v6 = buf3[i] / (buf4[i] * buf5[i]);
+                buf6[i] = (v6 < -1.0) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v11[i] = SF_K_SQRT_2_OVER_2 / v4[i];
+                buf7[i] = SF_K_SQRT_2_OVER_2 / buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v12[i] = v11[i] * (v2[i] + distance[i]) / v5[i];
+                buf8[i] = buf7[i] * (buf2[i] + distance[i]) / buf5[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v17[i] = v3[i] * v3[i];
+                buf9[i] = buf3[i] * buf3[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v7, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v8[i] = SF_K_MINUS_SQRT_2_OVER_2 / v4[i];
+                        buf10[i] = SF_K_MINUS_SQRT_2_OVER_2 / buf4[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v9[i] = v8[i] * v3[i] / v5[i];
+                        buf11[i] = buf10[i] * buf3[i] / buf5[i];
                     }
-                    erfcx_block(lanes, v10, v9);
-                    erfcx_block(lanes, v13, v12);
+                    erfcx_block(lanes, buf12, buf11);
+                    erfcx_block(lanes, buf11, buf8);
                     EACH_LANE {
-                        v14[i] = 0.5 * v10[i] + 0.5 * v13[i];
+                        buf13[i] = 0.5 * buf12[i] + 0.5 * buf11[i];
                     }
-                    log_block(lanes, v15, v14);
+                    log_block(lanes, buf11, buf13);
                 }
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v16[i] = 0.5 / diffusion[i];
+                        buf14[i] = 0.5 / diffusion[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v18[i] = v15[i] - v16[i] * v17[i] / time[i];
+                        buf15[i] = buf11[i] - buf14[i] * buf9[i] / time[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf15);
             }
-            if (sf_any(lanes, v7, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v19[i] = SF_K_MINUS_SQRT_2_OVER_2 * distance[i] / v4[i];
+                        buf16[i] = SF_K_MINUS_SQRT_2_OVER_2 * distance[i] / buf4[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v20[i] = v11[i] * v3[i] / v5[i];
+                        buf11[i] = buf7[i] * buf3[i] / buf5[i];
                     }
-                    erfcx_fall_block(lanes, v21, v20, v12);
+                    erfcx_fall_block(lanes, buf13, buf11, buf8);
                     EACH_LANE {
-                        v22[i] = v19[i] * v21[i] / v5[i];
+                        buf11[i] = buf16[i] * buf13[i] / buf5[i];
                     }
                 }
                 if (fresh2 & 0x8u) {
                     EACH_LANE {
-                        v23[i] = -0.5 / diffusion[i];
+                        buf17[i] = -0.5 / diffusion[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v24[i] = v23[i] * v17[i] / time[i];
+                        buf13[i] = buf17[i] * buf9[i] / time[i];
                     }
-                    times_exp_block(lanes, v25, v22, v24);
-                    log1p_block(lanes, v26, v25);
+                    times_exp_block(lanes, buf12, buf11, buf13);
+                    log1p_block(lanes, buf18, buf12);
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf18);
             }
-            EACH_LANE v27[i] = sf_pick((v7[i] != 0.0), v18[i], v26[i]);
+            EACH_LANE {
+                buf19[i] = sf_pick((buf6[i] != 0.0), buf15[i], buf18[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v27[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf19[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logcdf(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logcdf(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2766,13 +2884,14 @@ size_t first_passage_logsf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK] = {0}, v27[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2781,122 +2900,128 @@ size_t first_passage_logsf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((distance[i] > 0.0) & (distance[i] < INFINITY) & (drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v2[i] = drift[i] * time[i];
+                buf2[i] = drift[i] * time[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] - distance[i];
+                buf3[i] = buf2[i] - distance[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = sqrt(diffusion[i]);
+                buf4[i] = sqrt(diffusion[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v5[i] = sqrt(time[i]);
+                buf5[i] = sqrt(time[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v3[i] / (v4[i] * v5[i]);
-                v7[i] = (v6[i] < -1.0) ? 1.0 : 0.0;
+                const double v6 = buf3[i] / (buf4[i] * buf5[i]);
+                buf6[i] = (v6 < -1.0) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v11[i] = SF_K_SQRT_2_OVER_2 / v4[i];
+                buf7[i] = SF_K_SQRT_2_OVER_2 / buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v12[i] = v11[i] * (v2[i] + distance[i]) / v5[i];
+                buf8[i] = buf7[i] * (buf2[i] + distance[i]) / buf5[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v16[i] = v3[i] * v3[i];
+                buf9[i] = buf3[i] * buf3[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v7, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v8[i] = SF_K_MINUS_SQRT_2_OVER_2 / v4[i];
+                        buf10[i] = SF_K_MINUS_SQRT_2_OVER_2 / buf4[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v9[i] = v8[i] * v3[i] / v5[i];
+                        buf11[i] = buf10[i] * buf3[i] / buf5[i];
                     }
-                    erfcx_block(lanes, v10, v9);
-                    erfcx_block(lanes, v13, v12);
+                    erfcx_block(lanes, buf12, buf11);
+                    erfcx_block(lanes, buf11, buf8);
                     EACH_LANE {
-                        v14[i] = -(0.5 * v10[i] + 0.5 * v13[i]);
+                        buf13[i] = -(0.5 * buf12[i] + 0.5 * buf11[i]);
                     }
                 }
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v15[i] = -0.5 / diffusion[i];
+                        buf14[i] = -0.5 / diffusion[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v17[i] = v15[i] * v16[i] / time[i];
+                        buf11[i] = buf14[i] * buf9[i] / time[i];
                     }
-                    times_exp_block(lanes, v18, v14, v17);
-                    log1p_block(lanes, v19, v18);
+                    times_exp_block(lanes, buf12, buf13, buf11);
+                    log1p_block(lanes, buf15, buf12);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf15);
             }
-            if (sf_any(lanes, v7, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v20[i] = SF_K_SQRT_2_OVER_2 * distance[i] / v4[i];
+                        buf16[i] = SF_K_SQRT_2_OVER_2 * distance[i] / buf4[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v21[i] = v11[i] * v3[i] / v5[i];
+                        buf12[i] = buf7[i] * buf3[i] / buf5[i];
                     }
-                    erfcx_fall_block(lanes, v22, v21, v12);
+                    erfcx_fall_block(lanes, buf11, buf12, buf8);
                     EACH_LANE {
-                        v23[i] = v20[i] * v22[i] / v5[i];
+                        buf12[i] = buf16[i] * buf11[i] / buf5[i];
                     }
-                    log_block(lanes, v24, v23);
+                    log_block(lanes, buf11, buf12);
                 }
                 if (fresh2 & 0x8u) {
                     EACH_LANE {
-                        v25[i] = 0.5 / diffusion[i];
+                        buf17[i] = 0.5 / diffusion[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v26[i] = v24[i] - v25[i] * v16[i] / time[i];
+                        buf18[i] = buf11[i] - buf17[i] * buf9[i] / time[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf18);
             }
-            EACH_LANE v27[i] = sf_pick((v7[i] != 0.0), v19[i], v26[i]);
+            EACH_LANE {
+                buf19[i] = sf_pick((buf6[i] != 0.0), buf15[i], buf18[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v27[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf19[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_logsf(time[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_logsf(time[i], distance[i], drift[i], diffusion[i]);
         }
@@ -2976,13 +3101,14 @@ size_t first_passage_ppf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK];
+    double padded[MOST_LANES], probability_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -2991,100 +3117,114 @@ size_t first_passage_ppf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = INFINITY;
+                buf1[i] = INFINITY;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v2[i] = ((distance[i] > 0.0) & (distance[i] < v1[i]) & (drift[i] > 0.0) & (drift[i] < v1[i]) & (diffusion[i] > 0.0) & (diffusion[i] < v1[i])) ? 1.0 : 0.0;
+                buf2[i] = ((distance[i] > 0.0) & (distance[i] < buf1[i]) & (drift[i] > 0.0) & (drift[i] < buf1[i]) & (diffusion[i] > 0.0) & (diffusion[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 1.0 : 0.0;
+                buf3[i] = ((buf2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v4[i] = (probability[i] <= 0.5) ? 1.0 : 0.0;
+                buf4[i] = (probability[i] <= 0.5) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xfu) {
-            EACH_LANE v5[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
+            EACH_LANE {
+                buf5[i] = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+            }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v8[i] = 1.0 / (0.5 * diffusion[i] / (distance[i] * distance[i]) + drift[i] / distance[i]);
+                buf6[i] = 1.0 / (0.5 * diffusion[i] / (distance[i] * distance[i]) + drift[i] / distance[i]);
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v9[i] = 2.220446049250313e-16;
+                buf7[i] = 2.220446049250313e-16;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v10[i] = -0.5 / diffusion[i];
-                v11[i] = sqrt(diffusion[i]);
-                v12[i] = SF_K_SQRT_2_OVER_2 / v11[i];
+                buf8[i] = -0.5 / diffusion[i];
+                buf9[i] = sqrt(diffusion[i]);
+                buf10[i] = SF_K_SQRT_2_OVER_2 / buf9[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v4, 1.0)) {
+            if (sf_any(lanes, buf4, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
-                    EACH_LANE v6[i] = sf_pick((v4[i] != 0.0), v5[i], NAN);
                     EACH_LANE {
-                        v7[i] = 0.0 + v6[i];
+                        const double v6 = sf_pick((buf4[i] != 0.0), buf5[i], NAN);
+                        buf11[i] = 0.0 + v6;
                     }
-                    part_ppf_root_block(lanes, v13, v7, v1, v8, v9, drift, distance, v10, v12, v11, probability);
+                    part_ppf_root_block(lanes, buf12, buf11, buf1, buf6, buf7, drift, distance, buf8, buf10, buf9, probability);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf12);
             }
-            if (sf_any(lanes, v4, 0.0)) {
+            if (sf_any(lanes, buf4, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xfu) {
-                    EACH_LANE v14[i] = sf_pick((v4[i] != 0.0), NAN, v5[i]);
                     EACH_LANE {
-                        v15[i] = 0.0 + v14[i];
+                        const double v14 = sf_pick((buf4[i] != 0.0), NAN, buf5[i]);
+                        buf11[i] = 0.0 + v14;
                     }
                 }
                 if (fresh2 & 0x8u) {
                     EACH_LANE {
-                        v16[i] = SF_K_MINUS_SQRT_2_OVER_2 / v11[i];
+                        buf13[i] = SF_K_MINUS_SQRT_2_OVER_2 / buf9[i];
                     }
                 }
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v17[i] = SF_K_SQRT_2_OVER_2 * distance[i] / v11[i];
+                        buf14[i] = SF_K_SQRT_2_OVER_2 * distance[i] / buf9[i];
                     }
                 }
                 if (fresh2 & 0x1u) {
                     EACH_LANE {
-                        v18[i] = 1.0 - probability[i];
+                        buf15[i] = 1.0 - probability[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
-                    part_ppf_root1_block(lanes, v19, v15, v1, v8, v9, drift, distance, v11, v16, v12, v10, v17, v18);
+                    part_ppf_root1_block(lanes, buf16, buf11, buf1, buf6, buf7, drift, distance, buf9, buf13, buf10, buf8, buf14, buf15);
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf16);
             }
-            EACH_LANE v20[i] = sf_pick((v4[i] != 0.0), v13[i], v19[i]);
+            EACH_LANE {
+                buf17[i] = sf_pick((buf4[i] != 0.0), buf12[i], buf16[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v20[i];
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf17[i];
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = first_passage_ppf(probability[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_ppf(probability[i], distance[i], drift[i], diffusion[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(probability[i]) && !isnan(distance[i]) && !isnan(drift[i]) && !isnan(diffusion[i])) invalid += !sf_refuses_ppf(probability[i], distance[i], drift[i], diffusion[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(probability[i]) || isnan(distance[i]) || isnan(drift[i]) || isnan(diffusion[i]) || sf_refuses_ppf(probability[i], distance[i], drift[i], diffusion[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -3164,13 +3304,14 @@ size_t first_passage_isf_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK] = {0}, v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK];
+    double padded[MOST_LANES], probability_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -3179,102 +3320,116 @@ size_t first_passage_isf_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = INFINITY;
+                buf1[i] = INFINITY;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v2[i] = ((distance[i] > 0.0) & (distance[i] < v1[i]) & (drift[i] > 0.0) & (drift[i] < v1[i]) & (diffusion[i] > 0.0) & (diffusion[i] < v1[i])) ? 1.0 : 0.0;
+                buf2[i] = ((distance[i] > 0.0) & (distance[i] < buf1[i]) & (drift[i] > 0.0) & (drift[i] < buf1[i]) & (diffusion[i] > 0.0) & (diffusion[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0)) ? 1.0 : 0.0;
+                buf3[i] = ((buf2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v4[i] = (probability[i] <= 0.5) ? 1.0 : 0.0;
+                buf4[i] = (probability[i] <= 0.5) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xfu) {
-            EACH_LANE v5[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
+            EACH_LANE {
+                buf5[i] = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+            }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v8[i] = 1.0 / (0.5 * diffusion[i] / (distance[i] * distance[i]) + drift[i] / distance[i]);
+                buf6[i] = 1.0 / (0.5 * diffusion[i] / (distance[i] * distance[i]) + drift[i] / distance[i]);
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v9[i] = 2.220446049250313e-16;
+                buf7[i] = 2.220446049250313e-16;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v10[i] = sqrt(diffusion[i]);
-                v12[i] = SF_K_SQRT_2_OVER_2 / v10[i];
-                v13[i] = -0.5 / diffusion[i];
+                buf8[i] = sqrt(diffusion[i]);
+                buf9[i] = SF_K_SQRT_2_OVER_2 / buf8[i];
+                buf10[i] = -0.5 / diffusion[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v4, 1.0)) {
+            if (sf_any(lanes, buf4, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
-                    EACH_LANE v6[i] = sf_pick((v4[i] != 0.0), v5[i], NAN);
                     EACH_LANE {
-                        v7[i] = 0.0 + v6[i];
+                        const double v6 = sf_pick((buf4[i] != 0.0), buf5[i], NAN);
+                        buf11[i] = 0.0 + v6;
                     }
                 }
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v11[i] = SF_K_MINUS_SQRT_2_OVER_2 / v10[i];
+                        buf12[i] = SF_K_MINUS_SQRT_2_OVER_2 / buf8[i];
                     }
                 }
                 if (fresh1 & 0xau) {
                     EACH_LANE {
-                        v14[i] = SF_K_SQRT_2_OVER_2 * distance[i] / v10[i];
+                        buf13[i] = SF_K_SQRT_2_OVER_2 * distance[i] / buf8[i];
                     }
                 }
                 if (fresh1 & 0xfu) {
-                    part_isf_root_block(lanes, v15, v7, v1, v8, v9, drift, distance, v10, v11, v12, v13, v14, probability);
+                    part_isf_root_block(lanes, buf14, buf11, buf1, buf6, buf7, drift, distance, buf8, buf12, buf9, buf10, buf13, probability);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf14);
             }
-            if (sf_any(lanes, v4, 0.0)) {
+            if (sf_any(lanes, buf4, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xfu) {
-                    EACH_LANE v16[i] = sf_pick((v4[i] != 0.0), NAN, v5[i]);
                     EACH_LANE {
-                        v17[i] = 0.0 + v16[i];
+                        const double v16 = sf_pick((buf4[i] != 0.0), NAN, buf5[i]);
+                        buf11[i] = 0.0 + v16;
                     }
                 }
                 if (fresh2 & 0x1u) {
                     EACH_LANE {
-                        v18[i] = 1.0 - probability[i];
+                        buf15[i] = 1.0 - probability[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
-                    part_isf_root1_block(lanes, v19, v17, v1, v8, v9, drift, distance, v13, v12, v10, v18);
+                    part_isf_root1_block(lanes, buf16, buf11, buf1, buf6, buf7, drift, distance, buf10, buf9, buf8, buf15);
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf16);
             }
-            EACH_LANE v20[i] = sf_pick((v4[i] != 0.0), v15[i], v19[i]);
+            EACH_LANE {
+                buf17[i] = sf_pick((buf4[i] != 0.0), buf14[i], buf16[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v20[i];
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf17[i];
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = first_passage_isf(probability[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_isf(probability[i], distance[i], drift[i], diffusion[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(probability[i]) && !isnan(distance[i]) && !isnan(drift[i]) && !isnan(diffusion[i])) invalid += !sf_refuses_isf(probability[i], distance[i], drift[i], diffusion[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(probability[i]) || isnan(distance[i]) || isnan(drift[i]) || isnan(diffusion[i]) || sf_refuses_isf(probability[i], distance[i], drift[i], diffusion[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -3352,13 +3507,14 @@ size_t first_passage_moment_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 64 };
     const unsigned varying = (order_step ? 0x1u : 0u) | (distance_step ? 0x2u : 0u) | (drift_step ? 0x4u : 0u) | (diffusion_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], order_copy[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK] = {0}, v35[BLOCK], v36[BLOCK], v37[BLOCK], v38[BLOCK], v39[BLOCK] = {0}, v40[BLOCK], v41[BLOCK] = {0}, v42[BLOCK], v43[BLOCK], v44[BLOCK], v45[BLOCK], v46[BLOCK], v47[BLOCK], v48[BLOCK], v49[BLOCK], v50[BLOCK], v51[BLOCK], v52[BLOCK], v53[BLOCK], v54[BLOCK], v55[BLOCK], v56[BLOCK] = {0}, v57[BLOCK], v58[BLOCK], v59[BLOCK], v60[BLOCK], v61[BLOCK], v62[BLOCK], v63[BLOCK], v64[BLOCK], v65[BLOCK], v66[BLOCK], v67[BLOCK], v68[BLOCK], v69[BLOCK], v70[BLOCK], v71[BLOCK], v72[BLOCK], v73[BLOCK], v74[BLOCK], v75[BLOCK], v76[BLOCK] = {0}, v77[BLOCK], v78[BLOCK], v79[BLOCK], v80[BLOCK];
+    double padded[MOST_LANES], order_copy[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES], buf32[MOST_LANES], buf33[MOST_LANES], buf34[MOST_LANES], buf35[MOST_LANES], buf36[MOST_LANES], buf37[MOST_LANES], buf38[MOST_LANES], buf39[MOST_LANES], buf40[MOST_LANES], buf41[MOST_LANES], buf42[MOST_LANES], buf43[MOST_LANES], buf44[MOST_LANES], buf45[MOST_LANES];
     int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *order = sf_read(order_in, order_step, start, filled, order_copy);
@@ -3367,253 +3523,269 @@ size_t first_passage_moment_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = 0.0;
+                buf1[i] = 0.0;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v2[i] = ((distance[i] > v1[i]) & (distance[i] < INFINITY) & (drift[i] > v1[i]) & (drift[i] < INFINITY) & (diffusion[i] > v1[i]) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = ((distance[i] > buf1[i]) & (distance[i] < INFINITY) & (drift[i] > buf1[i]) & (drift[i] < INFINITY) & (diffusion[i] > buf1[i]) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
-            mantissa_block(lanes, v3, drift);
-            binade_block(lanes, v4, drift);
+            mantissa_block(lanes, buf3, drift);
+            binade_block(lanes, buf4, drift);
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v5[i] = 0.5;
+                buf5[i] = 0.5;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v6[i] = v4[i] * v5[i];
+                buf6[i] = buf4[i] * buf5[i];
             }
-            floor_block(lanes, v7, v6);
+            floor_block(lanes, buf7, buf6);
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v8[i] = 2.0;
+                buf8[i] = 2.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v9[i] = v4[i] - v7[i] * v8[i];
+                buf6[i] = buf4[i] - buf7[i] * buf8[i];
             }
-            scaled_block(lanes, v10, v3, v9);
+            scaled_block(lanes, buf9, buf3, buf6);
         }
         if (fresh & 0x2u) {
-            mantissa_block(lanes, v11, distance);
-            binade_block(lanes, v12, distance);
+            mantissa_block(lanes, buf10, distance);
+            binade_block(lanes, buf11, distance);
             EACH_LANE {
-                v13[i] = v12[i] * v5[i];
+                buf6[i] = buf11[i] * buf5[i];
             }
-            floor_block(lanes, v14, v13);
+            floor_block(lanes, buf12, buf6);
             EACH_LANE {
-                v15[i] = v12[i] - v14[i] * v8[i];
+                buf6[i] = buf11[i] - buf12[i] * buf8[i];
             }
-            scaled_block(lanes, v16, v11, v15);
+            scaled_block(lanes, buf13, buf10, buf6);
         }
         if (fresh & 0x8u) {
-            mantissa_block(lanes, v17, diffusion);
-            binade_block(lanes, v18, diffusion);
+            mantissa_block(lanes, buf14, diffusion);
+            binade_block(lanes, buf15, diffusion);
             EACH_LANE {
-                v19[i] = v18[i] * v5[i];
+                buf6[i] = buf15[i] * buf5[i];
             }
-            floor_block(lanes, v20, v19);
+            floor_block(lanes, buf16, buf6);
             EACH_LANE {
-                v21[i] = v18[i] - v20[i] * v8[i];
+                buf6[i] = buf15[i] - buf16[i] * buf8[i];
             }
-            scaled_block(lanes, v22, v17, v21);
+            scaled_block(lanes, buf17, buf14, buf6);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v23[i] = SF_K_SQRT_2_OVER_SQRT_PI * sqrt(v10[i]) * sqrt(v16[i]) / sqrt(v22[i]);
+                buf18[i] = SF_K_SQRT_2_OVER_SQRT_PI * sqrt(buf9[i]) * sqrt(buf13[i]) / sqrt(buf17[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v24[i] = fabs(order[i]);
-                v25[i] = (v24[i] < 500.0) ? 1.0 : 0.0;
+                const double v24 = fabs(order[i]);
+                buf19[i] = (v24 < 500.0) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v26[i] = v11[i] / v3[i];
+                buf20[i] = buf10[i] / buf3[i];
             }
         }
         if (fresh & 0x7u) {
-            pow_block(lanes, v27, v26, order);
+            pow_block(lanes, buf6, buf20, order);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v28[i] = v12[i] - v4[i];
+                buf21[i] = buf11[i] - buf4[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v29[i] = v28[i] * order[i];
+                buf22[i] = buf21[i] * order[i];
             }
-            floor_block(lanes, v30, v29);
+            floor_block(lanes, buf23, buf22);
             EACH_LANE {
-                v31[i] = v29[i] - v30[i];
+                buf24[i] = buf22[i] - buf23[i];
             }
-            pow_block(lanes, v32, v8, v31);
+            pow_block(lanes, buf22, buf8, buf24);
             EACH_LANE {
-                v33[i] = v27[i] * v32[i];
+                buf25[i] = buf6[i] * buf22[i];
             }
         }
         if (fresh & 0x1u) {
-            mantissa_block(lanes, v35, order);
+            mantissa_block(lanes, buf26, order);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v36[i] = fabs(v28[i]);
-                v37[i] = (v36[i] < 900.0) ? 1.0 : 0.0;
+                const double v36 = fabs(buf21[i]);
+                buf22[i] = (v36 < 900.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v37, 1.0)) {
+            if (sf_any(lanes, buf22, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x6u) {
-                    scaled_block(lanes, v38, v26, v28);
-                    log_block(lanes, v39, v38);
+                    scaled_block(lanes, buf6, buf20, buf21);
+                    log_block(lanes, buf27, buf6);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf27);
             }
-            if (sf_any(lanes, v37, 0.0)) {
+            if (sf_any(lanes, buf22, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x6u) {
-                    log_block(lanes, v40, v26);
+                    log_block(lanes, buf6, buf20);
                     EACH_LANE {
-                        v41[i] = v40[i] + v28[i] * 0.6931471805599453;
+                        buf28[i] = buf6[i] + buf21[i] * 0.6931471805599453;
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf28);
             }
-            EACH_LANE v42[i] = sf_pick((v37[i] != 0.0), v39[i], v41[i]);
-            mantissa_block(lanes, v43, v42);
+            EACH_LANE {
+                buf6[i] = sf_pick((buf22[i] != 0.0), buf27[i], buf28[i]);
+            }
+            mantissa_block(lanes, buf29, buf6);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v44[i] = v35[i] * v43[i];
+                buf22[i] = buf26[i] * buf29[i];
             }
         }
         if (fresh & 0x1u) {
-            binade_block(lanes, v45, order);
+            binade_block(lanes, buf30, order);
         }
         if (fresh & 0x6u) {
-            binade_block(lanes, v46, v42);
+            binade_block(lanes, buf31, buf6);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v47[i] = v45[i] + v46[i];
+                buf6[i] = buf30[i] + buf31[i];
             }
-            scaled_block(lanes, v48, v44, v47);
+            scaled_block(lanes, buf24, buf22, buf6);
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v49[i] = 1e+280;
+                buf32[i] = 1e+280;
             }
         }
         if (fresh & 0x7u) {
-            clipped_block(lanes, v50, v48, v49);
+            clipped_block(lanes, buf33, buf24, buf32);
             EACH_LANE {
-                v51[i] = v50[i] * 1.4426950408889634 + v5[i];
+                buf24[i] = buf33[i] * 1.4426950408889634 + buf5[i];
             }
-            floor_block(lanes, v52, v51);
-            if (sf_any(lanes, v25, 1.0)) {
+            floor_block(lanes, buf34, buf24);
+            if (sf_any(lanes, buf19, 1.0)) {
                 const unsigned fresh3 = seen3 ? varying : ~0u;
                 seen3 = 1;
                 if (fresh3 & 0x7u) {
-                    mantissa_block(lanes, v34, v33);
+                    mantissa_block(lanes, buf35, buf25);
                 }
+            } else if (!seen3) {
+                sf_clear(lanes, buf35);
             }
-            if (sf_any(lanes, v25, 0.0)) {
+            if (sf_any(lanes, buf19, 0.0)) {
                 const unsigned fresh4 = seen4 ? varying : ~0u;
                 seen4 = 1;
                 if (fresh4 & 0x7u) {
                     EACH_LANE {
-                        v53[i] = v50[i] - v52[i] * 0.6931471803691238 - v52[i] * 1.9082149292705877e-10;
+                        buf24[i] = buf33[i] - buf34[i] * 0.6931471803691238 - buf34[i] * 1.9082149292705877e-10;
                     }
                 }
                 if (fresh4 == ~0u) {
                     EACH_LANE {
-                        v54[i] = 1.0;
+                        buf36[i] = 1.0;
                     }
                 }
                 if (fresh4 & 0x7u) {
-                    clipped_block(lanes, v55, v53, v54);
-                    exp_block(lanes, v56, v55);
+                    clipped_block(lanes, buf6, buf24, buf36);
+                    exp_block(lanes, buf37, buf6);
                 }
+            } else if (!seen4) {
+                sf_clear(lanes, buf37);
             }
-            EACH_LANE v57[i] = sf_pick((v25[i] != 0.0), v34[i], v56[i]);
+            EACH_LANE {
+                buf38[i] = sf_pick((buf19[i] != 0.0), buf35[i], buf37[i]);
+            }
         }
         if (fresh & 0x1u) {
-            larger_block(lanes, v58, v45, v1);
+            larger_block(lanes, buf6, buf30, buf1);
             EACH_LANE {
-                v59[i] = v45[i] - v58[i];
+                buf24[i] = buf30[i] - buf6[i];
             }
-            scaled_block(lanes, v60, v35, v59);
+            scaled_block(lanes, buf22, buf26, buf24);
             EACH_LANE {
-                v61[i] = v1[i] - v58[i];
+                buf24[i] = buf1[i] - buf6[i];
             }
-            scaled_block(lanes, v62, v5, v61);
+            scaled_block(lanes, buf39, buf5, buf24);
             EACH_LANE {
-                v63[i] = v60[i] - v62[i];
+                buf24[i] = buf22[i] - buf39[i];
             }
-            mantissa_block(lanes, v64, v63);
-            binade_block(lanes, v65, v63);
+            mantissa_block(lanes, buf39, buf24);
+            binade_block(lanes, buf22, buf24);
             EACH_LANE {
-                v66[i] = v58[i] + v65[i];
+                buf24[i] = buf6[i] + buf22[i];
             }
-            scaled_block(lanes, v67, v64, v66);
+            scaled_block(lanes, buf40, buf39, buf24);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v68[i] = v3[i] * v11[i] / v17[i];
-                v69[i] = v4[i] + v12[i] - v18[i];
+                buf24[i] = buf3[i] * buf10[i] / buf14[i];
+                buf39[i] = buf4[i] + buf11[i] - buf15[i];
             }
-            scaled_block(lanes, v70, v68, v69);
+            scaled_block(lanes, buf41, buf24, buf39);
         }
         if (fresh & 0xfu) {
-            besselk_scaled_block(lanes, v71, v67, v70);
-            mantissa_block(lanes, v72, v71);
+            besselk_scaled_block(lanes, buf39, buf40, buf41);
+            mantissa_block(lanes, buf24, buf39);
             EACH_LANE {
-                v73[i] = v23[i] * v57[i] * v72[i];
+                buf22[i] = buf18[i] * buf38[i] * buf24[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v74[i] = v1[i] + v7[i] + v14[i] - v20[i];
+                buf42[i] = buf1[i] + buf7[i] + buf12[i] - buf16[i];
             }
         }
         if (fresh & 0x7u) {
-            if (sf_any(lanes, v25, 1.0)) {
+            if (sf_any(lanes, buf19, 1.0)) {
                 const unsigned fresh5 = seen5 ? varying : ~0u;
                 seen5 = 1;
                 if (fresh5 & 0x7u) {
-                    binade_block(lanes, v75, v33);
+                    binade_block(lanes, buf24, buf25);
                     EACH_LANE {
-                        v76[i] = v30[i] + v75[i];
+                        buf43[i] = buf23[i] + buf24[i];
                     }
                 }
+            } else if (!seen5) {
+                sf_clear(lanes, buf43);
             }
-            EACH_LANE v77[i] = sf_pick((v25[i] != 0.0), v76[i], v52[i]);
+            EACH_LANE {
+                buf44[i] = sf_pick((buf19[i] != 0.0), buf43[i], buf34[i]);
+            }
         }
         if (fresh & 0xfu) {
-            binade_block(lanes, v78, v71);
+            binade_block(lanes, buf24, buf39);
             EACH_LANE {
-                v79[i] = v74[i] + v77[i] + v78[i];
+                buf39[i] = buf42[i] + buf44[i] + buf24[i];
             }
-            scaled_block(lanes, v80, v73, v79);
+            scaled_block(lanes, buf45, buf22, buf39);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v80[i];
-            unusual |= ((v2[i] != 0.0) & (order[i] >= -40.0) & (order[i] <= 40.0)) ? 0LL : 1LL;
+            results[i] = buf45[i];
+            unusual |= ((buf2[i] != 0.0) & (order[i] >= -40.0) & (order[i] <= 40.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (order[i] >= -40.0) & (order[i] <= 40.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0) & (order[i] >= -40.0) & (order[i] <= 40.0)) continue;
             out[start + (size_t)i] = first_passage_moment(order[i], distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_moment(order[i], distance[i], drift[i], diffusion[i]);
         }
@@ -3763,13 +3935,14 @@ size_t first_passage_rayleigh_mean_array(
     const double *critical_stress_in, ptrdiff_t critical_stress_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 64 };
     const unsigned varying = (distance_step ? 0x1u : 0u) | (drift_step ? 0x2u : 0u) | (stress_std_step ? 0x4u : 0u) | (critical_stress_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], stress_std_copy[BLOCK], critical_stress_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK], v35[BLOCK] = {0}, v36[BLOCK], v37[BLOCK], v38[BLOCK], v39[BLOCK] = {0}, v40[BLOCK], v41[BLOCK] = {0}, v42[BLOCK], v43[BLOCK], v44[BLOCK], v45[BLOCK], v46[BLOCK], v47[BLOCK], v48[BLOCK], v49[BLOCK], v50[BLOCK], v51[BLOCK], v52[BLOCK], v53[BLOCK], v54[BLOCK] = {0}, v55[BLOCK], v56[BLOCK], v57[BLOCK], v58[BLOCK], v59[BLOCK], v60[BLOCK], v61[BLOCK], v62[BLOCK], v63[BLOCK], v64[BLOCK] = {0}, v65[BLOCK], v66[BLOCK] = {0}, v67[BLOCK], v68[BLOCK], v69[BLOCK], v70[BLOCK], v71[BLOCK], v72[BLOCK], v73[BLOCK], v74[BLOCK], v75[BLOCK], v76[BLOCK] = {0}, v77[BLOCK] = {0}, v78[BLOCK], v79[BLOCK], v80[BLOCK], v81[BLOCK] = {0}, v82[BLOCK], v83[BLOCK] = {0}, v84[BLOCK], v85[BLOCK] = {0}, v86[BLOCK], v87[BLOCK], v88[BLOCK], v89[BLOCK], v90[BLOCK], v91[BLOCK], v92[BLOCK], v93[BLOCK], v94[BLOCK], v95[BLOCK], v96[BLOCK] = {0}, v97[BLOCK] = {0}, v98[BLOCK], v99[BLOCK], v100[BLOCK], v101[BLOCK], v102[BLOCK], v103[BLOCK], v104[BLOCK] = {0}, v105[BLOCK] = {0}, v106[BLOCK] = {0}, v107[BLOCK], v108[BLOCK], v109[BLOCK], v110[BLOCK], v111[BLOCK], v112[BLOCK], v113[BLOCK], v114[BLOCK], v115[BLOCK], v116[BLOCK], v117[BLOCK], v118[BLOCK], v119[BLOCK], v120[BLOCK], v121[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0, seen6 = 0, seen7 = 0, seen8 = 0, seen9 = 0, seen10 = 0, seen11 = 0, seen12 = 0, seen13 = 0, seen14 = 0, seen15 = 0, seen16 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], stress_std_copy[MOST_LANES], critical_stress_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES], buf32[MOST_LANES], buf33[MOST_LANES], buf34[MOST_LANES], buf35[MOST_LANES], buf36[MOST_LANES], buf37[MOST_LANES], buf38[MOST_LANES], buf39[MOST_LANES], buf40[MOST_LANES], buf41[MOST_LANES], buf42[MOST_LANES], buf43[MOST_LANES], buf44[MOST_LANES], buf45[MOST_LANES], buf46[MOST_LANES], buf47[MOST_LANES], buf48[MOST_LANES], buf49[MOST_LANES], buf50[MOST_LANES], buf51[MOST_LANES], buf52[MOST_LANES], buf53[MOST_LANES], buf54[MOST_LANES], buf55[MOST_LANES], buf56[MOST_LANES], buf57[MOST_LANES], buf58[MOST_LANES], buf59[MOST_LANES], buf60[MOST_LANES], buf61[MOST_LANES], buf62[MOST_LANES], buf63[MOST_LANES], buf64[MOST_LANES], buf65[MOST_LANES], buf66[MOST_LANES], buf67[MOST_LANES], buf68[MOST_LANES], buf69[MOST_LANES], buf70[MOST_LANES];
+    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0, seen6 = 0, seen7 = 0, seen8 = 0, seen9 = 0, seen12 = 0, seen14 = 0, seen18 = 0, seen16 = 0, seen22 = 0, seen19 = 0, seen20 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *distance = sf_read(distance_in, distance_step, start, filled, distance_copy);
@@ -3779,388 +3952,442 @@ size_t first_passage_rayleigh_mean_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = 2.0;
+                buf1[i] = 2.0;
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v2[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (critical_stress[i] > 0.0) & (critical_stress[i] < INFINITY) & (n[i] > v1[i]) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (critical_stress[i] > 0.0) & (critical_stress[i] < INFINITY) & (n[i] > buf1[i]) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v3[i] = 0.5;
-                v4[i] = 1.0;
+                buf3[i] = 0.5;
+                buf4[i] = 1.0;
             }
         }
         if (fresh & 0x10u) {
-            binade_block(lanes, v5, n);
+            binade_block(lanes, buf5, n);
             EACH_LANE {
-                v6[i] = 0.0 + v5[i];
+                buf6[i] = 0.0 + buf5[i];
             }
-            larger_block(lanes, v7, v4, v6);
+            larger_block(lanes, buf5, buf4, buf6);
             EACH_LANE {
-                v8[i] = v4[i] - v7[i];
+                buf7[i] = buf4[i] - buf5[i];
             }
-            scaled_block(lanes, v9, v3, v8);
-            mantissa_block(lanes, v10, n);
+            scaled_block(lanes, buf8, buf3, buf7);
+            mantissa_block(lanes, buf7, n);
             EACH_LANE {
-                v11[i] = v3[i] * v10[i];
-                v12[i] = v6[i] - v7[i];
+                buf9[i] = buf3[i] * buf7[i];
+                buf10[i] = buf6[i] - buf5[i];
             }
-            scaled_block(lanes, v13, v11, v12);
+            scaled_block(lanes, buf7, buf9, buf10);
             EACH_LANE {
-                v14[i] = v9[i] - v13[i];
+                buf10[i] = buf8[i] - buf7[i];
             }
-            mantissa_block(lanes, v15, v14);
-            binade_block(lanes, v16, v14);
+            mantissa_block(lanes, buf11, buf10);
+            binade_block(lanes, buf7, buf10);
             EACH_LANE {
-                v17[i] = v7[i] + v16[i];
+                buf12[i] = buf5[i] + buf7[i];
             }
-            scaled_block(lanes, v18, v15, v17);
+            scaled_block(lanes, buf13, buf11, buf12);
             EACH_LANE {
-                v19[i] = fabs(v18[i]);
-                v20[i] = (v19[i] < 500.0) ? 1.0 : 0.0;
+                const double v19 = fabs(buf13[i]);
+                buf14[i] = (v19 < 500.0) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
-            mantissa_block(lanes, v21, critical_stress);
+            mantissa_block(lanes, buf7, critical_stress);
             EACH_LANE {
-                v22[i] = v21[i] * v21[i];
+                buf15[i] = buf7[i] * buf7[i];
             }
         }
         if (fresh & 0x4u) {
-            mantissa_block(lanes, v23, stress_std);
+            mantissa_block(lanes, buf7, stress_std);
             EACH_LANE {
-                v24[i] = v23[i] * v23[i];
+                buf16[i] = buf7[i] * buf7[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v25[i] = v3[i] * v22[i] / v24[i];
+                buf17[i] = buf3[i] * buf15[i] / buf16[i];
             }
         }
         if (fresh & 0x1cu) {
-            pow_block(lanes, v26, v25, v18);
+            pow_block(lanes, buf7, buf17, buf13);
         }
         if (fresh & 0x8u) {
-            binade_block(lanes, v27, critical_stress);
+            binade_block(lanes, buf18, critical_stress);
         }
         if (fresh & 0x4u) {
-            binade_block(lanes, v28, stress_std);
+            binade_block(lanes, buf19, stress_std);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v29[i] = 0.0 + (v27[i] + v27[i]) - (v28[i] + v28[i]);
+                buf20[i] = 0.0 + (buf18[i] + buf18[i]) - (buf19[i] + buf19[i]);
             }
         }
         if (fresh & 0x1cu) {
             EACH_LANE {
-                v30[i] = v29[i] * v18[i];
+                buf5[i] = buf20[i] * buf13[i];
             }
-            floor_block(lanes, v31, v30);
+            floor_block(lanes, buf21, buf5);
             EACH_LANE {
-                v32[i] = v30[i] - v31[i];
+                buf10[i] = buf5[i] - buf21[i];
             }
-            pow_block(lanes, v33, v1, v32);
+            pow_block(lanes, buf5, buf1, buf10);
             EACH_LANE {
-                v34[i] = v26[i] * v33[i];
+                buf22[i] = buf7[i] * buf5[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v36[i] = fabs(v29[i]);
-                v37[i] = (v36[i] < 900.0) ? 1.0 : 0.0;
+                const double v36 = fabs(buf20[i]);
+                buf5[i] = (v36 < 900.0) ? 1.0 : 0.0;
             }
-            scaled_block(lanes, v38, v25, v29);
-            if (sf_any(lanes, v37, 1.0)) {
+            scaled_block(lanes, buf23, buf17, buf20);
+            if (sf_any(lanes, buf5, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
-                    log_block(lanes, v39, v38);
+                    log_block(lanes, buf24, buf23);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf24);
             }
-            if (sf_any(lanes, v37, 0.0)) {
+            if (sf_any(lanes, buf5, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xcu) {
-                    log_block(lanes, v40, v25);
+                    log_block(lanes, buf7, buf17);
                     EACH_LANE {
-                        v41[i] = v40[i] + v29[i] * 0.6931471805599453;
+                        buf25[i] = buf7[i] + buf20[i] * 0.6931471805599453;
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf25);
             }
-            EACH_LANE v42[i] = sf_pick((v37[i] != 0.0), v39[i], v41[i]);
-            mantissa_block(lanes, v43, v42);
+            EACH_LANE {
+                buf7[i] = sf_pick((buf5[i] != 0.0), buf24[i], buf25[i]);
+            }
+            mantissa_block(lanes, buf26, buf7);
         }
         if (fresh & 0x1cu) {
             EACH_LANE {
-                v44[i] = v15[i] * v43[i];
+                buf5[i] = buf11[i] * buf26[i];
             }
         }
         if (fresh & 0xcu) {
-            binade_block(lanes, v45, v42);
+            binade_block(lanes, buf27, buf7);
         }
         if (fresh & 0x1cu) {
             EACH_LANE {
-                v46[i] = v17[i] + v45[i];
+                buf7[i] = buf12[i] + buf27[i];
             }
-            scaled_block(lanes, v47, v44, v46);
+            scaled_block(lanes, buf10, buf5, buf7);
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v48[i] = 1e+280;
+                buf28[i] = 1e+280;
             }
         }
         if (fresh & 0x1cu) {
-            clipped_block(lanes, v49, v47, v48);
+            clipped_block(lanes, buf29, buf10, buf28);
             EACH_LANE {
-                v50[i] = v49[i] * 1.4426950408889634 + v3[i];
+                buf10[i] = buf29[i] * 1.4426950408889634 + buf3[i];
             }
-            floor_block(lanes, v51, v50);
-            if (sf_any(lanes, v20, 1.0)) {
+            floor_block(lanes, buf30, buf10);
+            if (sf_any(lanes, buf14, 1.0)) {
                 const unsigned fresh3 = seen3 ? varying : ~0u;
                 seen3 = 1;
                 if (fresh3 & 0x1cu) {
-                    mantissa_block(lanes, v35, v34);
+                    mantissa_block(lanes, buf31, buf22);
                 }
+            } else if (!seen3) {
+                sf_clear(lanes, buf31);
             }
-            if (sf_any(lanes, v20, 0.0)) {
+            if (sf_any(lanes, buf14, 0.0)) {
                 const unsigned fresh4 = seen4 ? varying : ~0u;
                 seen4 = 1;
                 if (fresh4 & 0x1cu) {
                     EACH_LANE {
-                        v52[i] = v49[i] - v51[i] * 0.6931471803691238 - v51[i] * 1.9082149292705877e-10;
+                        buf10[i] = buf29[i] - buf30[i] * 0.6931471803691238 - buf30[i] * 1.9082149292705877e-10;
                     }
-                    clipped_block(lanes, v53, v52, v4);
-                    exp_block(lanes, v54, v53);
+                    clipped_block(lanes, buf7, buf10, buf4);
+                    exp_block(lanes, buf32, buf7);
                 }
+            } else if (!seen4) {
+                sf_clear(lanes, buf32);
             }
-            EACH_LANE v55[i] = sf_pick((v20[i] != 0.0), v35[i], v54[i]);
+            EACH_LANE {
+                buf7[i] = sf_pick((buf14[i] != 0.0), buf31[i], buf32[i]);
+            }
         }
         if (fresh & 0x10u) {
-            scaled_block(lanes, v56, v11, v6);
+            scaled_block(lanes, buf33, buf9, buf6);
             EACH_LANE {
-                v57[i] = (v56[i] > 170.0) ? 1.0 : 0.0;
+                buf9[i] = (buf33[i] > 170.0) ? 1.0 : 0.0;
             }
-            loggamma_block(lanes, v58, v56);
-            clipped_block(lanes, v59, v58, v48);
+            loggamma_block(lanes, buf6, buf33);
+            clipped_block(lanes, buf34, buf6, buf28);
             EACH_LANE {
-                v60[i] = v59[i] * 1.4426950408889634 + v3[i];
+                buf6[i] = buf34[i] * 1.4426950408889634 + buf3[i];
             }
-            floor_block(lanes, v61, v60);
-            gamma_block(lanes, v65, v56);
-            if (sf_any(lanes, v57, 1.0)) {
+            floor_block(lanes, buf35, buf6);
+            gamma_block(lanes, buf36, buf33);
+            if (sf_any(lanes, buf9, 1.0)) {
                 const unsigned fresh5 = seen5 ? varying : ~0u;
                 seen5 = 1;
                 if (fresh5 & 0x10u) {
                     EACH_LANE {
-                        v62[i] = v59[i] - v61[i] * 0.6931471803691238 - v61[i] * 1.9082149292705877e-10;
+                        buf6[i] = buf34[i] - buf35[i] * 0.6931471803691238 - buf35[i] * 1.9082149292705877e-10;
                     }
-                    clipped_block(lanes, v63, v62, v4);
-                    exp_block(lanes, v64, v63);
+                    clipped_block(lanes, buf10, buf6, buf4);
+                    exp_block(lanes, buf37, buf10);
                 }
+            } else if (!seen5) {
+                sf_clear(lanes, buf37);
             }
-            if (sf_any(lanes, v57, 0.0)) {
+            if (sf_any(lanes, buf9, 0.0)) {
                 const unsigned fresh6 = seen6 ? varying : ~0u;
                 seen6 = 1;
                 if (fresh6 & 0x10u) {
-                    mantissa_block(lanes, v66, v65);
+                    mantissa_block(lanes, buf38, buf36);
                 }
+            } else if (!seen6) {
+                sf_clear(lanes, buf38);
             }
-            EACH_LANE v67[i] = sf_pick((v57[i] != 0.0), v64[i], v66[i]);
+            EACH_LANE {
+                buf39[i] = sf_pick((buf9[i] != 0.0), buf37[i], buf38[i]);
+            }
         }
         if (fresh & 0x1cu) {
-            gamma_p_block(lanes, v68, v56, v38);
+            gamma_p_block(lanes, buf40, buf33, buf23);
             EACH_LANE {
-                v69[i] = (v68[i] < 1e-280) ? 1.0 : 0.0;
+                buf10[i] = (buf40[i] < 1e-280) ? 1.0 : 0.0;
             }
-            log_gamma_p_block(lanes, v70, v56, v38);
-            clipped_block(lanes, v71, v70, v48);
+            log_gamma_p_block(lanes, buf6, buf33, buf23);
+            clipped_block(lanes, buf41, buf6, buf28);
             EACH_LANE {
-                v72[i] = v71[i] * 1.4426950408889634 + v3[i];
+                buf6[i] = buf41[i] * 1.4426950408889634 + buf3[i];
             }
-            floor_block(lanes, v73, v72);
-            if (sf_any(lanes, v69, 1.0)) {
+            floor_block(lanes, buf42, buf6);
+            if (sf_any(lanes, buf10, 1.0)) {
                 const unsigned fresh7 = seen7 ? varying : ~0u;
                 seen7 = 1;
                 if (fresh7 & 0x1cu) {
                     EACH_LANE {
-                        v74[i] = v71[i] - v73[i] * 0.6931471803691238 - v73[i] * 1.9082149292705877e-10;
+                        buf6[i] = buf41[i] - buf42[i] * 0.6931471803691238 - buf42[i] * 1.9082149292705877e-10;
                     }
-                    clipped_block(lanes, v75, v74, v4);
-                    exp_block(lanes, v76, v75);
+                    clipped_block(lanes, buf5, buf6, buf4);
+                    exp_block(lanes, buf43, buf5);
                 }
+            } else if (!seen7) {
+                sf_clear(lanes, buf43);
             }
-            if (sf_any(lanes, v69, 0.0)) {
+            if (sf_any(lanes, buf10, 0.0)) {
                 const unsigned fresh8 = seen8 ? varying : ~0u;
                 seen8 = 1;
                 if (fresh8 & 0x1cu) {
-                    mantissa_block(lanes, v77, v68);
+                    mantissa_block(lanes, buf44, buf40);
                 }
+            } else if (!seen8) {
+                sf_clear(lanes, buf44);
             }
-            EACH_LANE v78[i] = sf_pick((v69[i] != 0.0), v76[i], v77[i]);
             EACH_LANE {
-                v79[i] = v55[i] * v67[i] * v78[i];
+                buf5[i] = sf_pick((buf10[i] != 0.0), buf43[i], buf44[i]);
             }
-            if (sf_any(lanes, v20, 1.0)) {
+            EACH_LANE {
+                buf6[i] = buf7[i] * buf39[i] * buf5[i];
+            }
+            if (sf_any(lanes, buf14, 1.0)) {
                 const unsigned fresh9 = seen9 ? varying : ~0u;
                 seen9 = 1;
                 if (fresh9 & 0x1cu) {
-                    binade_block(lanes, v80, v34);
+                    binade_block(lanes, buf5, buf22);
                     EACH_LANE {
-                        v81[i] = v31[i] + v80[i];
+                        buf45[i] = buf21[i] + buf5[i];
                     }
                 }
+            } else if (!seen9) {
+                sf_clear(lanes, buf45);
             }
-            EACH_LANE v82[i] = sf_pick((v20[i] != 0.0), v81[i], v51[i]);
+            EACH_LANE {
+                buf5[i] = sf_pick((buf14[i] != 0.0), buf45[i], buf30[i]);
+            }
         }
         if (fresh & 0x10u) {
-            if (sf_any(lanes, v57, 0.0)) {
-                const unsigned fresh10 = seen10 ? varying : ~0u;
-                seen10 = 1;
-                if (fresh10 & 0x10u) {
-                    binade_block(lanes, v83, v65);
-                }
-            }
-            EACH_LANE v84[i] = sf_pick((v57[i] != 0.0), v61[i], v83[i]);
-        }
-        if (fresh & 0x1cu) {
-            if (sf_any(lanes, v69, 0.0)) {
-                const unsigned fresh11 = seen11 ? varying : ~0u;
-                seen11 = 1;
-                if (fresh11 & 0x1cu) {
-                    binade_block(lanes, v85, v68);
-                }
-            }
-            EACH_LANE v86[i] = sf_pick((v69[i] != 0.0), v73[i], v85[i]);
-            EACH_LANE {
-                v87[i] = v82[i] + v84[i] + v86[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v88[i] = -0.5 * v22[i] / v24[i];
-            }
-            scaled_block(lanes, v89, v88, v29);
-            EACH_LANE {
-                v90[i] = (v89[i] > 600.0) ? 1.0 : 0.0;
-            }
-            clipped_block(lanes, v91, v89, v48);
-            EACH_LANE {
-                v92[i] = v91[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v93, v92);
-            EACH_LANE {
-                v94[i] = (v29[i] < -900.0) ? 1.0 : 0.0;
-            }
-            expm1_block(lanes, v95, v89);
-            if (sf_any(lanes, v90, 0.0)) {
+            if (sf_any(lanes, buf9, 0.0)) {
                 const unsigned fresh12 = seen12 ? varying : ~0u;
                 seen12 = 1;
-                if (fresh12 & 0xcu) {
-                    if (sf_any(lanes, v94, 0.0)) {
-                        const unsigned fresh13 = seen13 ? varying : ~0u;
-                        seen13 = 1;
-                        if (fresh13 & 0xcu) {
-                            binade_block(lanes, v96, v95);
-                        }
-                    }
-                    EACH_LANE v97[i] = sf_pick((v94[i] != 0.0), v29[i], v96[i]);
+                if (fresh12 & 0x10u) {
+                    binade_block(lanes, buf46, buf36);
                 }
+            } else if (!seen12) {
+                sf_clear(lanes, buf46);
             }
-            EACH_LANE v98[i] = sf_pick((v90[i] != 0.0), v93[i], v97[i]);
+            EACH_LANE {
+                buf47[i] = sf_pick((buf9[i] != 0.0), buf35[i], buf46[i]);
+            }
         }
         if (fresh & 0x1cu) {
-            larger_block(lanes, v99, v87, v98);
-            EACH_LANE {
-                v100[i] = v87[i] - v99[i];
-            }
-            scaled_block(lanes, v101, v79, v100);
-        }
-        if (fresh & 0xcu) {
-            if (sf_any(lanes, v90, 1.0)) {
+            if (sf_any(lanes, buf10, 0.0)) {
                 const unsigned fresh14 = seen14 ? varying : ~0u;
                 seen14 = 1;
-                if (fresh14 & 0xcu) {
-                    EACH_LANE {
-                        v102[i] = v91[i] - v93[i] * 0.6931471803691238 - v93[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v103, v102, v4);
-                    exp_block(lanes, v104, v103);
+                if (fresh14 & 0x1cu) {
+                    binade_block(lanes, buf48, buf40);
                 }
+            } else if (!seen14) {
+                sf_clear(lanes, buf48);
             }
-            if (sf_any(lanes, v90, 0.0)) {
-                const unsigned fresh15 = seen15 ? varying : ~0u;
-                seen15 = 1;
-                if (fresh15 & 0xcu) {
-                    if (sf_any(lanes, v94, 0.0)) {
-                        const unsigned fresh16 = seen16 ? varying : ~0u;
-                        seen16 = 1;
-                        if (fresh16 & 0xcu) {
-                            mantissa_block(lanes, v105, v95);
+            EACH_LANE {
+                buf9[i] = sf_pick((buf10[i] != 0.0), buf42[i], buf48[i]);
+            }
+            EACH_LANE {
+                buf10[i] = buf5[i] + buf47[i] + buf9[i];
+            }
+        }
+        if (fresh & 0xcu) {
+            EACH_LANE {
+                buf49[i] = -0.5 * buf15[i] / buf16[i];
+            }
+            scaled_block(lanes, buf9, buf49, buf20);
+            EACH_LANE {
+                buf5[i] = (buf9[i] > 600.0) ? 1.0 : 0.0;
+            }
+            clipped_block(lanes, buf50, buf9, buf28);
+            EACH_LANE {
+                buf7[i] = buf50[i] * 1.4426950408889634 + buf3[i];
+            }
+            floor_block(lanes, buf51, buf7);
+            EACH_LANE {
+                buf52[i] = (buf20[i] < -900.0) ? 1.0 : 0.0;
+            }
+            expm1_block(lanes, buf53, buf9);
+            if (sf_any(lanes, buf5, 0.0)) {
+                const unsigned fresh16 = seen16 ? varying : ~0u;
+                seen16 = 1;
+                if (fresh16 & 0xcu) {
+                    if (sf_any(lanes, buf52, 0.0)) {
+                        const unsigned fresh18 = seen18 ? varying : ~0u;
+                        seen18 = 1;
+                        if (fresh18 & 0xcu) {
+                            binade_block(lanes, buf54, buf53);
                         }
+                    } else if (!seen18) {
+                        sf_clear(lanes, buf54);
                     }
-                    EACH_LANE v106[i] = sf_pick((v94[i] != 0.0), v88[i], v105[i]);
+                    EACH_LANE {
+                        buf55[i] = sf_pick((buf52[i] != 0.0), buf20[i], buf54[i]);
+                    }
                 }
+            } else if (!seen16) {
+                sf_clear(lanes, buf55);
             }
-            EACH_LANE v107[i] = sf_pick((v90[i] != 0.0), v104[i], v106[i]);
-        }
-        if (fresh & 0x1cu) {
             EACH_LANE {
-                v108[i] = v98[i] - v99[i];
-            }
-            scaled_block(lanes, v109, v107, v108);
-            EACH_LANE {
-                v110[i] = v101[i] + v109[i];
-            }
-            mantissa_block(lanes, v111, v110);
-        }
-        if (fresh & 0x2u) {
-            mantissa_block(lanes, v112, drift);
-        }
-        if (fresh & 0x1eu) {
-            EACH_LANE {
-                v113[i] = -v111[i] / v112[i];
-            }
-        }
-        if (fresh & 0x1u) {
-            mantissa_block(lanes, v114, distance);
-        }
-        if (fresh & 0x1fu) {
-            EACH_LANE {
-                v115[i] = v113[i] * v114[i];
+                buf56[i] = sf_pick((buf5[i] != 0.0), buf51[i], buf55[i]);
             }
         }
         if (fresh & 0x1cu) {
-            binade_block(lanes, v116, v110);
+            larger_block(lanes, buf57, buf10, buf56);
+            EACH_LANE {
+                buf9[i] = buf10[i] - buf57[i];
+            }
+            scaled_block(lanes, buf10, buf6, buf9);
+        }
+        if (fresh & 0xcu) {
+            if (sf_any(lanes, buf5, 1.0)) {
+                const unsigned fresh19 = seen19 ? varying : ~0u;
+                seen19 = 1;
+                if (fresh19 & 0xcu) {
+                    EACH_LANE {
+                        buf9[i] = buf50[i] - buf51[i] * 0.6931471803691238 - buf51[i] * 1.9082149292705877e-10;
+                    }
+                    clipped_block(lanes, buf6, buf9, buf4);
+                    exp_block(lanes, buf58, buf6);
+                }
+            } else if (!seen19) {
+                sf_clear(lanes, buf58);
+            }
+            if (sf_any(lanes, buf5, 0.0)) {
+                const unsigned fresh20 = seen20 ? varying : ~0u;
+                seen20 = 1;
+                if (fresh20 & 0xcu) {
+                    if (sf_any(lanes, buf52, 0.0)) {
+                        const unsigned fresh22 = seen22 ? varying : ~0u;
+                        seen22 = 1;
+                        if (fresh22 & 0xcu) {
+                            mantissa_block(lanes, buf59, buf53);
+                        }
+                    } else if (!seen22) {
+                        sf_clear(lanes, buf59);
+                    }
+                    EACH_LANE {
+                        buf60[i] = sf_pick((buf52[i] != 0.0), buf49[i], buf59[i]);
+                    }
+                }
+            } else if (!seen20) {
+                sf_clear(lanes, buf60);
+            }
+            EACH_LANE {
+                buf61[i] = sf_pick((buf5[i] != 0.0), buf58[i], buf60[i]);
+            }
+        }
+        if (fresh & 0x1cu) {
+            EACH_LANE {
+                buf5[i] = buf56[i] - buf57[i];
+            }
+            scaled_block(lanes, buf6, buf61, buf5);
+            EACH_LANE {
+                buf5[i] = buf10[i] + buf6[i];
+            }
+            mantissa_block(lanes, buf62, buf5);
         }
         if (fresh & 0x2u) {
-            binade_block(lanes, v117, drift);
+            mantissa_block(lanes, buf63, drift);
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v118[i] = v99[i] + v116[i] - v117[i];
+                buf64[i] = -buf62[i] / buf63[i];
             }
         }
         if (fresh & 0x1u) {
-            binade_block(lanes, v119, distance);
+            mantissa_block(lanes, buf65, distance);
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v120[i] = v118[i] + v119[i];
+                buf6[i] = buf64[i] * buf65[i];
             }
-            scaled_block(lanes, v121, v115, v120);
+        }
+        if (fresh & 0x1cu) {
+            binade_block(lanes, buf66, buf5);
+        }
+        if (fresh & 0x2u) {
+            binade_block(lanes, buf67, drift);
+        }
+        if (fresh & 0x1eu) {
+            EACH_LANE {
+                buf68[i] = buf57[i] + buf66[i] - buf67[i];
+            }
+        }
+        if (fresh & 0x1u) {
+            binade_block(lanes, buf69, distance);
+        }
+        if (fresh & 0x1fu) {
+            EACH_LANE {
+                buf5[i] = buf68[i] + buf69[i];
+            }
+            scaled_block(lanes, buf70, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v121[i];
-            unusual |= ((v2[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf70[i];
+            unusual |= ((buf2[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_rayleigh_mean(distance[i], drift[i], stress_std[i], critical_stress[i], n[i]);
             invalid += (size_t)sf_refuses_rayleigh_mean(distance[i], drift[i], stress_std[i], critical_stress[i], n[i]);
         }
@@ -4186,26 +4413,20 @@ OUT_OF_LINE int sf_refuses_rayleigh_mean_square(double distance, double drift, d
 }
 
 /* Computed as: diffusion*(integral + integral1)/drift**3 + (integral2 + integral3)/drift**2
- * with integral = Integral(Piecewise((times_exp(-distance*d1*expm1(-(n - 2)*log1p((-d1 +
- *       critical_stress)/d1))/stress_std**2, -d1**2/(2*stress_std**2)), log1p((-d1 + critical_stress)/d1) <
- *       290), (times_exp(-distance*d1*expm1(-(n - 2)*(-log(d1) + log(critical_stress)))/stress_std**2,
- *       -d1**2/(2*stress_std**2)), True)), (d1, 0, critical_stress/2))
- * with integral1 = Integral(Piecewise((times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
- *       2)*log1p(d1/(-d1 + critical_stress)))/stress_std**2, -(-d1 + critical_stress)**2/(2*stress_std**2)),
- *       log1p(d1/(-d1 + critical_stress)) < 290), (times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
- *       2)*(log(critical_stress) - log(-d1 + critical_stress)))/stress_std**2, -(-d1 +
- *       critical_stress)**2/(2*stress_std**2)), True)), (d1, 0, critical_stress/2))
- * with integral2 = Integral(Piecewise((times_exp(distance**2*d1*expm1(-(n - 2)*log1p((-d1 +
- *       critical_stress)/d1))**2/stress_std**2, -d1**2/(2*stress_std**2)), log1p((-d1 + critical_stress)/d1)
- *       < 290), (times_exp(distance**2*d1*expm1(-(n - 2)*(-log(d1) +
- *       log(critical_stress)))**2/stress_std**2, -d1**2/(2*stress_std**2)), True)), (d1, 0,
- *       critical_stress/2))
- * with integral3 = Integral(Piecewise((times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n -
- *       2)*log1p(d1/(-d1 + critical_stress)))**2/stress_std**2, -(-d1 +
- *       critical_stress)**2/(2*stress_std**2)), log1p(d1/(-d1 + critical_stress)) < 290),
- *       (times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n - 2)*(log(critical_stress) - log(-d1 +
- *       critical_stress)))**2/stress_std**2, -(-d1 + critical_stress)**2/(2*stress_std**2)), True)), (d1, 0,
- *       critical_stress/2))
+ * with integral = Integral(times_exp(-distance*d1*expm1(-(n - 2)*Piecewise((log1p((-d1 +
+ *       critical_stress)/d1), log1p((-d1 + critical_stress)/d1) < 290), (-log(d1) + log(critical_stress),
+ *       True)))/stress_std**2, -d1**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
+ * with integral1 = Integral(times_exp(-distance*(-d1 + critical_stress)*expm1(-(n -
+ *       2)*Piecewise((log1p(d1/(-d1 + critical_stress)), log1p(d1/(-d1 + critical_stress)) < 290),
+ *       (log(critical_stress) - log(-d1 + critical_stress), True)))/stress_std**2, -(-d1 +
+ *       critical_stress)**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
+ * with integral2 = Integral(times_exp(distance**2*d1*expm1(-(n - 2)*Piecewise((log1p((-d1 +
+ *       critical_stress)/d1), log1p((-d1 + critical_stress)/d1) < 290), (-log(d1) + log(critical_stress),
+ *       True)))**2/stress_std**2, -d1**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
+ * with integral3 = Integral(times_exp(distance**2*(-d1 + critical_stress)*expm1(-(n -
+ *       2)*Piecewise((log1p(d1/(-d1 + critical_stress)), log1p(d1/(-d1 + critical_stress)) < 290),
+ *       (log(critical_stress) - log(-d1 + critical_stress), True)))**2/stress_std**2, -(-d1 +
+ *       critical_stress)**2/(2*stress_std**2)), (d1, 0, critical_stress/2))
  * - a form given by hand
  * - exp(u) - 1 = expm1(u)
  * - log(a / b) = log1p((a - b) / b), a >= b > 0
@@ -4248,12 +4469,13 @@ size_t first_passage_rayleigh_mean_square_array(
     const double *critical_stress_in, ptrdiff_t critical_stress_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (distance_step ? 0x1u : 0u) | (drift_step ? 0x2u : 0u) | (diffusion_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (critical_stress_step ? 0x10u : 0u) | (n_step ? 0x20u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK], stress_std_copy[BLOCK], critical_stress_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES], stress_std_copy[MOST_LANES], critical_stress_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *distance = sf_read(distance_in, distance_step, start, filled, distance_copy);
@@ -4264,86 +4486,92 @@ size_t first_passage_rayleigh_mean_square_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v1[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (critical_stress[i] > 0.0) & (critical_stress[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (critical_stress[i] > 0.0) & (critical_stress[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3fu) {
             EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = ((buf1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v3[i] = 0.5 * critical_stress[i];
+                buf3[i] = 0.5 * critical_stress[i];
             }
         }
         if (fresh & 0x3fu) {
-            EACH_LANE v4[i] = sf_pick((v2[i] != 0.0), 0.0, NAN);
             EACH_LANE {
-                v5[i] = v3[i] + v4[i];
+                const double v4 = sf_pick((buf2[i] != 0.0), 0.0, NAN);
+                buf4[i] = buf3[i] + v4;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = stress_std[i] * stress_std[i];
+                buf5[i] = stress_std[i] * stress_std[i];
             }
         }
         if (fresh & 0x9u) {
             EACH_LANE {
-                v7[i] = distance[i] * distance[i] / v6[i];
+                buf6[i] = distance[i] * distance[i] / buf5[i];
             }
         }
         if (fresh & 0x10u) {
-            log_block(lanes, v8, critical_stress);
+            log_block(lanes, buf7, critical_stress);
         }
         if (fresh & 0x20u) {
             EACH_LANE {
-                v9[i] = n[i] - 2.0;
+                buf8[i] = n[i] - 2.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v10[i] = -0.5 / v6[i];
-                v11[i] = 0.5 / v6[i];
+                buf9[i] = -0.5 / buf5[i];
+                buf10[i] = 0.5 / buf5[i];
             }
         }
         if (fresh & 0x3fu) {
-            part_rayleigh_mean_square_integral2_block(lanes, v12, v5, v7, critical_stress, v8, v9, v10, v11);
-            part_rayleigh_mean_square_integral3_block(lanes, v13, v5, critical_stress, v7, v8, v9, v10, v11);
+            part_rayleigh_mean_square_integral2_block(lanes, buf11, buf4, buf6, critical_stress, buf7, buf8, buf9, buf10);
+            part_rayleigh_mean_square_integral3_block(lanes, buf12, buf4, critical_stress, buf6, buf7, buf8, buf9, buf10);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v14[i] = drift[i] * drift[i];
+                buf13[i] = drift[i] * drift[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v15[i] = diffusion[i] / (v14[i] * drift[i]);
+                buf14[i] = diffusion[i] / (buf13[i] * drift[i]);
             }
         }
         if (fresh & 0x9u) {
             EACH_LANE {
-                v16[i] = distance[i] / v6[i];
+                buf15[i] = distance[i] / buf5[i];
             }
         }
         if (fresh & 0x3fu) {
-            part_rayleigh_mean_square_integral_block(lanes, v17, v5, v16, critical_stress, v8, v9, v10, v11);
-            part_rayleigh_mean_square_integral1_block(lanes, v18, v5, critical_stress, v16, v8, v9, v10, v11);
+            part_rayleigh_mean_square_integral_block(lanes, buf16, buf4, buf15, critical_stress, buf7, buf8, buf9, buf10);
+            part_rayleigh_mean_square_integral1_block(lanes, buf17, buf4, critical_stress, buf15, buf7, buf8, buf9, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v12[i] + v13[i]) / v14[i] + v15[i] * (v17[i] + v18[i]);
-            unusual |= ((v2[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = (buf11[i] + buf12[i]) / buf13[i] + buf14[i] * (buf16[i] + buf17[i]);
+            unusual |= ((buf2[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0)) continue;
             out[start + (size_t)i] = first_passage_rayleigh_mean_square(distance[i], drift[i], diffusion[i], stress_std[i], critical_stress[i], n[i]);
             invalid += (size_t)sf_refuses_rayleigh_mean_square(distance[i], drift[i], diffusion[i], stress_std[i], critical_stress[i], n[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(distance[i]) && !isnan(drift[i]) && !isnan(diffusion[i]) && !isnan(stress_std[i]) && !isnan(critical_stress[i]) && !isnan(n[i])) invalid += !sf_refuses_rayleigh_mean_square(distance[i], drift[i], diffusion[i], stress_std[i], critical_stress[i], n[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(distance[i]) || isnan(drift[i]) || isnan(diffusion[i]) || isnan(stress_std[i]) || isnan(critical_stress[i]) || isnan(n[i]) || sf_refuses_rayleigh_mean_square(distance[i], drift[i], diffusion[i], stress_std[i], critical_stress[i], n[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -4371,30 +4599,31 @@ size_t first_passage_mean_array(
     const double *distance_in, ptrdiff_t distance_step,
     const double *drift_in, ptrdiff_t drift_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (distance_step ? 0x1u : 0u) | (drift_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK];
-    double v1[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES];
+    double buf1[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *distance = sf_read(distance_in, distance_step, start, filled, distance_copy);
         const double *drift = sf_read(drift_in, drift_step, start, filled, drift_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
             results[i] = distance[i] / drift[i];
-            unusual |= ((v1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 0LL : 1LL;
+            unusual |= ((buf1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_mean(distance[i], drift[i]);
             invalid += (size_t)sf_refuses_mean(distance[i], drift[i]);
         }
@@ -4428,12 +4657,13 @@ size_t first_passage_variance_array(
     const double *drift_in, ptrdiff_t drift_step,
     const double *diffusion_in, ptrdiff_t diffusion_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (distance_step ? 0x1u : 0u) | (drift_step ? 0x2u : 0u) | (diffusion_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], distance_copy[BLOCK], drift_copy[BLOCK], diffusion_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], distance_copy[MOST_LANES], drift_copy[MOST_LANES], diffusion_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *distance = sf_read(distance_in, distance_step, start, filled, distance_copy);
@@ -4441,19 +4671,19 @@ size_t first_passage_variance_array(
         const double *diffusion = sf_read(diffusion_in, diffusion_step, start, filled, diffusion_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = diffusion[i] / (drift[i] * drift[i] * drift[i]);
+                buf1[i] = ((drift[i] > 0.0) & (drift[i] < INFINITY) & (diffusion[i] > 0.0) & (diffusion[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = diffusion[i] / (drift[i] * drift[i] * drift[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * distance[i];
-            unusual |= ((v1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * distance[i];
+            unusual |= ((buf1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (distance[i] > 0.0) & (distance[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_variance(distance[i], drift[i], diffusion[i]);
             invalid += (size_t)sf_refuses_variance(distance[i], drift[i], diffusion[i]);
         }
@@ -4488,52 +4718,53 @@ size_t first_passage_log_time_pdf_array(
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (log_ratio_step ? 0x1u : 0u) | (peclet_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], log_ratio_copy[BLOCK], peclet_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], log_ratio_copy[MOST_LANES], peclet_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *log_ratio = sf_read(log_ratio_in, log_ratio_step, start, filled, log_ratio_copy);
         const double *peclet = sf_read(peclet_in, peclet_step, start, filled, peclet_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * sqrt(peclet[i]);
-                v3[i] = -0.5 * peclet[i];
+                buf1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * sqrt(peclet[i]);
+                buf3[i] = -0.5 * peclet[i];
             }
         }
         if (fresh & 0x1u) {
-            expm1_block(lanes, v4, log_ratio);
+            expm1_block(lanes, buf4, log_ratio);
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v5[i] = v3[i] * (v4[i] * v4[i]);
+                buf5[i] = buf3[i] * (buf4[i] * buf4[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v6[i] = -log_ratio[i];
+                buf6[i] = -log_ratio[i];
             }
         }
         if (fresh & 0x3u) {
-            times_exp_block(lanes, v7, v5, v6);
+            times_exp_block(lanes, buf7, buf5, buf6);
             EACH_LANE {
-                v8[i] = v7[i] - 0.5 * log_ratio[i];
+                buf5[i] = buf7[i] - 0.5 * log_ratio[i];
             }
-            times_exp_block(lanes, v9, v2, v8);
+            times_exp_block(lanes, buf8, buf2, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_log_time_pdf(log_ratio[i], peclet[i]);
             invalid += (size_t)sf_refuses_log_time_pdf(log_ratio[i], peclet[i]);
         }
@@ -4568,68 +4799,69 @@ size_t first_passage_no_return_log_time_pdf_array(
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (log_ratio_step ? 0x1u : 0u) | (peclet_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], log_ratio_copy[BLOCK], peclet_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], log_ratio_copy[MOST_LANES], peclet_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *log_ratio = sf_read(log_ratio_in, log_ratio_step, start, filled, log_ratio_copy);
         const double *peclet = sf_read(peclet_in, peclet_step, start, filled, peclet_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = SF_K_SQRT_2_OVER_4_TIMES_SQRT_PI * sqrt(peclet[i]);
+                buf1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = SF_K_SQRT_2_OVER_4_TIMES_SQRT_PI * sqrt(peclet[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v3[i] = -0.5 * log_ratio[i];
+                buf3[i] = -0.5 * log_ratio[i];
             }
-            exp_block(lanes, v4, v3);
+            exp_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = 0.5 * log_ratio[i];
+                buf3[i] = 0.5 * log_ratio[i];
             }
-            exp_block(lanes, v6, v5);
+            exp_block(lanes, buf5, buf3);
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v7[i] = v2[i] * (v4[i] + v6[i]);
+                buf3[i] = buf2[i] * (buf4[i] + buf5[i]);
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v8[i] = -0.5 * peclet[i];
+                buf6[i] = -0.5 * peclet[i];
             }
         }
         if (fresh & 0x1u) {
-            expm1_block(lanes, v9, log_ratio);
+            expm1_block(lanes, buf7, log_ratio);
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v10[i] = v8[i] * (v9[i] * v9[i]);
+                buf8[i] = buf6[i] * (buf7[i] * buf7[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v11[i] = -log_ratio[i];
+                buf9[i] = -log_ratio[i];
             }
         }
         if (fresh & 0x3u) {
-            times_exp_block(lanes, v12, v10, v11);
-            times_exp_block(lanes, v13, v7, v12);
+            times_exp_block(lanes, buf10, buf8, buf9);
+            times_exp_block(lanes, buf11, buf3, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v13[i];
-            unusual |= ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_no_return_log_time_pdf(log_ratio[i], peclet[i]);
             invalid += (size_t)sf_refuses_no_return_log_time_pdf(log_ratio[i], peclet[i]);
         }
@@ -4663,42 +4895,43 @@ size_t first_passage_lognormal_log_time_pdf_array(
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (log_ratio_step ? 0x1u : 0u) | (peclet_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], log_ratio_copy[BLOCK], peclet_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], log_ratio_copy[MOST_LANES], peclet_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *log_ratio = sf_read(log_ratio_in, log_ratio_step, start, filled, log_ratio_copy);
         const double *peclet = sf_read(peclet_in, peclet_step, start, filled, peclet_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 1.0 / sqrt(peclet[i]);
+                buf1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = 1.0 / sqrt(peclet[i]);
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
             EACH_LANE {
-                v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / v3[i];
-                v5[i] = -0.5 / (v3[i] * v3[i]);
+                buf4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / buf3[i];
+                buf5[i] = -0.5 / (buf3[i] * buf3[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v6[i] = v5[i] * (log_ratio[i] * log_ratio[i]);
+                buf3[i] = buf5[i] * (log_ratio[i] * log_ratio[i]);
             }
-            times_exp_block(lanes, v7, v4, v6);
+            times_exp_block(lanes, buf6, buf4, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_lognormal_log_time_pdf(log_ratio[i], peclet[i]);
             invalid += (size_t)sf_refuses_lognormal_log_time_pdf(log_ratio[i], peclet[i]);
         }
@@ -4729,38 +4962,39 @@ size_t first_passage_lognormal_cdf_array(
     const double *log_ratio_in, ptrdiff_t log_ratio_step,
     const double *peclet_in, ptrdiff_t peclet_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (log_ratio_step ? 0x1u : 0u) | (peclet_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], log_ratio_copy[BLOCK], peclet_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], log_ratio_copy[MOST_LANES], peclet_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *log_ratio = sf_read(log_ratio_in, log_ratio_step, start, filled, log_ratio_copy);
         const double *peclet = sf_read(peclet_in, peclet_step, start, filled, peclet_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 1.0 / sqrt(peclet[i]);
+                buf1[i] = ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = 1.0 / sqrt(peclet[i]);
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = log_ratio[i] / v3[i];
+                buf2[i] = log_ratio[i] / buf3[i];
             }
-            Phi_block(lanes, v5, v4);
+            Phi_block(lanes, buf4, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i];
-            unusual |= ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i];
+            unusual |= ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (log_ratio[i] > -INFINITY) & (log_ratio[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_lognormal_cdf(log_ratio[i], peclet[i]);
             invalid += (size_t)sf_refuses_lognormal_cdf(log_ratio[i], peclet[i]);
         }
@@ -4788,29 +5022,30 @@ size_t first_passage_lognormal_sigma_array(
     size_t count, double *out,
     const double *peclet_in, ptrdiff_t peclet_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (peclet_step ? 0x1u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], peclet_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], peclet_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *peclet = sf_read(peclet_in, peclet_step, start, filled, peclet_copy);
         if (fresh & 0x1u) {
             EACH_LANE {
-                v1[i] = 1.0 / sqrt(peclet[i]);
+                buf1[i] = 1.0 / sqrt(peclet[i]);
             }
-            log1p_block(lanes, v2, v1);
+            log1p_block(lanes, buf2, buf1);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i];
+            results[i] = buf2[i];
             unusual |= ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
             if ((peclet[i] > 0.0) & (peclet[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_lognormal_sigma(peclet[i]);
             invalid += (size_t)sf_refuses_lognormal_sigma(peclet[i]);
@@ -4852,12 +5087,13 @@ size_t first_passage_paris_drift_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (c_step ? 0x2u : 0u) | (n_step ? 0x4u : 0u) | (gamma_step ? 0x8u : 0u) | (period_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -4867,43 +5103,43 @@ size_t first_passage_paris_drift_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 0.5 * n[i];
-                v3[i] = v2[i] + 1.0;
+                buf2[i] = 0.5 * n[i];
+                buf3[i] = buf2[i] + 1.0;
             }
-            gamma_block(lanes, v4, v3);
+            gamma_block(lanes, buf4, buf3);
         }
         if (fresh & 0x16u) {
             EACH_LANE {
-                v5[i] = c[i] * (v2[i] - 1.0) * v4[i] / period[i];
+                buf5[i] = c[i] * (buf2[i] - 1.0) * buf4[i] / period[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = SF_K_2_TIMES_SQRT_2 * gamma[i];
+                buf6[i] = SF_K_2_TIMES_SQRT_2 * gamma[i];
             }
         }
         if (fresh & 0x9u) {
             EACH_LANE {
-                v7[i] = v6[i] * stress_std[i];
+                buf7[i] = buf6[i] * stress_std[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v8, v7, n);
+            pow_block(lanes, buf8, buf7, n);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * v8[i];
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i] * buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_paris_drift(stress_std[i], c[i], n[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_paris_drift(stress_std[i], c[i], n[i], gamma[i], period[i]);
         }
@@ -4947,12 +5183,13 @@ size_t first_passage_paris_diffusion_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (c_step ? 0x2u : 0u) | (n_step ? 0x4u : 0u) | (gamma_step ? 0x8u : 0u) | (period_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -4962,53 +5199,53 @@ size_t first_passage_paris_diffusion_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 0.5 * n[i];
-                v3[i] = v2[i] - 1.0;
-                v4[i] = n[i] + 1.0;
+                buf2[i] = 0.5 * n[i];
+                buf3[i] = buf2[i] - 1.0;
+                buf4[i] = n[i] + 1.0;
             }
-            gamma_block(lanes, v5, v4);
+            gamma_block(lanes, buf5, buf4);
             EACH_LANE {
-                v6[i] = v2[i] + 1.0;
+                buf4[i] = buf2[i] + 1.0;
             }
-            gamma_block(lanes, v7, v6);
+            gamma_block(lanes, buf6, buf4);
         }
         if (fresh & 0x16u) {
             EACH_LANE {
-                v8[i] = c[i] * c[i] * (v3[i] * v3[i]) * (v5[i] - v7[i] * v7[i]) / period[i];
+                buf7[i] = c[i] * c[i] * (buf3[i] * buf3[i]) * (buf5[i] - buf6[i] * buf6[i]) / period[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v9[i] = SF_K_2_TIMES_SQRT_2 * gamma[i];
+                buf8[i] = SF_K_2_TIMES_SQRT_2 * gamma[i];
             }
         }
         if (fresh & 0x9u) {
             EACH_LANE {
-                v10[i] = v9[i] * stress_std[i];
+                buf9[i] = buf8[i] * stress_std[i];
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v11[i] = 2.0 * n[i];
+                buf10[i] = 2.0 * n[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v12, v10, v11);
+            pow_block(lanes, buf11, buf9, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i] * v12[i];
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i] * buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = first_passage_paris_diffusion(stress_std[i], c[i], n[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_paris_diffusion(stress_std[i], c[i], n[i], gamma[i], period[i]);
         }
@@ -5056,13 +5293,14 @@ size_t first_passage_paris_distance_array(
     const double *initial_length_in, ptrdiff_t initial_length_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (n_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], initial_length_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK] = {0}, v10[BLOCK], v11[BLOCK], v12[BLOCK];
-    int seen1 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], initial_length_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    int seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -5070,57 +5308,61 @@ size_t first_passage_paris_distance_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (n[i] > 2.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 1.0 - 0.5 * n[i];
+                buf2[i] = 1.0 - 0.5 * n[i];
             }
         }
         if (fresh & 0x6u) {
-            pow_block(lanes, v3, initial_length, v2);
+            pow_block(lanes, buf3, initial_length, buf2);
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = (length[i] - initial_length[i]) / initial_length[i];
+                buf4[i] = (length[i] - initial_length[i]) / initial_length[i];
             }
-            log1p_block(lanes, v5, v4);
+            log1p_block(lanes, buf5, buf4);
             EACH_LANE {
-                v6[i] = (v5[i] < 290.0) ? 1.0 : 0.0;
+                buf4[i] = (buf5[i] < 290.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v6, 0.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x1u) {
-                    log_block(lanes, v7, length);
+            if (sf_any(lanes, buf4, 0.0)) {
+                const unsigned fresh2 = seen2 ? varying : ~0u;
+                seen2 = 1;
+                if (fresh2 & 0x1u) {
+                    log_block(lanes, buf6, length);
                 }
-                if (fresh1 & 0x2u) {
-                    log_block(lanes, v8, initial_length);
+                if (fresh2 & 0x2u) {
+                    log_block(lanes, buf7, initial_length);
                 }
-                if (fresh1 & 0x3u) {
+                if (fresh2 & 0x3u) {
                     EACH_LANE {
-                        v9[i] = v7[i] - v8[i];
+                        buf8[i] = buf6[i] - buf7[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf8);
             }
-            EACH_LANE v10[i] = sf_pick((v6[i] != 0.0), v5[i], v9[i]);
+            EACH_LANE {
+                buf9[i] = sf_pick((buf4[i] != 0.0), buf5[i], buf8[i]);
+            }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v11[i] = v2[i] * v10[i];
+                buf4[i] = buf2[i] * buf9[i];
             }
-            expm1_block(lanes, v12, v11);
+            expm1_block(lanes, buf10, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v3[i] * v12[i]);
-            unusual |= ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) ? 0LL : 1LL;
+            results[i] = -(buf3[i] * buf10[i]);
+            unusual |= ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) continue;
             out[start + (size_t)i] = first_passage_paris_distance(length[i], initial_length[i], n[i]);
             invalid += (size_t)sf_refuses_paris_distance(length[i], initial_length[i], n[i]);
         }

@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -418,12 +428,13 @@ size_t rice_crossing_expected_crossings_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (toughness_step ? 0x2u : 0u) | (crack_step ? 0x4u : 0u) | (geometry_step ? 0x8u : 0u) | (stress_mean_step ? 0x10u : 0u) | (stress_std_step ? 0x20u : 0u) | (omega_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], toughness_copy[BLOCK], crack_copy[BLOCK], geometry_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], toughness_copy[MOST_LANES], crack_copy[MOST_LANES], geometry_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -435,39 +446,39 @@ size_t rice_crossing_expected_crossings_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v2[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
+                buf2[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = toughness[i] - SF_K_SQRT_PI * geometry[i] * sqrt(crack[i]) * stress_mean[i];
+                buf3[i] = toughness[i] - SF_K_SQRT_PI * geometry[i] * sqrt(crack[i]) * stress_mean[i];
             }
         }
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v4[i] = SF_K_MINUS_1_OVER_4_TIMES_PI * (v3[i] * v3[i]) / (geometry[i] * geometry[i] * crack[i] * (stress_std[i] * stress_std[i]));
+                buf4[i] = SF_K_MINUS_1_OVER_4_TIMES_PI * (buf3[i] * buf3[i]) / (geometry[i] * geometry[i] * crack[i] * (stress_std[i] * stress_std[i]));
             }
         }
         if (fresh & 0x7eu) {
-            times_exp_block(lanes, v5, v2, v4);
+            times_exp_block(lanes, buf5, buf2, buf4);
         }
         if (fresh & 0x3eu) {
-            exp_block(lanes, v6, v4);
+            exp_block(lanes, buf6, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = time[i] * v5[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = time[i] * buf5[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_expected_crossings(time[i], toughness[i], crack[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_expected_crossings(time[i], toughness[i], crack[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -518,12 +529,13 @@ size_t rice_crossing_reliability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (toughness_step ? 0x2u : 0u) | (crack_step ? 0x4u : 0u) | (geometry_step ? 0x8u : 0u) | (stress_mean_step ? 0x10u : 0u) | (stress_std_step ? 0x20u : 0u) | (omega_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], toughness_copy[BLOCK], crack_copy[BLOCK], geometry_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], toughness_copy[MOST_LANES], crack_copy[MOST_LANES], geometry_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -535,45 +547,45 @@ size_t rice_crossing_reliability_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
+                buf2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = toughness[i] - SF_K_SQRT_PI * geometry[i] * sqrt(crack[i]) * stress_mean[i];
+                buf3[i] = toughness[i] - SF_K_SQRT_PI * geometry[i] * sqrt(crack[i]) * stress_mean[i];
             }
         }
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v4[i] = SF_K_MINUS_1_OVER_4_TIMES_PI * (v3[i] * v3[i]) / (geometry[i] * geometry[i] * crack[i] * (stress_std[i] * stress_std[i]));
+                buf4[i] = SF_K_MINUS_1_OVER_4_TIMES_PI * (buf3[i] * buf3[i]) / (geometry[i] * geometry[i] * crack[i] * (stress_std[i] * stress_std[i]));
             }
         }
         if (fresh & 0x7eu) {
-            times_exp_block(lanes, v5, v2, v4);
+            times_exp_block(lanes, buf5, buf2, buf4);
         }
         if (fresh & 0x3eu) {
-            exp_block(lanes, v6, v4);
+            exp_block(lanes, buf6, buf4);
         }
         if (fresh & 0x7fu) {
             EACH_LANE {
-                v7[i] = time[i] * v5[i] * v6[i];
+                buf7[i] = time[i] * buf5[i] * buf6[i];
             }
-            exp_block(lanes, v8, v7);
+            exp_block(lanes, buf8, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_reliability(time[i], toughness[i], crack[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_reliability(time[i], toughness[i], crack[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -625,12 +637,13 @@ size_t rice_crossing_failure_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (toughness_step ? 0x2u : 0u) | (crack_step ? 0x4u : 0u) | (geometry_step ? 0x8u : 0u) | (stress_mean_step ? 0x10u : 0u) | (stress_std_step ? 0x20u : 0u) | (omega_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], toughness_copy[BLOCK], crack_copy[BLOCK], geometry_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], toughness_copy[MOST_LANES], crack_copy[MOST_LANES], geometry_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -642,45 +655,45 @@ size_t rice_crossing_failure_probability_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
+                buf2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = toughness[i] - SF_K_SQRT_PI * geometry[i] * sqrt(crack[i]) * stress_mean[i];
+                buf3[i] = toughness[i] - SF_K_SQRT_PI * geometry[i] * sqrt(crack[i]) * stress_mean[i];
             }
         }
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v4[i] = SF_K_MINUS_1_OVER_4_TIMES_PI * (v3[i] * v3[i]) / (geometry[i] * geometry[i] * crack[i] * (stress_std[i] * stress_std[i]));
+                buf4[i] = SF_K_MINUS_1_OVER_4_TIMES_PI * (buf3[i] * buf3[i]) / (geometry[i] * geometry[i] * crack[i] * (stress_std[i] * stress_std[i]));
             }
         }
         if (fresh & 0x7eu) {
-            times_exp_block(lanes, v5, v2, v4);
+            times_exp_block(lanes, buf5, buf2, buf4);
         }
         if (fresh & 0x3eu) {
-            exp_block(lanes, v6, v4);
+            exp_block(lanes, buf6, buf4);
         }
         if (fresh & 0x7fu) {
             EACH_LANE {
-                v7[i] = time[i] * v5[i] * v6[i];
+                buf7[i] = time[i] * buf5[i] * buf6[i];
             }
-            expm1_block(lanes, v8, v7);
+            expm1_block(lanes, buf8, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v8[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_failure_probability(time[i], toughness[i], crack[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_failure_probability(time[i], toughness[i], crack[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -735,12 +748,13 @@ size_t rice_crossing_allowable_crack_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (time_step ? 0x2u : 0u) | (toughness_step ? 0x4u : 0u) | (geometry_step ? 0x8u : 0u) | (stress_mean_step ? 0x10u : 0u) | (stress_std_step ? 0x20u : 0u) | (omega_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], time_copy[BLOCK], toughness_copy[BLOCK], geometry_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], time_copy[MOST_LANES], toughness_copy[MOST_LANES], geometry_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -752,52 +766,52 @@ size_t rice_crossing_allowable_crack_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((toughness[i] > 0.0) & (toughness[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x42u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i] * time[i];
+                buf2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i] * time[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v3[i] = -probability[i];
+                buf3[i] = -probability[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0x43u) {
             EACH_LANE {
-                v5[i] = v2[i] / v4[i];
+                buf5[i] = buf2[i] / buf4[i];
             }
         }
         if (fresh & 0x20u) {
             EACH_LANE {
-                v6[i] = SF_K_SQRT_2 * stress_std[i];
+                buf6[i] = SF_K_SQRT_2 * stress_std[i];
             }
         }
         if (fresh & 0x43u) {
-            log_block(lanes, v7, v5);
+            log_block(lanes, buf7, buf5);
         }
         if (fresh & 0x73u) {
             EACH_LANE {
-                v8[i] = v6[i] * sqrt(v7[i]) + stress_mean[i];
+                buf8[i] = buf6[i] * sqrt(buf7[i]) + stress_mean[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v9[i] = SF_K_1_OVER_PI * (toughness[i] * toughness[i]) / (geometry[i] * geometry[i]);
+                buf9[i] = SF_K_1_OVER_PI * (toughness[i] * toughness[i]) / (geometry[i] * geometry[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i] / (v8[i] * v8[i]);
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0) & (v5[i] > 1.0) & (v8[i] > 0.0)) ? 0LL : 1LL;
+            results[i] = buf9[i] / (buf8[i] * buf8[i]);
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0) & (buf5[i] > 1.0) & (buf8[i] > 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0) & (v5[i] > 1.0) & (v8[i] > 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0) & (buf5[i] > 1.0) & (buf8[i] > 0.0)) continue;
             out[start + (size_t)i] = rice_crossing_allowable_crack(probability[i], time[i], toughness[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_allowable_crack(probability[i], time[i], toughness[i], geometry[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -830,12 +844,13 @@ size_t rice_crossing_critical_stress_array(
     const double *crack_in, ptrdiff_t crack_step,
     const double *geometry_in, ptrdiff_t geometry_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (toughness_step ? 0x1u : 0u) | (crack_step ? 0x2u : 0u) | (geometry_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], toughness_copy[BLOCK], crack_copy[BLOCK], geometry_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], toughness_copy[MOST_LANES], crack_copy[MOST_LANES], geometry_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *toughness = sf_read(toughness_in, toughness_step, start, filled, toughness_copy);
@@ -843,19 +858,19 @@ size_t rice_crossing_critical_stress_array(
         const double *geometry = sf_read(geometry_in, geometry_step, start, filled, geometry_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = SF_K_1_OVER_SQRT_PI / (geometry[i] * sqrt(crack[i]));
+                buf1[i] = ((crack[i] > 0.0) & (crack[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = SF_K_1_OVER_SQRT_PI / (geometry[i] * sqrt(crack[i]));
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * toughness[i];
-            unusual |= ((v1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * toughness[i];
+            unusual |= ((buf1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_critical_stress(toughness[i], crack[i], geometry[i]);
             invalid += (size_t)sf_refuses_critical_stress(toughness[i], crack[i], geometry[i]);
         }
@@ -890,12 +905,13 @@ size_t rice_crossing_start_probability_array(
     const double *stress_mean_in, ptrdiff_t stress_mean_step,
     const double *stress_std_in, ptrdiff_t stress_std_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (level_step ? 0x1u : 0u) | (stress_mean_step ? 0x2u : 0u) | (stress_std_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *level = sf_read(level_in, level_step, start, filled, level_copy);
@@ -903,24 +919,24 @@ size_t rice_crossing_start_probability_array(
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v2[i] = -((level[i] - stress_mean[i]) / stress_std[i]);
+                buf2[i] = -((level[i] - stress_mean[i]) / stress_std[i]);
             }
-            Phi_block(lanes, v3, v2);
+            Phi_block(lanes, buf3, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i];
-            unusual |= ((v1[i] != 0.0) & (level[i] > -INFINITY) & (level[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf3[i];
+            unusual |= ((buf1[i] != 0.0) & (level[i] > -INFINITY) & (level[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (level[i] > -INFINITY) & (level[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (level[i] > -INFINITY) & (level[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_start_probability(level[i], stress_mean[i], stress_std[i]);
             invalid += (size_t)sf_refuses_start_probability(level[i], stress_mean[i], stress_std[i]);
         }
@@ -968,12 +984,13 @@ size_t rice_crossing_failure_probability_from_start_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -983,49 +1000,49 @@ size_t rice_crossing_failure_probability_from_start_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
+                buf2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v3[i] = level[i] - stress_mean[i];
+                buf3[i] = level[i] - stress_mean[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = -0.25 * (v3[i] * v3[i]) / (stress_std[i] * stress_std[i]);
+                buf4[i] = -0.25 * (buf3[i] * buf3[i]) / (stress_std[i] * stress_std[i]);
             }
         }
         if (fresh & 0x1eu) {
-            times_exp_block(lanes, v5, v2, v4);
+            times_exp_block(lanes, buf5, buf2, buf4);
         }
         if (fresh & 0xeu) {
-            exp_block(lanes, v6, v4);
+            exp_block(lanes, buf6, buf4);
             EACH_LANE {
-                v7[i] = v3[i] / stress_std[i];
+                buf7[i] = buf3[i] / stress_std[i];
             }
-            log_Phi_block(lanes, v8, v7);
+            log_Phi_block(lanes, buf8, buf7);
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v9[i] = time[i] * v5[i] * v6[i] + v8[i];
+                buf7[i] = time[i] * buf5[i] * buf6[i] + buf8[i];
             }
-            expm1_block(lanes, v10, v9);
+            expm1_block(lanes, buf9, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v10[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_failure_probability_from_start(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_failure_probability_from_start(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -1067,12 +1084,13 @@ size_t rice_crossing_level_crossings_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1082,34 +1100,34 @@ size_t rice_crossing_level_crossings_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = level[i] - stress_mean[i];
+                buf2[i] = level[i] - stress_mean[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = -0.5 * (v2[i] * v2[i]) / (stress_std[i] * stress_std[i]);
+                buf3[i] = -0.5 * (buf2[i] * buf2[i]) / (stress_std[i] * stress_std[i]);
             }
-            exp_block(lanes, v4, v3);
+            exp_block(lanes, buf4, buf3);
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v5[i] = SF_K_1_OVER_2_TIMES_PI * omega[i] * v4[i];
+                buf5[i] = SF_K_1_OVER_2_TIMES_PI * omega[i] * buf4[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * time[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i] * time[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_level_crossings(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_level_crossings(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -1166,13 +1184,14 @@ size_t rice_crossing_log_level_crossings_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK] = {0}, v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK] = {0}, v11[BLOCK], v12[BLOCK], v13[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1182,72 +1201,78 @@ size_t rice_crossing_log_level_crossings_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = ((omega[i] > 1e-145) & (omega[i] < 1e+145)) ? 1.0 : 0.0;
+                buf2[i] = ((omega[i] > 1e-145) & (omega[i] < 1e+145)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x11u) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (time[i] > 1e-145) & (time[i] < 1e+145)) ? 1.0 : 0.0;
+                buf3[i] = ((buf2[i] != 0.0) & (time[i] > 1e-145) & (time[i] < 1e+145)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v3, 1.0)) {
+            if (sf_any(lanes, buf3, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x10u) {
                     EACH_LANE {
-                        v4[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
+                        buf4[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
                     }
                 }
                 if (fresh1 & 0x11u) {
                     EACH_LANE {
-                        v5[i] = v4[i] * time[i];
+                        buf5[i] = buf4[i] * time[i];
                     }
-                    log_block(lanes, v6, v5);
+                    log_block(lanes, buf6, buf5);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf6);
             }
-            if (sf_any(lanes, v3, 0.0)) {
+            if (sf_any(lanes, buf3, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v7, time);
+                    log_block(lanes, buf7, time);
                 }
                 if (fresh2 & 0x10u) {
-                    log_block(lanes, v8, omega);
+                    log_block(lanes, buf5, omega);
                     EACH_LANE {
-                        v9[i] = v8[i] - 1.8378770664093456;
+                        buf8[i] = buf5[i] - 1.8378770664093456;
                     }
                 }
                 if (fresh2 & 0x11u) {
                     EACH_LANE {
-                        v10[i] = v7[i] + v9[i];
+                        buf9[i] = buf7[i] + buf8[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf9);
             }
-            EACH_LANE v11[i] = sf_pick((v3[i] != 0.0), v6[i], v10[i]);
+            EACH_LANE {
+                buf10[i] = sf_pick((buf3[i] != 0.0), buf6[i], buf9[i]);
+            }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v12[i] = level[i] - stress_mean[i];
+                buf11[i] = level[i] - stress_mean[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v13[i] = 0.5 * (v12[i] * v12[i]) / (stress_std[i] * stress_std[i]);
+                buf12[i] = 0.5 * (buf11[i] * buf11[i]) / (stress_std[i] * stress_std[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v11[i] - v13[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf10[i] - buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_log_level_crossings(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_log_level_crossings(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -1291,12 +1316,13 @@ size_t rice_crossing_poisson_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1306,45 +1332,45 @@ size_t rice_crossing_poisson_probability_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
+                buf2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v3[i] = level[i] - stress_mean[i];
+                buf3[i] = level[i] - stress_mean[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = -0.25 * (v3[i] * v3[i]) / (stress_std[i] * stress_std[i]);
+                buf4[i] = -0.25 * (buf3[i] * buf3[i]) / (stress_std[i] * stress_std[i]);
             }
         }
         if (fresh & 0x1eu) {
-            times_exp_block(lanes, v5, v2, v4);
+            times_exp_block(lanes, buf5, buf2, buf4);
         }
         if (fresh & 0xeu) {
-            exp_block(lanes, v6, v4);
+            exp_block(lanes, buf6, buf4);
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v7[i] = time[i] * v5[i] * v6[i];
+                buf7[i] = time[i] * buf5[i] * buf6[i];
             }
-            expm1_block(lanes, v8, v7);
+            expm1_block(lanes, buf8, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v8[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_poisson_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_poisson_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -1412,13 +1438,14 @@ size_t rice_crossing_log_poisson_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *omega_in, ptrdiff_t omega_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK] = {0}, v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK] = {0}, v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK] = {0}, v28[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES];
+    int seen3 = 0, seen4 = 0, seen1 = 0, seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1428,125 +1455,137 @@ size_t rice_crossing_log_poisson_probability_array(
         const double *omega = sf_read(omega_in, omega_step, start, filled, omega_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] > -INFINITY) & (level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
+                buf2[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v3[i] = level[i] - stress_mean[i];
-                v4[i] = v3[i] * v3[i];
+                const double v3 = level[i] - stress_mean[i];
+                buf3[i] = v3 * v3;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v5[i] = stress_std[i] * stress_std[i];
+                buf4[i] = stress_std[i] * stress_std[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v6[i] = -0.25 * v4[i] / v5[i];
+                buf5[i] = -0.25 * buf3[i] / buf4[i];
             }
         }
         if (fresh & 0x1eu) {
-            times_exp_block(lanes, v7, v2, v6);
+            times_exp_block(lanes, buf6, buf2, buf5);
         }
         if (fresh & 0xeu) {
-            exp_block(lanes, v8, v6);
+            exp_block(lanes, buf7, buf5);
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v9[i] = time[i] * v7[i] * v8[i];
-                v10[i] = (v9[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
+                buf8[i] = time[i] * buf6[i] * buf7[i];
+                buf9[i] = (buf8[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v10, 1.0)) {
+            if (sf_any(lanes, buf9, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x1fu) {
-                    exp_block(lanes, v11, v9);
+                    exp_block(lanes, buf10, buf8);
                     EACH_LANE {
-                        v12[i] = -v11[i];
+                        buf11[i] = -buf10[i];
                     }
-                    log1p_block(lanes, v13, v12);
+                    log1p_block(lanes, buf12, buf11);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf12);
             }
-            if (sf_any(lanes, v10, 0.0)) {
+            if (sf_any(lanes, buf9, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x10u) {
                     EACH_LANE {
-                        v14[i] = ((omega[i] > 1e-145) & (omega[i] < 1e+145)) ? 1.0 : 0.0;
+                        buf13[i] = ((omega[i] > 1e-145) & (omega[i] < 1e+145)) ? 1.0 : 0.0;
                     }
                 }
                 if (fresh2 & 0x11u) {
                     EACH_LANE {
-                        v15[i] = ((v14[i] != 0.0) & (time[i] > 1e-145) & (time[i] < 1e+145)) ? 1.0 : 0.0;
+                        buf11[i] = ((buf13[i] != 0.0) & (time[i] > 1e-145) & (time[i] < 1e+145)) ? 1.0 : 0.0;
                     }
-                    if (sf_any(lanes, v15, 1.0)) {
+                    if (sf_any(lanes, buf11, 1.0)) {
                         const unsigned fresh3 = seen3 ? varying : ~0u;
                         seen3 = 1;
                         if (fresh3 & 0x10u) {
                             EACH_LANE {
-                                v16[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
+                                buf14[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
                             }
                         }
                         if (fresh3 & 0x11u) {
                             EACH_LANE {
-                                v17[i] = v16[i] * time[i];
+                                buf10[i] = buf14[i] * time[i];
                             }
-                            log_block(lanes, v18, v17);
+                            log_block(lanes, buf15, buf10);
                         }
+                    } else if (!seen3) {
+                        sf_clear(lanes, buf15);
                     }
-                    if (sf_any(lanes, v15, 0.0)) {
+                    if (sf_any(lanes, buf11, 0.0)) {
                         const unsigned fresh4 = seen4 ? varying : ~0u;
                         seen4 = 1;
                         if (fresh4 & 0x1u) {
-                            log_block(lanes, v19, time);
+                            log_block(lanes, buf16, time);
                         }
                         if (fresh4 & 0x10u) {
-                            log_block(lanes, v20, omega);
+                            log_block(lanes, buf10, omega);
                             EACH_LANE {
-                                v21[i] = v20[i] - 1.8378770664093456;
+                                buf17[i] = buf10[i] - 1.8378770664093456;
                             }
                         }
                         if (fresh4 & 0x11u) {
                             EACH_LANE {
-                                v22[i] = v19[i] + v21[i];
+                                buf18[i] = buf16[i] + buf17[i];
                             }
                         }
+                    } else if (!seen4) {
+                        sf_clear(lanes, buf18);
                     }
-                    EACH_LANE v23[i] = sf_pick((v15[i] != 0.0), v18[i], v22[i]);
+                    EACH_LANE {
+                        buf19[i] = sf_pick((buf11[i] != 0.0), buf15[i], buf18[i]);
+                    }
                 }
                 if (fresh2 & 0x1fu) {
-                    exprel_block(lanes, v24, v9);
-                    log_block(lanes, v25, v24);
+                    exprel_block(lanes, buf11, buf8);
+                    log_block(lanes, buf10, buf11);
                 }
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v26[i] = 0.5 * v4[i] / v5[i];
+                        buf20[i] = 0.5 * buf3[i] / buf4[i];
                     }
                 }
                 if (fresh2 & 0x1fu) {
                     EACH_LANE {
-                        v27[i] = v23[i] + v25[i] - v26[i];
+                        buf21[i] = buf19[i] + buf10[i] - buf20[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf21);
             }
-            EACH_LANE v28[i] = sf_pick((v10[i] != 0.0), v13[i], v27[i]);
+            EACH_LANE {
+                buf22[i] = sf_pick((buf9[i] != 0.0), buf12[i], buf21[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v28[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf22[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_log_poisson_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
             invalid += (size_t)sf_refuses_log_poisson_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i]);
         }
@@ -1598,12 +1637,13 @@ size_t rice_crossing_vanmarcke_probability_array(
     const double *omega_in, ptrdiff_t omega_step,
     const double *bandwidth_in, ptrdiff_t bandwidth_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u) | (bandwidth_step ? 0x20u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK], bandwidth_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES], bandwidth_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1614,67 +1654,67 @@ size_t rice_crossing_vanmarcke_probability_array(
         const double *bandwidth = sf_read(bandwidth_in, bandwidth_step, start, filled, bandwidth_copy);
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v1[i] = ((level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY) & (bandwidth[i] > 0.0) & (bandwidth[i] < INFINITY) & (level[i] > stress_mean[i])) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY) & (bandwidth[i] > 0.0) & (bandwidth[i] < INFINITY) & (level[i] > stress_mean[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = level[i] - stress_mean[i];
+                buf2[i] = level[i] - stress_mean[i];
             }
         }
         if (fresh & 0x2eu) {
             EACH_LANE {
-                v3[i] = SF_K_MINUS_SQRT_2_TIMES_SQRT_PI * bandwidth[i] * v2[i] / stress_std[i];
+                buf3[i] = SF_K_MINUS_SQRT_2_TIMES_SQRT_PI * bandwidth[i] * buf2[i] / stress_std[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v5[i] = v2[i] * v2[i];
+                buf5[i] = buf2[i] * buf2[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = stress_std[i] * stress_std[i];
+                buf6[i] = stress_std[i] * stress_std[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v7[i] = -0.5 * v5[i] / v6[i];
+                buf3[i] = -0.5 * buf5[i] / buf6[i];
             }
-            expm1_block(lanes, v8, v7);
+            expm1_block(lanes, buf7, buf3);
         }
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v9[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i] * v4[i] / v8[i];
+                buf3[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i] * buf4[i] / buf7[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v10[i] = -0.25 * v5[i] / v6[i];
+                buf8[i] = -0.25 * buf5[i] / buf6[i];
             }
         }
         if (fresh & 0x3eu) {
-            times_exp_block(lanes, v11, v9, v10);
+            times_exp_block(lanes, buf9, buf3, buf8);
         }
         if (fresh & 0xeu) {
-            exp_block(lanes, v12, v10);
+            exp_block(lanes, buf10, buf8);
         }
         if (fresh & 0x3fu) {
             EACH_LANE {
-                v13[i] = time[i] * v11[i] * v12[i];
+                buf3[i] = time[i] * buf9[i] * buf10[i];
             }
-            expm1_block(lanes, v14, v13);
+            expm1_block(lanes, buf11, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v14[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_vanmarcke_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i], bandwidth[i]);
             invalid += (size_t)sf_refuses_vanmarcke_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i], bandwidth[i]);
         }
@@ -1804,13 +1844,14 @@ size_t rice_crossing_log_vanmarcke_probability_array(
     const double *omega_in, ptrdiff_t omega_step,
     const double *bandwidth_in, ptrdiff_t bandwidth_step)
 {
+    enum { MOST_LANES = 64 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (level_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (omega_step ? 0x10u : 0u) | (bandwidth_step ? 0x20u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], level_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], omega_copy[BLOCK], bandwidth_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK] = {0}, v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK] = {0}, v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK] = {0}, v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK] = {0}, v34[BLOCK], v35[BLOCK], v36[BLOCK] = {0}, v37[BLOCK], v38[BLOCK], v39[BLOCK], v40[BLOCK] = {0}, v41[BLOCK], v42[BLOCK], v43[BLOCK], v44[BLOCK] = {0}, v45[BLOCK], v46[BLOCK], v47[BLOCK], v48[BLOCK], v49[BLOCK], v50[BLOCK] = {0}, v51[BLOCK], v52[BLOCK] = {0}, v53[BLOCK] = {0}, v54[BLOCK], v55[BLOCK], v56[BLOCK], v57[BLOCK] = {0}, v58[BLOCK], v59[BLOCK], v60[BLOCK] = {0}, v61[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0, seen6 = 0, seen7 = 0, seen8 = 0, seen9 = 0, seen10 = 0, seen11 = 0, seen12 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], level_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], omega_copy[MOST_LANES], bandwidth_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES], buf32[MOST_LANES], buf33[MOST_LANES], buf34[MOST_LANES], buf35[MOST_LANES], buf36[MOST_LANES], buf37[MOST_LANES], buf38[MOST_LANES], buf39[MOST_LANES], buf40[MOST_LANES], buf41[MOST_LANES], buf42[MOST_LANES], buf43[MOST_LANES];
+    int seen3 = 0, seen4 = 0, seen7 = 0, seen8 = 0, seen5 = 0, seen6 = 0, seen11 = 0, seen12 = 0, seen9 = 0, seen10 = 0, seen1 = 0, seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1821,252 +1862,288 @@ size_t rice_crossing_log_vanmarcke_probability_array(
         const double *bandwidth = sf_read(bandwidth_in, bandwidth_step, start, filled, bandwidth_copy);
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v1[i] = ((level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY) & (bandwidth[i] > 0.0) & (bandwidth[i] < INFINITY) & (level[i] > stress_mean[i])) ? 1.0 : 0.0;
+                buf1[i] = ((level[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (omega[i] > 0.0) & (omega[i] < INFINITY) & (bandwidth[i] > 0.0) & (bandwidth[i] < INFINITY) & (level[i] > stress_mean[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = level[i] - stress_mean[i];
+                buf2[i] = level[i] - stress_mean[i];
             }
         }
         if (fresh & 0x2eu) {
             EACH_LANE {
-                v3[i] = SF_K_MINUS_SQRT_2_TIMES_SQRT_PI * bandwidth[i] * v2[i] / stress_std[i];
+                buf3[i] = SF_K_MINUS_SQRT_2_TIMES_SQRT_PI * bandwidth[i] * buf2[i] / stress_std[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v5[i] = v2[i] * v2[i];
+                buf5[i] = buf2[i] * buf2[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = stress_std[i] * stress_std[i];
+                buf6[i] = stress_std[i] * stress_std[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v7[i] = -0.5 * v5[i] / v6[i];
+                buf7[i] = -0.5 * buf5[i] / buf6[i];
             }
-            expm1_block(lanes, v8, v7);
+            expm1_block(lanes, buf8, buf7);
         }
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v9[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i] * v4[i] / v8[i];
+                buf9[i] = SF_K_MINUS_1_OVER_2_TIMES_PI * omega[i] * buf4[i] / buf8[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v10[i] = -0.25 * v5[i] / v6[i];
+                buf10[i] = -0.25 * buf5[i] / buf6[i];
             }
         }
         if (fresh & 0x3eu) {
-            times_exp_block(lanes, v11, v9, v10);
+            times_exp_block(lanes, buf11, buf9, buf10);
         }
         if (fresh & 0xeu) {
-            exp_block(lanes, v12, v10);
+            exp_block(lanes, buf12, buf10);
         }
         if (fresh & 0x3fu) {
             EACH_LANE {
-                v13[i] = time[i] * v11[i] * v12[i];
-                v14[i] = (v13[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
+                buf13[i] = time[i] * buf11[i] * buf12[i];
+                buf9[i] = (buf13[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v14, 1.0)) {
+            if (sf_any(lanes, buf9, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x3fu) {
-                    exp_block(lanes, v15, v13);
+                    exp_block(lanes, buf14, buf13);
                     EACH_LANE {
-                        v16[i] = -v15[i];
+                        buf15[i] = -buf14[i];
                     }
-                    log1p_block(lanes, v17, v16);
+                    log1p_block(lanes, buf16, buf15);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf16);
             }
-            if (sf_any(lanes, v14, 0.0)) {
+            if (sf_any(lanes, buf9, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x10u) {
                     EACH_LANE {
-                        v18[i] = ((omega[i] > 1e-145) & (omega[i] < 1e+145)) ? 1.0 : 0.0;
+                        buf17[i] = ((omega[i] > 1e-145) & (omega[i] < 1e+145)) ? 1.0 : 0.0;
                     }
                 }
                 if (fresh2 & 0x11u) {
                     EACH_LANE {
-                        v19[i] = ((v18[i] != 0.0) & (time[i] > 1e-145) & (time[i] < 1e+145)) ? 1.0 : 0.0;
+                        buf15[i] = ((buf17[i] != 0.0) & (time[i] > 1e-145) & (time[i] < 1e+145)) ? 1.0 : 0.0;
                     }
-                    if (sf_any(lanes, v19, 1.0)) {
+                    if (sf_any(lanes, buf15, 1.0)) {
                         const unsigned fresh3 = seen3 ? varying : ~0u;
                         seen3 = 1;
                         if (fresh3 & 0x10u) {
                             EACH_LANE {
-                                v20[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
+                                buf18[i] = SF_K_1_OVER_2_TIMES_PI * omega[i];
                             }
                         }
                         if (fresh3 & 0x11u) {
                             EACH_LANE {
-                                v21[i] = v20[i] * time[i];
+                                buf14[i] = buf18[i] * time[i];
                             }
-                            log_block(lanes, v22, v21);
+                            log_block(lanes, buf19, buf14);
                         }
+                    } else if (!seen3) {
+                        sf_clear(lanes, buf19);
                     }
-                    if (sf_any(lanes, v19, 0.0)) {
+                    if (sf_any(lanes, buf15, 0.0)) {
                         const unsigned fresh4 = seen4 ? varying : ~0u;
                         seen4 = 1;
                         if (fresh4 & 0x1u) {
-                            log_block(lanes, v23, time);
+                            log_block(lanes, buf20, time);
                         }
                         if (fresh4 & 0x10u) {
-                            log_block(lanes, v24, omega);
+                            log_block(lanes, buf14, omega);
                             EACH_LANE {
-                                v25[i] = v24[i] - 1.8378770664093456;
+                                buf21[i] = buf14[i] - 1.8378770664093456;
                             }
                         }
                         if (fresh4 & 0x11u) {
                             EACH_LANE {
-                                v26[i] = v23[i] + v25[i];
+                                buf22[i] = buf20[i] + buf21[i];
                             }
                         }
+                    } else if (!seen4) {
+                        sf_clear(lanes, buf22);
                     }
-                    EACH_LANE v27[i] = sf_pick((v19[i] != 0.0), v22[i], v26[i]);
+                    EACH_LANE {
+                        buf23[i] = sf_pick((buf15[i] != 0.0), buf19[i], buf22[i]);
+                    }
                 }
                 if (fresh2 & 0x3fu) {
-                    exprel_block(lanes, v28, v13);
-                    log_block(lanes, v29, v28);
+                    exprel_block(lanes, buf15, buf13);
+                    log_block(lanes, buf14, buf15);
                 }
                 if (fresh2 & 0x2eu) {
                     EACH_LANE {
-                        v30[i] = (v3[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
+                        buf15[i] = (buf3[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
                     }
                 }
                 if (fresh2 & 0x6u) {
-                    log_block(lanes, v38, v2);
+                    log_block(lanes, buf24, buf2);
                 }
                 if (fresh2 & 0x8u) {
-                    log_block(lanes, v39, stress_std);
+                    log_block(lanes, buf25, stress_std);
                 }
                 if (fresh2 & 0x2eu) {
-                    if (sf_any(lanes, v30, 1.0)) {
+                    if (sf_any(lanes, buf15, 1.0)) {
                         const unsigned fresh5 = seen5 ? varying : ~0u;
                         seen5 = 1;
                         if (fresh5 & 0x2eu) {
-                            exp_block(lanes, v31, v3);
+                            exp_block(lanes, buf26, buf3);
                             EACH_LANE {
-                                v32[i] = -v31[i];
+                                buf27[i] = -buf26[i];
                             }
-                            log1p_block(lanes, v33, v32);
+                            log1p_block(lanes, buf28, buf27);
                         }
+                    } else if (!seen5) {
+                        sf_clear(lanes, buf28);
                     }
-                    if (sf_any(lanes, v30, 0.0)) {
+                    if (sf_any(lanes, buf15, 0.0)) {
                         const unsigned fresh6 = seen6 ? varying : ~0u;
                         seen6 = 1;
                         if (fresh6 & 0x2eu) {
                             EACH_LANE {
-                                v34[i] = ((bandwidth[i] > 1e-96) & (stress_std[i] > 1e-96) & (v2[i] > 1e-96) & (bandwidth[i] < 1e+96) & (stress_std[i] < 1e+96) & (v2[i] < 1e+96)) ? 1.0 : 0.0;
+                                buf27[i] = ((bandwidth[i] > 1e-96) & (stress_std[i] > 1e-96) & (buf2[i] > 1e-96) & (bandwidth[i] < 1e+96) & (stress_std[i] < 1e+96) & (buf2[i] < 1e+96)) ? 1.0 : 0.0;
                             }
-                            if (sf_any(lanes, v34, 1.0)) {
+                            if (sf_any(lanes, buf27, 1.0)) {
                                 const unsigned fresh7 = seen7 ? varying : ~0u;
                                 seen7 = 1;
                                 if (fresh7 & 0x2eu) {
                                     EACH_LANE {
-                                        v35[i] = SF_K_SQRT_2_TIMES_SQRT_PI * bandwidth[i] * v2[i] / stress_std[i];
+                                        buf26[i] = SF_K_SQRT_2_TIMES_SQRT_PI * bandwidth[i] * buf2[i] / stress_std[i];
                                     }
-                                    log_block(lanes, v36, v35);
+                                    log_block(lanes, buf29, buf26);
                                 }
+                            } else if (!seen7) {
+                                sf_clear(lanes, buf29);
                             }
-                            if (sf_any(lanes, v34, 0.0)) {
+                            if (sf_any(lanes, buf27, 0.0)) {
                                 const unsigned fresh8 = seen8 ? varying : ~0u;
                                 seen8 = 1;
                                 if (fresh8 & 0x20u) {
-                                    log_block(lanes, v37, bandwidth);
+                                    log_block(lanes, buf30, bandwidth);
                                 }
                                 if (fresh8 & 0x2eu) {
                                     EACH_LANE {
-                                        v40[i] = v37[i] + v38[i] + 0.9189385332046728 - v39[i];
+                                        buf31[i] = buf30[i] + buf24[i] + 0.9189385332046728 - buf25[i];
                                     }
                                 }
+                            } else if (!seen8) {
+                                sf_clear(lanes, buf31);
                             }
-                            EACH_LANE v41[i] = sf_pick((v34[i] != 0.0), v36[i], v40[i]);
-                            exprel_block(lanes, v42, v3);
-                            log_block(lanes, v43, v42);
                             EACH_LANE {
-                                v44[i] = v41[i] + v43[i];
+                                buf26[i] = sf_pick((buf27[i] != 0.0), buf29[i], buf31[i]);
+                            }
+                            exprel_block(lanes, buf27, buf3);
+                            log_block(lanes, buf32, buf27);
+                            EACH_LANE {
+                                buf33[i] = buf26[i] + buf32[i];
                             }
                         }
+                    } else if (!seen6) {
+                        sf_clear(lanes, buf33);
                     }
-                    EACH_LANE v45[i] = sf_pick((v30[i] != 0.0), v33[i], v44[i]);
+                    EACH_LANE {
+                        buf32[i] = sf_pick((buf15[i] != 0.0), buf28[i], buf33[i]);
+                    }
                 }
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v46[i] = 0.5 * v5[i] / v6[i];
-                        v47[i] = (v7[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
+                        buf34[i] = 0.5 * buf5[i] / buf6[i];
+                        buf15[i] = (buf7[i] < SF_K_MINUS_LOG_2) ? 1.0 : 0.0;
                     }
-                    if (sf_any(lanes, v47, 1.0)) {
+                    if (sf_any(lanes, buf15, 1.0)) {
                         const unsigned fresh9 = seen9 ? varying : ~0u;
                         seen9 = 1;
                         if (fresh9 & 0xeu) {
-                            exp_block(lanes, v48, v7);
+                            exp_block(lanes, buf26, buf7);
                             EACH_LANE {
-                                v49[i] = -v48[i];
+                                buf27[i] = -buf26[i];
                             }
-                            log1p_block(lanes, v50, v49);
+                            log1p_block(lanes, buf35, buf27);
                         }
+                    } else if (!seen9) {
+                        sf_clear(lanes, buf35);
                     }
-                    if (sf_any(lanes, v47, 0.0)) {
+                    if (sf_any(lanes, buf15, 0.0)) {
                         const unsigned fresh10 = seen10 ? varying : ~0u;
                         seen10 = 1;
                         if (fresh10 & 0xeu) {
                             EACH_LANE {
-                                v51[i] = ((stress_std[i] > 1e-72) & (v2[i] > 1e-72) & (stress_std[i] < 1e+72) & (v2[i] < 1e+72)) ? 1.0 : 0.0;
+                                buf27[i] = ((stress_std[i] > 1e-72) & (buf2[i] > 1e-72) & (stress_std[i] < 1e+72) & (buf2[i] < 1e+72)) ? 1.0 : 0.0;
                             }
-                            if (sf_any(lanes, v51, 1.0)) {
+                            if (sf_any(lanes, buf27, 1.0)) {
                                 const unsigned fresh11 = seen11 ? varying : ~0u;
                                 seen11 = 1;
                                 if (fresh11 & 0xeu) {
-                                    log_block(lanes, v52, v46);
+                                    log_block(lanes, buf36, buf34);
                                 }
+                            } else if (!seen11) {
+                                sf_clear(lanes, buf36);
                             }
-                            if (sf_any(lanes, v51, 0.0)) {
+                            if (sf_any(lanes, buf27, 0.0)) {
                                 const unsigned fresh12 = seen12 ? varying : ~0u;
                                 seen12 = 1;
                                 if (fresh12 & 0xeu) {
                                     EACH_LANE {
-                                        v53[i] = 2.0 * v38[i] - 2.0 * v39[i] - SF_K_LOG_2;
+                                        buf37[i] = 2.0 * buf24[i] - 2.0 * buf25[i] - SF_K_LOG_2;
                                     }
                                 }
+                            } else if (!seen12) {
+                                sf_clear(lanes, buf37);
                             }
-                            EACH_LANE v54[i] = sf_pick((v51[i] != 0.0), v52[i], v53[i]);
-                            exprel_block(lanes, v55, v7);
-                            log_block(lanes, v56, v55);
                             EACH_LANE {
-                                v57[i] = v54[i] + v56[i];
+                                buf26[i] = sf_pick((buf27[i] != 0.0), buf36[i], buf37[i]);
+                            }
+                            exprel_block(lanes, buf27, buf7);
+                            log_block(lanes, buf38, buf27);
+                            EACH_LANE {
+                                buf39[i] = buf26[i] + buf38[i];
                             }
                         }
+                    } else if (!seen10) {
+                        sf_clear(lanes, buf39);
                     }
-                    EACH_LANE v58[i] = sf_pick((v47[i] != 0.0), v50[i], v57[i]);
+                    EACH_LANE {
+                        buf40[i] = sf_pick((buf15[i] != 0.0), buf35[i], buf39[i]);
+                    }
                 }
                 if (fresh2 & 0x2eu) {
                     EACH_LANE {
-                        v59[i] = v45[i] - v46[i] - v58[i];
+                        buf41[i] = buf32[i] - buf34[i] - buf40[i];
                     }
                 }
                 if (fresh2 & 0x3fu) {
                     EACH_LANE {
-                        v60[i] = v27[i] + v29[i] + v59[i];
+                        buf42[i] = buf23[i] + buf14[i] + buf41[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf42);
             }
-            EACH_LANE v61[i] = sf_pick((v14[i] != 0.0), v17[i], v60[i]);
+            EACH_LANE {
+                buf43[i] = sf_pick((buf9[i] != 0.0), buf16[i], buf42[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v61[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf43[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_log_vanmarcke_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i], bandwidth[i]);
             invalid += (size_t)sf_refuses_log_vanmarcke_probability(time[i], level[i], stress_mean[i], stress_std[i], omega[i], bandwidth[i]);
         }
@@ -2096,31 +2173,32 @@ size_t rice_crossing_effective_frequency_array(
     const double *m0_in, ptrdiff_t m0_step,
     const double *m2_in, ptrdiff_t m2_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m0_step ? 0x1u : 0u) | (m2_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m0_copy[BLOCK], m2_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m0_copy[MOST_LANES], m2_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m0 = sf_read(m0_in, m0_step, start, filled, m0_copy);
         const double *m2 = sf_read(m2_in, m2_step, start, filled, m2_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((m2[i] > 0.0) & (m2[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = sqrt(m2[i]);
+                buf1[i] = ((m2[i] > 0.0) & (m2[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = sqrt(m2[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] / sqrt(m0[i]);
-            unusual |= ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] / sqrt(m0[i]);
+            unusual |= ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) continue;
             out[start + (size_t)i] = rice_crossing_effective_frequency(m0[i], m2[i]);
             invalid += (size_t)sf_refuses_effective_frequency(m0[i], m2[i]);
         }
@@ -2155,12 +2233,13 @@ size_t rice_crossing_bandwidth_array(
     const double *m1_in, ptrdiff_t m1_step,
     const double *m2_in, ptrdiff_t m2_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m0_step ? 0x1u : 0u) | (m1_step ? 0x2u : 0u) | (m2_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m0_copy[BLOCK], m1_copy[BLOCK], m2_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m0_copy[MOST_LANES], m1_copy[MOST_LANES], m2_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m0 = sf_read(m0_in, m0_step, start, filled, m0_copy);
@@ -2168,33 +2247,33 @@ size_t rice_crossing_bandwidth_array(
         const double *m2 = sf_read(m2_in, m2_step, start, filled, m2_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((m1[i] > 0.0) & (m1[i] < INFINITY) & (m2[i] > 0.0) & (m2[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((m1[i] > 0.0) & (m1[i] < INFINITY) & (m2[i] > 0.0) & (m2[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v2[i] = m1[i] * m1[i];
+                buf2[i] = m1[i] * m1[i];
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v3[i] = m2[i] * m0[i];
+                buf3[i] = m2[i] * m0[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v4[i] = v2[i] / m2[i];
+                buf4[i] = buf2[i] / m2[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(1.0 - v4[i] / m0[i]);
-            unusual |= ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY) & (v2[i] < v3[i])) ? 0LL : 1LL;
+            results[i] = sqrt(1.0 - buf4[i] / m0[i]);
+            unusual |= ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY) & (buf2[i] < buf3[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY) & (v2[i] < v3[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY) & (buf2[i] < buf3[i])) continue;
             out[start + (size_t)i] = rice_crossing_bandwidth(m0[i], m1[i], m2[i]);
             invalid += (size_t)sf_refuses_bandwidth(m0[i], m1[i], m2[i]);
         }

@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -344,6 +354,64 @@ INLINE double sf_hypot(double x, double y)
     const double back = sf_pick(size > 0x1p500, 0x1p600, sf_pick(size < 0x1p-450, 0x1p-600, 1.0));
     const double a = x * scale, b = y * scale;
     return sf_pick((fabs(x) == INFINITY) | (fabs(y) == INFINITY), INFINITY, sqrt(a * a + b * b) * back);
+}
+
+/* Fitted with mpmath; the error of the fit is 1e-20. */
+INLINE double sf_sine_rest(double x)
+{
+    const double x2 = x * x;
+    double p0 = -7.586389554705215e-13;
+    p0 = p0 * x2 + -2.505210619936182e-08;
+    p0 = p0 * x2 + -0.0001984126984126494;
+    p0 = p0 * x2 + -0.16666666666666666;
+    double p1 = 1.6058526388142101e-10;
+    p1 = p1 * x2 + 2.7557319219243677e-06;
+    p1 = p1 * x2 + 0.008333333333333331;
+    return p0 + x * p1;
+}
+
+/* Fitted with mpmath; the error of the fit is 7e-22. */
+INLINE double sf_cosine_rest(double x)
+{
+    const double x2 = x * x;
+    double p0 = 4.745700902269626e-14;
+    p0 = p0 * x2 + 2.087675577268547e-09;
+    p0 = p0 * x2 + 2.4801587301584578e-05;
+    p0 = p0 * x2 + 0.041666666666666664;
+    double p1 = -1.1470457979362018e-11;
+    p1 = p1 * x2 + -2.755731922134973e-07;
+    p1 = p1 * x2 + -0.0013888888888888887;
+    return p0 + x * p1;
+}
+
+INLINE double sf_nearest_whole(double x)
+{
+    return (x + 0x1.8p52) - 0x1.8p52;
+}
+
+/* sin(x + quarters pi / 2), where x = k pi / 2 + r + small. It is NaN where three parts of pi / 2 are too few. */
+INLINE double sf_sine(double x, double quarters)
+{
+    const double k = sf_nearest_whole(x * 0.6366197723675814), turns = 0.25 * (k + quarters);
+    const double first = x - k * 1.5707963267341256, second = k * 6.077100506303966e-11, r = first - second;
+    const double small = ((first - r) - second) - k * 2.0222662487959506e-21, z = r * r;
+    const double sine = r + (r * z * sf_sine_rest(z) + small * (1.0 - 0.5 * z)), most = 1.0 - 0.5 * z;
+    const double cosine = most + (((1.0 - most) - 0.5 * z) + (z * z * sf_cosine_rest(z) - small * r));
+    const double part = turns - sf_nearest_whole(turns), value = sf_pick(fabs(part) == 0.25, cosine, sine);
+    const int is_sure = (fabs(x) < 1e5) & (fabs(r) > 0x1p-27 * fabs(k));
+    return sf_pick(is_sure, sf_pick((part < 0.0) | (part == 0.5), -value, value), NAN);
+}
+
+OUT_OF_LINE void sin_block(int lanes, double *restrict out, const double *x)
+{
+    long long unusual = 0;
+    EACH_LANE_NOTING_UNUSUAL {
+        out[i] = sf_sine(x[i], 0.0);
+        unusual |= out[i] == out[i] ? 0LL : 1LL;
+    }
+    for (int i = 0; unusual && i < lanes; ++i) {
+        if (isnan(out[i])) out[i] = sin(x[i]);
+    }
 }
 
 INLINE double sf_exprel(double x)
@@ -809,7 +877,8 @@ OUT_OF_LINE void exprel_block(int lanes, double *restrict out, const double *x)
 
 OUT_OF_LINE void gamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = tgamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : tgamma(x[i]);
 }
 
 OUT_OF_LINE void hazard_block(int lanes, double *restrict out, const double *x)
@@ -839,7 +908,8 @@ OUT_OF_LINE void logaddexp_block(int lanes, double *restrict out, const double *
 
 OUT_OF_LINE void loggamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_loggamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_loggamma(x[i]);
 }
 
 OUT_OF_LINE void logistic_block(int lanes, double *restrict out, const double *x)
@@ -852,11 +922,6 @@ OUT_OF_LINE void rising_rest_block(int lanes, double *restrict out, const double
     EACH_LANE out[i] = sf_rising_rest(x[i], y[i]);
 }
 
-OUT_OF_LINE void sin_block(int lanes, double *restrict out, const double *x)
-{
-    EACH_LANE out[i] = sin(x[i]);
-}
-
 OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *x, const double *y)
 {
     EACH_LANE out[i] = sf_times_exp(x[i], y[i]);
@@ -866,11 +931,13 @@ OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *
 /* A result that is this much smaller than what was added to make it has lost too many digits. */
 #define SF_MOST_CANCELLATION 67108864.0
 #define SF_MOST_PARAMETERS 6
+/* The most points that a solver's function takes at once. */
+#define SF_ROW 256
 
 /* An integrand, term or residual at each x, with a row of parameters beside it. */
-typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[BLOCK]);
+typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW]);
 
-INLINE void sf_spread(double (*p)[BLOCK], int lanes, int count, const double *values)
+INLINE void sf_spread(double (*p)[SF_ROW], int lanes, int count, const double *values)
 {
     for (int j = 0; j < count; ++j) EACH_LANE p[j][i] = values[j];
 }
@@ -1010,7 +1077,7 @@ static const double sf_scans[2][SF_NODES] = {
 #define SF_DEEPEST 256
 
 /* Two distances that enclose the peak of d times the integrand closely. It returns the logarithm of that peak. */
-OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[BLOCK], double length, double *left, double *right)
+OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[SF_ROW], double length, double *left, double *right)
 {
     const int lanes = SF_NODES, is_endless = isinf(length) != 0;
     const double unit = is_endless ? 1.0 : length;
@@ -1075,7 +1142,7 @@ OUT_OF_LINE double sf_integral(sf_function *f, sf_function *size, int is_log, in
     const int lanes = SF_NODES;
     const double length = operands[0];
     if (!(length > 0.0)) return length == 0.0 ? (is_log ? -INFINITY : 0.0) : NAN;
-    double p[SF_MOST_PARAMETERS][BLOCK], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
+    double p[SF_MOST_PARAMETERS][SF_ROW], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
     sf_spread(p, lanes, count, operands + 1);
     const double top = sf_peak(size, p, length, &left, &right), shift = is_log ? top - sf_log(right) : 0.0;
     if (!(top > -INFINITY)) return NAN;
@@ -1181,8 +1248,8 @@ INLINE double sf_search_on(sf_search *s, double x, double y, double guess, doubl
  * The operands are the two ends, the start, the size below which f is noise, and then the parameters. */
 OUT_OF_LINE void sf_roots(sf_function *f, int points, double *out, int count, const double *const *operands)
 {
-    double p[SF_MOST_PARAMETERS][BLOCK], x[BLOCK], y[BLOCK], last[BLOCK], share[BLOCK], guess[BLOCK];
-    sf_search searches[BLOCK];
+    double p[SF_MOST_PARAMETERS][SF_ROW], x[SF_ROW], y[SF_ROW], last[SF_ROW], share[SF_ROW], guess[SF_ROW];
+    sf_search searches[SF_ROW];
     int live = 0;
     for (int i = 0; i < points; ++i) {
         const double low = operands[0][i], high = operands[1][i], start = operands[2][i];
@@ -1224,33 +1291,33 @@ OUT_OF_LINE void sf_roots(sf_function *f, int points, double *out, int count, co
 }
 
 /* The integrand of integral in normal_moment; x is its d. */
-OUT_OF_LINE void sf_part_normal_moment_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_moment_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
-        v3[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+        const double v2 = x[i] - 1.0;
+        buf2[i] = p[0][i] * buf1[i] - p[1][i] * (v2 * v2);
     }
-    times_exp_block(lanes, v4, p[2], v3);
-    EACH_LANE out[i] = v4[i];
+    times_exp_block(lanes, buf1, p[2], buf2);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of integral in normal_moment; x is its d. */
-OUT_OF_LINE void sf_part_normal_moment_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_moment_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
+        buf2[i] = x[i] - 1.0;
     }
-    EACH_LANE out[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+    EACH_LANE out[i] = p[0][i] * buf1[i] - p[1][i] * (buf2[i] * buf2[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_moment_integral(double a0, double a1, double a2, double a3)
@@ -1268,33 +1335,33 @@ OUT_OF_LINE void part_normal_moment_integral_block(int lanes, double *restrict o
 }
 
 /* The integrand of integral in normal_life_variation; x is its d1. */
-OUT_OF_LINE void sf_part_normal_life_variation_integral_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_life_variation_integral_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
-        v3[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+        const double v2 = x[i] - 1.0;
+        buf2[i] = p[0][i] * buf1[i] - p[1][i] * (v2 * v2);
     }
-    times_exp_block(lanes, v4, p[2], v3);
-    EACH_LANE out[i] = v4[i];
+    times_exp_block(lanes, buf1, p[2], buf2);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of integral in normal_life_variation; x is its d1. */
-OUT_OF_LINE void sf_part_normal_life_variation_integral_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_life_variation_integral_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
+        buf2[i] = x[i] - 1.0;
     }
-    EACH_LANE out[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+    EACH_LANE out[i] = p[0][i] * buf1[i] - p[1][i] * (buf2[i] * buf2[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_life_variation_integral_integral(double a0, double a1, double a2, double a3)
@@ -1312,33 +1379,33 @@ OUT_OF_LINE void part_normal_life_variation_integral_integral_block(int lanes, d
 }
 
 /* The integrand of rough_integral in normal_life_variation; x is its d1. */
-OUT_OF_LINE void sf_part_normal_life_variation_integral_rough_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_life_variation_integral_rough_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
-        v3[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+        const double v2 = x[i] - 1.0;
+        buf2[i] = p[0][i] * buf1[i] - p[1][i] * (v2 * v2);
     }
-    times_exp_block(lanes, v4, p[2], v3);
-    EACH_LANE out[i] = v4[i];
+    times_exp_block(lanes, buf1, p[2], buf2);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of rough_integral in normal_life_variation; x is its d1. */
-OUT_OF_LINE void sf_part_normal_life_variation_integral_rough_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_life_variation_integral_rough_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
+        buf2[i] = x[i] - 1.0;
     }
-    EACH_LANE out[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+    EACH_LANE out[i] = p[0][i] * buf1[i] - p[1][i] * (buf2[i] * buf2[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_life_variation_integral_rough_integral(double a0, double a1, double a2, double a3)
@@ -1356,74 +1423,78 @@ OUT_OF_LINE void part_normal_life_variation_integral_rough_integral_block(int la
 }
 
 /* The integrand of integral in normal_life_variation; x is its d. */
-OUT_OF_LINE void sf_part_normal_life_variation_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_life_variation_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    pow_block(lanes, v1, x, p[0]);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
+    pow_block(lanes, buf1, x, p[0]);
     EACH_LANE {
-        v2[i] = v1[i] / p[1][i] - 1.0;
-        v3[i] = p[2][i] * (v2[i] * v2[i]);
-        v4[i] = x[i] - 1.0;
-        v5[i] = p[3][i] * (v4[i] * v4[i]);
+        const double v2 = buf1[i] / p[1][i] - 1.0;
+        buf2[i] = p[2][i] * (v2 * v2);
+        const double v4 = x[i] - 1.0;
+        buf3[i] = p[3][i] * (v4 * v4);
     }
-    times_exp_block(lanes, v6, v3, v5);
-    EACH_LANE out[i] = v6[i];
+    times_exp_block(lanes, buf1, buf2, buf3);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of integral in normal_life_variation; x is its d. */
-OUT_OF_LINE void sf_part_normal_life_variation_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_life_variation_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK];
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v19[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = 0.0;
+        buf1[i] = 0.0;
     }
-    log_block(lanes, v2, x);
+    log_block(lanes, buf2, x);
     EACH_LANE {
-        v3[i] = p[0][i] * v2[i];
-        v4[i] = v3[i] - p[4][i];
+        buf3[i] = p[0][i] * buf2[i];
+        buf4[i] = buf3[i] - p[4][i];
     }
-    logaddexp_block(lanes, v5, v1, v4);
+    logaddexp_block(lanes, buf2, buf1, buf4);
     EACH_LANE {
-        v6[i] = fabs(v5[i]);
-        v7[i] = (v6[i] > 600.0) ? 1.0 : 0.0;
+        const double v6 = fabs(buf2[i]);
+        buf4[i] = (v6 > 600.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v7, 1.0)) {
-        EACH_LANE v8[i] = sf_pick((v7[i] != 0.0), v1[i], NAN);
+    if (sf_any(lanes, buf4, 1.0)) {
         EACH_LANE {
-            v9[i] = INFINITY + v8[i];
+            const double v8 = sf_pick((buf4[i] != 0.0), buf1[i], NAN);
+            buf2[i] = INFINITY + v8;
         }
-        part_normal_life_variation_integral_rough_integral_block(lanes, v10, v9, p[0], p[5], p[2]);
-        log_block(lanes, v11, v10);
+        part_normal_life_variation_integral_rough_integral_block(lanes, buf5, buf2, p[0], p[5], p[2]);
+        log_block(lanes, buf2, buf5);
         EACH_LANE {
-            v12[i] = v3[i] - v11[i];
+            buf5[i] = buf3[i] - buf2[i];
         }
-        logaddexp_block(lanes, v13, v1, v12);
+        logaddexp_block(lanes, buf2, buf1, buf5);
+    } else {
+        sf_clear(lanes, buf2);
     }
-    if (sf_any(lanes, v7, 0.0)) {
-        pow_block(lanes, v14, x, p[0]);
-        EACH_LANE v15[i] = sf_pick((v7[i] != 0.0), NAN, v1[i]);
+    if (sf_any(lanes, buf4, 0.0)) {
+        pow_block(lanes, buf5, x, p[0]);
         EACH_LANE {
-            v16[i] = INFINITY + v15[i];
+            const double v15 = sf_pick((buf4[i] != 0.0), NAN, buf1[i]);
+            buf3[i] = INFINITY + v15;
         }
-        part_normal_life_variation_integral_rough_integral_block(lanes, v17, v16, p[0], p[5], p[2]);
+        part_normal_life_variation_integral_rough_integral_block(lanes, buf1, buf3, p[0], p[5], p[2]);
         EACH_LANE {
-            v18[i] = fabs(v14[i] / v17[i] - 1.0);
+            buf3[i] = fabs(buf5[i] / buf1[i] - 1.0);
         }
-        log_block(lanes, v19, v18);
+        log_block(lanes, buf1, buf3);
+    } else {
+        sf_clear(lanes, buf1);
     }
-    EACH_LANE v20[i] = sf_pick((v7[i] != 0.0), v13[i], v19[i]);
     EACH_LANE {
-        v21[i] = x[i] - 1.0;
+        buf3[i] = sf_pick((buf4[i] != 0.0), buf2[i], buf1[i]);
     }
-    EACH_LANE out[i] = 2.0 * v20[i] - p[5][i] * (v21[i] * v21[i]);
+    EACH_LANE {
+        buf1[i] = x[i] - 1.0;
+    }
+    EACH_LANE out[i] = 2.0 * buf3[i] - p[5][i] * (buf1[i] * buf1[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_life_variation_integral(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1441,33 +1512,33 @@ OUT_OF_LINE void part_normal_life_variation_integral_block(int lanes, double *re
 }
 
 /* The integrand of integral in normal_shape; x is its d1. */
-OUT_OF_LINE void sf_part_normal_shape_root_integral_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_integral_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
-        v3[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+        const double v2 = x[i] - 1.0;
+        buf2[i] = p[0][i] * buf1[i] - p[1][i] * (v2 * v2);
     }
-    times_exp_block(lanes, v4, p[2], v3);
-    EACH_LANE out[i] = v4[i];
+    times_exp_block(lanes, buf1, p[2], buf2);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of integral in normal_shape; x is its d1. */
-OUT_OF_LINE void sf_part_normal_shape_root_integral_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_integral_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
+        buf2[i] = x[i] - 1.0;
     }
-    EACH_LANE out[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+    EACH_LANE out[i] = p[0][i] * buf1[i] - p[1][i] * (buf2[i] * buf2[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_shape_root_integral_integral(double a0, double a1, double a2, double a3)
@@ -1485,33 +1556,33 @@ OUT_OF_LINE void part_normal_shape_root_integral_integral_block(int lanes, doubl
 }
 
 /* The integrand of rough_integral in normal_shape; x is its d1. */
-OUT_OF_LINE void sf_part_normal_shape_root_integral_rough_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_integral_rough_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
-        v3[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+        const double v2 = x[i] - 1.0;
+        buf2[i] = p[0][i] * buf1[i] - p[1][i] * (v2 * v2);
     }
-    times_exp_block(lanes, v4, p[2], v3);
-    EACH_LANE out[i] = v4[i];
+    times_exp_block(lanes, buf1, p[2], buf2);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of rough_integral in normal_shape; x is its d1. */
-OUT_OF_LINE void sf_part_normal_shape_root_integral_rough_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_integral_rough_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = x[i] - 1.0;
+        buf2[i] = x[i] - 1.0;
     }
-    EACH_LANE out[i] = p[0][i] * v1[i] - p[1][i] * (v2[i] * v2[i]);
+    EACH_LANE out[i] = p[0][i] * buf1[i] - p[1][i] * (buf2[i] * buf2[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_shape_root_integral_rough_integral(double a0, double a1, double a2, double a3)
@@ -1529,74 +1600,78 @@ OUT_OF_LINE void part_normal_shape_root_integral_rough_integral_block(int lanes,
 }
 
 /* The integrand of integral in normal_shape; x is its d. */
-OUT_OF_LINE void sf_part_normal_shape_root_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    pow_block(lanes, v1, x, p[0]);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
+    pow_block(lanes, buf1, x, p[0]);
     EACH_LANE {
-        v2[i] = v1[i] / p[1][i] - 1.0;
-        v3[i] = p[2][i] * (v2[i] * v2[i]);
-        v4[i] = x[i] - 1.0;
-        v5[i] = p[3][i] * (v4[i] * v4[i]);
+        const double v2 = buf1[i] / p[1][i] - 1.0;
+        buf2[i] = p[2][i] * (v2 * v2);
+        const double v4 = x[i] - 1.0;
+        buf3[i] = p[3][i] * (v4 * v4);
     }
-    times_exp_block(lanes, v6, v3, v5);
-    EACH_LANE out[i] = v6[i];
+    times_exp_block(lanes, buf1, buf2, buf3);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of integral in normal_shape; x is its d. */
-OUT_OF_LINE void sf_part_normal_shape_root_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK];
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v19[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = 0.0;
+        buf1[i] = 0.0;
     }
-    log_block(lanes, v2, x);
+    log_block(lanes, buf2, x);
     EACH_LANE {
-        v3[i] = p[0][i] * v2[i];
-        v4[i] = v3[i] - p[4][i];
+        buf3[i] = p[0][i] * buf2[i];
+        buf4[i] = buf3[i] - p[4][i];
     }
-    logaddexp_block(lanes, v5, v1, v4);
+    logaddexp_block(lanes, buf2, buf1, buf4);
     EACH_LANE {
-        v6[i] = fabs(v5[i]);
-        v7[i] = (v6[i] > 600.0) ? 1.0 : 0.0;
+        const double v6 = fabs(buf2[i]);
+        buf4[i] = (v6 > 600.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v7, 1.0)) {
-        EACH_LANE v8[i] = sf_pick((v7[i] != 0.0), v1[i], NAN);
+    if (sf_any(lanes, buf4, 1.0)) {
         EACH_LANE {
-            v9[i] = INFINITY + v8[i];
+            const double v8 = sf_pick((buf4[i] != 0.0), buf1[i], NAN);
+            buf2[i] = INFINITY + v8;
         }
-        part_normal_shape_root_integral_rough_integral_block(lanes, v10, v9, p[0], p[5], p[2]);
-        log_block(lanes, v11, v10);
+        part_normal_shape_root_integral_rough_integral_block(lanes, buf5, buf2, p[0], p[5], p[2]);
+        log_block(lanes, buf2, buf5);
         EACH_LANE {
-            v12[i] = v3[i] - v11[i];
+            buf5[i] = buf3[i] - buf2[i];
         }
-        logaddexp_block(lanes, v13, v1, v12);
+        logaddexp_block(lanes, buf2, buf1, buf5);
+    } else {
+        sf_clear(lanes, buf2);
     }
-    if (sf_any(lanes, v7, 0.0)) {
-        pow_block(lanes, v14, x, p[0]);
-        EACH_LANE v15[i] = sf_pick((v7[i] != 0.0), NAN, v1[i]);
+    if (sf_any(lanes, buf4, 0.0)) {
+        pow_block(lanes, buf5, x, p[0]);
         EACH_LANE {
-            v16[i] = INFINITY + v15[i];
+            const double v15 = sf_pick((buf4[i] != 0.0), NAN, buf1[i]);
+            buf3[i] = INFINITY + v15;
         }
-        part_normal_shape_root_integral_rough_integral_block(lanes, v17, v16, p[0], p[5], p[2]);
+        part_normal_shape_root_integral_rough_integral_block(lanes, buf1, buf3, p[0], p[5], p[2]);
         EACH_LANE {
-            v18[i] = fabs(v14[i] / v17[i] - 1.0);
+            buf3[i] = fabs(buf5[i] / buf1[i] - 1.0);
         }
-        log_block(lanes, v19, v18);
+        log_block(lanes, buf1, buf3);
+    } else {
+        sf_clear(lanes, buf1);
     }
-    EACH_LANE v20[i] = sf_pick((v7[i] != 0.0), v13[i], v19[i]);
     EACH_LANE {
-        v21[i] = x[i] - 1.0;
+        buf3[i] = sf_pick((buf4[i] != 0.0), buf2[i], buf1[i]);
     }
-    EACH_LANE out[i] = 2.0 * v20[i] - p[5][i] * (v21[i] * v21[i]);
+    EACH_LANE {
+        buf1[i] = x[i] - 1.0;
+    }
+    EACH_LANE out[i] = 2.0 * buf3[i] - p[5][i] * (buf1[i] * buf1[i]);
 }
 
 OUT_OF_LINE double sf_part_normal_shape_root_integral(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1614,44 +1689,50 @@ OUT_OF_LINE void part_normal_shape_root_integral_block(int lanes, double *restri
 }
 
 /* The residual of root in normal_shape; x is its V. */
-OUT_OF_LINE void sf_part_normal_shape_root_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_normal_shape_root_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK];
-    EACH_LANE v14[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW], buf7[SF_ROW];
     EACH_LANE {
-        v1[i] = INFINITY;
-        v2[i] = x[i] * x[i];
-        v3[i] = 0.5 / v2[i];
-        v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / x[i];
+        buf1[i] = INFINITY;
+        buf2[i] = x[i] * x[i];
+        buf3[i] = 0.5 / buf2[i];
+        buf4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / x[i];
     }
-    part_normal_shape_root_integral_integral_block(lanes, v5, v1, p[0], v3, v4);
+    part_normal_shape_root_integral_integral_block(lanes, buf5, buf1, p[0], buf3, buf4);
     EACH_LANE {
-        v6[i] = -0.5 / v2[i];
+        buf6[i] = -0.5 / buf2[i];
     }
-    part_normal_shape_root_integral_rough_integral_block(lanes, v7, v1, p[0], v3, v4);
-    log_block(lanes, v8, v7);
-    part_normal_shape_root_integral_block(lanes, v9, v1, p[0], v5, v4, v6, v8, v3);
+    part_normal_shape_root_integral_rough_integral_block(lanes, buf2, buf1, p[0], buf3, buf4);
+    log_block(lanes, buf7, buf2);
+    part_normal_shape_root_integral_block(lanes, buf2, buf1, p[0], buf5, buf4, buf6, buf7, buf3);
     EACH_LANE {
-        v10[i] = -(1.0 / x[i]);
+        buf7[i] = -(1.0 / x[i]);
     }
-    Phi_block(lanes, v11, v10);
+    Phi_block(lanes, buf6, buf7);
     EACH_LANE {
-        v12[i] = v9[i] + v11[i];
-        v13[i] = (v12[i] <= 0.0) ? 1.0 : 0.0;
+        buf7[i] = buf2[i] + buf6[i];
+        buf5[i] = (buf7[i] <= 0.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v13, 0.0)) {
-        log_ratio_block(lanes, v14, v12, p[1]);
+    if (sf_any(lanes, buf5, 0.0)) {
+        log_ratio_block(lanes, buf6, buf7, p[1]);
+    } else {
+        sf_clear(lanes, buf6);
     }
-    EACH_LANE v15[i] = sf_pick((v13[i] != 0.0), -INFINITY, v14[i]);
-    EACH_LANE out[i] = v15[i];
+    EACH_LANE {
+        buf7[i] = sf_pick((buf5[i] != 0.0), -INFINITY, buf6[i]);
+    }
+    EACH_LANE out[i] = buf7[i];
 }
 
 OUT_OF_LINE void part_normal_shape_root_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5)
 {
-    sf_roots(sf_part_normal_shape_root_residual, lanes, out, 2, (const double *const[]){ a0, a1, a2, a3, a4, a5 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i };
+        sf_roots(sf_part_normal_shape_root_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 2, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_normal_shape_root(double a0, double a1, double a2, double a3, double a4, double a5)
@@ -1662,91 +1743,107 @@ OUT_OF_LINE double sf_part_normal_shape_root(double a0, double a1, double a2, do
 }
 
 /* The residual of root in weibull_shape; x is its b. */
-OUT_OF_LINE void sf_part_weibull_shape_root_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_weibull_shape_root_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK];
-    EACH_LANE v7[i] = 0.0;
-    EACH_LANE v15[i] = 0.0;
-    EACH_LANE v24[i] = 0.0;
-    EACH_LANE v27[i] = 0.0;
-    EACH_LANE v31[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW], buf7[SF_ROW], buf8[SF_ROW], buf9[SF_ROW], buf10[SF_ROW], buf11[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] / x[i];
-        v2[i] = (v1[i] < 1.0) ? 1.0 : 0.0;
+        buf1[i] = p[0][i] / x[i];
+        buf2[i] = (buf1[i] < 1.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v2, 1.0)) {
+    if (sf_any(lanes, buf2, 1.0)) {
         EACH_LANE {
-            v3[i] = v1[i] - 0.5;
-            v4[i] = ((((((((((((((-3.2056891968637506 * v3[i] + 3.2526588561401075) * v3[i] + 8.319590621084991) * v3[i] - 8.440013310512592) * v3[i] - 11.408956859479623) * v3[i] + 11.573909793246793) * v3[i] + 9.908762086429947) * v3[i] - 10.051111660459057) * v3[i] - 6.417650083130907) * v3[i] + 6.510226315526407) * v3[i] + 2.995280259847322) * v3[i] - 3.0377983541898086) * v3[i] - 1.2572858386649604) * v3[i] + 1.2758363145640748) * v3[i] + 0.27741733246011174) * v3[i] - 0.2807483068271624;
-            v5[i] = ((((((((((((((v4[i] * v3[i] - 0.18068396086323682) * v3[i] + 0.18402584586872506) * v3[i] - 0.07405990901962549) * v3[i] + 0.07601466514799933) * v3[i] - 0.10111353850654303) * v3[i] + 0.10361663814982955) * v3[i] - 0.10233130889342694) * v3[i] + 0.10504351171989319) * v3[i] - 0.10846234585018094) * v3[i] + 0.11149094544411921) * v3[i] - 0.11462703685311786) * v3[i] + 0.1180191566993555) * v3[i] - 0.12162549002577526) * v3[i] + 0.12545233375807757) * v3[i] - 0.12952801861515786;
-            v6[i] = ((((((((((((((v5[i] * v3[i] + 0.13387893242851695) * v3[i] - 0.13853334343710982) * v3[i] + 0.14352412463989056) * v3[i] - 0.14888920412628728) * v3[i] + 0.15467236751865251) * v3[i] - 0.16092445847224024) * v3[i] + 0.16770484745287376) * v3[i] - 0.1750832560105004) * v3[i] + 0.18314205486301338) * v3[i] - 0.1919791770546375) * v3[i] + 0.2017118360569855) * v3[i] - 0.21248130682864586) * v3[i] + 0.2244591235589883) * v3[i] - 0.23785518679610465) * v3[i] + 0.25292848101123594;
-            v7[i] = p[1][i] * ((((((((((((v6[i] * v3[i] - 0.27000142918391545) * v3[i] + 0.28947944649417734) * v3[i] - 0.31187819065015987) * v3[i] + 0.33786275096360724) * v3[i] - 0.36830649871196397) * v3[i] + 0.4043847516863294) * v3[i] - 0.44773541984801324) * v3[i] + 0.5007609247537897) * v3[i] - 0.5672605389315669) * v3[i] + 0.6539389897541358) * v3[i] - 0.7746767153687222) * v3[i] + 0.9662579010819617) / (x[i] * x[i]);
+            const double v3 = buf1[i] - 0.5;
+            const double v4 = ((((((((((((((-3.2056891968637506 * v3 + 3.2526588561401075) * v3 + 8.319590621084991) * v3 - 8.440013310512592) * v3 - 11.408956859479623) * v3 + 11.573909793246793) * v3 + 9.908762086429947) * v3 - 10.051111660459057) * v3 - 6.417650083130907) * v3 + 6.510226315526407) * v3 + 2.995280259847322) * v3 - 3.0377983541898086) * v3 - 1.2572858386649604) * v3 + 1.2758363145640748) * v3 + 0.27741733246011174) * v3 - 0.2807483068271624;
+            const double v5 = ((((((((((((((v4 * v3 - 0.18068396086323682) * v3 + 0.18402584586872506) * v3 - 0.07405990901962549) * v3 + 0.07601466514799933) * v3 - 0.10111353850654303) * v3 + 0.10361663814982955) * v3 - 0.10233130889342694) * v3 + 0.10504351171989319) * v3 - 0.10846234585018094) * v3 + 0.11149094544411921) * v3 - 0.11462703685311786) * v3 + 0.1180191566993555) * v3 - 0.12162549002577526) * v3 + 0.12545233375807757) * v3 - 0.12952801861515786;
+            const double v6 = ((((((((((((((v5 * v3 + 0.13387893242851695) * v3 - 0.13853334343710982) * v3 + 0.14352412463989056) * v3 - 0.14888920412628728) * v3 + 0.15467236751865251) * v3 - 0.16092445847224024) * v3 + 0.16770484745287376) * v3 - 0.1750832560105004) * v3 + 0.18314205486301338) * v3 - 0.1919791770546375) * v3 + 0.2017118360569855) * v3 - 0.21248130682864586) * v3 + 0.2244591235589883) * v3 - 0.23785518679610465) * v3 + 0.25292848101123594;
+            buf3[i] = p[1][i] * ((((((((((((v6 * v3 - 0.27000142918391545) * v3 + 0.28947944649417734) * v3 - 0.31187819065015987) * v3 + 0.33786275096360724) * v3 - 0.36830649871196397) * v3 + 0.4043847516863294) * v3 - 0.44773541984801324) * v3 + 0.5007609247537897) * v3 - 0.5672605389315669) * v3 + 0.6539389897541358) * v3 - 0.7746767153687222) * v3 + 0.9662579010819617) / (x[i] * x[i]);
         }
+    } else {
+        sf_clear(lanes, buf3);
     }
-    if (sf_any(lanes, v2, 0.0)) {
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v8[i] = v1[i] + 11.0;
+            buf4[i] = buf1[i] + 11.0;
         }
-        log_block(lanes, v9, v8);
-        log1p_block(lanes, v10, v1);
+        log_block(lanes, buf5, buf4);
+        log1p_block(lanes, buf4, buf1);
         EACH_LANE {
-            v11[i] = (v10[i] < 290.0) ? 1.0 : 0.0;
+            buf6[i] = (buf4[i] < 290.0) ? 1.0 : 0.0;
         }
-        log_block(lanes, v14, x);
-        if (sf_any(lanes, v11, 0.0)) {
+        log_block(lanes, buf7, x);
+        if (sf_any(lanes, buf6, 0.0)) {
             EACH_LANE {
-                v12[i] = x[i] + p[0][i];
+                buf8[i] = x[i] + p[0][i];
             }
-            log_block(lanes, v13, v12);
+            log_block(lanes, buf9, buf8);
             EACH_LANE {
-                v15[i] = v13[i] - v14[i];
+                buf8[i] = buf9[i] - buf7[i];
             }
+        } else {
+            sf_clear(lanes, buf8);
         }
-        EACH_LANE v16[i] = sf_pick((v11[i] != 0.0), v10[i], v15[i]);
         EACH_LANE {
-            v17[i] = v1[i] + 1.0;
+            buf9[i] = sf_pick((buf6[i] != 0.0), buf4[i], buf8[i]);
         }
-        rising_rest_block(lanes, v18, v17, v1);
         EACH_LANE {
-            v19[i] = p[2][i] / x[i];
+            buf8[i] = buf1[i] + 1.0;
         }
-        log1p_block(lanes, v20, v19);
+        rising_rest_block(lanes, buf6, buf8, buf1);
         EACH_LANE {
-            v21[i] = (v20[i] < 290.0) ? 1.0 : 0.0;
+            buf1[i] = p[2][i] / x[i];
         }
-        if (sf_any(lanes, v21, 0.0)) {
+        log1p_block(lanes, buf4, buf1);
+        EACH_LANE {
+            buf1[i] = (buf4[i] < 290.0) ? 1.0 : 0.0;
+        }
+        if (sf_any(lanes, buf1, 0.0)) {
             EACH_LANE {
-                v22[i] = x[i] + p[2][i];
+                buf10[i] = x[i] + p[2][i];
             }
-            log_block(lanes, v23, v22);
+            log_block(lanes, buf11, buf10);
             EACH_LANE {
-                v24[i] = v23[i] - v14[i];
+                buf10[i] = buf11[i] - buf7[i];
             }
+        } else {
+            sf_clear(lanes, buf10);
         }
-        EACH_LANE v25[i] = sf_pick((v21[i] != 0.0), v20[i], v24[i]);
-        loggamma_block(lanes, v26, v17);
         EACH_LANE {
-            v27[i] = p[0][i] * v9[i] / x[i] + v16[i] + v18[i] - v25[i] - v26[i];
+            buf11[i] = sf_pick((buf1[i] != 0.0), buf4[i], buf10[i]);
         }
+        loggamma_block(lanes, buf10, buf8);
+        EACH_LANE {
+            buf8[i] = p[0][i] * buf5[i] / x[i] + buf9[i] + buf6[i] - buf11[i] - buf10[i];
+        }
+    } else {
+        sf_clear(lanes, buf8);
     }
-    EACH_LANE v28[i] = sf_pick((v2[i] != 0.0), v7[i], v27[i]);
-    expm1_block(lanes, v29, v28);
     EACH_LANE {
-        v30[i] = (v29[i] <= 0.0) ? 1.0 : 0.0;
+        buf10[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf8[i]);
     }
-    if (sf_any(lanes, v30, 0.0)) {
-        log_ratio_block(lanes, v31, v29, p[3]);
+    expm1_block(lanes, buf8, buf10);
+    EACH_LANE {
+        buf10[i] = (buf8[i] <= 0.0) ? 1.0 : 0.0;
     }
-    EACH_LANE v32[i] = sf_pick((v30[i] != 0.0), -INFINITY, v31[i]);
-    EACH_LANE out[i] = -v32[i];
+    if (sf_any(lanes, buf10, 0.0)) {
+        log_ratio_block(lanes, buf3, buf8, p[3]);
+    } else {
+        sf_clear(lanes, buf3);
+    }
+    EACH_LANE {
+        buf8[i] = sf_pick((buf10[i] != 0.0), -INFINITY, buf3[i]);
+    }
+    EACH_LANE out[i] = -buf8[i];
 }
 
 OUT_OF_LINE void part_weibull_shape_root_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5, const double *a6, const double *a7)
 {
-    sf_roots(sf_part_weibull_shape_root_residual, lanes, out, 4, (const double *const[]){ a0, a1, a2, a3, a4, a5, a6, a7 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i, a6 + i, a7 + i };
+        sf_roots(sf_part_weibull_shape_root_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 4, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_weibull_shape_root(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7)
@@ -1757,48 +1854,58 @@ OUT_OF_LINE double sf_part_weibull_shape_root(double a0, double a1, double a2, d
 }
 
 /* The residual of root in loglogistic_shape; x is its nu. */
-OUT_OF_LINE void sf_part_loglogistic_shape_root_residual(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_loglogistic_shape_root_residual(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    EACH_LANE v7[i] = 0.0;
-    EACH_LANE v9[i] = 0.0;
-    EACH_LANE v12[i] = 0.0;
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] / x[i];
-        v2[i] = (v1[i] < 2.0) ? 1.0 : 0.0;
-        v5[i] = p[2][i] / x[i];
+        buf1[i] = p[0][i] / x[i];
+        buf2[i] = (buf1[i] < 2.0) ? 1.0 : 0.0;
+        buf3[i] = p[2][i] / x[i];
     }
-    sin_block(lanes, v6, v5);
-    if (sf_any(lanes, v2, 1.0)) {
+    sin_block(lanes, buf4, buf3);
+    if (sf_any(lanes, buf2, 1.0)) {
         EACH_LANE {
-            v3[i] = v1[i] - 1.0;
-            v4[i] = ((((((((((((((-3.6671463740330894e-13 * v3[i] - 5.03508965247243e-13) * v3[i] + 3.587221575456386e-11) * v3[i] + 3.459579279922753e-11) * v3[i] - 2.71119097365876e-09) * v3[i] - 1.4786020260805895e-09) * v3[i] + 1.5968449373819157e-07) * v3[i] + 2.10899935100544e-08) * v3[i] - 7.065655116825871e-06) * v3[i] + 1.9307028878963413e-06) * v3[i] + 0.00022301474608735957) * v3[i] - 0.00014908498035779544) * v3[i] - 0.004645607344431023) * v3[i] + 0.004883026166487739) * v3[i] + 0.05587922598592857) * v3[i] - 0.07927544881389557;
-            v7[i] = p[1][i] * ((v4[i] * v3[i] - 0.2858065389658763) * v3[i] + 0.5068494097214606) / (x[i] * x[i] * x[i] * v6[i]);
+            const double v3 = buf1[i] - 1.0;
+            const double v4 = ((((((((((((((-3.6671463740330894e-13 * v3 - 5.03508965247243e-13) * v3 + 3.587221575456386e-11) * v3 + 3.459579279922753e-11) * v3 - 2.71119097365876e-09) * v3 - 1.4786020260805895e-09) * v3 + 1.5968449373819157e-07) * v3 + 2.10899935100544e-08) * v3 - 7.065655116825871e-06) * v3 + 1.9307028878963413e-06) * v3 + 0.00022301474608735957) * v3 - 0.00014908498035779544) * v3 - 0.004645607344431023) * v3 + 0.004883026166487739) * v3 + 0.05587922598592857) * v3 - 0.07927544881389557;
+            buf3[i] = p[1][i] * ((v4 * v3 - 0.2858065389658763) * v3 + 0.5068494097214606) / (x[i] * x[i] * x[i] * buf4[i]);
         }
+    } else {
+        sf_clear(lanes, buf3);
     }
-    if (sf_any(lanes, v2, 0.0)) {
-        sin_block(lanes, v8, v1);
+    if (sf_any(lanes, buf2, 0.0)) {
+        sin_block(lanes, buf5, buf1);
         EACH_LANE {
-            v9[i] = p[3][i] * x[i] * (v8[i] * v8[i]) / v6[i] - 1.0;
+            buf1[i] = p[3][i] * x[i] * (buf5[i] * buf5[i]) / buf4[i] - 1.0;
         }
+    } else {
+        sf_clear(lanes, buf1);
     }
-    EACH_LANE v10[i] = sf_pick((v2[i] != 0.0), v7[i], v9[i]);
     EACH_LANE {
-        v11[i] = (v10[i] <= 0.0) ? 1.0 : 0.0;
+        buf5[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf1[i]);
     }
-    if (sf_any(lanes, v11, 0.0)) {
-        log_ratio_block(lanes, v12, v10, p[4]);
+    EACH_LANE {
+        buf1[i] = (buf5[i] <= 0.0) ? 1.0 : 0.0;
     }
-    EACH_LANE v13[i] = sf_pick((v11[i] != 0.0), -INFINITY, v12[i]);
-    EACH_LANE out[i] = -v13[i];
+    if (sf_any(lanes, buf1, 0.0)) {
+        log_ratio_block(lanes, buf3, buf5, p[4]);
+    } else {
+        sf_clear(lanes, buf3);
+    }
+    EACH_LANE {
+        buf5[i] = sf_pick((buf1[i] != 0.0), -INFINITY, buf3[i]);
+    }
+    EACH_LANE out[i] = -buf5[i];
 }
 
 OUT_OF_LINE void part_loglogistic_shape_root_block(int lanes, double *restrict out, const double *a0, const double *a1, const double *a2, const double *a3, const double *a4, const double *a5, const double *a6, const double *a7, const double *a8)
 {
-    sf_roots(sf_part_loglogistic_shape_root_residual, lanes, out, 5, (const double *const[]){ a0, a1, a2, a3, a4, a5, a6, a7, a8 });
+    for (int i = 0; i < lanes; i += SF_ROW) {
+        const double *const operands[] = { a0 + i, a1 + i, a2 + i, a3 + i, a4 + i, a5 + i, a6 + i, a7 + i, a8 + i };
+        sf_roots(sf_part_loglogistic_shape_root_residual, lanes - i < SF_ROW ? lanes - i : SF_ROW, out + i, 5, operands);
+    }
 }
 
 OUT_OF_LINE double sf_part_loglogistic_shape_root(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8)
@@ -1806,6 +1913,19 @@ OUT_OF_LINE double sf_part_loglogistic_shape_root(double a0, double a1, double a
     double root;
     part_loglogistic_shape_root_block(1, &root, &a0, &a1, &a2, &a3, &a4, &a5, &a6, &a7, &a8);
     return root;
+}
+
+/* The points of a block that have no trusted value yet, by their places in it. */
+typedef struct { int count, places[BLOCK]; } sf_pending;
+
+INLINE void sf_find_pending(sf_pending *pending, const double *out, int filled)
+{
+    int count = 0;
+    for (int i = 0; i < filled; ++i) {
+        pending->places[count] = i;
+        count += out[i] != out[i];
+    }
+    pending->count = count;
 }
 
 OUT_OF_LINE int sf_refuses_normal_pdf(double cycles, double median, double m, double shape)
@@ -1852,12 +1972,13 @@ size_t sn_life_normal_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -1866,50 +1987,50 @@ size_t sn_life_normal_pdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape[i] * m[i]);
+                buf2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape[i] * m[i]);
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v3[i] = v2[i] / cycles[i];
+                buf3[i] = buf2[i] / cycles[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v5[i] = v4[i] / m[i];
+                buf5[i] = buf4[i] / m[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = 0.5 / (shape[i] * shape[i]);
+                buf6[i] = 0.5 / (shape[i] * shape[i]);
             }
         }
         if (fresh & 0x7u) {
-            expm1_block(lanes, v7, v5);
+            expm1_block(lanes, buf7, buf5);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v5[i] - v6[i] * (v7[i] * v7[i]);
+                buf8[i] = buf5[i] - buf6[i] * (buf7[i] * buf7[i]);
             }
-            times_exp_block(lanes, v9, v3, v8);
+            times_exp_block(lanes, buf9, buf3, buf8);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_pdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_pdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -1979,13 +2100,14 @@ size_t sn_life_normal_logpdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK] = {0}, v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -1994,83 +2116,89 @@ size_t sn_life_normal_logpdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = ((shape[i] > 1e-96) & (m[i] > 1e-96) & (shape[i] < 1e+96) & (m[i] < 1e+96)) ? 1.0 : 0.0;
+                buf4[i] = ((shape[i] > 1e-96) & (m[i] > 1e-96) & (shape[i] < 1e+96) & (m[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v5[i] = ((v4[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
+                buf5[i] = ((buf4[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v5, 1.0)) {
+            if (sf_any(lanes, buf5, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
                     EACH_LANE {
-                        v6[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape[i] * m[i]);
+                        buf6[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (shape[i] * m[i]);
                     }
                 }
                 if (fresh1 & 0xdu) {
                     EACH_LANE {
-                        v7[i] = v6[i] / cycles[i];
+                        buf7[i] = buf6[i] / cycles[i];
                     }
-                    log_block(lanes, v8, v7);
+                    log_block(lanes, buf8, buf7);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf8);
             }
-            if (sf_any(lanes, v5, 0.0)) {
+            if (sf_any(lanes, buf5, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v9, cycles);
+                    log_block(lanes, buf9, cycles);
                 }
                 if (fresh2 & 0x8u) {
-                    log_block(lanes, v10, shape);
+                    log_block(lanes, buf10, shape);
                 }
                 if (fresh2 & 0x4u) {
-                    log_block(lanes, v11, m);
+                    log_block(lanes, buf11, m);
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v12[i] = v10[i] + v11[i] + 0.9189385332046728;
+                        buf12[i] = buf10[i] + buf11[i] + 0.9189385332046728;
                     }
                 }
                 if (fresh2 & 0xdu) {
                     EACH_LANE {
-                        v13[i] = -(v9[i] + v12[i]);
+                        buf13[i] = -(buf9[i] + buf12[i]);
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf13);
             }
-            EACH_LANE v14[i] = sf_pick((v5[i] != 0.0), v8[i], v13[i]);
+            EACH_LANE {
+                buf14[i] = sf_pick((buf5[i] != 0.0), buf8[i], buf13[i]);
+            }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v15[i] = 0.5 / (shape[i] * shape[i]);
+                buf15[i] = 0.5 / (shape[i] * shape[i]);
             }
         }
         if (fresh & 0x7u) {
-            expm1_block(lanes, v16, v3);
+            expm1_block(lanes, buf16, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] + v14[i] - v15[i] * (v16[i] * v16[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf3[i] + buf14[i] - buf15[i] * (buf16[i] * buf16[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -2124,13 +2252,14 @@ size_t sn_life_normal_logpdf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK] = {0}, v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK] = {0}, v18[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -2139,85 +2268,91 @@ size_t sn_life_normal_logpdf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v5[i] = shape[i] * shape[i];
+                buf5[i] = shape[i] * shape[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v4[i] / v5[i];
+                buf6[i] = buf4[i] / buf5[i];
             }
-            times_exp_block(lanes, v7, v6, v3);
+            times_exp_block(lanes, buf7, buf6, buf3);
             EACH_LANE {
-                v8[i] = v7[i] - 1.0;
-                v9[i] = fabs(v8[i]);
-                v10[i] = (v9[i] < 1e+290) ? 1.0 : 0.0;
+                buf8[i] = buf7[i] - 1.0;
+                const double v9 = fabs(buf8[i]);
+                buf6[i] = (v9 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v11[i] = median[i] * m[i];
+                buf9[i] = median[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v10, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v12[i] = v8[i] / v11[i];
+                        buf10[i] = buf8[i] / buf9[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf10);
             }
-            if (sf_any(lanes, v10, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v13[i] = median[i] * v5[i] * m[i];
+                        buf11[i] = median[i] * buf5[i] * m[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v14[i] = v4[i] / v13[i];
+                        buf7[i] = buf4[i] / buf11[i];
                     }
-                    times_exp_block(lanes, v15, v14, v3);
+                    times_exp_block(lanes, buf12, buf7, buf3);
                 }
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v16[i] = 1.0 / v11[i];
+                        buf13[i] = 1.0 / buf9[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v17[i] = v15[i] - v16[i];
+                        buf14[i] = buf12[i] - buf13[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf14);
             }
-            EACH_LANE v18[i] = sf_pick((v10[i] != 0.0), v12[i], v17[i]);
+            EACH_LANE {
+                buf15[i] = sf_pick((buf6[i] != 0.0), buf10[i], buf14[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v18[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf15[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -2274,13 +2409,14 @@ size_t sn_life_normal_logpdf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -2289,91 +2425,97 @@ size_t sn_life_normal_logpdf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = v4[i] * v2[i];
+                buf5[i] = buf4[i] * buf2[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = shape[i] * shape[i];
+                buf6[i] = shape[i] * shape[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v7[i] = v6[i] * m[i];
+                buf7[i] = buf6[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v5[i] / v7[i];
+                buf4[i] = buf5[i] / buf7[i];
             }
-            times_exp_block(lanes, v9, v8, v3);
+            times_exp_block(lanes, buf8, buf4, buf3);
             EACH_LANE {
-                v10[i] = v9[i] - v3[i] - 1.0;
-                v11[i] = fabs(v10[i]);
-                v12[i] = (v11[i] < 1e+290) ? 1.0 : 0.0;
+                buf9[i] = buf8[i] - buf3[i] - 1.0;
+                const double v11 = fabs(buf9[i]);
+                buf4[i] = (v11 < 1e+290) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v12, 1.0)) {
+            if (sf_any(lanes, buf4, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v13[i] = v10[i] / m[i];
+                        buf10[i] = buf9[i] / m[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf10);
             }
-            if (sf_any(lanes, v12, 0.0)) {
+            if (sf_any(lanes, buf4, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v14[i] = m[i] * m[i];
+                        buf11[i] = m[i] * m[i];
                     }
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v15[i] = v6[i] * v14[i];
+                        buf12[i] = buf6[i] * buf11[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v16[i] = v5[i] / v15[i];
+                        buf8[i] = buf5[i] / buf12[i];
                     }
-                    times_exp_block(lanes, v17, v16, v3);
+                    times_exp_block(lanes, buf13, buf8, buf3);
                 }
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v18[i] = 1.0 / m[i];
+                        buf14[i] = 1.0 / m[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v19[i] = v17[i] - v2[i] / v14[i] - v18[i];
+                        buf15[i] = buf13[i] - buf2[i] / buf11[i] - buf14[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf15);
             }
-            EACH_LANE v20[i] = sf_pick((v12[i] != 0.0), v13[i], v19[i]);
+            EACH_LANE {
+                buf16[i] = sf_pick((buf4[i] != 0.0), buf10[i], buf15[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v20[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf16[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -2416,12 +2558,13 @@ size_t sn_life_normal_logpdf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -2430,32 +2573,32 @@ size_t sn_life_normal_logpdf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v5[i] = shape[i] * shape[i];
+                buf5[i] = shape[i] * shape[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v4[i] * v4[i] / v5[i] - 1.0) / shape[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf4[i] * buf4[i] / buf5[i] - 1.0) / shape[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -2518,13 +2661,14 @@ size_t sn_life_normal_logpdf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK] = {0}, v28[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -2533,131 +2677,137 @@ size_t sn_life_normal_logpdf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = -(1.0 / (v2[i] * m[i]));
+                buf3[i] = -(1.0 / (buf2[i] * m[i]));
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v4[i] = 2.0 / m[i];
+                buf4[i] = 2.0 / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v5, cycles, median);
+            log_ratio_block(lanes, buf5, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v6[i] = v4[i] * v5[i];
+                buf6[i] = buf4[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v7, v3, v6);
+            times_exp_block(lanes, buf7, buf3, buf6);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v8[i] = 1.0 / m[i] + 1.0;
+                buf8[i] = 1.0 / m[i] + 1.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v9[i] = v8[i] / v2[i];
+                buf9[i] = buf8[i] / buf2[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v10[i] = v5[i] / m[i];
+                buf10[i] = buf5[i] / m[i];
             }
-            expm1_block(lanes, v11, v10);
+            expm1_block(lanes, buf11, buf10);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v12[i] = -(v9[i] * v11[i]);
+                buf12[i] = -(buf9[i] * buf11[i]);
             }
-            times_exp_block(lanes, v13, v12, v10);
+            times_exp_block(lanes, buf13, buf12, buf10);
             EACH_LANE {
-                v14[i] = v7[i] + v13[i] + 1.0;
-                v15[i] = fabs(v14[i]);
-                v16[i] = (v15[i] < 1e+290) ? 1.0 : 0.0;
+                buf14[i] = buf7[i] + buf13[i] + 1.0;
+                const double v15 = fabs(buf14[i]);
+                buf12[i] = (v15 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v17[i] = median[i] * median[i];
+                buf15[i] = median[i] * median[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v18[i] = v17[i] * m[i];
+                buf16[i] = buf15[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v16, 1.0)) {
+            if (sf_any(lanes, buf12, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v19[i] = v14[i] / v18[i];
+                        buf17[i] = buf14[i] / buf16[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf17);
             }
-            if (sf_any(lanes, v16, 0.0)) {
+            if (sf_any(lanes, buf12, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v20[i] = v17[i] * v2[i];
+                        buf18[i] = buf15[i] * buf2[i];
                     }
                 }
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v21[i] = -(1.0 / (v20[i] * (m[i] * m[i])));
+                        buf19[i] = -(1.0 / (buf18[i] * (m[i] * m[i])));
                     }
                 }
                 if (fresh2 & 0xfu) {
-                    times_exp_block(lanes, v22, v21, v6);
+                    times_exp_block(lanes, buf13, buf19, buf6);
                 }
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v23[i] = v8[i] / (v20[i] * m[i]);
+                        buf20[i] = buf8[i] / (buf18[i] * m[i]);
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v24[i] = -(v23[i] * v11[i]);
+                        buf7[i] = -(buf20[i] * buf11[i]);
                     }
-                    times_exp_block(lanes, v25, v24, v10);
+                    times_exp_block(lanes, buf21, buf7, buf10);
                 }
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v26[i] = 1.0 / v18[i];
+                        buf22[i] = 1.0 / buf16[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v27[i] = v22[i] + v25[i] + v26[i];
+                        buf23[i] = buf13[i] + buf21[i] + buf22[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf23);
             }
-            EACH_LANE v28[i] = sf_pick((v16[i] != 0.0), v19[i], v27[i]);
+            EACH_LANE {
+                buf24[i] = sf_pick((buf12[i] != 0.0), buf17[i], buf23[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v28[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf24[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -2721,13 +2871,14 @@ size_t sn_life_normal_logpdf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK] = {0}, v29[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -2736,132 +2887,138 @@ size_t sn_life_normal_logpdf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = v3[i] * m[i];
+                buf4[i] = buf3[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = -(v2[i] / v4[i]);
+                buf5[i] = -(buf2[i] / buf4[i]);
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v6[i] = 2.0 / m[i];
+                buf6[i] = 2.0 / m[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v7[i] = v6[i] * v2[i];
+                buf7[i] = buf6[i] * buf2[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v8, v5, v7);
+            times_exp_block(lanes, buf8, buf5, buf7);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v9[i] = v2[i] / m[i];
+                buf9[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v10, v9);
+            expm1_block(lanes, buf5, buf9);
             EACH_LANE {
-                v11[i] = (v9[i] + 1.0) * v10[i];
+                buf10[i] = (buf9[i] + 1.0) * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v12[i] = -(v11[i] / v3[i]);
+                buf5[i] = -(buf10[i] / buf3[i]);
             }
-            times_exp_block(lanes, v13, v12, v9);
+            times_exp_block(lanes, buf11, buf5, buf9);
             EACH_LANE {
-                v14[i] = v8[i] + v13[i] + 1.0;
-                v15[i] = fabs(v14[i]);
-                v16[i] = (v15[i] < 1e+290) ? 1.0 : 0.0;
+                buf12[i] = buf8[i] + buf11[i] + 1.0;
+                const double v15 = fabs(buf12[i]);
+                buf5[i] = (v15 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v17[i] = m[i] * m[i];
+                buf13[i] = m[i] * m[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v18[i] = median[i] * v17[i];
+                buf14[i] = median[i] * buf13[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v16, 1.0)) {
+            if (sf_any(lanes, buf5, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v19[i] = v14[i] / v18[i];
+                        buf15[i] = buf12[i] / buf14[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf15);
             }
-            if (sf_any(lanes, v16, 0.0)) {
+            if (sf_any(lanes, buf5, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xau) {
                     EACH_LANE {
-                        v20[i] = median[i] * v3[i];
+                        buf16[i] = median[i] * buf3[i];
                     }
                 }
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v21[i] = v20[i] * (v17[i] * m[i]);
+                        buf17[i] = buf16[i] * (buf13[i] * m[i]);
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v22[i] = -(v2[i] / v21[i]);
+                        buf11[i] = -(buf2[i] / buf17[i]);
                     }
-                    times_exp_block(lanes, v23, v22, v7);
+                    times_exp_block(lanes, buf8, buf11, buf7);
                 }
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v24[i] = v20[i] * v17[i];
+                        buf18[i] = buf16[i] * buf13[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v25[i] = -(v11[i] / v24[i]);
+                        buf11[i] = -(buf10[i] / buf18[i]);
                     }
-                    times_exp_block(lanes, v26, v25, v9);
+                    times_exp_block(lanes, buf19, buf11, buf9);
                 }
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v27[i] = 1.0 / v18[i];
+                        buf20[i] = 1.0 / buf14[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v28[i] = v23[i] + v26[i] + v27[i];
+                        buf21[i] = buf8[i] + buf19[i] + buf20[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf21);
             }
-            EACH_LANE v29[i] = sf_pick((v16[i] != 0.0), v19[i], v28[i]);
+            EACH_LANE {
+                buf22[i] = sf_pick((buf5[i] != 0.0), buf15[i], buf21[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v29[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf22[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -2906,12 +3063,13 @@ size_t sn_life_normal_logpdf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -2920,34 +3078,34 @@ size_t sn_life_normal_logpdf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = -2.0 / (median[i] * (shape[i] * shape[i] * shape[i]) * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = -2.0 / (median[i] * (shape[i] * shape[i] * shape[i]) * m[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v3[i] / m[i];
+                buf4[i] = buf3[i] / m[i];
             }
-            expm1_block(lanes, v5, v4);
+            expm1_block(lanes, buf5, buf4);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v2[i] * v5[i];
+                buf6[i] = buf2[i] * buf5[i];
             }
-            times_exp_block(lanes, v7, v6, v4);
+            times_exp_block(lanes, buf7, buf6, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3013,13 +3171,14 @@ size_t sn_life_normal_logpdf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK] = {0}, v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK] = {0}, v31[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3028,134 +3187,140 @@ size_t sn_life_normal_logpdf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 2.0 / m[i];
+                buf2[i] = 2.0 / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v5[i] = v3[i] * v3[i];
+                buf5[i] = buf3[i] * buf3[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v6[i] = shape[i] * shape[i];
+                buf6[i] = shape[i] * shape[i];
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v7[i] = m[i] * m[i];
+                buf7[i] = m[i] * m[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v8[i] = v6[i] * v7[i];
+                buf8[i] = buf6[i] * buf7[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -(v5[i] / v8[i]);
+                buf9[i] = -(buf5[i] / buf8[i]);
             }
-            times_exp_block(lanes, v10, v9, v4);
+            times_exp_block(lanes, buf10, buf9, buf4);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v11[i] = v3[i] / m[i];
+                buf11[i] = buf3[i] / m[i];
             }
-            expm1_block(lanes, v12, v11);
+            expm1_block(lanes, buf9, buf11);
             EACH_LANE {
-                v13[i] = (v11[i] + 2.0) * v12[i] * v3[i];
+                buf12[i] = (buf11[i] + 2.0) * buf9[i] * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v14[i] = v6[i] * m[i];
+                buf13[i] = buf6[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v15[i] = -(v13[i] / v14[i]);
+                buf9[i] = -(buf12[i] / buf13[i]);
             }
-            times_exp_block(lanes, v16, v15, v11);
+            times_exp_block(lanes, buf14, buf9, buf11);
             EACH_LANE {
-                v17[i] = v4[i] + v10[i] + v16[i] + 1.0;
-                v18[i] = fabs(v17[i]);
-                v19[i] = (v18[i] < 1e+290) ? 1.0 : 0.0;
+                buf15[i] = buf4[i] + buf10[i] + buf14[i] + 1.0;
+                const double v18 = fabs(buf15[i]);
+                buf9[i] = (v18 < 1e+290) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v19, 1.0)) {
+            if (sf_any(lanes, buf9, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v20[i] = v17[i] / v7[i];
+                        buf16[i] = buf15[i] / buf7[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf16);
             }
-            if (sf_any(lanes, v19, 0.0)) {
+            if (sf_any(lanes, buf9, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v21[i] = v7[i] * m[i];
-                        v22[i] = 2.0 / v21[i];
+                        buf17[i] = buf7[i] * m[i];
+                        buf18[i] = 2.0 / buf17[i];
                     }
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v23[i] = v6[i] * (v7[i] * v7[i]);
+                        buf19[i] = buf6[i] * (buf7[i] * buf7[i]);
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v24[i] = -(v5[i] / v23[i]);
+                        buf14[i] = -(buf5[i] / buf19[i]);
                     }
-                    times_exp_block(lanes, v25, v24, v4);
+                    times_exp_block(lanes, buf10, buf14, buf4);
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v26[i] = v6[i] * v21[i];
+                        buf20[i] = buf6[i] * buf17[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v27[i] = -(v13[i] / v26[i]);
+                        buf14[i] = -(buf12[i] / buf20[i]);
                     }
-                    times_exp_block(lanes, v28, v27, v11);
+                    times_exp_block(lanes, buf21, buf14, buf11);
                 }
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v29[i] = 1.0 / v7[i];
+                        buf22[i] = 1.0 / buf7[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v30[i] = v22[i] * v3[i] + v25[i] + v28[i] + v29[i];
+                        buf23[i] = buf18[i] * buf3[i] + buf10[i] + buf21[i] + buf22[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf23);
             }
-            EACH_LANE v31[i] = sf_pick((v19[i] != 0.0), v20[i], v30[i]);
+            EACH_LANE {
+                buf24[i] = sf_pick((buf9[i] != 0.0), buf16[i], buf23[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v31[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf24[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3201,12 +3366,13 @@ size_t sn_life_normal_logpdf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3215,38 +3381,38 @@ size_t sn_life_normal_logpdf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = -2.0 / (shape[i] * shape[i] * shape[i] * (m[i] * m[i]));
+                buf2[i] = -2.0 / (shape[i] * shape[i] * shape[i] * (m[i] * m[i]));
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v3[i] / m[i];
+                buf4[i] = buf3[i] / m[i];
             }
-            expm1_block(lanes, v5, v4);
+            expm1_block(lanes, buf5, buf4);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v2[i] * v5[i] * v3[i];
+                buf6[i] = buf2[i] * buf5[i] * buf3[i];
             }
-            times_exp_block(lanes, v7, v6, v4);
+            times_exp_block(lanes, buf7, buf6, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3290,12 +3456,13 @@ size_t sn_life_normal_logpdf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3304,33 +3471,33 @@ size_t sn_life_normal_logpdf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
-                v3[i] = 3.0 / v2[i];
+                buf2[i] = shape[i] * shape[i];
+                buf3[i] = 3.0 / buf2[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v5[i] = v4[i] / m[i];
+                buf5[i] = buf4[i] / m[i];
             }
-            expm1_block(lanes, v6, v5);
+            expm1_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (1.0 - v3[i] * (v6[i] * v6[i])) / v2[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (1.0 - buf3[i] * (buf6[i] * buf6[i])) / buf2[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3371,12 +3538,13 @@ size_t sn_life_normal_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3385,33 +3553,33 @@ size_t sn_life_normal_cdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf3[i] = buf4[i] / shape[i];
             }
-            Phi_block(lanes, v6, v5);
+            Phi_block(lanes, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_cdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_cdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3453,12 +3621,13 @@ size_t sn_life_normal_logcdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3467,33 +3636,33 @@ size_t sn_life_normal_logcdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf3[i] = buf4[i] / shape[i];
             }
-            log_Phi_block(lanes, v6, v5);
+            log_Phi_block(lanes, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logcdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logcdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3535,12 +3704,13 @@ size_t sn_life_normal_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3549,33 +3719,33 @@ size_t sn_life_normal_sf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = -(v4[i] / shape[i]);
+                buf3[i] = -(buf4[i] / shape[i]);
             }
-            Phi_block(lanes, v6, v5);
+            Phi_block(lanes, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_sf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_sf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3618,12 +3788,13 @@ size_t sn_life_normal_logsf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3632,33 +3803,33 @@ size_t sn_life_normal_logsf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = -(v4[i] / shape[i]);
+                buf3[i] = -(buf4[i] / shape[i]);
             }
-            log_Phi_block(lanes, v6, v5);
+            log_Phi_block(lanes, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3703,12 +3874,13 @@ size_t sn_life_normal_logsf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3717,44 +3889,44 @@ size_t sn_life_normal_logsf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_block(lanes, v6, v5);
+            hazard_block(lanes, buf6, buf5);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v7[i] = median[i] * shape[i] * m[i];
+                buf7[i] = median[i] * shape[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v6[i] / v7[i];
+                buf5[i] = buf6[i] / buf7[i];
             }
-            times_exp_block(lanes, v9, v8, v3);
+            times_exp_block(lanes, buf8, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3801,12 +3973,13 @@ size_t sn_life_normal_logsf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3815,44 +3988,44 @@ size_t sn_life_normal_logsf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_block(lanes, v6, v5);
+            hazard_block(lanes, buf6, buf5);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v7[i] = shape[i] * (m[i] * m[i]);
+                buf7[i] = shape[i] * (m[i] * m[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v6[i] * v2[i] / v7[i];
+                buf5[i] = buf6[i] * buf2[i] / buf7[i];
             }
-            times_exp_block(lanes, v9, v8, v3);
+            times_exp_block(lanes, buf8, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3896,12 +4069,13 @@ size_t sn_life_normal_logsf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -3910,38 +4084,38 @@ size_t sn_life_normal_logsf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf3[i] = buf4[i] / shape[i];
             }
-            hazard_block(lanes, v6, v5);
+            hazard_block(lanes, buf5, buf3);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v7[i] = shape[i] * shape[i];
+                buf6[i] = shape[i] * shape[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * v6[i] / v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf5[i] / buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -3993,12 +4167,13 @@ size_t sn_life_normal_logsf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -4007,73 +4182,73 @@ size_t sn_life_normal_logsf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_slope_block(lanes, v6, v5);
+            hazard_slope_block(lanes, buf6, buf5);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v7[i] = median[i] * median[i];
+                buf7[i] = median[i] * median[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v8[i] = v7[i] * (shape[i] * shape[i]) * (m[i] * m[i]);
+                buf8[i] = buf7[i] * (shape[i] * shape[i]) * (m[i] * m[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -(v6[i] / v8[i]);
+                buf9[i] = -(buf6[i] / buf8[i]);
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v10[i] = 2.0 / m[i];
+                buf10[i] = 2.0 / m[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v11[i] = v10[i] * v2[i];
+                buf11[i] = buf10[i] * buf2[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v12, v9, v11);
+            times_exp_block(lanes, buf12, buf9, buf11);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v13[i] = (1.0 / m[i] + 1.0) / (v7[i] * shape[i] * m[i]);
+                buf13[i] = (1.0 / m[i] + 1.0) / (buf7[i] * shape[i] * m[i]);
             }
         }
         if (fresh & 0xfu) {
-            hazard_block(lanes, v14, v5);
+            hazard_block(lanes, buf9, buf5);
             EACH_LANE {
-                v15[i] = -(v13[i] * v14[i]);
+                buf5[i] = -(buf13[i] * buf9[i]);
             }
-            times_exp_block(lanes, v16, v15, v3);
+            times_exp_block(lanes, buf14, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v12[i] + v16[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf12[i] + buf14[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -4125,12 +4300,13 @@ size_t sn_life_normal_logsf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -4139,73 +4315,73 @@ size_t sn_life_normal_logsf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_slope_block(lanes, v6, v5);
+            hazard_slope_block(lanes, buf6, buf5);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v7[i] = m[i] * m[i];
+                buf7[i] = m[i] * m[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v8[i] = median[i] * (shape[i] * shape[i]) * (v7[i] * m[i]);
+                buf8[i] = median[i] * (shape[i] * shape[i]) * (buf7[i] * m[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -(v6[i] * v2[i] / v8[i]);
+                buf9[i] = -(buf6[i] * buf2[i] / buf8[i]);
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v10[i] = 2.0 / m[i];
+                buf10[i] = 2.0 / m[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v11[i] = v10[i] * v2[i];
+                buf11[i] = buf10[i] * buf2[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v12, v9, v11);
-            hazard_block(lanes, v13, v5);
+            times_exp_block(lanes, buf12, buf9, buf11);
+            hazard_block(lanes, buf9, buf5);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v14[i] = median[i] * shape[i] * v7[i];
+                buf13[i] = median[i] * shape[i] * buf7[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v15[i] = -((v3[i] + 1.0) * v13[i] / v14[i]);
+                buf5[i] = -((buf3[i] + 1.0) * buf9[i] / buf13[i]);
             }
-            times_exp_block(lanes, v16, v15, v3);
+            times_exp_block(lanes, buf14, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v12[i] + v16[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf12[i] + buf14[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -4254,12 +4430,13 @@ size_t sn_life_normal_logsf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -4268,45 +4445,45 @@ size_t sn_life_normal_logsf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_slope_block(lanes, v6, v5);
-            hazard_block(lanes, v7, v5);
+            hazard_slope_block(lanes, buf6, buf5);
+            hazard_block(lanes, buf7, buf5);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v8[i] = median[i] * (shape[i] * shape[i]) * m[i];
+                buf8[i] = median[i] * (shape[i] * shape[i]) * m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -((v4[i] * v6[i] / shape[i] + v7[i]) / v8[i]);
+                buf5[i] = -((buf4[i] * buf6[i] / shape[i] + buf7[i]) / buf8[i]);
             }
-            times_exp_block(lanes, v10, v9, v3);
+            times_exp_block(lanes, buf9, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v10[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -4358,12 +4535,13 @@ size_t sn_life_normal_logsf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -4372,73 +4550,73 @@ size_t sn_life_normal_logsf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_slope_block(lanes, v6, v5);
+            hazard_slope_block(lanes, buf6, buf5);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v7[i] = m[i] * m[i];
+                buf7[i] = m[i] * m[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v8[i] = shape[i] * shape[i] * (v7[i] * v7[i]);
+                buf8[i] = shape[i] * shape[i] * (buf7[i] * buf7[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -(v6[i] * (v2[i] * v2[i]) / v8[i]);
+                buf9[i] = -(buf6[i] * (buf2[i] * buf2[i]) / buf8[i]);
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v10[i] = 2.0 / m[i];
+                buf10[i] = 2.0 / m[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v11[i] = v10[i] * v2[i];
+                buf11[i] = buf10[i] * buf2[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v12, v9, v11);
-            hazard_block(lanes, v13, v5);
+            times_exp_block(lanes, buf12, buf9, buf11);
+            hazard_block(lanes, buf9, buf5);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v14[i] = shape[i] * (v7[i] * m[i]);
+                buf13[i] = shape[i] * (buf7[i] * m[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v15[i] = -((v3[i] + 2.0) * v13[i] * v2[i] / v14[i]);
+                buf5[i] = -((buf3[i] + 2.0) * buf9[i] * buf2[i] / buf13[i]);
             }
-            times_exp_block(lanes, v16, v15, v3);
+            times_exp_block(lanes, buf14, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v12[i] + v16[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf12[i] + buf14[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -4488,12 +4666,13 @@ size_t sn_life_normal_logsf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -4502,45 +4681,45 @@ size_t sn_life_normal_logsf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf5[i] = buf4[i] / shape[i];
             }
-            hazard_slope_block(lanes, v6, v5);
-            hazard_block(lanes, v7, v5);
+            hazard_slope_block(lanes, buf6, buf5);
+            hazard_block(lanes, buf7, buf5);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v8[i] = shape[i] * shape[i] * (m[i] * m[i]);
+                buf8[i] = shape[i] * shape[i] * (m[i] * m[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -((v4[i] * v6[i] / shape[i] + v7[i]) * v2[i] / v8[i]);
+                buf5[i] = -((buf4[i] * buf6[i] / shape[i] + buf7[i]) * buf2[i] / buf8[i]);
             }
-            times_exp_block(lanes, v10, v9, v3);
+            times_exp_block(lanes, buf9, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v10[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -4588,12 +4767,13 @@ size_t sn_life_normal_logsf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -4602,39 +4782,39 @@ size_t sn_life_normal_logsf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
-            expm1_block(lanes, v4, v3);
+            expm1_block(lanes, buf4, buf3);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] / shape[i];
+                buf3[i] = buf4[i] / shape[i];
             }
-            hazard_slope_block(lanes, v6, v5);
-            hazard_block(lanes, v7, v5);
+            hazard_slope_block(lanes, buf5, buf3);
+            hazard_block(lanes, buf6, buf3);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v8[i] = shape[i] * shape[i] * shape[i];
+                buf7[i] = shape[i] * shape[i] * shape[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v4[i] * v6[i] / shape[i] + 2.0 * v7[i]) * v4[i] / v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf4[i] * buf5[i] / shape[i] + 2.0 * buf6[i]) * buf4[i] / buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -4676,12 +4856,13 @@ size_t sn_life_normal_ppf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -4690,36 +4871,36 @@ size_t sn_life_normal_ppf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
-            probit_block(lanes, v2, probability);
+            probit_block(lanes, buf2, probability);
         }
         if (fresh & 0x9u) {
             EACH_LANE {
-                v3[i] = shape[i] * v2[i];
-                v4[i] = v3[i] + 1.0;
+                buf3[i] = shape[i] * buf2[i];
+                buf4[i] = buf3[i] + 1.0;
             }
-            log1p_block(lanes, v5, v3);
+            log1p_block(lanes, buf5, buf3);
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v7, median, v6);
+            times_exp_block(lanes, buf7, median, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (v4[i] > 0.0)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (buf4[i] > 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (v4[i] > 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (buf4[i] > 0.0)) continue;
             out[start + (size_t)i] = sn_life_normal_ppf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_ppf(probability[i], median[i], m[i], shape[i]);
         }
@@ -4762,12 +4943,13 @@ size_t sn_life_normal_isf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -4776,37 +4958,37 @@ size_t sn_life_normal_isf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
-            probit_block(lanes, v2, probability);
+            probit_block(lanes, buf2, probability);
         }
         if (fresh & 0x9u) {
             EACH_LANE {
-                v3[i] = shape[i] * v2[i];
-                v4[i] = 1.0 - v3[i];
-                v5[i] = -v3[i];
+                const double v3 = shape[i] * buf2[i];
+                buf3[i] = 1.0 - v3;
+                buf4[i] = -v3;
             }
-            log1p_block(lanes, v6, v5);
+            log1p_block(lanes, buf5, buf4);
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v7[i] = m[i] * v6[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v8, median, v7);
+            times_exp_block(lanes, buf7, median, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (v4[i] > 0.0)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (buf3[i] > 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (v4[i] > 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0) & (buf3[i] > 0.0)) continue;
             out[start + (size_t)i] = sn_life_normal_isf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_isf(probability[i], median[i], m[i], shape[i]);
         }
@@ -4842,12 +5024,13 @@ size_t sn_life_normal_median_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (endurance_limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], endurance_limit_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], endurance_limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -4856,26 +5039,26 @@ size_t sn_life_normal_median_array(
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = endurance_limit[i] / stress[i];
+                buf2[i] = endurance_limit[i] / stress[i];
             }
         }
         if (fresh & 0xbu) {
-            pow_block(lanes, v3, v2, m);
+            pow_block(lanes, buf3, buf2, m);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = base_cycles[i] * v3[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = base_cycles[i] * buf3[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_median(stress[i], endurance_limit[i], base_cycles[i], m[i]);
             invalid += (size_t)sf_refuses_normal_median(stress[i], endurance_limit[i], base_cycles[i], m[i]);
         }
@@ -4911,12 +5094,13 @@ size_t sn_life_normal_endurance_limit_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], median_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], median_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -4925,31 +5109,31 @@ size_t sn_life_normal_endurance_limit_array(
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = median[i] / base_cycles[i];
+                buf2[i] = median[i] / base_cycles[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = 1.0 / m[i];
+                buf3[i] = 1.0 / m[i];
             }
         }
         if (fresh & 0xeu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * stress[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * stress[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_normal_endurance_limit(stress[i], median[i], base_cycles[i], m[i]);
             invalid += (size_t)sf_refuses_normal_endurance_limit(stress[i], median[i], base_cycles[i], m[i]);
         }
@@ -4993,12 +5177,13 @@ size_t sn_life_lognormal_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5007,48 +5192,48 @@ size_t sn_life_lognormal_pdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m[i] * sqrt(v3[i]));
+                buf4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m[i] * sqrt(buf3[i]));
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v5[i] = v4[i] / cycles[i];
+                buf5[i] = buf4[i] / cycles[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = -0.5 / (m[i] * m[i] * v3[i]);
+                buf6[i] = -0.5 / (m[i] * m[i] * buf3[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v7, cycles, median);
+            log_ratio_block(lanes, buf7, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v6[i] * (v7[i] * v7[i]);
+                buf2[i] = buf6[i] * (buf7[i] * buf7[i]);
             }
-            times_exp_block(lanes, v9, v5, v8);
+            times_exp_block(lanes, buf8, buf5, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_pdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_pdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5110,13 +5295,14 @@ size_t sn_life_lognormal_logpdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK] = {0}, v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5125,81 +5311,87 @@ size_t sn_life_lognormal_logpdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = ((m[i] > 1e-96) & (v3[i] > 1e-96) & (m[i] < 1e+96) & (v3[i] < 1e+96)) ? 1.0 : 0.0;
+                buf4[i] = ((m[i] > 1e-96) & (buf3[i] > 1e-96) & (m[i] < 1e+96) & (buf3[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v5[i] = ((v4[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
+                buf2[i] = ((buf4[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v5, 1.0)) {
+            if (sf_any(lanes, buf2, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
                     EACH_LANE {
-                        v6[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m[i] * sqrt(v3[i]));
+                        buf5[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / (m[i] * sqrt(buf3[i]));
                     }
                 }
                 if (fresh1 & 0xdu) {
                     EACH_LANE {
-                        v7[i] = v6[i] / cycles[i];
+                        buf6[i] = buf5[i] / cycles[i];
                     }
-                    log_block(lanes, v8, v7);
+                    log_block(lanes, buf7, buf6);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf7);
             }
-            if (sf_any(lanes, v5, 0.0)) {
+            if (sf_any(lanes, buf2, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v9, cycles);
+                    log_block(lanes, buf8, cycles);
                 }
                 if (fresh2 & 0x4u) {
-                    log_block(lanes, v10, m);
+                    log_block(lanes, buf9, m);
                 }
                 if (fresh2 & 0x8u) {
-                    log_block(lanes, v11, v3);
+                    log_block(lanes, buf10, buf3);
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v12[i] = v10[i] + 0.5 * v11[i] + 0.9189385332046728;
+                        buf11[i] = buf9[i] + 0.5 * buf10[i] + 0.9189385332046728;
                     }
                 }
                 if (fresh2 & 0xdu) {
                     EACH_LANE {
-                        v13[i] = -(v9[i] + v12[i]);
+                        buf12[i] = -(buf8[i] + buf11[i]);
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf12);
             }
-            EACH_LANE v14[i] = sf_pick((v5[i] != 0.0), v8[i], v13[i]);
+            EACH_LANE {
+                buf13[i] = sf_pick((buf2[i] != 0.0), buf7[i], buf12[i]);
+            }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v15[i] = 0.5 / (m[i] * m[i] * v3[i]);
+                buf14[i] = 0.5 / (m[i] * m[i] * buf3[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v16, cycles, median);
+            log_ratio_block(lanes, buf15, cycles, median);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v14[i] - v15[i] * (v16[i] * v16[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf13[i] - buf14[i] * (buf15[i] * buf15[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5239,12 +5431,13 @@ size_t sn_life_lognormal_logpdf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5253,32 +5446,32 @@ size_t sn_life_lognormal_logpdf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v5[i] = median[i] * (m[i] * m[i]) * v4[i];
+                buf5[i] = median[i] * (m[i] * m[i]) * buf4[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] / v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] / buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5321,12 +5514,13 @@ size_t sn_life_lognormal_logpdf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5335,32 +5529,32 @@ size_t sn_life_lognormal_logpdf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = m[i] * m[i] * v4[i];
+                buf5[i] = m[i] * m[i] * buf4[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v2[i] * v2[i] / v5[i] - 1.0) / m[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf2[i] * buf2[i] / buf5[i] - 1.0) / m[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5406,12 +5600,13 @@ size_t sn_life_lognormal_logpdf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5420,35 +5615,35 @@ size_t sn_life_lognormal_logpdf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
             EACH_LANE {
-                v4[i] = shape[i] / ((v2[i] + 1.0) * v3[i]);
+                buf4[i] = shape[i] / ((buf2[i] + 1.0) * buf3[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v5, cycles, median);
+            log_ratio_block(lanes, buf5, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * m[i] * v3[i];
+                buf6[i] = m[i] * m[i] * buf3[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * (v5[i] * v5[i] / v6[i] - 1.0);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * (buf5[i] * buf5[i] / buf6[i] - 1.0);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5490,12 +5685,13 @@ size_t sn_life_lognormal_logpdf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5504,32 +5700,32 @@ size_t sn_life_lognormal_logpdf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v5[i] = median[i] * median[i] * (m[i] * m[i]) * v4[i];
+                buf5[i] = median[i] * median[i] * (m[i] * m[i]) * buf4[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v2[i] + 1.0) / v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf2[i] + 1.0) / buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5570,12 +5766,13 @@ size_t sn_life_lognormal_logpdf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5584,32 +5781,32 @@ size_t sn_life_lognormal_logpdf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = -2.0 / (median[i] * (m[i] * m[i] * m[i]) * v3[i]);
+                buf4[i] = -2.0 / (median[i] * (m[i] * m[i] * m[i]) * buf3[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v5, cycles, median);
+            log_ratio_block(lanes, buf5, cycles, median);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5652,12 +5849,13 @@ size_t sn_life_lognormal_logpdf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5666,32 +5864,32 @@ size_t sn_life_lognormal_logpdf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = -2.0 * shape[i] / (median[i] * (m[i] * m[i]) * (v2[i] + 1.0) * (v3[i] * v3[i]));
+                buf4[i] = -2.0 * shape[i] / (median[i] * (m[i] * m[i]) * (buf2[i] + 1.0) * (buf3[i] * buf3[i]));
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v5, cycles, median);
+            log_ratio_block(lanes, buf5, cycles, median);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5735,12 +5933,13 @@ size_t sn_life_lognormal_logpdf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5749,37 +5948,37 @@ size_t sn_life_lognormal_logpdf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = m[i] * m[i];
+                buf2[i] = m[i] * m[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = 3.0 / (v2[i] * v4[i]);
+                buf5[i] = 3.0 / (buf2[i] * buf4[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v6, cycles, median);
+            log_ratio_block(lanes, buf6, cycles, median);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (1.0 - v5[i] * (v6[i] * v6[i])) / v2[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (1.0 - buf5[i] * (buf6[i] * buf6[i])) / buf2[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5823,12 +6022,13 @@ size_t sn_life_lognormal_logpdf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5837,32 +6037,32 @@ size_t sn_life_lognormal_logpdf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = -2.0 * shape[i] / (m[i] * m[i] * m[i] * (v2[i] + 1.0) * (v3[i] * v3[i]));
+                buf4[i] = -2.0 * shape[i] / (m[i] * m[i] * m[i] * (buf2[i] + 1.0) * (buf3[i] * buf3[i]));
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v5, cycles, median);
+            log_ratio_block(lanes, buf5, cycles, median);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * (v5[i] * v5[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * (buf5[i] * buf5[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -5917,12 +6117,13 @@ size_t sn_life_lognormal_logpdf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -5931,67 +6132,67 @@ size_t sn_life_lognormal_logpdf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
             EACH_LANE {
-                v3[i] = v2[i] * v2[i];
+                buf3[i] = buf2[i] * buf2[i];
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v4[i] = m[i] * m[i];
+                buf4[i] = m[i] * m[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v5[i] = shape[i] * shape[i];
+                buf5[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v6, v5);
+            log1p_block(lanes, buf6, buf5);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v7[i] = v4[i] * v6[i];
+                buf7[i] = buf4[i] * buf6[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v8[i] = v5[i] + 1.0;
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v9[i] = v4[i] * v8[i];
-                v10[i] = 4.0 * v5[i] / (v9[i] * (v6[i] * v6[i]));
-            }
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v11[i] = 2.0 * v5[i];
+                buf8[i] = buf5[i] + 1.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v12[i] = v11[i] / (v9[i] * v6[i]);
+                buf2[i] = buf4[i] * buf8[i];
+                buf9[i] = 4.0 * buf5[i] / (buf2[i] * (buf6[i] * buf6[i]));
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v13[i] = v8[i] * v6[i];
-                v14[i] = v11[i] / v8[i] + v11[i] / v13[i] - 1.0;
+                buf10[i] = 2.0 * buf5[i];
+            }
+        }
+        if (fresh & 0xcu) {
+            EACH_LANE {
+                buf11[i] = buf10[i] / (buf2[i] * buf6[i]);
+            }
+        }
+        if (fresh & 0x8u) {
+            EACH_LANE {
+                buf12[i] = buf8[i] * buf6[i];
+                buf13[i] = buf10[i] / buf8[i] + buf10[i] / buf12[i] - 1.0;
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v3[i] / v7[i] - v10[i] * v3[i] - v12[i] * v3[i] + v14[i]) / v13[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf3[i] / buf7[i] - buf9[i] * buf3[i] - buf11[i] * buf3[i] + buf13[i]) / buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6030,12 +6231,13 @@ size_t sn_life_lognormal_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6044,38 +6246,38 @@ size_t sn_life_lognormal_cdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = m[i] * sqrt(v4[i]);
+                buf5[i] = m[i] * sqrt(buf4[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v2[i] / v5[i];
+                buf3[i] = buf2[i] / buf5[i];
             }
-            Phi_block(lanes, v7, v6);
+            Phi_block(lanes, buf6, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_cdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_cdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6115,12 +6317,13 @@ size_t sn_life_lognormal_logcdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6129,38 +6332,38 @@ size_t sn_life_lognormal_logcdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = m[i] * sqrt(v4[i]);
+                buf5[i] = m[i] * sqrt(buf4[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v2[i] / v5[i];
+                buf3[i] = buf2[i] / buf5[i];
             }
-            log_Phi_block(lanes, v7, v6);
+            log_Phi_block(lanes, buf6, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logcdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logcdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6200,12 +6403,13 @@ size_t sn_life_lognormal_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6214,38 +6418,38 @@ size_t sn_life_lognormal_sf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = m[i] * sqrt(v4[i]);
+                buf5[i] = m[i] * sqrt(buf4[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = -(v2[i] / v5[i]);
+                buf3[i] = -(buf2[i] / buf5[i]);
             }
-            Phi_block(lanes, v7, v6);
+            Phi_block(lanes, buf6, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_sf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_sf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6286,12 +6490,13 @@ size_t sn_life_lognormal_logsf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6300,38 +6505,38 @@ size_t sn_life_lognormal_logsf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = m[i] * sqrt(v4[i]);
+                buf5[i] = m[i] * sqrt(buf4[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = -(v2[i] / v5[i]);
+                buf3[i] = -(buf2[i] / buf5[i]);
             }
-            log_Phi_block(lanes, v7, v6);
+            log_Phi_block(lanes, buf6, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6374,12 +6579,13 @@ size_t sn_life_lognormal_logsf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6388,46 +6594,46 @@ size_t sn_life_lognormal_logsf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = sqrt(v4[i]);
+                buf5[i] = sqrt(buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v2[i] / v6[i];
+                buf4[i] = buf2[i] / buf6[i];
             }
-            hazard_block(lanes, v8, v7);
+            hazard_block(lanes, buf7, buf4);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v9[i] = median[i] * m[i] * v5[i];
+                buf8[i] = median[i] * m[i] * buf5[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i] / v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i] / buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6471,12 +6677,13 @@ size_t sn_life_lognormal_logsf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6485,46 +6692,46 @@ size_t sn_life_lognormal_logsf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = sqrt(v4[i]);
+                buf5[i] = sqrt(buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v2[i] / v6[i];
+                buf4[i] = buf2[i] / buf6[i];
             }
-            hazard_block(lanes, v8, v7);
+            hazard_block(lanes, buf7, buf4);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v9[i] = m[i] * m[i] * v5[i];
+                buf8[i] = m[i] * m[i] * buf5[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i] * v2[i] / v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i] * buf2[i] / buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6571,12 +6778,13 @@ size_t sn_life_lognormal_logsf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6585,46 +6793,46 @@ size_t sn_life_lognormal_logsf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
             EACH_LANE {
-                v4[i] = sqrt(v3[i]);
+                buf4[i] = sqrt(buf3[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / (m[i] * (v2[i] + 1.0) * (v3[i] * v4[i]));
+                buf5[i] = shape[i] / (m[i] * (buf2[i] + 1.0) * (buf3[i] * buf4[i]));
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v6, cycles, median);
+            log_ratio_block(lanes, buf6, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v7[i] = m[i] * v4[i];
+                buf7[i] = m[i] * buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v6[i] / v7[i];
+                buf8[i] = buf6[i] / buf7[i];
             }
-            hazard_block(lanes, v9, v8);
+            hazard_block(lanes, buf9, buf8);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * v9[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i] * buf9[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6672,12 +6880,13 @@ size_t sn_life_lognormal_logsf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6686,47 +6895,47 @@ size_t sn_life_lognormal_logsf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = sqrt(v4[i]);
+                buf5[i] = sqrt(buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v2[i] / v6[i];
+                buf4[i] = buf2[i] / buf6[i];
             }
-            hazard_slope_block(lanes, v8, v7);
-            hazard_block(lanes, v9, v7);
+            hazard_slope_block(lanes, buf7, buf4);
+            hazard_block(lanes, buf8, buf4);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v10[i] = median[i] * median[i] * m[i] * v5[i];
+                buf9[i] = median[i] * median[i] * m[i] * buf5[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v8[i] / v6[i] + v9[i]) / v10[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf7[i] / buf6[i] + buf8[i]) / buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6775,12 +6984,13 @@ size_t sn_life_lognormal_logsf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6789,47 +6999,47 @@ size_t sn_life_lognormal_logsf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = sqrt(v4[i]);
+                buf5[i] = sqrt(buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v2[i] / v6[i];
+                buf4[i] = buf2[i] / buf6[i];
             }
-            hazard_slope_block(lanes, v8, v7);
-            hazard_block(lanes, v9, v7);
+            hazard_slope_block(lanes, buf7, buf4);
+            hazard_block(lanes, buf8, buf4);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v10[i] = median[i] * (m[i] * m[i]) * v5[i];
+                buf9[i] = median[i] * (m[i] * m[i]) * buf5[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v8[i] * v2[i] / v6[i] + v9[i]) / v10[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf7[i] * buf2[i] / buf6[i] + buf8[i]) / buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6880,12 +7090,13 @@ size_t sn_life_lognormal_logsf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6894,47 +7105,47 @@ size_t sn_life_lognormal_logsf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
             EACH_LANE {
-                v4[i] = sqrt(v3[i]);
+                buf4[i] = sqrt(buf3[i]);
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v5[i] = shape[i] / (median[i] * m[i] * (v2[i] + 1.0) * (v3[i] * v4[i]));
+                buf5[i] = shape[i] / (median[i] * m[i] * (buf2[i] + 1.0) * (buf3[i] * buf4[i]));
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v6, cycles, median);
+            log_ratio_block(lanes, buf6, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v7[i] = m[i] * v4[i];
+                buf7[i] = m[i] * buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v6[i] / v7[i];
+                buf8[i] = buf6[i] / buf7[i];
             }
-            hazard_slope_block(lanes, v9, v8);
-            hazard_block(lanes, v10, v8);
+            hazard_slope_block(lanes, buf9, buf8);
+            hazard_block(lanes, buf10, buf8);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * -(v9[i] * v6[i] / v7[i] + v10[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i] * -(buf9[i] * buf6[i] / buf7[i] + buf10[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -6983,12 +7194,13 @@ size_t sn_life_lognormal_logsf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6997,47 +7209,47 @@ size_t sn_life_lognormal_logsf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = sqrt(v4[i]);
+                buf5[i] = sqrt(buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v2[i] / v6[i];
+                buf4[i] = buf2[i] / buf6[i];
             }
-            hazard_slope_block(lanes, v8, v7);
-            hazard_block(lanes, v9, v7);
+            hazard_slope_block(lanes, buf7, buf4);
+            hazard_block(lanes, buf8, buf4);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v10[i] = m[i] * m[i] * m[i] * v5[i];
+                buf9[i] = m[i] * m[i] * m[i] * buf5[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v8[i] * v2[i] / v6[i] + 2.0 * v9[i]) * v2[i] / v10[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf7[i] * buf2[i] / buf6[i] + 2.0 * buf8[i]) * buf2[i] / buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -7089,12 +7301,13 @@ size_t sn_life_lognormal_logsf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -7103,47 +7316,47 @@ size_t sn_life_lognormal_logsf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
             EACH_LANE {
-                v4[i] = sqrt(v3[i]);
+                buf4[i] = sqrt(buf3[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / (m[i] * m[i] * (v2[i] + 1.0) * (v3[i] * v4[i]));
+                buf5[i] = shape[i] / (m[i] * m[i] * (buf2[i] + 1.0) * (buf3[i] * buf4[i]));
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v6, cycles, median);
+            log_ratio_block(lanes, buf6, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v7[i] = m[i] * v4[i];
+                buf7[i] = m[i] * buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v6[i] / v7[i];
+                buf8[i] = buf6[i] / buf7[i];
             }
-            hazard_slope_block(lanes, v9, v8);
-            hazard_block(lanes, v10, v8);
+            hazard_slope_block(lanes, buf9, buf8);
+            hazard_block(lanes, buf10, buf8);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * -(v9[i] * v6[i] / v7[i] + v10[i]) * v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i] * -(buf9[i] * buf6[i] / buf7[i] + buf10[i]) * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -7200,12 +7413,13 @@ size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -7214,57 +7428,57 @@ size_t sn_life_lognormal_logsf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
             EACH_LANE {
-                v5[i] = sqrt(v4[i]);
+                buf5[i] = sqrt(buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = m[i] * v5[i];
+                buf6[i] = m[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v2[i] / v6[i];
+                buf7[i] = buf2[i] / buf6[i];
             }
-            hazard_block(lanes, v8, v7);
+            hazard_block(lanes, buf8, buf7);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v9[i] = v3[i] + 1.0;
-                v10[i] = 2.0 * v3[i] / v9[i];
-                v11[i] = 3.0 * v3[i] / (v9[i] * v4[i]);
+                buf9[i] = buf3[i] + 1.0;
+                buf10[i] = 2.0 * buf3[i] / buf9[i];
+                buf11[i] = 3.0 * buf3[i] / (buf9[i] * buf4[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v12[i] = m[i] * v9[i] * (v4[i] * v5[i]);
-                v13[i] = v3[i] / v12[i];
+                buf12[i] = m[i] * buf9[i] * (buf4[i] * buf5[i]);
+                buf13[i] = buf3[i] / buf12[i];
             }
         }
         if (fresh & 0xfu) {
-            hazard_slope_block(lanes, v14, v7);
+            hazard_slope_block(lanes, buf14, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v8[i] - v10[i] * v8[i] - v11[i] * v8[i] - v13[i] * v14[i] * v2[i]) * v2[i] / v12[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf8[i] - buf10[i] * buf8[i] - buf11[i] * buf8[i] - buf13[i] * buf14[i] * buf2[i]) * buf2[i] / buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -7304,12 +7518,13 @@ size_t sn_life_lognormal_ppf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -7318,40 +7533,40 @@ size_t sn_life_lognormal_ppf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = m[i] * sqrt(v3[i]);
+                buf4[i] = m[i] * sqrt(buf3[i]);
             }
         }
         if (fresh & 0x1u) {
-            probit_block(lanes, v5, probability);
+            probit_block(lanes, buf5, probability);
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v6[i] = v4[i] * v5[i];
+                buf6[i] = buf4[i] * buf5[i];
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v7, median, v6);
+            times_exp_block(lanes, buf7, median, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = sn_life_lognormal_ppf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_ppf(probability[i], median[i], m[i], shape[i]);
         }
@@ -7392,12 +7607,13 @@ size_t sn_life_lognormal_isf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -7406,40 +7622,40 @@ size_t sn_life_lognormal_isf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = shape[i] * shape[i];
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = m[i] * sqrt(v3[i]);
+                buf4[i] = m[i] * sqrt(buf3[i]);
             }
         }
         if (fresh & 0x1u) {
-            probit_block(lanes, v5, probability);
+            probit_block(lanes, buf5, probability);
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v6[i] = -(v4[i] * v5[i]);
+                buf6[i] = -(buf4[i] * buf5[i]);
             }
         }
         if (fresh & 0xfu) {
-            times_exp_block(lanes, v7, median, v6);
+            times_exp_block(lanes, buf7, median, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = sn_life_lognormal_isf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_isf(probability[i], median[i], m[i], shape[i]);
         }
@@ -7479,12 +7695,13 @@ size_t sn_life_lognormal_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (endurance_limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u) | (shape_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], endurance_limit_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], endurance_limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -7494,39 +7711,39 @@ size_t sn_life_lognormal_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v2[i] = 1.0;
+                buf2[i] = 1.0;
             }
         }
         if (fresh & 0x10u) {
-            hypot_block(lanes, v3, v2, shape);
+            hypot_block(lanes, buf3, buf2, shape);
         }
         if (fresh & 0x12u) {
             EACH_LANE {
-                v4[i] = endurance_limit[i] / v3[i];
+                buf4[i] = endurance_limit[i] / buf3[i];
             }
         }
         if (fresh & 0x13u) {
             EACH_LANE {
-                v5[i] = v4[i] / stress[i];
+                buf5[i] = buf4[i] / stress[i];
             }
         }
         if (fresh & 0x1bu) {
-            pow_block(lanes, v6, v5, m);
+            pow_block(lanes, buf6, buf5, m);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = base_cycles[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = base_cycles[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_median(stress[i], endurance_limit[i], base_cycles[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_median(stress[i], endurance_limit[i], base_cycles[i], m[i], shape[i]);
         }
@@ -7566,12 +7783,13 @@ size_t sn_life_lognormal_endurance_limit_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u) | (shape_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], median_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], median_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -7581,44 +7799,44 @@ size_t sn_life_lognormal_endurance_limit_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = median[i] / base_cycles[i];
+                buf2[i] = median[i] / base_cycles[i];
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v3[i] = 1.0;
+                buf3[i] = 1.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = v3[i] / m[i];
+                buf4[i] = buf3[i] / m[i];
             }
         }
         if (fresh & 0xeu) {
-            pow_block(lanes, v5, v2, v4);
+            pow_block(lanes, buf5, buf2, buf4);
         }
         if (fresh & 0x10u) {
-            hypot_block(lanes, v6, v3, shape);
+            hypot_block(lanes, buf6, buf3, shape);
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v7[i] = v5[i] * v6[i];
+                buf7[i] = buf5[i] * buf6[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i] * stress[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i] * stress[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_endurance_limit(stress[i], median[i], base_cycles[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_endurance_limit(stress[i], median[i], base_cycles[i], m[i], shape[i]);
         }
@@ -7665,12 +7883,13 @@ size_t sn_life_weibull_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -7679,46 +7898,46 @@ size_t sn_life_weibull_pdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = SF_K_LOG_2 * shape[i] / m[i];
+                buf2[i] = SF_K_LOG_2 * shape[i] / m[i];
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v3[i] = v2[i] / cycles[i];
+                buf3[i] = buf2[i] / cycles[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v5, cycles, median);
+            log_ratio_block(lanes, buf5, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v4[i] * v5[i];
+                buf6[i] = buf4[i] * buf5[i];
             }
-            exp_block(lanes, v7, v6);
+            exp_block(lanes, buf7, buf6);
             EACH_LANE {
-                v8[i] = v6[i] - SF_K_LOG_2 * v7[i];
+                buf8[i] = buf6[i] - SF_K_LOG_2 * buf7[i];
             }
-            times_exp_block(lanes, v9, v3, v8);
+            times_exp_block(lanes, buf9, buf3, buf8);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_pdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_pdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -7784,13 +8003,14 @@ size_t sn_life_weibull_logpdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK] = {0}, v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK] = {0}, v15[BLOCK], v16[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -7799,83 +8019,89 @@ size_t sn_life_weibull_logpdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = ((shape[i] > 1e-96) & (m[i] > 1e-96) & (shape[i] < 1e+96) & (m[i] < 1e+96)) ? 1.0 : 0.0;
+                buf5[i] = ((shape[i] > 1e-96) & (m[i] > 1e-96) & (shape[i] < 1e+96) & (m[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v6[i] = ((v5[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
+                buf6[i] = ((buf5[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v6, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xcu) {
                     EACH_LANE {
-                        v7[i] = SF_K_LOG_2 * shape[i] / m[i];
+                        buf7[i] = SF_K_LOG_2 * shape[i] / m[i];
                     }
                 }
                 if (fresh1 & 0xdu) {
                     EACH_LANE {
-                        v8[i] = v7[i] / cycles[i];
+                        buf8[i] = buf7[i] / cycles[i];
                     }
-                    log_block(lanes, v9, v8);
+                    log_block(lanes, buf9, buf8);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf9);
             }
-            if (sf_any(lanes, v6, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x8u) {
-                    log_block(lanes, v10, shape);
+                    log_block(lanes, buf10, shape);
                 }
                 if (fresh2 & 0x4u) {
-                    log_block(lanes, v11, m);
+                    log_block(lanes, buf11, m);
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v12[i] = v10[i] - v11[i] - SF_K_MINUS_LOG_LOG_2;
+                        buf12[i] = buf10[i] - buf11[i] - SF_K_MINUS_LOG_LOG_2;
                     }
                 }
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v13, cycles);
+                    log_block(lanes, buf13, cycles);
                 }
                 if (fresh2 & 0xdu) {
                     EACH_LANE {
-                        v14[i] = v12[i] - v13[i];
+                        buf14[i] = buf12[i] - buf13[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf14);
             }
-            EACH_LANE v15[i] = sf_pick((v6[i] != 0.0), v9[i], v14[i]);
+            EACH_LANE {
+                buf15[i] = sf_pick((buf6[i] != 0.0), buf9[i], buf14[i]);
+            }
         }
         if (fresh & 0xfu) {
-            exp_block(lanes, v16, v4);
+            exp_block(lanes, buf16, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] + v15[i] - SF_K_LOG_2 * v16[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] + buf15[i] - SF_K_LOG_2 * buf16[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -7915,12 +8141,13 @@ size_t sn_life_weibull_logpdf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -7929,32 +8156,32 @@ size_t sn_life_weibull_logpdf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v3[i] = cycles[i] / median[i];
+                buf3[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v5, v3, v4);
+            pow_block(lanes, buf5, buf3, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (SF_K_LOG_2 * v5[i] - 1.0);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * (SF_K_LOG_2 * buf5[i] - 1.0);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8007,13 +8234,14 @@ size_t sn_life_weibull_logpdf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK] = {0}, v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK] = {0}, v20[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8022,97 +8250,103 @@ size_t sn_life_weibull_logpdf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = SF_K_LOG_2 * shape[i];
+                buf2[i] = SF_K_LOG_2 * shape[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
+                buf5[i] = buf3[i] * buf4[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = shape[i] / m[i];
+                buf6[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v7[i] = v6[i] * v4[i];
+                buf7[i] = buf6[i] * buf4[i];
             }
-            times_exp_block(lanes, v8, v5, v7);
+            times_exp_block(lanes, buf8, buf5, buf7);
             EACH_LANE {
-                v9[i] = v8[i] - v7[i] - 1.0;
-                v10[i] = fabs(v9[i]);
-                v11[i] = (v10[i] < 1e+290) ? 1.0 : 0.0;
+                buf9[i] = buf8[i] - buf7[i] - 1.0;
+                const double v10 = fabs(buf9[i]);
+                buf5[i] = (v10 < 1e+290) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v11, 1.0)) {
+            if (sf_any(lanes, buf5, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v12[i] = v9[i] / m[i];
+                        buf10[i] = buf9[i] / m[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf10);
             }
-            if (sf_any(lanes, v11, 0.0)) {
+            if (sf_any(lanes, buf5, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v13[i] = m[i] * m[i];
+                        buf11[i] = m[i] * m[i];
                     }
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v14[i] = v2[i] / v13[i];
+                        buf12[i] = buf2[i] / buf11[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v15[i] = v14[i] * v4[i];
+                        buf8[i] = buf12[i] * buf4[i];
                     }
-                    times_exp_block(lanes, v16, v15, v7);
+                    times_exp_block(lanes, buf13, buf8, buf7);
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v17[i] = shape[i] / v13[i];
+                        buf14[i] = shape[i] / buf11[i];
                     }
                 }
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v18[i] = 1.0 / m[i];
+                        buf15[i] = 1.0 / m[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v19[i] = v16[i] - v17[i] * v4[i] - v18[i];
+                        buf16[i] = buf13[i] - buf14[i] * buf4[i] - buf15[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf16);
             }
-            EACH_LANE v20[i] = sf_pick((v11[i] != 0.0), v12[i], v19[i]);
+            EACH_LANE {
+                buf17[i] = sf_pick((buf5[i] != 0.0), buf10[i], buf16[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v20[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf17[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8155,12 +8389,13 @@ size_t sn_life_weibull_logpdf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8169,47 +8404,47 @@ size_t sn_life_weibull_logpdf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v3[i] = SF_K_MINUS_LOG_2 / m[i];
+                buf3[i] = SF_K_MINUS_LOG_2 / m[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v3[i] * v2[i];
+                buf4[i] = buf3[i] * buf2[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / m[i];
+                buf5[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v5[i] * v2[i];
+                buf6[i] = buf5[i] * buf2[i];
             }
-            times_exp_block(lanes, v7, v4, v6);
+            times_exp_block(lanes, buf7, buf4, buf6);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v8[i] = 1.0 / shape[i];
+                buf8[i] = 1.0 / shape[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] / m[i] + v7[i] + v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] / m[i] + buf7[i] + buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8250,12 +8485,13 @@ size_t sn_life_weibull_logpdf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8264,33 +8500,33 @@ size_t sn_life_weibull_logpdf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
-                v4[i] = SF_K_LOG_2 * (v3[i] + 1.0);
+                buf3[i] = shape[i] / m[i];
+                buf4[i] = SF_K_LOG_2 * (buf3[i] + 1.0);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v5[i] = cycles[i] / median[i];
+                buf5[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v6, v5, v3);
+            pow_block(lanes, buf6, buf5, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (1.0 - v4[i] * v6[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * (1.0 - buf4[i] * buf6[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8342,13 +8578,14 @@ size_t sn_life_weibull_logpdf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK] = {0}, v18[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8357,79 +8594,85 @@ size_t sn_life_weibull_logpdf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
-                v5[i] = v4[i] + 1.0;
-                v6[i] = SF_K_MINUS_LOG_2 * v5[i];
+                buf4[i] = buf2[i] * buf3[i];
+                buf5[i] = buf4[i] + 1.0;
+                buf6[i] = SF_K_MINUS_LOG_2 * buf5[i];
             }
-            times_exp_block(lanes, v7, v6, v4);
+            times_exp_block(lanes, buf7, buf6, buf4);
             EACH_LANE {
-                v8[i] = v7[i] + 1.0;
-                v9[i] = fabs(v8[i]);
-                v10[i] = (v9[i] < 1e+290) ? 1.0 : 0.0;
+                buf8[i] = buf7[i] + 1.0;
+                const double v9 = fabs(buf8[i]);
+                buf6[i] = (v9 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v11[i] = median[i] * (m[i] * m[i]);
+                buf9[i] = median[i] * (m[i] * m[i]);
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v12[i] = shape[i] / v11[i];
+                buf10[i] = shape[i] / buf9[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v10, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v13[i] = v12[i] * v8[i];
+                        buf11[i] = buf10[i] * buf8[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf11);
             }
-            if (sf_any(lanes, v10, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xeu) {
                     EACH_LANE {
-                        v14[i] = SF_K_MINUS_LOG_2 * shape[i] / v11[i];
+                        buf12[i] = SF_K_MINUS_LOG_2 * shape[i] / buf9[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v15[i] = v14[i] * v5[i];
+                        buf7[i] = buf12[i] * buf5[i];
                     }
-                    times_exp_block(lanes, v16, v15, v4);
+                    times_exp_block(lanes, buf13, buf7, buf4);
                     EACH_LANE {
-                        v17[i] = v16[i] + v12[i];
+                        buf14[i] = buf13[i] + buf10[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf14);
             }
-            EACH_LANE v18[i] = sf_pick((v10[i] != 0.0), v13[i], v17[i]);
+            EACH_LANE {
+                buf15[i] = sf_pick((buf6[i] != 0.0), buf11[i], buf14[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v18[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf15[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8480,13 +8723,14 @@ size_t sn_life_weibull_logpdf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK] = {0}, v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK] = {0}, v18[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8495,81 +8739,87 @@ size_t sn_life_weibull_logpdf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
-                v5[i] = v4[i] + 1.0;
-                v6[i] = SF_K_LOG_2 * v5[i];
+                buf4[i] = buf2[i] * buf3[i];
+                buf5[i] = buf4[i] + 1.0;
+                buf6[i] = SF_K_LOG_2 * buf5[i];
             }
-            times_exp_block(lanes, v7, v6, v4);
+            times_exp_block(lanes, buf7, buf6, buf4);
             EACH_LANE {
-                v8[i] = v7[i] - 1.0;
-                v9[i] = fabs(v8[i]);
-                v10[i] = (v9[i] < 1e+290) ? 1.0 : 0.0;
+                buf8[i] = buf7[i] - 1.0;
+                const double v9 = fabs(buf8[i]);
+                buf6[i] = (v9 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v11[i] = median[i] * m[i];
+                buf9[i] = median[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v10, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v12[i] = v8[i] / v11[i];
+                        buf10[i] = buf8[i] / buf9[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf10);
             }
-            if (sf_any(lanes, v10, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v13[i] = SF_K_LOG_2 / v11[i];
+                        buf11[i] = SF_K_LOG_2 / buf9[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v14[i] = v13[i] * v5[i];
+                        buf7[i] = buf11[i] * buf5[i];
                     }
-                    times_exp_block(lanes, v15, v14, v4);
+                    times_exp_block(lanes, buf12, buf7, buf4);
                 }
                 if (fresh2 & 0x6u) {
                     EACH_LANE {
-                        v16[i] = 1.0 / v11[i];
+                        buf13[i] = 1.0 / buf9[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v17[i] = v15[i] - v16[i];
+                        buf14[i] = buf12[i] - buf13[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf14);
             }
-            EACH_LANE v18[i] = sf_pick((v10[i] != 0.0), v12[i], v17[i]);
+            EACH_LANE {
+                buf15[i] = sf_pick((buf6[i] != 0.0), buf10[i], buf14[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v18[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf15[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8627,13 +8877,14 @@ size_t sn_life_weibull_logpdf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK] = {0}, v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK] = {0}, v24[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8642,103 +8893,109 @@ size_t sn_life_weibull_logpdf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = 2.0 * shape[i];
+                buf2[i] = 2.0 * shape[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = v2[i] / m[i];
+                buf3[i] = buf2[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v5[i] = SF_K_MINUS_LOG_2 * shape[i];
+                buf5[i] = SF_K_MINUS_LOG_2 * shape[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v6[i] = v5[i] / m[i];
-                v7[i] = shape[i] / m[i];
+                buf6[i] = buf5[i] / m[i];
+                buf7[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v8[i] = v7[i] * v4[i];
-                v9[i] = v8[i] + 2.0;
-                v10[i] = v6[i] * v9[i] * v4[i];
+                buf8[i] = buf7[i] * buf4[i];
+                buf9[i] = buf8[i] + 2.0;
+                buf10[i] = buf6[i] * buf9[i] * buf4[i];
             }
-            times_exp_block(lanes, v11, v10, v8);
+            times_exp_block(lanes, buf11, buf10, buf8);
             EACH_LANE {
-                v12[i] = v3[i] * v4[i] + v11[i] + 1.0;
-                v13[i] = fabs(v12[i]);
-                v14[i] = (v13[i] < 1e+290) ? 1.0 : 0.0;
+                buf12[i] = buf3[i] * buf4[i] + buf11[i] + 1.0;
+                const double v13 = fabs(buf12[i]);
+                buf10[i] = (v13 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v15[i] = m[i] * m[i];
+                buf13[i] = m[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v14, 1.0)) {
+            if (sf_any(lanes, buf10, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v16[i] = v12[i] / v15[i];
+                        buf14[i] = buf12[i] / buf13[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf14);
             }
-            if (sf_any(lanes, v14, 0.0)) {
+            if (sf_any(lanes, buf10, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v17[i] = v15[i] * m[i];
+                        buf15[i] = buf13[i] * m[i];
                     }
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v18[i] = v2[i] / v17[i];
-                        v19[i] = v5[i] / v17[i];
+                        buf16[i] = buf2[i] / buf15[i];
+                        buf17[i] = buf5[i] / buf15[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v20[i] = v19[i] * v9[i] * v4[i];
+                        buf11[i] = buf17[i] * buf9[i] * buf4[i];
                     }
-                    times_exp_block(lanes, v21, v20, v8);
+                    times_exp_block(lanes, buf18, buf11, buf8);
                 }
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v22[i] = 1.0 / v15[i];
+                        buf19[i] = 1.0 / buf13[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v23[i] = v18[i] * v4[i] + v21[i] + v22[i];
+                        buf20[i] = buf16[i] * buf4[i] + buf18[i] + buf19[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf20);
             }
-            EACH_LANE v24[i] = sf_pick((v14[i] != 0.0), v16[i], v23[i]);
+            EACH_LANE {
+                buf21[i] = sf_pick((buf10[i] != 0.0), buf14[i], buf20[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v24[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf21[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8791,13 +9048,14 @@ size_t sn_life_weibull_logpdf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK] = {0}, v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK] = {0}, v17[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8806,74 +9064,80 @@ size_t sn_life_weibull_logpdf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
-                v5[i] = v4[i] + 1.0;
-                v6[i] = SF_K_LOG_2 * v5[i];
+                buf4[i] = buf2[i] * buf3[i];
+                buf5[i] = buf4[i] + 1.0;
+                buf6[i] = SF_K_LOG_2 * buf5[i];
             }
-            times_exp_block(lanes, v7, v6, v4);
+            times_exp_block(lanes, buf7, buf6, buf4);
             EACH_LANE {
-                v8[i] = v7[i] - 1.0;
-                v9[i] = fabs(v8[i]);
-                v10[i] = (v9[i] < 1e+290) ? 1.0 : 0.0;
+                buf8[i] = buf7[i] - 1.0;
+                const double v9 = fabs(buf8[i]);
+                buf6[i] = (v9 < 1e+290) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v11[i] = m[i] * m[i];
+                buf9[i] = m[i] * m[i];
             }
         }
         if (fresh & 0xfu) {
-            if (sf_any(lanes, v10, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v12[i] = v8[i] * v3[i] / v11[i];
+                        buf10[i] = buf8[i] * buf3[i] / buf9[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf10);
             }
-            if (sf_any(lanes, v10, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x4u) {
                     EACH_LANE {
-                        v13[i] = SF_K_LOG_2 / v11[i];
+                        buf11[i] = SF_K_LOG_2 / buf9[i];
                     }
                 }
                 if (fresh2 & 0xfu) {
                     EACH_LANE {
-                        v14[i] = v13[i] * v5[i] * v3[i];
+                        buf7[i] = buf11[i] * buf5[i] * buf3[i];
                     }
-                    times_exp_block(lanes, v15, v14, v4);
+                    times_exp_block(lanes, buf12, buf7, buf4);
                     EACH_LANE {
-                        v16[i] = v15[i] - v3[i] / v11[i];
+                        buf13[i] = buf12[i] - buf3[i] / buf9[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf13);
             }
-            EACH_LANE v17[i] = sf_pick((v10[i] != 0.0), v12[i], v16[i]);
+            EACH_LANE {
+                buf14[i] = sf_pick((buf6[i] != 0.0), buf10[i], buf13[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v17[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf14[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -8916,12 +9180,13 @@ size_t sn_life_weibull_logpdf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -8930,47 +9195,47 @@ size_t sn_life_weibull_logpdf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_LOG_2 / (m[i] * m[i]);
+                buf2[i] = SF_K_MINUS_LOG_2 / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v2[i] * (v3[i] * v3[i]);
+                buf4[i] = buf2[i] * (buf3[i] * buf3[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / m[i];
+                buf5[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v5[i] * v3[i];
+                buf6[i] = buf5[i] * buf3[i];
             }
-            times_exp_block(lanes, v7, v4, v6);
+            times_exp_block(lanes, buf7, buf4, buf6);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v8[i] = 1.0 / (shape[i] * shape[i]);
+                buf8[i] = 1.0 / (shape[i] * shape[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i] - v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i] - buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9008,12 +9273,13 @@ size_t sn_life_weibull_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9022,35 +9288,35 @@ size_t sn_life_weibull_cdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = cycles[i] / median[i];
+                buf2[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
             EACH_LANE {
-                v5[i] = SF_K_MINUS_LOG_2 * v4[i];
+                buf5[i] = SF_K_MINUS_LOG_2 * buf4[i];
             }
-            expm1_block(lanes, v6, v5);
+            expm1_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_cdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_cdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9097,13 +9363,14 @@ size_t sn_life_weibull_logcdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK] = {0}, v12[BLOCK], v13[BLOCK], v14[BLOCK] = {0}, v15[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9112,60 +9379,66 @@ size_t sn_life_weibull_logcdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
-            exp_block(lanes, v5, v4);
+            exp_block(lanes, buf5, buf4);
             EACH_LANE {
-                v6[i] = SF_K_LOG_2 * v5[i];
-                v7[i] = (v6[i] > SF_K_LOG_2) ? 1.0 : 0.0;
-                v8[i] = SF_K_MINUS_LOG_2 * v5[i];
+                const double v6 = SF_K_LOG_2 * buf5[i];
+                buf6[i] = (v6 > SF_K_LOG_2) ? 1.0 : 0.0;
+                buf7[i] = SF_K_MINUS_LOG_2 * buf5[i];
             }
-            if (sf_any(lanes, v7, 1.0)) {
+            if (sf_any(lanes, buf6, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xfu) {
-                    exp_block(lanes, v9, v8);
+                    exp_block(lanes, buf5, buf7);
                     EACH_LANE {
-                        v10[i] = -v9[i];
+                        buf8[i] = -buf5[i];
                     }
-                    log1p_block(lanes, v11, v10);
+                    log1p_block(lanes, buf9, buf8);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf9);
             }
-            if (sf_any(lanes, v7, 0.0)) {
+            if (sf_any(lanes, buf6, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0xfu) {
-                    exprel_block(lanes, v12, v8);
-                    log_block(lanes, v13, v12);
+                    exprel_block(lanes, buf8, buf7);
+                    log_block(lanes, buf5, buf8);
                     EACH_LANE {
-                        v14[i] = v4[i] + v13[i] - SF_K_MINUS_LOG_LOG_2;
+                        buf10[i] = buf4[i] + buf5[i] - SF_K_MINUS_LOG_LOG_2;
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf10);
             }
-            EACH_LANE v15[i] = sf_pick((v7[i] != 0.0), v11[i], v14[i]);
+            EACH_LANE {
+                buf11[i] = sf_pick((buf6[i] != 0.0), buf9[i], buf10[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v15[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logcdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logcdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9202,12 +9475,13 @@ size_t sn_life_weibull_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9216,35 +9490,35 @@ size_t sn_life_weibull_sf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = cycles[i] / median[i];
+                buf2[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
             EACH_LANE {
-                v5[i] = SF_K_MINUS_LOG_2 * v4[i];
+                buf5[i] = SF_K_MINUS_LOG_2 * buf4[i];
             }
-            exp_block(lanes, v6, v5);
+            exp_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_sf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_sf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9281,12 +9555,13 @@ size_t sn_life_weibull_logsf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9295,31 +9570,31 @@ size_t sn_life_weibull_logsf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = cycles[i] / median[i];
+                buf2[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = SF_K_MINUS_LOG_2 * v4[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = SF_K_MINUS_LOG_2 * buf4[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9357,12 +9632,13 @@ size_t sn_life_weibull_logsf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9371,32 +9647,32 @@ size_t sn_life_weibull_logsf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = SF_K_LOG_2 * shape[i] / (median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = SF_K_LOG_2 * shape[i] / (median[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v3[i] = cycles[i] / median[i];
+                buf3[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v5, v3, v4);
+            pow_block(lanes, buf5, buf3, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9437,12 +9713,13 @@ size_t sn_life_weibull_logsf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9451,42 +9728,42 @@ size_t sn_life_weibull_logsf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = SF_K_LOG_2 * shape[i] / (m[i] * m[i]);
+                buf2[i] = SF_K_LOG_2 * shape[i] / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / m[i];
+                buf5[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v5[i] * v3[i];
+                buf6[i] = buf5[i] * buf3[i];
             }
-            times_exp_block(lanes, v7, v4, v6);
+            times_exp_block(lanes, buf7, buf4, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9526,12 +9803,13 @@ size_t sn_life_weibull_logsf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9540,42 +9818,42 @@ size_t sn_life_weibull_logsf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_LOG_2 / m[i];
+                buf2[i] = SF_K_MINUS_LOG_2 / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / m[i];
+                buf5[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v5[i] * v3[i];
+                buf6[i] = buf5[i] * buf3[i];
             }
-            times_exp_block(lanes, v7, v4, v6);
+            times_exp_block(lanes, buf7, buf4, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9614,12 +9892,13 @@ size_t sn_life_weibull_logsf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9628,36 +9907,36 @@ size_t sn_life_weibull_logsf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = SF_K_MINUS_LOG_2 * shape[i] * (v2[i] + 1.0) / (median[i] * median[i] * m[i]);
+                buf3[i] = SF_K_MINUS_LOG_2 * shape[i] * (buf2[i] + 1.0) / (median[i] * median[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = cycles[i] / median[i];
+                buf4[i] = cycles[i] / median[i];
             }
         }
         if (fresh & 0xfu) {
-            pow_block(lanes, v5, v4, v2);
+            pow_block(lanes, buf5, buf4, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] * v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf3[i] * buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9699,12 +9978,13 @@ size_t sn_life_weibull_logsf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9713,34 +9993,34 @@ size_t sn_life_weibull_logsf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = SF_K_MINUS_LOG_2 * shape[i] / (median[i] * (m[i] * m[i]));
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = SF_K_MINUS_LOG_2 * shape[i] / (median[i] * (m[i] * m[i]));
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = v2[i] * (v5[i] + 1.0);
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = buf2[i] * (buf5[i] + 1.0);
             }
-            times_exp_block(lanes, v7, v6, v5);
+            times_exp_block(lanes, buf7, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9781,12 +10061,13 @@ size_t sn_life_weibull_logsf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9795,38 +10076,38 @@ size_t sn_life_weibull_logsf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = SF_K_LOG_2 / (median[i] * m[i]);
+                buf2[i] = SF_K_LOG_2 / (median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = v2[i] * (v5[i] + 1.0);
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = buf2[i] * (buf5[i] + 1.0);
             }
-            times_exp_block(lanes, v7, v6, v5);
+            times_exp_block(lanes, buf7, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9869,12 +10150,13 @@ size_t sn_life_weibull_logsf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9883,34 +10165,34 @@ size_t sn_life_weibull_logsf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_LOG_2 * shape[i] / (m[i] * m[i] * m[i]);
-                v3[i] = shape[i] / m[i];
+                buf2[i] = SF_K_MINUS_LOG_2 * shape[i] / (m[i] * m[i] * m[i]);
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = v2[i] * (v5[i] + 2.0) * v4[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = buf2[i] * (buf5[i] + 2.0) * buf4[i];
             }
-            times_exp_block(lanes, v7, v6, v5);
+            times_exp_block(lanes, buf7, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -9952,12 +10234,13 @@ size_t sn_life_weibull_logsf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -9966,38 +10249,38 @@ size_t sn_life_weibull_logsf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = SF_K_LOG_2 / (m[i] * m[i]);
+                buf2[i] = SF_K_LOG_2 / (m[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = v2[i] * (v5[i] + 1.0) * v4[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = buf2[i] * (buf5[i] + 1.0) * buf4[i];
             }
-            times_exp_block(lanes, v7, v6, v5);
+            times_exp_block(lanes, buf7, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -10038,12 +10321,13 @@ size_t sn_life_weibull_logsf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -10052,42 +10336,42 @@ size_t sn_life_weibull_logsf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = SF_K_MINUS_LOG_2 / (m[i] * m[i]);
+                buf2[i] = SF_K_MINUS_LOG_2 / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v4[i] = v2[i] * (v3[i] * v3[i]);
+                buf4[i] = buf2[i] * (buf3[i] * buf3[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / m[i];
+                buf5[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v5[i] * v3[i];
+                buf6[i] = buf5[i] * buf3[i];
             }
-            times_exp_block(lanes, v7, v4, v6);
+            times_exp_block(lanes, buf7, buf4, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -10126,12 +10410,13 @@ size_t sn_life_weibull_ppf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -10140,35 +10425,35 @@ size_t sn_life_weibull_ppf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = -probability[i];
+                buf2[i] = -probability[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
             EACH_LANE {
-                v4[i] = SF_K_MINUS_1_OVER_LOG_2 * v3[i];
+                buf4[i] = SF_K_MINUS_1_OVER_LOG_2 * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = m[i] / shape[i];
+                buf5[i] = m[i] / shape[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v6, v4, v5);
+            pow_block(lanes, buf6, buf4, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = median[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = median[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = sn_life_weibull_ppf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_ppf(probability[i], median[i], m[i], shape[i]);
         }
@@ -10206,12 +10491,13 @@ size_t sn_life_weibull_isf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -10220,32 +10506,32 @@ size_t sn_life_weibull_isf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
-            log_block(lanes, v2, probability);
+            log_block(lanes, buf2, probability);
             EACH_LANE {
-                v3[i] = SF_K_MINUS_1_OVER_LOG_2 * v2[i];
+                buf3[i] = SF_K_MINUS_1_OVER_LOG_2 * buf2[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = m[i] / shape[i];
+                buf4[i] = m[i] / shape[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v5, v3, v4);
+            pow_block(lanes, buf5, buf3, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = median[i] * v5[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = median[i] * buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = sn_life_weibull_isf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_isf(probability[i], median[i], m[i], shape[i]);
         }
@@ -10286,12 +10572,13 @@ size_t sn_life_weibull_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (endurance_limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u) | (shape_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], endurance_limit_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], endurance_limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -10301,46 +10588,46 @@ size_t sn_life_weibull_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v2[i] = SF_K_LOG_2;
+                buf2[i] = SF_K_LOG_2;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v3[i] = 1.0 / shape[i];
+                buf3[i] = 1.0 / shape[i];
             }
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
             EACH_LANE {
-                v5[i] = v3[i] + 1.0;
+                buf5[i] = buf3[i] + 1.0;
             }
-            gamma_block(lanes, v6, v5);
+            gamma_block(lanes, buf6, buf5);
         }
         if (fresh & 0x12u) {
             EACH_LANE {
-                v7[i] = endurance_limit[i] * v4[i] / v6[i];
+                buf7[i] = endurance_limit[i] * buf4[i] / buf6[i];
             }
         }
         if (fresh & 0x13u) {
             EACH_LANE {
-                v8[i] = v7[i] / stress[i];
+                buf8[i] = buf7[i] / stress[i];
             }
         }
         if (fresh & 0x1bu) {
-            pow_block(lanes, v9, v8, m);
+            pow_block(lanes, buf9, buf8, m);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = base_cycles[i] * v9[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = base_cycles[i] * buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_median(stress[i], endurance_limit[i], base_cycles[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_median(stress[i], endurance_limit[i], base_cycles[i], m[i], shape[i]);
         }
@@ -10381,12 +10668,13 @@ size_t sn_life_weibull_endurance_limit_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u) | (shape_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], median_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], median_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -10396,52 +10684,52 @@ size_t sn_life_weibull_endurance_limit_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = median[i] / base_cycles[i];
+                buf2[i] = median[i] / base_cycles[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = 1.0 / m[i];
+                buf3[i] = 1.0 / m[i];
             }
         }
         if (fresh & 0xeu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v5[i] = SF_K_LOG_2;
+                buf5[i] = SF_K_LOG_2;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v6[i] = 1.0 / shape[i];
-                v7[i] = -v6[i];
+                buf6[i] = 1.0 / shape[i];
+                buf7[i] = -buf6[i];
             }
-            pow_block(lanes, v8, v5, v7);
+            pow_block(lanes, buf8, buf5, buf7);
             EACH_LANE {
-                v9[i] = v6[i] + 1.0;
+                buf7[i] = buf6[i] + 1.0;
             }
-            gamma_block(lanes, v10, v9);
+            gamma_block(lanes, buf9, buf7);
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v11[i] = v4[i] * v8[i] * v10[i];
+                buf10[i] = buf4[i] * buf8[i] * buf9[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v11[i] * stress[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf10[i] * stress[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_endurance_limit(stress[i], median[i], base_cycles[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_endurance_limit(stress[i], median[i], base_cycles[i], m[i], shape[i]);
         }
@@ -10491,12 +10779,13 @@ size_t sn_life_loglogistic_pdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -10505,34 +10794,34 @@ size_t sn_life_loglogistic_pdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
-                v5[i] = -v4[i];
+                buf4[i] = buf2[i] * buf3[i];
+                buf5[i] = -buf4[i];
             }
-            logistic_block(lanes, v6, v5);
-            logistic_block(lanes, v7, v4);
+            logistic_block(lanes, buf6, buf5);
+            logistic_block(lanes, buf7, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * v6[i] * v7[i] / cycles[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * buf6[i] * buf7[i] / cycles[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_pdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_pdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -10603,13 +10892,14 @@ size_t sn_life_loglogistic_logpdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK] = {0}, v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK] = {0}, v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK];
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -10618,80 +10908,86 @@ size_t sn_life_loglogistic_logpdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = ((m[i] > 1e-96) & (shape[i] > 1e-96) & (m[i] < 1e+96) & (shape[i] < 1e+96)) ? 1.0 : 0.0;
+                buf2[i] = ((m[i] > 1e-96) & (shape[i] > 1e-96) & (m[i] < 1e+96) & (shape[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
+                buf3[i] = ((buf2[i] != 0.0) & (cycles[i] > 1e-96) & (cycles[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xdu) {
-            if (sf_any(lanes, v3, 1.0)) {
+            if (sf_any(lanes, buf3, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xdu) {
                     EACH_LANE {
-                        v5[i] = v4[i] / cycles[i];
+                        buf5[i] = buf4[i] / cycles[i];
                     }
-                    log_block(lanes, v6, v5);
+                    log_block(lanes, buf6, buf5);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf6);
             }
-            if (sf_any(lanes, v3, 0.0)) {
+            if (sf_any(lanes, buf3, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x8u) {
-                    log_block(lanes, v7, shape);
+                    log_block(lanes, buf7, shape);
                 }
                 if (fresh2 & 0x4u) {
-                    log_block(lanes, v8, m);
+                    log_block(lanes, buf8, m);
                 }
                 if (fresh2 & 0xcu) {
                     EACH_LANE {
-                        v9[i] = v7[i] - v8[i];
+                        buf9[i] = buf7[i] - buf8[i];
                     }
                 }
                 if (fresh2 & 0x1u) {
-                    log_block(lanes, v10, cycles);
+                    log_block(lanes, buf10, cycles);
                 }
                 if (fresh2 & 0xdu) {
                     EACH_LANE {
-                        v11[i] = v9[i] - v10[i];
+                        buf11[i] = buf9[i] - buf10[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf11);
             }
-            EACH_LANE v12[i] = sf_pick((v3[i] != 0.0), v6[i], v11[i]);
+            EACH_LANE {
+                buf12[i] = sf_pick((buf3[i] != 0.0), buf6[i], buf11[i]);
+            }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v13, cycles, median);
+            log_ratio_block(lanes, buf13, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v14[i] = v4[i] * v13[i];
-                v15[i] = -v14[i];
+                buf3[i] = buf4[i] * buf13[i];
+                buf5[i] = -buf3[i];
             }
-            softplus_block(lanes, v16, v15);
-            softplus_block(lanes, v17, v14);
+            softplus_block(lanes, buf14, buf5);
+            softplus_block(lanes, buf15, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v12[i] - v16[i] - v17[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf12[i] - buf14[i] - buf15[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -10738,12 +11034,13 @@ size_t sn_life_loglogistic_logpdf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -10752,37 +11049,37 @@ size_t sn_life_loglogistic_logpdf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
+                buf5[i] = buf3[i] * buf4[i];
             }
-            logistic_block(lanes, v6, v5);
+            logistic_block(lanes, buf6, buf5);
             EACH_LANE {
-                v7[i] = -v5[i];
+                buf7[i] = -buf5[i];
             }
-            logistic_block(lanes, v8, v7);
+            logistic_block(lanes, buf8, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (v6[i] - v8[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * (buf6[i] - buf8[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -10829,12 +11126,13 @@ size_t sn_life_loglogistic_logpdf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -10843,36 +11141,36 @@ size_t sn_life_loglogistic_logpdf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
-            logistic_block(lanes, v5, v4);
+            logistic_block(lanes, buf5, buf4);
             EACH_LANE {
-                v6[i] = -v4[i];
+                buf6[i] = -buf4[i];
             }
-            logistic_block(lanes, v7, v6);
+            logistic_block(lanes, buf7, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v4[i] * v5[i] - v4[i] * v7[i] - 1.0) / m[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf4[i] * buf5[i] - buf4[i] * buf7[i] - 1.0) / m[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -10920,12 +11218,13 @@ size_t sn_life_loglogistic_logpdf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -10934,39 +11233,39 @@ size_t sn_life_loglogistic_logpdf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v3[i] * v2[i];
-                v5[i] = -v4[i];
+                buf4[i] = buf3[i] * buf2[i];
+                buf5[i] = -buf4[i];
             }
-            logistic_block(lanes, v6, v5);
-            logistic_block(lanes, v7, v4);
+            logistic_block(lanes, buf6, buf5);
+            logistic_block(lanes, buf7, buf4);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v8[i] = 1.0 / shape[i];
+                buf8[i] = 1.0 / shape[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * v6[i] / m[i] - v2[i] * v7[i] / m[i] + v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * buf6[i] / m[i] - buf2[i] * buf7[i] / m[i] + buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11017,12 +11316,13 @@ size_t sn_life_loglogistic_logpdf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11031,42 +11331,42 @@ size_t sn_life_loglogistic_logpdf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
+            logistic_block(lanes, buf7, buf6);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v8[i] = 2.0 * shape[i] / m[i];
+                buf8[i] = 2.0 * shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            logistic_block(lanes, v9, v5);
+            logistic_block(lanes, buf9, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (v7[i] - v8[i] * v7[i] * v9[i] - v9[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * (buf7[i] - buf8[i] * buf7[i] * buf9[i] - buf9[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11118,12 +11418,13 @@ size_t sn_life_loglogistic_logpdf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11132,42 +11433,42 @@ size_t sn_life_loglogistic_logpdf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * (m[i] * m[i]));
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * (m[i] * m[i]));
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
+            logistic_block(lanes, buf7, buf6);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v8[i] = 2.0 * shape[i] / m[i];
+                buf8[i] = 2.0 * shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
-            logistic_block(lanes, v9, v5);
+            logistic_block(lanes, buf9, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (v7[i] - v8[i] * v4[i] * v7[i] * v9[i] - v9[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * (buf7[i] - buf8[i] * buf4[i] * buf7[i] * buf9[i] - buf9[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11219,12 +11520,13 @@ size_t sn_life_loglogistic_logpdf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11233,44 +11535,44 @@ size_t sn_life_loglogistic_logpdf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = 2.0 * shape[i] / m[i];
+                buf2[i] = 2.0 * shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] * v3[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf4[i] * buf3[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
-            logistic_block(lanes, v8, v5);
+            logistic_block(lanes, buf7, buf6);
+            logistic_block(lanes, buf8, buf5);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v9[i] = median[i] * m[i];
+                buf9[i] = median[i] * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v2[i] * v3[i] * v7[i] * v8[i] + v8[i] - v7[i]) / v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf2[i] * buf3[i] * buf7[i] * buf8[i] + buf8[i] - buf7[i]) / buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11325,12 +11627,13 @@ size_t sn_life_loglogistic_logpdf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11339,54 +11642,54 @@ size_t sn_life_loglogistic_logpdf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = 2.0 * shape[i] / m[i];
+                buf2[i] = 2.0 * shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = shape[i] / m[i];
+                buf5[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v5[i] * v3[i];
-                v7[i] = -v6[i];
+                buf6[i] = buf5[i] * buf3[i];
+                buf7[i] = -buf6[i];
             }
-            logistic_block(lanes, v8, v7);
-            logistic_block(lanes, v9, v6);
+            logistic_block(lanes, buf8, buf7);
+            logistic_block(lanes, buf9, buf6);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v10[i] = m[i] * m[i];
+                buf10[i] = m[i] * m[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v11[i] = 2.0 * (shape[i] * shape[i]) / v10[i];
+                buf11[i] = 2.0 * (shape[i] * shape[i]) / buf10[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v4[i] * v8[i] - v4[i] * v9[i] - v11[i] * (v3[i] * v3[i]) * v8[i] * v9[i] + 1.0) / v10[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf4[i] * buf8[i] - buf4[i] * buf9[i] - buf11[i] * (buf3[i] * buf3[i]) * buf8[i] * buf9[i] + 1.0) / buf10[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11438,12 +11741,13 @@ size_t sn_life_loglogistic_logpdf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11452,44 +11756,44 @@ size_t sn_life_loglogistic_logpdf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = 2.0 * shape[i] / m[i];
+                buf2[i] = 2.0 * shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] * v3[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf4[i] * buf3[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
-            logistic_block(lanes, v8, v5);
+            logistic_block(lanes, buf7, buf6);
+            logistic_block(lanes, buf8, buf5);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v9[i] = m[i] * m[i];
+                buf9[i] = m[i] * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v2[i] * v3[i] * v7[i] * v8[i] + v8[i] - v7[i]) * v3[i] / v9[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf2[i] * buf3[i] * buf7[i] * buf8[i] + buf8[i] - buf7[i]) * buf3[i] / buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11537,12 +11841,13 @@ size_t sn_life_loglogistic_logpdf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11551,44 +11856,44 @@ size_t sn_life_loglogistic_logpdf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 2.0 / (m[i] * m[i]);
+                buf2[i] = 2.0 / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] * v3[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf4[i] * buf3[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
-            logistic_block(lanes, v8, v5);
+            logistic_block(lanes, buf7, buf6);
+            logistic_block(lanes, buf8, buf5);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v9[i] = 1.0 / (shape[i] * shape[i]);
+                buf9[i] = 1.0 / (shape[i] * shape[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v2[i] * (v3[i] * v3[i]) * v7[i] * v8[i] + v9[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf2[i] * (buf3[i] * buf3[i]) * buf7[i] * buf8[i] + buf9[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logpdf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11630,12 +11935,13 @@ size_t sn_life_loglogistic_cdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11644,32 +11950,32 @@ size_t sn_life_loglogistic_cdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
-            logistic_block(lanes, v5, v4);
+            logistic_block(lanes, buf5, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_cdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_cdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11712,12 +12018,13 @@ size_t sn_life_loglogistic_logcdf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11726,32 +12033,32 @@ size_t sn_life_loglogistic_logcdf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = -(v2[i] * v3[i]);
+                buf4[i] = -(buf2[i] * buf3[i]);
             }
-            softplus_block(lanes, v5, v4);
+            softplus_block(lanes, buf5, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logcdf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logcdf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11794,12 +12101,13 @@ size_t sn_life_loglogistic_sf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11808,32 +12116,32 @@ size_t sn_life_loglogistic_sf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = -(v2[i] * v3[i]);
+                buf4[i] = -(buf2[i] * buf3[i]);
             }
-            logistic_block(lanes, v5, v4);
+            logistic_block(lanes, buf5, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_sf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_sf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11877,12 +12185,13 @@ size_t sn_life_loglogistic_logsf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11891,32 +12200,32 @@ size_t sn_life_loglogistic_logsf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
-            softplus_block(lanes, v5, v4);
+            softplus_block(lanes, buf5, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v5[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf(cycles[i], median[i], m[i], shape[i]);
         }
@@ -11960,12 +12269,13 @@ size_t sn_life_loglogistic_logsf_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -11974,33 +12284,33 @@ size_t sn_life_loglogistic_logsf_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
+                buf5[i] = buf3[i] * buf4[i];
             }
-            logistic_block(lanes, v6, v5);
+            logistic_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12045,12 +12355,13 @@ size_t sn_life_loglogistic_logsf_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12059,37 +12370,37 @@ size_t sn_life_loglogistic_logsf_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / (m[i] * m[i]);
+                buf2[i] = shape[i] / (m[i] * m[i]);
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = shape[i] / m[i];
+                buf4[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v4[i] * v3[i];
+                buf5[i] = buf4[i] * buf3[i];
             }
-            logistic_block(lanes, v6, v5);
+            logistic_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * v3[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * buf3[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12134,12 +12445,13 @@ size_t sn_life_loglogistic_logsf_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12148,32 +12460,32 @@ size_t sn_life_loglogistic_logsf_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v3[i] * v2[i];
+                buf4[i] = buf3[i] * buf2[i];
             }
-            logistic_block(lanes, v5, v4);
+            logistic_block(lanes, buf5, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v2[i] * v5[i] / m[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf2[i] * buf5[i] / m[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12222,12 +12534,13 @@ size_t sn_life_loglogistic_logsf_d_median_d_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12236,35 +12549,35 @@ size_t sn_life_loglogistic_logsf_d_median_d_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * median[i] * m[i]);
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * median[i] * m[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
-            logistic_block(lanes, v8, v5);
+            logistic_block(lanes, buf7, buf6);
+            logistic_block(lanes, buf8, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * -(v3[i] * v7[i] + 1.0) * v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * -(buf3[i] * buf7[i] + 1.0) * buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_median_d_median(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12312,12 +12625,13 @@ size_t sn_life_loglogistic_logsf_d_median_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12326,35 +12640,35 @@ size_t sn_life_loglogistic_logsf_d_median_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
-                v2[i] = shape[i] / (median[i] * (m[i] * m[i]));
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] / (median[i] * (m[i] * m[i]));
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
-            logistic_block(lanes, v8, v5);
+            logistic_block(lanes, buf7, buf6);
+            logistic_block(lanes, buf8, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * -(v5[i] * v7[i] + 1.0) * v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * -(buf5[i] * buf7[i] + 1.0) * buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_median_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12401,12 +12715,13 @@ size_t sn_life_loglogistic_logsf_d_median_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12415,39 +12730,39 @@ size_t sn_life_loglogistic_logsf_d_median_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
-                v5[i] = -v4[i];
+                buf4[i] = buf2[i] * buf3[i];
+                buf5[i] = -buf4[i];
             }
-            logistic_block(lanes, v6, v5);
-            logistic_block(lanes, v7, v4);
+            logistic_block(lanes, buf6, buf5);
+            logistic_block(lanes, buf7, buf4);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v8[i] = median[i] * m[i];
+                buf8[i] = median[i] * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v4[i] * v6[i] + 1.0) * v7[i] / v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf4[i] * buf6[i] + 1.0) * buf7[i] / buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_median_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12496,12 +12811,13 @@ size_t sn_life_loglogistic_logsf_d_m_d_m_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12510,35 +12826,35 @@ size_t sn_life_loglogistic_logsf_d_m_d_m_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / (m[i] * m[i] * m[i]);
-                v3[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / (m[i] * m[i] * m[i]);
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v4, cycles, median);
+            log_ratio_block(lanes, buf4, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf3[i] * buf4[i];
+                buf6[i] = -buf5[i];
             }
-            logistic_block(lanes, v7, v6);
-            logistic_block(lanes, v8, v5);
+            logistic_block(lanes, buf7, buf6);
+            logistic_block(lanes, buf8, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * -(v5[i] * v7[i] + 2.0) * v4[i] * v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * -(buf5[i] * buf7[i] + 2.0) * buf4[i] * buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_m_d_m(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12587,12 +12903,13 @@ size_t sn_life_loglogistic_logsf_d_m_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12601,39 +12918,39 @@ size_t sn_life_loglogistic_logsf_d_m_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
+                buf2[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v3, cycles, median);
+            log_ratio_block(lanes, buf3, cycles, median);
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
-                v5[i] = -v4[i];
+                buf4[i] = buf2[i] * buf3[i];
+                buf5[i] = -buf4[i];
             }
-            logistic_block(lanes, v6, v5);
-            logistic_block(lanes, v7, v4);
+            logistic_block(lanes, buf6, buf5);
+            logistic_block(lanes, buf7, buf4);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v8[i] = m[i] * m[i];
+                buf8[i] = m[i] * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v4[i] * v6[i] + 1.0) * v3[i] * v7[i] / v8[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf4[i] * buf6[i] + 1.0) * buf3[i] * buf7[i] / buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_m_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12681,12 +12998,13 @@ size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -12695,39 +13013,39 @@ size_t sn_life_loglogistic_logsf_d_shape_d_shape_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            log_ratio_block(lanes, v2, cycles, median);
+            log_ratio_block(lanes, buf2, cycles, median);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = shape[i] / m[i];
+                buf3[i] = shape[i] / m[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v4[i] = v3[i] * v2[i];
-                v5[i] = -v4[i];
+                buf4[i] = buf3[i] * buf2[i];
+                buf5[i] = -buf4[i];
             }
-            logistic_block(lanes, v6, v5);
-            logistic_block(lanes, v7, v4);
+            logistic_block(lanes, buf6, buf5);
+            logistic_block(lanes, buf7, buf4);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v8[i] = m[i] * m[i];
+                buf8[i] = m[i] * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v2[i] * v2[i] * v6[i] * v7[i] / v8[i]);
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf2[i] * buf2[i] * buf6[i] * buf7[i] / buf8[i]);
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_logsf_d_shape_d_shape(cycles[i], median[i], m[i], shape[i]);
         }
@@ -12766,12 +13084,13 @@ size_t sn_life_loglogistic_ppf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -12780,31 +13099,31 @@ size_t sn_life_loglogistic_ppf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = probability[i] / (1.0 - probability[i]);
+                buf2[i] = probability[i] / (1.0 - probability[i]);
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = m[i] / shape[i];
+                buf3[i] = m[i] / shape[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = median[i] * v4[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = median[i] * buf4[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_ppf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_ppf(probability[i], median[i], m[i], shape[i]);
         }
@@ -12843,12 +13162,13 @@ size_t sn_life_loglogistic_isf_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -12857,31 +13177,31 @@ size_t sn_life_loglogistic_isf_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = (1.0 - probability[i]) / probability[i];
+                buf2[i] = (1.0 - probability[i]) / probability[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = m[i] / shape[i];
+                buf3[i] = m[i] / shape[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = median[i] * v4[i];
-            unusual |= ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = median[i] * buf4[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_isf(probability[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_isf(probability[i], median[i], m[i], shape[i]);
         }
@@ -12922,12 +13242,13 @@ size_t sn_life_loglogistic_median_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (endurance_limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u) | (shape_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], endurance_limit_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], endurance_limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -12937,37 +13258,37 @@ size_t sn_life_loglogistic_median_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = SF_K_PI / shape[i];
+                buf2[i] = SF_K_PI / shape[i];
             }
-            sin_block(lanes, v3, v2);
+            sin_block(lanes, buf3, buf2);
         }
         if (fresh & 0x12u) {
             EACH_LANE {
-                v4[i] = SF_K_1_OVER_PI * shape[i] * endurance_limit[i] * v3[i];
+                buf4[i] = SF_K_1_OVER_PI * shape[i] * endurance_limit[i] * buf3[i];
             }
         }
         if (fresh & 0x13u) {
             EACH_LANE {
-                v5[i] = v4[i] / stress[i];
+                buf5[i] = buf4[i] / stress[i];
             }
         }
         if (fresh & 0x1bu) {
-            pow_block(lanes, v6, v5, m);
+            pow_block(lanes, buf6, buf5, m);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = base_cycles[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = base_cycles[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_median(stress[i], endurance_limit[i], base_cycles[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_median(stress[i], endurance_limit[i], base_cycles[i], m[i], shape[i]);
         }
@@ -13008,12 +13329,13 @@ size_t sn_life_loglogistic_endurance_limit_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u) | (shape_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], median_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], median_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -13023,42 +13345,42 @@ size_t sn_life_loglogistic_endurance_limit_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v2[i] = median[i] / base_cycles[i];
+                buf2[i] = median[i] / base_cycles[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = 1.0 / m[i];
+                buf3[i] = 1.0 / m[i];
             }
         }
         if (fresh & 0xeu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v5[i] = SF_K_PI / shape[i];
+                buf5[i] = SF_K_PI / shape[i];
             }
-            sin_block(lanes, v6, v5);
+            sin_block(lanes, buf6, buf5);
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v7[i] = SF_K_PI * v4[i] / (shape[i] * v6[i]);
+                buf7[i] = SF_K_PI * buf4[i] / (shape[i] * buf6[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i] * stress[i];
-            unusual |= ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf7[i] * stress[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] > 0.0) & (stress[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_endurance_limit(stress[i], median[i], base_cycles[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_endurance_limit(stress[i], median[i], base_cycles[i], m[i], shape[i]);
         }
@@ -13094,12 +13416,13 @@ size_t sn_life_mean_endurance_limit_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (endurance_limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (m_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], endurance_limit_copy[BLOCK], base_cycles_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], endurance_limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -13108,31 +13431,31 @@ size_t sn_life_mean_endurance_limit_array(
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((endurance_limit[i] > 0.0) & (endurance_limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v2[i] = base_cycles[i] / cycles[i];
+                buf2[i] = base_cycles[i] / cycles[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = 1.0 / m[i];
+                buf3[i] = 1.0 / m[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = endurance_limit[i] * v4[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = endurance_limit[i] * buf4[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_mean_endurance_limit(cycles[i], endurance_limit[i], base_cycles[i], m[i]);
             invalid += (size_t)sf_refuses_mean_endurance_limit(cycles[i], endurance_limit[i], base_cycles[i], m[i]);
         }
@@ -13171,12 +13494,13 @@ size_t sn_life_lognormal_moment_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (order_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], order_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], order_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *order = sf_read(order_in, order_step, start, filled, order_copy);
@@ -13185,38 +13509,38 @@ size_t sn_life_lognormal_moment_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
-            log_block(lanes, v2, median);
+            log_block(lanes, buf2, median);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = shape[i] * shape[i];
+                buf3[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v5[i] = 0.5 * (m[i] * m[i]) * v4[i];
+                buf5[i] = 0.5 * (m[i] * m[i]) * buf4[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v6[i] = v2[i] * order[i] + v5[i] * (order[i] * order[i]);
+                buf3[i] = buf2[i] * order[i] + buf5[i] * (order[i] * order[i]);
             }
-            exp_block(lanes, v7, v6);
+            exp_block(lanes, buf6, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i];
-            unusual |= ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_moment(order[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_moment(order[i], median[i], m[i], shape[i]);
         }
@@ -13253,12 +13577,13 @@ size_t sn_life_weibull_moment_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (order_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], order_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], order_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *order = sf_read(order_in, order_step, start, filled, order_copy);
@@ -13267,42 +13592,42 @@ size_t sn_life_weibull_moment_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            pow_block(lanes, v2, median, order);
+            pow_block(lanes, buf2, median, order);
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v3[i] = SF_K_LOG_2;
+                buf3[i] = SF_K_LOG_2;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v4[i] = m[i] / shape[i];
+                buf4[i] = m[i] / shape[i];
             }
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v5[i] = v4[i] * order[i];
-                v6[i] = -v5[i];
+                buf5[i] = buf4[i] * order[i];
+                buf6[i] = -buf5[i];
             }
-            pow_block(lanes, v7, v3, v6);
+            pow_block(lanes, buf7, buf3, buf6);
             EACH_LANE {
-                v8[i] = v5[i] + 1.0;
+                buf6[i] = buf5[i] + 1.0;
             }
-            gamma_block(lanes, v9, v8);
+            gamma_block(lanes, buf8, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * v7[i] * v9[i];
-            unusual |= ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * buf7[i] * buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_moment(order[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_moment(order[i], median[i], m[i], shape[i]);
         }
@@ -13340,12 +13665,13 @@ size_t sn_life_loglogistic_moment_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (order_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], order_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], order_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *order = sf_read(order_in, order_step, start, filled, order_copy);
@@ -13354,33 +13680,33 @@ size_t sn_life_loglogistic_moment_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v2[i] = shape[i] / m[i];
-                v3[i] = SF_K_PI * m[i] / shape[i];
+                buf2[i] = shape[i] / m[i];
+                buf3[i] = SF_K_PI * m[i] / shape[i];
             }
         }
         if (fresh & 0x3u) {
-            pow_block(lanes, v4, median, order);
+            pow_block(lanes, buf4, median, order);
         }
         if (fresh & 0xdu) {
             EACH_LANE {
-                v5[i] = v3[i] * order[i];
+                buf5[i] = buf3[i] * order[i];
             }
-            sin_block(lanes, v6, v5);
+            sin_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] * v4[i] * order[i] / v6[i];
-            unusual |= ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < v2[i])) ? 0LL : 1LL;
+            results[i] = buf3[i] * buf4[i] * order[i] / buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < buf2[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < v2[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < buf2[i])) continue;
             out[start + (size_t)i] = sn_life_loglogistic_moment(order[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_moment(order[i], median[i], m[i], shape[i]);
         }
@@ -13412,47 +13738,48 @@ size_t sn_life_lognormal_variation_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = life_variation[i] * life_variation[i];
+                buf2[i] = life_variation[i] * life_variation[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v4[i] = m[i] * m[i];
+                buf4[i] = m[i] * m[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v5[i] = v3[i] / v4[i];
+                buf2[i] = buf3[i] / buf4[i];
             }
-            expm1_block(lanes, v6, v5);
+            expm1_block(lanes, buf5, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(v6[i]);
-            unusual |= ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = sqrt(buf5[i]);
+            unusual |= ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_variation(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_lognormal_variation(life_variation[i], m[i]);
         }
@@ -13490,51 +13817,52 @@ size_t sn_life_weibull_variation_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = 1.126 * life_variation[i];
-                v3[i] = life_variation[i] * life_variation[i];
+                buf2[i] = 1.126 * life_variation[i];
+                buf3[i] = life_variation[i] * life_variation[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v4[i] = 0.044 * m[i];
+                buf4[i] = 0.044 * m[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v5[i] = v2[i] - 0.137 * v3[i] + 0.011;
+                buf5[i] = buf2[i] - 0.137 * buf3[i] + 0.011;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v6[i] = 2.0 * m[i];
+                buf6[i] = 2.0 * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = life_variation[i] * (v2[i] + sqrt(1.273904 * v3[i] + v4[i] * v5[i])) / (0.274 * v3[i] + v6[i] * v5[i]);
-            unusual |= ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) ? 0LL : 1LL;
+            results[i] = life_variation[i] * (buf2[i] + sqrt(1.273904 * buf3[i] + buf4[i] * buf5[i])) / (0.274 * buf3[i] + buf6[i] * buf5[i]);
+            unusual |= ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) continue;
             out[start + (size_t)i] = sn_life_weibull_variation(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_weibull_variation(life_variation[i], m[i]);
         }
@@ -13572,51 +13900,52 @@ size_t sn_life_weibull_variation_as_scanned_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = 1.126 * life_variation[i];
-                v3[i] = life_variation[i] * life_variation[i];
+                buf2[i] = 1.126 * life_variation[i];
+                buf3[i] = life_variation[i] * life_variation[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v4[i] = 0.044 * m[i];
+                buf4[i] = 0.044 * m[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v5[i] = v2[i] - 0.137 * v3[i] + 0.011;
+                buf5[i] = buf2[i] - 0.137 * buf3[i] + 0.011;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v6[i] = 2.0 * m[i];
+                buf6[i] = 2.0 * m[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = life_variation[i] * (v2[i] + sqrt(1.267876 * v3[i] + v4[i] * v5[i] + 0.006028)) / (0.274 * v3[i] + v6[i] * v5[i]);
-            unusual |= ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) ? 0LL : 1LL;
+            results[i] = life_variation[i] * (buf2[i] + sqrt(1.267876 * buf3[i] + buf4[i] * buf5[i] + 0.006028)) / (0.274 * buf3[i] + buf6[i] * buf5[i]);
+            unusual |= ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY) & (life_variation[i] <= 1.0)) continue;
             out[start + (size_t)i] = sn_life_weibull_variation_as_scanned(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_weibull_variation_as_scanned(life_variation[i], m[i]);
         }
@@ -13665,12 +13994,13 @@ size_t sn_life_normal_moment_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (order_step ? 0x1u : 0u) | (median_step ? 0x2u : 0u) | (m_step ? 0x4u : 0u) | (shape_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], order_copy[BLOCK], median_copy[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], order_copy[MOST_LANES], median_copy[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *order = sf_read(order_in, order_step, start, filled, order_copy);
@@ -13679,51 +14009,57 @@ size_t sn_life_normal_moment_array(
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((median[i] > 0.0) & (median[i] < INFINITY) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
-            pow_block(lanes, v3, median, order);
+            pow_block(lanes, buf3, median, order);
         }
         if (fresh & 0xfu) {
-            EACH_LANE v4[i] = sf_pick((v2[i] != 0.0), 0.0, NAN);
             EACH_LANE {
-                v5[i] = INFINITY + v4[i];
+                const double v4 = sf_pick((buf2[i] != 0.0), 0.0, NAN);
+                buf4[i] = INFINITY + v4;
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v6[i] = order[i] * m[i];
+                buf5[i] = order[i] * m[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v7[i] = 0.5 / (shape[i] * shape[i]);
-                v8[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / shape[i];
+                buf6[i] = 0.5 / (shape[i] * shape[i]);
+                buf7[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / shape[i];
             }
         }
         if (fresh & 0xfu) {
-            part_normal_moment_integral_block(lanes, v9, v5, v6, v7, v8);
+            part_normal_moment_integral_block(lanes, buf8, buf4, buf5, buf6, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] * v9[i];
-            unusual |= ((v2[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf3[i] * buf8[i];
+            unusual |= ((buf2[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0)) continue;
             out[start + (size_t)i] = sn_life_normal_moment(order[i], median[i], m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_moment(order[i], median[i], m[i], shape[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(order[i]) && !isnan(median[i]) && !isnan(m[i]) && !isnan(shape[i])) invalid += !sf_refuses_normal_moment(order[i], median[i], m[i], shape[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(order[i]) || isnan(median[i]) || isnan(m[i]) || isnan(shape[i]) || sf_refuses_normal_moment(order[i], median[i], m[i], shape[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -13768,75 +14104,80 @@ size_t sn_life_normal_life_variation_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m_step ? 0x1u : 0u) | (shape_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = INFINITY;
+                buf1[i] = INFINITY;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v2[i] = ((shape[i] > 0.0) & (shape[i] < v1[i])) ? 1.0 : 0.0;
+                buf2[i] = ((shape[i] > 0.0) & (shape[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (m[i] > 0.0) & (m[i] < v1[i])) ? 1.0 : 0.0;
-            }
-            EACH_LANE v4[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
-            EACH_LANE {
-                v5[i] = v1[i] + v4[i];
+                buf3[i] = ((buf2[i] != 0.0) & (m[i] > 0.0) & (m[i] < buf1[i])) ? 1.0 : 0.0;
+                const double v4 = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+                buf4[i] = buf1[i] + v4;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v6[i] = shape[i] * shape[i];
-                v7[i] = 0.5 / v6[i];
-                v8[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / shape[i];
+                buf5[i] = shape[i] * shape[i];
+                buf6[i] = 0.5 / buf5[i];
+                buf7[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / shape[i];
             }
         }
         if (fresh & 0x3u) {
-            part_normal_life_variation_integral_integral_block(lanes, v9, v1, m, v7, v8);
+            part_normal_life_variation_integral_integral_block(lanes, buf8, buf1, m, buf6, buf7);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v10[i] = -0.5 / v6[i];
+                buf9[i] = -0.5 / buf5[i];
             }
         }
         if (fresh & 0x3u) {
-            part_normal_life_variation_integral_rough_integral_block(lanes, v11, v1, m, v7, v8);
-            log_block(lanes, v12, v11);
-            part_normal_life_variation_integral_block(lanes, v13, v5, m, v9, v8, v10, v12, v7);
+            part_normal_life_variation_integral_rough_integral_block(lanes, buf5, buf1, m, buf6, buf7);
+            log_block(lanes, buf10, buf5);
+            part_normal_life_variation_integral_block(lanes, buf11, buf4, m, buf8, buf7, buf9, buf10, buf6);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v14[i] = -(1.0 / shape[i]);
+                buf10[i] = -(1.0 / shape[i]);
             }
-            Phi_block(lanes, v15, v14);
+            Phi_block(lanes, buf12, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(v13[i] + v15[i]);
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = sqrt(buf11[i] + buf12[i]);
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = sn_life_normal_life_variation(m[i], shape[i]);
             invalid += (size_t)sf_refuses_normal_life_variation(m[i], shape[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(m[i]) && !isnan(shape[i])) invalid += !sf_refuses_normal_life_variation(m[i], shape[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(m[i]) || isnan(shape[i]) || sf_refuses_normal_life_variation(m[i], shape[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -13866,38 +14207,39 @@ size_t sn_life_lognormal_life_variation_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m_step ? 0x1u : 0u) | (shape_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = shape[i] * shape[i];
+                buf1[i] = ((shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = shape[i] * shape[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = v3[i] * (m[i] * m[i]);
+                buf2[i] = buf3[i] * (m[i] * m[i]);
             }
-            expm1_block(lanes, v5, v4);
+            expm1_block(lanes, buf4, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(v5[i]);
-            unusual |= ((v1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = sqrt(buf4[i]);
+            unusual |= ((buf1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_life_variation(m[i], shape[i]);
             invalid += (size_t)sf_refuses_lognormal_life_variation(m[i], shape[i]);
         }
@@ -13977,130 +14319,145 @@ size_t sn_life_weibull_life_variation_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m_step ? 0x1u : 0u) | (shape_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK] = {0}, v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK] = {0}, v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK] = {0}, v28[BLOCK], v29[BLOCK], v30[BLOCK] = {0}, v31[BLOCK], v32[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES];
+    int seen4 = 0, seen6 = 0, seen1 = 0, seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((shape[i] > 0.0) & (shape[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = m[i] / shape[i];
-                v3[i] = (v2[i] < 1.0) ? 1.0 : 0.0;
+                buf2[i] = m[i] / shape[i];
+                buf3[i] = (buf2[i] < 1.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v3, 1.0)) {
+            if (sf_any(lanes, buf3, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x3u) {
                     EACH_LANE {
-                        v4[i] = v2[i] - 0.5;
-                        v5[i] = ((((((((((((((-3.2056891968637506 * v4[i] + 3.2526588561401075) * v4[i] + 8.319590621084991) * v4[i] - 8.440013310512592) * v4[i] - 11.408956859479623) * v4[i] + 11.573909793246793) * v4[i] + 9.908762086429947) * v4[i] - 10.051111660459057) * v4[i] - 6.417650083130907) * v4[i] + 6.510226315526407) * v4[i] + 2.995280259847322) * v4[i] - 3.0377983541898086) * v4[i] - 1.2572858386649604) * v4[i] + 1.2758363145640748) * v4[i] + 0.27741733246011174) * v4[i] - 0.2807483068271624;
-                        v6[i] = ((((((((((((((v5[i] * v4[i] - 0.18068396086323682) * v4[i] + 0.18402584586872506) * v4[i] - 0.07405990901962549) * v4[i] + 0.07601466514799933) * v4[i] - 0.10111353850654303) * v4[i] + 0.10361663814982955) * v4[i] - 0.10233130889342694) * v4[i] + 0.10504351171989319) * v4[i] - 0.10846234585018094) * v4[i] + 0.11149094544411921) * v4[i] - 0.11462703685311786) * v4[i] + 0.1180191566993555) * v4[i] - 0.12162549002577526) * v4[i] + 0.12545233375807757) * v4[i] - 0.12952801861515786;
-                        v7[i] = ((((((((((((((v6[i] * v4[i] + 0.13387893242851695) * v4[i] - 0.13853334343710982) * v4[i] + 0.14352412463989056) * v4[i] - 0.14888920412628728) * v4[i] + 0.15467236751865251) * v4[i] - 0.16092445847224024) * v4[i] + 0.16770484745287376) * v4[i] - 0.1750832560105004) * v4[i] + 0.18314205486301338) * v4[i] - 0.1919791770546375) * v4[i] + 0.2017118360569855) * v4[i] - 0.21248130682864586) * v4[i] + 0.2244591235589883) * v4[i] - 0.23785518679610465) * v4[i] + 0.25292848101123594;
+                        buf4[i] = buf2[i] - 0.5;
+                        const double v5 = ((((((((((((((-3.2056891968637506 * buf4[i] + 3.2526588561401075) * buf4[i] + 8.319590621084991) * buf4[i] - 8.440013310512592) * buf4[i] - 11.408956859479623) * buf4[i] + 11.573909793246793) * buf4[i] + 9.908762086429947) * buf4[i] - 10.051111660459057) * buf4[i] - 6.417650083130907) * buf4[i] + 6.510226315526407) * buf4[i] + 2.995280259847322) * buf4[i] - 3.0377983541898086) * buf4[i] - 1.2572858386649604) * buf4[i] + 1.2758363145640748) * buf4[i] + 0.27741733246011174) * buf4[i] - 0.2807483068271624;
+                        const double v6 = ((((((((((((((v5 * buf4[i] - 0.18068396086323682) * buf4[i] + 0.18402584586872506) * buf4[i] - 0.07405990901962549) * buf4[i] + 0.07601466514799933) * buf4[i] - 0.10111353850654303) * buf4[i] + 0.10361663814982955) * buf4[i] - 0.10233130889342694) * buf4[i] + 0.10504351171989319) * buf4[i] - 0.10846234585018094) * buf4[i] + 0.11149094544411921) * buf4[i] - 0.11462703685311786) * buf4[i] + 0.1180191566993555) * buf4[i] - 0.12162549002577526) * buf4[i] + 0.12545233375807757) * buf4[i] - 0.12952801861515786;
+                        buf5[i] = ((((((((((((((v6 * buf4[i] + 0.13387893242851695) * buf4[i] - 0.13853334343710982) * buf4[i] + 0.14352412463989056) * buf4[i] - 0.14888920412628728) * buf4[i] + 0.15467236751865251) * buf4[i] - 0.16092445847224024) * buf4[i] + 0.16770484745287376) * buf4[i] - 0.1750832560105004) * buf4[i] + 0.18314205486301338) * buf4[i] - 0.1919791770546375) * buf4[i] + 0.2017118360569855) * buf4[i] - 0.21248130682864586) * buf4[i] + 0.2244591235589883) * buf4[i] - 0.23785518679610465) * buf4[i] + 0.25292848101123594;
                     }
                 }
                 if (fresh1 & 0x2u) {
                     EACH_LANE {
-                        v8[i] = shape[i] * shape[i];
+                        buf6[i] = shape[i] * shape[i];
                     }
                 }
                 if (fresh1 & 0x3u) {
                     EACH_LANE {
-                        v9[i] = m[i] * m[i] * ((((((((((((v7[i] * v4[i] - 0.27000142918391545) * v4[i] + 0.28947944649417734) * v4[i] - 0.31187819065015987) * v4[i] + 0.33786275096360724) * v4[i] - 0.36830649871196397) * v4[i] + 0.4043847516863294) * v4[i] - 0.44773541984801324) * v4[i] + 0.5007609247537897) * v4[i] - 0.5672605389315669) * v4[i] + 0.6539389897541358) * v4[i] - 0.7746767153687222) * v4[i] + 0.9662579010819617) / v8[i];
+                        buf7[i] = m[i] * m[i] * ((((((((((((buf5[i] * buf4[i] - 0.27000142918391545) * buf4[i] + 0.28947944649417734) * buf4[i] - 0.31187819065015987) * buf4[i] + 0.33786275096360724) * buf4[i] - 0.36830649871196397) * buf4[i] + 0.4043847516863294) * buf4[i] - 0.44773541984801324) * buf4[i] + 0.5007609247537897) * buf4[i] - 0.5672605389315669) * buf4[i] + 0.6539389897541358) * buf4[i] - 0.7746767153687222) * buf4[i] + 0.9662579010819617) / buf6[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf7);
             }
-            if (sf_any(lanes, v3, 0.0)) {
+            if (sf_any(lanes, buf3, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x3u) {
                     EACH_LANE {
-                        v10[i] = v2[i] + 11.0;
+                        buf5[i] = buf2[i] + 11.0;
                     }
-                    log_block(lanes, v11, v10);
-                    log1p_block(lanes, v12, v2);
+                    log_block(lanes, buf4, buf5);
+                    log1p_block(lanes, buf5, buf2);
                     EACH_LANE {
-                        v13[i] = (v12[i] < 290.0) ? 1.0 : 0.0;
+                        buf8[i] = (buf5[i] < 290.0) ? 1.0 : 0.0;
                     }
                 }
                 if (fresh2 & 0x2u) {
-                    log_block(lanes, v16, shape);
+                    log_block(lanes, buf9, shape);
                 }
                 if (fresh2 & 0x3u) {
-                    if (sf_any(lanes, v13, 0.0)) {
-                        const unsigned fresh3 = seen3 ? varying : ~0u;
-                        seen3 = 1;
-                        if (fresh3 & 0x3u) {
-                            EACH_LANE {
-                                v14[i] = m[i] + shape[i];
-                            }
-                            log_block(lanes, v15, v14);
-                            EACH_LANE {
-                                v17[i] = v15[i] - v16[i];
-                            }
-                        }
-                    }
-                    EACH_LANE v18[i] = sf_pick((v13[i] != 0.0), v12[i], v17[i]);
-                    EACH_LANE {
-                        v19[i] = v2[i] + 1.0;
-                    }
-                    rising_rest_block(lanes, v20, v19, v2);
-                }
-                if (fresh2 & 0x2u) {
-                    EACH_LANE {
-                        v21[i] = 2.0 / shape[i];
-                    }
-                }
-                if (fresh2 & 0x3u) {
-                    EACH_LANE {
-                        v22[i] = v21[i] * m[i];
-                    }
-                    log1p_block(lanes, v23, v22);
-                    EACH_LANE {
-                        v24[i] = (v23[i] < 290.0) ? 1.0 : 0.0;
-                    }
-                    if (sf_any(lanes, v24, 0.0)) {
+                    if (sf_any(lanes, buf8, 0.0)) {
                         const unsigned fresh4 = seen4 ? varying : ~0u;
                         seen4 = 1;
                         if (fresh4 & 0x3u) {
                             EACH_LANE {
-                                v25[i] = 2.0 * m[i] + shape[i];
+                                buf10[i] = m[i] + shape[i];
                             }
-                            log_block(lanes, v26, v25);
+                            log_block(lanes, buf11, buf10);
                             EACH_LANE {
-                                v27[i] = v26[i] - v16[i];
+                                buf12[i] = buf11[i] - buf9[i];
                             }
                         }
+                    } else if (!seen4) {
+                        sf_clear(lanes, buf12);
                     }
-                    EACH_LANE v28[i] = sf_pick((v24[i] != 0.0), v23[i], v27[i]);
-                    loggamma_block(lanes, v29, v19);
                     EACH_LANE {
-                        v30[i] = m[i] * v11[i] / shape[i] + v18[i] + v20[i] - v28[i] - v29[i];
+                        buf11[i] = sf_pick((buf8[i] != 0.0), buf5[i], buf12[i]);
+                    }
+                    EACH_LANE {
+                        buf8[i] = buf2[i] + 1.0;
+                    }
+                    rising_rest_block(lanes, buf5, buf8, buf2);
+                }
+                if (fresh2 & 0x2u) {
+                    EACH_LANE {
+                        buf13[i] = 2.0 / shape[i];
                     }
                 }
+                if (fresh2 & 0x3u) {
+                    EACH_LANE {
+                        buf10[i] = buf13[i] * m[i];
+                    }
+                    log1p_block(lanes, buf14, buf10);
+                    EACH_LANE {
+                        buf10[i] = (buf14[i] < 290.0) ? 1.0 : 0.0;
+                    }
+                    if (sf_any(lanes, buf10, 0.0)) {
+                        const unsigned fresh6 = seen6 ? varying : ~0u;
+                        seen6 = 1;
+                        if (fresh6 & 0x3u) {
+                            EACH_LANE {
+                                buf15[i] = 2.0 * m[i] + shape[i];
+                            }
+                            log_block(lanes, buf16, buf15);
+                            EACH_LANE {
+                                buf17[i] = buf16[i] - buf9[i];
+                            }
+                        }
+                    } else if (!seen6) {
+                        sf_clear(lanes, buf17);
+                    }
+                    EACH_LANE {
+                        buf16[i] = sf_pick((buf10[i] != 0.0), buf14[i], buf17[i]);
+                    }
+                    loggamma_block(lanes, buf10, buf8);
+                    EACH_LANE {
+                        buf18[i] = m[i] * buf4[i] / shape[i] + buf11[i] + buf5[i] - buf16[i] - buf10[i];
+                    }
+                }
+            } else if (!seen2) {
+                sf_clear(lanes, buf18);
             }
-            EACH_LANE v31[i] = sf_pick((v3[i] != 0.0), v9[i], v30[i]);
-            expm1_block(lanes, v32, v31);
+            EACH_LANE {
+                buf10[i] = sf_pick((buf3[i] != 0.0), buf7[i], buf18[i]);
+            }
+            expm1_block(lanes, buf19, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(v32[i]);
-            unusual |= ((v1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = sqrt(buf19[i]);
+            unusual |= ((buf1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_weibull_life_variation(m[i], shape[i]);
             invalid += (size_t)sf_refuses_weibull_life_variation(m[i], shape[i]);
         }
@@ -14146,90 +14503,97 @@ size_t sn_life_loglogistic_life_variation_array(
     const double *m_in, ptrdiff_t m_step,
     const double *shape_in, ptrdiff_t shape_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m_step ? 0x1u : 0u) | (shape_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m_copy[BLOCK], shape_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK] = {0}, v13[BLOCK], v14[BLOCK], v15[BLOCK] = {0}, v16[BLOCK];
+    double padded[MOST_LANES], m_copy[MOST_LANES], shape_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         const double *shape = sf_read(shape_in, shape_step, start, filled, shape_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((shape[i] < INFINITY) & (shape[i] > 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = 2.0 * m[i];
+                buf2[i] = 2.0 * m[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v3[i] = SF_K_PI / shape[i];
+                buf3[i] = SF_K_PI / shape[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = v3[i] * m[i];
-                v5[i] = (v4[i] < 2.0) ? 1.0 : 0.0;
+                buf4[i] = buf3[i] * m[i];
+                buf5[i] = (buf4[i] < 2.0) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v9[i] = SF_K_2_TIMES_PI / shape[i];
+                buf6[i] = SF_K_2_TIMES_PI / shape[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v10[i] = v9[i] * m[i];
+                buf7[i] = buf6[i] * m[i];
             }
-            sin_block(lanes, v11, v10);
-            if (sf_any(lanes, v5, 1.0)) {
+            sin_block(lanes, buf8, buf7);
+            if (sf_any(lanes, buf5, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x2u) {
                     EACH_LANE {
-                        v6[i] = SF_K_PI_TO_3_OVER_2 / (shape[i] * sqrt(shape[i]));
+                        buf9[i] = SF_K_PI_TO_3_OVER_2 / (shape[i] * sqrt(shape[i]));
                     }
                 }
                 if (fresh1 & 0x3u) {
                     EACH_LANE {
-                        v7[i] = v4[i] - 1.0;
-                        v8[i] = ((((((((((((((-3.6671463740330894e-13 * v7[i] - 5.03508965247243e-13) * v7[i] + 3.587221575456386e-11) * v7[i] + 3.459579279922753e-11) * v7[i] - 2.71119097365876e-09) * v7[i] - 1.4786020260805895e-09) * v7[i] + 1.5968449373819157e-07) * v7[i] + 2.10899935100544e-08) * v7[i] - 7.065655116825871e-06) * v7[i] + 1.9307028878963413e-06) * v7[i] + 0.00022301474608735957) * v7[i] - 0.00014908498035779544) * v7[i] - 0.004645607344431023) * v7[i] + 0.004883026166487739) * v7[i] + 0.05587922598592857) * v7[i] - 0.07927544881389557;
-                        v12[i] = v6[i] * (m[i] * sqrt(m[i])) * sqrt(((v8[i] * v7[i] - 0.2858065389658763) * v7[i] + 0.5068494097214606) / v11[i]);
+                        const double v7 = buf4[i] - 1.0;
+                        const double v8 = ((((((((((((((-3.6671463740330894e-13 * v7 - 5.03508965247243e-13) * v7 + 3.587221575456386e-11) * v7 + 3.459579279922753e-11) * v7 - 2.71119097365876e-09) * v7 - 1.4786020260805895e-09) * v7 + 1.5968449373819157e-07) * v7 + 2.10899935100544e-08) * v7 - 7.065655116825871e-06) * v7 + 1.9307028878963413e-06) * v7 + 0.00022301474608735957) * v7 - 0.00014908498035779544) * v7 - 0.004645607344431023) * v7 + 0.004883026166487739) * v7 + 0.05587922598592857) * v7 - 0.07927544881389557;
+                        buf10[i] = buf9[i] * (m[i] * sqrt(m[i])) * sqrt(((v8 * v7 - 0.2858065389658763) * v7 + 0.5068494097214606) / buf8[i]);
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf10);
             }
-            if (sf_any(lanes, v5, 0.0)) {
+            if (sf_any(lanes, buf5, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x2u) {
                     EACH_LANE {
-                        v13[i] = SF_K_2_OVER_PI * shape[i];
+                        buf11[i] = SF_K_2_OVER_PI * shape[i];
                     }
                 }
                 if (fresh2 & 0x3u) {
-                    sin_block(lanes, v14, v4);
+                    sin_block(lanes, buf7, buf4);
                     EACH_LANE {
-                        v15[i] = sqrt(v13[i] * (v14[i] * v14[i]) / (m[i] * v11[i]) - 1.0);
+                        buf12[i] = sqrt(buf11[i] * (buf7[i] * buf7[i]) / (m[i] * buf8[i]) - 1.0);
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf12);
             }
-            EACH_LANE v16[i] = sf_pick((v5[i] != 0.0), v12[i], v15[i]);
+            EACH_LANE {
+                buf13[i] = sf_pick((buf5[i] != 0.0), buf10[i], buf12[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v16[i];
-            unusual |= ((v1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > v2[i])) ? 0LL : 1LL;
+            results[i] = buf13[i];
+            unusual |= ((buf1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > buf2[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > v2[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m[i] > 0.0) & (m[i] < INFINITY) & (shape[i] > buf2[i])) continue;
             out[start + (size_t)i] = sn_life_loglogistic_life_variation(m[i], shape[i]);
             invalid += (size_t)sf_refuses_loglogistic_life_variation(m[i], shape[i]);
         }
@@ -14273,63 +14637,68 @@ size_t sn_life_normal_shape_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = INFINITY;
+                buf1[i] = INFINITY;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v2[i] = ((m[i] > 0.0) & (m[i] < v1[i])) ? 1.0 : 0.0;
+                buf2[i] = ((m[i] > 0.0) & (m[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < v1[i])) ? 1.0 : 0.0;
-            }
-            EACH_LANE v4[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
-            EACH_LANE {
-                v5[i] = 0.0 + v4[i];
-                v6[i] = life_variation[i] / m[i];
+                buf3[i] = ((buf2[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < buf1[i])) ? 1.0 : 0.0;
+                const double v4 = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+                buf4[i] = 0.0 + v4;
+                buf5[i] = life_variation[i] / m[i];
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v7[i] = 2.220446049250313e-16;
+                buf6[i] = 2.220446049250313e-16;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v8[i] = life_variation[i] * life_variation[i];
+                buf7[i] = life_variation[i] * life_variation[i];
             }
         }
         if (fresh & 0x3u) {
-            part_normal_shape_root_block(lanes, v9, v5, v1, v6, v7, m, v8);
+            part_normal_shape_root_block(lanes, buf8, buf4, buf1, buf5, buf6, m, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i];
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = sn_life_normal_shape(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_normal_shape(life_variation[i], m[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(life_variation[i]) && !isnan(m[i])) invalid += !sf_refuses_normal_shape(life_variation[i], m[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(life_variation[i]) || isnan(m[i]) || sf_refuses_normal_shape(life_variation[i], m[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -14359,47 +14728,48 @@ size_t sn_life_lognormal_shape_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((m[i] > 0.0) & (m[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v2[i] = life_variation[i] * life_variation[i];
+                buf2[i] = life_variation[i] * life_variation[i];
             }
-            log1p_block(lanes, v3, v2);
+            log1p_block(lanes, buf3, buf2);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v4[i] = m[i] * m[i];
+                buf4[i] = m[i] * m[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v5[i] = v3[i] / v4[i];
+                buf2[i] = buf3[i] / buf4[i];
             }
-            expm1_block(lanes, v6, v5);
+            expm1_block(lanes, buf5, buf2);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(v6[i]);
-            unusual |= ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = sqrt(buf5[i]);
+            unusual |= ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < INFINITY)) continue;
             out[start + (size_t)i] = sn_life_lognormal_shape(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_lognormal_shape(life_variation[i], m[i]);
         }
@@ -14447,69 +14817,74 @@ size_t sn_life_weibull_shape_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = INFINITY;
+                buf1[i] = INFINITY;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v2[i] = ((m[i] > 0.0) & (m[i] < v1[i])) ? 1.0 : 0.0;
+                buf2[i] = ((m[i] > 0.0) & (m[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < v1[i])) ? 1.0 : 0.0;
-            }
-            EACH_LANE v4[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
-            EACH_LANE {
-                v5[i] = 0.0 + v4[i];
-                v6[i] = m[i] * (1.0 / life_variation[i] + 2.0);
+                buf3[i] = ((buf2[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < buf1[i])) ? 1.0 : 0.0;
+                const double v4 = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+                buf4[i] = 0.0 + v4;
+                buf5[i] = m[i] * (1.0 / life_variation[i] + 2.0);
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v7[i] = 2.220446049250313e-16;
+                buf6[i] = 2.220446049250313e-16;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v8[i] = m[i] * m[i];
-                v9[i] = 2.0 * m[i];
+                buf7[i] = m[i] * m[i];
+                buf8[i] = 2.0 * m[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v10[i] = life_variation[i] * life_variation[i];
+                buf9[i] = life_variation[i] * life_variation[i];
             }
         }
         if (fresh & 0x3u) {
-            part_weibull_shape_root_block(lanes, v11, v5, v1, v6, v7, m, v8, v9, v10);
+            part_weibull_shape_root_block(lanes, buf10, buf4, buf1, buf5, buf6, m, buf7, buf8, buf9);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v11[i];
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf10[i];
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = sn_life_weibull_shape(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_weibull_shape(life_variation[i], m[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(life_variation[i]) && !isnan(m[i])) invalid += !sf_refuses_weibull_shape(life_variation[i], m[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(life_variation[i]) || isnan(m[i]) || sf_refuses_weibull_shape(life_variation[i], m[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -14555,89 +14930,100 @@ size_t sn_life_loglogistic_shape_array(
     const double *life_variation_in, ptrdiff_t life_variation_step,
     const double *m_in, ptrdiff_t m_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (life_variation_step ? 0x1u : 0u) | (m_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], life_variation_copy[BLOCK], m_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK] = {0}, v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK];
-    int seen1 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], life_variation_copy[MOST_LANES], m_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
+    int seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *life_variation = sf_read(life_variation_in, life_variation_step, start, filled, life_variation_copy);
         const double *m = sf_read(m_in, m_step, start, filled, m_copy);
         if (fresh == ~0u) {
             EACH_LANE {
-                v1[i] = INFINITY;
+                buf1[i] = INFINITY;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v2[i] = ((m[i] > 0.0) & (m[i] < v1[i])) ? 1.0 : 0.0;
+                buf2[i] = ((m[i] > 0.0) & (m[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v3[i] = ((v2[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < v1[i])) ? 1.0 : 0.0;
+                buf3[i] = ((buf2[i] != 0.0) & (life_variation[i] > 0.0) & (life_variation[i] < buf1[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v4[i] = (m[i] <= 0.5) ? 1.0 : 0.0;
+                buf4[i] = (m[i] <= 0.5) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v4, 0.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x2u) {
+            if (sf_any(lanes, buf4, 0.0)) {
+                const unsigned fresh2 = seen2 ? varying : ~0u;
+                seen2 = 1;
+                if (fresh2 & 0x2u) {
                     EACH_LANE {
-                        v5[i] = 2.0 * m[i];
+                        buf5[i] = 2.0 * m[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf5);
             }
-            EACH_LANE v6[i] = sf_pick((v4[i] != 0.0), 1.0, v5[i]);
+            EACH_LANE {
+                buf6[i] = sf_pick((buf4[i] != 0.0), 1.0, buf5[i]);
+            }
         }
         if (fresh & 0x3u) {
-            EACH_LANE v7[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
             EACH_LANE {
-                v8[i] = v6[i] + v7[i];
-                v9[i] = m[i] * (1.0 / life_variation[i] + 2.0);
+                const double v7 = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+                buf4[i] = buf6[i] + v7;
+                buf7[i] = m[i] * (1.0 / life_variation[i] + 2.0);
             }
         }
         if (fresh == ~0u) {
             EACH_LANE {
-                v10[i] = 2.220446049250313e-16;
+                buf8[i] = 2.220446049250313e-16;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v11[i] = SF_K_PI * m[i];
-                v12[i] = SF_K_PI_TO_3 * (m[i] * m[i] * m[i]);
-                v13[i] = SF_K_2_TIMES_PI * m[i];
-                v14[i] = SF_K_2_OVER_PI / m[i];
+                buf9[i] = SF_K_PI * m[i];
+                buf10[i] = SF_K_PI_TO_3 * (m[i] * m[i] * m[i]);
+                buf11[i] = SF_K_2_TIMES_PI * m[i];
+                buf12[i] = SF_K_2_OVER_PI / m[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v15[i] = life_variation[i] * life_variation[i];
+                buf13[i] = life_variation[i] * life_variation[i];
             }
         }
         if (fresh & 0x3u) {
-            part_loglogistic_shape_root_block(lanes, v16, v8, v1, v9, v10, v11, v12, v13, v14, v15);
+            part_loglogistic_shape_root_block(lanes, buf14, buf4, buf1, buf7, buf8, buf9, buf10, buf11, buf12, buf13);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v16[i];
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf14[i];
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = sn_life_loglogistic_shape(life_variation[i], m[i]);
             invalid += (size_t)sf_refuses_loglogistic_shape(life_variation[i], m[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(life_variation[i]) && !isnan(m[i])) invalid += !sf_refuses_loglogistic_shape(life_variation[i], m[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(life_variation[i]) || isnan(m[i]) || sf_refuses_loglogistic_shape(life_variation[i], m[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;

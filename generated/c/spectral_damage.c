@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -320,6 +330,64 @@ OUT_OF_LINE void pow_block(int lanes, double *restrict out, const double *x, con
     EACH_LANE out[i] = sf_exp_of_sum(high[i], low[i]);
     if (!unusual) return;
     EACH_LANE out[i] = sf_pow_anywhere(x[i], y[i], out[i]);
+}
+
+/* Fitted with mpmath; the error of the fit is 1e-20. */
+INLINE double sf_sine_rest(double x)
+{
+    const double x2 = x * x;
+    double p0 = -7.586389554705215e-13;
+    p0 = p0 * x2 + -2.505210619936182e-08;
+    p0 = p0 * x2 + -0.0001984126984126494;
+    p0 = p0 * x2 + -0.16666666666666666;
+    double p1 = 1.6058526388142101e-10;
+    p1 = p1 * x2 + 2.7557319219243677e-06;
+    p1 = p1 * x2 + 0.008333333333333331;
+    return p0 + x * p1;
+}
+
+/* Fitted with mpmath; the error of the fit is 7e-22. */
+INLINE double sf_cosine_rest(double x)
+{
+    const double x2 = x * x;
+    double p0 = 4.745700902269626e-14;
+    p0 = p0 * x2 + 2.087675577268547e-09;
+    p0 = p0 * x2 + 2.4801587301584578e-05;
+    p0 = p0 * x2 + 0.041666666666666664;
+    double p1 = -1.1470457979362018e-11;
+    p1 = p1 * x2 + -2.755731922134973e-07;
+    p1 = p1 * x2 + -0.0013888888888888887;
+    return p0 + x * p1;
+}
+
+INLINE double sf_nearest_whole(double x)
+{
+    return (x + 0x1.8p52) - 0x1.8p52;
+}
+
+/* sin(x + quarters pi / 2), where x = k pi / 2 + r + small. It is NaN where three parts of pi / 2 are too few. */
+INLINE double sf_sine(double x, double quarters)
+{
+    const double k = sf_nearest_whole(x * 0.6366197723675814), turns = 0.25 * (k + quarters);
+    const double first = x - k * 1.5707963267341256, second = k * 6.077100506303966e-11, r = first - second;
+    const double small = ((first - r) - second) - k * 2.0222662487959506e-21, z = r * r;
+    const double sine = r + (r * z * sf_sine_rest(z) + small * (1.0 - 0.5 * z)), most = 1.0 - 0.5 * z;
+    const double cosine = most + (((1.0 - most) - 0.5 * z) + (z * z * sf_cosine_rest(z) - small * r));
+    const double part = turns - sf_nearest_whole(turns), value = sf_pick(fabs(part) == 0.25, cosine, sine);
+    const int is_sure = (fabs(x) < 1e5) & (fabs(r) > 0x1p-27 * fabs(k));
+    return sf_pick(is_sure, sf_pick((part < 0.0) | (part == 0.5), -value, value), NAN);
+}
+
+OUT_OF_LINE void cos_block(int lanes, double *restrict out, const double *x)
+{
+    long long unusual = 0;
+    EACH_LANE_NOTING_UNUSUAL {
+        out[i] = sf_sine(x[i], 1.0);
+        unusual |= out[i] == out[i] ? 0LL : 1LL;
+    }
+    for (int i = 0; unusual && i < lanes; ++i) {
+        if (isnan(out[i])) out[i] = cos(x[i]);
+    }
 }
 
 /* One exponential is the more accurate. Two halves take over where it would leave the range before the product. */
@@ -637,17 +705,13 @@ INLINE double sf_log_gamma_q(double a, double x)
 
 OUT_OF_LINE void binade_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_binade(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_binade(x[i]);
 }
 
 OUT_OF_LINE void clipped_block(int lanes, double *restrict out, const double *x, const double *y)
 {
     EACH_LANE out[i] = sf_clipped(x[i], y[i]);
-}
-
-OUT_OF_LINE void cos_block(int lanes, double *restrict out, const double *x)
-{
-    EACH_LANE out[i] = cos(x[i]);
 }
 
 OUT_OF_LINE void exp_block(int lanes, double *restrict out, const double *x)
@@ -662,47 +726,56 @@ OUT_OF_LINE void floor_block(int lanes, double *restrict out, const double *x)
 
 OUT_OF_LINE void gamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = tgamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : tgamma(x[i]);
 }
 
 OUT_OF_LINE void gamma_p_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_gamma_p(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_gamma_p(x[i], y[i]);
 }
 
 OUT_OF_LINE void gamma_q_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_gamma_q(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_gamma_q(x[i], y[i]);
 }
 
 OUT_OF_LINE void larger_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = fmax(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : fmax(x[i], y[i]);
 }
 
 OUT_OF_LINE void log_gamma_p_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_log_gamma_p(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_log_gamma_p(x[i], y[i]);
 }
 
 OUT_OF_LINE void log_gamma_q_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_log_gamma_q(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_log_gamma_q(x[i], y[i]);
 }
 
 OUT_OF_LINE void loggamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_loggamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_loggamma(x[i]);
 }
 
 OUT_OF_LINE void mantissa_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = sf_mantissa(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : sf_mantissa(x[i]);
 }
 
 OUT_OF_LINE void scaled_block(int lanes, double *restrict out, const double *x, const double *y)
 {
-    EACH_LANE out[i] = sf_scaled(x[i], y[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) && sf_repeats(y, i) ? out[0] : sf_scaled(x[i], y[i]);
 }
 
 OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *x, const double *y)
@@ -714,11 +787,13 @@ OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *
 /* A result that is this much smaller than what was added to make it has lost too many digits. */
 #define SF_MOST_CANCELLATION 67108864.0
 #define SF_MOST_PARAMETERS 9
+/* The most points that a solver's function takes at once. */
+#define SF_ROW 128
 
 /* An integrand, term or residual at each x, with a row of parameters beside it. */
-typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[BLOCK]);
+typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW]);
 
-INLINE void sf_spread(double (*p)[BLOCK], int lanes, int count, const double *values)
+INLINE void sf_spread(double (*p)[SF_ROW], int lanes, int count, const double *values)
 {
     for (int j = 0; j < count; ++j) EACH_LANE p[j][i] = values[j];
 }
@@ -858,7 +933,7 @@ static const double sf_scans[2][SF_NODES] = {
 #define SF_DEEPEST 256
 
 /* Two distances that enclose the peak of d times the integrand closely. It returns the logarithm of that peak. */
-OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[BLOCK], double length, double *left, double *right)
+OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[SF_ROW], double length, double *left, double *right)
 {
     const int lanes = SF_NODES, is_endless = isinf(length) != 0;
     const double unit = is_endless ? 1.0 : length;
@@ -923,7 +998,7 @@ OUT_OF_LINE double sf_integral(sf_function *f, sf_function *size, int is_log, in
     const int lanes = SF_NODES;
     const double length = operands[0];
     if (!(length > 0.0)) return length == 0.0 ? (is_log ? -INFINITY : 0.0) : NAN;
-    double p[SF_MOST_PARAMETERS][BLOCK], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
+    double p[SF_MOST_PARAMETERS][SF_ROW], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
     sf_spread(p, lanes, count, operands + 1);
     const double top = sf_peak(size, p, length, &left, &right), shift = is_log ? top - sf_log(right) : 0.0;
     if (!(top > -INFINITY)) return NAN;
@@ -987,29 +1062,29 @@ OUT_OF_LINE double sf_integral(sf_function *f, sf_function *size, int is_log, in
 }
 
 /* The integrand of integral in peak_damage; x is its d. */
-OUT_OF_LINE void sf_part_peak_damage_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_peak_damage_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    log_ratio_block(lanes, v1, x, p[0]);
+    double buf1[SF_ROW], buf2[SF_ROW];
+    log_ratio_block(lanes, buf1, x, p[0]);
     EACH_LANE {
-        v2[i] = p[1][i] * v1[i] - p[2][i] * (x[i] * x[i]);
+        buf2[i] = p[1][i] * buf1[i] - p[2][i] * (x[i] * x[i]);
     }
-    times_exp_block(lanes, v3, p[3], v2);
-    EACH_LANE out[i] = v3[i];
+    times_exp_block(lanes, buf1, p[3], buf2);
+    EACH_LANE out[i] = buf1[i];
 }
 
 /* The logarithm of the integrand's size of integral in peak_damage; x is its d. */
-OUT_OF_LINE void sf_part_peak_damage_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_peak_damage_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK];
-    log_block(lanes, v1, x);
-    EACH_LANE out[i] = p[1][i] * (v1[i] - p[4][i]) - p[2][i] * (x[i] * x[i]);
+    double buf1[SF_ROW];
+    log_block(lanes, buf1, x);
+    EACH_LANE out[i] = p[1][i] * (buf1[i] - p[4][i]) - p[2][i] * (x[i] * x[i]);
 }
 
 OUT_OF_LINE double sf_part_peak_damage_integral(double a0, double a1, double a2, double a3, double a4, double a5)
@@ -1027,40 +1102,40 @@ OUT_OF_LINE void part_peak_damage_integral_block(int lanes, double *restrict out
 }
 
 /* The integrand of integral1 in peak_damage; x is its d. */
-OUT_OF_LINE void sf_part_peak_damage_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_peak_damage_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = p[1][i] * x[i];
+        buf1[i] = p[1][i] * x[i];
     }
-    Phi_block(lanes, v2, v1);
+    Phi_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = p[0][i] * x[i] * v2[i];
+        buf1[i] = p[0][i] * x[i] * buf2[i];
     }
-    log_ratio_block(lanes, v4, x, p[2]);
+    log_ratio_block(lanes, buf2, x, p[2]);
     EACH_LANE {
-        v5[i] = p[3][i] * v4[i] - p[4][i] * (x[i] * x[i]);
+        buf3[i] = p[3][i] * buf2[i] - p[4][i] * (x[i] * x[i]);
     }
-    times_exp_block(lanes, v6, v3, v5);
-    EACH_LANE out[i] = v6[i];
+    times_exp_block(lanes, buf2, buf1, buf3);
+    EACH_LANE out[i] = buf2[i];
 }
 
 /* The logarithm of the integrand's size of integral1 in peak_damage; x is its d. */
-OUT_OF_LINE void sf_part_peak_damage_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_peak_damage_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = p[1][i] * x[i];
+        buf2[i] = p[1][i] * x[i];
     }
-    log_Phi_block(lanes, v3, v2);
-    EACH_LANE out[i] = p[3][i] * (v1[i] - p[5][i]) + v1[i] + v3[i] - p[4][i] * (x[i] * x[i]);
+    log_Phi_block(lanes, buf3, buf2);
+    EACH_LANE out[i] = p[3][i] * (buf1[i] - p[5][i]) + buf1[i] + buf3[i] - p[4][i] * (x[i] * x[i]);
 }
 
 OUT_OF_LINE double sf_part_peak_damage_integral1(double a0, double a1, double a2, double a3, double a4, double a5, double a6)
@@ -1078,35 +1153,35 @@ OUT_OF_LINE void part_peak_damage_integral1_block(int lanes, double *restrict ou
 }
 
 /* The integrand of integral in crack_distance; x is its d. */
-OUT_OF_LINE void sf_part_crack_distance_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_crack_distance_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW];
     EACH_LANE {
-        v1[i] = p[1][i] * sqrt(x[i] + p[0][i]) * (p[4][i] * (p[2][i] + -x[i] + p[3][i]) + p[5][i] * x[i]);
+        buf1[i] = p[1][i] * sqrt(x[i] + p[0][i]) * (p[4][i] * (p[2][i] + -x[i] + p[3][i]) + p[5][i] * x[i]);
     }
-    pow_block(lanes, v2, v1, p[6]);
-    EACH_LANE out[i] = v2[i];
+    pow_block(lanes, buf2, buf1, p[6]);
+    EACH_LANE out[i] = buf2[i];
 }
 
 /* The logarithm of the integrand's size of integral in crack_distance; x is its d. */
-OUT_OF_LINE void sf_part_crack_distance_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_crack_distance_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = x[i] + p[0][i];
+        buf1[i] = x[i] + p[0][i];
     }
-    log_block(lanes, v2, v1);
+    log_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = p[4][i] * (p[2][i] + -x[i] + p[3][i]) + p[5][i] * x[i];
+        buf1[i] = p[4][i] * (p[2][i] + -x[i] + p[3][i]) + p[5][i] * x[i];
     }
-    log_block(lanes, v4, v3);
-    EACH_LANE out[i] = -(p[8][i] * (0.5 * v2[i] + v4[i] + p[7][i]));
+    log_block(lanes, buf3, buf1);
+    EACH_LANE out[i] = -(p[8][i] * (0.5 * buf2[i] + buf3[i] + p[7][i]));
 }
 
 OUT_OF_LINE double sf_part_crack_distance_integral(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9)
@@ -1124,35 +1199,35 @@ OUT_OF_LINE void part_crack_distance_integral_block(int lanes, double *restrict 
 }
 
 /* The integrand of integral1 in crack_distance; x is its d. */
-OUT_OF_LINE void sf_part_crack_distance_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_crack_distance_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW];
     EACH_LANE {
-        v1[i] = p[1][i] * sqrt(p[0][i] - x[i]) * (p[2][i] * x[i] + p[5][i] * (p[3][i] + -x[i] + p[4][i]));
+        buf1[i] = p[1][i] * sqrt(p[0][i] - x[i]) * (p[2][i] * x[i] + p[5][i] * (p[3][i] + -x[i] + p[4][i]));
     }
-    pow_block(lanes, v2, v1, p[6]);
-    EACH_LANE out[i] = v2[i];
+    pow_block(lanes, buf2, buf1, p[6]);
+    EACH_LANE out[i] = buf2[i];
 }
 
 /* The logarithm of the integrand's size of integral1 in crack_distance; x is its d. */
-OUT_OF_LINE void sf_part_crack_distance_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_crack_distance_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = p[0][i] - x[i];
+        buf1[i] = p[0][i] - x[i];
     }
-    log_block(lanes, v2, v1);
+    log_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = p[2][i] * x[i] + p[5][i] * (p[3][i] + -x[i] + p[4][i]);
+        buf1[i] = p[2][i] * x[i] + p[5][i] * (p[3][i] + -x[i] + p[4][i]);
     }
-    log_block(lanes, v4, v3);
-    EACH_LANE out[i] = -(p[8][i] * (0.5 * v2[i] + v4[i] + p[7][i]));
+    log_block(lanes, buf3, buf1);
+    EACH_LANE out[i] = -(p[8][i] * (0.5 * buf2[i] + buf3[i] + p[7][i]));
 }
 
 OUT_OF_LINE double sf_part_crack_distance_integral1(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9)
@@ -1170,44 +1245,44 @@ OUT_OF_LINE void part_crack_distance_integral1_block(int lanes, double *restrict
 }
 
 /* The integrand of integral in secant_distance; x is its d. */
-OUT_OF_LINE void sf_part_secant_distance_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_secant_distance_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = x[i] + p[0][i];
-        v2[i] = p[1][i] * v1[i];
+        buf1[i] = x[i] + p[0][i];
+        buf2[i] = p[1][i] * buf1[i];
     }
-    cos_block(lanes, v3, v2);
+    cos_block(lanes, buf3, buf2);
     EACH_LANE {
-        v4[i] = SF_K_SQRT_PI * sqrt(v1[i]) * sqrt(1.0 / v3[i]);
+        buf2[i] = SF_K_SQRT_PI * sqrt(buf1[i]) * sqrt(1.0 / buf3[i]);
     }
-    pow_block(lanes, v5, v4, p[2]);
-    EACH_LANE out[i] = v5[i];
+    pow_block(lanes, buf3, buf2, p[2]);
+    EACH_LANE out[i] = buf3[i];
 }
 
 /* The logarithm of the integrand's size of integral in secant_distance; x is its d. */
-OUT_OF_LINE void sf_part_secant_distance_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_secant_distance_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = x[i] + p[0][i];
+        buf1[i] = x[i] + p[0][i];
     }
-    log_block(lanes, v2, v1);
+    log_block(lanes, buf2, buf1);
     EACH_LANE {
-        v3[i] = p[1][i] * v1[i];
+        buf3[i] = p[1][i] * buf1[i];
     }
-    cos_block(lanes, v4, v3);
+    cos_block(lanes, buf1, buf3);
     EACH_LANE {
-        v5[i] = 1.0 / v4[i];
+        buf3[i] = 1.0 / buf1[i];
     }
-    log_block(lanes, v6, v5);
-    EACH_LANE out[i] = -(p[3][i] * (0.5 * v2[i] + 0.5 * v6[i] + SF_K_LOG_SQRT_PI));
+    log_block(lanes, buf1, buf3);
+    EACH_LANE out[i] = -(p[3][i] * (0.5 * buf2[i] + 0.5 * buf1[i] + SF_K_LOG_SQRT_PI));
 }
 
 OUT_OF_LINE double sf_part_secant_distance_integral(double a0, double a1, double a2, double a3, double a4)
@@ -1222,6 +1297,19 @@ OUT_OF_LINE void part_secant_distance_integral_block(int lanes, double *restrict
         const int is_a_copy = i && a0[i] == a0[0] && a1[i] == a1[0] && a2[i] == a2[0] && a3[i] == a3[0] && a4[i] == a4[0];
         out[i] = is_a_copy ? out[0] : sf_part_secant_distance_integral(a0[i], a1[i], a2[i], a3[i], a4[i]);
     }
+}
+
+/* The points of a block that have no trusted value yet, by their places in it. */
+typedef struct { int count, places[BLOCK]; } sf_pending;
+
+INLINE void sf_find_pending(sf_pending *pending, const double *out, int filled)
+{
+    int count = 0;
+    for (int i = 0; i < filled; ++i) {
+        pending->places[count] = i;
+        count += out[i] != out[i];
+    }
+    pending->count = count;
 }
 
 OUT_OF_LINE int sf_refuses_narrow_band(double stress_std, double frequency, double limit, double base_cycles, double slope)
@@ -1256,12 +1344,13 @@ size_t spectral_damage_narrow_band_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *slope_in, ptrdiff_t slope_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (limit_step ? 0x4u : 0u) | (base_cycles_step ? 0x8u : 0u) | (slope_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -1271,42 +1360,42 @@ size_t spectral_damage_narrow_band_array(
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v2[i] = 0.5 * slope[i] + 1.0;
+                buf2[i] = 0.5 * slope[i] + 1.0;
             }
-            gamma_block(lanes, v3, v2);
+            gamma_block(lanes, buf3, buf2);
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v4[i] = frequency[i] * v3[i] / base_cycles[i];
+                buf4[i] = frequency[i] * buf3[i] / base_cycles[i];
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v5[i] = SF_K_SQRT_2 / limit[i];
+                buf5[i] = SF_K_SQRT_2 / limit[i];
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v6[i] = v5[i] * stress_std[i];
+                buf6[i] = buf5[i] * stress_std[i];
             }
         }
         if (fresh & 0x15u) {
-            pow_block(lanes, v7, v6, slope);
+            pow_block(lanes, buf7, buf6, slope);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * v7[i];
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_narrow_band(stress_std[i], frequency[i], limit[i], base_cycles[i], slope[i]);
             invalid += (size_t)sf_refuses_narrow_band(stress_std[i], frequency[i], limit[i], base_cycles[i], slope[i]);
         }
@@ -1485,13 +1574,13 @@ size_t spectral_damage_narrow_band_two_slopes_array(
     const double *slope_in, ptrdiff_t slope_step,
     const double *second_slope_in, ptrdiff_t second_slope_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (limit_step ? 0x4u : 0u) | (base_cycles_step ? 0x8u : 0u) | (slope_step ? 0x10u : 0u) | (second_slope_step ? 0x20u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK], second_slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK] = {0}, v28[BLOCK], v29[BLOCK] = {0}, v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK], v35[BLOCK], v36[BLOCK], v37[BLOCK], v38[BLOCK], v39[BLOCK], v40[BLOCK], v41[BLOCK], v42[BLOCK], v43[BLOCK], v44[BLOCK], v45[BLOCK], v46[BLOCK], v47[BLOCK], v48[BLOCK], v49[BLOCK], v50[BLOCK] = {0}, v51[BLOCK], v52[BLOCK], v53[BLOCK], v54[BLOCK] = {0}, v55[BLOCK], v56[BLOCK] = {0}, v57[BLOCK], v58[BLOCK], v59[BLOCK], v60[BLOCK], v61[BLOCK], v62[BLOCK], v63[BLOCK], v64[BLOCK], v65[BLOCK], v66[BLOCK], v67[BLOCK], v68[BLOCK] = {0}, v69[BLOCK], v70[BLOCK], v71[BLOCK], v72[BLOCK], v73[BLOCK], v74[BLOCK], v75[BLOCK], v76[BLOCK], v77[BLOCK], v78[BLOCK], v79[BLOCK], v80[BLOCK], v81[BLOCK], v82[BLOCK], v83[BLOCK] = {0}, v84[BLOCK] = {0}, v85[BLOCK], v86[BLOCK], v87[BLOCK] = {0}, v88[BLOCK], v89[BLOCK], v90[BLOCK], v91[BLOCK], v92[BLOCK] = {0}, v93[BLOCK], v94[BLOCK] = {0}, v95[BLOCK], v96[BLOCK], v97[BLOCK], v98[BLOCK], v99[BLOCK], v100[BLOCK], v101[BLOCK], v102[BLOCK], v103[BLOCK], v104[BLOCK], v105[BLOCK], v106[BLOCK], v107[BLOCK], v108[BLOCK], v109[BLOCK], v110[BLOCK], v111[BLOCK], v112[BLOCK], v113[BLOCK], v114[BLOCK], v115[BLOCK], v116[BLOCK], v117[BLOCK] = {0}, v118[BLOCK], v119[BLOCK], v120[BLOCK], v121[BLOCK], v122[BLOCK], v123[BLOCK], v124[BLOCK], v125[BLOCK], v126[BLOCK], v127[BLOCK], v128[BLOCK], v129[BLOCK] = {0}, v130[BLOCK], v131[BLOCK], v132[BLOCK], v133[BLOCK], v134[BLOCK], v135[BLOCK], v136[BLOCK], v137[BLOCK], v138[BLOCK], v139[BLOCK], v140[BLOCK], v141[BLOCK], v142[BLOCK], v143[BLOCK] = {0}, v144[BLOCK], v145[BLOCK], v146[BLOCK], v147[BLOCK], v148[BLOCK], v149[BLOCK], v150[BLOCK], v151[BLOCK] = {0}, v152[BLOCK] = {0}, v153[BLOCK], v154[BLOCK], v155[BLOCK] = {0}, v156[BLOCK], v157[BLOCK], v158[BLOCK] = {0}, v159[BLOCK], v160[BLOCK], v161[BLOCK], v162[BLOCK] = {0}, v163[BLOCK] = {0}, v164[BLOCK], v165[BLOCK], v166[BLOCK], v167[BLOCK], v168[BLOCK], v169[BLOCK], v170[BLOCK], v171[BLOCK], v172[BLOCK], v173[BLOCK], v174[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0, seen6 = 0, seen7 = 0, seen8 = 0, seen9 = 0, seen10 = 0, seen11 = 0, seen12 = 0, seen13 = 0, seen14 = 0, seen15 = 0, seen16 = 0, seen17 = 0, seen18 = 0, seen19 = 0, seen20 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES], second_slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -1500,545 +1589,412 @@ size_t spectral_damage_narrow_band_two_slopes_array(
         const double *base_cycles = sf_read(base_cycles_in, base_cycles_step, start, filled, base_cycles_copy);
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         const double *second_slope = sf_read(second_slope_in, second_slope_step, start, filled, second_slope_copy);
-        if (fresh & 0x3eu) {
-            EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY)) ? 1.0 : 0.0;
-            }
+        (void)fresh;
+        EACH_LANE {
+            buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY)) ? 1.0 : 0.0;
         }
-        if (fresh & 0x2u) {
-            mantissa_block(lanes, v2, frequency);
+        mantissa_block(lanes, buf2, frequency);
+        EACH_LANE {
+            buf3[i] = 0.5;
         }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v3[i] = 0.5;
-            }
+        mantissa_block(lanes, buf4, slope);
+        EACH_LANE {
+            buf5[i] = buf3[i] * buf4[i];
         }
-        if (fresh & 0x10u) {
-            mantissa_block(lanes, v4, slope);
-            EACH_LANE {
-                v5[i] = v3[i] * v4[i];
-            }
-            binade_block(lanes, v6, slope);
-            EACH_LANE {
-                v7[i] = 0.0 + v6[i];
-            }
+        binade_block(lanes, buf6, slope);
+        EACH_LANE {
+            buf7[i] = 0.0 + buf6[i];
+            buf8[i] = 1.0;
         }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v8[i] = 1.0;
-            }
+        larger_block(lanes, buf9, buf7, buf8);
+        EACH_LANE {
+            buf10[i] = buf7[i] - buf9[i];
         }
-        if (fresh & 0x10u) {
-            larger_block(lanes, v9, v7, v8);
-            EACH_LANE {
-                v10[i] = v7[i] - v9[i];
-            }
-            scaled_block(lanes, v11, v5, v10);
-            EACH_LANE {
-                v12[i] = v8[i] - v9[i];
-            }
-            scaled_block(lanes, v13, v3, v12);
-            EACH_LANE {
-                v14[i] = v11[i] + v13[i];
-            }
-            mantissa_block(lanes, v15, v14);
-            binade_block(lanes, v16, v14);
-            EACH_LANE {
-                v17[i] = v9[i] + v16[i];
-            }
-            scaled_block(lanes, v18, v15, v17);
-            EACH_LANE {
-                v19[i] = (v18[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v20, v18);
+        scaled_block(lanes, buf7, buf5, buf10);
+        EACH_LANE {
+            buf10[i] = buf8[i] - buf9[i];
         }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v21[i] = 1e+280;
-            }
+        scaled_block(lanes, buf5, buf3, buf10);
+        EACH_LANE {
+            buf10[i] = buf7[i] + buf5[i];
         }
-        if (fresh & 0x10u) {
-            clipped_block(lanes, v22, v20, v21);
-            EACH_LANE {
-                v23[i] = v22[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v24, v23);
-            gamma_block(lanes, v28, v18);
-            if (sf_any(lanes, v19, 1.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x10u) {
-                    EACH_LANE {
-                        v25[i] = v22[i] - v24[i] * 0.6931471803691238 - v24[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v26, v25, v8);
-                    exp_block(lanes, v27, v26);
-                }
-            }
-            if (sf_any(lanes, v19, 0.0)) {
-                const unsigned fresh2 = seen2 ? varying : ~0u;
-                seen2 = 1;
-                if (fresh2 & 0x10u) {
-                    mantissa_block(lanes, v29, v28);
-                }
-            }
-            EACH_LANE v30[i] = sf_pick((v19[i] != 0.0), v27[i], v29[i]);
+        mantissa_block(lanes, buf5, buf10);
+        binade_block(lanes, buf7, buf10);
+        EACH_LANE {
+            buf10[i] = buf9[i] + buf7[i];
         }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v31, base_cycles);
+        scaled_block(lanes, buf7, buf5, buf10);
+        EACH_LANE {
+            buf10[i] = (buf7[i] > 170.0) ? 1.0 : 0.0;
         }
-        if (fresh & 0x18u) {
-            EACH_LANE {
-                v32[i] = v30[i] / v31[i];
-            }
+        loggamma_block(lanes, buf5, buf7);
+        EACH_LANE {
+            buf9[i] = 1e+280;
         }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v33[i] = fabs(slope[i]);
-                v34[i] = (v33[i] < 500.0) ? 1.0 : 0.0;
-            }
+        clipped_block(lanes, buf11, buf5, buf9);
+        EACH_LANE {
+            buf5[i] = buf11[i] * 1.4426950408889634 + buf3[i];
         }
-        if (fresh & 0x4u) {
-            mantissa_block(lanes, v35, limit);
+        floor_block(lanes, buf12, buf5);
+        gamma_block(lanes, buf5, buf7);
+        if (sf_any(lanes, buf10, 1.0)) {
             EACH_LANE {
-                v36[i] = 0.7071067811865476 / v35[i];
+                buf13[i] = buf11[i] - buf12[i] * 0.6931471803691238 - buf12[i] * 1.9082149292705877e-10;
             }
+            clipped_block(lanes, buf11, buf13, buf8);
+            exp_block(lanes, buf13, buf11);
+        } else {
+            sf_clear(lanes, buf13);
         }
-        if (fresh & 0x1u) {
-            mantissa_block(lanes, v37, stress_std);
+        if (sf_any(lanes, buf10, 0.0)) {
+            mantissa_block(lanes, buf11, buf5);
+        } else {
+            sf_clear(lanes, buf11);
         }
-        if (fresh & 0x5u) {
-            EACH_LANE {
-                v38[i] = v36[i] * v37[i];
-            }
+        EACH_LANE {
+            buf14[i] = sf_pick((buf10[i] != 0.0), buf13[i], buf11[i]);
         }
-        if (fresh & 0x15u) {
-            pow_block(lanes, v39, v38, slope);
+        mantissa_block(lanes, buf11, base_cycles);
+        EACH_LANE {
+            buf13[i] = buf14[i] / buf11[i];
+            const double v33 = fabs(slope[i]);
+            buf15[i] = (v33 < 500.0) ? 1.0 : 0.0;
         }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v40[i] = 2.0;
-            }
+        mantissa_block(lanes, buf14, limit);
+        EACH_LANE {
+            buf16[i] = 0.7071067811865476 / buf14[i];
         }
-        if (fresh & 0x4u) {
-            binade_block(lanes, v41, limit);
-            EACH_LANE {
-                v42[i] = v8[i] - v41[i];
-            }
+        mantissa_block(lanes, buf17, stress_std);
+        EACH_LANE {
+            buf18[i] = buf16[i] * buf17[i];
         }
-        if (fresh & 0x1u) {
-            binade_block(lanes, v43, stress_std);
+        pow_block(lanes, buf16, buf18, slope);
+        EACH_LANE {
+            buf19[i] = 2.0;
         }
-        if (fresh & 0x5u) {
-            EACH_LANE {
-                v44[i] = v42[i] + v43[i];
-            }
+        binade_block(lanes, buf20, limit);
+        EACH_LANE {
+            buf21[i] = buf8[i] - buf20[i];
         }
-        if (fresh & 0x15u) {
-            EACH_LANE {
-                v45[i] = v44[i] * slope[i];
-            }
-            floor_block(lanes, v46, v45);
-            EACH_LANE {
-                v47[i] = v45[i] - v46[i];
-            }
-            pow_block(lanes, v48, v40, v47);
-            EACH_LANE {
-                v49[i] = v39[i] * v48[i];
-            }
+        binade_block(lanes, buf22, stress_std);
+        EACH_LANE {
+            buf23[i] = buf21[i] + buf22[i];
+            buf24[i] = buf23[i] * slope[i];
         }
-        if (fresh & 0x5u) {
-            EACH_LANE {
-                v51[i] = fabs(v44[i]);
-                v52[i] = (v51[i] < 900.0) ? 1.0 : 0.0;
-            }
-            if (sf_any(lanes, v52, 1.0)) {
-                const unsigned fresh3 = seen3 ? varying : ~0u;
-                seen3 = 1;
-                if (fresh3 & 0x5u) {
-                    scaled_block(lanes, v53, v38, v44);
-                    log_block(lanes, v54, v53);
-                }
-            }
-            if (sf_any(lanes, v52, 0.0)) {
-                const unsigned fresh4 = seen4 ? varying : ~0u;
-                seen4 = 1;
-                if (fresh4 & 0x5u) {
-                    log_block(lanes, v55, v38);
-                    EACH_LANE {
-                        v56[i] = v55[i] + v44[i] * 0.6931471805599453;
-                    }
-                }
-            }
-            EACH_LANE v57[i] = sf_pick((v52[i] != 0.0), v54[i], v56[i]);
-            mantissa_block(lanes, v58, v57);
+        floor_block(lanes, buf21, buf24);
+        EACH_LANE {
+            buf25[i] = buf24[i] - buf21[i];
         }
-        if (fresh & 0x15u) {
-            EACH_LANE {
-                v59[i] = v4[i] * v58[i];
-            }
+        pow_block(lanes, buf24, buf19, buf25);
+        EACH_LANE {
+            buf25[i] = buf16[i] * buf24[i];
+            const double v51 = fabs(buf23[i]);
+            buf26[i] = (v51 < 900.0) ? 1.0 : 0.0;
         }
-        if (fresh & 0x5u) {
-            binade_block(lanes, v60, v57);
+        if (sf_any(lanes, buf26, 1.0)) {
+            scaled_block(lanes, buf24, buf18, buf23);
+            log_block(lanes, buf16, buf24);
+        } else {
+            sf_clear(lanes, buf16);
         }
-        if (fresh & 0x15u) {
+        if (sf_any(lanes, buf26, 0.0)) {
+            log_block(lanes, buf24, buf18);
             EACH_LANE {
-                v61[i] = v6[i] + v60[i];
+                buf27[i] = buf24[i] + buf23[i] * 0.6931471805599453;
             }
-            scaled_block(lanes, v62, v59, v61);
-            clipped_block(lanes, v63, v62, v21);
-            EACH_LANE {
-                v64[i] = v63[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v65, v64);
-            if (sf_any(lanes, v34, 1.0)) {
-                const unsigned fresh5 = seen5 ? varying : ~0u;
-                seen5 = 1;
-                if (fresh5 & 0x15u) {
-                    mantissa_block(lanes, v50, v49);
-                }
-            }
-            if (sf_any(lanes, v34, 0.0)) {
-                const unsigned fresh6 = seen6 ? varying : ~0u;
-                seen6 = 1;
-                if (fresh6 & 0x15u) {
-                    EACH_LANE {
-                        v66[i] = v63[i] - v65[i] * 0.6931471803691238 - v65[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v67, v66, v8);
-                    exp_block(lanes, v68, v67);
-                }
-            }
-            EACH_LANE v69[i] = sf_pick((v34[i] != 0.0), v50[i], v68[i]);
+        } else {
+            sf_clear(lanes, buf27);
         }
-        if (fresh & 0x4u) {
-            EACH_LANE {
-                v70[i] = v3[i] * (v35[i] * v35[i]);
-            }
+        EACH_LANE {
+            buf24[i] = sf_pick((buf26[i] != 0.0), buf16[i], buf27[i]);
         }
-        if (fresh & 0x5u) {
-            EACH_LANE {
-                v71[i] = v70[i] / (v37[i] * v37[i]);
-            }
+        mantissa_block(lanes, buf27, buf24);
+        EACH_LANE {
+            buf16[i] = buf4[i] * buf27[i];
         }
-        if (fresh & 0x4u) {
-            EACH_LANE {
-                v72[i] = 0.0 + (v41[i] + v41[i]);
-            }
+        binade_block(lanes, buf4, buf24);
+        EACH_LANE {
+            buf24[i] = buf6[i] + buf4[i];
         }
-        if (fresh & 0x5u) {
-            EACH_LANE {
-                v73[i] = v72[i] - (v43[i] + v43[i]);
-            }
-            scaled_block(lanes, v74, v71, v73);
+        scaled_block(lanes, buf6, buf16, buf24);
+        clipped_block(lanes, buf24, buf6, buf9);
+        EACH_LANE {
+            buf6[i] = buf24[i] * 1.4426950408889634 + buf3[i];
         }
-        if (fresh & 0x15u) {
-            gamma_q_block(lanes, v75, v18, v74);
-            EACH_LANE {
-                v76[i] = (v75[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_q_block(lanes, v77, v18, v74);
-            clipped_block(lanes, v78, v77, v21);
-            EACH_LANE {
-                v79[i] = v78[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v80, v79);
-            if (sf_any(lanes, v76, 1.0)) {
-                const unsigned fresh7 = seen7 ? varying : ~0u;
-                seen7 = 1;
-                if (fresh7 & 0x15u) {
-                    EACH_LANE {
-                        v81[i] = v78[i] - v80[i] * 0.6931471803691238 - v80[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v82, v81, v8);
-                    exp_block(lanes, v83, v82);
-                }
-            }
-            if (sf_any(lanes, v76, 0.0)) {
-                const unsigned fresh8 = seen8 ? varying : ~0u;
-                seen8 = 1;
-                if (fresh8 & 0x15u) {
-                    mantissa_block(lanes, v84, v75);
-                }
-            }
-            EACH_LANE v85[i] = sf_pick((v76[i] != 0.0), v83[i], v84[i]);
+        floor_block(lanes, buf16, buf6);
+        if (sf_any(lanes, buf15, 1.0)) {
+            mantissa_block(lanes, buf6, buf25);
+        } else {
+            sf_clear(lanes, buf6);
         }
-        if (fresh & 0x1du) {
+        if (sf_any(lanes, buf15, 0.0)) {
             EACH_LANE {
-                v86[i] = v32[i] * v69[i] * v85[i];
+                buf26[i] = buf24[i] - buf16[i] * 0.6931471803691238 - buf16[i] * 1.9082149292705877e-10;
             }
+            clipped_block(lanes, buf24, buf26, buf8);
+            exp_block(lanes, buf26, buf24);
+        } else {
+            sf_clear(lanes, buf26);
         }
-        if (fresh & 0x10u) {
-            if (sf_any(lanes, v19, 0.0)) {
-                const unsigned fresh9 = seen9 ? varying : ~0u;
-                seen9 = 1;
-                if (fresh9 & 0x10u) {
-                    binade_block(lanes, v87, v28);
-                }
-            }
-            EACH_LANE v88[i] = sf_pick((v19[i] != 0.0), v24[i], v87[i]);
+        EACH_LANE {
+            buf24[i] = sf_pick((buf15[i] != 0.0), buf6[i], buf26[i]);
         }
-        if (fresh & 0x8u) {
-            binade_block(lanes, v89, base_cycles);
+        EACH_LANE {
+            const double v70 = buf3[i] * (buf14[i] * buf14[i]);
+            buf26[i] = v70 / (buf17[i] * buf17[i]);
+            const double v72 = 0.0 + (buf20[i] + buf20[i]);
+            buf6[i] = v72 - (buf22[i] + buf22[i]);
         }
-        if (fresh & 0x18u) {
-            EACH_LANE {
-                v90[i] = v88[i] - v89[i];
-            }
+        scaled_block(lanes, buf22, buf26, buf6);
+        gamma_q_block(lanes, buf6, buf7, buf22);
+        EACH_LANE {
+            buf26[i] = (buf6[i] < 1e-280) ? 1.0 : 0.0;
         }
-        if (fresh & 0x15u) {
-            if (sf_any(lanes, v34, 1.0)) {
-                const unsigned fresh10 = seen10 ? varying : ~0u;
-                seen10 = 1;
-                if (fresh10 & 0x15u) {
-                    binade_block(lanes, v91, v49);
-                    EACH_LANE {
-                        v92[i] = v46[i] + v91[i];
-                    }
-                }
-            }
-            EACH_LANE v93[i] = sf_pick((v34[i] != 0.0), v92[i], v65[i]);
-            if (sf_any(lanes, v76, 0.0)) {
-                const unsigned fresh11 = seen11 ? varying : ~0u;
-                seen11 = 1;
-                if (fresh11 & 0x15u) {
-                    binade_block(lanes, v94, v75);
-                }
-            }
-            EACH_LANE v95[i] = sf_pick((v76[i] != 0.0), v80[i], v94[i]);
+        log_gamma_q_block(lanes, buf20, buf7, buf22);
+        clipped_block(lanes, buf7, buf20, buf9);
+        EACH_LANE {
+            buf20[i] = buf7[i] * 1.4426950408889634 + buf3[i];
         }
-        if (fresh & 0x1du) {
+        floor_block(lanes, buf17, buf20);
+        if (sf_any(lanes, buf26, 1.0)) {
             EACH_LANE {
-                v96[i] = v90[i] + v93[i] + v95[i];
+                buf20[i] = buf7[i] - buf17[i] * 0.6931471803691238 - buf17[i] * 1.9082149292705877e-10;
             }
+            clipped_block(lanes, buf7, buf20, buf8);
+            exp_block(lanes, buf20, buf7);
+        } else {
+            sf_clear(lanes, buf20);
         }
-        if (fresh & 0x20u) {
-            mantissa_block(lanes, v97, second_slope);
-            EACH_LANE {
-                v98[i] = v3[i] * v97[i];
-            }
-            binade_block(lanes, v99, second_slope);
-            EACH_LANE {
-                v100[i] = 0.0 + v99[i];
-            }
-            larger_block(lanes, v101, v100, v8);
-            EACH_LANE {
-                v102[i] = v100[i] - v101[i];
-            }
-            scaled_block(lanes, v103, v98, v102);
-            EACH_LANE {
-                v104[i] = v8[i] - v101[i];
-            }
-            scaled_block(lanes, v105, v3, v104);
-            EACH_LANE {
-                v106[i] = v103[i] + v105[i];
-            }
-            mantissa_block(lanes, v107, v106);
-            binade_block(lanes, v108, v106);
-            EACH_LANE {
-                v109[i] = v101[i] + v108[i];
-            }
-            scaled_block(lanes, v110, v107, v109);
-            EACH_LANE {
-                v111[i] = (v110[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v112, v110);
-            clipped_block(lanes, v113, v112, v21);
-            EACH_LANE {
-                v114[i] = v113[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v115, v114);
-            gamma_block(lanes, v116, v110);
-            if (sf_any(lanes, v111, 0.0)) {
-                const unsigned fresh12 = seen12 ? varying : ~0u;
-                seen12 = 1;
-                if (fresh12 & 0x20u) {
-                    binade_block(lanes, v117, v116);
-                }
-            }
-            EACH_LANE v118[i] = sf_pick((v111[i] != 0.0), v115[i], v117[i]);
+        if (sf_any(lanes, buf26, 0.0)) {
+            mantissa_block(lanes, buf7, buf6);
+        } else {
+            sf_clear(lanes, buf7);
         }
-        if (fresh & 0x28u) {
-            EACH_LANE {
-                v119[i] = v118[i] - v89[i];
-            }
+        EACH_LANE {
+            buf14[i] = sf_pick((buf26[i] != 0.0), buf20[i], buf7[i]);
         }
-        if (fresh & 0x20u) {
-            EACH_LANE {
-                v120[i] = fabs(second_slope[i]);
-                v121[i] = (v120[i] < 500.0) ? 1.0 : 0.0;
-            }
+        EACH_LANE {
+            buf7[i] = buf13[i] * buf24[i] * buf14[i];
         }
-        if (fresh & 0x25u) {
-            EACH_LANE {
-                v122[i] = v44[i] * second_slope[i];
-            }
-            floor_block(lanes, v123, v122);
-            pow_block(lanes, v124, v38, second_slope);
-            EACH_LANE {
-                v125[i] = v122[i] - v123[i];
-            }
-            pow_block(lanes, v126, v40, v125);
-            EACH_LANE {
-                v127[i] = v124[i] * v126[i];
-                v130[i] = v97[i] * v58[i];
-                v131[i] = v99[i] + v60[i];
-            }
-            scaled_block(lanes, v132, v130, v131);
-            clipped_block(lanes, v133, v132, v21);
-            EACH_LANE {
-                v134[i] = v133[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v135, v134);
-            if (sf_any(lanes, v121, 1.0)) {
-                const unsigned fresh13 = seen13 ? varying : ~0u;
-                seen13 = 1;
-                if (fresh13 & 0x25u) {
-                    binade_block(lanes, v128, v127);
-                    EACH_LANE {
-                        v129[i] = v123[i] + v128[i];
-                    }
-                }
-            }
-            EACH_LANE v136[i] = sf_pick((v121[i] != 0.0), v129[i], v135[i]);
-            gamma_p_block(lanes, v137, v110, v74);
-            EACH_LANE {
-                v138[i] = (v137[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_p_block(lanes, v139, v110, v74);
-            clipped_block(lanes, v140, v139, v21);
-            EACH_LANE {
-                v141[i] = v140[i] * 1.4426950408889634 + v3[i];
-            }
-            floor_block(lanes, v142, v141);
-            if (sf_any(lanes, v138, 0.0)) {
-                const unsigned fresh14 = seen14 ? varying : ~0u;
-                seen14 = 1;
-                if (fresh14 & 0x25u) {
-                    binade_block(lanes, v143, v137);
-                }
-            }
-            EACH_LANE v144[i] = sf_pick((v138[i] != 0.0), v142[i], v143[i]);
+        if (sf_any(lanes, buf10, 0.0)) {
+            binade_block(lanes, buf14, buf5);
+        } else {
+            sf_clear(lanes, buf14);
         }
-        if (fresh & 0x2du) {
+        EACH_LANE {
+            buf5[i] = sf_pick((buf10[i] != 0.0), buf12[i], buf14[i]);
+        }
+        binade_block(lanes, buf14, base_cycles);
+        EACH_LANE {
+            buf12[i] = buf5[i] - buf14[i];
+        }
+        if (sf_any(lanes, buf15, 1.0)) {
+            binade_block(lanes, buf5, buf25);
             EACH_LANE {
-                v145[i] = v119[i] + v136[i] + v144[i];
+                buf25[i] = buf21[i] + buf5[i];
             }
+        } else {
+            sf_clear(lanes, buf25);
         }
-        if (fresh & 0x3du) {
-            larger_block(lanes, v146, v96, v145);
+        EACH_LANE {
+            buf5[i] = sf_pick((buf15[i] != 0.0), buf25[i], buf16[i]);
+        }
+        if (sf_any(lanes, buf26, 0.0)) {
+            binade_block(lanes, buf25, buf6);
+        } else {
+            sf_clear(lanes, buf25);
+        }
+        EACH_LANE {
+            buf6[i] = sf_pick((buf26[i] != 0.0), buf17[i], buf25[i]);
+        }
+        EACH_LANE {
+            buf25[i] = buf12[i] + buf5[i] + buf6[i];
+        }
+        mantissa_block(lanes, buf6, second_slope);
+        EACH_LANE {
+            buf5[i] = buf3[i] * buf6[i];
+        }
+        binade_block(lanes, buf12, second_slope);
+        EACH_LANE {
+            buf17[i] = 0.0 + buf12[i];
+        }
+        larger_block(lanes, buf26, buf17, buf8);
+        EACH_LANE {
+            buf16[i] = buf17[i] - buf26[i];
+        }
+        scaled_block(lanes, buf17, buf5, buf16);
+        EACH_LANE {
+            buf16[i] = buf8[i] - buf26[i];
+        }
+        scaled_block(lanes, buf5, buf3, buf16);
+        EACH_LANE {
+            buf16[i] = buf17[i] + buf5[i];
+        }
+        mantissa_block(lanes, buf5, buf16);
+        binade_block(lanes, buf17, buf16);
+        EACH_LANE {
+            buf16[i] = buf26[i] + buf17[i];
+        }
+        scaled_block(lanes, buf17, buf5, buf16);
+        EACH_LANE {
+            buf16[i] = (buf17[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf5, buf17);
+        clipped_block(lanes, buf26, buf5, buf9);
+        EACH_LANE {
+            buf5[i] = buf26[i] * 1.4426950408889634 + buf3[i];
+        }
+        floor_block(lanes, buf15, buf5);
+        gamma_block(lanes, buf5, buf17);
+        if (sf_any(lanes, buf16, 0.0)) {
+            binade_block(lanes, buf21, buf5);
+        } else {
+            sf_clear(lanes, buf21);
+        }
+        EACH_LANE {
+            buf10[i] = sf_pick((buf16[i] != 0.0), buf15[i], buf21[i]);
+        }
+        EACH_LANE {
+            buf21[i] = buf10[i] - buf14[i];
+            const double v120 = fabs(second_slope[i]);
+            buf24[i] = (v120 < 500.0) ? 1.0 : 0.0;
+            buf13[i] = buf23[i] * second_slope[i];
+        }
+        floor_block(lanes, buf10, buf13);
+        pow_block(lanes, buf14, buf18, second_slope);
+        EACH_LANE {
+            buf18[i] = buf13[i] - buf10[i];
+        }
+        pow_block(lanes, buf13, buf19, buf18);
+        EACH_LANE {
+            buf18[i] = buf14[i] * buf13[i];
+            buf19[i] = buf6[i] * buf27[i];
+            buf23[i] = buf12[i] + buf4[i];
+        }
+        scaled_block(lanes, buf13, buf19, buf23);
+        clipped_block(lanes, buf23, buf13, buf9);
+        EACH_LANE {
+            buf13[i] = buf23[i] * 1.4426950408889634 + buf3[i];
+        }
+        floor_block(lanes, buf19, buf13);
+        if (sf_any(lanes, buf24, 1.0)) {
+            binade_block(lanes, buf13, buf18);
             EACH_LANE {
-                v147[i] = v96[i] - v146[i];
+                buf14[i] = buf10[i] + buf13[i];
             }
-            scaled_block(lanes, v148, v86, v147);
+        } else {
+            sf_clear(lanes, buf14);
         }
-        if (fresh & 0x20u) {
-            if (sf_any(lanes, v111, 1.0)) {
-                const unsigned fresh15 = seen15 ? varying : ~0u;
-                seen15 = 1;
-                if (fresh15 & 0x20u) {
-                    EACH_LANE {
-                        v149[i] = v113[i] - v115[i] * 0.6931471803691238 - v115[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v150, v149, v8);
-                    exp_block(lanes, v151, v150);
-                }
-            }
-            if (sf_any(lanes, v111, 0.0)) {
-                const unsigned fresh16 = seen16 ? varying : ~0u;
-                seen16 = 1;
-                if (fresh16 & 0x20u) {
-                    mantissa_block(lanes, v152, v116);
-                }
-            }
-            EACH_LANE v153[i] = sf_pick((v111[i] != 0.0), v151[i], v152[i]);
+        EACH_LANE {
+            buf13[i] = sf_pick((buf24[i] != 0.0), buf14[i], buf19[i]);
         }
-        if (fresh & 0x28u) {
+        gamma_p_block(lanes, buf14, buf17, buf22);
+        EACH_LANE {
+            buf10[i] = (buf14[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_p_block(lanes, buf12, buf17, buf22);
+        clipped_block(lanes, buf17, buf12, buf9);
+        EACH_LANE {
+            buf12[i] = buf17[i] * 1.4426950408889634 + buf3[i];
+        }
+        floor_block(lanes, buf3, buf12);
+        if (sf_any(lanes, buf10, 0.0)) {
+            binade_block(lanes, buf12, buf14);
+        } else {
+            sf_clear(lanes, buf12);
+        }
+        EACH_LANE {
+            buf9[i] = sf_pick((buf10[i] != 0.0), buf3[i], buf12[i]);
+        }
+        EACH_LANE {
+            buf12[i] = buf21[i] + buf13[i] + buf9[i];
+        }
+        larger_block(lanes, buf9, buf25, buf12);
+        EACH_LANE {
+            buf13[i] = buf25[i] - buf9[i];
+        }
+        scaled_block(lanes, buf25, buf7, buf13);
+        if (sf_any(lanes, buf16, 1.0)) {
             EACH_LANE {
-                v154[i] = v153[i] / v31[i];
+                buf13[i] = buf26[i] - buf15[i] * 0.6931471803691238 - buf15[i] * 1.9082149292705877e-10;
             }
+            clipped_block(lanes, buf15, buf13, buf8);
+            exp_block(lanes, buf13, buf15);
+        } else {
+            sf_clear(lanes, buf13);
         }
-        if (fresh & 0x25u) {
-            if (sf_any(lanes, v121, 1.0)) {
-                const unsigned fresh17 = seen17 ? varying : ~0u;
-                seen17 = 1;
-                if (fresh17 & 0x25u) {
-                    mantissa_block(lanes, v155, v127);
-                }
-            }
-            if (sf_any(lanes, v121, 0.0)) {
-                const unsigned fresh18 = seen18 ? varying : ~0u;
-                seen18 = 1;
-                if (fresh18 & 0x25u) {
-                    EACH_LANE {
-                        v156[i] = v133[i] - v135[i] * 0.6931471803691238 - v135[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v157, v156, v8);
-                    exp_block(lanes, v158, v157);
-                }
-            }
-            EACH_LANE v159[i] = sf_pick((v121[i] != 0.0), v155[i], v158[i]);
-            if (sf_any(lanes, v138, 1.0)) {
-                const unsigned fresh19 = seen19 ? varying : ~0u;
-                seen19 = 1;
-                if (fresh19 & 0x25u) {
-                    EACH_LANE {
-                        v160[i] = v140[i] - v142[i] * 0.6931471803691238 - v142[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v161, v160, v8);
-                    exp_block(lanes, v162, v161);
-                }
-            }
-            if (sf_any(lanes, v138, 0.0)) {
-                const unsigned fresh20 = seen20 ? varying : ~0u;
-                seen20 = 1;
-                if (fresh20 & 0x25u) {
-                    mantissa_block(lanes, v163, v137);
-                }
-            }
-            EACH_LANE v164[i] = sf_pick((v138[i] != 0.0), v162[i], v163[i]);
+        if (sf_any(lanes, buf16, 0.0)) {
+            mantissa_block(lanes, buf15, buf5);
+        } else {
+            sf_clear(lanes, buf15);
         }
-        if (fresh & 0x2du) {
+        EACH_LANE {
+            buf5[i] = sf_pick((buf16[i] != 0.0), buf13[i], buf15[i]);
+        }
+        EACH_LANE {
+            buf15[i] = buf5[i] / buf11[i];
+        }
+        if (sf_any(lanes, buf24, 1.0)) {
+            mantissa_block(lanes, buf5, buf18);
+        } else {
+            sf_clear(lanes, buf5);
+        }
+        if (sf_any(lanes, buf24, 0.0)) {
             EACH_LANE {
-                v165[i] = v154[i] * v159[i] * v164[i];
+                buf18[i] = buf23[i] - buf19[i] * 0.6931471803691238 - buf19[i] * 1.9082149292705877e-10;
             }
+            clipped_block(lanes, buf19, buf18, buf8);
+            exp_block(lanes, buf18, buf19);
+        } else {
+            sf_clear(lanes, buf18);
         }
-        if (fresh & 0x3du) {
+        EACH_LANE {
+            buf19[i] = sf_pick((buf24[i] != 0.0), buf5[i], buf18[i]);
+        }
+        if (sf_any(lanes, buf10, 1.0)) {
             EACH_LANE {
-                v166[i] = v145[i] - v146[i];
+                buf18[i] = buf17[i] - buf3[i] * 0.6931471803691238 - buf3[i] * 1.9082149292705877e-10;
             }
-            scaled_block(lanes, v167, v165, v166);
-            EACH_LANE {
-                v168[i] = v148[i] + v167[i];
-            }
-            mantissa_block(lanes, v169, v168);
+            clipped_block(lanes, buf3, buf18, buf8);
+            exp_block(lanes, buf18, buf3);
+        } else {
+            sf_clear(lanes, buf18);
         }
-        if (fresh & 0x3fu) {
-            EACH_LANE {
-                v170[i] = v2[i] * v169[i];
-            }
+        if (sf_any(lanes, buf10, 0.0)) {
+            mantissa_block(lanes, buf3, buf14);
+        } else {
+            sf_clear(lanes, buf3);
         }
-        if (fresh & 0x2u) {
-            binade_block(lanes, v171, frequency);
+        EACH_LANE {
+            buf14[i] = sf_pick((buf10[i] != 0.0), buf18[i], buf3[i]);
         }
-        if (fresh & 0x3du) {
-            binade_block(lanes, v172, v168);
+        EACH_LANE {
+            buf3[i] = buf15[i] * buf19[i] * buf14[i];
+            buf18[i] = buf12[i] - buf9[i];
         }
-        if (fresh & 0x3fu) {
-            EACH_LANE {
-                v173[i] = v171[i] + (v146[i] + v172[i]);
-            }
-            scaled_block(lanes, v174, v170, v173);
+        scaled_block(lanes, buf14, buf3, buf18);
+        EACH_LANE {
+            buf18[i] = buf25[i] + buf14[i];
         }
+        mantissa_block(lanes, buf14, buf18);
+        EACH_LANE {
+            buf25[i] = buf2[i] * buf14[i];
+        }
+        binade_block(lanes, buf14, frequency);
+        binade_block(lanes, buf2, buf18);
+        EACH_LANE {
+            buf18[i] = buf14[i] + (buf9[i] + buf2[i]);
+        }
+        scaled_block(lanes, buf2, buf25, buf18);
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v174[i];
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i];
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_narrow_band_two_slopes(stress_std[i], frequency[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
             invalid += (size_t)sf_refuses_narrow_band_two_slopes(stress_std[i], frequency[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
         }
@@ -2124,12 +2080,13 @@ size_t spectral_damage_dirlik_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *slope_in, ptrdiff_t slope_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (alpha1_step ? 0x4u : 0u) | (alpha2_step ? 0x8u : 0u) | (limit_step ? 0x10u : 0u) | (base_cycles_step ? 0x20u : 0u) | (slope_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], alpha1_copy[BLOCK], alpha2_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK], v35[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], alpha1_copy[MOST_LANES], alpha2_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES], buf32[MOST_LANES], buf33[MOST_LANES], buf34[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -2141,146 +2098,146 @@ size_t spectral_damage_dirlik_array(
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= 1.0) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha1[i] != alpha2[i])) ? 1.0 : 0.0;
+                buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= 1.0) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha1[i] != alpha2[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v2[i] = frequency[i] / alpha2[i];
+                buf2[i] = frequency[i] / alpha2[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = alpha1[i] - alpha2[i];
-                v4[i] = 2.0 * alpha2[i] * v3[i];
+                buf3[i] = alpha1[i] - alpha2[i];
+                buf4[i] = 2.0 * alpha2[i] * buf3[i];
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v5[i] = slope[i] + 1.0;
+                buf5[i] = slope[i] + 1.0;
             }
-            gamma_block(lanes, v6, v5);
+            gamma_block(lanes, buf6, buf5);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v7[i] = alpha2[i] * alpha2[i];
-                v8[i] = v7[i] + 1.0;
+                buf7[i] = alpha2[i] * alpha2[i];
+                buf8[i] = buf7[i] + 1.0;
             }
         }
         if (fresh & 0x28u) {
             EACH_LANE {
-                v9[i] = base_cycles[i] * v8[i];
+                buf9[i] = base_cycles[i] * buf8[i];
             }
         }
         if (fresh & 0x6cu) {
             EACH_LANE {
-                v10[i] = v4[i] * v6[i] / v9[i];
+                buf10[i] = buf4[i] * buf6[i] / buf9[i];
             }
         }
         if (fresh & 0x1cu) {
             EACH_LANE {
-                v11[i] = 2.5 * alpha2[i] * v3[i] / (limit[i] * v8[i]);
+                buf11[i] = 2.5 * alpha2[i] * buf3[i] / (limit[i] * buf8[i]);
             }
         }
         if (fresh & 0x1du) {
             EACH_LANE {
-                v12[i] = v11[i] * stress_std[i];
+                buf12[i] = buf11[i] * stress_std[i];
             }
         }
         if (fresh & 0x5du) {
-            pow_block(lanes, v13, v12, slope);
+            pow_block(lanes, buf13, buf12, slope);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v14[i] = 1.0 - alpha1[i];
+                buf14[i] = 1.0 - alpha1[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v15[i] = 1.0 - alpha2[i];
+                buf15[i] = 1.0 - alpha2[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v16[i] = v15[i] * v15[i] * v3[i];
-                v17[i] = v3[i] * v3[i];
-                v18[i] = 4.0 * v7[i] * v17[i];
-                v19[i] = v18[i] / v8[i];
-                v20[i] = v14[i] * v8[i] + v16[i] + v19[i];
+                buf5[i] = buf15[i] * buf15[i] * buf3[i];
+                buf16[i] = buf3[i] * buf3[i];
+                buf17[i] = 4.0 * buf7[i] * buf16[i];
+                buf18[i] = buf17[i] / buf8[i];
+                buf19[i] = buf14[i] * buf8[i] + buf5[i] + buf18[i];
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v21[i] = 0.5 * slope[i] + 1.0;
+                buf20[i] = 0.5 * slope[i] + 1.0;
             }
-            gamma_block(lanes, v22, v21);
+            gamma_block(lanes, buf21, buf20);
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v23[i] = v16[i] + 8.0 * v7[i] * v17[i] / v8[i] + v14[i] * v15[i] * v8[i];
+                buf22[i] = buf5[i] + 8.0 * buf7[i] * buf16[i] / buf8[i] + buf14[i] * buf15[i] * buf8[i];
             }
         }
         if (fresh & 0x6cu) {
             EACH_LANE {
-                v24[i] = v20[i] * v20[i] * v22[i] / (v9[i] * v23[i]);
+                buf23[i] = buf19[i] * buf19[i] * buf21[i] / (buf9[i] * buf22[i]);
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v25[i] = alpha1[i] - 1.0;
+                buf24[i] = alpha1[i] - 1.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v26[i] = v8[i] * v8[i];
-                v27[i] = alpha2[i] - 1.0;
+                buf25[i] = buf8[i] * buf8[i];
+                buf26[i] = alpha2[i] - 1.0;
             }
         }
         if (fresh & 0x1cu) {
             EACH_LANE {
-                v28[i] = SF_K_SQRT_2 * v8[i] * fabs((alpha2[i] * v25[i] + v18[i] / v26[i]) / (v3[i] * (v27[i] * v27[i]) + v19[i] - v25[i] * v8[i])) / limit[i];
+                buf27[i] = SF_K_SQRT_2 * buf8[i] * fabs((alpha2[i] * buf24[i] + buf17[i] / buf25[i]) / (buf3[i] * (buf26[i] * buf26[i]) + buf18[i] - buf24[i] * buf8[i])) / limit[i];
             }
         }
         if (fresh & 0x1du) {
             EACH_LANE {
-                v29[i] = v28[i] * stress_std[i];
+                buf28[i] = buf27[i] * stress_std[i];
             }
         }
         if (fresh & 0x5du) {
-            pow_block(lanes, v30, v29, slope);
+            pow_block(lanes, buf29, buf28, slope);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v31[i] = v26[i] * v8[i];
+                buf30[i] = buf25[i] * buf8[i];
             }
         }
         if (fresh & 0x6cu) {
             EACH_LANE {
-                v32[i] = alpha2[i] * v3[i] * (v15[i] * (alpha2[i] + 1.0) * v31[i] + v4[i] * v26[i] * (4.0 * alpha2[i] - v7[i] - 1.0) - 16.0 * (v7[i] * alpha2[i]) * (v17[i] * v3[i])) * v22[i] / (base_cycles[i] * v31[i] * v23[i]);
+                buf31[i] = alpha2[i] * buf3[i] * (buf15[i] * (alpha2[i] + 1.0) * buf30[i] + buf4[i] * buf25[i] * (4.0 * alpha2[i] - buf7[i] - 1.0) - 16.0 * (buf7[i] * alpha2[i]) * (buf16[i] * buf3[i])) * buf21[i] / (base_cycles[i] * buf30[i] * buf22[i]);
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v33[i] = SF_K_SQRT_2 / limit[i];
+                buf32[i] = SF_K_SQRT_2 / limit[i];
             }
         }
         if (fresh & 0x11u) {
             EACH_LANE {
-                v34[i] = v33[i] * stress_std[i];
+                buf33[i] = buf32[i] * stress_std[i];
             }
         }
         if (fresh & 0x51u) {
-            pow_block(lanes, v35, v34, slope);
+            pow_block(lanes, buf34, buf33, slope);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * (v10[i] * v13[i] + v24[i] * v30[i] + v32[i] * v35[i]);
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * (buf10[i] * buf13[i] + buf23[i] * buf29[i] + buf31[i] * buf34[i]);
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_dirlik(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
             invalid += (size_t)sf_refuses_dirlik(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
         }
@@ -2817,13 +2774,13 @@ size_t spectral_damage_dirlik_two_slopes_array(
     const double *slope_in, ptrdiff_t slope_step,
     const double *second_slope_in, ptrdiff_t second_slope_step)
 {
+    enum { MOST_LANES = 64 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (alpha1_step ? 0x4u : 0u) | (alpha2_step ? 0x8u : 0u) | (limit_step ? 0x10u : 0u) | (base_cycles_step ? 0x20u : 0u) | (slope_step ? 0x40u : 0u) | (second_slope_step ? 0x80u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], alpha1_copy[BLOCK], alpha2_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK], second_slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK], v35[BLOCK], v36[BLOCK], v37[BLOCK], v38[BLOCK], v39[BLOCK], v40[BLOCK], v41[BLOCK], v42[BLOCK], v43[BLOCK], v44[BLOCK], v45[BLOCK], v46[BLOCK], v47[BLOCK], v48[BLOCK], v49[BLOCK] = {0}, v50[BLOCK], v51[BLOCK] = {0}, v52[BLOCK], v53[BLOCK], v54[BLOCK], v55[BLOCK], v56[BLOCK], v57[BLOCK], v58[BLOCK], v59[BLOCK], v60[BLOCK], v61[BLOCK], v62[BLOCK], v63[BLOCK], v64[BLOCK], v65[BLOCK], v66[BLOCK], v67[BLOCK], v68[BLOCK], v69[BLOCK], v70[BLOCK], v71[BLOCK], v72[BLOCK], v73[BLOCK], v74[BLOCK], v75[BLOCK], v76[BLOCK], v77[BLOCK] = {0}, v78[BLOCK], v79[BLOCK], v80[BLOCK], v81[BLOCK] = {0}, v82[BLOCK], v83[BLOCK] = {0}, v84[BLOCK], v85[BLOCK], v86[BLOCK], v87[BLOCK], v88[BLOCK], v89[BLOCK], v90[BLOCK], v91[BLOCK], v92[BLOCK], v93[BLOCK], v94[BLOCK], v95[BLOCK] = {0}, v96[BLOCK], v97[BLOCK], v98[BLOCK], v99[BLOCK], v100[BLOCK], v101[BLOCK], v102[BLOCK], v103[BLOCK], v104[BLOCK], v105[BLOCK], v106[BLOCK], v107[BLOCK], v108[BLOCK], v109[BLOCK], v110[BLOCK], v111[BLOCK], v112[BLOCK] = {0}, v113[BLOCK] = {0}, v114[BLOCK], v115[BLOCK], v116[BLOCK] = {0}, v117[BLOCK], v118[BLOCK], v119[BLOCK], v120[BLOCK], v121[BLOCK] = {0}, v122[BLOCK], v123[BLOCK] = {0}, v124[BLOCK], v125[BLOCK], v126[BLOCK], v127[BLOCK], v128[BLOCK], v129[BLOCK], v130[BLOCK], v131[BLOCK], v132[BLOCK], v133[BLOCK], v134[BLOCK], v135[BLOCK], v136[BLOCK], v137[BLOCK], v138[BLOCK], v139[BLOCK], v140[BLOCK], v141[BLOCK], v142[BLOCK], v143[BLOCK], v144[BLOCK] = {0}, v145[BLOCK], v146[BLOCK], v147[BLOCK], v148[BLOCK], v149[BLOCK], v150[BLOCK], v151[BLOCK], v152[BLOCK], v153[BLOCK], v154[BLOCK], v155[BLOCK], v156[BLOCK] = {0}, v157[BLOCK], v158[BLOCK], v159[BLOCK], v160[BLOCK], v161[BLOCK], v162[BLOCK], v163[BLOCK], v164[BLOCK], v165[BLOCK], v166[BLOCK], v167[BLOCK], v168[BLOCK], v169[BLOCK], v170[BLOCK] = {0}, v171[BLOCK], v172[BLOCK], v173[BLOCK], v174[BLOCK], v175[BLOCK], v176[BLOCK], v177[BLOCK], v178[BLOCK] = {0}, v179[BLOCK] = {0}, v180[BLOCK], v181[BLOCK], v182[BLOCK] = {0}, v183[BLOCK], v184[BLOCK], v185[BLOCK] = {0}, v186[BLOCK], v187[BLOCK], v188[BLOCK], v189[BLOCK] = {0}, v190[BLOCK] = {0}, v191[BLOCK], v192[BLOCK], v193[BLOCK], v194[BLOCK], v195[BLOCK], v196[BLOCK], v197[BLOCK], v198[BLOCK], v199[BLOCK], v200[BLOCK], v201[BLOCK], v202[BLOCK], v203[BLOCK], v204[BLOCK], v205[BLOCK], v206[BLOCK], v207[BLOCK], v208[BLOCK], v209[BLOCK], v210[BLOCK], v211[BLOCK], v212[BLOCK], v213[BLOCK], v214[BLOCK], v215[BLOCK], v216[BLOCK], v217[BLOCK], v218[BLOCK], v219[BLOCK], v220[BLOCK], v221[BLOCK], v222[BLOCK], v223[BLOCK], v224[BLOCK], v225[BLOCK], v226[BLOCK], v227[BLOCK], v228[BLOCK], v229[BLOCK], v230[BLOCK], v231[BLOCK], v232[BLOCK], v233[BLOCK], v234[BLOCK], v235[BLOCK], v236[BLOCK], v237[BLOCK], v238[BLOCK], v239[BLOCK], v240[BLOCK], v241[BLOCK], v242[BLOCK], v243[BLOCK], v244[BLOCK], v245[BLOCK], v246[BLOCK], v247[BLOCK], v248[BLOCK], v249[BLOCK], v250[BLOCK], v251[BLOCK], v252[BLOCK], v253[BLOCK], v254[BLOCK], v255[BLOCK], v256[BLOCK], v257[BLOCK], v258[BLOCK], v259[BLOCK], v260[BLOCK], v261[BLOCK], v262[BLOCK], v263[BLOCK], v264[BLOCK], v265[BLOCK], v266[BLOCK], v267[BLOCK], v268[BLOCK], v269[BLOCK], v270[BLOCK], v271[BLOCK], v272[BLOCK], v273[BLOCK], v274[BLOCK], v275[BLOCK], v276[BLOCK], v277[BLOCK], v278[BLOCK], v279[BLOCK], v280[BLOCK], v281[BLOCK], v282[BLOCK], v283[BLOCK], v284[BLOCK], v285[BLOCK], v286[BLOCK] = {0}, v287[BLOCK], v288[BLOCK], v289[BLOCK], v290[BLOCK], v291[BLOCK], v292[BLOCK], v293[BLOCK], v294[BLOCK], v295[BLOCK], v296[BLOCK], v297[BLOCK], v298[BLOCK], v299[BLOCK], v300[BLOCK], v301[BLOCK], v302[BLOCK], v303[BLOCK], v304[BLOCK], v305[BLOCK], v306[BLOCK], v307[BLOCK], v308[BLOCK], v309[BLOCK], v310[BLOCK], v311[BLOCK], v312[BLOCK], v313[BLOCK], v314[BLOCK], v315[BLOCK], v316[BLOCK], v317[BLOCK], v318[BLOCK], v319[BLOCK], v320[BLOCK], v321[BLOCK], v322[BLOCK], v323[BLOCK], v324[BLOCK], v325[BLOCK], v326[BLOCK], v327[BLOCK], v328[BLOCK], v329[BLOCK], v330[BLOCK], v331[BLOCK], v332[BLOCK], v333[BLOCK], v334[BLOCK], v335[BLOCK], v336[BLOCK], v337[BLOCK], v338[BLOCK], v339[BLOCK], v340[BLOCK], v341[BLOCK], v342[BLOCK], v343[BLOCK], v344[BLOCK], v345[BLOCK], v346[BLOCK], v347[BLOCK], v348[BLOCK], v349[BLOCK], v350[BLOCK], v351[BLOCK], v352[BLOCK], v353[BLOCK] = {0}, v354[BLOCK], v355[BLOCK], v356[BLOCK], v357[BLOCK] = {0}, v358[BLOCK], v359[BLOCK] = {0}, v360[BLOCK], v361[BLOCK], v362[BLOCK], v363[BLOCK], v364[BLOCK], v365[BLOCK], v366[BLOCK], v367[BLOCK], v368[BLOCK], v369[BLOCK], v370[BLOCK], v371[BLOCK], v372[BLOCK], v373[BLOCK], v374[BLOCK], v375[BLOCK], v376[BLOCK], v377[BLOCK], v378[BLOCK], v379[BLOCK], v380[BLOCK], v381[BLOCK], v382[BLOCK], v383[BLOCK], v384[BLOCK], v385[BLOCK], v386[BLOCK], v387[BLOCK], v388[BLOCK], v389[BLOCK], v390[BLOCK], v391[BLOCK], v392[BLOCK], v393[BLOCK], v394[BLOCK], v395[BLOCK], v396[BLOCK], v397[BLOCK], v398[BLOCK] = {0}, v399[BLOCK], v400[BLOCK], v401[BLOCK], v402[BLOCK], v403[BLOCK], v404[BLOCK], v405[BLOCK], v406[BLOCK], v407[BLOCK], v408[BLOCK], v409[BLOCK], v410[BLOCK], v411[BLOCK], v412[BLOCK], v413[BLOCK], v414[BLOCK], v415[BLOCK], v416[BLOCK], v417[BLOCK], v418[BLOCK], v419[BLOCK] = {0}, v420[BLOCK], v421[BLOCK], v422[BLOCK], v423[BLOCK], v424[BLOCK], v425[BLOCK], v426[BLOCK], v427[BLOCK], v428[BLOCK], v429[BLOCK] = {0}, v430[BLOCK], v431[BLOCK], v432[BLOCK], v433[BLOCK], v434[BLOCK], v435[BLOCK], v436[BLOCK], v437[BLOCK], v438[BLOCK], v439[BLOCK], v440[BLOCK], v441[BLOCK], v442[BLOCK], v443[BLOCK] = {0}, v444[BLOCK], v445[BLOCK], v446[BLOCK], v447[BLOCK], v448[BLOCK], v449[BLOCK] = {0}, v450[BLOCK] = {0}, v451[BLOCK], v452[BLOCK], v453[BLOCK] = {0}, v454[BLOCK], v455[BLOCK], v456[BLOCK] = {0}, v457[BLOCK], v458[BLOCK], v459[BLOCK], v460[BLOCK] = {0}, v461[BLOCK] = {0}, v462[BLOCK], v463[BLOCK], v464[BLOCK], v465[BLOCK], v466[BLOCK], v467[BLOCK], v468[BLOCK] = {0}, v469[BLOCK] = {0}, v470[BLOCK], v471[BLOCK], v472[BLOCK] = {0}, v473[BLOCK], v474[BLOCK], v475[BLOCK] = {0}, v476[BLOCK], v477[BLOCK], v478[BLOCK], v479[BLOCK] = {0}, v480[BLOCK] = {0}, v481[BLOCK], v482[BLOCK], v483[BLOCK], v484[BLOCK], v485[BLOCK], v486[BLOCK], v487[BLOCK], v488[BLOCK], v489[BLOCK], v490[BLOCK], v491[BLOCK], v492[BLOCK], v493[BLOCK], v494[BLOCK], v495[BLOCK], v496[BLOCK], v497[BLOCK], v498[BLOCK], v499[BLOCK], v500[BLOCK], v501[BLOCK], v502[BLOCK], v503[BLOCK], v504[BLOCK], v505[BLOCK], v506[BLOCK], v507[BLOCK], v508[BLOCK], v509[BLOCK], v510[BLOCK], v511[BLOCK], v512[BLOCK], v513[BLOCK], v514[BLOCK], v515[BLOCK], v516[BLOCK], v517[BLOCK], v518[BLOCK], v519[BLOCK], v520[BLOCK], v521[BLOCK], v522[BLOCK], v523[BLOCK], v524[BLOCK], v525[BLOCK], v526[BLOCK], v527[BLOCK], v528[BLOCK], v529[BLOCK], v530[BLOCK], v531[BLOCK], v532[BLOCK], v533[BLOCK], v534[BLOCK], v535[BLOCK], v536[BLOCK], v537[BLOCK], v538[BLOCK], v539[BLOCK], v540[BLOCK], v541[BLOCK], v542[BLOCK], v543[BLOCK], v544[BLOCK], v545[BLOCK], v546[BLOCK], v547[BLOCK], v548[BLOCK], v549[BLOCK], v550[BLOCK], v551[BLOCK], v552[BLOCK], v553[BLOCK], v554[BLOCK], v555[BLOCK], v556[BLOCK], v557[BLOCK], v558[BLOCK] = {0}, v559[BLOCK], v560[BLOCK], v561[BLOCK], v562[BLOCK] = {0}, v563[BLOCK], v564[BLOCK] = {0}, v565[BLOCK], v566[BLOCK], v567[BLOCK], v568[BLOCK], v569[BLOCK], v570[BLOCK], v571[BLOCK], v572[BLOCK], v573[BLOCK], v574[BLOCK], v575[BLOCK], v576[BLOCK], v577[BLOCK], v578[BLOCK], v579[BLOCK], v580[BLOCK], v581[BLOCK], v582[BLOCK], v583[BLOCK], v584[BLOCK] = {0}, v585[BLOCK], v586[BLOCK], v587[BLOCK], v588[BLOCK], v589[BLOCK], v590[BLOCK], v591[BLOCK], v592[BLOCK], v593[BLOCK], v594[BLOCK] = {0}, v595[BLOCK], v596[BLOCK], v597[BLOCK], v598[BLOCK], v599[BLOCK], v600[BLOCK], v601[BLOCK], v602[BLOCK], v603[BLOCK], v604[BLOCK], v605[BLOCK], v606[BLOCK], v607[BLOCK], v608[BLOCK] = {0}, v609[BLOCK], v610[BLOCK], v611[BLOCK], v612[BLOCK] = {0}, v613[BLOCK], v614[BLOCK], v615[BLOCK] = {0}, v616[BLOCK], v617[BLOCK], v618[BLOCK], v619[BLOCK] = {0}, v620[BLOCK] = {0}, v621[BLOCK], v622[BLOCK], v623[BLOCK], v624[BLOCK], v625[BLOCK] = {0}, v626[BLOCK], v627[BLOCK], v628[BLOCK] = {0}, v629[BLOCK], v630[BLOCK], v631[BLOCK], v632[BLOCK] = {0}, v633[BLOCK] = {0}, v634[BLOCK], v635[BLOCK], v636[BLOCK], v637[BLOCK], v638[BLOCK], v639[BLOCK], v640[BLOCK], v641[BLOCK], v642[BLOCK], v643[BLOCK], v644[BLOCK], v645[BLOCK], v646[BLOCK], v647[BLOCK], v648[BLOCK], v649[BLOCK], v650[BLOCK], v651[BLOCK], v652[BLOCK], v653[BLOCK], v654[BLOCK], v655[BLOCK], v656[BLOCK], v657[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0, seen6 = 0, seen7 = 0, seen8 = 0, seen9 = 0, seen10 = 0, seen11 = 0, seen12 = 0, seen13 = 0, seen14 = 0, seen15 = 0, seen16 = 0, seen17 = 0, seen18 = 0, seen19 = 0, seen20 = 0, seen21 = 0, seen22 = 0, seen23 = 0, seen24 = 0, seen25 = 0, seen26 = 0, seen27 = 0, seen28 = 0, seen29 = 0, seen30 = 0, seen31 = 0, seen32 = 0, seen33 = 0, seen34 = 0, seen35 = 0, seen36 = 0, seen37 = 0, seen38 = 0, seen39 = 0, seen40 = 0, seen41 = 0, seen42 = 0, seen43 = 0, seen44 = 0, seen45 = 0, seen46 = 0, seen47 = 0, seen48 = 0, seen49 = 0, seen50 = 0, seen51 = 0, seen52 = 0, seen53 = 0, seen54 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], alpha1_copy[MOST_LANES], alpha2_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES], second_slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES], buf32[MOST_LANES], buf33[MOST_LANES], buf34[MOST_LANES], buf35[MOST_LANES], buf36[MOST_LANES], buf37[MOST_LANES], buf38[MOST_LANES], buf39[MOST_LANES], buf40[MOST_LANES], buf41[MOST_LANES], buf42[MOST_LANES], buf43[MOST_LANES], buf44[MOST_LANES], buf45[MOST_LANES], buf46[MOST_LANES], buf47[MOST_LANES], buf48[MOST_LANES], buf49[MOST_LANES], buf50[MOST_LANES], buf51[MOST_LANES], buf52[MOST_LANES], buf53[MOST_LANES], buf54[MOST_LANES], buf55[MOST_LANES], buf56[MOST_LANES], buf57[MOST_LANES], buf58[MOST_LANES], buf59[MOST_LANES], buf60[MOST_LANES], buf61[MOST_LANES], buf62[MOST_LANES], buf63[MOST_LANES], buf64[MOST_LANES], buf65[MOST_LANES], buf66[MOST_LANES], buf67[MOST_LANES], buf68[MOST_LANES], buf69[MOST_LANES], buf70[MOST_LANES], buf71[MOST_LANES], buf72[MOST_LANES], buf73[MOST_LANES], buf74[MOST_LANES], buf75[MOST_LANES], buf76[MOST_LANES], buf77[MOST_LANES], buf78[MOST_LANES], buf79[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -2834,1840 +2791,1385 @@ size_t spectral_damage_dirlik_two_slopes_array(
         const double *base_cycles = sf_read(base_cycles_in, base_cycles_step, start, filled, base_cycles_copy);
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         const double *second_slope = sf_read(second_slope_in, second_slope_step, start, filled, second_slope_copy);
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v1[i] = 1.0;
-            }
-        }
-        if (fresh & 0xfeu) {
-            EACH_LANE {
-                v2[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= v1[i]) & (alpha2[i] > 0.0) & (alpha2[i] <= v1[i]) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha1[i] != alpha2[i])) ? 1.0 : 0.0;
-            }
-        }
-        if (fresh & 0x2u) {
-            mantissa_block(lanes, v3, frequency);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v4, alpha2);
-        }
-        if (fresh & 0xau) {
-            EACH_LANE {
-                v5[i] = v3[i] / v4[i];
-            }
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v6[i] = 0.5;
-            }
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v7[i] = v6[i] * v4[i];
-            }
-        }
-        if (fresh & 0x4u) {
-            mantissa_block(lanes, v8, alpha1);
-            binade_block(lanes, v9, alpha1);
-        }
-        if (fresh & 0x8u) {
-            binade_block(lanes, v10, alpha2);
-        }
-        if (fresh & 0xcu) {
-            larger_block(lanes, v11, v9, v10);
-            EACH_LANE {
-                v12[i] = v9[i] - v11[i];
-            }
-            scaled_block(lanes, v13, v8, v12);
-            EACH_LANE {
-                v14[i] = v10[i] - v11[i];
-            }
-            scaled_block(lanes, v15, v4, v14);
-            EACH_LANE {
-                v16[i] = v13[i] - v15[i];
-            }
-            mantissa_block(lanes, v17, v16);
-            EACH_LANE {
-                v18[i] = v7[i] * v17[i];
-            }
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v19[i] = v4[i] * v4[i];
-                v20[i] = v10[i] + v10[i];
-            }
-            larger_block(lanes, v21, v20, v1);
-            EACH_LANE {
-                v22[i] = v20[i] - v21[i];
-            }
-            scaled_block(lanes, v23, v19, v22);
-            EACH_LANE {
-                v24[i] = v1[i] - v21[i];
-            }
-            scaled_block(lanes, v25, v6, v24);
-            EACH_LANE {
-                v26[i] = v23[i] + v25[i];
-            }
-            mantissa_block(lanes, v27, v26);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v28[i] = v18[i] / v27[i];
-            }
-        }
-        if (fresh & 0x40u) {
-            mantissa_block(lanes, v29, slope);
-            binade_block(lanes, v30, slope);
-            larger_block(lanes, v31, v30, v1);
-            EACH_LANE {
-                v32[i] = v30[i] - v31[i];
-            }
-            scaled_block(lanes, v33, v29, v32);
-            EACH_LANE {
-                v34[i] = v1[i] - v31[i];
-            }
-            scaled_block(lanes, v35, v6, v34);
-            EACH_LANE {
-                v36[i] = v33[i] + v35[i];
-            }
-            mantissa_block(lanes, v37, v36);
-            binade_block(lanes, v38, v36);
-            EACH_LANE {
-                v39[i] = v31[i] + v38[i];
-            }
-            scaled_block(lanes, v40, v37, v39);
-            EACH_LANE {
-                v41[i] = (v40[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v42, v40);
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v43[i] = 1e+280;
-            }
-        }
-        if (fresh & 0x40u) {
-            clipped_block(lanes, v44, v42, v43);
-            EACH_LANE {
-                v45[i] = v44[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v46, v45);
-            gamma_block(lanes, v50, v40);
-            if (sf_any(lanes, v41, 1.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x40u) {
-                    EACH_LANE {
-                        v47[i] = v44[i] - v46[i] * 0.6931471803691238 - v46[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v48, v47, v1);
-                    exp_block(lanes, v49, v48);
-                }
-            }
-            if (sf_any(lanes, v41, 0.0)) {
-                const unsigned fresh2 = seen2 ? varying : ~0u;
-                seen2 = 1;
-                if (fresh2 & 0x40u) {
-                    mantissa_block(lanes, v51, v50);
-                }
-            }
-            EACH_LANE v52[i] = sf_pick((v41[i] != 0.0), v49[i], v51[i]);
-        }
-        if (fresh & 0x20u) {
-            mantissa_block(lanes, v53, base_cycles);
-        }
-        if (fresh & 0x60u) {
-            EACH_LANE {
-                v54[i] = v52[i] / v53[i];
-            }
-        }
-        if (fresh & 0x40u) {
-            EACH_LANE {
-                v55[i] = fabs(slope[i]);
-                v56[i] = (v55[i] < 500.0) ? 1.0 : 0.0;
-            }
-        }
-        if (fresh & 0x10u) {
-            mantissa_block(lanes, v57, limit);
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v58[i] = 0.625 * v4[i] * v17[i] / (v57[i] * v27[i]);
-            }
-        }
-        if (fresh & 0x1u) {
-            mantissa_block(lanes, v59, stress_std);
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v60[i] = v58[i] * v59[i];
-            }
-        }
-        if (fresh & 0x5du) {
-            pow_block(lanes, v61, v60, slope);
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v62[i] = 2.0;
-            }
-        }
-        if (fresh & 0xcu) {
-            binade_block(lanes, v63, v16);
-            EACH_LANE {
-                v64[i] = v11[i] + v63[i];
-                v65[i] = v62[i] + v10[i] + v64[i];
-            }
-        }
-        if (fresh & 0x10u) {
-            binade_block(lanes, v66, limit);
-        }
-        if (fresh & 0x8u) {
-            binade_block(lanes, v67, v26);
-            EACH_LANE {
-                v68[i] = v21[i] + v67[i];
-            }
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v69[i] = v65[i] - (v66[i] + v68[i]);
-            }
-        }
-        if (fresh & 0x1u) {
-            binade_block(lanes, v70, stress_std);
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v71[i] = v69[i] + v70[i];
-            }
-        }
-        if (fresh & 0x5du) {
-            EACH_LANE {
-                v72[i] = v71[i] * slope[i];
-            }
-            floor_block(lanes, v73, v72);
-            EACH_LANE {
-                v74[i] = v72[i] - v73[i];
-            }
-            pow_block(lanes, v75, v62, v74);
-            EACH_LANE {
-                v76[i] = v61[i] * v75[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v78[i] = fabs(v71[i]);
-                v79[i] = (v78[i] < 900.0) ? 1.0 : 0.0;
-            }
-            if (sf_any(lanes, v79, 1.0)) {
-                const unsigned fresh3 = seen3 ? varying : ~0u;
-                seen3 = 1;
-                if (fresh3 & 0x1du) {
-                    scaled_block(lanes, v80, v60, v71);
-                    log_block(lanes, v81, v80);
-                }
-            }
-            if (sf_any(lanes, v79, 0.0)) {
-                const unsigned fresh4 = seen4 ? varying : ~0u;
-                seen4 = 1;
-                if (fresh4 & 0x1du) {
-                    log_block(lanes, v82, v60);
-                    EACH_LANE {
-                        v83[i] = v82[i] + v71[i] * 0.6931471805599453;
-                    }
-                }
-            }
-            EACH_LANE v84[i] = sf_pick((v79[i] != 0.0), v81[i], v83[i]);
-            mantissa_block(lanes, v85, v84);
-        }
-        if (fresh & 0x5du) {
-            EACH_LANE {
-                v86[i] = v29[i] * v85[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            binade_block(lanes, v87, v84);
-        }
-        if (fresh & 0x5du) {
-            EACH_LANE {
-                v88[i] = v30[i] + v87[i];
-            }
-            scaled_block(lanes, v89, v86, v88);
-            clipped_block(lanes, v90, v89, v43);
-            EACH_LANE {
-                v91[i] = v90[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v92, v91);
-            if (sf_any(lanes, v56, 1.0)) {
-                const unsigned fresh5 = seen5 ? varying : ~0u;
-                seen5 = 1;
-                if (fresh5 & 0x5du) {
-                    mantissa_block(lanes, v77, v76);
-                }
-            }
-            if (sf_any(lanes, v56, 0.0)) {
-                const unsigned fresh6 = seen6 ? varying : ~0u;
-                seen6 = 1;
-                if (fresh6 & 0x5du) {
-                    EACH_LANE {
-                        v93[i] = v90[i] - v92[i] * 0.6931471803691238 - v92[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v94, v93, v1);
-                    exp_block(lanes, v95, v94);
-                }
-            }
-            EACH_LANE v96[i] = sf_pick((v56[i] != 0.0), v77[i], v95[i]);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v97[i] = v4[i] * v17[i];
-            }
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v98[i] = 0.8 * v57[i] * v27[i] / v97[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v99[i] = v98[i] / v59[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v100[i] = v10[i] + v64[i];
-            }
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v101[i] = -1.0 + v66[i] + v68[i] - v100[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v102[i] = v101[i] - v70[i];
-            }
-            scaled_block(lanes, v103, v99, v102);
-        }
-        if (fresh & 0x5du) {
-            gamma_q_block(lanes, v104, v40, v103);
-            EACH_LANE {
-                v105[i] = (v104[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_q_block(lanes, v106, v40, v103);
-            clipped_block(lanes, v107, v106, v43);
-            EACH_LANE {
-                v108[i] = v107[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v109, v108);
-            if (sf_any(lanes, v105, 1.0)) {
-                const unsigned fresh7 = seen7 ? varying : ~0u;
-                seen7 = 1;
-                if (fresh7 & 0x5du) {
-                    EACH_LANE {
-                        v110[i] = v107[i] - v109[i] * 0.6931471803691238 - v109[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v111, v110, v1);
-                    exp_block(lanes, v112, v111);
-                }
-            }
-            if (sf_any(lanes, v105, 0.0)) {
-                const unsigned fresh8 = seen8 ? varying : ~0u;
-                seen8 = 1;
-                if (fresh8 & 0x5du) {
-                    mantissa_block(lanes, v113, v104);
-                }
-            }
-            EACH_LANE v114[i] = sf_pick((v105[i] != 0.0), v112[i], v113[i]);
-        }
-        if (fresh & 0x7du) {
-            EACH_LANE {
-                v115[i] = v54[i] * v96[i] * v114[i];
-            }
-        }
-        if (fresh & 0x40u) {
-            if (sf_any(lanes, v41, 0.0)) {
-                const unsigned fresh9 = seen9 ? varying : ~0u;
-                seen9 = 1;
-                if (fresh9 & 0x40u) {
-                    binade_block(lanes, v116, v50);
-                }
-            }
-            EACH_LANE v117[i] = sf_pick((v41[i] != 0.0), v46[i], v116[i]);
-        }
-        if (fresh & 0x20u) {
-            binade_block(lanes, v118, base_cycles);
-        }
-        if (fresh & 0x60u) {
-            EACH_LANE {
-                v119[i] = v117[i] - v118[i];
-            }
-        }
-        if (fresh & 0x5du) {
-            if (sf_any(lanes, v56, 1.0)) {
-                const unsigned fresh10 = seen10 ? varying : ~0u;
-                seen10 = 1;
-                if (fresh10 & 0x5du) {
-                    binade_block(lanes, v120, v76);
-                    EACH_LANE {
-                        v121[i] = v73[i] + v120[i];
-                    }
-                }
-            }
-            EACH_LANE v122[i] = sf_pick((v56[i] != 0.0), v121[i], v92[i]);
-            if (sf_any(lanes, v105, 0.0)) {
-                const unsigned fresh11 = seen11 ? varying : ~0u;
-                seen11 = 1;
-                if (fresh11 & 0x5du) {
-                    binade_block(lanes, v123, v104);
-                }
-            }
-            EACH_LANE v124[i] = sf_pick((v105[i] != 0.0), v109[i], v123[i]);
-        }
-        if (fresh & 0x7du) {
-            EACH_LANE {
-                v125[i] = v119[i] + v122[i] + v124[i];
-            }
-        }
-        if (fresh & 0x80u) {
-            mantissa_block(lanes, v126, second_slope);
-            binade_block(lanes, v127, second_slope);
-            larger_block(lanes, v128, v127, v1);
-            EACH_LANE {
-                v129[i] = v127[i] - v128[i];
-            }
-            scaled_block(lanes, v130, v126, v129);
-            EACH_LANE {
-                v131[i] = v1[i] - v128[i];
-            }
-            scaled_block(lanes, v132, v6, v131);
-            EACH_LANE {
-                v133[i] = v130[i] + v132[i];
-            }
-            mantissa_block(lanes, v134, v133);
-            binade_block(lanes, v135, v133);
-            EACH_LANE {
-                v136[i] = v128[i] + v135[i];
-            }
-            scaled_block(lanes, v137, v134, v136);
-            EACH_LANE {
-                v138[i] = (v137[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v139, v137);
-            clipped_block(lanes, v140, v139, v43);
-            EACH_LANE {
-                v141[i] = v140[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v142, v141);
-            gamma_block(lanes, v143, v137);
-            if (sf_any(lanes, v138, 0.0)) {
-                const unsigned fresh12 = seen12 ? varying : ~0u;
-                seen12 = 1;
-                if (fresh12 & 0x80u) {
-                    binade_block(lanes, v144, v143);
-                }
-            }
-            EACH_LANE v145[i] = sf_pick((v138[i] != 0.0), v142[i], v144[i]);
-        }
-        if (fresh & 0xa0u) {
-            EACH_LANE {
-                v146[i] = v145[i] - v118[i];
-            }
-        }
-        if (fresh & 0x80u) {
-            EACH_LANE {
-                v147[i] = fabs(second_slope[i]);
-                v148[i] = (v147[i] < 500.0) ? 1.0 : 0.0;
-            }
-        }
-        if (fresh & 0x9du) {
-            EACH_LANE {
-                v149[i] = v71[i] * second_slope[i];
-            }
-            floor_block(lanes, v150, v149);
-            pow_block(lanes, v151, v60, second_slope);
-            EACH_LANE {
-                v152[i] = v149[i] - v150[i];
-            }
-            pow_block(lanes, v153, v62, v152);
-            EACH_LANE {
-                v154[i] = v151[i] * v153[i];
-                v157[i] = v126[i] * v85[i];
-                v158[i] = v127[i] + v87[i];
-            }
-            scaled_block(lanes, v159, v157, v158);
-            clipped_block(lanes, v160, v159, v43);
-            EACH_LANE {
-                v161[i] = v160[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v162, v161);
-            if (sf_any(lanes, v148, 1.0)) {
-                const unsigned fresh13 = seen13 ? varying : ~0u;
-                seen13 = 1;
-                if (fresh13 & 0x9du) {
-                    binade_block(lanes, v155, v154);
-                    EACH_LANE {
-                        v156[i] = v150[i] + v155[i];
-                    }
-                }
-            }
-            EACH_LANE v163[i] = sf_pick((v148[i] != 0.0), v156[i], v162[i]);
-            gamma_p_block(lanes, v164, v137, v103);
-            EACH_LANE {
-                v165[i] = (v164[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_p_block(lanes, v166, v137, v103);
-            clipped_block(lanes, v167, v166, v43);
-            EACH_LANE {
-                v168[i] = v167[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v169, v168);
-            if (sf_any(lanes, v165, 0.0)) {
-                const unsigned fresh14 = seen14 ? varying : ~0u;
-                seen14 = 1;
-                if (fresh14 & 0x9du) {
-                    binade_block(lanes, v170, v164);
-                }
-            }
-            EACH_LANE v171[i] = sf_pick((v165[i] != 0.0), v169[i], v170[i]);
-        }
-        if (fresh & 0xbdu) {
-            EACH_LANE {
-                v172[i] = v146[i] + v163[i] + v171[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            larger_block(lanes, v173, v125, v172);
-            EACH_LANE {
-                v174[i] = v125[i] - v173[i];
-            }
-            scaled_block(lanes, v175, v115, v174);
-        }
-        if (fresh & 0x80u) {
-            if (sf_any(lanes, v138, 1.0)) {
-                const unsigned fresh15 = seen15 ? varying : ~0u;
-                seen15 = 1;
-                if (fresh15 & 0x80u) {
-                    EACH_LANE {
-                        v176[i] = v140[i] - v142[i] * 0.6931471803691238 - v142[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v177, v176, v1);
-                    exp_block(lanes, v178, v177);
-                }
-            }
-            if (sf_any(lanes, v138, 0.0)) {
-                const unsigned fresh16 = seen16 ? varying : ~0u;
-                seen16 = 1;
-                if (fresh16 & 0x80u) {
-                    mantissa_block(lanes, v179, v143);
-                }
-            }
-            EACH_LANE v180[i] = sf_pick((v138[i] != 0.0), v178[i], v179[i]);
-        }
-        if (fresh & 0xa0u) {
-            EACH_LANE {
-                v181[i] = v180[i] / v53[i];
-            }
-        }
-        if (fresh & 0x9du) {
-            if (sf_any(lanes, v148, 1.0)) {
-                const unsigned fresh17 = seen17 ? varying : ~0u;
-                seen17 = 1;
-                if (fresh17 & 0x9du) {
-                    mantissa_block(lanes, v182, v154);
-                }
-            }
-            if (sf_any(lanes, v148, 0.0)) {
-                const unsigned fresh18 = seen18 ? varying : ~0u;
-                seen18 = 1;
-                if (fresh18 & 0x9du) {
-                    EACH_LANE {
-                        v183[i] = v160[i] - v162[i] * 0.6931471803691238 - v162[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v184, v183, v1);
-                    exp_block(lanes, v185, v184);
-                }
-            }
-            EACH_LANE v186[i] = sf_pick((v148[i] != 0.0), v182[i], v185[i]);
-            if (sf_any(lanes, v165, 1.0)) {
-                const unsigned fresh19 = seen19 ? varying : ~0u;
-                seen19 = 1;
-                if (fresh19 & 0x9du) {
-                    EACH_LANE {
-                        v187[i] = v167[i] - v169[i] * 0.6931471803691238 - v169[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v188, v187, v1);
-                    exp_block(lanes, v189, v188);
-                }
-            }
-            if (sf_any(lanes, v165, 0.0)) {
-                const unsigned fresh20 = seen20 ? varying : ~0u;
-                seen20 = 1;
-                if (fresh20 & 0x9du) {
-                    mantissa_block(lanes, v190, v164);
-                }
-            }
-            EACH_LANE v191[i] = sf_pick((v165[i] != 0.0), v189[i], v190[i]);
-        }
-        if (fresh & 0xbdu) {
-            EACH_LANE {
-                v192[i] = v181[i] * v186[i] * v191[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v193[i] = v172[i] - v173[i];
-            }
-            scaled_block(lanes, v194, v192, v193);
-            EACH_LANE {
-                v195[i] = v175[i] + v194[i];
-            }
-            mantissa_block(lanes, v196, v195);
-            EACH_LANE {
-                v197[i] = v28[i] * v196[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v198[i] = v65[i] - v68[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            binade_block(lanes, v199, v195);
-            EACH_LANE {
-                v200[i] = v198[i] + (v173[i] + v199[i]);
-            }
-        }
-        if (fresh & 0x4u) {
-            larger_block(lanes, v201, v1, v9);
-            EACH_LANE {
-                v202[i] = v1[i] - v201[i];
-            }
-            scaled_block(lanes, v203, v6, v202);
-            EACH_LANE {
-                v204[i] = v9[i] - v201[i];
-            }
-            scaled_block(lanes, v205, v8, v204);
-            EACH_LANE {
-                v206[i] = v203[i] - v205[i];
-            }
-            binade_block(lanes, v207, v206);
-            EACH_LANE {
-                v208[i] = v201[i] + v207[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v209[i] = v208[i] + v68[i];
-            }
-        }
-        if (fresh & 0x8u) {
-            larger_block(lanes, v210, v1, v10);
-            EACH_LANE {
-                v211[i] = v1[i] - v210[i];
-            }
-            scaled_block(lanes, v212, v6, v211);
-            EACH_LANE {
-                v213[i] = v10[i] - v210[i];
-            }
-            scaled_block(lanes, v214, v4, v213);
-            EACH_LANE {
-                v215[i] = v212[i] - v214[i];
-            }
-            binade_block(lanes, v216, v215);
-            EACH_LANE {
-                v217[i] = v210[i] + v216[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v218[i] = v217[i] + v217[i] + v64[i];
-            }
-            larger_block(lanes, v219, v209, v218);
-        }
-        if (fresh & 0x4u) {
-            mantissa_block(lanes, v220, v206);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v221[i] = v220[i] * v27[i];
-                v222[i] = v209[i] - v219[i];
-            }
-            scaled_block(lanes, v223, v221, v222);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v224, v215);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v225[i] = v224[i] * v224[i] * v17[i];
-                v226[i] = v218[i] - v219[i];
-            }
-            scaled_block(lanes, v227, v225, v226);
-            EACH_LANE {
-                v228[i] = v223[i] + v227[i];
-            }
-            binade_block(lanes, v229, v228);
-            EACH_LANE {
-                v230[i] = v219[i] + v229[i];
-                v231[i] = v64[i] + v64[i];
-                v232[i] = 3.0 + v20[i] + v231[i];
-                v233[i] = v232[i] - v68[i];
-            }
-            larger_block(lanes, v234, v230, v233);
-            mantissa_block(lanes, v235, v228);
-            EACH_LANE {
-                v236[i] = v230[i] - v234[i];
-            }
-            scaled_block(lanes, v237, v235, v236);
-            EACH_LANE {
-                v238[i] = v17[i] * v17[i];
-                v239[i] = v6[i] * v19[i] * v238[i];
-                v240[i] = v239[i] / v27[i];
-                v241[i] = v233[i] - v234[i];
-            }
-            scaled_block(lanes, v242, v240, v241);
-            EACH_LANE {
-                v243[i] = v237[i] + v242[i];
-            }
-            binade_block(lanes, v244, v243);
-            EACH_LANE {
-                v245[i] = v234[i] + v244[i];
-                v246[i] = v245[i] + v245[i];
-                v247[i] = 4.0 + v20[i] + v231[i] - v68[i];
-            }
-            larger_block(lanes, v248, v218, v247);
-            EACH_LANE {
-                v249[i] = v218[i] - v248[i];
-            }
-            scaled_block(lanes, v250, v225, v249);
-            EACH_LANE {
-                v251[i] = v247[i] - v248[i];
-            }
-            scaled_block(lanes, v252, v240, v251);
-            EACH_LANE {
-                v253[i] = v250[i] + v252[i];
-            }
-            binade_block(lanes, v254, v253);
-            EACH_LANE {
-                v255[i] = v248[i] + v254[i];
-                v256[i] = v208[i] + v217[i] + v68[i];
-            }
-            larger_block(lanes, v257, v255, v256);
-            mantissa_block(lanes, v258, v253);
-            EACH_LANE {
-                v259[i] = v255[i] - v257[i];
-            }
-            scaled_block(lanes, v260, v258, v259);
-            EACH_LANE {
-                v261[i] = v220[i] * v224[i] * v27[i];
-                v262[i] = v256[i] - v257[i];
-            }
-            scaled_block(lanes, v263, v261, v262);
-            EACH_LANE {
-                v264[i] = v260[i] + v263[i];
-            }
-            binade_block(lanes, v265, v264);
-            EACH_LANE {
-                v266[i] = v257[i] + v265[i];
-                v267[i] = v246[i] - (v68[i] + v266[i]);
-            }
-        }
-        if (fresh & 0x40u) {
-            EACH_LANE {
-                v268[i] = v6[i] * v29[i];
-                v269[i] = 0.0 + v30[i];
-            }
-            larger_block(lanes, v270, v269, v1);
-            EACH_LANE {
-                v271[i] = v269[i] - v270[i];
-            }
-            scaled_block(lanes, v272, v268, v271);
-            EACH_LANE {
-                v273[i] = v1[i] - v270[i];
-            }
-            scaled_block(lanes, v274, v6, v273);
-            EACH_LANE {
-                v275[i] = v272[i] + v274[i];
-            }
-            mantissa_block(lanes, v276, v275);
-            binade_block(lanes, v277, v275);
-            EACH_LANE {
-                v278[i] = v270[i] + v277[i];
-            }
-            scaled_block(lanes, v279, v276, v278);
-            EACH_LANE {
-                v280[i] = (v279[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v281, v279);
-            clipped_block(lanes, v282, v281, v43);
-            EACH_LANE {
-                v283[i] = v282[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v284, v283);
-            gamma_block(lanes, v285, v279);
-            if (sf_any(lanes, v280, 0.0)) {
-                const unsigned fresh21 = seen21 ? varying : ~0u;
-                seen21 = 1;
-                if (fresh21 & 0x40u) {
-                    binade_block(lanes, v286, v285);
-                }
-            }
-            EACH_LANE v287[i] = sf_pick((v280[i] != 0.0), v284[i], v286[i]);
-        }
-        if (fresh & 0x60u) {
-            EACH_LANE {
-                v288[i] = v287[i] - v118[i];
-            }
-        }
-        if (fresh & 0x4u) {
-            larger_block(lanes, v289, v9, v1);
-            EACH_LANE {
-                v290[i] = v9[i] - v289[i];
-            }
-            scaled_block(lanes, v291, v8, v290);
-            EACH_LANE {
-                v292[i] = v1[i] - v289[i];
-            }
-            scaled_block(lanes, v293, v6, v292);
-            EACH_LANE {
-                v294[i] = v291[i] - v293[i];
-            }
-            binade_block(lanes, v295, v294);
-            EACH_LANE {
-                v296[i] = v289[i] + v295[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v297[i] = v10[i] + v296[i];
-            }
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v298[i] = v68[i] + v68[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v299[i] = v232[i] - v298[i];
-            }
-            larger_block(lanes, v300, v297, v299);
-        }
-        if (fresh & 0x4u) {
-            mantissa_block(lanes, v301, v294);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v302[i] = v4[i] * v301[i];
-                v303[i] = v297[i] - v300[i];
-            }
-            scaled_block(lanes, v304, v302, v303);
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v305[i] = v27[i] * v27[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v306[i] = v239[i] / v305[i];
-                v307[i] = v299[i] - v300[i];
-            }
-            scaled_block(lanes, v308, v306, v307);
-            EACH_LANE {
-                v309[i] = v304[i] + v308[i];
-            }
-            binade_block(lanes, v310, v309);
-        }
-        if (fresh & 0x8u) {
-            larger_block(lanes, v311, v10, v1);
-            EACH_LANE {
-                v312[i] = v10[i] - v311[i];
-            }
-            scaled_block(lanes, v313, v4, v312);
-            EACH_LANE {
-                v314[i] = v1[i] - v311[i];
-            }
-            scaled_block(lanes, v315, v6, v314);
-            EACH_LANE {
-                v316[i] = v313[i] - v315[i];
-            }
-            binade_block(lanes, v317, v316);
-            EACH_LANE {
-                v318[i] = v311[i] + v317[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v319[i] = v64[i] + (v318[i] + v318[i]);
-            }
-            larger_block(lanes, v320, v319, v233);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v321, v316);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v322[i] = v17[i] * (v321[i] * v321[i]);
-                v323[i] = v319[i] - v320[i];
-            }
-            scaled_block(lanes, v324, v322, v323);
-            EACH_LANE {
-                v325[i] = v233[i] - v320[i];
-            }
-            scaled_block(lanes, v326, v240, v325);
-            EACH_LANE {
-                v327[i] = v324[i] + v326[i];
-            }
-            binade_block(lanes, v328, v327);
-            EACH_LANE {
-                v329[i] = v320[i] + v328[i];
-                v330[i] = v296[i] + v68[i];
-            }
-            larger_block(lanes, v331, v329, v330);
-            mantissa_block(lanes, v332, v327);
-            EACH_LANE {
-                v333[i] = v329[i] - v331[i];
-            }
-            scaled_block(lanes, v334, v332, v333);
-            EACH_LANE {
-                v335[i] = v301[i] * v27[i];
-                v336[i] = v330[i] - v331[i];
-            }
-            scaled_block(lanes, v337, v335, v336);
-            EACH_LANE {
-                v338[i] = v334[i] - v337[i];
-            }
-            binade_block(lanes, v339, v338);
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v340[i] = v1[i] + v68[i] + (v300[i] + v310[i] - (v331[i] + v339[i])) - v66[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v341[i] = v340[i] + v70[i];
-            }
-        }
-        if (fresh & 0x5du) {
-            EACH_LANE {
-                v342[i] = v341[i] * slope[i];
-            }
-            floor_block(lanes, v343, v342);
-        }
-        if (fresh & 0xcu) {
-            mantissa_block(lanes, v344, v309);
-            mantissa_block(lanes, v345, v338);
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v346[i] = 0.7071067811865476 * v27[i] * fabs(v344[i] / v345[i]) / v57[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v347[i] = v346[i] * v59[i];
-            }
-        }
-        if (fresh & 0x5du) {
-            pow_block(lanes, v348, v347, slope);
-            EACH_LANE {
-                v349[i] = v342[i] - v343[i];
-            }
-            pow_block(lanes, v350, v62, v349);
-            EACH_LANE {
-                v351[i] = v348[i] * v350[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v354[i] = fabs(v341[i]);
-                v355[i] = (v354[i] < 900.0) ? 1.0 : 0.0;
-            }
-            if (sf_any(lanes, v355, 1.0)) {
-                const unsigned fresh22 = seen22 ? varying : ~0u;
-                seen22 = 1;
-                if (fresh22 & 0x1du) {
-                    scaled_block(lanes, v356, v347, v341);
-                    log_block(lanes, v357, v356);
-                }
-            }
-            if (sf_any(lanes, v355, 0.0)) {
-                const unsigned fresh23 = seen23 ? varying : ~0u;
-                seen23 = 1;
-                if (fresh23 & 0x1du) {
-                    log_block(lanes, v358, v347);
-                    EACH_LANE {
-                        v359[i] = v358[i] + v341[i] * 0.6931471805599453;
-                    }
-                }
-            }
-            EACH_LANE v360[i] = sf_pick((v355[i] != 0.0), v357[i], v359[i]);
-            mantissa_block(lanes, v361, v360);
-        }
-        if (fresh & 0x5du) {
-            EACH_LANE {
-                v362[i] = v29[i] * v361[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            binade_block(lanes, v363, v360);
-        }
-        if (fresh & 0x5du) {
-            EACH_LANE {
-                v364[i] = v30[i] + v363[i];
-            }
-            scaled_block(lanes, v365, v362, v364);
-            clipped_block(lanes, v366, v365, v43);
-            EACH_LANE {
-                v367[i] = v366[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v368, v367);
-            if (sf_any(lanes, v56, 1.0)) {
-                const unsigned fresh24 = seen24 ? varying : ~0u;
-                seen24 = 1;
-                if (fresh24 & 0x5du) {
-                    binade_block(lanes, v352, v351);
-                    EACH_LANE {
-                        v353[i] = v343[i] + v352[i];
-                    }
-                }
-            }
-            EACH_LANE v369[i] = sf_pick((v56[i] != 0.0), v353[i], v368[i]);
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v370[i] = v6[i] * (v57[i] * v57[i]);
-            }
-        }
-        if (fresh & 0xcu) {
-            mantissa_block(lanes, v371, v243);
-            EACH_LANE {
-                v372[i] = v371[i] * v371[i];
-                v373[i] = v4[i] * v220[i];
-                v374[i] = v10[i] + v208[i];
-            }
-            larger_block(lanes, v375, v374, v299);
-            EACH_LANE {
-                v376[i] = v374[i] - v375[i];
-            }
-            scaled_block(lanes, v377, v373, v376);
-            EACH_LANE {
-                v378[i] = v299[i] - v375[i];
-            }
-            scaled_block(lanes, v379, v306, v378);
-            EACH_LANE {
-                v380[i] = v377[i] - v379[i];
-            }
-            mantissa_block(lanes, v381, v380);
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v382[i] = v370[i] * v372[i] / (v305[i] * (v381[i] * v381[i]));
-            }
-        }
-        if (fresh & 0x1u) {
-            EACH_LANE {
-                v383[i] = v59[i] * v59[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v384[i] = v382[i] / v383[i];
-            }
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v385[i] = 0.0 + (v66[i] + v66[i]);
-            }
-        }
-        if (fresh & 0xcu) {
-            binade_block(lanes, v386, v380);
-            EACH_LANE {
-                v387[i] = v375[i] + v386[i];
-            }
-        }
-        if (fresh & 0x1cu) {
-            EACH_LANE {
-                v388[i] = v385[i] + v246[i] - (v298[i] + (v387[i] + v387[i]));
-            }
-        }
-        if (fresh & 0x1u) {
-            EACH_LANE {
-                v389[i] = v70[i] + v70[i];
-            }
-        }
-        if (fresh & 0x1du) {
-            EACH_LANE {
-                v390[i] = v388[i] - v389[i];
-            }
-            scaled_block(lanes, v391, v384, v390);
-        }
-        if (fresh & 0x5du) {
-            gamma_q_block(lanes, v392, v279, v391);
-            EACH_LANE {
-                v393[i] = (v392[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_q_block(lanes, v394, v279, v391);
-            clipped_block(lanes, v395, v394, v43);
-            EACH_LANE {
-                v396[i] = v395[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v397, v396);
-            if (sf_any(lanes, v393, 0.0)) {
-                const unsigned fresh25 = seen25 ? varying : ~0u;
-                seen25 = 1;
-                if (fresh25 & 0x5du) {
-                    binade_block(lanes, v398, v392);
-                }
-            }
-            EACH_LANE v399[i] = sf_pick((v393[i] != 0.0), v397[i], v398[i]);
-        }
-        if (fresh & 0x7du) {
-            EACH_LANE {
-                v400[i] = v288[i] + v369[i] + v399[i];
-            }
-        }
-        if (fresh & 0x80u) {
-            EACH_LANE {
-                v401[i] = v6[i] * v126[i];
-                v402[i] = 0.0 + v127[i];
-            }
-            larger_block(lanes, v403, v402, v1);
-            EACH_LANE {
-                v404[i] = v402[i] - v403[i];
-            }
-            scaled_block(lanes, v405, v401, v404);
-            EACH_LANE {
-                v406[i] = v1[i] - v403[i];
-            }
-            scaled_block(lanes, v407, v6, v406);
-            EACH_LANE {
-                v408[i] = v405[i] + v407[i];
-            }
-            mantissa_block(lanes, v409, v408);
-            binade_block(lanes, v410, v408);
-            EACH_LANE {
-                v411[i] = v403[i] + v410[i];
-            }
-            scaled_block(lanes, v412, v409, v411);
-            EACH_LANE {
-                v413[i] = (v412[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v414, v412);
-            clipped_block(lanes, v415, v414, v43);
-            EACH_LANE {
-                v416[i] = v415[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v417, v416);
-            gamma_block(lanes, v418, v412);
-            if (sf_any(lanes, v413, 0.0)) {
-                const unsigned fresh26 = seen26 ? varying : ~0u;
-                seen26 = 1;
-                if (fresh26 & 0x80u) {
-                    binade_block(lanes, v419, v418);
-                }
-            }
-            EACH_LANE v420[i] = sf_pick((v413[i] != 0.0), v417[i], v419[i]);
-        }
-        if (fresh & 0xa0u) {
-            EACH_LANE {
-                v421[i] = v420[i] - v118[i];
-            }
-        }
-        if (fresh & 0x9du) {
-            EACH_LANE {
-                v422[i] = v341[i] * second_slope[i];
-            }
-            floor_block(lanes, v423, v422);
-            pow_block(lanes, v424, v347, second_slope);
-            EACH_LANE {
-                v425[i] = v422[i] - v423[i];
-            }
-            pow_block(lanes, v426, v62, v425);
-            EACH_LANE {
-                v427[i] = v424[i] * v426[i];
-                v430[i] = v126[i] * v361[i];
-                v431[i] = v127[i] + v363[i];
-            }
-            scaled_block(lanes, v432, v430, v431);
-            clipped_block(lanes, v433, v432, v43);
-            EACH_LANE {
-                v434[i] = v433[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v435, v434);
-            if (sf_any(lanes, v148, 1.0)) {
-                const unsigned fresh27 = seen27 ? varying : ~0u;
-                seen27 = 1;
-                if (fresh27 & 0x9du) {
-                    binade_block(lanes, v428, v427);
-                    EACH_LANE {
-                        v429[i] = v423[i] + v428[i];
-                    }
-                }
-            }
-            EACH_LANE v436[i] = sf_pick((v148[i] != 0.0), v429[i], v435[i]);
-            gamma_p_block(lanes, v437, v412, v391);
-            EACH_LANE {
-                v438[i] = (v437[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_p_block(lanes, v439, v412, v391);
-            clipped_block(lanes, v440, v439, v43);
-            EACH_LANE {
-                v441[i] = v440[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v442, v441);
-            if (sf_any(lanes, v438, 0.0)) {
-                const unsigned fresh28 = seen28 ? varying : ~0u;
-                seen28 = 1;
-                if (fresh28 & 0x9du) {
-                    binade_block(lanes, v443, v437);
-                }
-            }
-            EACH_LANE v444[i] = sf_pick((v438[i] != 0.0), v442[i], v443[i]);
-        }
-        if (fresh & 0xbdu) {
-            EACH_LANE {
-                v445[i] = v421[i] + v436[i] + v444[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            larger_block(lanes, v446, v400, v445);
-        }
-        if (fresh & 0x40u) {
-            if (sf_any(lanes, v280, 1.0)) {
-                const unsigned fresh29 = seen29 ? varying : ~0u;
-                seen29 = 1;
-                if (fresh29 & 0x40u) {
-                    EACH_LANE {
-                        v447[i] = v282[i] - v284[i] * 0.6931471803691238 - v284[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v448, v447, v1);
-                    exp_block(lanes, v449, v448);
-                }
-            }
-            if (sf_any(lanes, v280, 0.0)) {
-                const unsigned fresh30 = seen30 ? varying : ~0u;
-                seen30 = 1;
-                if (fresh30 & 0x40u) {
-                    mantissa_block(lanes, v450, v285);
-                }
-            }
-            EACH_LANE v451[i] = sf_pick((v280[i] != 0.0), v449[i], v450[i]);
-        }
-        if (fresh & 0x60u) {
-            EACH_LANE {
-                v452[i] = v451[i] / v53[i];
-            }
-        }
-        if (fresh & 0x5du) {
-            if (sf_any(lanes, v56, 1.0)) {
-                const unsigned fresh31 = seen31 ? varying : ~0u;
-                seen31 = 1;
-                if (fresh31 & 0x5du) {
-                    mantissa_block(lanes, v453, v351);
-                }
-            }
-            if (sf_any(lanes, v56, 0.0)) {
-                const unsigned fresh32 = seen32 ? varying : ~0u;
-                seen32 = 1;
-                if (fresh32 & 0x5du) {
-                    EACH_LANE {
-                        v454[i] = v366[i] - v368[i] * 0.6931471803691238 - v368[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v455, v454, v1);
-                    exp_block(lanes, v456, v455);
-                }
-            }
-            EACH_LANE v457[i] = sf_pick((v56[i] != 0.0), v453[i], v456[i]);
-            if (sf_any(lanes, v393, 1.0)) {
-                const unsigned fresh33 = seen33 ? varying : ~0u;
-                seen33 = 1;
-                if (fresh33 & 0x5du) {
-                    EACH_LANE {
-                        v458[i] = v395[i] - v397[i] * 0.6931471803691238 - v397[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v459, v458, v1);
-                    exp_block(lanes, v460, v459);
-                }
-            }
-            if (sf_any(lanes, v393, 0.0)) {
-                const unsigned fresh34 = seen34 ? varying : ~0u;
-                seen34 = 1;
-                if (fresh34 & 0x5du) {
-                    mantissa_block(lanes, v461, v392);
-                }
-            }
-            EACH_LANE v462[i] = sf_pick((v393[i] != 0.0), v460[i], v461[i]);
-        }
-        if (fresh & 0x7du) {
-            EACH_LANE {
-                v463[i] = v452[i] * v457[i] * v462[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v464[i] = v400[i] - v446[i];
-            }
-            scaled_block(lanes, v465, v463, v464);
-        }
-        if (fresh & 0x80u) {
-            if (sf_any(lanes, v413, 1.0)) {
-                const unsigned fresh35 = seen35 ? varying : ~0u;
-                seen35 = 1;
-                if (fresh35 & 0x80u) {
-                    EACH_LANE {
-                        v466[i] = v415[i] - v417[i] * 0.6931471803691238 - v417[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v467, v466, v1);
-                    exp_block(lanes, v468, v467);
-                }
-            }
-            if (sf_any(lanes, v413, 0.0)) {
-                const unsigned fresh36 = seen36 ? varying : ~0u;
-                seen36 = 1;
-                if (fresh36 & 0x80u) {
-                    mantissa_block(lanes, v469, v418);
-                }
-            }
-            EACH_LANE v470[i] = sf_pick((v413[i] != 0.0), v468[i], v469[i]);
-        }
-        if (fresh & 0xa0u) {
-            EACH_LANE {
-                v471[i] = v470[i] / v53[i];
-            }
-        }
-        if (fresh & 0x9du) {
-            if (sf_any(lanes, v148, 1.0)) {
-                const unsigned fresh37 = seen37 ? varying : ~0u;
-                seen37 = 1;
-                if (fresh37 & 0x9du) {
-                    mantissa_block(lanes, v472, v427);
-                }
-            }
-            if (sf_any(lanes, v148, 0.0)) {
-                const unsigned fresh38 = seen38 ? varying : ~0u;
-                seen38 = 1;
-                if (fresh38 & 0x9du) {
-                    EACH_LANE {
-                        v473[i] = v433[i] - v435[i] * 0.6931471803691238 - v435[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v474, v473, v1);
-                    exp_block(lanes, v475, v474);
-                }
-            }
-            EACH_LANE v476[i] = sf_pick((v148[i] != 0.0), v472[i], v475[i]);
-            if (sf_any(lanes, v438, 1.0)) {
-                const unsigned fresh39 = seen39 ? varying : ~0u;
-                seen39 = 1;
-                if (fresh39 & 0x9du) {
-                    EACH_LANE {
-                        v477[i] = v440[i] - v442[i] * 0.6931471803691238 - v442[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v478, v477, v1);
-                    exp_block(lanes, v479, v478);
-                }
-            }
-            if (sf_any(lanes, v438, 0.0)) {
-                const unsigned fresh40 = seen40 ? varying : ~0u;
-                seen40 = 1;
-                if (fresh40 & 0x9du) {
-                    mantissa_block(lanes, v480, v437);
-                }
-            }
-            EACH_LANE v481[i] = sf_pick((v438[i] != 0.0), v479[i], v480[i]);
-        }
-        if (fresh & 0xbdu) {
-            EACH_LANE {
-                v482[i] = v471[i] * v476[i] * v481[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v483[i] = v445[i] - v446[i];
-            }
-            scaled_block(lanes, v484, v482, v483);
-            EACH_LANE {
-                v485[i] = v465[i] + v484[i];
-            }
-            binade_block(lanes, v486, v485);
-            EACH_LANE {
-                v487[i] = v267[i] + (v446[i] + v486[i]);
-            }
-            larger_block(lanes, v488, v200, v487);
-            EACH_LANE {
-                v489[i] = v200[i] - v488[i];
-            }
-            scaled_block(lanes, v490, v197, v489);
-        }
-        if (fresh & 0xcu) {
-            mantissa_block(lanes, v491, v264);
-            EACH_LANE {
-                v492[i] = v372[i] / (v27[i] * v491[i]);
-            }
-        }
-        if (fresh & 0xfdu) {
-            mantissa_block(lanes, v493, v485);
-            EACH_LANE {
-                v494[i] = v492[i] * v493[i];
-                v495[i] = v487[i] - v488[i];
-            }
-            scaled_block(lanes, v496, v494, v495);
-            EACH_LANE {
-                v497[i] = v490[i] + v496[i];
-            }
-            mantissa_block(lanes, v498, v497);
-            binade_block(lanes, v499, v497);
-            EACH_LANE {
-                v500[i] = v488[i] + v499[i];
-            }
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v501[i] = v313[i] + v315[i];
-            }
-            binade_block(lanes, v502, v501);
-            EACH_LANE {
-                v503[i] = v298[i] + v68[i];
-                v504[i] = v217[i] + (v311[i] + v502[i]) + v503[i];
-                v505[i] = 3.0 + v10[i];
-            }
-            larger_block(lanes, v506, v505, v20);
-            EACH_LANE {
-                v507[i] = v505[i] - v506[i];
-            }
-            scaled_block(lanes, v508, v7, v507);
-            EACH_LANE {
-                v509[i] = v20[i] - v506[i];
-            }
-            scaled_block(lanes, v510, v19, v509);
-            EACH_LANE {
-                v511[i] = v508[i] - v510[i];
-            }
-            binade_block(lanes, v512, v511);
-            EACH_LANE {
-                v513[i] = v506[i] + v512[i];
-            }
-            larger_block(lanes, v514, v513, v1);
-            mantissa_block(lanes, v515, v511);
-            EACH_LANE {
-                v516[i] = v513[i] - v514[i];
-            }
-            scaled_block(lanes, v517, v515, v516);
-            EACH_LANE {
-                v518[i] = v1[i] - v514[i];
-            }
-            scaled_block(lanes, v519, v6, v518);
-            EACH_LANE {
-                v520[i] = v517[i] - v519[i];
-            }
-            binade_block(lanes, v521, v520);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v522[i] = v65[i] + v298[i] + (v514[i] + v521[i]);
-            }
-            larger_block(lanes, v523, v504, v522);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v524, v501);
-            EACH_LANE {
-                v525[i] = v305[i] * v27[i];
-                v526[i] = v224[i] * v524[i] * v525[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v527[i] = v504[i] - v523[i];
-            }
-            scaled_block(lanes, v528, v526, v527);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v529, v520);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v530[i] = v18[i] * v305[i] * v529[i];
-                v531[i] = v522[i] - v523[i];
-            }
-            scaled_block(lanes, v532, v530, v531);
-            EACH_LANE {
-                v533[i] = v528[i] + v532[i];
-            }
-            binade_block(lanes, v534, v533);
-            EACH_LANE {
-                v535[i] = v523[i] + v534[i];
-                v536[i] = 5.0 + (v20[i] + v10[i]) + (v231[i] + v64[i]);
-            }
-            larger_block(lanes, v537, v535, v536);
-            mantissa_block(lanes, v538, v533);
-            EACH_LANE {
-                v539[i] = v535[i] - v537[i];
-            }
-            scaled_block(lanes, v540, v538, v539);
-            EACH_LANE {
-                v541[i] = v6[i] * (v19[i] * v4[i]) * (v238[i] * v17[i]);
-                v542[i] = v536[i] - v537[i];
-            }
-            scaled_block(lanes, v543, v541, v542);
-            EACH_LANE {
-                v544[i] = v540[i] - v543[i];
-            }
-            binade_block(lanes, v545, v544);
-            EACH_LANE {
-                v546[i] = v100[i] + (v537[i] + v545[i]) - (v503[i] + v266[i]);
-            }
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v547[i] = v1[i] - v66[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v548[i] = v547[i] + v70[i];
-            }
-        }
-        if (fresh & 0x51u) {
-            EACH_LANE {
-                v549[i] = v548[i] * slope[i];
-            }
-            floor_block(lanes, v550, v549);
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v551[i] = 0.7071067811865476 / v57[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v552[i] = v551[i] * v59[i];
-            }
-        }
-        if (fresh & 0x51u) {
-            pow_block(lanes, v553, v552, slope);
-            EACH_LANE {
-                v554[i] = v549[i] - v550[i];
-            }
-            pow_block(lanes, v555, v62, v554);
-            EACH_LANE {
-                v556[i] = v553[i] * v555[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v559[i] = fabs(v548[i]);
-                v560[i] = (v559[i] < 900.0) ? 1.0 : 0.0;
-            }
-            if (sf_any(lanes, v560, 1.0)) {
-                const unsigned fresh41 = seen41 ? varying : ~0u;
-                seen41 = 1;
-                if (fresh41 & 0x11u) {
-                    scaled_block(lanes, v561, v552, v548);
-                    log_block(lanes, v562, v561);
-                }
-            }
-            if (sf_any(lanes, v560, 0.0)) {
-                const unsigned fresh42 = seen42 ? varying : ~0u;
-                seen42 = 1;
-                if (fresh42 & 0x11u) {
-                    log_block(lanes, v563, v552);
-                    EACH_LANE {
-                        v564[i] = v563[i] + v548[i] * 0.6931471805599453;
-                    }
-                }
-            }
-            EACH_LANE v565[i] = sf_pick((v560[i] != 0.0), v562[i], v564[i]);
-            mantissa_block(lanes, v566, v565);
-        }
-        if (fresh & 0x51u) {
-            EACH_LANE {
-                v567[i] = v29[i] * v566[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            binade_block(lanes, v568, v565);
-        }
-        if (fresh & 0x51u) {
-            EACH_LANE {
-                v569[i] = v30[i] + v568[i];
-            }
-            scaled_block(lanes, v570, v567, v569);
-            clipped_block(lanes, v571, v570, v43);
-            EACH_LANE {
-                v572[i] = v571[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v573, v572);
-            if (sf_any(lanes, v56, 1.0)) {
-                const unsigned fresh43 = seen43 ? varying : ~0u;
-                seen43 = 1;
-                if (fresh43 & 0x51u) {
-                    binade_block(lanes, v557, v556);
-                    EACH_LANE {
-                        v558[i] = v550[i] + v557[i];
-                    }
-                }
-            }
-            EACH_LANE v574[i] = sf_pick((v56[i] != 0.0), v558[i], v573[i]);
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v575[i] = v370[i] / v383[i];
-                v576[i] = v385[i] - v389[i];
-            }
-            scaled_block(lanes, v577, v575, v576);
-        }
-        if (fresh & 0x51u) {
-            gamma_q_block(lanes, v578, v279, v577);
-            EACH_LANE {
-                v579[i] = (v578[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_q_block(lanes, v580, v279, v577);
-            clipped_block(lanes, v581, v580, v43);
-            EACH_LANE {
-                v582[i] = v581[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v583, v582);
-            if (sf_any(lanes, v579, 0.0)) {
-                const unsigned fresh44 = seen44 ? varying : ~0u;
-                seen44 = 1;
-                if (fresh44 & 0x51u) {
-                    binade_block(lanes, v584, v578);
-                }
-            }
-            EACH_LANE v585[i] = sf_pick((v579[i] != 0.0), v583[i], v584[i]);
-        }
-        if (fresh & 0x71u) {
-            EACH_LANE {
-                v586[i] = v288[i] + v574[i] + v585[i];
-            }
-        }
-        if (fresh & 0x91u) {
-            EACH_LANE {
-                v587[i] = v548[i] * second_slope[i];
-            }
-            floor_block(lanes, v588, v587);
-            pow_block(lanes, v589, v552, second_slope);
-            EACH_LANE {
-                v590[i] = v587[i] - v588[i];
-            }
-            pow_block(lanes, v591, v62, v590);
-            EACH_LANE {
-                v592[i] = v589[i] * v591[i];
-                v595[i] = v126[i] * v566[i];
-                v596[i] = v127[i] + v568[i];
-            }
-            scaled_block(lanes, v597, v595, v596);
-            clipped_block(lanes, v598, v597, v43);
-            EACH_LANE {
-                v599[i] = v598[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v600, v599);
-            if (sf_any(lanes, v148, 1.0)) {
-                const unsigned fresh45 = seen45 ? varying : ~0u;
-                seen45 = 1;
-                if (fresh45 & 0x91u) {
-                    binade_block(lanes, v593, v592);
-                    EACH_LANE {
-                        v594[i] = v588[i] + v593[i];
-                    }
-                }
-            }
-            EACH_LANE v601[i] = sf_pick((v148[i] != 0.0), v594[i], v600[i]);
-            gamma_p_block(lanes, v602, v412, v577);
-            EACH_LANE {
-                v603[i] = (v602[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_p_block(lanes, v604, v412, v577);
-            clipped_block(lanes, v605, v604, v43);
-            EACH_LANE {
-                v606[i] = v605[i] * 1.4426950408889634 + v6[i];
-            }
-            floor_block(lanes, v607, v606);
-            if (sf_any(lanes, v603, 0.0)) {
-                const unsigned fresh46 = seen46 ? varying : ~0u;
-                seen46 = 1;
-                if (fresh46 & 0x91u) {
-                    binade_block(lanes, v608, v602);
-                }
-            }
-            EACH_LANE v609[i] = sf_pick((v603[i] != 0.0), v607[i], v608[i]);
-        }
-        if (fresh & 0xb1u) {
-            EACH_LANE {
-                v610[i] = v421[i] + v601[i] + v609[i];
-            }
-        }
-        if (fresh & 0xf1u) {
-            larger_block(lanes, v611, v586, v610);
-        }
-        if (fresh & 0x51u) {
-            if (sf_any(lanes, v56, 1.0)) {
-                const unsigned fresh47 = seen47 ? varying : ~0u;
-                seen47 = 1;
-                if (fresh47 & 0x51u) {
-                    mantissa_block(lanes, v612, v556);
-                }
-            }
-            if (sf_any(lanes, v56, 0.0)) {
-                const unsigned fresh48 = seen48 ? varying : ~0u;
-                seen48 = 1;
-                if (fresh48 & 0x51u) {
-                    EACH_LANE {
-                        v613[i] = v571[i] - v573[i] * 0.6931471803691238 - v573[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v614, v613, v1);
-                    exp_block(lanes, v615, v614);
-                }
-            }
-            EACH_LANE v616[i] = sf_pick((v56[i] != 0.0), v612[i], v615[i]);
-            if (sf_any(lanes, v579, 1.0)) {
-                const unsigned fresh49 = seen49 ? varying : ~0u;
-                seen49 = 1;
-                if (fresh49 & 0x51u) {
-                    EACH_LANE {
-                        v617[i] = v581[i] - v583[i] * 0.6931471803691238 - v583[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v618, v617, v1);
-                    exp_block(lanes, v619, v618);
-                }
-            }
-            if (sf_any(lanes, v579, 0.0)) {
-                const unsigned fresh50 = seen50 ? varying : ~0u;
-                seen50 = 1;
-                if (fresh50 & 0x51u) {
-                    mantissa_block(lanes, v620, v578);
-                }
-            }
-            EACH_LANE v621[i] = sf_pick((v579[i] != 0.0), v619[i], v620[i]);
-        }
-        if (fresh & 0x71u) {
-            EACH_LANE {
-                v622[i] = v452[i] * v616[i] * v621[i];
-            }
-        }
-        if (fresh & 0xf1u) {
-            EACH_LANE {
-                v623[i] = v586[i] - v611[i];
-            }
-            scaled_block(lanes, v624, v622, v623);
-        }
-        if (fresh & 0x91u) {
-            if (sf_any(lanes, v148, 1.0)) {
-                const unsigned fresh51 = seen51 ? varying : ~0u;
-                seen51 = 1;
-                if (fresh51 & 0x91u) {
-                    mantissa_block(lanes, v625, v592);
-                }
-            }
-            if (sf_any(lanes, v148, 0.0)) {
-                const unsigned fresh52 = seen52 ? varying : ~0u;
-                seen52 = 1;
-                if (fresh52 & 0x91u) {
-                    EACH_LANE {
-                        v626[i] = v598[i] - v600[i] * 0.6931471803691238 - v600[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v627, v626, v1);
-                    exp_block(lanes, v628, v627);
-                }
-            }
-            EACH_LANE v629[i] = sf_pick((v148[i] != 0.0), v625[i], v628[i]);
-            if (sf_any(lanes, v603, 1.0)) {
-                const unsigned fresh53 = seen53 ? varying : ~0u;
-                seen53 = 1;
-                if (fresh53 & 0x91u) {
-                    EACH_LANE {
-                        v630[i] = v605[i] - v607[i] * 0.6931471803691238 - v607[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v631, v630, v1);
-                    exp_block(lanes, v632, v631);
-                }
-            }
-            if (sf_any(lanes, v603, 0.0)) {
-                const unsigned fresh54 = seen54 ? varying : ~0u;
-                seen54 = 1;
-                if (fresh54 & 0x91u) {
-                    mantissa_block(lanes, v633, v602);
-                }
-            }
-            EACH_LANE v634[i] = sf_pick((v603[i] != 0.0), v632[i], v633[i]);
-        }
-        if (fresh & 0xb1u) {
-            EACH_LANE {
-                v635[i] = v471[i] * v629[i] * v634[i];
-            }
-        }
-        if (fresh & 0xf1u) {
-            EACH_LANE {
-                v636[i] = v610[i] - v611[i];
-            }
-            scaled_block(lanes, v637, v635, v636);
-            EACH_LANE {
-                v638[i] = v624[i] + v637[i];
-            }
-            binade_block(lanes, v639, v638);
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v640[i] = v546[i] + (v611[i] + v639[i]);
-            }
-            larger_block(lanes, v641, v500, v640);
-            EACH_LANE {
-                v642[i] = v500[i] - v641[i];
-            }
-            scaled_block(lanes, v643, v498, v642);
-        }
-        if (fresh & 0xcu) {
-            mantissa_block(lanes, v644, v544);
-            EACH_LANE {
-                v645[i] = v97[i] * v644[i] / (v525[i] * v491[i]);
-            }
-        }
-        if (fresh & 0xf1u) {
-            mantissa_block(lanes, v646, v638);
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v647[i] = v645[i] * v646[i];
-                v648[i] = v640[i] - v641[i];
-            }
-            scaled_block(lanes, v649, v647, v648);
-            EACH_LANE {
-                v650[i] = v643[i] + v649[i];
-            }
-            mantissa_block(lanes, v651, v650);
-        }
-        if (fresh & 0xffu) {
-            EACH_LANE {
-                v652[i] = v5[i] * v651[i];
-            }
-        }
-        if (fresh & 0x2u) {
-            binade_block(lanes, v653, frequency);
-        }
-        if (fresh & 0xau) {
-            EACH_LANE {
-                v654[i] = v653[i] - v10[i];
-            }
-        }
-        if (fresh & 0xfdu) {
-            binade_block(lanes, v655, v650);
-        }
-        if (fresh & 0xffu) {
-            EACH_LANE {
-                v656[i] = v654[i] + (v641[i] + v655[i]);
-            }
-            scaled_block(lanes, v657, v652, v656);
-        }
+        (void)fresh;
+        EACH_LANE {
+            buf1[i] = 1.0;
+            buf2[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= buf1[i]) & (alpha2[i] > 0.0) & (alpha2[i] <= buf1[i]) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha1[i] != alpha2[i])) ? 1.0 : 0.0;
+        }
+        mantissa_block(lanes, buf3, frequency);
+        mantissa_block(lanes, buf4, alpha2);
+        EACH_LANE {
+            buf5[i] = buf3[i] / buf4[i];
+            buf6[i] = 0.5;
+            buf7[i] = buf6[i] * buf4[i];
+        }
+        mantissa_block(lanes, buf3, alpha1);
+        binade_block(lanes, buf8, alpha1);
+        binade_block(lanes, buf9, alpha2);
+        larger_block(lanes, buf10, buf8, buf9);
+        EACH_LANE {
+            buf11[i] = buf8[i] - buf10[i];
+        }
+        scaled_block(lanes, buf12, buf3, buf11);
+        EACH_LANE {
+            buf11[i] = buf9[i] - buf10[i];
+        }
+        scaled_block(lanes, buf13, buf4, buf11);
+        EACH_LANE {
+            buf11[i] = buf12[i] - buf13[i];
+        }
+        mantissa_block(lanes, buf13, buf11);
+        EACH_LANE {
+            buf12[i] = buf7[i] * buf13[i];
+            buf14[i] = buf4[i] * buf4[i];
+            buf15[i] = buf9[i] + buf9[i];
+        }
+        larger_block(lanes, buf16, buf15, buf1);
+        EACH_LANE {
+            buf17[i] = buf15[i] - buf16[i];
+        }
+        scaled_block(lanes, buf18, buf14, buf17);
+        EACH_LANE {
+            buf17[i] = buf1[i] - buf16[i];
+        }
+        scaled_block(lanes, buf19, buf6, buf17);
+        EACH_LANE {
+            buf17[i] = buf18[i] + buf19[i];
+        }
+        mantissa_block(lanes, buf19, buf17);
+        EACH_LANE {
+            buf18[i] = buf12[i] / buf19[i];
+        }
+        mantissa_block(lanes, buf20, slope);
+        binade_block(lanes, buf21, slope);
+        larger_block(lanes, buf22, buf21, buf1);
+        EACH_LANE {
+            buf23[i] = buf21[i] - buf22[i];
+        }
+        scaled_block(lanes, buf24, buf20, buf23);
+        EACH_LANE {
+            buf23[i] = buf1[i] - buf22[i];
+        }
+        scaled_block(lanes, buf25, buf6, buf23);
+        EACH_LANE {
+            buf23[i] = buf24[i] + buf25[i];
+        }
+        mantissa_block(lanes, buf25, buf23);
+        binade_block(lanes, buf24, buf23);
+        EACH_LANE {
+            buf23[i] = buf22[i] + buf24[i];
+        }
+        scaled_block(lanes, buf24, buf25, buf23);
+        EACH_LANE {
+            buf23[i] = (buf24[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf25, buf24);
+        EACH_LANE {
+            buf22[i] = 1e+280;
+        }
+        clipped_block(lanes, buf26, buf25, buf22);
+        EACH_LANE {
+            buf25[i] = buf26[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf27, buf25);
+        gamma_block(lanes, buf25, buf24);
+        if (sf_any(lanes, buf23, 1.0)) {
+            EACH_LANE {
+                buf28[i] = buf26[i] - buf27[i] * 0.6931471803691238 - buf27[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf26, buf28, buf1);
+            exp_block(lanes, buf28, buf26);
+        } else {
+            sf_clear(lanes, buf28);
+        }
+        if (sf_any(lanes, buf23, 0.0)) {
+            mantissa_block(lanes, buf26, buf25);
+        } else {
+            sf_clear(lanes, buf26);
+        }
+        EACH_LANE {
+            buf29[i] = sf_pick((buf23[i] != 0.0), buf28[i], buf26[i]);
+        }
+        mantissa_block(lanes, buf26, base_cycles);
+        EACH_LANE {
+            buf28[i] = buf29[i] / buf26[i];
+            const double v55 = fabs(slope[i]);
+            buf30[i] = (v55 < 500.0) ? 1.0 : 0.0;
+        }
+        mantissa_block(lanes, buf29, limit);
+        EACH_LANE {
+            buf31[i] = 0.625 * buf4[i] * buf13[i] / (buf29[i] * buf19[i]);
+        }
+        mantissa_block(lanes, buf32, stress_std);
+        EACH_LANE {
+            buf33[i] = buf31[i] * buf32[i];
+        }
+        pow_block(lanes, buf31, buf33, slope);
+        EACH_LANE {
+            buf34[i] = 2.0;
+        }
+        binade_block(lanes, buf35, buf11);
+        EACH_LANE {
+            buf11[i] = buf10[i] + buf35[i];
+            buf36[i] = buf34[i] + buf9[i] + buf11[i];
+        }
+        binade_block(lanes, buf35, limit);
+        binade_block(lanes, buf10, buf17);
+        EACH_LANE {
+            buf17[i] = buf16[i] + buf10[i];
+            buf37[i] = buf36[i] - (buf35[i] + buf17[i]);
+        }
+        binade_block(lanes, buf10, stress_std);
+        EACH_LANE {
+            buf16[i] = buf37[i] + buf10[i];
+            buf38[i] = buf16[i] * slope[i];
+        }
+        floor_block(lanes, buf37, buf38);
+        EACH_LANE {
+            buf39[i] = buf38[i] - buf37[i];
+        }
+        pow_block(lanes, buf38, buf34, buf39);
+        EACH_LANE {
+            buf39[i] = buf31[i] * buf38[i];
+            const double v78 = fabs(buf16[i]);
+            buf40[i] = (v78 < 900.0) ? 1.0 : 0.0;
+        }
+        if (sf_any(lanes, buf40, 1.0)) {
+            scaled_block(lanes, buf38, buf33, buf16);
+            log_block(lanes, buf31, buf38);
+        } else {
+            sf_clear(lanes, buf31);
+        }
+        if (sf_any(lanes, buf40, 0.0)) {
+            log_block(lanes, buf38, buf33);
+            EACH_LANE {
+                buf41[i] = buf38[i] + buf16[i] * 0.6931471805599453;
+            }
+        } else {
+            sf_clear(lanes, buf41);
+        }
+        EACH_LANE {
+            buf38[i] = sf_pick((buf40[i] != 0.0), buf31[i], buf41[i]);
+        }
+        mantissa_block(lanes, buf41, buf38);
+        EACH_LANE {
+            buf31[i] = buf20[i] * buf41[i];
+        }
+        binade_block(lanes, buf40, buf38);
+        EACH_LANE {
+            buf38[i] = buf21[i] + buf40[i];
+        }
+        scaled_block(lanes, buf42, buf31, buf38);
+        clipped_block(lanes, buf38, buf42, buf22);
+        EACH_LANE {
+            buf42[i] = buf38[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf31, buf42);
+        if (sf_any(lanes, buf30, 1.0)) {
+            mantissa_block(lanes, buf42, buf39);
+        } else {
+            sf_clear(lanes, buf42);
+        }
+        if (sf_any(lanes, buf30, 0.0)) {
+            EACH_LANE {
+                buf43[i] = buf38[i] - buf31[i] * 0.6931471803691238 - buf31[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf38, buf43, buf1);
+            exp_block(lanes, buf43, buf38);
+        } else {
+            sf_clear(lanes, buf43);
+        }
+        EACH_LANE {
+            buf38[i] = sf_pick((buf30[i] != 0.0), buf42[i], buf43[i]);
+        }
+        EACH_LANE {
+            buf43[i] = buf4[i] * buf13[i];
+            const double v98 = 0.8 * buf29[i] * buf19[i] / buf43[i];
+            buf42[i] = v98 / buf32[i];
+            buf44[i] = buf9[i] + buf11[i];
+            const double v101 = -1.0 + buf35[i] + buf17[i] - buf44[i];
+            buf45[i] = v101 - buf10[i];
+        }
+        scaled_block(lanes, buf46, buf42, buf45);
+        gamma_q_block(lanes, buf45, buf24, buf46);
+        EACH_LANE {
+            buf42[i] = (buf45[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_q_block(lanes, buf47, buf24, buf46);
+        clipped_block(lanes, buf24, buf47, buf22);
+        EACH_LANE {
+            buf47[i] = buf24[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf48, buf47);
+        if (sf_any(lanes, buf42, 1.0)) {
+            EACH_LANE {
+                buf47[i] = buf24[i] - buf48[i] * 0.6931471803691238 - buf48[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf24, buf47, buf1);
+            exp_block(lanes, buf47, buf24);
+        } else {
+            sf_clear(lanes, buf47);
+        }
+        if (sf_any(lanes, buf42, 0.0)) {
+            mantissa_block(lanes, buf24, buf45);
+        } else {
+            sf_clear(lanes, buf24);
+        }
+        EACH_LANE {
+            buf49[i] = sf_pick((buf42[i] != 0.0), buf47[i], buf24[i]);
+        }
+        EACH_LANE {
+            buf24[i] = buf28[i] * buf38[i] * buf49[i];
+        }
+        if (sf_any(lanes, buf23, 0.0)) {
+            binade_block(lanes, buf49, buf25);
+        } else {
+            sf_clear(lanes, buf49);
+        }
+        EACH_LANE {
+            buf25[i] = sf_pick((buf23[i] != 0.0), buf27[i], buf49[i]);
+        }
+        binade_block(lanes, buf49, base_cycles);
+        EACH_LANE {
+            buf27[i] = buf25[i] - buf49[i];
+        }
+        if (sf_any(lanes, buf30, 1.0)) {
+            binade_block(lanes, buf25, buf39);
+            EACH_LANE {
+                buf39[i] = buf37[i] + buf25[i];
+            }
+        } else {
+            sf_clear(lanes, buf39);
+        }
+        EACH_LANE {
+            buf25[i] = sf_pick((buf30[i] != 0.0), buf39[i], buf31[i]);
+        }
+        if (sf_any(lanes, buf42, 0.0)) {
+            binade_block(lanes, buf39, buf45);
+        } else {
+            sf_clear(lanes, buf39);
+        }
+        EACH_LANE {
+            buf45[i] = sf_pick((buf42[i] != 0.0), buf48[i], buf39[i]);
+        }
+        EACH_LANE {
+            buf39[i] = buf27[i] + buf25[i] + buf45[i];
+        }
+        mantissa_block(lanes, buf45, second_slope);
+        binade_block(lanes, buf25, second_slope);
+        larger_block(lanes, buf27, buf25, buf1);
+        EACH_LANE {
+            buf48[i] = buf25[i] - buf27[i];
+        }
+        scaled_block(lanes, buf42, buf45, buf48);
+        EACH_LANE {
+            buf48[i] = buf1[i] - buf27[i];
+        }
+        scaled_block(lanes, buf31, buf6, buf48);
+        EACH_LANE {
+            buf48[i] = buf42[i] + buf31[i];
+        }
+        mantissa_block(lanes, buf31, buf48);
+        binade_block(lanes, buf42, buf48);
+        EACH_LANE {
+            buf48[i] = buf27[i] + buf42[i];
+        }
+        scaled_block(lanes, buf42, buf31, buf48);
+        EACH_LANE {
+            buf48[i] = (buf42[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf31, buf42);
+        clipped_block(lanes, buf27, buf31, buf22);
+        EACH_LANE {
+            buf31[i] = buf27[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf37, buf31);
+        gamma_block(lanes, buf31, buf42);
+        if (sf_any(lanes, buf48, 0.0)) {
+            binade_block(lanes, buf23, buf31);
+        } else {
+            sf_clear(lanes, buf23);
+        }
+        EACH_LANE {
+            buf38[i] = sf_pick((buf48[i] != 0.0), buf37[i], buf23[i]);
+        }
+        EACH_LANE {
+            buf23[i] = buf38[i] - buf49[i];
+            const double v147 = fabs(second_slope[i]);
+            buf28[i] = (v147 < 500.0) ? 1.0 : 0.0;
+            buf47[i] = buf16[i] * second_slope[i];
+        }
+        floor_block(lanes, buf38, buf47);
+        pow_block(lanes, buf16, buf33, second_slope);
+        EACH_LANE {
+            buf33[i] = buf47[i] - buf38[i];
+        }
+        pow_block(lanes, buf47, buf34, buf33);
+        EACH_LANE {
+            buf33[i] = buf16[i] * buf47[i];
+            buf50[i] = buf45[i] * buf41[i];
+            buf51[i] = buf25[i] + buf40[i];
+        }
+        scaled_block(lanes, buf47, buf50, buf51);
+        clipped_block(lanes, buf51, buf47, buf22);
+        EACH_LANE {
+            buf47[i] = buf51[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf50, buf47);
+        if (sf_any(lanes, buf28, 1.0)) {
+            binade_block(lanes, buf47, buf33);
+            EACH_LANE {
+                buf16[i] = buf38[i] + buf47[i];
+            }
+        } else {
+            sf_clear(lanes, buf16);
+        }
+        EACH_LANE {
+            buf47[i] = sf_pick((buf28[i] != 0.0), buf16[i], buf50[i]);
+        }
+        gamma_p_block(lanes, buf16, buf42, buf46);
+        EACH_LANE {
+            buf38[i] = (buf16[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_p_block(lanes, buf40, buf42, buf46);
+        clipped_block(lanes, buf42, buf40, buf22);
+        EACH_LANE {
+            buf40[i] = buf42[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf46, buf40);
+        if (sf_any(lanes, buf38, 0.0)) {
+            binade_block(lanes, buf40, buf16);
+        } else {
+            sf_clear(lanes, buf40);
+        }
+        EACH_LANE {
+            buf41[i] = sf_pick((buf38[i] != 0.0), buf46[i], buf40[i]);
+        }
+        EACH_LANE {
+            buf40[i] = buf23[i] + buf47[i] + buf41[i];
+        }
+        larger_block(lanes, buf41, buf39, buf40);
+        EACH_LANE {
+            buf47[i] = buf39[i] - buf41[i];
+        }
+        scaled_block(lanes, buf39, buf24, buf47);
+        if (sf_any(lanes, buf48, 1.0)) {
+            EACH_LANE {
+                buf47[i] = buf27[i] - buf37[i] * 0.6931471803691238 - buf37[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf37, buf47, buf1);
+            exp_block(lanes, buf47, buf37);
+        } else {
+            sf_clear(lanes, buf47);
+        }
+        if (sf_any(lanes, buf48, 0.0)) {
+            mantissa_block(lanes, buf37, buf31);
+        } else {
+            sf_clear(lanes, buf37);
+        }
+        EACH_LANE {
+            buf31[i] = sf_pick((buf48[i] != 0.0), buf47[i], buf37[i]);
+        }
+        EACH_LANE {
+            buf37[i] = buf31[i] / buf26[i];
+        }
+        if (sf_any(lanes, buf28, 1.0)) {
+            mantissa_block(lanes, buf31, buf33);
+        } else {
+            sf_clear(lanes, buf31);
+        }
+        if (sf_any(lanes, buf28, 0.0)) {
+            EACH_LANE {
+                buf33[i] = buf51[i] - buf50[i] * 0.6931471803691238 - buf50[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf50, buf33, buf1);
+            exp_block(lanes, buf33, buf50);
+        } else {
+            sf_clear(lanes, buf33);
+        }
+        EACH_LANE {
+            buf50[i] = sf_pick((buf28[i] != 0.0), buf31[i], buf33[i]);
+        }
+        if (sf_any(lanes, buf38, 1.0)) {
+            EACH_LANE {
+                buf33[i] = buf42[i] - buf46[i] * 0.6931471803691238 - buf46[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf46, buf33, buf1);
+            exp_block(lanes, buf33, buf46);
+        } else {
+            sf_clear(lanes, buf33);
+        }
+        if (sf_any(lanes, buf38, 0.0)) {
+            mantissa_block(lanes, buf46, buf16);
+        } else {
+            sf_clear(lanes, buf46);
+        }
+        EACH_LANE {
+            buf16[i] = sf_pick((buf38[i] != 0.0), buf33[i], buf46[i]);
+        }
+        EACH_LANE {
+            buf46[i] = buf37[i] * buf50[i] * buf16[i];
+            buf33[i] = buf40[i] - buf41[i];
+        }
+        scaled_block(lanes, buf16, buf46, buf33);
+        EACH_LANE {
+            buf33[i] = buf39[i] + buf16[i];
+        }
+        mantissa_block(lanes, buf16, buf33);
+        EACH_LANE {
+            buf39[i] = buf18[i] * buf16[i];
+            buf46[i] = buf36[i] - buf17[i];
+        }
+        binade_block(lanes, buf16, buf33);
+        EACH_LANE {
+            buf33[i] = buf46[i] + (buf41[i] + buf16[i]);
+        }
+        larger_block(lanes, buf16, buf1, buf8);
+        EACH_LANE {
+            buf46[i] = buf1[i] - buf16[i];
+        }
+        scaled_block(lanes, buf41, buf6, buf46);
+        EACH_LANE {
+            buf46[i] = buf8[i] - buf16[i];
+        }
+        scaled_block(lanes, buf18, buf3, buf46);
+        EACH_LANE {
+            buf46[i] = buf41[i] - buf18[i];
+        }
+        binade_block(lanes, buf18, buf46);
+        EACH_LANE {
+            buf41[i] = buf16[i] + buf18[i];
+            buf50[i] = buf41[i] + buf17[i];
+        }
+        larger_block(lanes, buf18, buf1, buf9);
+        EACH_LANE {
+            buf16[i] = buf1[i] - buf18[i];
+        }
+        scaled_block(lanes, buf37, buf6, buf16);
+        EACH_LANE {
+            buf16[i] = buf9[i] - buf18[i];
+        }
+        scaled_block(lanes, buf40, buf4, buf16);
+        EACH_LANE {
+            buf16[i] = buf37[i] - buf40[i];
+        }
+        binade_block(lanes, buf40, buf16);
+        EACH_LANE {
+            buf37[i] = buf18[i] + buf40[i];
+            buf38[i] = buf37[i] + buf37[i] + buf11[i];
+        }
+        larger_block(lanes, buf40, buf50, buf38);
+        mantissa_block(lanes, buf18, buf46);
+        EACH_LANE {
+            buf46[i] = buf18[i] * buf19[i];
+            buf42[i] = buf50[i] - buf40[i];
+        }
+        scaled_block(lanes, buf50, buf46, buf42);
+        mantissa_block(lanes, buf42, buf16);
+        EACH_LANE {
+            buf16[i] = buf42[i] * buf42[i] * buf13[i];
+            buf46[i] = buf38[i] - buf40[i];
+        }
+        scaled_block(lanes, buf31, buf16, buf46);
+        EACH_LANE {
+            buf46[i] = buf50[i] + buf31[i];
+        }
+        binade_block(lanes, buf31, buf46);
+        EACH_LANE {
+            buf50[i] = buf40[i] + buf31[i];
+            buf51[i] = buf11[i] + buf11[i];
+            buf47[i] = 3.0 + buf15[i] + buf51[i];
+            buf48[i] = buf47[i] - buf17[i];
+        }
+        larger_block(lanes, buf31, buf50, buf48);
+        mantissa_block(lanes, buf40, buf46);
+        EACH_LANE {
+            buf46[i] = buf50[i] - buf31[i];
+        }
+        scaled_block(lanes, buf50, buf40, buf46);
+        EACH_LANE {
+            buf46[i] = buf13[i] * buf13[i];
+            buf40[i] = buf6[i] * buf14[i] * buf46[i];
+            buf27[i] = buf40[i] / buf19[i];
+            buf24[i] = buf48[i] - buf31[i];
+        }
+        scaled_block(lanes, buf23, buf27, buf24);
+        EACH_LANE {
+            buf24[i] = buf50[i] + buf23[i];
+        }
+        binade_block(lanes, buf23, buf24);
+        EACH_LANE {
+            const double v245 = buf31[i] + buf23[i];
+            buf50[i] = v245 + v245;
+            buf52[i] = 4.0 + buf15[i] + buf51[i] - buf17[i];
+        }
+        larger_block(lanes, buf23, buf38, buf52);
+        EACH_LANE {
+            buf31[i] = buf38[i] - buf23[i];
+        }
+        scaled_block(lanes, buf38, buf16, buf31);
+        EACH_LANE {
+            buf31[i] = buf52[i] - buf23[i];
+        }
+        scaled_block(lanes, buf52, buf27, buf31);
+        EACH_LANE {
+            buf31[i] = buf38[i] + buf52[i];
+        }
+        binade_block(lanes, buf52, buf31);
+        EACH_LANE {
+            buf38[i] = buf23[i] + buf52[i];
+            buf16[i] = buf41[i] + buf37[i] + buf17[i];
+        }
+        larger_block(lanes, buf52, buf38, buf16);
+        mantissa_block(lanes, buf23, buf31);
+        EACH_LANE {
+            buf31[i] = buf38[i] - buf52[i];
+        }
+        scaled_block(lanes, buf38, buf23, buf31);
+        EACH_LANE {
+            buf31[i] = buf18[i] * buf42[i] * buf19[i];
+            buf23[i] = buf16[i] - buf52[i];
+        }
+        scaled_block(lanes, buf16, buf31, buf23);
+        EACH_LANE {
+            buf23[i] = buf38[i] + buf16[i];
+        }
+        binade_block(lanes, buf16, buf23);
+        EACH_LANE {
+            buf38[i] = buf52[i] + buf16[i];
+            buf31[i] = buf50[i] - (buf17[i] + buf38[i]);
+            buf53[i] = buf6[i] * buf20[i];
+            buf54[i] = 0.0 + buf21[i];
+        }
+        larger_block(lanes, buf16, buf54, buf1);
+        EACH_LANE {
+            buf52[i] = buf54[i] - buf16[i];
+        }
+        scaled_block(lanes, buf54, buf53, buf52);
+        EACH_LANE {
+            buf52[i] = buf1[i] - buf16[i];
+        }
+        scaled_block(lanes, buf53, buf6, buf52);
+        EACH_LANE {
+            buf52[i] = buf54[i] + buf53[i];
+        }
+        mantissa_block(lanes, buf53, buf52);
+        binade_block(lanes, buf54, buf52);
+        EACH_LANE {
+            buf52[i] = buf16[i] + buf54[i];
+        }
+        scaled_block(lanes, buf54, buf53, buf52);
+        EACH_LANE {
+            buf52[i] = (buf54[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf53, buf54);
+        clipped_block(lanes, buf16, buf53, buf22);
+        EACH_LANE {
+            buf53[i] = buf16[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf55, buf53);
+        gamma_block(lanes, buf53, buf54);
+        if (sf_any(lanes, buf52, 0.0)) {
+            binade_block(lanes, buf56, buf53);
+        } else {
+            sf_clear(lanes, buf56);
+        }
+        EACH_LANE {
+            buf57[i] = sf_pick((buf52[i] != 0.0), buf55[i], buf56[i]);
+        }
+        EACH_LANE {
+            buf56[i] = buf57[i] - buf49[i];
+        }
+        larger_block(lanes, buf57, buf8, buf1);
+        EACH_LANE {
+            buf58[i] = buf8[i] - buf57[i];
+        }
+        scaled_block(lanes, buf8, buf3, buf58);
+        EACH_LANE {
+            buf58[i] = buf1[i] - buf57[i];
+        }
+        scaled_block(lanes, buf3, buf6, buf58);
+        EACH_LANE {
+            buf58[i] = buf8[i] - buf3[i];
+        }
+        binade_block(lanes, buf3, buf58);
+        EACH_LANE {
+            buf8[i] = buf57[i] + buf3[i];
+            buf59[i] = buf9[i] + buf8[i];
+            buf60[i] = buf17[i] + buf17[i];
+            buf61[i] = buf47[i] - buf60[i];
+        }
+        larger_block(lanes, buf3, buf59, buf61);
+        mantissa_block(lanes, buf57, buf58);
+        EACH_LANE {
+            buf58[i] = buf4[i] * buf57[i];
+            buf47[i] = buf59[i] - buf3[i];
+        }
+        scaled_block(lanes, buf59, buf58, buf47);
+        EACH_LANE {
+            buf47[i] = buf19[i] * buf19[i];
+            buf58[i] = buf40[i] / buf47[i];
+            buf62[i] = buf61[i] - buf3[i];
+        }
+        scaled_block(lanes, buf40, buf58, buf62);
+        EACH_LANE {
+            buf62[i] = buf59[i] + buf40[i];
+        }
+        binade_block(lanes, buf40, buf62);
+        larger_block(lanes, buf59, buf9, buf1);
+        EACH_LANE {
+            buf63[i] = buf9[i] - buf59[i];
+        }
+        scaled_block(lanes, buf64, buf4, buf63);
+        EACH_LANE {
+            buf63[i] = buf1[i] - buf59[i];
+        }
+        scaled_block(lanes, buf65, buf6, buf63);
+        EACH_LANE {
+            buf63[i] = buf64[i] - buf65[i];
+        }
+        binade_block(lanes, buf66, buf63);
+        EACH_LANE {
+            const double v318 = buf59[i] + buf66[i];
+            buf67[i] = buf11[i] + (v318 + v318);
+        }
+        larger_block(lanes, buf66, buf67, buf48);
+        mantissa_block(lanes, buf68, buf63);
+        EACH_LANE {
+            buf63[i] = buf13[i] * (buf68[i] * buf68[i]);
+            buf69[i] = buf67[i] - buf66[i];
+        }
+        scaled_block(lanes, buf68, buf63, buf69);
+        EACH_LANE {
+            buf69[i] = buf48[i] - buf66[i];
+        }
+        scaled_block(lanes, buf48, buf27, buf69);
+        EACH_LANE {
+            buf69[i] = buf68[i] + buf48[i];
+        }
+        binade_block(lanes, buf48, buf69);
+        EACH_LANE {
+            buf68[i] = buf66[i] + buf48[i];
+            buf27[i] = buf8[i] + buf17[i];
+        }
+        larger_block(lanes, buf48, buf68, buf27);
+        mantissa_block(lanes, buf66, buf69);
+        EACH_LANE {
+            buf69[i] = buf68[i] - buf48[i];
+        }
+        scaled_block(lanes, buf68, buf66, buf69);
+        EACH_LANE {
+            buf69[i] = buf57[i] * buf19[i];
+            buf66[i] = buf27[i] - buf48[i];
+        }
+        scaled_block(lanes, buf27, buf69, buf66);
+        EACH_LANE {
+            buf66[i] = buf68[i] - buf27[i];
+        }
+        binade_block(lanes, buf27, buf66);
+        EACH_LANE {
+            const double v340 = buf1[i] + buf17[i] + (buf3[i] + buf40[i] - (buf48[i] + buf27[i])) - buf35[i];
+            buf68[i] = v340 + buf10[i];
+            buf69[i] = buf68[i] * slope[i];
+        }
+        floor_block(lanes, buf27, buf69);
+        mantissa_block(lanes, buf48, buf62);
+        mantissa_block(lanes, buf62, buf66);
+        EACH_LANE {
+            const double v346 = 0.7071067811865476 * buf19[i] * fabs(buf48[i] / buf62[i]) / buf29[i];
+            buf66[i] = v346 * buf32[i];
+        }
+        pow_block(lanes, buf62, buf66, slope);
+        EACH_LANE {
+            buf48[i] = buf69[i] - buf27[i];
+        }
+        pow_block(lanes, buf69, buf34, buf48);
+        EACH_LANE {
+            buf48[i] = buf62[i] * buf69[i];
+            const double v354 = fabs(buf68[i]);
+            buf40[i] = (v354 < 900.0) ? 1.0 : 0.0;
+        }
+        if (sf_any(lanes, buf40, 1.0)) {
+            scaled_block(lanes, buf69, buf66, buf68);
+            log_block(lanes, buf62, buf69);
+        } else {
+            sf_clear(lanes, buf62);
+        }
+        if (sf_any(lanes, buf40, 0.0)) {
+            log_block(lanes, buf69, buf66);
+            EACH_LANE {
+                buf3[i] = buf69[i] + buf68[i] * 0.6931471805599453;
+            }
+        } else {
+            sf_clear(lanes, buf3);
+        }
+        EACH_LANE {
+            buf69[i] = sf_pick((buf40[i] != 0.0), buf62[i], buf3[i]);
+        }
+        mantissa_block(lanes, buf3, buf69);
+        EACH_LANE {
+            buf62[i] = buf20[i] * buf3[i];
+        }
+        binade_block(lanes, buf40, buf69);
+        EACH_LANE {
+            buf69[i] = buf21[i] + buf40[i];
+        }
+        scaled_block(lanes, buf57, buf62, buf69);
+        clipped_block(lanes, buf69, buf57, buf22);
+        EACH_LANE {
+            buf57[i] = buf69[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf62, buf57);
+        if (sf_any(lanes, buf30, 1.0)) {
+            binade_block(lanes, buf57, buf48);
+            EACH_LANE {
+                buf8[i] = buf27[i] + buf57[i];
+            }
+        } else {
+            sf_clear(lanes, buf8);
+        }
+        EACH_LANE {
+            buf57[i] = sf_pick((buf30[i] != 0.0), buf8[i], buf62[i]);
+        }
+        EACH_LANE {
+            buf8[i] = buf6[i] * (buf29[i] * buf29[i]);
+        }
+        mantissa_block(lanes, buf27, buf24);
+        EACH_LANE {
+            buf24[i] = buf27[i] * buf27[i];
+            buf63[i] = buf4[i] * buf18[i];
+            buf67[i] = buf9[i] + buf41[i];
+        }
+        larger_block(lanes, buf27, buf67, buf61);
+        EACH_LANE {
+            buf18[i] = buf67[i] - buf27[i];
+        }
+        scaled_block(lanes, buf67, buf63, buf18);
+        EACH_LANE {
+            buf18[i] = buf61[i] - buf27[i];
+        }
+        scaled_block(lanes, buf61, buf58, buf18);
+        EACH_LANE {
+            buf18[i] = buf67[i] - buf61[i];
+        }
+        mantissa_block(lanes, buf61, buf18);
+        EACH_LANE {
+            const double v382 = buf8[i] * buf24[i] / (buf47[i] * (buf61[i] * buf61[i]));
+            buf67[i] = buf32[i] * buf32[i];
+            buf58[i] = v382 / buf67[i];
+            buf63[i] = 0.0 + (buf35[i] + buf35[i]);
+        }
+        binade_block(lanes, buf61, buf18);
+        EACH_LANE {
+            const double v387 = buf27[i] + buf61[i];
+            const double v388 = buf63[i] + buf50[i] - (buf60[i] + (v387 + v387));
+            buf18[i] = buf10[i] + buf10[i];
+            buf41[i] = v388 - buf18[i];
+        }
+        scaled_block(lanes, buf61, buf58, buf41);
+        gamma_q_block(lanes, buf41, buf54, buf61);
+        EACH_LANE {
+            buf58[i] = (buf41[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_q_block(lanes, buf27, buf54, buf61);
+        clipped_block(lanes, buf50, buf27, buf22);
+        EACH_LANE {
+            buf27[i] = buf50[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf70, buf27);
+        if (sf_any(lanes, buf58, 0.0)) {
+            binade_block(lanes, buf27, buf41);
+        } else {
+            sf_clear(lanes, buf27);
+        }
+        EACH_LANE {
+            buf71[i] = sf_pick((buf58[i] != 0.0), buf70[i], buf27[i]);
+        }
+        EACH_LANE {
+            buf27[i] = buf56[i] + buf57[i] + buf71[i];
+            buf72[i] = buf6[i] * buf45[i];
+            buf73[i] = 0.0 + buf25[i];
+        }
+        larger_block(lanes, buf71, buf73, buf1);
+        EACH_LANE {
+            buf57[i] = buf73[i] - buf71[i];
+        }
+        scaled_block(lanes, buf73, buf72, buf57);
+        EACH_LANE {
+            buf57[i] = buf1[i] - buf71[i];
+        }
+        scaled_block(lanes, buf72, buf6, buf57);
+        EACH_LANE {
+            buf57[i] = buf73[i] + buf72[i];
+        }
+        mantissa_block(lanes, buf72, buf57);
+        binade_block(lanes, buf73, buf57);
+        EACH_LANE {
+            buf57[i] = buf71[i] + buf73[i];
+        }
+        scaled_block(lanes, buf73, buf72, buf57);
+        EACH_LANE {
+            buf57[i] = (buf73[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf72, buf73);
+        clipped_block(lanes, buf71, buf72, buf22);
+        EACH_LANE {
+            buf72[i] = buf71[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf74, buf72);
+        gamma_block(lanes, buf72, buf73);
+        if (sf_any(lanes, buf57, 0.0)) {
+            binade_block(lanes, buf75, buf72);
+        } else {
+            sf_clear(lanes, buf75);
+        }
+        EACH_LANE {
+            buf76[i] = sf_pick((buf57[i] != 0.0), buf74[i], buf75[i]);
+        }
+        EACH_LANE {
+            buf75[i] = buf76[i] - buf49[i];
+            buf77[i] = buf68[i] * second_slope[i];
+        }
+        floor_block(lanes, buf76, buf77);
+        pow_block(lanes, buf68, buf66, second_slope);
+        EACH_LANE {
+            buf66[i] = buf77[i] - buf76[i];
+        }
+        pow_block(lanes, buf77, buf34, buf66);
+        EACH_LANE {
+            buf66[i] = buf68[i] * buf77[i];
+            buf49[i] = buf45[i] * buf3[i];
+            buf78[i] = buf25[i] + buf40[i];
+        }
+        scaled_block(lanes, buf77, buf49, buf78);
+        clipped_block(lanes, buf78, buf77, buf22);
+        EACH_LANE {
+            buf77[i] = buf78[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf49, buf77);
+        if (sf_any(lanes, buf28, 1.0)) {
+            binade_block(lanes, buf77, buf66);
+            EACH_LANE {
+                buf68[i] = buf76[i] + buf77[i];
+            }
+        } else {
+            sf_clear(lanes, buf68);
+        }
+        EACH_LANE {
+            buf77[i] = sf_pick((buf28[i] != 0.0), buf68[i], buf49[i]);
+        }
+        gamma_p_block(lanes, buf68, buf73, buf61);
+        EACH_LANE {
+            buf76[i] = (buf68[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_p_block(lanes, buf40, buf73, buf61);
+        clipped_block(lanes, buf61, buf40, buf22);
+        EACH_LANE {
+            buf40[i] = buf61[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf3, buf40);
+        if (sf_any(lanes, buf76, 0.0)) {
+            binade_block(lanes, buf40, buf68);
+        } else {
+            sf_clear(lanes, buf40);
+        }
+        EACH_LANE {
+            buf79[i] = sf_pick((buf76[i] != 0.0), buf3[i], buf40[i]);
+        }
+        EACH_LANE {
+            buf40[i] = buf75[i] + buf77[i] + buf79[i];
+        }
+        larger_block(lanes, buf79, buf27, buf40);
+        if (sf_any(lanes, buf52, 1.0)) {
+            EACH_LANE {
+                buf77[i] = buf16[i] - buf55[i] * 0.6931471803691238 - buf55[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf55, buf77, buf1);
+            exp_block(lanes, buf77, buf55);
+        } else {
+            sf_clear(lanes, buf77);
+        }
+        if (sf_any(lanes, buf52, 0.0)) {
+            mantissa_block(lanes, buf55, buf53);
+        } else {
+            sf_clear(lanes, buf55);
+        }
+        EACH_LANE {
+            buf53[i] = sf_pick((buf52[i] != 0.0), buf77[i], buf55[i]);
+        }
+        EACH_LANE {
+            buf55[i] = buf53[i] / buf26[i];
+        }
+        if (sf_any(lanes, buf30, 1.0)) {
+            mantissa_block(lanes, buf53, buf48);
+        } else {
+            sf_clear(lanes, buf53);
+        }
+        if (sf_any(lanes, buf30, 0.0)) {
+            EACH_LANE {
+                buf48[i] = buf69[i] - buf62[i] * 0.6931471803691238 - buf62[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf62, buf48, buf1);
+            exp_block(lanes, buf48, buf62);
+        } else {
+            sf_clear(lanes, buf48);
+        }
+        EACH_LANE {
+            buf62[i] = sf_pick((buf30[i] != 0.0), buf53[i], buf48[i]);
+        }
+        if (sf_any(lanes, buf58, 1.0)) {
+            EACH_LANE {
+                buf48[i] = buf50[i] - buf70[i] * 0.6931471803691238 - buf70[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf70, buf48, buf1);
+            exp_block(lanes, buf48, buf70);
+        } else {
+            sf_clear(lanes, buf48);
+        }
+        if (sf_any(lanes, buf58, 0.0)) {
+            mantissa_block(lanes, buf70, buf41);
+        } else {
+            sf_clear(lanes, buf70);
+        }
+        EACH_LANE {
+            buf41[i] = sf_pick((buf58[i] != 0.0), buf48[i], buf70[i]);
+        }
+        EACH_LANE {
+            buf70[i] = buf55[i] * buf62[i] * buf41[i];
+            buf48[i] = buf27[i] - buf79[i];
+        }
+        scaled_block(lanes, buf41, buf70, buf48);
+        if (sf_any(lanes, buf57, 1.0)) {
+            EACH_LANE {
+                buf48[i] = buf71[i] - buf74[i] * 0.6931471803691238 - buf74[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf74, buf48, buf1);
+            exp_block(lanes, buf48, buf74);
+        } else {
+            sf_clear(lanes, buf48);
+        }
+        if (sf_any(lanes, buf57, 0.0)) {
+            mantissa_block(lanes, buf74, buf72);
+        } else {
+            sf_clear(lanes, buf74);
+        }
+        EACH_LANE {
+            buf72[i] = sf_pick((buf57[i] != 0.0), buf48[i], buf74[i]);
+        }
+        EACH_LANE {
+            buf74[i] = buf72[i] / buf26[i];
+        }
+        if (sf_any(lanes, buf28, 1.0)) {
+            mantissa_block(lanes, buf72, buf66);
+        } else {
+            sf_clear(lanes, buf72);
+        }
+        if (sf_any(lanes, buf28, 0.0)) {
+            EACH_LANE {
+                buf66[i] = buf78[i] - buf49[i] * 0.6931471803691238 - buf49[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf49, buf66, buf1);
+            exp_block(lanes, buf66, buf49);
+        } else {
+            sf_clear(lanes, buf66);
+        }
+        EACH_LANE {
+            buf49[i] = sf_pick((buf28[i] != 0.0), buf72[i], buf66[i]);
+        }
+        if (sf_any(lanes, buf76, 1.0)) {
+            EACH_LANE {
+                buf66[i] = buf61[i] - buf3[i] * 0.6931471803691238 - buf3[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf3, buf66, buf1);
+            exp_block(lanes, buf66, buf3);
+        } else {
+            sf_clear(lanes, buf66);
+        }
+        if (sf_any(lanes, buf76, 0.0)) {
+            mantissa_block(lanes, buf3, buf68);
+        } else {
+            sf_clear(lanes, buf3);
+        }
+        EACH_LANE {
+            buf68[i] = sf_pick((buf76[i] != 0.0), buf66[i], buf3[i]);
+        }
+        EACH_LANE {
+            buf3[i] = buf74[i] * buf49[i] * buf68[i];
+            buf66[i] = buf40[i] - buf79[i];
+        }
+        scaled_block(lanes, buf68, buf3, buf66);
+        EACH_LANE {
+            buf66[i] = buf41[i] + buf68[i];
+        }
+        binade_block(lanes, buf68, buf66);
+        EACH_LANE {
+            buf41[i] = buf31[i] + (buf79[i] + buf68[i]);
+        }
+        larger_block(lanes, buf68, buf33, buf41);
+        EACH_LANE {
+            buf79[i] = buf33[i] - buf68[i];
+        }
+        scaled_block(lanes, buf33, buf39, buf79);
+        mantissa_block(lanes, buf79, buf23);
+        EACH_LANE {
+            buf23[i] = buf24[i] / (buf19[i] * buf79[i]);
+        }
+        mantissa_block(lanes, buf24, buf66);
+        EACH_LANE {
+            buf66[i] = buf23[i] * buf24[i];
+            buf39[i] = buf41[i] - buf68[i];
+        }
+        scaled_block(lanes, buf24, buf66, buf39);
+        EACH_LANE {
+            buf39[i] = buf33[i] + buf24[i];
+        }
+        mantissa_block(lanes, buf24, buf39);
+        binade_block(lanes, buf33, buf39);
+        EACH_LANE {
+            buf39[i] = buf68[i] + buf33[i];
+            buf66[i] = buf64[i] + buf65[i];
+        }
+        binade_block(lanes, buf33, buf66);
+        EACH_LANE {
+            buf68[i] = buf60[i] + buf17[i];
+            buf65[i] = buf37[i] + (buf59[i] + buf33[i]) + buf68[i];
+            buf64[i] = 3.0 + buf9[i];
+        }
+        larger_block(lanes, buf33, buf64, buf15);
+        EACH_LANE {
+            buf59[i] = buf64[i] - buf33[i];
+        }
+        scaled_block(lanes, buf64, buf7, buf59);
+        EACH_LANE {
+            buf59[i] = buf15[i] - buf33[i];
+        }
+        scaled_block(lanes, buf7, buf14, buf59);
+        EACH_LANE {
+            buf59[i] = buf64[i] - buf7[i];
+        }
+        binade_block(lanes, buf7, buf59);
+        EACH_LANE {
+            buf64[i] = buf33[i] + buf7[i];
+        }
+        larger_block(lanes, buf7, buf64, buf1);
+        mantissa_block(lanes, buf33, buf59);
+        EACH_LANE {
+            buf59[i] = buf64[i] - buf7[i];
+        }
+        scaled_block(lanes, buf64, buf33, buf59);
+        EACH_LANE {
+            buf59[i] = buf1[i] - buf7[i];
+        }
+        scaled_block(lanes, buf33, buf6, buf59);
+        EACH_LANE {
+            buf59[i] = buf64[i] - buf33[i];
+        }
+        binade_block(lanes, buf33, buf59);
+        EACH_LANE {
+            buf64[i] = buf36[i] + buf60[i] + (buf7[i] + buf33[i]);
+        }
+        larger_block(lanes, buf33, buf65, buf64);
+        mantissa_block(lanes, buf7, buf66);
+        EACH_LANE {
+            buf66[i] = buf47[i] * buf19[i];
+            buf60[i] = buf42[i] * buf7[i] * buf66[i];
+            buf36[i] = buf65[i] - buf33[i];
+        }
+        scaled_block(lanes, buf7, buf60, buf36);
+        mantissa_block(lanes, buf36, buf59);
+        EACH_LANE {
+            buf59[i] = buf12[i] * buf47[i] * buf36[i];
+            buf60[i] = buf64[i] - buf33[i];
+        }
+        scaled_block(lanes, buf36, buf59, buf60);
+        EACH_LANE {
+            buf60[i] = buf7[i] + buf36[i];
+        }
+        binade_block(lanes, buf36, buf60);
+        EACH_LANE {
+            buf7[i] = buf33[i] + buf36[i];
+            buf59[i] = 5.0 + (buf15[i] + buf9[i]) + (buf51[i] + buf11[i]);
+        }
+        larger_block(lanes, buf36, buf7, buf59);
+        mantissa_block(lanes, buf33, buf60);
+        EACH_LANE {
+            buf60[i] = buf7[i] - buf36[i];
+        }
+        scaled_block(lanes, buf7, buf33, buf60);
+        EACH_LANE {
+            buf60[i] = buf6[i] * (buf14[i] * buf4[i]) * (buf46[i] * buf13[i]);
+            buf33[i] = buf59[i] - buf36[i];
+        }
+        scaled_block(lanes, buf59, buf60, buf33);
+        EACH_LANE {
+            buf33[i] = buf7[i] - buf59[i];
+        }
+        binade_block(lanes, buf59, buf33);
+        EACH_LANE {
+            buf7[i] = buf44[i] + (buf36[i] + buf59[i]) - (buf68[i] + buf38[i]);
+            const double v547 = buf1[i] - buf35[i];
+            buf60[i] = v547 + buf10[i];
+            buf46[i] = buf60[i] * slope[i];
+        }
+        floor_block(lanes, buf59, buf46);
+        EACH_LANE {
+            const double v551 = 0.7071067811865476 / buf29[i];
+            buf36[i] = v551 * buf32[i];
+        }
+        pow_block(lanes, buf32, buf36, slope);
+        EACH_LANE {
+            buf29[i] = buf46[i] - buf59[i];
+        }
+        pow_block(lanes, buf46, buf34, buf29);
+        EACH_LANE {
+            buf29[i] = buf32[i] * buf46[i];
+            const double v559 = fabs(buf60[i]);
+            buf68[i] = (v559 < 900.0) ? 1.0 : 0.0;
+        }
+        if (sf_any(lanes, buf68, 1.0)) {
+            scaled_block(lanes, buf46, buf36, buf60);
+            log_block(lanes, buf32, buf46);
+        } else {
+            sf_clear(lanes, buf32);
+        }
+        if (sf_any(lanes, buf68, 0.0)) {
+            log_block(lanes, buf46, buf36);
+            EACH_LANE {
+                buf38[i] = buf46[i] + buf60[i] * 0.6931471805599453;
+            }
+        } else {
+            sf_clear(lanes, buf38);
+        }
+        EACH_LANE {
+            buf46[i] = sf_pick((buf68[i] != 0.0), buf32[i], buf38[i]);
+        }
+        mantissa_block(lanes, buf38, buf46);
+        EACH_LANE {
+            buf32[i] = buf20[i] * buf38[i];
+        }
+        binade_block(lanes, buf20, buf46);
+        EACH_LANE {
+            buf46[i] = buf21[i] + buf20[i];
+        }
+        scaled_block(lanes, buf21, buf32, buf46);
+        clipped_block(lanes, buf46, buf21, buf22);
+        EACH_LANE {
+            buf21[i] = buf46[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf32, buf21);
+        if (sf_any(lanes, buf30, 1.0)) {
+            binade_block(lanes, buf21, buf29);
+            EACH_LANE {
+                buf68[i] = buf59[i] + buf21[i];
+            }
+        } else {
+            sf_clear(lanes, buf68);
+        }
+        EACH_LANE {
+            buf21[i] = sf_pick((buf30[i] != 0.0), buf68[i], buf32[i]);
+        }
+        EACH_LANE {
+            buf68[i] = buf8[i] / buf67[i];
+            buf59[i] = buf63[i] - buf18[i];
+        }
+        scaled_block(lanes, buf18, buf68, buf59);
+        gamma_q_block(lanes, buf59, buf54, buf18);
+        EACH_LANE {
+            buf68[i] = (buf59[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_q_block(lanes, buf63, buf54, buf18);
+        clipped_block(lanes, buf54, buf63, buf22);
+        EACH_LANE {
+            buf63[i] = buf54[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf67, buf63);
+        if (sf_any(lanes, buf68, 0.0)) {
+            binade_block(lanes, buf63, buf59);
+        } else {
+            sf_clear(lanes, buf63);
+        }
+        EACH_LANE {
+            buf8[i] = sf_pick((buf68[i] != 0.0), buf67[i], buf63[i]);
+        }
+        EACH_LANE {
+            buf63[i] = buf56[i] + buf21[i] + buf8[i];
+            buf44[i] = buf60[i] * second_slope[i];
+        }
+        floor_block(lanes, buf8, buf44);
+        pow_block(lanes, buf21, buf36, second_slope);
+        EACH_LANE {
+            buf36[i] = buf44[i] - buf8[i];
+        }
+        pow_block(lanes, buf44, buf34, buf36);
+        EACH_LANE {
+            buf36[i] = buf21[i] * buf44[i];
+            buf34[i] = buf45[i] * buf38[i];
+            buf60[i] = buf25[i] + buf20[i];
+        }
+        scaled_block(lanes, buf44, buf34, buf60);
+        clipped_block(lanes, buf60, buf44, buf22);
+        EACH_LANE {
+            buf44[i] = buf60[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf34, buf44);
+        if (sf_any(lanes, buf28, 1.0)) {
+            binade_block(lanes, buf44, buf36);
+            EACH_LANE {
+                buf21[i] = buf8[i] + buf44[i];
+            }
+        } else {
+            sf_clear(lanes, buf21);
+        }
+        EACH_LANE {
+            buf44[i] = sf_pick((buf28[i] != 0.0), buf21[i], buf34[i]);
+        }
+        gamma_p_block(lanes, buf21, buf73, buf18);
+        EACH_LANE {
+            buf8[i] = (buf21[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_p_block(lanes, buf20, buf73, buf18);
+        clipped_block(lanes, buf18, buf20, buf22);
+        EACH_LANE {
+            buf20[i] = buf18[i] * 1.4426950408889634 + buf6[i];
+        }
+        floor_block(lanes, buf6, buf20);
+        if (sf_any(lanes, buf8, 0.0)) {
+            binade_block(lanes, buf20, buf21);
+        } else {
+            sf_clear(lanes, buf20);
+        }
+        EACH_LANE {
+            buf22[i] = sf_pick((buf8[i] != 0.0), buf6[i], buf20[i]);
+        }
+        EACH_LANE {
+            buf20[i] = buf75[i] + buf44[i] + buf22[i];
+        }
+        larger_block(lanes, buf22, buf63, buf20);
+        if (sf_any(lanes, buf30, 1.0)) {
+            mantissa_block(lanes, buf44, buf29);
+        } else {
+            sf_clear(lanes, buf44);
+        }
+        if (sf_any(lanes, buf30, 0.0)) {
+            EACH_LANE {
+                buf29[i] = buf46[i] - buf32[i] * 0.6931471803691238 - buf32[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf32, buf29, buf1);
+            exp_block(lanes, buf29, buf32);
+        } else {
+            sf_clear(lanes, buf29);
+        }
+        EACH_LANE {
+            buf32[i] = sf_pick((buf30[i] != 0.0), buf44[i], buf29[i]);
+        }
+        if (sf_any(lanes, buf68, 1.0)) {
+            EACH_LANE {
+                buf29[i] = buf54[i] - buf67[i] * 0.6931471803691238 - buf67[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf67, buf29, buf1);
+            exp_block(lanes, buf29, buf67);
+        } else {
+            sf_clear(lanes, buf29);
+        }
+        if (sf_any(lanes, buf68, 0.0)) {
+            mantissa_block(lanes, buf67, buf59);
+        } else {
+            sf_clear(lanes, buf67);
+        }
+        EACH_LANE {
+            buf59[i] = sf_pick((buf68[i] != 0.0), buf29[i], buf67[i]);
+        }
+        EACH_LANE {
+            buf67[i] = buf55[i] * buf32[i] * buf59[i];
+            buf29[i] = buf63[i] - buf22[i];
+        }
+        scaled_block(lanes, buf59, buf67, buf29);
+        if (sf_any(lanes, buf28, 1.0)) {
+            mantissa_block(lanes, buf29, buf36);
+        } else {
+            sf_clear(lanes, buf29);
+        }
+        if (sf_any(lanes, buf28, 0.0)) {
+            EACH_LANE {
+                buf36[i] = buf60[i] - buf34[i] * 0.6931471803691238 - buf34[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf34, buf36, buf1);
+            exp_block(lanes, buf36, buf34);
+        } else {
+            sf_clear(lanes, buf36);
+        }
+        EACH_LANE {
+            buf34[i] = sf_pick((buf28[i] != 0.0), buf29[i], buf36[i]);
+        }
+        if (sf_any(lanes, buf8, 1.0)) {
+            EACH_LANE {
+                buf36[i] = buf18[i] - buf6[i] * 0.6931471803691238 - buf6[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf6, buf36, buf1);
+            exp_block(lanes, buf36, buf6);
+        } else {
+            sf_clear(lanes, buf36);
+        }
+        if (sf_any(lanes, buf8, 0.0)) {
+            mantissa_block(lanes, buf6, buf21);
+        } else {
+            sf_clear(lanes, buf6);
+        }
+        EACH_LANE {
+            buf21[i] = sf_pick((buf8[i] != 0.0), buf36[i], buf6[i]);
+        }
+        EACH_LANE {
+            buf6[i] = buf74[i] * buf34[i] * buf21[i];
+            buf36[i] = buf20[i] - buf22[i];
+        }
+        scaled_block(lanes, buf21, buf6, buf36);
+        EACH_LANE {
+            buf36[i] = buf59[i] + buf21[i];
+        }
+        binade_block(lanes, buf21, buf36);
+        EACH_LANE {
+            buf59[i] = buf7[i] + (buf22[i] + buf21[i]);
+        }
+        larger_block(lanes, buf21, buf39, buf59);
+        EACH_LANE {
+            buf22[i] = buf39[i] - buf21[i];
+        }
+        scaled_block(lanes, buf39, buf24, buf22);
+        mantissa_block(lanes, buf22, buf33);
+        EACH_LANE {
+            buf33[i] = buf43[i] * buf22[i] / (buf66[i] * buf79[i]);
+        }
+        mantissa_block(lanes, buf22, buf36);
+        EACH_LANE {
+            buf36[i] = buf33[i] * buf22[i];
+            buf66[i] = buf59[i] - buf21[i];
+        }
+        scaled_block(lanes, buf22, buf36, buf66);
+        EACH_LANE {
+            buf66[i] = buf39[i] + buf22[i];
+        }
+        mantissa_block(lanes, buf22, buf66);
+        EACH_LANE {
+            buf39[i] = buf5[i] * buf22[i];
+        }
+        binade_block(lanes, buf22, frequency);
+        EACH_LANE {
+            buf5[i] = buf22[i] - buf9[i];
+        }
+        binade_block(lanes, buf22, buf66);
+        EACH_LANE {
+            buf66[i] = buf5[i] + (buf21[i] + buf22[i]);
+        }
+        scaled_block(lanes, buf22, buf39, buf66);
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v657[i];
-            unusual |= ((v2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf22[i];
+            unusual |= ((buf2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_dirlik_two_slopes(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
             invalid += (size_t)sf_refuses_dirlik_two_slopes(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
         }
@@ -4726,12 +4228,13 @@ size_t spectral_damage_tovo_benasciutti_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *slope_in, ptrdiff_t slope_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (alpha1_step ? 0x4u : 0u) | (alpha2_step ? 0x8u : 0u) | (limit_step ? 0x10u : 0u) | (base_cycles_step ? 0x20u : 0u) | (slope_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], alpha1_copy[BLOCK], alpha2_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], alpha1_copy[MOST_LANES], alpha2_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -4743,86 +4246,86 @@ size_t spectral_damage_tovo_benasciutti_array(
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= 1.0) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha2[i] != 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= 1.0) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha2[i] != 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = 1.0 - alpha2[i];
+                buf2[i] = 1.0 - alpha2[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v3[i] = v2[i] * (1.112 - 1.112 * alpha1[i]);
+                buf3[i] = buf2[i] * (1.112 - 1.112 * alpha1[i]);
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v4[i] = 2.11 * alpha2[i];
+                buf4[i] = 2.11 * alpha2[i];
             }
         }
         if (fresh & 0xcu) {
-            times_exp_block(lanes, v5, v3, v4);
+            times_exp_block(lanes, buf5, buf3, buf4);
             EACH_LANE {
-                v6[i] = (alpha1[i] - alpha2[i]) * (alpha1[i] + v5[i] - alpha2[i]);
+                buf6[i] = (alpha1[i] - alpha2[i]) * (alpha1[i] + buf5[i] - alpha2[i]);
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v7[i] = v2[i] * v2[i];
+                buf7[i] = buf2[i] * buf2[i];
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v8[i] = 0.5 * slope[i] + 1.0;
+                buf5[i] = 0.5 * slope[i] + 1.0;
             }
-            gamma_block(lanes, v9, v8);
+            gamma_block(lanes, buf8, buf5);
         }
         if (fresh & 0x6cu) {
             EACH_LANE {
-                v10[i] = (1.0 - v6[i] / v7[i]) * v9[i] / (base_cycles[i] * alpha2[i]);
+                buf9[i] = (1.0 - buf6[i] / buf7[i]) * buf8[i] / (base_cycles[i] * alpha2[i]);
             }
         }
         if (fresh & 0x18u) {
             EACH_LANE {
-                v11[i] = SF_K_SQRT_2 * alpha2[i] / limit[i];
+                buf10[i] = SF_K_SQRT_2 * alpha2[i] / limit[i];
             }
         }
         if (fresh & 0x19u) {
             EACH_LANE {
-                v12[i] = v11[i] * stress_std[i];
+                buf11[i] = buf10[i] * stress_std[i];
             }
         }
         if (fresh & 0x59u) {
-            pow_block(lanes, v13, v12, slope);
+            pow_block(lanes, buf12, buf11, slope);
         }
         if (fresh & 0x6cu) {
             EACH_LANE {
-                v14[i] = v6[i] * v9[i] / (base_cycles[i] * v7[i]);
+                buf13[i] = buf6[i] * buf8[i] / (base_cycles[i] * buf7[i]);
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v15[i] = SF_K_SQRT_2 / limit[i];
+                buf14[i] = SF_K_SQRT_2 / limit[i];
             }
         }
         if (fresh & 0x11u) {
             EACH_LANE {
-                v16[i] = v15[i] * stress_std[i];
+                buf15[i] = buf14[i] * stress_std[i];
             }
         }
         if (fresh & 0x51u) {
-            pow_block(lanes, v17, v16, slope);
+            pow_block(lanes, buf16, buf15, slope);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = frequency[i] * (v10[i] * v13[i] + v14[i] * v17[i]);
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = frequency[i] * (buf9[i] * buf12[i] + buf13[i] * buf16[i]);
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_tovo_benasciutti(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
             invalid += (size_t)sf_refuses_tovo_benasciutti(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
         }
@@ -5142,13 +4645,13 @@ size_t spectral_damage_tovo_benasciutti_two_slopes_array(
     const double *slope_in, ptrdiff_t slope_step,
     const double *second_slope_in, ptrdiff_t second_slope_step)
 {
+    enum { MOST_LANES = 64 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (alpha1_step ? 0x4u : 0u) | (alpha2_step ? 0x8u : 0u) | (limit_step ? 0x10u : 0u) | (base_cycles_step ? 0x20u : 0u) | (slope_step ? 0x40u : 0u) | (second_slope_step ? 0x80u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], alpha1_copy[BLOCK], alpha2_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK], second_slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK], v35[BLOCK], v36[BLOCK], v37[BLOCK], v38[BLOCK], v39[BLOCK], v40[BLOCK], v41[BLOCK], v42[BLOCK], v43[BLOCK], v44[BLOCK], v45[BLOCK], v46[BLOCK], v47[BLOCK], v48[BLOCK], v49[BLOCK], v50[BLOCK], v51[BLOCK], v52[BLOCK], v53[BLOCK], v54[BLOCK], v55[BLOCK], v56[BLOCK], v57[BLOCK], v58[BLOCK], v59[BLOCK], v60[BLOCK], v61[BLOCK], v62[BLOCK], v63[BLOCK], v64[BLOCK], v65[BLOCK], v66[BLOCK], v67[BLOCK], v68[BLOCK], v69[BLOCK], v70[BLOCK], v71[BLOCK], v72[BLOCK], v73[BLOCK], v74[BLOCK], v75[BLOCK], v76[BLOCK], v77[BLOCK], v78[BLOCK], v79[BLOCK], v80[BLOCK], v81[BLOCK], v82[BLOCK], v83[BLOCK], v84[BLOCK], v85[BLOCK], v86[BLOCK], v87[BLOCK], v88[BLOCK], v89[BLOCK], v90[BLOCK], v91[BLOCK], v92[BLOCK], v93[BLOCK], v94[BLOCK], v95[BLOCK], v96[BLOCK], v97[BLOCK], v98[BLOCK] = {0}, v99[BLOCK], v100[BLOCK] = {0}, v101[BLOCK], v102[BLOCK], v103[BLOCK], v104[BLOCK], v105[BLOCK], v106[BLOCK], v107[BLOCK], v108[BLOCK], v109[BLOCK], v110[BLOCK], v111[BLOCK], v112[BLOCK], v113[BLOCK], v114[BLOCK], v115[BLOCK], v116[BLOCK], v117[BLOCK], v118[BLOCK], v119[BLOCK], v120[BLOCK] = {0}, v121[BLOCK], v122[BLOCK], v123[BLOCK], v124[BLOCK] = {0}, v125[BLOCK], v126[BLOCK] = {0}, v127[BLOCK], v128[BLOCK], v129[BLOCK], v130[BLOCK], v131[BLOCK], v132[BLOCK], v133[BLOCK], v134[BLOCK], v135[BLOCK], v136[BLOCK], v137[BLOCK], v138[BLOCK] = {0}, v139[BLOCK], v140[BLOCK], v141[BLOCK], v142[BLOCK], v143[BLOCK], v144[BLOCK], v145[BLOCK], v146[BLOCK], v147[BLOCK], v148[BLOCK], v149[BLOCK], v150[BLOCK], v151[BLOCK], v152[BLOCK], v153[BLOCK], v154[BLOCK], v155[BLOCK], v156[BLOCK], v157[BLOCK] = {0}, v158[BLOCK] = {0}, v159[BLOCK], v160[BLOCK], v161[BLOCK] = {0}, v162[BLOCK], v163[BLOCK], v164[BLOCK], v165[BLOCK], v166[BLOCK] = {0}, v167[BLOCK], v168[BLOCK] = {0}, v169[BLOCK], v170[BLOCK], v171[BLOCK], v172[BLOCK], v173[BLOCK], v174[BLOCK], v175[BLOCK], v176[BLOCK], v177[BLOCK], v178[BLOCK], v179[BLOCK], v180[BLOCK], v181[BLOCK], v182[BLOCK], v183[BLOCK], v184[BLOCK], v185[BLOCK], v186[BLOCK], v187[BLOCK], v188[BLOCK], v189[BLOCK], v190[BLOCK], v191[BLOCK] = {0}, v192[BLOCK], v193[BLOCK], v194[BLOCK], v195[BLOCK], v196[BLOCK], v197[BLOCK], v198[BLOCK], v199[BLOCK], v200[BLOCK], v201[BLOCK], v202[BLOCK], v203[BLOCK] = {0}, v204[BLOCK], v205[BLOCK], v206[BLOCK], v207[BLOCK], v208[BLOCK], v209[BLOCK], v210[BLOCK], v211[BLOCK], v212[BLOCK], v213[BLOCK], v214[BLOCK], v215[BLOCK], v216[BLOCK], v217[BLOCK] = {0}, v218[BLOCK], v219[BLOCK], v220[BLOCK], v221[BLOCK], v222[BLOCK], v223[BLOCK], v224[BLOCK], v225[BLOCK] = {0}, v226[BLOCK] = {0}, v227[BLOCK], v228[BLOCK], v229[BLOCK] = {0}, v230[BLOCK], v231[BLOCK], v232[BLOCK] = {0}, v233[BLOCK], v234[BLOCK], v235[BLOCK], v236[BLOCK] = {0}, v237[BLOCK] = {0}, v238[BLOCK], v239[BLOCK], v240[BLOCK], v241[BLOCK], v242[BLOCK], v243[BLOCK], v244[BLOCK], v245[BLOCK], v246[BLOCK], v247[BLOCK], v248[BLOCK], v249[BLOCK], v250[BLOCK], v251[BLOCK], v252[BLOCK], v253[BLOCK], v254[BLOCK], v255[BLOCK], v256[BLOCK], v257[BLOCK], v258[BLOCK], v259[BLOCK], v260[BLOCK] = {0}, v261[BLOCK], v262[BLOCK], v263[BLOCK], v264[BLOCK] = {0}, v265[BLOCK], v266[BLOCK] = {0}, v267[BLOCK], v268[BLOCK], v269[BLOCK], v270[BLOCK], v271[BLOCK], v272[BLOCK], v273[BLOCK], v274[BLOCK], v275[BLOCK], v276[BLOCK], v277[BLOCK], v278[BLOCK], v279[BLOCK], v280[BLOCK], v281[BLOCK], v282[BLOCK], v283[BLOCK], v284[BLOCK], v285[BLOCK], v286[BLOCK] = {0}, v287[BLOCK], v288[BLOCK], v289[BLOCK], v290[BLOCK], v291[BLOCK], v292[BLOCK], v293[BLOCK], v294[BLOCK], v295[BLOCK], v296[BLOCK] = {0}, v297[BLOCK], v298[BLOCK], v299[BLOCK], v300[BLOCK], v301[BLOCK], v302[BLOCK], v303[BLOCK], v304[BLOCK], v305[BLOCK], v306[BLOCK], v307[BLOCK], v308[BLOCK], v309[BLOCK], v310[BLOCK] = {0}, v311[BLOCK], v312[BLOCK], v313[BLOCK], v314[BLOCK] = {0}, v315[BLOCK], v316[BLOCK], v317[BLOCK] = {0}, v318[BLOCK], v319[BLOCK], v320[BLOCK], v321[BLOCK] = {0}, v322[BLOCK] = {0}, v323[BLOCK], v324[BLOCK], v325[BLOCK], v326[BLOCK], v327[BLOCK] = {0}, v328[BLOCK], v329[BLOCK], v330[BLOCK] = {0}, v331[BLOCK], v332[BLOCK], v333[BLOCK], v334[BLOCK] = {0}, v335[BLOCK] = {0}, v336[BLOCK], v337[BLOCK], v338[BLOCK], v339[BLOCK], v340[BLOCK], v341[BLOCK], v342[BLOCK], v343[BLOCK], v344[BLOCK], v345[BLOCK], v346[BLOCK], v347[BLOCK], v348[BLOCK], v349[BLOCK], v350[BLOCK], v351[BLOCK], v352[BLOCK], v353[BLOCK], v354[BLOCK], v355[BLOCK], v356[BLOCK];
-    int seen1 = 0, seen2 = 0, seen3 = 0, seen4 = 0, seen5 = 0, seen6 = 0, seen7 = 0, seen8 = 0, seen9 = 0, seen10 = 0, seen11 = 0, seen12 = 0, seen13 = 0, seen14 = 0, seen15 = 0, seen16 = 0, seen17 = 0, seen18 = 0, seen19 = 0, seen20 = 0, seen21 = 0, seen22 = 0, seen23 = 0, seen24 = 0, seen25 = 0, seen26 = 0, seen27 = 0, seen28 = 0, seen29 = 0, seen30 = 0, seen31 = 0, seen32 = 0, seen33 = 0, seen34 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], alpha1_copy[MOST_LANES], alpha2_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES], second_slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES], buf32[MOST_LANES], buf33[MOST_LANES], buf34[MOST_LANES], buf35[MOST_LANES], buf36[MOST_LANES], buf37[MOST_LANES], buf38[MOST_LANES], buf39[MOST_LANES], buf40[MOST_LANES], buf41[MOST_LANES], buf42[MOST_LANES], buf43[MOST_LANES], buf44[MOST_LANES], buf45[MOST_LANES], buf46[MOST_LANES], buf47[MOST_LANES], buf48[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -5159,1063 +4662,784 @@ size_t spectral_damage_tovo_benasciutti_two_slopes_array(
         const double *base_cycles = sf_read(base_cycles_in, base_cycles_step, start, filled, base_cycles_copy);
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         const double *second_slope = sf_read(second_slope_in, second_slope_step, start, filled, second_slope_copy);
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v1[i] = 1.0;
-            }
-        }
-        if (fresh & 0xfeu) {
-            EACH_LANE {
-                v2[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= v1[i]) & (alpha2[i] > 0.0) & (alpha2[i] <= v1[i]) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha2[i] != v1[i])) ? 1.0 : 0.0;
-            }
-        }
-        if (fresh & 0x2u) {
-            mantissa_block(lanes, v3, frequency);
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v4[i] = 0.5;
-            }
-        }
-        if (fresh & 0x4u) {
-            binade_block(lanes, v5, alpha1);
-        }
-        if (fresh & 0x8u) {
-            binade_block(lanes, v6, alpha2);
-        }
-        if (fresh & 0xcu) {
-            larger_block(lanes, v7, v5, v6);
-        }
-        if (fresh & 0x4u) {
-            mantissa_block(lanes, v8, alpha1);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v9[i] = v5[i] - v7[i];
-            }
-            scaled_block(lanes, v10, v8, v9);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v11, alpha2);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v12[i] = v6[i] - v7[i];
-            }
-            scaled_block(lanes, v13, v11, v12);
-            EACH_LANE {
-                v14[i] = v10[i] - v13[i];
-            }
-            binade_block(lanes, v15, v14);
-        }
-        if (fresh & 0x8u) {
-            larger_block(lanes, v16, v1, v6);
-            EACH_LANE {
-                v17[i] = v1[i] - v16[i];
-            }
-            scaled_block(lanes, v18, v4, v17);
-            EACH_LANE {
-                v19[i] = v6[i] - v16[i];
-            }
-            scaled_block(lanes, v20, v11, v19);
-            EACH_LANE {
-                v21[i] = v18[i] - v20[i];
-            }
-            binade_block(lanes, v22, v21);
-            EACH_LANE {
-                v23[i] = v16[i] + v22[i];
-            }
-        }
-        if (fresh & 0x4u) {
-            EACH_LANE {
-                v24[i] = v1[i] + v5[i];
-            }
-            larger_block(lanes, v25, v1, v24);
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v26[i] = 0.556;
-            }
-        }
-        if (fresh & 0x4u) {
-            EACH_LANE {
-                v27[i] = v1[i] - v25[i];
-            }
-            scaled_block(lanes, v28, v26, v27);
-            EACH_LANE {
-                v29[i] = v26[i] * v8[i];
-                v30[i] = v24[i] - v25[i];
-            }
-            scaled_block(lanes, v31, v29, v30);
-            EACH_LANE {
-                v32[i] = v28[i] - v31[i];
-            }
-            binade_block(lanes, v33, v32);
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v34[i] = 0.5275 * v11[i];
-            }
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v35[i] = 2.0;
-            }
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v36[i] = v35[i] + v6[i];
-            }
-            scaled_block(lanes, v37, v34, v36);
-        }
-        if (fresh == ~0u) {
-            EACH_LANE {
-                v38[i] = 1e+280;
-            }
-        }
-        if (fresh & 0x8u) {
-            clipped_block(lanes, v39, v37, v38);
-            EACH_LANE {
-                v40[i] = v39[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v41, v40);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v42[i] = v23[i] + (v25[i] + v33[i]) + v41[i];
-            }
-            larger_block(lanes, v43, v5, v42);
-            EACH_LANE {
-                v44[i] = v5[i] - v43[i];
-            }
-            scaled_block(lanes, v45, v8, v44);
-        }
-        if (fresh & 0x8u) {
-            mantissa_block(lanes, v46, v21);
-        }
-        if (fresh & 0x4u) {
-            mantissa_block(lanes, v47, v32);
-        }
-        if (fresh & 0x8u) {
-            EACH_LANE {
-                v48[i] = v39[i] - v41[i] * 0.6931471803691238 - v41[i] * 1.9082149292705877e-10;
-            }
-            clipped_block(lanes, v49, v48, v1);
-            exp_block(lanes, v50, v49);
-        }
-        if (fresh & 0xcu) {
-            EACH_LANE {
-                v51[i] = v46[i] * v47[i] * v50[i];
-                v52[i] = v42[i] - v43[i];
-            }
-            scaled_block(lanes, v53, v51, v52);
-            EACH_LANE {
-                v54[i] = v45[i] + v53[i];
-            }
-            binade_block(lanes, v55, v54);
-            EACH_LANE {
-                v56[i] = v43[i] + v55[i];
-            }
-            larger_block(lanes, v57, v56, v6);
-            mantissa_block(lanes, v58, v54);
-            EACH_LANE {
-                v59[i] = v56[i] - v57[i];
-            }
-            scaled_block(lanes, v60, v58, v59);
-            EACH_LANE {
-                v61[i] = v6[i] - v57[i];
-            }
-            scaled_block(lanes, v62, v11, v61);
-            EACH_LANE {
-                v63[i] = v60[i] - v62[i];
-            }
-            binade_block(lanes, v64, v63);
-            EACH_LANE {
-                v65[i] = v7[i] + v15[i] + (v57[i] + v64[i]) - (v23[i] + v23[i]);
-            }
-            larger_block(lanes, v66, v1, v65);
-            EACH_LANE {
-                v67[i] = v1[i] - v66[i];
-            }
-            scaled_block(lanes, v68, v4, v67);
-            mantissa_block(lanes, v69, v14);
-            mantissa_block(lanes, v70, v63);
-            EACH_LANE {
-                v71[i] = v69[i] * v70[i] / (v46[i] * v46[i]);
-                v72[i] = v65[i] - v66[i];
-            }
-            scaled_block(lanes, v73, v71, v72);
-            EACH_LANE {
-                v74[i] = v68[i] - v73[i];
-            }
-            mantissa_block(lanes, v75, v74);
-            EACH_LANE {
-                v76[i] = v75[i] / v11[i];
-            }
-        }
-        if (fresh & 0x40u) {
-            mantissa_block(lanes, v77, slope);
-            EACH_LANE {
-                v78[i] = v4[i] * v77[i];
-            }
-            binade_block(lanes, v79, slope);
-            EACH_LANE {
-                v80[i] = 0.0 + v79[i];
-            }
-            larger_block(lanes, v81, v80, v1);
-            EACH_LANE {
-                v82[i] = v80[i] - v81[i];
-            }
-            scaled_block(lanes, v83, v78, v82);
-            EACH_LANE {
-                v84[i] = v1[i] - v81[i];
-            }
-            scaled_block(lanes, v85, v4, v84);
-            EACH_LANE {
-                v86[i] = v83[i] + v85[i];
-            }
-            mantissa_block(lanes, v87, v86);
-            binade_block(lanes, v88, v86);
-            EACH_LANE {
-                v89[i] = v81[i] + v88[i];
-            }
-            scaled_block(lanes, v90, v87, v89);
-            EACH_LANE {
-                v91[i] = (v90[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v92, v90);
-            clipped_block(lanes, v93, v92, v38);
-            EACH_LANE {
-                v94[i] = v93[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v95, v94);
-            gamma_block(lanes, v99, v90);
-            if (sf_any(lanes, v91, 1.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x40u) {
-                    EACH_LANE {
-                        v96[i] = v93[i] - v95[i] * 0.6931471803691238 - v95[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v97, v96, v1);
-                    exp_block(lanes, v98, v97);
-                }
-            }
-            if (sf_any(lanes, v91, 0.0)) {
-                const unsigned fresh2 = seen2 ? varying : ~0u;
-                seen2 = 1;
-                if (fresh2 & 0x40u) {
-                    mantissa_block(lanes, v100, v99);
-                }
-            }
-            EACH_LANE v101[i] = sf_pick((v91[i] != 0.0), v98[i], v100[i]);
-        }
-        if (fresh & 0x20u) {
-            mantissa_block(lanes, v102, base_cycles);
-        }
-        if (fresh & 0x60u) {
-            EACH_LANE {
-                v103[i] = v101[i] / v102[i];
-            }
-        }
-        if (fresh & 0x40u) {
-            EACH_LANE {
-                v104[i] = fabs(slope[i]);
-                v105[i] = (v104[i] < 500.0) ? 1.0 : 0.0;
-            }
-        }
-        if (fresh & 0x10u) {
-            mantissa_block(lanes, v106, limit);
-        }
-        if (fresh & 0x18u) {
-            EACH_LANE {
-                v107[i] = 0.7071067811865476 * v11[i] / v106[i];
-            }
-        }
-        if (fresh & 0x1u) {
-            mantissa_block(lanes, v108, stress_std);
-        }
-        if (fresh & 0x19u) {
-            EACH_LANE {
-                v109[i] = v107[i] * v108[i];
-            }
-        }
-        if (fresh & 0x59u) {
-            pow_block(lanes, v110, v109, slope);
-        }
-        if (fresh & 0x10u) {
-            binade_block(lanes, v111, limit);
-        }
-        if (fresh & 0x18u) {
-            EACH_LANE {
-                v112[i] = v1[i] + v6[i] - v111[i];
-            }
-        }
-        if (fresh & 0x1u) {
-            binade_block(lanes, v113, stress_std);
-        }
-        if (fresh & 0x19u) {
-            EACH_LANE {
-                v114[i] = v112[i] + v113[i];
-            }
-        }
-        if (fresh & 0x59u) {
-            EACH_LANE {
-                v115[i] = v114[i] * slope[i];
-            }
-            floor_block(lanes, v116, v115);
-            EACH_LANE {
-                v117[i] = v115[i] - v116[i];
-            }
-            pow_block(lanes, v118, v35, v117);
-            EACH_LANE {
-                v119[i] = v110[i] * v118[i];
-            }
-        }
-        if (fresh & 0x19u) {
-            EACH_LANE {
-                v121[i] = fabs(v114[i]);
-                v122[i] = (v121[i] < 900.0) ? 1.0 : 0.0;
-            }
-            if (sf_any(lanes, v122, 1.0)) {
-                const unsigned fresh3 = seen3 ? varying : ~0u;
-                seen3 = 1;
-                if (fresh3 & 0x19u) {
-                    scaled_block(lanes, v123, v109, v114);
-                    log_block(lanes, v124, v123);
-                }
-            }
-            if (sf_any(lanes, v122, 0.0)) {
-                const unsigned fresh4 = seen4 ? varying : ~0u;
-                seen4 = 1;
-                if (fresh4 & 0x19u) {
-                    log_block(lanes, v125, v109);
-                    EACH_LANE {
-                        v126[i] = v125[i] + v114[i] * 0.6931471805599453;
-                    }
-                }
-            }
-            EACH_LANE v127[i] = sf_pick((v122[i] != 0.0), v124[i], v126[i]);
-            mantissa_block(lanes, v128, v127);
-        }
-        if (fresh & 0x59u) {
-            EACH_LANE {
-                v129[i] = v77[i] * v128[i];
-            }
-        }
-        if (fresh & 0x19u) {
-            binade_block(lanes, v130, v127);
-        }
-        if (fresh & 0x59u) {
-            EACH_LANE {
-                v131[i] = v79[i] + v130[i];
-            }
-            scaled_block(lanes, v132, v129, v131);
-            clipped_block(lanes, v133, v132, v38);
-            EACH_LANE {
-                v134[i] = v133[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v135, v134);
-            if (sf_any(lanes, v105, 1.0)) {
-                const unsigned fresh5 = seen5 ? varying : ~0u;
-                seen5 = 1;
-                if (fresh5 & 0x59u) {
-                    mantissa_block(lanes, v120, v119);
-                }
-            }
-            if (sf_any(lanes, v105, 0.0)) {
-                const unsigned fresh6 = seen6 ? varying : ~0u;
-                seen6 = 1;
-                if (fresh6 & 0x59u) {
-                    EACH_LANE {
-                        v136[i] = v133[i] - v135[i] * 0.6931471803691238 - v135[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v137, v136, v1);
-                    exp_block(lanes, v138, v137);
-                }
-            }
-            EACH_LANE v139[i] = sf_pick((v105[i] != 0.0), v120[i], v138[i]);
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v140[i] = v4[i] * (v106[i] * v106[i]);
-            }
-        }
-        if (fresh & 0x18u) {
-            EACH_LANE {
-                v141[i] = v140[i] / (v11[i] * v11[i]);
-            }
-        }
-        if (fresh & 0x1u) {
-            EACH_LANE {
-                v142[i] = v108[i] * v108[i];
-            }
-        }
-        if (fresh & 0x19u) {
-            EACH_LANE {
-                v143[i] = v141[i] / v142[i];
-            }
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v144[i] = 0.0 + (v111[i] + v111[i]);
-            }
-        }
-        if (fresh & 0x18u) {
-            EACH_LANE {
-                v145[i] = v144[i] - (v6[i] + v6[i]);
-            }
-        }
-        if (fresh & 0x1u) {
-            EACH_LANE {
-                v146[i] = v113[i] + v113[i];
-            }
-        }
-        if (fresh & 0x19u) {
-            EACH_LANE {
-                v147[i] = v145[i] - v146[i];
-            }
-            scaled_block(lanes, v148, v143, v147);
-        }
-        if (fresh & 0x59u) {
-            gamma_q_block(lanes, v149, v90, v148);
-            EACH_LANE {
-                v150[i] = (v149[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_q_block(lanes, v151, v90, v148);
-            clipped_block(lanes, v152, v151, v38);
-            EACH_LANE {
-                v153[i] = v152[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v154, v153);
-            if (sf_any(lanes, v150, 1.0)) {
-                const unsigned fresh7 = seen7 ? varying : ~0u;
-                seen7 = 1;
-                if (fresh7 & 0x59u) {
-                    EACH_LANE {
-                        v155[i] = v152[i] - v154[i] * 0.6931471803691238 - v154[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v156, v155, v1);
-                    exp_block(lanes, v157, v156);
-                }
-            }
-            if (sf_any(lanes, v150, 0.0)) {
-                const unsigned fresh8 = seen8 ? varying : ~0u;
-                seen8 = 1;
-                if (fresh8 & 0x59u) {
-                    mantissa_block(lanes, v158, v149);
-                }
-            }
-            EACH_LANE v159[i] = sf_pick((v150[i] != 0.0), v157[i], v158[i]);
-        }
-        if (fresh & 0x79u) {
-            EACH_LANE {
-                v160[i] = v103[i] * v139[i] * v159[i];
-            }
-        }
-        if (fresh & 0x40u) {
-            if (sf_any(lanes, v91, 0.0)) {
-                const unsigned fresh9 = seen9 ? varying : ~0u;
-                seen9 = 1;
-                if (fresh9 & 0x40u) {
-                    binade_block(lanes, v161, v99);
-                }
-            }
-            EACH_LANE v162[i] = sf_pick((v91[i] != 0.0), v95[i], v161[i]);
-        }
-        if (fresh & 0x20u) {
-            binade_block(lanes, v163, base_cycles);
-        }
-        if (fresh & 0x60u) {
-            EACH_LANE {
-                v164[i] = v162[i] - v163[i];
-            }
-        }
-        if (fresh & 0x59u) {
-            if (sf_any(lanes, v105, 1.0)) {
-                const unsigned fresh10 = seen10 ? varying : ~0u;
-                seen10 = 1;
-                if (fresh10 & 0x59u) {
-                    binade_block(lanes, v165, v119);
-                    EACH_LANE {
-                        v166[i] = v116[i] + v165[i];
-                    }
-                }
-            }
-            EACH_LANE v167[i] = sf_pick((v105[i] != 0.0), v166[i], v135[i]);
-            if (sf_any(lanes, v150, 0.0)) {
-                const unsigned fresh11 = seen11 ? varying : ~0u;
-                seen11 = 1;
-                if (fresh11 & 0x59u) {
-                    binade_block(lanes, v168, v149);
-                }
-            }
-            EACH_LANE v169[i] = sf_pick((v150[i] != 0.0), v154[i], v168[i]);
-        }
-        if (fresh & 0x79u) {
-            EACH_LANE {
-                v170[i] = v164[i] + v167[i] + v169[i];
-            }
-        }
-        if (fresh & 0x80u) {
-            mantissa_block(lanes, v171, second_slope);
-            EACH_LANE {
-                v172[i] = v4[i] * v171[i];
-            }
-            binade_block(lanes, v173, second_slope);
-            EACH_LANE {
-                v174[i] = 0.0 + v173[i];
-            }
-            larger_block(lanes, v175, v174, v1);
-            EACH_LANE {
-                v176[i] = v174[i] - v175[i];
-            }
-            scaled_block(lanes, v177, v172, v176);
-            EACH_LANE {
-                v178[i] = v1[i] - v175[i];
-            }
-            scaled_block(lanes, v179, v4, v178);
-            EACH_LANE {
-                v180[i] = v177[i] + v179[i];
-            }
-            mantissa_block(lanes, v181, v180);
-            binade_block(lanes, v182, v180);
-            EACH_LANE {
-                v183[i] = v175[i] + v182[i];
-            }
-            scaled_block(lanes, v184, v181, v183);
-            EACH_LANE {
-                v185[i] = (v184[i] > 170.0) ? 1.0 : 0.0;
-            }
-            loggamma_block(lanes, v186, v184);
-            clipped_block(lanes, v187, v186, v38);
-            EACH_LANE {
-                v188[i] = v187[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v189, v188);
-            gamma_block(lanes, v190, v184);
-            if (sf_any(lanes, v185, 0.0)) {
-                const unsigned fresh12 = seen12 ? varying : ~0u;
-                seen12 = 1;
-                if (fresh12 & 0x80u) {
-                    binade_block(lanes, v191, v190);
-                }
-            }
-            EACH_LANE v192[i] = sf_pick((v185[i] != 0.0), v189[i], v191[i]);
-        }
-        if (fresh & 0xa0u) {
-            EACH_LANE {
-                v193[i] = v192[i] - v163[i];
-            }
-        }
-        if (fresh & 0x80u) {
-            EACH_LANE {
-                v194[i] = fabs(second_slope[i]);
-                v195[i] = (v194[i] < 500.0) ? 1.0 : 0.0;
-            }
-        }
-        if (fresh & 0x99u) {
-            EACH_LANE {
-                v196[i] = v114[i] * second_slope[i];
-            }
-            floor_block(lanes, v197, v196);
-            pow_block(lanes, v198, v109, second_slope);
-            EACH_LANE {
-                v199[i] = v196[i] - v197[i];
-            }
-            pow_block(lanes, v200, v35, v199);
-            EACH_LANE {
-                v201[i] = v198[i] * v200[i];
-                v204[i] = v171[i] * v128[i];
-                v205[i] = v173[i] + v130[i];
-            }
-            scaled_block(lanes, v206, v204, v205);
-            clipped_block(lanes, v207, v206, v38);
-            EACH_LANE {
-                v208[i] = v207[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v209, v208);
-            if (sf_any(lanes, v195, 1.0)) {
-                const unsigned fresh13 = seen13 ? varying : ~0u;
-                seen13 = 1;
-                if (fresh13 & 0x99u) {
-                    binade_block(lanes, v202, v201);
-                    EACH_LANE {
-                        v203[i] = v197[i] + v202[i];
-                    }
-                }
-            }
-            EACH_LANE v210[i] = sf_pick((v195[i] != 0.0), v203[i], v209[i]);
-            gamma_p_block(lanes, v211, v184, v148);
-            EACH_LANE {
-                v212[i] = (v211[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_p_block(lanes, v213, v184, v148);
-            clipped_block(lanes, v214, v213, v38);
-            EACH_LANE {
-                v215[i] = v214[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v216, v215);
-            if (sf_any(lanes, v212, 0.0)) {
-                const unsigned fresh14 = seen14 ? varying : ~0u;
-                seen14 = 1;
-                if (fresh14 & 0x99u) {
-                    binade_block(lanes, v217, v211);
-                }
-            }
-            EACH_LANE v218[i] = sf_pick((v212[i] != 0.0), v216[i], v217[i]);
-        }
-        if (fresh & 0xb9u) {
-            EACH_LANE {
-                v219[i] = v193[i] + v210[i] + v218[i];
-            }
-        }
-        if (fresh & 0xf9u) {
-            larger_block(lanes, v220, v170, v219);
-            EACH_LANE {
-                v221[i] = v170[i] - v220[i];
-            }
-            scaled_block(lanes, v222, v160, v221);
-        }
-        if (fresh & 0x80u) {
-            if (sf_any(lanes, v185, 1.0)) {
-                const unsigned fresh15 = seen15 ? varying : ~0u;
-                seen15 = 1;
-                if (fresh15 & 0x80u) {
-                    EACH_LANE {
-                        v223[i] = v187[i] - v189[i] * 0.6931471803691238 - v189[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v224, v223, v1);
-                    exp_block(lanes, v225, v224);
-                }
-            }
-            if (sf_any(lanes, v185, 0.0)) {
-                const unsigned fresh16 = seen16 ? varying : ~0u;
-                seen16 = 1;
-                if (fresh16 & 0x80u) {
-                    mantissa_block(lanes, v226, v190);
-                }
-            }
-            EACH_LANE v227[i] = sf_pick((v185[i] != 0.0), v225[i], v226[i]);
-        }
-        if (fresh & 0xa0u) {
-            EACH_LANE {
-                v228[i] = v227[i] / v102[i];
-            }
-        }
-        if (fresh & 0x99u) {
-            if (sf_any(lanes, v195, 1.0)) {
-                const unsigned fresh17 = seen17 ? varying : ~0u;
-                seen17 = 1;
-                if (fresh17 & 0x99u) {
-                    mantissa_block(lanes, v229, v201);
-                }
-            }
-            if (sf_any(lanes, v195, 0.0)) {
-                const unsigned fresh18 = seen18 ? varying : ~0u;
-                seen18 = 1;
-                if (fresh18 & 0x99u) {
-                    EACH_LANE {
-                        v230[i] = v207[i] - v209[i] * 0.6931471803691238 - v209[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v231, v230, v1);
-                    exp_block(lanes, v232, v231);
-                }
-            }
-            EACH_LANE v233[i] = sf_pick((v195[i] != 0.0), v229[i], v232[i]);
-            if (sf_any(lanes, v212, 1.0)) {
-                const unsigned fresh19 = seen19 ? varying : ~0u;
-                seen19 = 1;
-                if (fresh19 & 0x99u) {
-                    EACH_LANE {
-                        v234[i] = v214[i] - v216[i] * 0.6931471803691238 - v216[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v235, v234, v1);
-                    exp_block(lanes, v236, v235);
-                }
-            }
-            if (sf_any(lanes, v212, 0.0)) {
-                const unsigned fresh20 = seen20 ? varying : ~0u;
-                seen20 = 1;
-                if (fresh20 & 0x99u) {
-                    mantissa_block(lanes, v237, v211);
-                }
-            }
-            EACH_LANE v238[i] = sf_pick((v212[i] != 0.0), v236[i], v237[i]);
-        }
-        if (fresh & 0xb9u) {
-            EACH_LANE {
-                v239[i] = v228[i] * v233[i] * v238[i];
-            }
-        }
-        if (fresh & 0xf9u) {
-            EACH_LANE {
-                v240[i] = v219[i] - v220[i];
-            }
-            scaled_block(lanes, v241, v239, v240);
-            EACH_LANE {
-                v242[i] = v222[i] + v241[i];
-            }
-            mantissa_block(lanes, v243, v242);
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v244[i] = v76[i] * v243[i];
-            }
-        }
-        if (fresh & 0xcu) {
-            binade_block(lanes, v245, v74);
-            EACH_LANE {
-                v246[i] = v66[i] + v245[i] - v6[i];
-            }
-        }
-        if (fresh & 0xf9u) {
-            binade_block(lanes, v247, v242);
-        }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v248[i] = v246[i] + (v220[i] + v247[i]);
-            }
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v249[i] = v1[i] - v111[i];
-            }
+        (void)fresh;
+        EACH_LANE {
+            buf1[i] = 1.0;
+            buf2[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha1[i] > 0.0) & (alpha1[i] <= buf1[i]) & (alpha2[i] > 0.0) & (alpha2[i] <= buf1[i]) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY) & (alpha1[i] >= alpha2[i]) & (alpha2[i] != buf1[i])) ? 1.0 : 0.0;
+        }
+        mantissa_block(lanes, buf3, frequency);
+        EACH_LANE {
+            buf4[i] = 0.5;
+        }
+        binade_block(lanes, buf5, alpha1);
+        binade_block(lanes, buf6, alpha2);
+        larger_block(lanes, buf7, buf5, buf6);
+        mantissa_block(lanes, buf8, alpha1);
+        EACH_LANE {
+            buf9[i] = buf5[i] - buf7[i];
+        }
+        scaled_block(lanes, buf10, buf8, buf9);
+        mantissa_block(lanes, buf9, alpha2);
+        EACH_LANE {
+            buf11[i] = buf6[i] - buf7[i];
+        }
+        scaled_block(lanes, buf12, buf9, buf11);
+        EACH_LANE {
+            buf11[i] = buf10[i] - buf12[i];
+        }
+        binade_block(lanes, buf12, buf11);
+        larger_block(lanes, buf10, buf1, buf6);
+        EACH_LANE {
+            buf13[i] = buf1[i] - buf10[i];
+        }
+        scaled_block(lanes, buf14, buf4, buf13);
+        EACH_LANE {
+            buf13[i] = buf6[i] - buf10[i];
+        }
+        scaled_block(lanes, buf15, buf9, buf13);
+        EACH_LANE {
+            buf13[i] = buf14[i] - buf15[i];
+        }
+        binade_block(lanes, buf15, buf13);
+        EACH_LANE {
+            buf14[i] = buf10[i] + buf15[i];
+            buf16[i] = buf1[i] + buf5[i];
+        }
+        larger_block(lanes, buf15, buf1, buf16);
+        EACH_LANE {
+            buf10[i] = 0.556;
+            buf17[i] = buf1[i] - buf15[i];
+        }
+        scaled_block(lanes, buf18, buf10, buf17);
+        EACH_LANE {
+            buf17[i] = buf10[i] * buf8[i];
+            buf19[i] = buf16[i] - buf15[i];
+        }
+        scaled_block(lanes, buf10, buf17, buf19);
+        EACH_LANE {
+            buf19[i] = buf18[i] - buf10[i];
+        }
+        binade_block(lanes, buf10, buf19);
+        EACH_LANE {
+            buf18[i] = 0.5275 * buf9[i];
+            buf17[i] = 2.0;
+            buf16[i] = buf17[i] + buf6[i];
+        }
+        scaled_block(lanes, buf20, buf18, buf16);
+        EACH_LANE {
+            buf16[i] = 1e+280;
+        }
+        clipped_block(lanes, buf18, buf20, buf16);
+        EACH_LANE {
+            buf20[i] = buf18[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf21, buf20);
+        EACH_LANE {
+            buf20[i] = buf14[i] + (buf15[i] + buf10[i]) + buf21[i];
+        }
+        larger_block(lanes, buf10, buf5, buf20);
+        EACH_LANE {
+            buf15[i] = buf5[i] - buf10[i];
+        }
+        scaled_block(lanes, buf5, buf8, buf15);
+        mantissa_block(lanes, buf15, buf13);
+        mantissa_block(lanes, buf13, buf19);
+        EACH_LANE {
+            buf19[i] = buf18[i] - buf21[i] * 0.6931471803691238 - buf21[i] * 1.9082149292705877e-10;
+        }
+        clipped_block(lanes, buf21, buf19, buf1);
+        exp_block(lanes, buf19, buf21);
+        EACH_LANE {
+            buf21[i] = buf15[i] * buf13[i] * buf19[i];
+            buf18[i] = buf20[i] - buf10[i];
+        }
+        scaled_block(lanes, buf19, buf21, buf18);
+        EACH_LANE {
+            buf18[i] = buf5[i] + buf19[i];
+        }
+        binade_block(lanes, buf19, buf18);
+        EACH_LANE {
+            buf5[i] = buf10[i] + buf19[i];
+        }
+        larger_block(lanes, buf19, buf5, buf6);
+        mantissa_block(lanes, buf10, buf18);
+        EACH_LANE {
+            buf18[i] = buf5[i] - buf19[i];
+        }
+        scaled_block(lanes, buf5, buf10, buf18);
+        EACH_LANE {
+            buf18[i] = buf6[i] - buf19[i];
+        }
+        scaled_block(lanes, buf10, buf9, buf18);
+        EACH_LANE {
+            buf18[i] = buf5[i] - buf10[i];
+        }
+        binade_block(lanes, buf10, buf18);
+        EACH_LANE {
+            buf5[i] = buf7[i] + buf12[i] + (buf19[i] + buf10[i]) - (buf14[i] + buf14[i]);
+        }
+        larger_block(lanes, buf10, buf1, buf5);
+        EACH_LANE {
+            buf19[i] = buf1[i] - buf10[i];
+        }
+        scaled_block(lanes, buf14, buf4, buf19);
+        mantissa_block(lanes, buf19, buf11);
+        mantissa_block(lanes, buf11, buf18);
+        EACH_LANE {
+            buf18[i] = buf19[i] * buf11[i] / (buf15[i] * buf15[i]);
+            buf12[i] = buf5[i] - buf10[i];
+        }
+        scaled_block(lanes, buf11, buf18, buf12);
+        EACH_LANE {
+            buf12[i] = buf14[i] - buf11[i];
+        }
+        mantissa_block(lanes, buf11, buf12);
+        EACH_LANE {
+            buf14[i] = buf11[i] / buf9[i];
+        }
+        mantissa_block(lanes, buf11, slope);
+        EACH_LANE {
+            buf19[i] = buf4[i] * buf11[i];
+        }
+        binade_block(lanes, buf15, slope);
+        EACH_LANE {
+            buf7[i] = 0.0 + buf15[i];
+        }
+        larger_block(lanes, buf21, buf7, buf1);
+        EACH_LANE {
+            buf13[i] = buf7[i] - buf21[i];
+        }
+        scaled_block(lanes, buf7, buf19, buf13);
+        EACH_LANE {
+            buf13[i] = buf1[i] - buf21[i];
+        }
+        scaled_block(lanes, buf19, buf4, buf13);
+        EACH_LANE {
+            buf13[i] = buf7[i] + buf19[i];
+        }
+        mantissa_block(lanes, buf19, buf13);
+        binade_block(lanes, buf7, buf13);
+        EACH_LANE {
+            buf13[i] = buf21[i] + buf7[i];
+        }
+        scaled_block(lanes, buf7, buf19, buf13);
+        EACH_LANE {
+            buf13[i] = (buf7[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf19, buf7);
+        clipped_block(lanes, buf21, buf19, buf16);
+        EACH_LANE {
+            buf19[i] = buf21[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf20, buf19);
+        gamma_block(lanes, buf19, buf7);
+        if (sf_any(lanes, buf13, 1.0)) {
+            EACH_LANE {
+                buf8[i] = buf21[i] - buf20[i] * 0.6931471803691238 - buf20[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf21, buf8, buf1);
+            exp_block(lanes, buf8, buf21);
+        } else {
+            sf_clear(lanes, buf8);
+        }
+        if (sf_any(lanes, buf13, 0.0)) {
+            mantissa_block(lanes, buf21, buf19);
+        } else {
+            sf_clear(lanes, buf21);
+        }
+        EACH_LANE {
+            buf22[i] = sf_pick((buf13[i] != 0.0), buf8[i], buf21[i]);
+        }
+        mantissa_block(lanes, buf21, base_cycles);
+        EACH_LANE {
+            buf8[i] = buf22[i] / buf21[i];
+            const double v104 = fabs(slope[i]);
+            buf23[i] = (v104 < 500.0) ? 1.0 : 0.0;
+        }
+        mantissa_block(lanes, buf22, limit);
+        EACH_LANE {
+            buf24[i] = 0.7071067811865476 * buf9[i] / buf22[i];
+        }
+        mantissa_block(lanes, buf25, stress_std);
+        EACH_LANE {
+            buf26[i] = buf24[i] * buf25[i];
+        }
+        pow_block(lanes, buf24, buf26, slope);
+        binade_block(lanes, buf27, limit);
+        EACH_LANE {
+            buf28[i] = buf1[i] + buf6[i] - buf27[i];
+        }
+        binade_block(lanes, buf29, stress_std);
+        EACH_LANE {
+            buf30[i] = buf28[i] + buf29[i];
+            buf31[i] = buf30[i] * slope[i];
+        }
+        floor_block(lanes, buf28, buf31);
+        EACH_LANE {
+            buf32[i] = buf31[i] - buf28[i];
+        }
+        pow_block(lanes, buf31, buf17, buf32);
+        EACH_LANE {
+            buf32[i] = buf24[i] * buf31[i];
+            const double v121 = fabs(buf30[i]);
+            buf33[i] = (v121 < 900.0) ? 1.0 : 0.0;
+        }
+        if (sf_any(lanes, buf33, 1.0)) {
+            scaled_block(lanes, buf31, buf26, buf30);
+            log_block(lanes, buf24, buf31);
+        } else {
+            sf_clear(lanes, buf24);
+        }
+        if (sf_any(lanes, buf33, 0.0)) {
+            log_block(lanes, buf31, buf26);
+            EACH_LANE {
+                buf34[i] = buf31[i] + buf30[i] * 0.6931471805599453;
+            }
+        } else {
+            sf_clear(lanes, buf34);
+        }
+        EACH_LANE {
+            buf31[i] = sf_pick((buf33[i] != 0.0), buf24[i], buf34[i]);
+        }
+        mantissa_block(lanes, buf34, buf31);
+        EACH_LANE {
+            buf24[i] = buf11[i] * buf34[i];
+        }
+        binade_block(lanes, buf33, buf31);
+        EACH_LANE {
+            buf31[i] = buf15[i] + buf33[i];
+        }
+        scaled_block(lanes, buf35, buf24, buf31);
+        clipped_block(lanes, buf31, buf35, buf16);
+        EACH_LANE {
+            buf35[i] = buf31[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf24, buf35);
+        if (sf_any(lanes, buf23, 1.0)) {
+            mantissa_block(lanes, buf35, buf32);
+        } else {
+            sf_clear(lanes, buf35);
+        }
+        if (sf_any(lanes, buf23, 0.0)) {
+            EACH_LANE {
+                buf36[i] = buf31[i] - buf24[i] * 0.6931471803691238 - buf24[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf31, buf36, buf1);
+            exp_block(lanes, buf36, buf31);
+        } else {
+            sf_clear(lanes, buf36);
+        }
+        EACH_LANE {
+            buf31[i] = sf_pick((buf23[i] != 0.0), buf35[i], buf36[i]);
+        }
+        EACH_LANE {
+            buf36[i] = buf4[i] * (buf22[i] * buf22[i]);
+            const double v141 = buf36[i] / (buf9[i] * buf9[i]);
+            buf35[i] = buf25[i] * buf25[i];
+            buf37[i] = v141 / buf35[i];
+            buf38[i] = 0.0 + (buf27[i] + buf27[i]);
+            const double v145 = buf38[i] - (buf6[i] + buf6[i]);
+            buf39[i] = buf29[i] + buf29[i];
+            buf40[i] = v145 - buf39[i];
+        }
+        scaled_block(lanes, buf9, buf37, buf40);
+        gamma_q_block(lanes, buf40, buf7, buf9);
+        EACH_LANE {
+            buf37[i] = (buf40[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_q_block(lanes, buf41, buf7, buf9);
+        clipped_block(lanes, buf42, buf41, buf16);
+        EACH_LANE {
+            buf41[i] = buf42[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf43, buf41);
+        if (sf_any(lanes, buf37, 1.0)) {
+            EACH_LANE {
+                buf41[i] = buf42[i] - buf43[i] * 0.6931471803691238 - buf43[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf42, buf41, buf1);
+            exp_block(lanes, buf41, buf42);
+        } else {
+            sf_clear(lanes, buf41);
+        }
+        if (sf_any(lanes, buf37, 0.0)) {
+            mantissa_block(lanes, buf42, buf40);
+        } else {
+            sf_clear(lanes, buf42);
+        }
+        EACH_LANE {
+            buf44[i] = sf_pick((buf37[i] != 0.0), buf41[i], buf42[i]);
+        }
+        EACH_LANE {
+            buf42[i] = buf8[i] * buf31[i] * buf44[i];
+        }
+        if (sf_any(lanes, buf13, 0.0)) {
+            binade_block(lanes, buf44, buf19);
+        } else {
+            sf_clear(lanes, buf44);
+        }
+        EACH_LANE {
+            buf19[i] = sf_pick((buf13[i] != 0.0), buf20[i], buf44[i]);
+        }
+        binade_block(lanes, buf44, base_cycles);
+        EACH_LANE {
+            buf20[i] = buf19[i] - buf44[i];
+        }
+        if (sf_any(lanes, buf23, 1.0)) {
+            binade_block(lanes, buf19, buf32);
+            EACH_LANE {
+                buf32[i] = buf28[i] + buf19[i];
+            }
+        } else {
+            sf_clear(lanes, buf32);
+        }
+        EACH_LANE {
+            buf19[i] = sf_pick((buf23[i] != 0.0), buf32[i], buf24[i]);
+        }
+        if (sf_any(lanes, buf37, 0.0)) {
+            binade_block(lanes, buf32, buf40);
+        } else {
+            sf_clear(lanes, buf32);
+        }
+        EACH_LANE {
+            buf40[i] = sf_pick((buf37[i] != 0.0), buf43[i], buf32[i]);
+        }
+        EACH_LANE {
+            buf32[i] = buf20[i] + buf19[i] + buf40[i];
+        }
+        mantissa_block(lanes, buf40, second_slope);
+        EACH_LANE {
+            buf19[i] = buf4[i] * buf40[i];
+        }
+        binade_block(lanes, buf43, second_slope);
+        EACH_LANE {
+            buf37[i] = 0.0 + buf43[i];
+        }
+        larger_block(lanes, buf24, buf37, buf1);
+        EACH_LANE {
+            buf28[i] = buf37[i] - buf24[i];
+        }
+        scaled_block(lanes, buf37, buf19, buf28);
+        EACH_LANE {
+            buf28[i] = buf1[i] - buf24[i];
+        }
+        scaled_block(lanes, buf19, buf4, buf28);
+        EACH_LANE {
+            buf28[i] = buf37[i] + buf19[i];
+        }
+        mantissa_block(lanes, buf19, buf28);
+        binade_block(lanes, buf37, buf28);
+        EACH_LANE {
+            buf28[i] = buf24[i] + buf37[i];
+        }
+        scaled_block(lanes, buf37, buf19, buf28);
+        EACH_LANE {
+            buf28[i] = (buf37[i] > 170.0) ? 1.0 : 0.0;
+        }
+        loggamma_block(lanes, buf19, buf37);
+        clipped_block(lanes, buf24, buf19, buf16);
+        EACH_LANE {
+            buf19[i] = buf24[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf13, buf19);
+        gamma_block(lanes, buf19, buf37);
+        if (sf_any(lanes, buf28, 0.0)) {
+            binade_block(lanes, buf31, buf19);
+        } else {
+            sf_clear(lanes, buf31);
+        }
+        EACH_LANE {
+            buf41[i] = sf_pick((buf28[i] != 0.0), buf13[i], buf31[i]);
+        }
+        EACH_LANE {
+            buf31[i] = buf41[i] - buf44[i];
+            const double v194 = fabs(second_slope[i]);
+            buf45[i] = (v194 < 500.0) ? 1.0 : 0.0;
+            buf46[i] = buf30[i] * second_slope[i];
+        }
+        floor_block(lanes, buf41, buf46);
+        pow_block(lanes, buf44, buf26, second_slope);
+        EACH_LANE {
+            buf26[i] = buf46[i] - buf41[i];
+        }
+        pow_block(lanes, buf46, buf17, buf26);
+        EACH_LANE {
+            buf26[i] = buf44[i] * buf46[i];
+            buf30[i] = buf40[i] * buf34[i];
+            buf47[i] = buf43[i] + buf33[i];
+        }
+        scaled_block(lanes, buf46, buf30, buf47);
+        clipped_block(lanes, buf47, buf46, buf16);
+        EACH_LANE {
+            buf46[i] = buf47[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf30, buf46);
+        if (sf_any(lanes, buf45, 1.0)) {
+            binade_block(lanes, buf46, buf26);
+            EACH_LANE {
+                buf44[i] = buf41[i] + buf46[i];
+            }
+        } else {
+            sf_clear(lanes, buf44);
+        }
+        EACH_LANE {
+            buf46[i] = sf_pick((buf45[i] != 0.0), buf44[i], buf30[i]);
+        }
+        gamma_p_block(lanes, buf44, buf37, buf9);
+        EACH_LANE {
+            buf41[i] = (buf44[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_p_block(lanes, buf33, buf37, buf9);
+        clipped_block(lanes, buf9, buf33, buf16);
+        EACH_LANE {
+            buf33[i] = buf9[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf34, buf33);
+        if (sf_any(lanes, buf41, 0.0)) {
+            binade_block(lanes, buf33, buf44);
+        } else {
+            sf_clear(lanes, buf33);
+        }
+        EACH_LANE {
+            buf48[i] = sf_pick((buf41[i] != 0.0), buf34[i], buf33[i]);
+        }
+        EACH_LANE {
+            buf33[i] = buf31[i] + buf46[i] + buf48[i];
+        }
+        larger_block(lanes, buf48, buf32, buf33);
+        EACH_LANE {
+            buf46[i] = buf32[i] - buf48[i];
+        }
+        scaled_block(lanes, buf32, buf42, buf46);
+        if (sf_any(lanes, buf28, 1.0)) {
+            EACH_LANE {
+                buf46[i] = buf24[i] - buf13[i] * 0.6931471803691238 - buf13[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf13, buf46, buf1);
+            exp_block(lanes, buf46, buf13);
+        } else {
+            sf_clear(lanes, buf46);
+        }
+        if (sf_any(lanes, buf28, 0.0)) {
+            mantissa_block(lanes, buf13, buf19);
+        } else {
+            sf_clear(lanes, buf13);
+        }
+        EACH_LANE {
+            buf19[i] = sf_pick((buf28[i] != 0.0), buf46[i], buf13[i]);
+        }
+        EACH_LANE {
+            buf13[i] = buf19[i] / buf21[i];
+        }
+        if (sf_any(lanes, buf45, 1.0)) {
+            mantissa_block(lanes, buf19, buf26);
+        } else {
+            sf_clear(lanes, buf19);
+        }
+        if (sf_any(lanes, buf45, 0.0)) {
+            EACH_LANE {
+                buf26[i] = buf47[i] - buf30[i] * 0.6931471803691238 - buf30[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf30, buf26, buf1);
+            exp_block(lanes, buf26, buf30);
+        } else {
+            sf_clear(lanes, buf26);
+        }
+        EACH_LANE {
+            buf30[i] = sf_pick((buf45[i] != 0.0), buf19[i], buf26[i]);
+        }
+        if (sf_any(lanes, buf41, 1.0)) {
+            EACH_LANE {
+                buf26[i] = buf9[i] - buf34[i] * 0.6931471803691238 - buf34[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf34, buf26, buf1);
+            exp_block(lanes, buf26, buf34);
+        } else {
+            sf_clear(lanes, buf26);
+        }
+        if (sf_any(lanes, buf41, 0.0)) {
+            mantissa_block(lanes, buf34, buf44);
+        } else {
+            sf_clear(lanes, buf34);
+        }
+        EACH_LANE {
+            buf44[i] = sf_pick((buf41[i] != 0.0), buf26[i], buf34[i]);
+        }
+        EACH_LANE {
+            buf34[i] = buf13[i] * buf30[i] * buf44[i];
+            buf26[i] = buf33[i] - buf48[i];
+        }
+        scaled_block(lanes, buf44, buf34, buf26);
+        EACH_LANE {
+            buf26[i] = buf32[i] + buf44[i];
+        }
+        mantissa_block(lanes, buf44, buf26);
+        EACH_LANE {
+            buf32[i] = buf14[i] * buf44[i];
+        }
+        binade_block(lanes, buf44, buf12);
+        EACH_LANE {
+            buf12[i] = buf10[i] + buf44[i] - buf6[i];
+        }
+        binade_block(lanes, buf44, buf26);
+        EACH_LANE {
+            buf26[i] = buf12[i] + (buf48[i] + buf44[i]);
+            const double v249 = buf1[i] - buf27[i];
+            buf10[i] = v249 + buf29[i];
+            buf6[i] = buf10[i] * slope[i];
+        }
+        floor_block(lanes, buf44, buf6);
+        EACH_LANE {
+            const double v253 = 0.7071067811865476 / buf22[i];
+            buf12[i] = v253 * buf25[i];
+        }
+        pow_block(lanes, buf25, buf12, slope);
+        EACH_LANE {
+            buf22[i] = buf6[i] - buf44[i];
+        }
+        pow_block(lanes, buf6, buf17, buf22);
+        EACH_LANE {
+            buf22[i] = buf25[i] * buf6[i];
+            const double v261 = fabs(buf10[i]);
+            buf48[i] = (v261 < 900.0) ? 1.0 : 0.0;
+        }
+        if (sf_any(lanes, buf48, 1.0)) {
+            scaled_block(lanes, buf6, buf12, buf10);
+            log_block(lanes, buf25, buf6);
+        } else {
+            sf_clear(lanes, buf25);
+        }
+        if (sf_any(lanes, buf48, 0.0)) {
+            log_block(lanes, buf6, buf12);
+            EACH_LANE {
+                buf29[i] = buf6[i] + buf10[i] * 0.6931471805599453;
+            }
+        } else {
+            sf_clear(lanes, buf29);
+        }
+        EACH_LANE {
+            buf6[i] = sf_pick((buf48[i] != 0.0), buf25[i], buf29[i]);
+        }
+        mantissa_block(lanes, buf29, buf6);
+        EACH_LANE {
+            buf25[i] = buf11[i] * buf29[i];
+        }
+        binade_block(lanes, buf11, buf6);
+        EACH_LANE {
+            buf6[i] = buf15[i] + buf11[i];
+        }
+        scaled_block(lanes, buf15, buf25, buf6);
+        clipped_block(lanes, buf6, buf15, buf16);
+        EACH_LANE {
+            buf15[i] = buf6[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf25, buf15);
+        if (sf_any(lanes, buf23, 1.0)) {
+            binade_block(lanes, buf15, buf22);
+            EACH_LANE {
+                buf48[i] = buf44[i] + buf15[i];
+            }
+        } else {
+            sf_clear(lanes, buf48);
+        }
+        EACH_LANE {
+            buf15[i] = sf_pick((buf23[i] != 0.0), buf48[i], buf25[i]);
+        }
+        EACH_LANE {
+            buf48[i] = buf36[i] / buf35[i];
+            buf44[i] = buf38[i] - buf39[i];
+        }
+        scaled_block(lanes, buf39, buf48, buf44);
+        gamma_q_block(lanes, buf44, buf7, buf39);
+        EACH_LANE {
+            buf48[i] = (buf44[i] < 1e-280) ? 1.0 : 0.0;
+        }
+        log_gamma_q_block(lanes, buf38, buf7, buf39);
+        clipped_block(lanes, buf7, buf38, buf16);
+        EACH_LANE {
+            buf38[i] = buf7[i] * 1.4426950408889634 + buf4[i];
+        }
+        floor_block(lanes, buf35, buf38);
+        if (sf_any(lanes, buf48, 0.0)) {
+            binade_block(lanes, buf38, buf44);
+        } else {
+            sf_clear(lanes, buf38);
+        }
+        EACH_LANE {
+            buf36[i] = sf_pick((buf48[i] != 0.0), buf35[i], buf38[i]);
+        }
+        EACH_LANE {
+            buf38[i] = buf20[i] + buf15[i] + buf36[i];
+            buf27[i] = buf10[i] * second_slope[i];
+        }
+        floor_block(lanes, buf36, buf27);
+        pow_block(lanes, buf15, buf12, second_slope);
+        EACH_LANE {
+            buf12[i] = buf27[i] - buf36[i];
+        }
+        pow_block(lanes, buf27, buf17, buf12);
+        EACH_LANE {
+            buf12[i] = buf15[i] * buf27[i];
+            buf17[i] = buf40[i] * buf29[i];
+            buf10[i] = buf43[i] + buf11[i];
         }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v250[i] = v249[i] + v113[i];
-            }
-        }
-        if (fresh & 0x51u) {
-            EACH_LANE {
-                v251[i] = v250[i] * slope[i];
-            }
-            floor_block(lanes, v252, v251);
-        }
-        if (fresh & 0x10u) {
-            EACH_LANE {
-                v253[i] = 0.7071067811865476 / v106[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v254[i] = v253[i] * v108[i];
-            }
-        }
-        if (fresh & 0x51u) {
-            pow_block(lanes, v255, v254, slope);
-            EACH_LANE {
-                v256[i] = v251[i] - v252[i];
-            }
-            pow_block(lanes, v257, v35, v256);
-            EACH_LANE {
-                v258[i] = v255[i] * v257[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v261[i] = fabs(v250[i]);
-                v262[i] = (v261[i] < 900.0) ? 1.0 : 0.0;
-            }
-            if (sf_any(lanes, v262, 1.0)) {
-                const unsigned fresh21 = seen21 ? varying : ~0u;
-                seen21 = 1;
-                if (fresh21 & 0x11u) {
-                    scaled_block(lanes, v263, v254, v250);
-                    log_block(lanes, v264, v263);
-                }
-            }
-            if (sf_any(lanes, v262, 0.0)) {
-                const unsigned fresh22 = seen22 ? varying : ~0u;
-                seen22 = 1;
-                if (fresh22 & 0x11u) {
-                    log_block(lanes, v265, v254);
-                    EACH_LANE {
-                        v266[i] = v265[i] + v250[i] * 0.6931471805599453;
-                    }
-                }
-            }
-            EACH_LANE v267[i] = sf_pick((v262[i] != 0.0), v264[i], v266[i]);
-            mantissa_block(lanes, v268, v267);
-        }
-        if (fresh & 0x51u) {
-            EACH_LANE {
-                v269[i] = v77[i] * v268[i];
-            }
-        }
-        if (fresh & 0x11u) {
-            binade_block(lanes, v270, v267);
-        }
-        if (fresh & 0x51u) {
-            EACH_LANE {
-                v271[i] = v79[i] + v270[i];
-            }
-            scaled_block(lanes, v272, v269, v271);
-            clipped_block(lanes, v273, v272, v38);
-            EACH_LANE {
-                v274[i] = v273[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v275, v274);
-            if (sf_any(lanes, v105, 1.0)) {
-                const unsigned fresh23 = seen23 ? varying : ~0u;
-                seen23 = 1;
-                if (fresh23 & 0x51u) {
-                    binade_block(lanes, v259, v258);
-                    EACH_LANE {
-                        v260[i] = v252[i] + v259[i];
-                    }
-                }
-            }
-            EACH_LANE v276[i] = sf_pick((v105[i] != 0.0), v260[i], v275[i]);
-        }
-        if (fresh & 0x11u) {
-            EACH_LANE {
-                v277[i] = v140[i] / v142[i];
-                v278[i] = v144[i] - v146[i];
-            }
-            scaled_block(lanes, v279, v277, v278);
-        }
-        if (fresh & 0x51u) {
-            gamma_q_block(lanes, v280, v90, v279);
-            EACH_LANE {
-                v281[i] = (v280[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_q_block(lanes, v282, v90, v279);
-            clipped_block(lanes, v283, v282, v38);
-            EACH_LANE {
-                v284[i] = v283[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v285, v284);
-            if (sf_any(lanes, v281, 0.0)) {
-                const unsigned fresh24 = seen24 ? varying : ~0u;
-                seen24 = 1;
-                if (fresh24 & 0x51u) {
-                    binade_block(lanes, v286, v280);
-                }
-            }
-            EACH_LANE v287[i] = sf_pick((v281[i] != 0.0), v285[i], v286[i]);
-        }
-        if (fresh & 0x71u) {
-            EACH_LANE {
-                v288[i] = v164[i] + v276[i] + v287[i];
-            }
-        }
-        if (fresh & 0x91u) {
-            EACH_LANE {
-                v289[i] = v250[i] * second_slope[i];
-            }
-            floor_block(lanes, v290, v289);
-            pow_block(lanes, v291, v254, second_slope);
-            EACH_LANE {
-                v292[i] = v289[i] - v290[i];
-            }
-            pow_block(lanes, v293, v35, v292);
-            EACH_LANE {
-                v294[i] = v291[i] * v293[i];
-                v297[i] = v171[i] * v268[i];
-                v298[i] = v173[i] + v270[i];
-            }
-            scaled_block(lanes, v299, v297, v298);
-            clipped_block(lanes, v300, v299, v38);
-            EACH_LANE {
-                v301[i] = v300[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v302, v301);
-            if (sf_any(lanes, v195, 1.0)) {
-                const unsigned fresh25 = seen25 ? varying : ~0u;
-                seen25 = 1;
-                if (fresh25 & 0x91u) {
-                    binade_block(lanes, v295, v294);
-                    EACH_LANE {
-                        v296[i] = v290[i] + v295[i];
-                    }
-                }
-            }
-            EACH_LANE v303[i] = sf_pick((v195[i] != 0.0), v296[i], v302[i]);
-            gamma_p_block(lanes, v304, v184, v279);
-            EACH_LANE {
-                v305[i] = (v304[i] < 1e-280) ? 1.0 : 0.0;
-            }
-            log_gamma_p_block(lanes, v306, v184, v279);
-            clipped_block(lanes, v307, v306, v38);
-            EACH_LANE {
-                v308[i] = v307[i] * 1.4426950408889634 + v4[i];
-            }
-            floor_block(lanes, v309, v308);
-            if (sf_any(lanes, v305, 0.0)) {
-                const unsigned fresh26 = seen26 ? varying : ~0u;
-                seen26 = 1;
-                if (fresh26 & 0x91u) {
-                    binade_block(lanes, v310, v304);
-                }
-            }
-            EACH_LANE v311[i] = sf_pick((v305[i] != 0.0), v309[i], v310[i]);
-        }
-        if (fresh & 0xb1u) {
-            EACH_LANE {
-                v312[i] = v193[i] + v303[i] + v311[i];
-            }
-        }
-        if (fresh & 0xf1u) {
-            larger_block(lanes, v313, v288, v312);
-        }
-        if (fresh & 0x51u) {
-            if (sf_any(lanes, v105, 1.0)) {
-                const unsigned fresh27 = seen27 ? varying : ~0u;
-                seen27 = 1;
-                if (fresh27 & 0x51u) {
-                    mantissa_block(lanes, v314, v258);
-                }
-            }
-            if (sf_any(lanes, v105, 0.0)) {
-                const unsigned fresh28 = seen28 ? varying : ~0u;
-                seen28 = 1;
-                if (fresh28 & 0x51u) {
-                    EACH_LANE {
-                        v315[i] = v273[i] - v275[i] * 0.6931471803691238 - v275[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v316, v315, v1);
-                    exp_block(lanes, v317, v316);
-                }
-            }
-            EACH_LANE v318[i] = sf_pick((v105[i] != 0.0), v314[i], v317[i]);
-            if (sf_any(lanes, v281, 1.0)) {
-                const unsigned fresh29 = seen29 ? varying : ~0u;
-                seen29 = 1;
-                if (fresh29 & 0x51u) {
-                    EACH_LANE {
-                        v319[i] = v283[i] - v285[i] * 0.6931471803691238 - v285[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v320, v319, v1);
-                    exp_block(lanes, v321, v320);
-                }
-            }
-            if (sf_any(lanes, v281, 0.0)) {
-                const unsigned fresh30 = seen30 ? varying : ~0u;
-                seen30 = 1;
-                if (fresh30 & 0x51u) {
-                    mantissa_block(lanes, v322, v280);
-                }
-            }
-            EACH_LANE v323[i] = sf_pick((v281[i] != 0.0), v321[i], v322[i]);
-        }
-        if (fresh & 0x71u) {
-            EACH_LANE {
-                v324[i] = v103[i] * v318[i] * v323[i];
-            }
-        }
-        if (fresh & 0xf1u) {
-            EACH_LANE {
-                v325[i] = v288[i] - v313[i];
-            }
-            scaled_block(lanes, v326, v324, v325);
-        }
-        if (fresh & 0x91u) {
-            if (sf_any(lanes, v195, 1.0)) {
-                const unsigned fresh31 = seen31 ? varying : ~0u;
-                seen31 = 1;
-                if (fresh31 & 0x91u) {
-                    mantissa_block(lanes, v327, v294);
-                }
-            }
-            if (sf_any(lanes, v195, 0.0)) {
-                const unsigned fresh32 = seen32 ? varying : ~0u;
-                seen32 = 1;
-                if (fresh32 & 0x91u) {
-                    EACH_LANE {
-                        v328[i] = v300[i] - v302[i] * 0.6931471803691238 - v302[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v329, v328, v1);
-                    exp_block(lanes, v330, v329);
-                }
-            }
-            EACH_LANE v331[i] = sf_pick((v195[i] != 0.0), v327[i], v330[i]);
-            if (sf_any(lanes, v305, 1.0)) {
-                const unsigned fresh33 = seen33 ? varying : ~0u;
-                seen33 = 1;
-                if (fresh33 & 0x91u) {
-                    EACH_LANE {
-                        v332[i] = v307[i] - v309[i] * 0.6931471803691238 - v309[i] * 1.9082149292705877e-10;
-                    }
-                    clipped_block(lanes, v333, v332, v1);
-                    exp_block(lanes, v334, v333);
-                }
-            }
-            if (sf_any(lanes, v305, 0.0)) {
-                const unsigned fresh34 = seen34 ? varying : ~0u;
-                seen34 = 1;
-                if (fresh34 & 0x91u) {
-                    mantissa_block(lanes, v335, v304);
-                }
-            }
-            EACH_LANE v336[i] = sf_pick((v305[i] != 0.0), v334[i], v335[i]);
+        scaled_block(lanes, buf27, buf17, buf10);
+        clipped_block(lanes, buf10, buf27, buf16);
+        EACH_LANE {
+            buf27[i] = buf10[i] * 1.4426950408889634 + buf4[i];
         }
-        if (fresh & 0xb1u) {
-            EACH_LANE {
-                v337[i] = v228[i] * v331[i] * v336[i];
-            }
-        }
-        if (fresh & 0xf1u) {
-            EACH_LANE {
-                v338[i] = v312[i] - v313[i];
-            }
-            scaled_block(lanes, v339, v337, v338);
-            EACH_LANE {
-                v340[i] = v326[i] + v339[i];
+        floor_block(lanes, buf17, buf27);
+        if (sf_any(lanes, buf45, 1.0)) {
+            binade_block(lanes, buf27, buf12);
+            EACH_LANE {
+                buf15[i] = buf36[i] + buf27[i];
             }
-            binade_block(lanes, v341, v340);
+        } else {
+            sf_clear(lanes, buf15);
         }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v342[i] = v65[i] + (v313[i] + v341[i]);
-            }
-            larger_block(lanes, v343, v248, v342);
-            EACH_LANE {
-                v344[i] = v248[i] - v343[i];
-            }
-            scaled_block(lanes, v345, v244, v344);
+        EACH_LANE {
+            buf27[i] = sf_pick((buf45[i] != 0.0), buf15[i], buf17[i]);
         }
-        if (fresh & 0xf1u) {
-            mantissa_block(lanes, v346, v340);
+        gamma_p_block(lanes, buf15, buf37, buf39);
+        EACH_LANE {
+            buf36[i] = (buf15[i] < 1e-280) ? 1.0 : 0.0;
         }
-        if (fresh & 0xfdu) {
-            EACH_LANE {
-                v347[i] = v71[i] * v346[i];
-                v348[i] = v342[i] - v343[i];
-            }
-            scaled_block(lanes, v349, v347, v348);
-            EACH_LANE {
-                v350[i] = v345[i] + v349[i];
-            }
-            mantissa_block(lanes, v351, v350);
+        log_gamma_p_block(lanes, buf11, buf37, buf39);
+        clipped_block(lanes, buf39, buf11, buf16);
+        EACH_LANE {
+            buf11[i] = buf39[i] * 1.4426950408889634 + buf4[i];
         }
-        if (fresh & 0xffu) {
-            EACH_LANE {
-                v352[i] = v3[i] * v351[i];
-            }
+        floor_block(lanes, buf4, buf11);
+        if (sf_any(lanes, buf36, 0.0)) {
+            binade_block(lanes, buf11, buf15);
+        } else {
+            sf_clear(lanes, buf11);
         }
-        if (fresh & 0x2u) {
-            binade_block(lanes, v353, frequency);
+        EACH_LANE {
+            buf16[i] = sf_pick((buf36[i] != 0.0), buf4[i], buf11[i]);
         }
-        if (fresh & 0xfdu) {
-            binade_block(lanes, v354, v350);
+        EACH_LANE {
+            buf11[i] = buf31[i] + buf27[i] + buf16[i];
+        }
+        larger_block(lanes, buf16, buf38, buf11);
+        if (sf_any(lanes, buf23, 1.0)) {
+            mantissa_block(lanes, buf27, buf22);
+        } else {
+            sf_clear(lanes, buf27);
         }
-        if (fresh & 0xffu) {
-            EACH_LANE {
-                v355[i] = v353[i] + (v343[i] + v354[i]);
+        if (sf_any(lanes, buf23, 0.0)) {
+            EACH_LANE {
+                buf22[i] = buf6[i] - buf25[i] * 0.6931471803691238 - buf25[i] * 1.9082149292705877e-10;
             }
-            scaled_block(lanes, v356, v352, v355);
-        }
+            clipped_block(lanes, buf25, buf22, buf1);
+            exp_block(lanes, buf22, buf25);
+        } else {
+            sf_clear(lanes, buf22);
+        }
+        EACH_LANE {
+            buf25[i] = sf_pick((buf23[i] != 0.0), buf27[i], buf22[i]);
+        }
+        if (sf_any(lanes, buf48, 1.0)) {
+            EACH_LANE {
+                buf22[i] = buf7[i] - buf35[i] * 0.6931471803691238 - buf35[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf35, buf22, buf1);
+            exp_block(lanes, buf22, buf35);
+        } else {
+            sf_clear(lanes, buf22);
+        }
+        if (sf_any(lanes, buf48, 0.0)) {
+            mantissa_block(lanes, buf35, buf44);
+        } else {
+            sf_clear(lanes, buf35);
+        }
+        EACH_LANE {
+            buf44[i] = sf_pick((buf48[i] != 0.0), buf22[i], buf35[i]);
+        }
+        EACH_LANE {
+            buf35[i] = buf8[i] * buf25[i] * buf44[i];
+            buf22[i] = buf38[i] - buf16[i];
+        }
+        scaled_block(lanes, buf44, buf35, buf22);
+        if (sf_any(lanes, buf45, 1.0)) {
+            mantissa_block(lanes, buf22, buf12);
+        } else {
+            sf_clear(lanes, buf22);
+        }
+        if (sf_any(lanes, buf45, 0.0)) {
+            EACH_LANE {
+                buf12[i] = buf10[i] - buf17[i] * 0.6931471803691238 - buf17[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf17, buf12, buf1);
+            exp_block(lanes, buf12, buf17);
+        } else {
+            sf_clear(lanes, buf12);
+        }
+        EACH_LANE {
+            buf17[i] = sf_pick((buf45[i] != 0.0), buf22[i], buf12[i]);
+        }
+        if (sf_any(lanes, buf36, 1.0)) {
+            EACH_LANE {
+                buf12[i] = buf39[i] - buf4[i] * 0.6931471803691238 - buf4[i] * 1.9082149292705877e-10;
+            }
+            clipped_block(lanes, buf4, buf12, buf1);
+            exp_block(lanes, buf12, buf4);
+        } else {
+            sf_clear(lanes, buf12);
+        }
+        if (sf_any(lanes, buf36, 0.0)) {
+            mantissa_block(lanes, buf4, buf15);
+        } else {
+            sf_clear(lanes, buf4);
+        }
+        EACH_LANE {
+            buf15[i] = sf_pick((buf36[i] != 0.0), buf12[i], buf4[i]);
+        }
+        EACH_LANE {
+            buf4[i] = buf13[i] * buf17[i] * buf15[i];
+            buf12[i] = buf11[i] - buf16[i];
+        }
+        scaled_block(lanes, buf15, buf4, buf12);
+        EACH_LANE {
+            buf12[i] = buf44[i] + buf15[i];
+        }
+        binade_block(lanes, buf15, buf12);
+        EACH_LANE {
+            buf44[i] = buf5[i] + (buf16[i] + buf15[i]);
+        }
+        larger_block(lanes, buf15, buf26, buf44);
+        EACH_LANE {
+            buf16[i] = buf26[i] - buf15[i];
+        }
+        scaled_block(lanes, buf26, buf32, buf16);
+        mantissa_block(lanes, buf16, buf12);
+        EACH_LANE {
+            buf12[i] = buf18[i] * buf16[i];
+            buf32[i] = buf44[i] - buf15[i];
+        }
+        scaled_block(lanes, buf16, buf12, buf32);
+        EACH_LANE {
+            buf32[i] = buf26[i] + buf16[i];
+        }
+        mantissa_block(lanes, buf16, buf32);
+        EACH_LANE {
+            buf26[i] = buf3[i] * buf16[i];
+        }
+        binade_block(lanes, buf16, frequency);
+        binade_block(lanes, buf3, buf32);
+        EACH_LANE {
+            buf32[i] = buf16[i] + (buf15[i] + buf3[i]);
+        }
+        scaled_block(lanes, buf3, buf26, buf32);
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v356[i];
-            unusual |= ((v2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf3[i];
+            unusual |= ((buf2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_tovo_benasciutti_two_slopes(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
             invalid += (size_t)sf_refuses_tovo_benasciutti_two_slopes(stress_std[i], frequency[i], alpha1[i], alpha2[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
         }
@@ -6252,12 +5476,13 @@ size_t spectral_damage_cycle_damage_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *slope_in, ptrdiff_t slope_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (amplitude_step ? 0x1u : 0u) | (limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (slope_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], amplitude_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], amplitude_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *amplitude = sf_read(amplitude_in, amplitude_step, start, filled, amplitude_copy);
@@ -6266,26 +5491,26 @@ size_t spectral_damage_cycle_damage_array(
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = amplitude[i] / limit[i];
+                buf2[i] = amplitude[i] / limit[i];
             }
         }
         if (fresh & 0xbu) {
-            pow_block(lanes, v3, v2, slope);
+            pow_block(lanes, buf3, buf2, slope);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] / base_cycles[i];
-            unusual |= ((v1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf3[i] / base_cycles[i];
+            unusual |= ((buf1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) continue;
             out[start + (size_t)i] = spectral_damage_cycle_damage(amplitude[i], limit[i], base_cycles[i], slope[i]);
             invalid += (size_t)sf_refuses_cycle_damage(amplitude[i], limit[i], base_cycles[i], slope[i]);
         }
@@ -6328,13 +5553,14 @@ size_t spectral_damage_cycle_damage_two_slopes_array(
     const double *slope_in, ptrdiff_t slope_step,
     const double *second_slope_in, ptrdiff_t second_slope_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (amplitude_step ? 0x1u : 0u) | (limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (slope_step ? 0x8u : 0u) | (second_slope_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], amplitude_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK], second_slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK] = {0}, v6[BLOCK], v7[BLOCK] = {0}, v8[BLOCK];
+    double padded[MOST_LANES], amplitude_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES], second_slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *amplitude = sf_read(amplitude_in, amplitude_step, start, filled, amplitude_copy);
@@ -6344,51 +5570,57 @@ size_t spectral_damage_cycle_damage_two_slopes_array(
         const double *second_slope = sf_read(second_slope_in, second_slope_step, start, filled, second_slope_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (second_slope[i] > 0.0) & (second_slope[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = (limit[i] < amplitude[i]) ? 1.0 : 0.0;
-                v3[i] = amplitude[i] / limit[i];
+                buf2[i] = (limit[i] < amplitude[i]) ? 1.0 : 0.0;
+                buf3[i] = amplitude[i] / limit[i];
             }
         }
         if (fresh & 0x1fu) {
-            if (sf_any(lanes, v2, 1.0)) {
+            if (sf_any(lanes, buf2, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0xbu) {
-                    pow_block(lanes, v4, v3, slope);
+                    pow_block(lanes, buf4, buf3, slope);
                 }
                 if (fresh1 & 0xfu) {
                     EACH_LANE {
-                        v5[i] = v4[i] / base_cycles[i];
+                        buf5[i] = buf4[i] / base_cycles[i];
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf5);
             }
-            if (sf_any(lanes, v2, 0.0)) {
+            if (sf_any(lanes, buf2, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x13u) {
-                    pow_block(lanes, v6, v3, second_slope);
+                    pow_block(lanes, buf6, buf3, second_slope);
                 }
                 if (fresh2 & 0x17u) {
                     EACH_LANE {
-                        v7[i] = v6[i] / base_cycles[i];
+                        buf7[i] = buf6[i] / base_cycles[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf7);
             }
-            EACH_LANE v8[i] = sf_pick((v2[i] != 0.0), v5[i], v7[i]);
+            EACH_LANE {
+                buf8[i] = sf_pick((buf2[i] != 0.0), buf5[i], buf7[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i];
-            unusual |= ((v1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (amplitude[i] >= 0.0) & (amplitude[i] < INFINITY) & (amplitude[i] != 0.0)) continue;
             out[start + (size_t)i] = spectral_damage_cycle_damage_two_slopes(amplitude[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
             invalid += (size_t)sf_refuses_cycle_damage_two_slopes(amplitude[i], limit[i], base_cycles[i], slope[i], second_slope[i]);
         }
@@ -6424,12 +5656,13 @@ size_t spectral_damage_amplitude_for_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *slope_in, ptrdiff_t slope_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (cycles_step ? 0x1u : 0u) | (limit_step ? 0x2u : 0u) | (base_cycles_step ? 0x4u : 0u) | (slope_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], cycles_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], cycles_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *cycles = sf_read(cycles_in, cycles_step, start, filled, cycles_copy);
@@ -6438,31 +5671,31 @@ size_t spectral_damage_amplitude_for_array(
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v2[i] = base_cycles[i] / cycles[i];
+                buf2[i] = base_cycles[i] / cycles[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = 1.0 / slope[i];
+                buf3[i] = 1.0 / slope[i];
             }
         }
         if (fresh & 0xdu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = limit[i] * v4[i];
-            unusual |= ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = limit[i] * buf4[i];
+            unusual |= ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (cycles[i] > 0.0) & (cycles[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_amplitude_for(cycles[i], limit[i], base_cycles[i], slope[i]);
             invalid += (size_t)sf_refuses_amplitude_for(cycles[i], limit[i], base_cycles[i], slope[i]);
         }
@@ -6496,12 +5729,13 @@ size_t spectral_damage_goodman_array(
     const double *mean_in, ptrdiff_t mean_step,
     const double *ultimate_in, ptrdiff_t ultimate_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (amplitude_step ? 0x1u : 0u) | (mean_step ? 0x2u : 0u) | (ultimate_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], amplitude_copy[BLOCK], mean_copy[BLOCK], ultimate_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], amplitude_copy[MOST_LANES], mean_copy[MOST_LANES], ultimate_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *amplitude = sf_read(amplitude_in, amplitude_step, start, filled, amplitude_copy);
@@ -6509,19 +5743,19 @@ size_t spectral_damage_goodman_array(
         const double *ultimate = sf_read(ultimate_in, ultimate_step, start, filled, ultimate_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (ultimate[i] > 0.0) & (ultimate[i] < INFINITY) & (mean[i] < ultimate[i])) ? 1.0 : 0.0;
-                v2[i] = ultimate[i] / (ultimate[i] - mean[i]);
+                buf1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (ultimate[i] > 0.0) & (ultimate[i] < INFINITY) & (mean[i] < ultimate[i])) ? 1.0 : 0.0;
+                buf2[i] = ultimate[i] / (ultimate[i] - mean[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * amplitude[i];
-            unusual |= ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * amplitude[i];
+            unusual |= ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_goodman(amplitude[i], mean[i], ultimate[i]);
             invalid += (size_t)sf_refuses_goodman(amplitude[i], mean[i], ultimate[i]);
         }
@@ -6555,12 +5789,13 @@ size_t spectral_damage_walker_array(
     const double *mean_in, ptrdiff_t mean_step,
     const double *exponent_in, ptrdiff_t exponent_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (amplitude_step ? 0x1u : 0u) | (mean_step ? 0x2u : 0u) | (exponent_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], amplitude_copy[BLOCK], mean_copy[BLOCK], exponent_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], amplitude_copy[MOST_LANES], mean_copy[MOST_LANES], exponent_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *amplitude = sf_read(amplitude_in, amplitude_step, start, filled, amplitude_copy);
@@ -6568,34 +5803,34 @@ size_t spectral_damage_walker_array(
         const double *exponent = sf_read(exponent_in, exponent_step, start, filled, exponent_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] <= 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (exponent[i] > 0.0) & (exponent[i] <= 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v2[i] = amplitude[i] + mean[i];
+                buf2[i] = amplitude[i] + mean[i];
             }
         }
         if (fresh & 0x5u) {
-            pow_block(lanes, v3, amplitude, exponent);
+            pow_block(lanes, buf3, amplitude, exponent);
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v4[i] = 1.0 - exponent[i];
+                buf4[i] = 1.0 - exponent[i];
             }
         }
         if (fresh & 0x7u) {
-            pow_block(lanes, v5, v2, v4);
+            pow_block(lanes, buf5, buf2, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] * v5[i];
-            unusual |= ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY) & (v2[i] > 0.0)) ? 0LL : 1LL;
+            results[i] = buf3[i] * buf5[i];
+            unusual |= ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY) & (buf2[i] > 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY) & (v2[i] > 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY) & (buf2[i] > 0.0)) continue;
             out[start + (size_t)i] = spectral_damage_walker(amplitude[i], mean[i], exponent[i]);
             invalid += (size_t)sf_refuses_walker(amplitude[i], mean[i], exponent[i]);
         }
@@ -6628,12 +5863,13 @@ size_t spectral_damage_alpha1_array(
     const double *m1_in, ptrdiff_t m1_step,
     const double *m2_in, ptrdiff_t m2_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m0_step ? 0x1u : 0u) | (m1_step ? 0x2u : 0u) | (m2_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m0_copy[BLOCK], m1_copy[BLOCK], m2_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m0_copy[MOST_LANES], m1_copy[MOST_LANES], m2_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m0 = sf_read(m0_in, m0_step, start, filled, m0_copy);
@@ -6641,19 +5877,19 @@ size_t spectral_damage_alpha1_array(
         const double *m2 = sf_read(m2_in, m2_step, start, filled, m2_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((m1[i] > 0.0) & (m1[i] < INFINITY) & (m2[i] > 0.0) & (m2[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = m1[i] / sqrt(m2[i]);
+                buf1[i] = ((m1[i] > 0.0) & (m1[i] < INFINITY) & (m2[i] > 0.0) & (m2[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = m1[i] / sqrt(m2[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] / sqrt(m0[i]);
-            unusual |= ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] / sqrt(m0[i]);
+            unusual |= ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_alpha1(m0[i], m1[i], m2[i]);
             invalid += (size_t)sf_refuses_alpha1(m0[i], m1[i], m2[i]);
         }
@@ -6686,12 +5922,13 @@ size_t spectral_damage_alpha2_array(
     const double *m2_in, ptrdiff_t m2_step,
     const double *m4_in, ptrdiff_t m4_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (m0_step ? 0x1u : 0u) | (m2_step ? 0x2u : 0u) | (m4_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], m0_copy[BLOCK], m2_copy[BLOCK], m4_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], m0_copy[MOST_LANES], m2_copy[MOST_LANES], m4_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *m0 = sf_read(m0_in, m0_step, start, filled, m0_copy);
@@ -6699,19 +5936,19 @@ size_t spectral_damage_alpha2_array(
         const double *m4 = sf_read(m4_in, m4_step, start, filled, m4_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((m2[i] > 0.0) & (m2[i] < INFINITY) & (m4[i] > 0.0) & (m4[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = m2[i] / sqrt(m4[i]);
+                buf1[i] = ((m2[i] > 0.0) & (m2[i] < INFINITY) & (m4[i] > 0.0) & (m4[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = m2[i] / sqrt(m4[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] / sqrt(m0[i]);
-            unusual |= ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] / sqrt(m0[i]);
+            unusual |= ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (m0[i] > 0.0) & (m0[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_alpha2(m0[i], m2[i], m4[i]);
             invalid += (size_t)sf_refuses_alpha2(m0[i], m2[i], m4[i]);
         }
@@ -6755,12 +5992,13 @@ size_t spectral_damage_peak_pdf_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *alpha2_in, ptrdiff_t alpha2_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (amplitude_step ? 0x1u : 0u) | (stress_std_step ? 0x2u : 0u) | (alpha2_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], amplitude_copy[BLOCK], stress_std_copy[BLOCK], alpha2_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], amplitude_copy[MOST_LANES], stress_std_copy[MOST_LANES], alpha2_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *amplitude = sf_read(amplitude_in, amplitude_step, start, filled, amplitude_copy);
@@ -6768,78 +6006,78 @@ size_t spectral_damage_peak_pdf_array(
         const double *alpha2 = sf_read(alpha2_in, alpha2_step, start, filled, alpha2_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (alpha2[i] < 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (alpha2[i] < 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 1.0 - alpha2[i] * alpha2[i];
-                v3[i] = sqrt(v2[i]);
+                buf2[i] = 1.0 - alpha2[i] * alpha2[i];
+                buf3[i] = sqrt(buf2[i]);
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * v3[i] / stress_std[i];
+                buf4[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * buf3[i] / stress_std[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v5[i] = stress_std[i] * stress_std[i];
+                buf5[i] = stress_std[i] * stress_std[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v6[i] = -0.5 / (v5[i] * v2[i]);
+                buf6[i] = -0.5 / (buf5[i] * buf2[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v7[i] = amplitude[i] * amplitude[i];
+                buf7[i] = amplitude[i] * amplitude[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v8[i] = v6[i] * v7[i];
+                buf8[i] = buf6[i] * buf7[i];
             }
-            times_exp_block(lanes, v9, v4, v8);
+            times_exp_block(lanes, buf9, buf4, buf8);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v10[i] = alpha2[i] / v5[i];
-                v11[i] = alpha2[i] / (stress_std[i] * v3[i]);
+                buf10[i] = alpha2[i] / buf5[i];
+                buf11[i] = alpha2[i] / (stress_std[i] * buf3[i]);
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v12[i] = v11[i] * amplitude[i];
+                buf8[i] = buf11[i] * amplitude[i];
             }
-            Phi_block(lanes, v13, v12);
+            Phi_block(lanes, buf12, buf8);
             EACH_LANE {
-                v14[i] = v10[i] * amplitude[i] * v13[i];
+                buf8[i] = buf10[i] * amplitude[i] * buf12[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v15[i] = -0.5 / v5[i];
+                buf13[i] = -0.5 / buf5[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v16[i] = v15[i] * v7[i];
+                buf14[i] = buf13[i] * buf7[i];
             }
         }
         if (fresh & 0x7u) {
-            times_exp_block(lanes, v17, v14, v16);
+            times_exp_block(lanes, buf15, buf8, buf14);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i] + v17[i];
-            unusual |= ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf9[i] + buf15[i];
+            unusual |= ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_peak_pdf(amplitude[i], stress_std[i], alpha2[i]);
             invalid += (size_t)sf_refuses_peak_pdf(amplitude[i], stress_std[i], alpha2[i]);
         }
@@ -6878,12 +6116,13 @@ size_t spectral_damage_peak_sf_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *alpha2_in, ptrdiff_t alpha2_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (amplitude_step ? 0x1u : 0u) | (stress_std_step ? 0x2u : 0u) | (alpha2_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], amplitude_copy[BLOCK], stress_std_copy[BLOCK], alpha2_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], amplitude_copy[MOST_LANES], stress_std_copy[MOST_LANES], alpha2_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *amplitude = sf_read(amplitude_in, amplitude_step, start, filled, amplitude_copy);
@@ -6891,52 +6130,52 @@ size_t spectral_damage_peak_sf_array(
         const double *alpha2 = sf_read(alpha2_in, alpha2_step, start, filled, alpha2_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (alpha2[i] < 1.0)) ? 1.0 : 0.0;
-                v2[i] = stress_std[i] * sqrt(1.0 - alpha2[i] * alpha2[i]);
+                buf1[i] = ((stress_std[i] > 0.0) & (stress_std[i] < INFINITY) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (alpha2[i] < 1.0)) ? 1.0 : 0.0;
+                buf2[i] = stress_std[i] * sqrt(1.0 - alpha2[i] * alpha2[i]);
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v3[i] = -(amplitude[i] / v2[i]);
+                buf3[i] = -(amplitude[i] / buf2[i]);
             }
-            Phi_block(lanes, v4, v3);
+            Phi_block(lanes, buf4, buf3);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v5[i] = alpha2[i] / v2[i];
+                buf5[i] = alpha2[i] / buf2[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v6[i] = v5[i] * amplitude[i];
+                buf3[i] = buf5[i] * amplitude[i];
             }
-            Phi_block(lanes, v7, v6);
+            Phi_block(lanes, buf6, buf3);
             EACH_LANE {
-                v8[i] = alpha2[i] * v7[i];
+                buf3[i] = alpha2[i] * buf6[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v9[i] = -0.5 / (stress_std[i] * stress_std[i]);
+                buf7[i] = -0.5 / (stress_std[i] * stress_std[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v10[i] = v9[i] * (amplitude[i] * amplitude[i]);
+                buf8[i] = buf7[i] * (amplitude[i] * amplitude[i]);
             }
         }
         if (fresh & 0x7u) {
-            times_exp_block(lanes, v11, v8, v10);
+            times_exp_block(lanes, buf9, buf3, buf8);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] + v11[i];
-            unusual |= ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] + buf9[i];
+            unusual |= ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (amplitude[i] > 0.0) & (amplitude[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_peak_sf(amplitude[i], stress_std[i], alpha2[i]);
             invalid += (size_t)sf_refuses_peak_sf(amplitude[i], stress_std[i], alpha2[i]);
         }
@@ -7002,12 +6241,13 @@ size_t spectral_damage_peak_damage_array(
     const double *base_cycles_in, ptrdiff_t base_cycles_step,
     const double *slope_in, ptrdiff_t slope_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (alpha2_step ? 0x4u : 0u) | (limit_step ? 0x8u : 0u) | (base_cycles_step ? 0x10u : 0u) | (slope_step ? 0x20u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], alpha2_copy[BLOCK], limit_copy[BLOCK], base_cycles_copy[BLOCK], slope_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], alpha2_copy[MOST_LANES], limit_copy[MOST_LANES], base_cycles_copy[MOST_LANES], slope_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -7018,89 +6258,95 @@ size_t spectral_damage_peak_damage_array(
         const double *slope = sf_read(slope_in, slope_step, start, filled, slope_copy);
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (alpha2[i] < 1.0)) ? 1.0 : 0.0;
+                buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (alpha2[i] > 0.0) & (alpha2[i] <= 1.0) & (limit[i] > 0.0) & (limit[i] < INFINITY) & (base_cycles[i] > 0.0) & (base_cycles[i] < INFINITY) & (slope[i] > 0.0) & (slope[i] < INFINITY) & (alpha2[i] < 1.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3fu) {
             EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v3[i] = frequency[i] / alpha2[i];
+                buf3[i] = frequency[i] / alpha2[i];
             }
         }
         if (fresh & 0x3fu) {
-            EACH_LANE v4[i] = sf_pick((v2[i] != 0.0), 0.0, NAN);
             EACH_LANE {
-                v5[i] = INFINITY + v4[i];
+                const double v4 = sf_pick((buf2[i] != 0.0), 0.0, NAN);
+                buf4[i] = INFINITY + v4;
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v6[i] = stress_std[i] * stress_std[i];
+                buf5[i] = stress_std[i] * stress_std[i];
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v7[i] = 1.0 - alpha2[i] * alpha2[i];
+                buf6[i] = 1.0 - alpha2[i] * alpha2[i];
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v8[i] = 0.5 / (v6[i] * v7[i]);
+                buf7[i] = 0.5 / (buf5[i] * buf6[i]);
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v9[i] = sqrt(v7[i]);
-                v10[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * v9[i];
+                buf8[i] = sqrt(buf6[i]);
+                buf9[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI * buf8[i];
             }
         }
         if (fresh & 0x15u) {
             EACH_LANE {
-                v11[i] = v10[i] / (base_cycles[i] * stress_std[i]);
+                buf10[i] = buf9[i] / (base_cycles[i] * stress_std[i]);
             }
         }
         if (fresh & 0x8u) {
-            log_block(lanes, v12, limit);
+            log_block(lanes, buf11, limit);
         }
         if (fresh & 0x3fu) {
-            part_peak_damage_integral_block(lanes, v13, v5, limit, slope, v8, v11, v12);
+            part_peak_damage_integral_block(lanes, buf12, buf4, limit, slope, buf7, buf10, buf11);
         }
         if (fresh & 0x15u) {
             EACH_LANE {
-                v14[i] = alpha2[i] / (base_cycles[i] * v6[i]);
+                buf13[i] = alpha2[i] / (base_cycles[i] * buf5[i]);
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v15[i] = alpha2[i] / (stress_std[i] * v9[i]);
+                buf14[i] = alpha2[i] / (stress_std[i] * buf8[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v16[i] = 0.5 / v6[i];
+                buf15[i] = 0.5 / buf5[i];
             }
         }
         if (fresh & 0x3fu) {
-            part_peak_damage_integral1_block(lanes, v17, v5, v14, v15, limit, slope, v16, v12);
+            part_peak_damage_integral1_block(lanes, buf16, buf4, buf13, buf14, limit, slope, buf15, buf11);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v3[i] * (v13[i] + v17[i]);
-            unusual |= ((v2[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf3[i] * (buf12[i] + buf16[i]);
+            unusual |= ((buf2[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0)) continue;
             out[start + (size_t)i] = spectral_damage_peak_damage(stress_std[i], frequency[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
             invalid += (size_t)sf_refuses_peak_damage(stress_std[i], frequency[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(stress_std[i]) && !isnan(frequency[i]) && !isnan(alpha2[i]) && !isnan(limit[i]) && !isnan(base_cycles[i]) && !isnan(slope[i])) invalid += !sf_refuses_peak_damage(stress_std[i], frequency[i], alpha2[i], limit[i], base_cycles[i], slope[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(stress_std[i]) || isnan(frequency[i]) || isnan(alpha2[i]) || isnan(limit[i]) || isnan(base_cycles[i]) || isnan(slope[i]) || sf_refuses_peak_damage(stress_std[i], frequency[i], alpha2[i], limit[i], base_cycles[i], slope[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -7135,12 +6381,13 @@ size_t spectral_damage_crack_drift_array(
     const double *c_in, ptrdiff_t c_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (c_step ? 0x4u : 0u) | (n_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -7149,37 +6396,37 @@ size_t spectral_damage_crack_drift_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = 0.5 * n[i] + 1.0;
+                buf2[i] = 0.5 * n[i] + 1.0;
             }
-            gamma_block(lanes, v3, v2);
+            gamma_block(lanes, buf3, buf2);
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = c[i] * frequency[i] * v3[i];
+                buf4[i] = c[i] * frequency[i] * buf3[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v5[i] = SF_K_2_TIMES_SQRT_2 * stress_std[i];
+                buf5[i] = SF_K_2_TIMES_SQRT_2 * stress_std[i];
             }
         }
         if (fresh & 0x9u) {
-            pow_block(lanes, v6, v5, n);
+            pow_block(lanes, buf6, buf5, n);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * v6[i];
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_crack_drift(stress_std[i], frequency[i], c[i], n[i]);
             invalid += (size_t)sf_refuses_crack_drift(stress_std[i], frequency[i], c[i], n[i]);
         }
@@ -7244,13 +6491,14 @@ size_t spectral_damage_crack_diffusion_array(
     const double *c_in, ptrdiff_t c_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_std_step ? 0x1u : 0u) | (frequency_step ? 0x2u : 0u) | (c_step ? 0x4u : 0u) | (n_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_std_copy[BLOCK], frequency_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK] = {0}, v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK] = {0}, v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK];
+    double padded[MOST_LANES], stress_std_copy[MOST_LANES], frequency_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress_std = sf_read(stress_std_in, stress_std_step, start, filled, stress_std_copy);
@@ -7259,73 +6507,79 @@ size_t spectral_damage_crack_diffusion_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((frequency[i] > 0.0) & (frequency[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v2[i] = (n[i] < 2.0) ? 1.0 : 0.0;
+                buf2[i] = (n[i] < 2.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v2, 1.0)) {
+            if (sf_any(lanes, buf2, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x8u) {
                     EACH_LANE {
-                        v3[i] = n[i] - 1.0;
-                        v4[i] = ((((((((((((((-4.5843385276936146e-18 * v3[i] + 9.168677055345645e-18) * v3[i] + 5.501206233252944e-17) * v3[i] - 1.1002412466475659e-16) * v3[i] - 3.392410510500016e-16) * v3[i] + 6.784821020975721e-16) * v3[i] + 1.347795527151272e-15) * v3[i] - 2.6955910542992287e-15) * v3[i] - 3.92333421621086e-15) * v3[i] + 7.846668432366401e-15) * v3[i] + 8.619129474737477e-15) * v3[i] - 1.723825894973548e-14) * v3[i] - 1.551075125428645e-14) * v3[i] + 3.1021502505866494e-14) * v3[i] + 2.1018547501113456e-14) * v3[i] - 4.2037095024882985e-14;
-                        v5[i] = ((((((((((((((v4[i] * v3[i] - 2.948652619892703e-14) * v3[i] + 5.897305220124978e-14) * v3[i] + 1.1444288097627697e-14) * v3[i] - 2.2888577888268983e-14) * v3[i] - 7.822196484998281e-14) * v3[i] + 1.5644391513866425e-13) * v3[i] - 2.1228472344874825e-13) * v3[i] + 4.2456932193951215e-13) * v3[i] - 9.18544719043202e-13) * v3[i] + 1.8370883682990265e-12) * v3[i] - 3.633346291312796e-12) * v3[i] + 7.2666834480560095e-12) * v3[i] - 1.455384137887671e-11) * v3[i] + 2.9107604988279236e-11) * v3[i] - 5.820619712510843e-11;
-                        v6[i] = ((((((((((((((v5[i] * v3[i] + 1.1641173429988784e-10) * v3[i] - 2.3282475773559634e-10) * v3[i] + 4.656439356937449e-10) * v3[i] - 9.312706756776967e-10) * v3[i] + 1.862494371354393e-09) * v3[i] - 3.7248529213696293e-09) * v3[i] + 7.449312164942177e-09) * v3[i] - 1.4897486952386489e-08) * v3[i] + 2.979169308814134e-08) * v3[i] - 5.957393716782289e-08) * v3[i] + 1.1912070759002528e-07) * v3[i] - 2.381634558829166e-07) * v3[i] + 4.761036573243693e-07) * v3[i] - 9.515694179312422e-07) * v3[i] + 1.9013207855343192e-06;
-                        v7[i] = ((((((((((((((v6[i] * v3[i] - 3.7974739984967077e-06) * v3[i] + 7.580307915639234e-06) * v3[i] - 1.5119259460253367e-05) * v3[i] + 3.01223288647347e-05) * v3[i] - 5.9918295599171176e-05) * v3[i] + 0.00011893439196638014) * v3[i] - 0.00023532169962702545) * v3[i] + 0.00046394551676806064) * v3[i] - 0.0009077300587995091) * v3[i] + 0.0017717225156087446) * v3[i] - 0.0033689876745853957) * v3[i] + 0.006564245829923359) * v3[i] - 0.011370582996987639) * v3[i] + 0.023731216302070257) * v3[i] - 0.029575535074284388;
-                        v8[i] = n[i] * n[i] * (((v7[i] * v3[i] + 0.08332461829084775) * v3[i] - 0.03507849665183092) * v3[i] + 0.2146018366025517);
+                        const double v3 = n[i] - 1.0;
+                        const double v4 = ((((((((((((((-4.5843385276936146e-18 * v3 + 9.168677055345645e-18) * v3 + 5.501206233252944e-17) * v3 - 1.1002412466475659e-16) * v3 - 3.392410510500016e-16) * v3 + 6.784821020975721e-16) * v3 + 1.347795527151272e-15) * v3 - 2.6955910542992287e-15) * v3 - 3.92333421621086e-15) * v3 + 7.846668432366401e-15) * v3 + 8.619129474737477e-15) * v3 - 1.723825894973548e-14) * v3 - 1.551075125428645e-14) * v3 + 3.1021502505866494e-14) * v3 + 2.1018547501113456e-14) * v3 - 4.2037095024882985e-14;
+                        const double v5 = ((((((((((((((v4 * v3 - 2.948652619892703e-14) * v3 + 5.897305220124978e-14) * v3 + 1.1444288097627697e-14) * v3 - 2.2888577888268983e-14) * v3 - 7.822196484998281e-14) * v3 + 1.5644391513866425e-13) * v3 - 2.1228472344874825e-13) * v3 + 4.2456932193951215e-13) * v3 - 9.18544719043202e-13) * v3 + 1.8370883682990265e-12) * v3 - 3.633346291312796e-12) * v3 + 7.2666834480560095e-12) * v3 - 1.455384137887671e-11) * v3 + 2.9107604988279236e-11) * v3 - 5.820619712510843e-11;
+                        const double v6 = ((((((((((((((v5 * v3 + 1.1641173429988784e-10) * v3 - 2.3282475773559634e-10) * v3 + 4.656439356937449e-10) * v3 - 9.312706756776967e-10) * v3 + 1.862494371354393e-09) * v3 - 3.7248529213696293e-09) * v3 + 7.449312164942177e-09) * v3 - 1.4897486952386489e-08) * v3 + 2.979169308814134e-08) * v3 - 5.957393716782289e-08) * v3 + 1.1912070759002528e-07) * v3 - 2.381634558829166e-07) * v3 + 4.761036573243693e-07) * v3 - 9.515694179312422e-07) * v3 + 1.9013207855343192e-06;
+                        const double v7 = ((((((((((((((v6 * v3 - 3.7974739984967077e-06) * v3 + 7.580307915639234e-06) * v3 - 1.5119259460253367e-05) * v3 + 3.01223288647347e-05) * v3 - 5.9918295599171176e-05) * v3 + 0.00011893439196638014) * v3 - 0.00023532169962702545) * v3 + 0.00046394551676806064) * v3 - 0.0009077300587995091) * v3 + 0.0017717225156087446) * v3 - 0.0033689876745853957) * v3 + 0.006564245829923359) * v3 - 0.011370582996987639) * v3 + 0.023731216302070257) * v3 - 0.029575535074284388;
+                        buf3[i] = n[i] * n[i] * (((v7 * v3 + 0.08332461829084775) * v3 - 0.03507849665183092) * v3 + 0.2146018366025517);
                     }
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf3);
             }
-            if (sf_any(lanes, v2, 0.0)) {
+            if (sf_any(lanes, buf2, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x8u) {
                     EACH_LANE {
-                        v9[i] = n[i] + 1.0;
+                        buf4[i] = n[i] + 1.0;
                     }
-                    gamma_block(lanes, v10, v9);
+                    gamma_block(lanes, buf5, buf4);
                     EACH_LANE {
-                        v11[i] = 0.5 * n[i] + 1.0;
+                        buf4[i] = 0.5 * n[i] + 1.0;
                     }
-                    gamma_block(lanes, v12, v11);
+                    gamma_block(lanes, buf6, buf4);
                     EACH_LANE {
-                        v13[i] = v10[i] - v12[i] * v12[i];
+                        buf7[i] = buf5[i] - buf6[i] * buf6[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf7);
             }
-            EACH_LANE v14[i] = sf_pick((v2[i] != 0.0), v8[i], v13[i]);
+            EACH_LANE {
+                buf8[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf7[i]);
+            }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v15[i] = c[i] * c[i] * frequency[i] * v14[i];
+                buf9[i] = c[i] * c[i] * frequency[i] * buf8[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v16[i] = SF_K_2_TIMES_SQRT_2 * stress_std[i];
+                buf10[i] = SF_K_2_TIMES_SQRT_2 * stress_std[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v17[i] = 2.0 * n[i];
+                buf11[i] = 2.0 * n[i];
             }
         }
         if (fresh & 0x9u) {
-            pow_block(lanes, v18, v16, v17);
+            pow_block(lanes, buf12, buf10, buf11);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v15[i] * v18[i];
-            unusual |= ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf9[i] * buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress_std[i] > 0.0) & (stress_std[i] < INFINITY)) continue;
             out[start + (size_t)i] = spectral_damage_crack_diffusion(stress_std[i], frequency[i], c[i], n[i]);
             invalid += (size_t)sf_refuses_crack_diffusion(stress_std[i], frequency[i], c[i], n[i]);
         }
@@ -7387,12 +6641,13 @@ size_t spectral_damage_crack_distance_array(
     const double *initial_geometry_in, ptrdiff_t initial_geometry_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (geometry_step ? 0x4u : 0u) | (initial_geometry_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], initial_length_copy[BLOCK], geometry_copy[BLOCK], initial_geometry_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], initial_length_copy[MOST_LANES], geometry_copy[MOST_LANES], initial_geometry_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -7402,72 +6657,78 @@ size_t spectral_damage_crack_distance_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (initial_geometry[i] > 0.0) & (initial_geometry[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (geometry[i] > 0.0) & (geometry[i] < INFINITY) & (initial_geometry[i] > 0.0) & (initial_geometry[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v2[i] = ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] > initial_length[i])) ? 1.0 : 0.0;
+                buf2[i] = ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] > initial_length[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v3[i] = 0.5 * initial_length[i];
+                buf3[i] = 0.5 * initial_length[i];
             }
         }
         if (fresh & 0x1fu) {
-            EACH_LANE v4[i] = sf_pick((v2[i] != 0.0), 0.0, NAN);
             EACH_LANE {
-                v5[i] = 0.5 * length[i] - v3[i] + v4[i];
+                const double v4 = sf_pick((buf2[i] != 0.0), 0.0, NAN);
+                buf4[i] = 0.5 * length[i] - buf3[i] + v4;
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v6[i] = length[i] - initial_length[i];
-                v7[i] = SF_K_SQRT_PI / v6[i];
+                buf5[i] = length[i] - initial_length[i];
+                buf6[i] = SF_K_SQRT_PI / buf5[i];
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v8[i] = -initial_length[i];
+                buf7[i] = -initial_length[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v9[i] = length[i] + v8[i];
-                v10[i] = v9[i] - length[i];
-                v11[i] = length[i] - (v9[i] - v10[i]) + (v8[i] - v10[i]);
+                buf8[i] = length[i] + buf7[i];
+                const double v10 = buf8[i] - length[i];
+                buf9[i] = length[i] - (buf8[i] - v10) + (buf7[i] - v10);
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v12[i] = -n[i];
+                buf10[i] = -n[i];
             }
         }
         if (fresh & 0x3u) {
-            log_block(lanes, v13, v6);
+            log_block(lanes, buf11, buf5);
             EACH_LANE {
-                v14[i] = SF_K_LOG_SQRT_PI - v13[i];
+                buf12[i] = SF_K_LOG_SQRT_PI - buf11[i];
             }
         }
         if (fresh & 0x1fu) {
-            part_crack_distance_integral_block(lanes, v15, v5, initial_length, v7, v9, v11, initial_geometry, geometry, v12, v14, n);
-            part_crack_distance_integral1_block(lanes, v16, v5, length, v7, initial_geometry, v9, v11, geometry, v12, v14, n);
+            part_crack_distance_integral_block(lanes, buf13, buf4, initial_length, buf6, buf8, buf9, initial_geometry, geometry, buf10, buf12, n);
+            part_crack_distance_integral1_block(lanes, buf14, buf4, length, buf6, initial_geometry, buf8, buf9, geometry, buf10, buf12, n);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v15[i] + v16[i];
-            unusual |= ((v2[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf13[i] + buf14[i];
+            unusual |= ((buf2[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf2[i] != 0.0)) continue;
             out[start + (size_t)i] = spectral_damage_crack_distance(length[i], initial_length[i], geometry[i], initial_geometry[i], n[i]);
             invalid += (size_t)sf_refuses_crack_distance(length[i], initial_length[i], geometry[i], initial_geometry[i], n[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(length[i]) && !isnan(initial_length[i]) && !isnan(geometry[i]) && !isnan(initial_geometry[i]) && !isnan(n[i])) invalid += !sf_refuses_crack_distance(length[i], initial_length[i], geometry[i], initial_geometry[i], n[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(length[i]) || isnan(initial_length[i]) || isnan(geometry[i]) || isnan(initial_geometry[i]) || isnan(n[i]) || sf_refuses_crack_distance(length[i], initial_length[i], geometry[i], initial_geometry[i], n[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -7513,12 +6774,13 @@ size_t spectral_damage_secant_distance_array(
     const double *width_in, ptrdiff_t width_step,
     const double *n_in, ptrdiff_t n_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (width_step ? 0x4u : 0u) | (n_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], initial_length_copy[BLOCK], width_copy[BLOCK], n_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], initial_length_copy[MOST_LANES], width_copy[MOST_LANES], n_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -7527,50 +6789,54 @@ size_t spectral_damage_secant_distance_array(
         const double *n = sf_read(n_in, n_step, start, filled, n_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (width[i] > 0.0) & (width[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (width[i] > 0.0) & (width[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = 0.5 * width[i];
+                buf2[i] = 0.5 * width[i];
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v3[i] = ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] > initial_length[i]) & (length[i] < v2[i])) ? 1.0 : 0.0;
-            }
-            EACH_LANE v4[i] = sf_pick((v3[i] != 0.0), 0.0, NAN);
-            EACH_LANE {
-                v5[i] = length[i] - initial_length[i] + v4[i];
+                buf3[i] = ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] > initial_length[i]) & (length[i] < buf2[i])) ? 1.0 : 0.0;
+                const double v4 = sf_pick((buf3[i] != 0.0), 0.0, NAN);
+                buf4[i] = length[i] - initial_length[i] + v4;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v6[i] = SF_K_PI / width[i];
+                buf5[i] = SF_K_PI / width[i];
             }
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v7[i] = -n[i];
+                buf6[i] = -n[i];
             }
         }
         if (fresh & 0xfu) {
-            part_secant_distance_integral_block(lanes, v8, v5, initial_length, v6, v7, n);
+            part_secant_distance_integral_block(lanes, buf7, buf4, initial_length, buf5, buf6, n);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v8[i];
-            unusual |= ((v3[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf7[i];
+            unusual |= ((buf3[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0)) continue;
             out[start + (size_t)i] = spectral_damage_secant_distance(length[i], initial_length[i], width[i], n[i]);
             invalid += (size_t)sf_refuses_secant_distance(length[i], initial_length[i], width[i], n[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(length[i]) && !isnan(initial_length[i]) && !isnan(width[i]) && !isnan(n[i])) invalid += !sf_refuses_secant_distance(length[i], initial_length[i], width[i], n[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(length[i]) || isnan(initial_length[i]) || isnan(width[i]) || isnan(n[i]) || sf_refuses_secant_distance(length[i], initial_length[i], width[i], n[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -7599,38 +6865,39 @@ size_t spectral_damage_secant_factor_array(
     const double *length_in, ptrdiff_t length_step,
     const double *width_in, ptrdiff_t width_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (width_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], width_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], width_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
         const double *width = sf_read(width_in, width_step, start, filled, width_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((width[i] > 0.0) & (width[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 0.5 * width[i];
-                v3[i] = SF_K_PI / width[i];
+                buf1[i] = ((width[i] > 0.0) & (width[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = 0.5 * width[i];
+                buf3[i] = SF_K_PI / width[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = v3[i] * length[i];
+                buf4[i] = buf3[i] * length[i];
             }
-            cos_block(lanes, v5, v4);
+            cos_block(lanes, buf5, buf4);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = sqrt(1.0 / v5[i]);
-            unusual |= ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] < v2[i])) ? 0LL : 1LL;
+            results[i] = sqrt(1.0 / buf5[i]);
+            unusual |= ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] < buf2[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] < v2[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] < buf2[i])) continue;
             out[start + (size_t)i] = spectral_damage_secant_factor(length[i], width[i]);
             invalid += (size_t)sf_refuses_secant_factor(length[i], width[i]);
         }

@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -526,12 +536,13 @@ size_t stress_strength_reliability_index_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *correlation_in, ptrdiff_t correlation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], strength_mean_copy[MOST_LANES], strength_std_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], correlation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *strength_mean = sf_read(strength_mean_in, strength_mean_step, start, filled, strength_mean_copy);
@@ -541,33 +552,33 @@ size_t stress_strength_reliability_index_array(
         const double *correlation = sf_read(correlation_in, correlation_step, start, filled, correlation_copy);
         if (fresh & 0xau) {
             EACH_LANE {
-                v1[i] = strength_std[i] - stress_std[i];
+                buf1[i] = strength_std[i] - stress_std[i];
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + v1[i] * v1[i];
+                buf2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + buf1[i] * buf1[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
+                buf3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (buf2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v4[i] = sqrt(v2[i]);
+                buf4[i] = sqrt(buf2[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (strength_mean[i] - stress_mean[i]) / v4[i];
-            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (strength_mean[i] - stress_mean[i]) / buf4[i];
+            unusual |= ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_reliability_index(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_reliability_index(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -612,12 +623,13 @@ size_t stress_strength_reliability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *correlation_in, ptrdiff_t correlation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], strength_mean_copy[MOST_LANES], strength_std_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], correlation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *strength_mean = sf_read(strength_mean_in, strength_mean_step, start, filled, strength_mean_copy);
@@ -627,39 +639,39 @@ size_t stress_strength_reliability_array(
         const double *correlation = sf_read(correlation_in, correlation_step, start, filled, correlation_copy);
         if (fresh & 0xau) {
             EACH_LANE {
-                v1[i] = strength_std[i] - stress_std[i];
+                buf1[i] = strength_std[i] - stress_std[i];
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + v1[i] * v1[i];
+                buf2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + buf1[i] * buf1[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
+                buf3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (buf2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v4[i] = sqrt(v2[i]);
+                buf4[i] = sqrt(buf2[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v5[i] = (strength_mean[i] - stress_mean[i]) / v4[i];
+                buf5[i] = (strength_mean[i] - stress_mean[i]) / buf4[i];
             }
-            Phi_block(lanes, v6, v5);
+            Phi_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_reliability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_reliability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -704,12 +716,13 @@ size_t stress_strength_failure_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *correlation_in, ptrdiff_t correlation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], strength_mean_copy[MOST_LANES], strength_std_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], correlation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *strength_mean = sf_read(strength_mean_in, strength_mean_step, start, filled, strength_mean_copy);
@@ -719,39 +732,39 @@ size_t stress_strength_failure_probability_array(
         const double *correlation = sf_read(correlation_in, correlation_step, start, filled, correlation_copy);
         if (fresh & 0xau) {
             EACH_LANE {
-                v1[i] = strength_std[i] - stress_std[i];
+                buf1[i] = strength_std[i] - stress_std[i];
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + v1[i] * v1[i];
+                buf2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + buf1[i] * buf1[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
+                buf3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (buf2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v4[i] = sqrt(v2[i]);
+                buf4[i] = sqrt(buf2[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v5[i] = -((strength_mean[i] - stress_mean[i]) / v4[i]);
+                buf5[i] = -((strength_mean[i] - stress_mean[i]) / buf4[i]);
             }
-            Phi_block(lanes, v6, v5);
+            Phi_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -797,12 +810,13 @@ size_t stress_strength_log_failure_probability_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *correlation_in, ptrdiff_t correlation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], strength_mean_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], strength_mean_copy[MOST_LANES], strength_std_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], correlation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *strength_mean = sf_read(strength_mean_in, strength_mean_step, start, filled, strength_mean_copy);
@@ -812,39 +826,39 @@ size_t stress_strength_log_failure_probability_array(
         const double *correlation = sf_read(correlation_in, correlation_step, start, filled, correlation_copy);
         if (fresh & 0xau) {
             EACH_LANE {
-                v1[i] = strength_std[i] - stress_std[i];
+                buf1[i] = strength_std[i] - stress_std[i];
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + v1[i] * v1[i];
+                buf2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + buf1[i] * buf1[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
+                buf3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (buf2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v4[i] = sqrt(v2[i]);
+                buf4[i] = sqrt(buf2[i]);
             }
         }
         if (fresh & 0x1fu) {
             EACH_LANE {
-                v5[i] = -((strength_mean[i] - stress_mean[i]) / v4[i]);
+                buf5[i] = -((strength_mean[i] - stress_mean[i]) / buf4[i]);
             }
-            log_Phi_block(lanes, v6, v5);
+            log_Phi_block(lanes, buf6, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0) & (strength_mean[i] > -INFINITY) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_log_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_log_failure_probability(strength_mean[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -891,12 +905,13 @@ size_t stress_strength_required_strength_array(
     const double *stress_std_in, ptrdiff_t stress_std_step,
     const double *correlation_in, ptrdiff_t correlation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (strength_std_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_std_step ? 0x8u : 0u) | (correlation_step ? 0x10u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], strength_std_copy[BLOCK], stress_mean_copy[BLOCK], stress_std_copy[BLOCK], correlation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], strength_std_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_std_copy[MOST_LANES], correlation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -906,36 +921,36 @@ size_t stress_strength_required_strength_array(
         const double *correlation = sf_read(correlation_in, correlation_step, start, filled, correlation_copy);
         if (fresh & 0xau) {
             EACH_LANE {
-                v1[i] = strength_std[i] - stress_std[i];
+                buf1[i] = strength_std[i] - stress_std[i];
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + v1[i] * v1[i];
+                buf2[i] = strength_std[i] * stress_std[i] * (2.0 - 2.0 * correlation[i]) + buf1[i] * buf1[i];
             }
         }
         if (fresh & 0x1eu) {
             EACH_LANE {
-                v3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (v2[i] > 0.0)) ? 1.0 : 0.0;
+                buf3[i] = ((strength_std[i] >= 0.0) & (strength_std[i] < INFINITY) & (stress_mean[i] > -INFINITY) & (stress_mean[i] < INFINITY) & (stress_std[i] >= 0.0) & (stress_std[i] < INFINITY) & (correlation[i] >= -1.0) & (correlation[i] <= 1.0) & (buf2[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1au) {
             EACH_LANE {
-                v4[i] = sqrt(v2[i]);
+                buf4[i] = sqrt(buf2[i]);
             }
         }
         if (fresh & 0x1u) {
-            probit_block(lanes, v5, probability);
+            probit_block(lanes, buf5, probability);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = stress_mean[i] - v4[i] * v5[i];
-            unusual |= ((v3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = stress_mean[i] - buf4[i] * buf5[i];
+            unusual |= ((buf3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf3[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = stress_strength_required_strength(probability[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
             invalid += (size_t)sf_refuses_required_strength(probability[i], strength_std[i], stress_mean[i], stress_std[i], correlation[i]);
         }
@@ -977,12 +992,13 @@ size_t stress_strength_lognormal_reliability_index_array(
     const double *stress_mean_in, ptrdiff_t stress_mean_step,
     const double *stress_variation_in, ptrdiff_t stress_variation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_variation_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_variation_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], strength_mean_copy[BLOCK], strength_variation_copy[BLOCK], stress_mean_copy[BLOCK], stress_variation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], strength_mean_copy[MOST_LANES], strength_variation_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_variation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *strength_mean = sf_read(strength_mean_in, strength_mean_step, start, filled, strength_mean_copy);
@@ -991,39 +1007,39 @@ size_t stress_strength_lognormal_reliability_index_array(
         const double *stress_variation = sf_read(stress_variation_in, stress_variation_step, start, filled, stress_variation_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((strength_variation[i] > 0.0) & (strength_variation[i] < INFINITY) & (stress_mean[i] > 0.0) & (stress_mean[i] < INFINITY) & (stress_variation[i] > 0.0) & (stress_variation[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((strength_variation[i] > 0.0) & (strength_variation[i] < INFINITY) & (stress_mean[i] > 0.0) & (stress_mean[i] < INFINITY) & (stress_variation[i] > 0.0) & (stress_variation[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
-            log_ratio_block(lanes, v2, strength_mean, stress_mean);
+            log_ratio_block(lanes, buf2, strength_mean, stress_mean);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = stress_variation[i] * stress_variation[i];
+                buf3[i] = stress_variation[i] * stress_variation[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v5[i] = strength_variation[i] * strength_variation[i];
+                buf3[i] = strength_variation[i] * strength_variation[i];
             }
-            log1p_block(lanes, v6, v5);
+            log1p_block(lanes, buf5, buf3);
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v7[i] = 0.5 * v4[i] - 0.5 * v6[i];
-                v8[i] = sqrt(v6[i] + v4[i]);
+                buf6[i] = 0.5 * buf4[i] - 0.5 * buf5[i];
+                buf7[i] = sqrt(buf5[i] + buf4[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = (v2[i] + v7[i]) / v8[i];
-            unusual |= ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = (buf2[i] + buf6[i]) / buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_lognormal_reliability_index(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
             invalid += (size_t)sf_refuses_lognormal_reliability_index(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
         }
@@ -1066,12 +1082,13 @@ size_t stress_strength_lognormal_failure_probability_array(
     const double *stress_mean_in, ptrdiff_t stress_mean_step,
     const double *stress_variation_in, ptrdiff_t stress_variation_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (strength_mean_step ? 0x1u : 0u) | (strength_variation_step ? 0x2u : 0u) | (stress_mean_step ? 0x4u : 0u) | (stress_variation_step ? 0x8u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], strength_mean_copy[BLOCK], strength_variation_copy[BLOCK], stress_mean_copy[BLOCK], stress_variation_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], strength_mean_copy[MOST_LANES], strength_variation_copy[MOST_LANES], stress_mean_copy[MOST_LANES], stress_variation_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *strength_mean = sf_read(strength_mean_in, strength_mean_step, start, filled, strength_mean_copy);
@@ -1080,45 +1097,45 @@ size_t stress_strength_lognormal_failure_probability_array(
         const double *stress_variation = sf_read(stress_variation_in, stress_variation_step, start, filled, stress_variation_copy);
         if (fresh & 0xeu) {
             EACH_LANE {
-                v1[i] = ((strength_variation[i] > 0.0) & (strength_variation[i] < INFINITY) & (stress_mean[i] > 0.0) & (stress_mean[i] < INFINITY) & (stress_variation[i] > 0.0) & (stress_variation[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((strength_variation[i] > 0.0) & (strength_variation[i] < INFINITY) & (stress_mean[i] > 0.0) & (stress_mean[i] < INFINITY) & (stress_variation[i] > 0.0) & (stress_variation[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x5u) {
-            log_ratio_block(lanes, v2, strength_mean, stress_mean);
+            log_ratio_block(lanes, buf2, strength_mean, stress_mean);
         }
         if (fresh & 0x8u) {
             EACH_LANE {
-                v3[i] = stress_variation[i] * stress_variation[i];
+                buf3[i] = stress_variation[i] * stress_variation[i];
             }
-            log1p_block(lanes, v4, v3);
+            log1p_block(lanes, buf4, buf3);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v5[i] = strength_variation[i] * strength_variation[i];
+                buf3[i] = strength_variation[i] * strength_variation[i];
             }
-            log1p_block(lanes, v6, v5);
+            log1p_block(lanes, buf5, buf3);
         }
         if (fresh & 0xau) {
             EACH_LANE {
-                v7[i] = 0.5 * v4[i] - 0.5 * v6[i];
-                v8[i] = sqrt(v6[i] + v4[i]);
+                buf6[i] = 0.5 * buf4[i] - 0.5 * buf5[i];
+                buf7[i] = sqrt(buf5[i] + buf4[i]);
             }
         }
         if (fresh & 0xfu) {
             EACH_LANE {
-                v9[i] = -((v2[i] + v7[i]) / v8[i]);
+                buf3[i] = -((buf2[i] + buf6[i]) / buf7[i]);
             }
-            Phi_block(lanes, v10, v9);
+            Phi_block(lanes, buf8, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v10[i];
-            unusual |= ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i];
+            unusual |= ((buf1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (strength_mean[i] > 0.0) & (strength_mean[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_lognormal_failure_probability(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
             invalid += (size_t)sf_refuses_lognormal_failure_probability(strength_mean[i], strength_variation[i], stress_mean[i], stress_variation[i]);
         }
@@ -1154,12 +1171,13 @@ size_t stress_strength_density_array(
     const double *mean_in, ptrdiff_t mean_step,
     const double *std_in, ptrdiff_t std_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (value_step ? 0x1u : 0u) | (mean_step ? 0x2u : 0u) | (std_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], value_copy[BLOCK], mean_copy[BLOCK], std_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], value_copy[MOST_LANES], mean_copy[MOST_LANES], std_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *value = sf_read(value_in, value_step, start, filled, value_copy);
@@ -1167,35 +1185,35 @@ size_t stress_strength_density_array(
         const double *std = sf_read(std_in, std_step, start, filled, std_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (std[i] >= 0.0) & (std[i] < INFINITY) & (std[i] > 0.0)) ? 1.0 : 0.0;
+                buf1[i] = ((mean[i] > -INFINITY) & (mean[i] < INFINITY) & (std[i] >= 0.0) & (std[i] < INFINITY) & (std[i] > 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4u) {
             EACH_LANE {
-                v2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / std[i];
-                v3[i] = -0.5 / (std[i] * std[i]);
+                buf2[i] = SF_K_SQRT_2_OVER_2_TIMES_SQRT_PI / std[i];
+                buf3[i] = -0.5 / (std[i] * std[i]);
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v4[i] = value[i] - mean[i];
+                buf4[i] = value[i] - mean[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v5[i] = v3[i] * (v4[i] * v4[i]);
+                buf5[i] = buf3[i] * (buf4[i] * buf4[i]);
             }
-            times_exp_block(lanes, v6, v2, v5);
+            times_exp_block(lanes, buf6, buf2, buf5);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i];
-            unusual |= ((v1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (value[i] > -INFINITY) & (value[i] < INFINITY)) continue;
             out[start + (size_t)i] = stress_strength_density(value[i], mean[i], std[i]);
             invalid += (size_t)sf_refuses_density(value[i], mean[i], std[i]);
         }

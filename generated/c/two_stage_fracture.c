@@ -65,6 +65,16 @@ OUT_OF_LINE int sf_any(int lanes, const double *truths, double wanted)
     return unusual != 0;
 }
 
+INLINE int sf_repeats(const double *x, int i)
+{
+    return memcmp(x + i, x, sizeof *x) == 0;
+}
+
+OUT_OF_LINE void sf_clear(int lanes, double *out)
+{
+    EACH_LANE out[i] = 0.0;
+}
+
 /* One block of an argument: in place if it is whole and contiguous, else copied. A scalar is copied once. */
 OUT_OF_LINE const double *sf_read(const double *from, ptrdiff_t step, size_t start, int filled, double *copy)
 {
@@ -400,7 +410,8 @@ OUT_OF_LINE void floor_block(int lanes, double *restrict out, const double *x)
 
 OUT_OF_LINE void gamma_block(int lanes, double *restrict out, const double *x)
 {
-    EACH_LANE out[i] = tgamma(x[i]);
+    /* A block's padding, and arguments that are all scalars, repeat its first lane. */
+    for (int i = 0; i < lanes; ++i) out[i] = i && sf_repeats(x, i) ? out[0] : tgamma(x[i]);
 }
 
 OUT_OF_LINE void log1p_block(int lanes, double *restrict out, const double *x)
@@ -422,11 +433,13 @@ OUT_OF_LINE void times_exp_block(int lanes, double *restrict out, const double *
 /* A result that is this much smaller than what was added to make it has lost too many digits. */
 #define SF_MOST_CANCELLATION 67108864.0
 #define SF_MOST_PARAMETERS 10
+/* The most points that a solver's function takes at once. */
+#define SF_ROW 128
 
 /* An integrand, term or residual at each x, with a row of parameters beside it. */
-typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[BLOCK]);
+typedef void sf_function(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW]);
 
-INLINE void sf_spread(double (*p)[BLOCK], int lanes, int count, const double *values)
+INLINE void sf_spread(double (*p)[SF_ROW], int lanes, int count, const double *values)
 {
     for (int j = 0; j < count; ++j) EACH_LANE p[j][i] = values[j];
 }
@@ -566,7 +579,7 @@ static const double sf_scans[2][SF_NODES] = {
 #define SF_DEEPEST 256
 
 /* Two distances that enclose the peak of d times the integrand closely. It returns the logarithm of that peak. */
-OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[BLOCK], double length, double *left, double *right)
+OUT_OF_LINE double sf_peak(sf_function *size, double (*p)[SF_ROW], double length, double *left, double *right)
 {
     const int lanes = SF_NODES, is_endless = isinf(length) != 0;
     const double unit = is_endless ? 1.0 : length;
@@ -631,7 +644,7 @@ OUT_OF_LINE double sf_integral(sf_function *f, sf_function *size, int is_log, in
     const int lanes = SF_NODES;
     const double length = operands[0];
     if (!(length > 0.0)) return length == 0.0 ? (is_log ? -INFINITY : 0.0) : NAN;
-    double p[SF_MOST_PARAMETERS][BLOCK], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
+    double p[SF_MOST_PARAMETERS][SF_ROW], left = 0.0, right = 0.0, total[2] = {0.0, 0.0}, mass = 0.0, scale = 0.0;
     sf_spread(p, lanes, count, operands + 1);
     const double top = sf_peak(size, p, length, &left, &right), shift = is_log ? top - sf_log(right) : 0.0;
     if (!(top > -INFINITY)) return NAN;
@@ -695,76 +708,85 @@ OUT_OF_LINE double sf_integral(sf_function *f, sf_function *size, int is_log, in
 }
 
 /* The integrand of edge4_integral in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = p[1][i] - x[i];
+        buf1[i] = p[1][i] - x[i];
     }
-    pow_block(lanes, v2, v1, p[2]);
+    pow_block(lanes, buf2, buf1, p[2]);
     EACH_LANE {
-        v3[i] = 2.0 * x[i] + p[3][i];
+        buf1[i] = 2.0 * x[i] + p[3][i];
     }
-    pow_block(lanes, v4, v3, p[4]);
-    EACH_LANE out[i] = (x[i] + p[0][i]) * v2[i] * v4[i];
+    pow_block(lanes, buf3, buf1, p[4]);
+    EACH_LANE out[i] = (x[i] + p[0][i]) * buf2[i] * buf3[i];
 }
 
 /* The logarithm of the integrand's size of edge4_integral in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK];
-    EACH_LANE v7[i] = 0.0;
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v21[i] = 0.0;
-    log_block(lanes, v1, x);
-    logaddexp_block(lanes, v2, p[5], v1);
-    logaddexp_block(lanes, v3, v2, p[6]);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW];
+    log_block(lanes, buf1, x);
+    logaddexp_block(lanes, buf2, p[5], buf1);
+    logaddexp_block(lanes, buf3, buf2, p[6]);
     EACH_LANE {
-        v4[i] = fabs(v3[i]);
-        v5[i] = (v4[i] > 600.0) ? 1.0 : 0.0;
+        const double v4 = fabs(buf3[i]);
+        buf2[i] = (v4 > 600.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v5, 0.0)) {
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v6[i] = p[1][i] - x[i];
+            buf4[i] = p[1][i] - x[i];
         }
-        log_block(lanes, v7, v6);
+        log_block(lanes, buf5, buf4);
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v8[i] = sf_pick((v5[i] != 0.0), v3[i], v7[i]);
-    logaddexp_block(lanes, v9, v1, p[6]);
     EACH_LANE {
-        v10[i] = fabs(v9[i]);
-        v11[i] = (v10[i] > 600.0) ? 1.0 : 0.0;
+        buf4[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf5[i]);
     }
-    if (sf_any(lanes, v11, 0.0)) {
+    logaddexp_block(lanes, buf5, buf1, p[6]);
+    EACH_LANE {
+        const double v10 = fabs(buf5[i]);
+        buf2[i] = (v10 > 600.0) ? 1.0 : 0.0;
+    }
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v12[i] = x[i] + p[0][i];
+            buf3[i] = x[i] + p[0][i];
         }
-        log_block(lanes, v13, v12);
+        log_block(lanes, buf6, buf3);
+    } else {
+        sf_clear(lanes, buf6);
     }
-    EACH_LANE v14[i] = sf_pick((v11[i] != 0.0), v9[i], v13[i]);
     EACH_LANE {
-        v15[i] = v1[i] + SF_K_LOG_2;
+        buf3[i] = sf_pick((buf2[i] != 0.0), buf5[i], buf6[i]);
     }
-    logaddexp_block(lanes, v16, p[7], v15);
-    logaddexp_block(lanes, v17, v16, p[8]);
     EACH_LANE {
-        v18[i] = fabs(v17[i]);
-        v19[i] = (v18[i] > 600.0) ? 1.0 : 0.0;
+        buf6[i] = buf1[i] + SF_K_LOG_2;
     }
-    if (sf_any(lanes, v19, 0.0)) {
+    logaddexp_block(lanes, buf1, p[7], buf6);
+    logaddexp_block(lanes, buf6, buf1, p[8]);
+    EACH_LANE {
+        const double v18 = fabs(buf6[i]);
+        buf1[i] = (v18 > 600.0) ? 1.0 : 0.0;
+    }
+    if (sf_any(lanes, buf1, 0.0)) {
         EACH_LANE {
-            v20[i] = 2.0 * x[i] + p[3][i];
+            buf2[i] = 2.0 * x[i] + p[3][i];
         }
-        log_block(lanes, v21, v20);
+        log_block(lanes, buf5, buf2);
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v22[i] = sf_pick((v19[i] != 0.0), v17[i], v21[i]);
-    EACH_LANE out[i] = p[2][i] * v8[i] + v14[i] - p[9][i] * v22[i];
+    EACH_LANE {
+        buf2[i] = sf_pick((buf1[i] != 0.0), buf6[i], buf5[i]);
+    }
+    EACH_LANE out[i] = p[2][i] * buf4[i] + buf3[i] - p[9][i] * buf2[i];
 }
 
 OUT_OF_LINE double sf_part_threshold_growth_time_edge4_integral(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9, double a10)
@@ -782,37 +804,37 @@ OUT_OF_LINE void part_threshold_growth_time_edge4_integral_block(int lanes, doub
 }
 
 /* The integrand of edge4_integral1 in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK];
-    pow_block(lanes, v1, x, p[0]);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
+    pow_block(lanes, buf1, x, p[0]);
     EACH_LANE {
-        v2[i] = p[2][i] - 2.0 * x[i];
+        buf2[i] = p[2][i] - 2.0 * x[i];
     }
-    pow_block(lanes, v3, v2, p[3]);
-    EACH_LANE out[i] = v1[i] * (p[1][i] - x[i]) * v3[i];
+    pow_block(lanes, buf3, buf2, p[3]);
+    EACH_LANE out[i] = buf1[i] * (p[1][i] - x[i]) * buf3[i];
 }
 
 /* The logarithm of the integrand's size of edge4_integral1 in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_edge4_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK];
-    log_block(lanes, v1, x);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW];
+    log_block(lanes, buf1, x);
     EACH_LANE {
-        v2[i] = p[1][i] - x[i];
+        buf2[i] = p[1][i] - x[i];
     }
-    log_block(lanes, v3, v2);
+    log_block(lanes, buf3, buf2);
     EACH_LANE {
-        v4[i] = p[2][i] - 2.0 * x[i];
+        buf2[i] = p[2][i] - 2.0 * x[i];
     }
-    log_block(lanes, v5, v4);
-    EACH_LANE out[i] = p[0][i] * v1[i] + v3[i] - p[4][i] * v5[i];
+    log_block(lanes, buf4, buf2);
+    EACH_LANE out[i] = p[0][i] * buf1[i] + buf3[i] - p[4][i] * buf4[i];
 }
 
 OUT_OF_LINE double sf_part_threshold_growth_time_edge4_integral1(double a0, double a1, double a2, double a3, double a4, double a5)
@@ -830,76 +852,85 @@ OUT_OF_LINE void part_threshold_growth_time_edge4_integral1_block(int lanes, dou
 }
 
 /* The integrand of integral in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_integral_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = p[1][i] - x[i];
+        buf1[i] = p[1][i] - x[i];
     }
-    pow_block(lanes, v2, v1, p[2]);
+    pow_block(lanes, buf2, buf1, p[2]);
     EACH_LANE {
-        v3[i] = 2.0 * x[i] + p[3][i];
+        buf1[i] = 2.0 * x[i] + p[3][i];
     }
-    pow_block(lanes, v4, v3, p[4]);
-    EACH_LANE out[i] = (x[i] + p[0][i]) * v2[i] * v4[i];
+    pow_block(lanes, buf3, buf1, p[4]);
+    EACH_LANE out[i] = (x[i] + p[0][i]) * buf2[i] * buf3[i];
 }
 
 /* The logarithm of the integrand's size of integral in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_integral_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_integral_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK];
-    EACH_LANE v7[i] = 0.0;
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v21[i] = 0.0;
-    log_block(lanes, v1, x);
-    logaddexp_block(lanes, v2, p[5], v1);
-    logaddexp_block(lanes, v3, v2, p[6]);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW];
+    log_block(lanes, buf1, x);
+    logaddexp_block(lanes, buf2, p[5], buf1);
+    logaddexp_block(lanes, buf3, buf2, p[6]);
     EACH_LANE {
-        v4[i] = fabs(v3[i]);
-        v5[i] = (v4[i] > 600.0) ? 1.0 : 0.0;
+        const double v4 = fabs(buf3[i]);
+        buf2[i] = (v4 > 600.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v5, 0.0)) {
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v6[i] = fabs(p[1][i] - x[i]);
+            buf4[i] = fabs(p[1][i] - x[i]);
         }
-        log_block(lanes, v7, v6);
+        log_block(lanes, buf5, buf4);
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v8[i] = sf_pick((v5[i] != 0.0), v3[i], v7[i]);
-    logaddexp_block(lanes, v9, v1, p[6]);
     EACH_LANE {
-        v10[i] = fabs(v9[i]);
-        v11[i] = (v10[i] > 600.0) ? 1.0 : 0.0;
+        buf4[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf5[i]);
     }
-    if (sf_any(lanes, v11, 0.0)) {
+    logaddexp_block(lanes, buf5, buf1, p[6]);
+    EACH_LANE {
+        const double v10 = fabs(buf5[i]);
+        buf2[i] = (v10 > 600.0) ? 1.0 : 0.0;
+    }
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v12[i] = x[i] + p[0][i];
+            buf3[i] = x[i] + p[0][i];
         }
-        log_block(lanes, v13, v12);
+        log_block(lanes, buf6, buf3);
+    } else {
+        sf_clear(lanes, buf6);
     }
-    EACH_LANE v14[i] = sf_pick((v11[i] != 0.0), v9[i], v13[i]);
     EACH_LANE {
-        v15[i] = v1[i] + SF_K_LOG_2;
+        buf3[i] = sf_pick((buf2[i] != 0.0), buf5[i], buf6[i]);
     }
-    logaddexp_block(lanes, v16, p[7], v15);
-    logaddexp_block(lanes, v17, v16, p[8]);
     EACH_LANE {
-        v18[i] = fabs(v17[i]);
-        v19[i] = (v18[i] > 600.0) ? 1.0 : 0.0;
+        buf6[i] = buf1[i] + SF_K_LOG_2;
     }
-    if (sf_any(lanes, v19, 0.0)) {
+    logaddexp_block(lanes, buf1, p[7], buf6);
+    logaddexp_block(lanes, buf6, buf1, p[8]);
+    EACH_LANE {
+        const double v18 = fabs(buf6[i]);
+        buf1[i] = (v18 > 600.0) ? 1.0 : 0.0;
+    }
+    if (sf_any(lanes, buf1, 0.0)) {
         EACH_LANE {
-            v20[i] = fabs(2.0 * x[i] + p[3][i]);
+            buf2[i] = fabs(2.0 * x[i] + p[3][i]);
         }
-        log_block(lanes, v21, v20);
+        log_block(lanes, buf5, buf2);
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v22[i] = sf_pick((v19[i] != 0.0), v17[i], v21[i]);
-    EACH_LANE out[i] = p[2][i] * v8[i] + v14[i] - p[9][i] * v22[i];
+    EACH_LANE {
+        buf2[i] = sf_pick((buf1[i] != 0.0), buf6[i], buf5[i]);
+    }
+    EACH_LANE out[i] = p[2][i] * buf4[i] + buf3[i] - p[9][i] * buf2[i];
 }
 
 OUT_OF_LINE double sf_part_threshold_growth_time_integral(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9, double a10)
@@ -917,76 +948,85 @@ OUT_OF_LINE void part_threshold_growth_time_integral_block(int lanes, double *re
 }
 
 /* The integrand of integral1 in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_integral1_integrand(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK];
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW];
     EACH_LANE {
-        v1[i] = x[i] + p[1][i];
+        buf1[i] = x[i] + p[1][i];
     }
-    pow_block(lanes, v2, v1, p[2]);
+    pow_block(lanes, buf2, buf1, p[2]);
     EACH_LANE {
-        v3[i] = p[3][i] - 2.0 * x[i];
+        buf1[i] = p[3][i] - 2.0 * x[i];
     }
-    pow_block(lanes, v4, v3, p[4]);
-    EACH_LANE out[i] = (p[0][i] - x[i]) * v2[i] * v4[i];
+    pow_block(lanes, buf3, buf1, p[4]);
+    EACH_LANE out[i] = (p[0][i] - x[i]) * buf2[i] * buf3[i];
 }
 
 /* The logarithm of the integrand's size of integral1 in threshold_growth_time; x is its d. */
-OUT_OF_LINE void sf_part_threshold_growth_time_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[BLOCK])
+OUT_OF_LINE void sf_part_threshold_growth_time_integral1_size(int lanes, double *restrict out, const double *x, double (*p)[SF_ROW])
 {
     (void)x;
     (void)p;
     if (lanes < 8) return; /* Never so, but the compiler then sees that each buffer is written. */
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK];
-    EACH_LANE v7[i] = 0.0;
-    EACH_LANE v13[i] = 0.0;
-    EACH_LANE v21[i] = 0.0;
-    log_block(lanes, v1, x);
-    logaddexp_block(lanes, v2, p[5], v1);
-    logaddexp_block(lanes, v3, v2, p[6]);
+    double buf1[SF_ROW], buf2[SF_ROW], buf3[SF_ROW], buf4[SF_ROW], buf5[SF_ROW], buf6[SF_ROW];
+    log_block(lanes, buf1, x);
+    logaddexp_block(lanes, buf2, p[5], buf1);
+    logaddexp_block(lanes, buf3, buf2, p[6]);
     EACH_LANE {
-        v4[i] = fabs(v3[i]);
-        v5[i] = (v4[i] > 600.0) ? 1.0 : 0.0;
+        const double v4 = fabs(buf3[i]);
+        buf2[i] = (v4 > 600.0) ? 1.0 : 0.0;
     }
-    if (sf_any(lanes, v5, 0.0)) {
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v6[i] = fabs(x[i] + p[1][i]);
+            buf4[i] = fabs(x[i] + p[1][i]);
         }
-        log_block(lanes, v7, v6);
+        log_block(lanes, buf5, buf4);
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v8[i] = sf_pick((v5[i] != 0.0), v3[i], v7[i]);
-    logaddexp_block(lanes, v9, v1, p[6]);
     EACH_LANE {
-        v10[i] = fabs(v9[i]);
-        v11[i] = (v10[i] > 600.0) ? 1.0 : 0.0;
+        buf4[i] = sf_pick((buf2[i] != 0.0), buf3[i], buf5[i]);
     }
-    if (sf_any(lanes, v11, 0.0)) {
+    logaddexp_block(lanes, buf5, buf1, p[6]);
+    EACH_LANE {
+        const double v10 = fabs(buf5[i]);
+        buf2[i] = (v10 > 600.0) ? 1.0 : 0.0;
+    }
+    if (sf_any(lanes, buf2, 0.0)) {
         EACH_LANE {
-            v12[i] = fabs(p[0][i] - x[i]);
+            buf3[i] = fabs(p[0][i] - x[i]);
         }
-        log_block(lanes, v13, v12);
+        log_block(lanes, buf6, buf3);
+    } else {
+        sf_clear(lanes, buf6);
     }
-    EACH_LANE v14[i] = sf_pick((v11[i] != 0.0), v9[i], v13[i]);
     EACH_LANE {
-        v15[i] = v1[i] + SF_K_LOG_2;
+        buf3[i] = sf_pick((buf2[i] != 0.0), buf5[i], buf6[i]);
     }
-    logaddexp_block(lanes, v16, p[7], v15);
-    logaddexp_block(lanes, v17, v16, p[8]);
     EACH_LANE {
-        v18[i] = fabs(v17[i]);
-        v19[i] = (v18[i] > 600.0) ? 1.0 : 0.0;
+        buf6[i] = buf1[i] + SF_K_LOG_2;
     }
-    if (sf_any(lanes, v19, 0.0)) {
+    logaddexp_block(lanes, buf1, p[7], buf6);
+    logaddexp_block(lanes, buf6, buf1, p[8]);
+    EACH_LANE {
+        const double v18 = fabs(buf6[i]);
+        buf1[i] = (v18 > 600.0) ? 1.0 : 0.0;
+    }
+    if (sf_any(lanes, buf1, 0.0)) {
         EACH_LANE {
-            v20[i] = fabs(p[3][i] - 2.0 * x[i]);
+            buf2[i] = fabs(p[3][i] - 2.0 * x[i]);
         }
-        log_block(lanes, v21, v20);
+        log_block(lanes, buf5, buf2);
+    } else {
+        sf_clear(lanes, buf5);
     }
-    EACH_LANE v22[i] = sf_pick((v19[i] != 0.0), v17[i], v21[i]);
-    EACH_LANE out[i] = p[2][i] * v8[i] + v14[i] - p[9][i] * v22[i];
+    EACH_LANE {
+        buf2[i] = sf_pick((buf1[i] != 0.0), buf6[i], buf5[i]);
+    }
+    EACH_LANE out[i] = p[2][i] * buf4[i] + buf3[i] - p[9][i] * buf2[i];
 }
 
 OUT_OF_LINE double sf_part_threshold_growth_time_integral1(double a0, double a1, double a2, double a3, double a4, double a5, double a6, double a7, double a8, double a9, double a10)
@@ -1001,6 +1041,19 @@ OUT_OF_LINE void part_threshold_growth_time_integral1_block(int lanes, double *r
         const int is_a_copy = i && a0[i] == a0[0] && a1[i] == a1[0] && a2[i] == a2[0] && a3[i] == a3[0] && a4[i] == a4[0] && a5[i] == a5[0] && a6[i] == a6[0] && a7[i] == a7[0] && a8[i] == a8[0] && a9[i] == a9[0] && a10[i] == a10[0];
         out[i] = is_a_copy ? out[0] : sf_part_threshold_growth_time_integral1(a0[i], a1[i], a2[i], a3[i], a4[i], a5[i], a6[i], a7[i], a8[i], a9[i], a10[i]);
     }
+}
+
+/* The points of a block that have no trusted value yet, by their places in it. */
+typedef struct { int count, places[BLOCK]; } sf_pending;
+
+INLINE void sf_find_pending(sf_pending *pending, const double *out, int filled)
+{
+    int count = 0;
+    for (int i = 0; i < filled; ++i) {
+        pending->places[count] = i;
+        count += out[i] != out[i];
+    }
+    pending->count = count;
 }
 
 OUT_OF_LINE int sf_refuses_growth_time(double length, double initial_length, double stress, double c, double n, double gamma, double period)
@@ -1062,13 +1115,14 @@ size_t two_stage_fracture_growth_time_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (stress_step ? 0x4u : 0u) | (c_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u) | (gamma_step ? 0x20u : 0u) | (period_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], initial_length_copy[BLOCK], stress_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK] = {0}, v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK];
-    int seen1 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], initial_length_copy[MOST_LANES], stress_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES];
+    int seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -1080,72 +1134,76 @@ size_t two_stage_fracture_growth_time_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x26u) {
             EACH_LANE {
-                v2[i] = 2.0 * gamma[i] * sqrt(initial_length[i]) * stress[i];
+                buf2[i] = 2.0 * gamma[i] * sqrt(initial_length[i]) * stress[i];
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v3[i] = -n[i];
+                buf3[i] = -n[i];
             }
         }
         if (fresh & 0x36u) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v5[i] = initial_length[i] * period[i] * v4[i] / c[i];
+                buf5[i] = initial_length[i] * period[i] * buf4[i] / c[i];
             }
         }
         if (fresh & 0x3u) {
             EACH_LANE {
-                v6[i] = (length[i] - initial_length[i]) / initial_length[i];
+                buf6[i] = (length[i] - initial_length[i]) / initial_length[i];
             }
-            log1p_block(lanes, v7, v6);
+            log1p_block(lanes, buf7, buf6);
             EACH_LANE {
-                v8[i] = (v7[i] < 290.0) ? 1.0 : 0.0;
+                buf6[i] = (buf7[i] < 290.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v8, 0.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x1u) {
-                    log_block(lanes, v9, length);
+            if (sf_any(lanes, buf6, 0.0)) {
+                const unsigned fresh2 = seen2 ? varying : ~0u;
+                seen2 = 1;
+                if (fresh2 & 0x1u) {
+                    log_block(lanes, buf8, length);
                 }
-                if (fresh1 & 0x2u) {
-                    log_block(lanes, v10, initial_length);
+                if (fresh2 & 0x2u) {
+                    log_block(lanes, buf9, initial_length);
                 }
-                if (fresh1 & 0x3u) {
+                if (fresh2 & 0x3u) {
                     EACH_LANE {
-                        v11[i] = v9[i] - v10[i];
+                        buf10[i] = buf8[i] - buf9[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf10);
             }
-            EACH_LANE v12[i] = sf_pick((v8[i] != 0.0), v7[i], v11[i]);
+            EACH_LANE {
+                buf11[i] = sf_pick((buf6[i] != 0.0), buf7[i], buf10[i]);
+            }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v13[i] = 0.5 * n[i] - 1.0;
+                buf12[i] = 0.5 * n[i] - 1.0;
             }
         }
         if (fresh & 0x13u) {
             EACH_LANE {
-                v14[i] = -(v13[i] * v12[i]);
+                buf6[i] = -(buf12[i] * buf11[i]);
             }
-            exprel_block(lanes, v15, v14);
+            exprel_block(lanes, buf13, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * v12[i] * v15[i];
-            unusual |= ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] >= initial_length[i]) & (length[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf5[i] * buf11[i] * buf13[i];
+            unusual |= ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] >= initial_length[i]) & (length[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] >= initial_length[i]) & (length[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] >= initial_length[i]) & (length[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_growth_time(length[i], initial_length[i], stress[i], c[i], n[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_growth_time(length[i], initial_length[i], stress[i], c[i], n[i], gamma[i], period[i]);
         }
@@ -1212,13 +1270,14 @@ size_t two_stage_fracture_initiation_time_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (time_step ? 0x2u : 0u) | (initial_length_step ? 0x4u : 0u) | (stress_step ? 0x8u : 0u) | (c_step ? 0x10u : 0u) | (n_step ? 0x20u : 0u) | (gamma_step ? 0x40u : 0u) | (period_step ? 0x80u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], time_copy[BLOCK], initial_length_copy[BLOCK], stress_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK] = {0}, v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK];
-    int seen1 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], time_copy[MOST_LANES], initial_length_copy[MOST_LANES], stress_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES];
+    int seen2 = 0;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -1231,72 +1290,76 @@ size_t two_stage_fracture_initiation_time_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0xfeu) {
             EACH_LANE {
-                v1[i] = ((time[i] >= 0.0) & (time[i] < INFINITY) & (initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((time[i] >= 0.0) & (time[i] < INFINITY) & (initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x4cu) {
             EACH_LANE {
-                v2[i] = 2.0 * gamma[i] * sqrt(initial_length[i]) * stress[i];
+                buf2[i] = 2.0 * gamma[i] * sqrt(initial_length[i]) * stress[i];
             }
         }
         if (fresh & 0x20u) {
             EACH_LANE {
-                v3[i] = -n[i];
+                buf3[i] = -n[i];
             }
         }
         if (fresh & 0x6cu) {
-            pow_block(lanes, v4, v2, v3);
+            pow_block(lanes, buf4, buf2, buf3);
         }
         if (fresh & 0xfcu) {
             EACH_LANE {
-                v5[i] = initial_length[i] * period[i] * v4[i] / c[i];
+                buf5[i] = initial_length[i] * period[i] * buf4[i] / c[i];
             }
         }
         if (fresh & 0x5u) {
             EACH_LANE {
-                v6[i] = (length[i] - initial_length[i]) / initial_length[i];
+                buf6[i] = (length[i] - initial_length[i]) / initial_length[i];
             }
-            log1p_block(lanes, v7, v6);
+            log1p_block(lanes, buf7, buf6);
             EACH_LANE {
-                v8[i] = (v7[i] < 290.0) ? 1.0 : 0.0;
+                buf6[i] = (buf7[i] < 290.0) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v8, 0.0)) {
-                const unsigned fresh1 = seen1 ? varying : ~0u;
-                seen1 = 1;
-                if (fresh1 & 0x1u) {
-                    log_block(lanes, v9, length);
+            if (sf_any(lanes, buf6, 0.0)) {
+                const unsigned fresh2 = seen2 ? varying : ~0u;
+                seen2 = 1;
+                if (fresh2 & 0x1u) {
+                    log_block(lanes, buf8, length);
                 }
-                if (fresh1 & 0x4u) {
-                    log_block(lanes, v10, initial_length);
+                if (fresh2 & 0x4u) {
+                    log_block(lanes, buf9, initial_length);
                 }
-                if (fresh1 & 0x5u) {
+                if (fresh2 & 0x5u) {
                     EACH_LANE {
-                        v11[i] = v9[i] - v10[i];
+                        buf10[i] = buf8[i] - buf9[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf10);
             }
-            EACH_LANE v12[i] = sf_pick((v8[i] != 0.0), v7[i], v11[i]);
+            EACH_LANE {
+                buf11[i] = sf_pick((buf6[i] != 0.0), buf7[i], buf10[i]);
+            }
         }
         if (fresh & 0x20u) {
             EACH_LANE {
-                v13[i] = 0.5 * n[i] - 1.0;
+                buf12[i] = 0.5 * n[i] - 1.0;
             }
         }
         if (fresh & 0x25u) {
             EACH_LANE {
-                v14[i] = -(v13[i] * v12[i]);
+                buf6[i] = -(buf12[i] * buf11[i]);
             }
-            exprel_block(lanes, v15, v14);
+            exprel_block(lanes, buf13, buf6);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = time[i] - v5[i] * v12[i] * v15[i];
-            unusual |= ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) ? 0LL : 1LL;
+            results[i] = time[i] - buf5[i] * buf11[i] * buf13[i];
+            unusual |= ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (length[i] >= initial_length[i])) continue;
             out[start + (size_t)i] = two_stage_fracture_initiation_time(length[i], time[i], initial_length[i], stress[i], c[i], n[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_initiation_time(length[i], time[i], initial_length[i], stress[i], c[i], n[i], gamma[i], period[i]);
         }
@@ -1351,12 +1414,13 @@ size_t two_stage_fracture_crack_length_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (stress_step ? 0x4u : 0u) | (c_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u) | (gamma_step ? 0x20u : 0u) | (period_step ? 0x40u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], initial_length_copy[BLOCK], stress_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], initial_length_copy[MOST_LANES], stress_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1368,63 +1432,63 @@ size_t two_stage_fracture_crack_length_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x26u) {
             EACH_LANE {
-                v2[i] = 2.0 * gamma[i] * sqrt(initial_length[i]) * stress[i];
+                buf2[i] = 2.0 * gamma[i] * sqrt(initial_length[i]) * stress[i];
             }
         }
         if (fresh & 0x36u) {
-            pow_block(lanes, v3, v2, n);
+            pow_block(lanes, buf3, buf2, n);
         }
         if (fresh & 0x3eu) {
             EACH_LANE {
-                v4[i] = c[i] * v3[i];
+                buf4[i] = c[i] * buf3[i];
             }
         }
         if (fresh & 0x42u) {
             EACH_LANE {
-                v5[i] = initial_length[i] * period[i];
+                buf5[i] = initial_length[i] * period[i];
             }
         }
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v6[i] = v4[i] * (0.5 * n[i] - 1.0) / v5[i];
+                buf6[i] = buf4[i] * (0.5 * n[i] - 1.0) / buf5[i];
             }
         }
         if (fresh & 0x7fu) {
             EACH_LANE {
-                v7[i] = v6[i] * time[i];
-                v8[i] = 1.0 - v7[i];
+                buf7[i] = buf6[i] * time[i];
+                buf8[i] = 1.0 - buf7[i];
             }
         }
         if (fresh & 0x7eu) {
             EACH_LANE {
-                v9[i] = v4[i] / v5[i];
+                buf9[i] = buf4[i] / buf5[i];
             }
         }
         if (fresh & 0x7fu) {
             EACH_LANE {
-                v10[i] = -v7[i];
+                buf10[i] = -buf7[i];
             }
-            log1p_block(lanes, v11, v10);
-            exprel_block(lanes, v12, v11);
+            log1p_block(lanes, buf7, buf10);
+            exprel_block(lanes, buf10, buf7);
             EACH_LANE {
-                v13[i] = v9[i] * time[i] / v12[i];
+                buf7[i] = buf9[i] * time[i] / buf10[i];
             }
-            times_exp_block(lanes, v14, initial_length, v13);
+            times_exp_block(lanes, buf11, initial_length, buf7);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v14[i];
-            unusual |= ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (v8[i] > 0.0)) ? 0LL : 1LL;
+            results[i] = buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (buf8[i] > 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (v8[i] > 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > 0.0) & (time[i] < INFINITY) & (buf8[i] > 0.0)) continue;
             out[start + (size_t)i] = two_stage_fracture_crack_length(time[i], initial_length[i], stress[i], c[i], n[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_crack_length(time[i], initial_length[i], stress[i], c[i], n[i], gamma[i], period[i]);
         }
@@ -1487,12 +1551,13 @@ size_t two_stage_fracture_life_cdf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1507,62 +1572,62 @@ size_t two_stage_fracture_life_cdf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v3[i] = t0[i] + growth[i];
+                buf2[i] = t0[i] + growth[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v5, v4, alpha);
+            pow_block(lanes, buf4, buf3, alpha);
         }
         if (fresh & 0x24eu) {
             EACH_LANE {
-                v6[i] = volume_ratio[i] * v5[i];
+                buf5[i] = volume_ratio[i] * buf4[i];
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v7[i] = v3[i] - t0[i];
-                v8[i] = t0[i] - (v3[i] - v7[i]) + (growth[i] - v7[i]);
+                const double v7 = buf2[i] - t0[i];
+                buf6[i] = t0[i] - (buf2[i] - v7) + (growth[i] - v7);
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v9[i] = tc[i] - t0[i];
+                buf7[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x131u) {
             EACH_LANE {
-                v10[i] = (time[i] - v3[i] - v8[i]) / v9[i];
+                buf8[i] = (time[i] - buf2[i] - buf6[i]) / buf7[i];
             }
         }
         if (fresh & 0x1b1u) {
-            pow_block(lanes, v11, v10, beta);
+            pow_block(lanes, buf9, buf8, beta);
         }
         if (fresh & 0x3ffu) {
             EACH_LANE {
-                v12[i] = -(v6[i] * v11[i]);
+                buf10[i] = -(buf5[i] * buf9[i]);
             }
-            expm1_block(lanes, v13, v12);
+            expm1_block(lanes, buf11, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v13[i];
-            unusual |= ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_cdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_cdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -1635,13 +1700,14 @@ size_t two_stage_fracture_life_logcdf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK] = {0}, v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK] = {0}, v25[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1656,104 +1722,110 @@ size_t two_stage_fracture_life_logcdf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v3[i] = t0[i] + growth[i];
-                v4[i] = v3[i] - t0[i];
-                v5[i] = t0[i] - (v3[i] - v4[i]) + (growth[i] - v4[i]);
+                buf2[i] = t0[i] + growth[i];
+                const double v4 = buf2[i] - t0[i];
+                buf3[i] = t0[i] - (buf2[i] - v4) + (growth[i] - v4);
             }
         }
         if (fresh & 0x111u) {
             EACH_LANE {
-                v6[i] = time[i] - v3[i] - v5[i];
+                buf4[i] = time[i] - buf2[i] - buf3[i];
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v7[i] = tc[i] - t0[i];
+                buf5[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x131u) {
-            log_ratio_block(lanes, v8, v6, v7);
+            log_ratio_block(lanes, buf6, buf4, buf5);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v9[i] = stress[i] - s0[i];
+                buf7[i] = stress[i] - s0[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v10[i] = sc[i] - s0[i];
+                buf8[i] = sc[i] - s0[i];
             }
         }
         if (fresh & 0xeu) {
-            log_ratio_block(lanes, v11, v9, v10);
+            log_ratio_block(lanes, buf9, buf7, buf8);
         }
         if (fresh & 0x4eu) {
             EACH_LANE {
-                v12[i] = alpha[i] * v11[i];
+                buf10[i] = alpha[i] * buf9[i];
             }
         }
         if (fresh & 0x1ffu) {
             EACH_LANE {
-                v13[i] = beta[i] * v8[i] + v12[i];
+                buf11[i] = beta[i] * buf6[i] + buf10[i];
             }
         }
         if (fresh & 0x3ffu) {
-            times_exp_block(lanes, v14, volume_ratio, v13);
+            times_exp_block(lanes, buf12, volume_ratio, buf11);
             EACH_LANE {
-                v15[i] = (v14[i] > SF_K_LOG_2) ? 1.0 : 0.0;
+                buf13[i] = (buf12[i] > SF_K_LOG_2) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x200u) {
             EACH_LANE {
-                v16[i] = -volume_ratio[i];
+                buf14[i] = -volume_ratio[i];
             }
         }
         if (fresh & 0x3ffu) {
-            times_exp_block(lanes, v17, v16, v13);
-            if (sf_any(lanes, v15, 1.0)) {
+            times_exp_block(lanes, buf15, buf14, buf11);
+            if (sf_any(lanes, buf13, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x3ffu) {
-                    exp_block(lanes, v18, v17);
+                    exp_block(lanes, buf12, buf15);
                     EACH_LANE {
-                        v19[i] = -v18[i];
+                        buf16[i] = -buf12[i];
                     }
-                    log1p_block(lanes, v20, v19);
+                    log1p_block(lanes, buf17, buf16);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf17);
             }
-            if (sf_any(lanes, v15, 0.0)) {
+            if (sf_any(lanes, buf13, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x3ffu) {
-                    exprel_block(lanes, v21, v17);
-                    log_block(lanes, v22, v21);
+                    exprel_block(lanes, buf16, buf15);
+                    log_block(lanes, buf12, buf16);
                 }
                 if (fresh2 & 0x200u) {
-                    log_block(lanes, v23, volume_ratio);
+                    log_block(lanes, buf18, volume_ratio);
                 }
                 if (fresh2 & 0x3ffu) {
                     EACH_LANE {
-                        v24[i] = v13[i] + v22[i] + v23[i];
+                        buf19[i] = buf11[i] + buf12[i] + buf18[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf19);
             }
-            EACH_LANE v25[i] = sf_pick((v15[i] != 0.0), v20[i], v24[i]);
+            EACH_LANE {
+                buf20[i] = sf_pick((buf13[i] != 0.0), buf17[i], buf19[i]);
+            }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v25[i];
-            unusual |= ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf20[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_logcdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_logcdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -1815,12 +1887,13 @@ size_t two_stage_fracture_life_sf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1835,62 +1908,62 @@ size_t two_stage_fracture_life_sf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v3[i] = t0[i] + growth[i];
+                buf2[i] = t0[i] + growth[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v5, v4, alpha);
+            pow_block(lanes, buf4, buf3, alpha);
         }
         if (fresh & 0x24eu) {
             EACH_LANE {
-                v6[i] = volume_ratio[i] * v5[i];
+                buf5[i] = volume_ratio[i] * buf4[i];
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v7[i] = v3[i] - t0[i];
-                v8[i] = t0[i] - (v3[i] - v7[i]) + (growth[i] - v7[i]);
+                const double v7 = buf2[i] - t0[i];
+                buf6[i] = t0[i] - (buf2[i] - v7) + (growth[i] - v7);
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v9[i] = tc[i] - t0[i];
+                buf7[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x131u) {
             EACH_LANE {
-                v10[i] = (time[i] - v3[i] - v8[i]) / v9[i];
+                buf8[i] = (time[i] - buf2[i] - buf6[i]) / buf7[i];
             }
         }
         if (fresh & 0x1b1u) {
-            pow_block(lanes, v11, v10, beta);
+            pow_block(lanes, buf9, buf8, beta);
         }
         if (fresh & 0x3ffu) {
             EACH_LANE {
-                v12[i] = -(v6[i] * v11[i]);
+                buf10[i] = -(buf5[i] * buf9[i]);
             }
-            exp_block(lanes, v13, v12);
+            exp_block(lanes, buf11, buf10);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v13[i];
-            unusual |= ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf11[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_sf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_sf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -1952,12 +2025,13 @@ size_t two_stage_fracture_life_logsf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -1972,56 +2046,56 @@ size_t two_stage_fracture_life_logsf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v3[i] = t0[i] + growth[i];
+                buf2[i] = t0[i] + growth[i];
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v4[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v5, v4, alpha);
+            pow_block(lanes, buf4, buf3, alpha);
         }
         if (fresh & 0x24eu) {
             EACH_LANE {
-                v6[i] = volume_ratio[i] * v5[i];
+                buf5[i] = volume_ratio[i] * buf4[i];
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v7[i] = v3[i] - t0[i];
-                v8[i] = t0[i] - (v3[i] - v7[i]) + (growth[i] - v7[i]);
+                const double v7 = buf2[i] - t0[i];
+                buf6[i] = t0[i] - (buf2[i] - v7) + (growth[i] - v7);
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v9[i] = tc[i] - t0[i];
+                buf7[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x131u) {
             EACH_LANE {
-                v10[i] = (time[i] - v3[i] - v8[i]) / v9[i];
+                buf8[i] = (time[i] - buf2[i] - buf6[i]) / buf7[i];
             }
         }
         if (fresh & 0x1b1u) {
-            pow_block(lanes, v11, v10, beta);
+            pow_block(lanes, buf9, buf8, beta);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -(v6[i] * v11[i]);
-            unusual |= ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = -(buf5[i] * buf9[i]);
+            unusual |= ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] > v3[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > buf2[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_logsf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_logsf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -2094,12 +2168,13 @@ size_t two_stage_fracture_life_pdf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2114,88 +2189,88 @@ size_t two_stage_fracture_life_pdf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v3[i] = t0[i] + growth[i];
+                buf2[i] = t0[i] + growth[i];
             }
         }
         if (fresh & 0x280u) {
             EACH_LANE {
-                v4[i] = beta[i] * volume_ratio[i];
+                buf3[i] = beta[i] * volume_ratio[i];
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v5[i] = v3[i] - t0[i];
-                v6[i] = t0[i] - (v3[i] - v5[i]) + (growth[i] - v5[i]);
+                const double v5 = buf2[i] - t0[i];
+                buf4[i] = t0[i] - (buf2[i] - v5) + (growth[i] - v5);
             }
         }
         if (fresh & 0x111u) {
             EACH_LANE {
-                v7[i] = time[i] - v3[i] - v6[i];
+                buf5[i] = time[i] - buf2[i] - buf4[i];
             }
         }
         if (fresh & 0x391u) {
             EACH_LANE {
-                v8[i] = v4[i] / v7[i];
+                buf6[i] = buf3[i] / buf5[i];
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v9[i] = tc[i] - t0[i];
+                buf7[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x131u) {
-            log_ratio_block(lanes, v10, v7, v9);
+            log_ratio_block(lanes, buf8, buf5, buf7);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v11[i] = stress[i] - s0[i];
+                buf9[i] = stress[i] - s0[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v12[i] = sc[i] - s0[i];
+                buf10[i] = sc[i] - s0[i];
             }
         }
         if (fresh & 0xeu) {
-            log_ratio_block(lanes, v13, v11, v12);
+            log_ratio_block(lanes, buf11, buf9, buf10);
         }
         if (fresh & 0x4eu) {
             EACH_LANE {
-                v14[i] = alpha[i] * v13[i];
+                buf12[i] = alpha[i] * buf11[i];
             }
         }
         if (fresh & 0x1ffu) {
             EACH_LANE {
-                v15[i] = beta[i] * v10[i] + v14[i];
+                buf13[i] = beta[i] * buf8[i] + buf12[i];
             }
         }
         if (fresh & 0x200u) {
             EACH_LANE {
-                v16[i] = -volume_ratio[i];
+                buf14[i] = -volume_ratio[i];
             }
         }
         if (fresh & 0x3ffu) {
-            times_exp_block(lanes, v17, v16, v15);
+            times_exp_block(lanes, buf15, buf14, buf13);
             EACH_LANE {
-                v18[i] = v15[i] + v17[i];
+                buf16[i] = buf13[i] + buf15[i];
             }
-            times_exp_block(lanes, v19, v8, v18);
+            times_exp_block(lanes, buf17, buf6, buf16);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v19[i];
-            unusual |= ((v2[i] != 0.0) & (time[i] != v3[i]) & (time[i] > v3[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf17[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] != buf2[i]) & (time[i] > buf2[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] != v3[i]) & (time[i] > v3[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] != buf2[i]) & (time[i] > buf2[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_pdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_pdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -2288,13 +2363,14 @@ size_t two_stage_fracture_life_logpdf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK] = {0}, v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK] = {0}, v24[BLOCK], v25[BLOCK], v26[BLOCK];
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES];
     int seen1 = 0, seen2 = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -2309,119 +2385,125 @@ size_t two_stage_fracture_life_logpdf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v3[i] = t0[i] + growth[i];
-                v4[i] = v3[i] - t0[i];
-                v5[i] = t0[i] - (v3[i] - v4[i]) + (growth[i] - v4[i]);
+                buf2[i] = t0[i] + growth[i];
+                const double v4 = buf2[i] - t0[i];
+                buf3[i] = t0[i] - (buf2[i] - v4) + (growth[i] - v4);
             }
         }
         if (fresh & 0x111u) {
             EACH_LANE {
-                v6[i] = time[i] - v3[i] - v5[i];
+                buf4[i] = time[i] - buf2[i] - buf3[i];
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v7[i] = tc[i] - t0[i];
+                buf5[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x131u) {
-            log_ratio_block(lanes, v8, v6, v7);
+            log_ratio_block(lanes, buf6, buf4, buf5);
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v9[i] = stress[i] - s0[i];
+                buf7[i] = stress[i] - s0[i];
             }
         }
         if (fresh & 0xcu) {
             EACH_LANE {
-                v10[i] = sc[i] - s0[i];
+                buf8[i] = sc[i] - s0[i];
             }
         }
         if (fresh & 0xeu) {
-            log_ratio_block(lanes, v11, v9, v10);
+            log_ratio_block(lanes, buf9, buf7, buf8);
         }
         if (fresh & 0x4eu) {
             EACH_LANE {
-                v12[i] = alpha[i] * v11[i];
+                buf10[i] = alpha[i] * buf9[i];
             }
         }
         if (fresh & 0x1ffu) {
             EACH_LANE {
-                v13[i] = beta[i] * v8[i] + v12[i];
+                buf11[i] = beta[i] * buf6[i] + buf10[i];
             }
         }
         if (fresh & 0x280u) {
             EACH_LANE {
-                v14[i] = ((beta[i] > 1e-96) & (volume_ratio[i] > 1e-96) & (beta[i] < 1e+96) & (volume_ratio[i] < 1e+96)) ? 1.0 : 0.0;
+                buf12[i] = ((beta[i] > 1e-96) & (volume_ratio[i] > 1e-96) & (beta[i] < 1e+96) & (volume_ratio[i] < 1e+96)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x391u) {
             EACH_LANE {
-                v15[i] = ((v14[i] != 0.0) & (v6[i] > 1e-96) & (v6[i] < 1e+96)) ? 1.0 : 0.0;
+                buf13[i] = ((buf12[i] != 0.0) & (buf4[i] > 1e-96) & (buf4[i] < 1e+96)) ? 1.0 : 0.0;
             }
-            if (sf_any(lanes, v15, 1.0)) {
+            if (sf_any(lanes, buf13, 1.0)) {
                 const unsigned fresh1 = seen1 ? varying : ~0u;
                 seen1 = 1;
                 if (fresh1 & 0x280u) {
                     EACH_LANE {
-                        v16[i] = beta[i] * volume_ratio[i];
+                        buf14[i] = beta[i] * volume_ratio[i];
                     }
                 }
                 if (fresh1 & 0x391u) {
                     EACH_LANE {
-                        v17[i] = v16[i] / v6[i];
+                        buf15[i] = buf14[i] / buf4[i];
                     }
-                    log_block(lanes, v18, v17);
+                    log_block(lanes, buf16, buf15);
                 }
+            } else if (!seen1) {
+                sf_clear(lanes, buf16);
             }
-            if (sf_any(lanes, v15, 0.0)) {
+            if (sf_any(lanes, buf13, 0.0)) {
                 const unsigned fresh2 = seen2 ? varying : ~0u;
                 seen2 = 1;
                 if (fresh2 & 0x80u) {
-                    log_block(lanes, v19, beta);
+                    log_block(lanes, buf17, beta);
                 }
                 if (fresh2 & 0x200u) {
-                    log_block(lanes, v20, volume_ratio);
+                    log_block(lanes, buf18, volume_ratio);
                 }
                 if (fresh2 & 0x280u) {
                     EACH_LANE {
-                        v21[i] = v19[i] + v20[i];
+                        buf19[i] = buf17[i] + buf18[i];
                     }
                 }
                 if (fresh2 & 0x111u) {
-                    log_block(lanes, v22, v6);
+                    log_block(lanes, buf20, buf4);
                 }
                 if (fresh2 & 0x391u) {
                     EACH_LANE {
-                        v23[i] = v21[i] - v22[i];
+                        buf21[i] = buf19[i] - buf20[i];
                     }
                 }
+            } else if (!seen2) {
+                sf_clear(lanes, buf21);
             }
-            EACH_LANE v24[i] = sf_pick((v15[i] != 0.0), v18[i], v23[i]);
+            EACH_LANE {
+                buf22[i] = sf_pick((buf13[i] != 0.0), buf16[i], buf21[i]);
+            }
         }
         if (fresh & 0x200u) {
             EACH_LANE {
-                v25[i] = -volume_ratio[i];
+                buf23[i] = -volume_ratio[i];
             }
         }
         if (fresh & 0x3ffu) {
-            times_exp_block(lanes, v26, v25, v13);
+            times_exp_block(lanes, buf24, buf23, buf11);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v13[i] + v24[i] + v26[i];
-            unusual |= ((v2[i] != 0.0) & (time[i] != v3[i]) & (time[i] > v3[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf11[i] + buf22[i] + buf24[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] != buf2[i]) & (time[i] > buf2[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] != v3[i]) & (time[i] > v3[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] != buf2[i]) & (time[i] > buf2[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_logpdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_logpdf(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -2484,12 +2566,13 @@ size_t two_stage_fracture_life_ppf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -2504,63 +2587,63 @@ size_t two_stage_fracture_life_ppf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf2[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v4, v3, alpha);
+            pow_block(lanes, buf3, buf2, alpha);
         }
         if (fresh & 0x24eu) {
             EACH_LANE {
-                v5[i] = volume_ratio[i] * v4[i];
+                buf4[i] = volume_ratio[i] * buf3[i];
             }
         }
         if (fresh & 0x80u) {
             EACH_LANE {
-                v6[i] = 1.0 / beta[i];
-                v7[i] = -v6[i];
+                buf5[i] = 1.0 / beta[i];
+                buf6[i] = -buf5[i];
             }
         }
         if (fresh & 0x2ceu) {
-            pow_block(lanes, v8, v5, v7);
+            pow_block(lanes, buf7, buf4, buf6);
         }
         if (fresh & 0x2feu) {
             EACH_LANE {
-                v9[i] = v8[i] * (tc[i] - t0[i]);
+                buf8[i] = buf7[i] * (tc[i] - t0[i]);
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v10[i] = -probability[i];
+                buf9[i] = -probability[i];
             }
-            log1p_block(lanes, v11, v10);
+            log1p_block(lanes, buf10, buf9);
             EACH_LANE {
-                v12[i] = -v11[i];
+                buf11[i] = -buf10[i];
             }
         }
         if (fresh & 0x81u) {
-            pow_block(lanes, v13, v12, v6);
+            pow_block(lanes, buf12, buf11, buf5);
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v14[i] = t0[i] + growth[i];
+                buf13[i] = t0[i] + growth[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i] * v13[i] + v14[i];
-            unusual |= ((v2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
+            results[i] = buf8[i] * buf12[i] + buf13[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 0.0) & (probability[i] != 1.0)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_ppf(probability[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_ppf(probability[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -2622,12 +2705,13 @@ size_t two_stage_fracture_life_isf_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (probability_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (growth_step ? 0x100u : 0u) | (volume_ratio_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], probability_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], probability_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *probability = sf_read(probability_in, probability_step, start, filled, probability_copy);
@@ -2642,60 +2726,60 @@ size_t two_stage_fracture_life_isf_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (sc[i] > s0[i]) & (tc[i] > t0[i]) & (stress[i] > s0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf2[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v4, v3, alpha);
+            pow_block(lanes, buf3, buf2, alpha);
         }
         if (fresh & 0x24eu) {
             EACH_LANE {
-                v5[i] = volume_ratio[i] * v4[i];
+                buf4[i] = volume_ratio[i] * buf3[i];
             }
         }
         if (fresh & 0x80u) {
             EACH_LANE {
-                v6[i] = 1.0 / beta[i];
-                v7[i] = -v6[i];
+                buf5[i] = 1.0 / beta[i];
+                buf6[i] = -buf5[i];
             }
         }
         if (fresh & 0x2ceu) {
-            pow_block(lanes, v8, v5, v7);
+            pow_block(lanes, buf7, buf4, buf6);
         }
         if (fresh & 0x2feu) {
             EACH_LANE {
-                v9[i] = v8[i] * (tc[i] - t0[i]);
+                buf8[i] = buf7[i] * (tc[i] - t0[i]);
             }
         }
         if (fresh & 0x1u) {
-            log_block(lanes, v10, probability);
+            log_block(lanes, buf9, probability);
             EACH_LANE {
-                v11[i] = -v10[i];
+                buf10[i] = -buf9[i];
             }
         }
         if (fresh & 0x81u) {
-            pow_block(lanes, v12, v11, v6);
+            pow_block(lanes, buf11, buf10, buf5);
         }
         if (fresh & 0x110u) {
             EACH_LANE {
-                v13[i] = t0[i] + growth[i];
+                buf12[i] = t0[i] + growth[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i] * v12[i] + v13[i];
-            unusual |= ((v2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf8[i] * buf11[i] + buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (probability[i] >= 0.0) & (probability[i] <= 1.0) & (probability[i] != 1.0) & (probability[i] != 0.0)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_isf(probability[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_isf(probability[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -2750,12 +2834,13 @@ size_t two_stage_fracture_life_excess_moment_array(
     const double *beta_in, ptrdiff_t beta_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (order_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (volume_ratio_step ? 0x100u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], order_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], order_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *order = sf_read(order_in, order_step, start, filled, order_copy);
@@ -2769,54 +2854,54 @@ size_t two_stage_fracture_life_excess_moment_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x1feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY) & (sc[i] > s0[i])) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (tc[i] > t0[i]) & (stress[i] > s0[i])) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY) & (sc[i] > s0[i])) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (tc[i] > t0[i]) & (stress[i] > s0[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf2[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v4, v3, alpha);
+            pow_block(lanes, buf3, buf2, alpha);
         }
         if (fresh & 0x14eu) {
             EACH_LANE {
-                v5[i] = volume_ratio[i] * v4[i];
+                buf4[i] = volume_ratio[i] * buf3[i];
             }
         }
         if (fresh & 0x80u) {
             EACH_LANE {
-                v6[i] = -(1.0 / beta[i]);
+                buf5[i] = -(1.0 / beta[i]);
             }
         }
         if (fresh & 0x1ceu) {
-            pow_block(lanes, v7, v5, v6);
+            pow_block(lanes, buf6, buf4, buf5);
         }
         if (fresh & 0x1feu) {
             EACH_LANE {
-                v8[i] = v7[i] * (tc[i] - t0[i]);
+                buf7[i] = buf6[i] * (tc[i] - t0[i]);
             }
         }
         if (fresh & 0x1ffu) {
-            pow_block(lanes, v9, v8, order);
+            pow_block(lanes, buf8, buf7, order);
         }
         if (fresh & 0x81u) {
             EACH_LANE {
-                v10[i] = order[i] / beta[i] + 1.0;
+                buf9[i] = order[i] / beta[i] + 1.0;
             }
-            gamma_block(lanes, v11, v10);
+            gamma_block(lanes, buf10, buf9);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v9[i] * v11[i];
-            unusual |= ((v2[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf8[i] * buf10[i];
+            unusual |= ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (order[i] > 0.0) & (order[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_life_excess_moment(order[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_excess_moment(order[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], volume_ratio[i]);
         }
@@ -2873,12 +2958,13 @@ size_t two_stage_fracture_life_mean_array(
     const double *growth_in, ptrdiff_t growth_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (stress_step ? 0x1u : 0u) | (s0_step ? 0x2u : 0u) | (sc_step ? 0x4u : 0u) | (t0_step ? 0x8u : 0u) | (tc_step ? 0x10u : 0u) | (alpha_step ? 0x20u : 0u) | (beta_step ? 0x40u : 0u) | (growth_step ? 0x80u : 0u) | (volume_ratio_step ? 0x100u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], growth_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], growth_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *stress = sf_read(stress_in, stress_step, start, filled, stress_copy);
@@ -2892,62 +2978,62 @@ size_t two_stage_fracture_life_mean_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x1feu) {
             EACH_LANE {
-                v1[i] = ((s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY) & (sc[i] > s0[i])) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (tc[i] > t0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
+                const double v1 = ((s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (growth[i] >= 0.0) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY) & (sc[i] > s0[i])) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (tc[i] > t0[i]) & (growth[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v3[i] = 1.0 / beta[i];
-                v4[i] = v3[i] + 1.0;
+                buf2[i] = 1.0 / beta[i];
+                buf3[i] = buf2[i] + 1.0;
             }
-            gamma_block(lanes, v5, v4);
+            gamma_block(lanes, buf4, buf3);
         }
         if (fresh & 0x58u) {
             EACH_LANE {
-                v6[i] = (tc[i] - t0[i]) * v5[i];
+                buf5[i] = (tc[i] - t0[i]) * buf4[i];
             }
         }
         if (fresh & 0x6u) {
             EACH_LANE {
-                v7[i] = sc[i] - s0[i];
+                buf6[i] = sc[i] - s0[i];
             }
         }
         if (fresh & 0x7u) {
             EACH_LANE {
-                v8[i] = (stress[i] - s0[i]) / v7[i];
+                buf7[i] = (stress[i] - s0[i]) / buf6[i];
             }
         }
         if (fresh & 0x27u) {
-            pow_block(lanes, v9, v8, alpha);
+            pow_block(lanes, buf8, buf7, alpha);
         }
         if (fresh & 0x127u) {
             EACH_LANE {
-                v10[i] = volume_ratio[i] * v9[i];
+                buf9[i] = volume_ratio[i] * buf8[i];
             }
         }
         if (fresh & 0x40u) {
             EACH_LANE {
-                v11[i] = -v3[i];
+                buf10[i] = -buf2[i];
             }
         }
         if (fresh & 0x167u) {
-            pow_block(lanes, v12, v10, v11);
+            pow_block(lanes, buf11, buf9, buf10);
         }
         if (fresh & 0x88u) {
             EACH_LANE {
-                v13[i] = t0[i] + growth[i];
+                buf12[i] = t0[i] + growth[i];
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v6[i] * v12[i] + v13[i];
-            unusual |= ((v2[i] != 0.0) & (stress[i] < INFINITY) & (stress[i] > s0[i])) ? 0LL : 1LL;
+            results[i] = buf5[i] * buf11[i] + buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (stress[i] < INFINITY) & (stress[i] > s0[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (stress[i] < INFINITY) & (stress[i] > s0[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (stress[i] < INFINITY) & (stress[i] > s0[i])) continue;
             out[start + (size_t)i] = two_stage_fracture_life_mean(stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_life_mean(stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], growth[i], volume_ratio[i]);
         }
@@ -3002,12 +3088,13 @@ size_t two_stage_fracture_expected_nuclei_array(
     const double *beta_in, ptrdiff_t beta_step,
     const double *volume_ratio_in, ptrdiff_t volume_ratio_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (time_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (s0_step ? 0x4u : 0u) | (sc_step ? 0x8u : 0u) | (t0_step ? 0x10u : 0u) | (tc_step ? 0x20u : 0u) | (alpha_step ? 0x40u : 0u) | (beta_step ? 0x80u : 0u) | (volume_ratio_step ? 0x100u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], time_copy[BLOCK], stress_copy[BLOCK], s0_copy[BLOCK], sc_copy[BLOCK], t0_copy[BLOCK], tc_copy[BLOCK], alpha_copy[BLOCK], beta_copy[BLOCK], volume_ratio_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], time_copy[MOST_LANES], stress_copy[MOST_LANES], s0_copy[MOST_LANES], sc_copy[MOST_LANES], t0_copy[MOST_LANES], tc_copy[MOST_LANES], alpha_copy[MOST_LANES], beta_copy[MOST_LANES], volume_ratio_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *time = sf_read(time_in, time_step, start, filled, time_copy);
@@ -3021,45 +3108,45 @@ size_t two_stage_fracture_expected_nuclei_array(
         const double *volume_ratio = sf_read(volume_ratio_in, volume_ratio_step, start, filled, volume_ratio_copy);
         if (fresh & 0x1feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY) & (sc[i] > s0[i])) ? 1.0 : 0.0;
-                v2[i] = ((v1[i] != 0.0) & (tc[i] > t0[i]) & (stress[i] > s0[i])) ? 1.0 : 0.0;
+                const double v1 = ((stress[i] < INFINITY) & (s0[i] >= 0.0) & (s0[i] < INFINITY) & (sc[i] > 0.0) & (sc[i] < INFINITY) & (t0[i] >= 0.0) & (t0[i] < INFINITY) & (tc[i] > 0.0) & (tc[i] < INFINITY) & (alpha[i] > 0.0) & (alpha[i] < INFINITY) & (beta[i] > 0.0) & (beta[i] < INFINITY) & (volume_ratio[i] > 0.0) & (volume_ratio[i] < INFINITY) & (sc[i] > s0[i])) ? 1.0 : 0.0;
+                buf1[i] = ((v1 != 0.0) & (tc[i] > t0[i]) & (stress[i] > s0[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0xeu) {
             EACH_LANE {
-                v3[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
+                buf2[i] = (stress[i] - s0[i]) / (sc[i] - s0[i]);
             }
         }
         if (fresh & 0x4eu) {
-            pow_block(lanes, v4, v3, alpha);
+            pow_block(lanes, buf3, buf2, alpha);
         }
         if (fresh & 0x14eu) {
             EACH_LANE {
-                v5[i] = volume_ratio[i] * v4[i];
+                buf4[i] = volume_ratio[i] * buf3[i];
             }
         }
         if (fresh & 0x30u) {
             EACH_LANE {
-                v6[i] = tc[i] - t0[i];
+                buf5[i] = tc[i] - t0[i];
             }
         }
         if (fresh & 0x31u) {
             EACH_LANE {
-                v7[i] = (time[i] - t0[i]) / v6[i];
+                buf6[i] = (time[i] - t0[i]) / buf5[i];
             }
         }
         if (fresh & 0xb1u) {
-            pow_block(lanes, v8, v7, beta);
+            pow_block(lanes, buf7, buf6, beta);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v5[i] * v8[i];
-            unusual |= ((v2[i] != 0.0) & (time[i] > t0[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf7[i];
+            unusual |= ((buf1[i] != 0.0) & (time[i] > t0[i]) & (time[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v2[i] != 0.0) & (time[i] > t0[i]) & (time[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (time[i] > t0[i]) & (time[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_expected_nuclei(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], volume_ratio[i]);
             invalid += (size_t)sf_refuses_expected_nuclei(time[i], stress[i], s0[i], sc[i], t0[i], tc[i], alpha[i], beta[i], volume_ratio[i]);
         }
@@ -3087,29 +3174,30 @@ size_t two_stage_fracture_nucleation_probability_array(
     size_t count, double *out,
     const double *expected_in, ptrdiff_t expected_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (expected_step ? 0x1u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], expected_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], expected_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *expected = sf_read(expected_in, expected_step, start, filled, expected_copy);
         if (fresh & 0x1u) {
             EACH_LANE {
-                v1[i] = -expected[i];
+                buf1[i] = -expected[i];
             }
-            expm1_block(lanes, v2, v1);
+            expm1_block(lanes, buf2, buf1);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = -v2[i];
+            results[i] = -buf2[i];
             unusual |= ((expected[i] >= 0.0) & (expected[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
             if ((expected[i] >= 0.0) & (expected[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_nucleation_probability(expected[i]);
             invalid += (size_t)sf_refuses_nucleation_probability(expected[i]);
@@ -3145,48 +3233,49 @@ size_t two_stage_fracture_nuclei_probability_array(
     const double *count__in, ptrdiff_t count__step,
     const double *expected_in, ptrdiff_t expected_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (count__step ? 0x1u : 0u) | (expected_step ? 0x2u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], count__copy[BLOCK], expected_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], count__copy[MOST_LANES], expected_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *count_ = sf_read(count__in, count__step, start, filled, count__copy);
         const double *expected = sf_read(expected_in, expected_step, start, filled, expected_copy);
         if (fresh & 0x2u) {
             EACH_LANE {
-                v1[i] = ((expected[i] >= 0.0) & (expected[i] < INFINITY) & (expected[i] != 0.0)) ? 1.0 : 0.0;
+                buf1[i] = ((expected[i] >= 0.0) & (expected[i] < INFINITY) & (expected[i] != 0.0)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x1u) {
-            floor_block(lanes, v2, count_);
+            floor_block(lanes, buf2, count_);
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v3[i] = -expected[i];
+                buf3[i] = -expected[i];
             }
-            exp_block(lanes, v4, v3);
+            exp_block(lanes, buf4, buf3);
         }
         if (fresh & 0x3u) {
-            pow_block(lanes, v5, expected, count_);
+            pow_block(lanes, buf5, expected, count_);
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v6[i] = count_[i] + 1.0;
+                buf3[i] = count_[i] + 1.0;
             }
-            gamma_block(lanes, v7, v6);
+            gamma_block(lanes, buf6, buf3);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v4[i] * v5[i] / v7[i];
-            unusual |= ((v1[i] != 0.0) & (count_[i] >= 0.0) & (count_[i] < INFINITY) & (v2[i] >= count_[i])) ? 0LL : 1LL;
+            results[i] = buf4[i] * buf5[i] / buf6[i];
+            unusual |= ((buf1[i] != 0.0) & (count_[i] >= 0.0) & (count_[i] < INFINITY) & (buf2[i] >= count_[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (count_[i] >= 0.0) & (count_[i] < INFINITY) & (v2[i] >= count_[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (count_[i] >= 0.0) & (count_[i] < INFINITY) & (buf2[i] >= count_[i])) continue;
             out[start + (size_t)i] = two_stage_fracture_nuclei_probability(count_[i], expected[i]);
             invalid += (size_t)sf_refuses_nuclei_probability(count_[i], expected[i]);
         }
@@ -3244,12 +3333,13 @@ size_t two_stage_fracture_threshold_growth_rate_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (c_step ? 0x4u : 0u) | (n_step ? 0x8u : 0u) | (n1_step ? 0x10u : 0u) | (threshold_step ? 0x20u : 0u) | (toughness_step ? 0x40u : 0u) | (gamma_step ? 0x80u : 0u) | (period_step ? 0x100u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], stress_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], n1_copy[BLOCK], threshold_copy[BLOCK], toughness_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], stress_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], n1_copy[MOST_LANES], threshold_copy[MOST_LANES], toughness_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -3263,69 +3353,69 @@ size_t two_stage_fracture_threshold_growth_rate_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0x1feu) {
             EACH_LANE {
-                v1[i] = ((stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (n1[i] >= 0.0) & (n1[i] < INFINITY) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY) & (toughness[i] > 0.0) & (toughness[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (n1[i] >= 0.0) & (n1[i] < INFINITY) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY) & (toughness[i] > 0.0) & (toughness[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY) & (period[i] > 0.0) & (period[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x82u) {
             EACH_LANE {
-                v2[i] = gamma[i] * stress[i];
+                buf2[i] = gamma[i] * stress[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v3[i] = sqrt(length[i]);
+                buf3[i] = sqrt(length[i]);
             }
         }
         if (fresh & 0x83u) {
             EACH_LANE {
-                v4[i] = v2[i] * v3[i];
+                buf4[i] = buf2[i] * buf3[i];
             }
         }
         if (fresh & 0x82u) {
             EACH_LANE {
-                v5[i] = 2.0 * gamma[i] * stress[i];
+                buf5[i] = 2.0 * gamma[i] * stress[i];
             }
         }
         if (fresh & 0x83u) {
             EACH_LANE {
-                v6[i] = v5[i] * v3[i];
+                buf6[i] = buf5[i] * buf3[i];
             }
         }
         if (fresh & 0x104u) {
             EACH_LANE {
-                v7[i] = c[i] / period[i];
+                buf7[i] = c[i] / period[i];
             }
         }
         if (fresh & 0xc3u) {
             EACH_LANE {
-                v8[i] = toughness[i] - v4[i];
+                buf8[i] = toughness[i] - buf4[i];
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v9[i] = -n1[i];
+                buf9[i] = -n1[i];
             }
         }
         if (fresh & 0xd3u) {
-            pow_block(lanes, v10, v8, v9);
+            pow_block(lanes, buf10, buf8, buf9);
         }
         if (fresh & 0xa3u) {
             EACH_LANE {
-                v11[i] = v6[i] - threshold[i];
+                buf11[i] = buf6[i] - threshold[i];
             }
         }
         if (fresh & 0xabu) {
-            pow_block(lanes, v12, v11, n);
+            pow_block(lanes, buf12, buf11, n);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i] * v10[i] * v12[i];
-            unusual |= ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (v4[i] < toughness[i]) & (v6[i] > threshold[i])) ? 0LL : 1LL;
+            results[i] = buf7[i] * buf10[i] * buf12[i];
+            unusual |= ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (buf4[i] < toughness[i]) & (buf6[i] > threshold[i])) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (v4[i] < toughness[i]) & (v6[i] > threshold[i])) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (length[i] > 0.0) & (length[i] < INFINITY) & (buf4[i] < toughness[i]) & (buf6[i] > threshold[i])) continue;
             out[start + (size_t)i] = two_stage_fracture_threshold_growth_rate(length[i], stress[i], c[i], n[i], n1[i], threshold[i], toughness[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_threshold_growth_rate(length[i], stress[i], c[i], n[i], n1[i], threshold[i], toughness[i], gamma[i], period[i]);
         }
@@ -3449,12 +3539,13 @@ size_t two_stage_fracture_threshold_growth_time_array(
     const double *gamma_in, ptrdiff_t gamma_step,
     const double *period_in, ptrdiff_t period_step)
 {
+    enum { MOST_LANES = 128 };
     const unsigned varying = (length_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (stress_step ? 0x4u : 0u) | (c_step ? 0x8u : 0u) | (n_step ? 0x10u : 0u) | (n1_step ? 0x20u : 0u) | (threshold_step ? 0x40u : 0u) | (toughness_step ? 0x80u : 0u) | (gamma_step ? 0x100u : 0u) | (period_step ? 0x200u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], length_copy[BLOCK], initial_length_copy[BLOCK], stress_copy[BLOCK], c_copy[BLOCK], n_copy[BLOCK], n1_copy[BLOCK], threshold_copy[BLOCK], toughness_copy[BLOCK], gamma_copy[BLOCK], period_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK], v3[BLOCK], v4[BLOCK], v5[BLOCK], v6[BLOCK], v7[BLOCK], v8[BLOCK], v9[BLOCK], v10[BLOCK], v11[BLOCK], v12[BLOCK], v13[BLOCK], v14[BLOCK], v15[BLOCK], v16[BLOCK], v17[BLOCK], v18[BLOCK], v19[BLOCK], v20[BLOCK], v21[BLOCK], v22[BLOCK], v23[BLOCK], v24[BLOCK], v25[BLOCK], v26[BLOCK], v27[BLOCK], v28[BLOCK], v29[BLOCK], v30[BLOCK], v31[BLOCK], v32[BLOCK], v33[BLOCK], v34[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], length_copy[MOST_LANES], initial_length_copy[MOST_LANES], stress_copy[MOST_LANES], c_copy[MOST_LANES], n_copy[MOST_LANES], n1_copy[MOST_LANES], threshold_copy[MOST_LANES], toughness_copy[MOST_LANES], gamma_copy[MOST_LANES], period_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES], buf3[MOST_LANES], buf4[MOST_LANES], buf5[MOST_LANES], buf6[MOST_LANES], buf7[MOST_LANES], buf8[MOST_LANES], buf9[MOST_LANES], buf10[MOST_LANES], buf11[MOST_LANES], buf12[MOST_LANES], buf13[MOST_LANES], buf14[MOST_LANES], buf15[MOST_LANES], buf16[MOST_LANES], buf17[MOST_LANES], buf18[MOST_LANES], buf19[MOST_LANES], buf20[MOST_LANES], buf21[MOST_LANES], buf22[MOST_LANES], buf23[MOST_LANES], buf24[MOST_LANES], buf25[MOST_LANES], buf26[MOST_LANES], buf27[MOST_LANES], buf28[MOST_LANES], buf29[MOST_LANES], buf30[MOST_LANES], buf31[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *length = sf_read(length_in, length_step, start, filled, length_copy);
@@ -3469,152 +3560,156 @@ size_t two_stage_fracture_threshold_growth_time_array(
         const double *period = sf_read(period_in, period_step, start, filled, period_copy);
         if (fresh & 0x1feu) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (n1[i] >= 0.0) & (n1[i] < INFINITY) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY) & (toughness[i] > 0.0) & (toughness[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (stress[i] > 0.0) & (stress[i] < INFINITY) & (c[i] > 0.0) & (c[i] < INFINITY) & (n[i] > 0.0) & (n[i] < INFINITY) & (n1[i] >= 0.0) & (n1[i] < INFINITY) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY) & (toughness[i] > 0.0) & (toughness[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x2u) {
             EACH_LANE {
-                v2[i] = sqrt(initial_length[i]);
+                buf2[i] = sqrt(initial_length[i]);
             }
         }
         if (fresh & 0x106u) {
             EACH_LANE {
-                v3[i] = gamma[i] * v2[i] * stress[i];
-                v4[i] = 2.0 * gamma[i] * v2[i] * stress[i];
+                buf3[i] = gamma[i] * buf2[i] * stress[i];
+                buf4[i] = 2.0 * gamma[i] * buf2[i] * stress[i];
             }
         }
         if (fresh & 0x3feu) {
             EACH_LANE {
-                v5[i] = ((v1[i] != 0.0) & (period[i] > 0.0) & (period[i] < INFINITY) & (v3[i] < toughness[i]) & (v4[i] > threshold[i])) ? 1.0 : 0.0;
+                buf5[i] = ((buf1[i] != 0.0) & (period[i] > 0.0) & (period[i] < INFINITY) & (buf3[i] < toughness[i]) & (buf4[i] > threshold[i])) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x3ffu) {
             EACH_LANE {
-                v6[i] = ((v5[i] != 0.0) & (length[i] > 0.0) & (length[i] >= initial_length[i]) & (length[i] != initial_length[i]) & (length[i] < INFINITY)) ? 1.0 : 0.0;
+                buf6[i] = ((buf5[i] != 0.0) & (length[i] > 0.0) & (length[i] >= initial_length[i]) & (length[i] != initial_length[i]) & (length[i] < INFINITY)) ? 1.0 : 0.0;
             }
         }
         if (fresh & 0x30cu) {
             EACH_LANE {
-                v7[i] = 2.0 * period[i] / (c[i] * (gamma[i] * gamma[i]) * (stress[i] * stress[i]));
+                buf7[i] = 2.0 * period[i] / (c[i] * (gamma[i] * gamma[i]) * (stress[i] * stress[i]));
             }
         }
         if (fresh & 0x104u) {
             EACH_LANE {
-                v8[i] = gamma[i] * stress[i];
+                buf8[i] = gamma[i] * stress[i];
             }
         }
         if (fresh & 0x1u) {
             EACH_LANE {
-                v9[i] = sqrt(length[i]);
+                buf9[i] = sqrt(length[i]);
             }
         }
         if (fresh & 0x105u) {
             EACH_LANE {
-                v10[i] = v8[i] * v9[i];
+                buf10[i] = buf8[i] * buf9[i];
             }
         }
         if (fresh & 0x185u) {
             EACH_LANE {
-                v11[i] = (toughness[i] <= v10[i]) ? 1.0 : 0.0;
+                const double v11 = (toughness[i] <= buf10[i]) ? 1.0 : 0.0;
+                buf11[i] = sf_pick((v11 != 0.0), toughness[i], buf10[i]);
             }
-            EACH_LANE v12[i] = sf_pick((v11[i] != 0.0), toughness[i], v10[i]);
         }
         if (fresh & 0x106u) {
             EACH_LANE {
-                v13[i] = 0.5 * gamma[i] * v2[i] * stress[i];
+                buf12[i] = 0.5 * gamma[i] * buf2[i] * stress[i];
             }
         }
         if (fresh & 0x3ffu) {
-            EACH_LANE v14[i] = sf_pick((v6[i] != 0.0), 0.0, NAN);
             EACH_LANE {
-                v15[i] = 0.5 * v12[i] - v13[i] + v14[i];
+                const double v14 = sf_pick((buf6[i] != 0.0), 0.0, NAN);
+                buf13[i] = 0.5 * buf11[i] - buf12[i] + v14;
             }
         }
         if (fresh & 0x186u) {
             EACH_LANE {
-                v16[i] = toughness[i] - v3[i];
+                buf14[i] = toughness[i] - buf3[i];
             }
         }
         if (fresh & 0x146u) {
             EACH_LANE {
-                v17[i] = v4[i] - threshold[i];
+                buf15[i] = buf4[i] - threshold[i];
             }
         }
         if (fresh & 0x10u) {
             EACH_LANE {
-                v18[i] = -n[i];
+                buf16[i] = -n[i];
             }
         }
         if (fresh & 0x80u) {
-            log_block(lanes, v19, toughness);
+            log_block(lanes, buf17, toughness);
         }
         if (fresh & 0x100u) {
-            log_block(lanes, v20, gamma);
+            log_block(lanes, buf18, gamma);
         }
         if (fresh & 0x2u) {
-            log_block(lanes, v21, initial_length);
+            log_block(lanes, buf19, initial_length);
         }
         if (fresh & 0x4u) {
-            log_block(lanes, v22, stress);
+            log_block(lanes, buf20, stress);
         }
         if (fresh & 0x106u) {
             EACH_LANE {
-                v23[i] = v20[i] + 0.5 * v21[i] + v22[i];
+                buf21[i] = buf18[i] + 0.5 * buf19[i] + buf20[i];
             }
         }
         if (fresh & 0x40u) {
-            log_block(lanes, v24, threshold);
+            log_block(lanes, buf22, threshold);
         }
         if (fresh & 0x106u) {
             EACH_LANE {
-                v25[i] = v23[i] + SF_K_LOG_2;
+                buf23[i] = buf21[i] + SF_K_LOG_2;
             }
         }
         if (fresh & 0x3ffu) {
-            part_threshold_growth_time_integral_block(lanes, v26, v15, v3, v16, n1, v17, v18, v19, v23, v24, v25, n);
+            part_threshold_growth_time_integral_block(lanes, buf24, buf13, buf3, buf14, n1, buf15, buf16, buf17, buf21, buf22, buf23, n);
         }
         if (fresh & 0x105u) {
             EACH_LANE {
-                v27[i] = gamma[i] * v9[i] * stress[i];
+                buf25[i] = gamma[i] * buf9[i] * stress[i];
             }
         }
         if (fresh & 0x185u) {
             EACH_LANE {
-                v28[i] = (toughness[i] <= v27[i]) ? 1.0 : 0.0;
-            }
-            EACH_LANE v29[i] = sf_pick((v28[i] != 0.0), toughness[i], v27[i]);
-            EACH_LANE {
-                v30[i] = toughness[i] - v29[i];
+                const double v28 = (toughness[i] <= buf25[i]) ? 1.0 : 0.0;
+                buf26[i] = sf_pick((v28 != 0.0), toughness[i], buf25[i]);
+                buf27[i] = toughness[i] - buf26[i];
             }
         }
         if (fresh & 0x1c5u) {
             EACH_LANE {
-                v31[i] = 2.0 * v29[i] - threshold[i];
+                buf28[i] = 2.0 * buf26[i] - threshold[i];
             }
         }
         if (fresh & 0x185u) {
-            log_block(lanes, v32, v29);
+            log_block(lanes, buf29, buf26);
             EACH_LANE {
-                v33[i] = v32[i] + SF_K_LOG_2;
+                buf30[i] = buf29[i] + SF_K_LOG_2;
             }
         }
         if (fresh & 0x3ffu) {
-            part_threshold_growth_time_integral1_block(lanes, v34, v15, v29, v30, n1, v31, v18, v19, v32, v24, v33, n);
+            part_threshold_growth_time_integral1_block(lanes, buf31, buf13, buf26, buf27, n1, buf28, buf16, buf17, buf29, buf22, buf30, n);
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v7[i] * (v26[i] + v34[i]);
-            unusual |= ((v6[i] != 0.0)) ? 0LL : 1LL;
+            results[i] = buf7[i] * (buf24[i] + buf31[i]);
+            unusual |= ((buf6[i] != 0.0)) ? 0LL : 1LL;
+            unusual |= results[i] == results[i] ? 0LL : 2LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v6[i] != 0.0)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf6[i] != 0.0)) continue;
             out[start + (size_t)i] = two_stage_fracture_threshold_growth_time(length[i], initial_length[i], stress[i], c[i], n[i], n1[i], threshold[i], toughness[i], gamma[i], period[i]);
             invalid += (size_t)sf_refuses_threshold_growth_time(length[i], initial_length[i], stress[i], c[i], n[i], n1[i], threshold[i], toughness[i], gamma[i], period[i]);
         }
-        for (int i = 0; i < filled; ++i) {
-            if (isnan(out[start + (size_t)i]) && !isnan(length[i]) && !isnan(initial_length[i]) && !isnan(stress[i]) && !isnan(c[i]) && !isnan(n[i]) && !isnan(n1[i]) && !isnan(threshold[i]) && !isnan(toughness[i]) && !isnan(gamma[i]) && !isnan(period[i])) invalid += !sf_refuses_threshold_growth_time(length[i], initial_length[i], stress[i], c[i], n[i], n1[i], threshold[i], toughness[i], gamma[i], period[i]);
+        if (!unusual) continue;
+        sf_pending pending;
+        sf_find_pending(&pending, out + start, filled);
+        while (pending.count) {
+            const int i = pending.places[--pending.count];
+            if (isnan(length[i]) || isnan(initial_length[i]) || isnan(stress[i]) || isnan(c[i]) || isnan(n[i]) || isnan(n1[i]) || isnan(threshold[i]) || isnan(toughness[i]) || isnan(gamma[i]) || isnan(period[i]) || sf_refuses_threshold_growth_time(length[i], initial_length[i], stress[i], c[i], n[i], n1[i], threshold[i], toughness[i], gamma[i], period[i])) continue;
+            invalid += isnan(out[start + (size_t)i]) != 0;
         }
     }
     return invalid;
@@ -3645,12 +3740,13 @@ size_t two_stage_fracture_threshold_stress_array(
     const double *initial_length_in, ptrdiff_t initial_length_step,
     const double *gamma_in, ptrdiff_t gamma_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (threshold_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (gamma_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], threshold_copy[BLOCK], initial_length_copy[BLOCK], gamma_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], threshold_copy[MOST_LANES], initial_length_copy[MOST_LANES], gamma_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *threshold = sf_read(threshold_in, threshold_step, start, filled, threshold_copy);
@@ -3658,19 +3754,19 @@ size_t two_stage_fracture_threshold_stress_array(
         const double *gamma = sf_read(gamma_in, gamma_step, start, filled, gamma_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = 0.5 / (gamma[i] * sqrt(initial_length[i]));
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = 0.5 / (gamma[i] * sqrt(initial_length[i]));
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = v2[i] * threshold[i];
-            unusual |= ((v1[i] != 0.0) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = buf2[i] * threshold[i];
+            unusual |= ((buf1[i] != 0.0) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (threshold[i] >= 0.0) & (threshold[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_threshold_stress(threshold[i], initial_length[i], gamma[i]);
             invalid += (size_t)sf_refuses_threshold_stress(threshold[i], initial_length[i], gamma[i]);
         }
@@ -3703,12 +3799,13 @@ size_t two_stage_fracture_critical_stress_array(
     const double *initial_length_in, ptrdiff_t initial_length_step,
     const double *gamma_in, ptrdiff_t gamma_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (toughness_step ? 0x1u : 0u) | (initial_length_step ? 0x2u : 0u) | (gamma_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], toughness_copy[BLOCK], initial_length_copy[BLOCK], gamma_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], toughness_copy[MOST_LANES], initial_length_copy[MOST_LANES], gamma_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *toughness = sf_read(toughness_in, toughness_step, start, filled, toughness_copy);
@@ -3716,19 +3813,19 @@ size_t two_stage_fracture_critical_stress_array(
         const double *gamma = sf_read(gamma_in, gamma_step, start, filled, gamma_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = gamma[i] * sqrt(initial_length[i]);
+                buf1[i] = ((initial_length[i] > 0.0) & (initial_length[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = gamma[i] * sqrt(initial_length[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = toughness[i] / v2[i];
-            unusual |= ((v1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = toughness[i] / buf2[i];
+            unusual |= ((buf1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_critical_stress(toughness[i], initial_length[i], gamma[i]);
             invalid += (size_t)sf_refuses_critical_stress(toughness[i], initial_length[i], gamma[i]);
         }
@@ -3761,12 +3858,13 @@ size_t two_stage_fracture_critical_length_array(
     const double *stress_in, ptrdiff_t stress_step,
     const double *gamma_in, ptrdiff_t gamma_step)
 {
+    enum { MOST_LANES = 256 };
     const unsigned varying = (toughness_step ? 0x1u : 0u) | (stress_step ? 0x2u : 0u) | (gamma_step ? 0x4u : 0u);
     size_t invalid = 0;
-    double padded[BLOCK], toughness_copy[BLOCK], stress_copy[BLOCK], gamma_copy[BLOCK];
-    double v1[BLOCK], v2[BLOCK];
-    for (size_t start = 0; start < count; start += BLOCK) {
-        const int filled = count - start < BLOCK ? (int)(count - start) : BLOCK;
+    double padded[MOST_LANES], toughness_copy[MOST_LANES], stress_copy[MOST_LANES], gamma_copy[MOST_LANES];
+    double buf1[MOST_LANES], buf2[MOST_LANES];
+    for (size_t start = 0; start < count; start += MOST_LANES) {
+        const int filled = count - start < MOST_LANES ? (int)(count - start) : MOST_LANES;
         const int lanes = (filled + 7) & ~7;
         const unsigned fresh = start ? varying : ~0u;
         const double *toughness = sf_read(toughness_in, toughness_step, start, filled, toughness_copy);
@@ -3774,19 +3872,19 @@ size_t two_stage_fracture_critical_length_array(
         const double *gamma = sf_read(gamma_in, gamma_step, start, filled, gamma_copy);
         if (fresh & 0x6u) {
             EACH_LANE {
-                v1[i] = ((stress[i] > 0.0) & (stress[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
-                v2[i] = gamma[i] * gamma[i] * (stress[i] * stress[i]);
+                buf1[i] = ((stress[i] > 0.0) & (stress[i] < INFINITY) & (gamma[i] > 0.0) & (gamma[i] < INFINITY)) ? 1.0 : 0.0;
+                buf2[i] = gamma[i] * gamma[i] * (stress[i] * stress[i]);
             }
         }
         double *results = filled == lanes ? out + start : padded;
         long long unusual = 0;
         EACH_LANE_NOTING_UNUSUAL {
-            results[i] = toughness[i] * toughness[i] / v2[i];
-            unusual |= ((v1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) ? 0LL : 1LL;
+            results[i] = toughness[i] * toughness[i] / buf2[i];
+            unusual |= ((buf1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) ? 0LL : 1LL;
         }
         if (results == padded) sf_write(out + start, padded, filled);
-        for (int i = 0; unusual && i < filled; ++i) {
-            if ((v1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) continue;
+        for (int i = 0; (unusual & 1) && i < filled; ++i) {
+            if ((buf1[i] != 0.0) & (toughness[i] > 0.0) & (toughness[i] < INFINITY)) continue;
             out[start + (size_t)i] = two_stage_fracture_critical_length(toughness[i], stress[i], gamma[i]);
             invalid += (size_t)sf_refuses_critical_length(toughness[i], stress[i], gamma[i]);
         }

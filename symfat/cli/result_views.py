@@ -142,6 +142,7 @@ def _remark(score: Score) -> str:
     remarks = ["uncertified"] * (not score.certified) + [f"{score.unresolved} without a reference"] * bool(
         score.unresolved
     )
+    remarks += [score.assurance] if score.assurance in ("bounded", "guarded") else []
     remarks += [] if score.slow_share is None else [f"{score.slow_share:.0%} on the slow path"]
     return ", ".join(remarks)
 

@@ -120,3 +120,30 @@ def log_gamma_near_one() -> tuple[str, ...]:
     with mpmath.workdps(_DIGITS):
         terms = [-mpmath.euler, *((-1) ** k * mpmath.zeta(k) / k for k in range(2, 12))]
         return tuple(mpmath.nstr(term, 22) for term in terms)
+
+
+@cache
+def half_pi() -> tuple[float, float, float, float]:
+    """pi / 2 in three parts, of which the first two have 33 bits, so that their multiples are exact; and 2 / pi."""
+    with mpmath.workdps(2 * _DIGITS):
+        first = mpmath.ldexp(mpmath.floor(mpmath.ldexp(mpmath.pi / 2, 32)), -32)
+        second = mpmath.ldexp(mpmath.floor(mpmath.ldexp(mpmath.pi / 2 - first, 65)), -65)
+        return float(first), float(second), float(mpmath.pi / 2 - first - second), float(2 / mpmath.pi)
+
+
+@cache
+def sine_rest() -> Polynomial:
+    """(sin(r) - r) / r^3 in z = r^2, up to r = pi / 4."""
+    return _fit(lambda z: (mpmath.sinc(mpmath.sqrt(z)) - 1) / z, 0, 0.62, 0, 7)
+
+
+@cache
+def cosine_rest() -> Polynomial:
+    """(cos(r) - 1 + r^2 / 2) / r^4 in z = r^2, up to r = pi / 4."""
+    return _fit(lambda z: (mpmath.cos(mpmath.sqrt(z)) - 1 + z / 2) / z**2, 0, 0.62, 0, 7)
+
+
+@cache
+def atan_rest() -> Polynomial:
+    """(atan(r) - r) / r^3 in z = r^2, up to r = 1 / 2."""
+    return _fit(lambda z: (mpmath.atan(mpmath.sqrt(z)) / mpmath.sqrt(z) - 1) / z, 0, 0.25, 0, 13)

@@ -46,6 +46,10 @@ def remarks(routine: Routine) -> Iterator[str]:
     """Lines that say what a body computes, and how that came from the derived formula."""
     formula, form = routine.formula, stable_form(routine.formula)
     yield from wrapped(f"Computed as: {formula.in_keywords(form.expression)}", _WIDTH, "    ")
+    if form.only_where:
+        yield from wrapped(f"where {' and '.join(map(formula.describe, form.only_where))}", _WIDTH, "    ")
+    if form.elsewhere is not None:
+        yield from wrapped(f"and elsewhere as: {formula.in_keywords(form.elsewhere)}", _WIDTH, "    ")
     for part in form.all_parts:
         yield from wrapped(f"with {part.symbol} = {formula.in_keywords(part.meaning)}", _WIDTH, "    ")
     for rewrite in form.rewrites:

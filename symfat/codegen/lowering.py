@@ -27,8 +27,9 @@ _RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`op` is "argument", "number", "call", "select", "neg" or an operator; `detail` says which one.
+    """`op` is "argument", "number", "call", "select", "pick", "neg" or an operator; `detail` says which one.
 
+    A select may skip the branch that is not taken, and a pick computes both.
     `inputs` has a bit for each of the kernel's arguments on which the value depends.
     """
 
@@ -68,6 +69,8 @@ class Graph:
         self.exact: set[Node] = {self.number(1.0), self.number(math.inf), self.number(-math.inf)}
         self.powers_of_two: set[Node] = set()
         self.irrational: dict[Node, Expr] = {}
+        # The terms of each compensated sum, each with whether it is subtracted.
+        self.compensated: dict[Node, list[tuple[Node, bool]]] = {}
 
     def node(self, op: str, *operands: Node, detail: Any = None) -> Node:
         inputs = reduce(lambda mask, operand: mask | operand.inputs, operands, 0)
@@ -113,7 +116,14 @@ class Graph:
             return self._power(e.base, e.exp)
         if isinstance(e, sp.Piecewise):
             return self._piecewise(e)
-        if isinstance(e, sp.Max | sp.Min | sp.sign | sp.Heaviside):
+        if isinstance(e, sp.sign):
+            # SymPy rewrites it only if it can see that the argument is real.
+            x, zero = self(e.args[0]), self(sp.S.Zero)
+            below = self.node(
+                "select", self.node("<", x, zero), self(sp.S.NegativeOne), self.node("call", x, detail="Abs")
+            )
+            return self.node("select", self.node(">", x, zero), self(sp.S.One), below)
+        if isinstance(e, sp.Max | sp.Min | sp.Heaviside):
             return self(e.rewrite(sp.Piecewise, deep=False))
         if isinstance(e, sp.conjugate | sp.re):
             # SymPy brings these in where it cannot see that a value is real.
@@ -196,7 +206,9 @@ class Graph:
         terms = [term for term in _in_order(parts) if not term.is_number] + [constant] * (constant != 0)
         signed = [(self(-term), True) if _is_negative(term) else (self(term), False) for term in terms]
         if len(signed) > 2 and len({minus for _, minus in signed}) == 2 and all(n.op == "argument" for n, _ in signed):
-            return self._compensated_sum(signed)
+            total = self._compensated_sum(signed)
+            self.compensated[total] = signed
+            return total
         groups = [[term for term in signed if bool(term[0].inputs & 1) == moving] for moving in (True, False)]
         total, negative = self._signed_sum([self._signed_sum(group) for group in groups if group])
         return self.node("neg", total) if negative else total

@@ -1,15 +1,20 @@
 """A derivation's kernels, lowered and documented: all that a target is given."""
 
 import hashlib
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import jinja2
 
+from symfat.codegen import net
 from symfat.codegen.inner import Solver, solvers_for
 from symfat.codegen.lowering import Graph, Node
+from symfat.codegen.net.wide import wide_formula
 from symfat.codegen.scheduling import operands_first
-from symfat.codegen.stable import stable_form
+from symfat.codegen.stable import StableForm, stable_form
+from symfat.codegen.stable.passes import as_derived
 from symfat.files import MARK
 from symfat.formulas import Formula
 from symfat.symbolic.derivation import Derivation
@@ -19,8 +24,22 @@ from symfat.symbolic.special import BY_NAME
 _PARTS = {"gamma_tail": "log_gamma_long", "beta_tail": "log_gamma_long"}
 
 
+@dataclass(frozen=True)
+class Tier:
+    """A later tier of the safety net. Its `value` is NaN at each point that it leaves to the next one."""
+
+    name: str
+    remark: str
+    value: Node
+    gives_values: bool = True
+
+
 class Routine:
-    """One kernel. `rules` pairs each rule with the truth that it is broken, which NaN never makes true."""
+    """One kernel. `rules` pairs each rule with the truth that it is broken, which NaN never makes true.
+
+    Its `assurance` is "bounded" if its error is shown in advance to be small over its whole domain, "guarded" if
+    the safety net sees to that at each call, and "sampled" if only the check speaks for it.
+    """
 
     def __init__(self, formula: Formula) -> None:
         stable = stable_form(formula)
@@ -35,10 +54,29 @@ class Routine:
         ordinary = [*formula.rules, *(condition.negated() for condition, _ in stable.edges)]
         self.is_ordinary = graph.all_of([graph.relation(condition) for condition in ordinary])
         graph.mask = graph.masked(self.is_ordinary, True, None)
-        self.value = stable.lowered(graph)
+        bare = replace(stable, guarded=False).lowered(graph)
+        self.value = net.within_its_bound(graph, bare) if stable.guarded else bare
         self.solvers = solvers_for(graph, self.layers()[-1:])
         self.is_guarded = stable.has_a_net
+        self.later_tiers = list(self._later_tiers(bare)) if stable.guarded else []
+        self.wide = wide_formula(formula.symbols, as_derived(formula, formula.exact)) if self.is_guarded else None
+        self.assurance = "guarded" if stable.guarded else "bounded" if self._is_bounded(stable) else "sampled"
         self.defined = {name: graph(value) for name, value in formula.defined if not value.is_number}
+
+    def _later_tiers(self, bare: Node) -> Iterator[Tier]:
+        graph = self.graph
+        nan = graph.number(math.nan)
+        if not_real := net.certainly_not_real(graph, graph(as_derived(self.formula, self.formula.derived))):
+            answer = graph.node("pick", graph.node("and", self.is_ordinary, not_real), graph.number(0.0), nan)
+            yield Tier("not_real", "0 where the formula certainly has no real value, and else NaN.", answer, False)
+        value = graph.node("pick", self.is_ordinary, net.within_its_conditioning(graph, bare), nan)
+        yield Tier("conditioned", "The value where its condition number excuses its error bound, and else NaN.", value)
+
+    def _is_bounded(self, stable: StableForm) -> bool:
+        if self.solvers or stable.scaled or self.is_guarded:
+            return False
+        values = (self.value, *(limit for _, limit in self.edges))
+        return all(value.is_leaf or net.is_bounded(self.graph, value) for value in values)
 
     def layers(self) -> list[Node]:
         """The ordinary value, then that with one more edge laid over it each time. The last is the result."""
@@ -50,7 +88,8 @@ class Routine:
     @cached_property
     def nodes(self) -> list[Node]:
         inner = (value for solver in self.solvers.values() for value in solver.values)
-        return operands_first([*(broken for _, broken in self.rules), self.layers()[-1], *inner])
+        tiers = (tier.value for tier in self.later_tiers)
+        return operands_first([*(broken for _, broken in self.rules), self.layers()[-1], *inner, *tiers])
 
     @property
     def functions(self) -> list[str]:

@@ -12,12 +12,13 @@ _TIGHTEST = 6
 
 @dataclass(frozen=True)
 class Words:
-    """`own` goes before the name of a solver."""
+    """`own` goes before the name of a solver. `pick` chooses between two values that are both computed."""
 
     functions: Mapping[str, str]
     own: str
     infinity: str
     nan: str
+    pick: str
     logic: Mapping[str, str]
 
 
@@ -38,6 +39,8 @@ class Printer:
         if node.op == "call":
             name = self.words.functions.get(node.detail, self.words.own + node.detail)
             return f"{name}({', '.join(map(self, node.operands))})"
+        if node.op in ("pick", "select"):
+            return f"{self.words.pick}({', '.join(map(self, node.operands))})"
         if node.op == "neg":
             return "-" + self._operand(node.operands[0], _TIGHTEST)
         left, right = node.operands
@@ -48,7 +51,7 @@ class Printer:
         return f"{self._operand(left, binding)} {node.op} {self._operand(right, binding + 1)}"
 
     def _operand(self, node: Node, at_least: int) -> str:
-        atomic = node in self.names or node.op in ("call", "number")
+        atomic = node in self.names or node.op in ("call", "number", "pick")
         return self(node) if atomic or _BINDING.get(node.op, 1) >= at_least else f"({self(node)})"
 
     def _number(self, value: float) -> str:

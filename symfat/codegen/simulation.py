@@ -26,7 +26,7 @@ _ZERO_BINADE = -1e300
 _EXACT: dict[str, Callable[..., Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "!=": operator.ne,
-    "and": operator.and_, "or": operator.or_, "select": np.where,
+    "and": operator.and_, "or": operator.or_, "select": np.where, "pick": np.where,
     "sqrt": np.sqrt, "Abs": np.abs, "floor": np.floor, "ceiling": np.ceil, "larger": np.fmax,
     "mantissa": lambda x: np.frexp(x)[0],
     "binade": lambda x: np.where(x == 0, _ZERO_BINADE, np.frexp(x)[1]),

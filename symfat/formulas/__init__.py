@@ -187,7 +187,7 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
     inside = [edge.condition.negated() for edge in edges if not edge.condition.right.is_infinite]
     interior = distinct(c for c in (*domains, *given, *inside) if c.is_inequality)
     derived = sp.log(value) if kernel.log else value
-    gaps = gaps_in(derived, interior, edges)
+    gaps = gaps_in(derived, interior, edges, kernel.guarded)
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
     own_rules = [rule for symbol in symbols for rule in _domain_rules(symbol, paper.quantities[symbol], edges)]
     rules = list(own_rules)
@@ -280,7 +280,7 @@ def _derivatives(kernel: Kernel, formula: Formula) -> Iterator[Formula]:
         for variables in itertools.combinations_with_replacement(kernel.derivatives, order):
             names = [keywords[variable] for variable in variables]
             derived = slope(formula.derived, variables)
-            gaps = gaps_in(derived, formula.interior, ())
+            gaps = gaps_in(derived, formula.interior, (), kernel.guarded)
             domains = [rule for a in formula.arguments for rule in _domain_rules(a.symbol, a.quantity, ())]
             yield replace(
                 formula,

@@ -1,5 +1,6 @@
 """mpmath and FLINT each keep one precision for the whole process, so work that sets it takes turns."""
 
+import sys
 import threading
 from collections.abc import Callable
 from functools import wraps
@@ -11,7 +12,8 @@ from flint import ctx
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_TURN = threading.RLock()
+# The slow path of each generated module, which cannot import symfat, finds this lock by its name.
+_TURN = vars(sys).setdefault("_symfat_precision_lock", threading.RLock())
 _DEFAULT_BITS, _DEFAULT_TERMS = 53, 10
 
 

@@ -5,14 +5,14 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from symfat.codegen.stable import NoStableForm, stable_form
+from symfat.codegen.stable import stable_form
 from symfat.codegen.stable.parts import needs_parts
 from symfat.codegen.targets import buildable, routine_for, source_files
 from symfat.errors import VerificationError, unknown
@@ -20,7 +20,7 @@ from symfat.files import write_generated
 from symfat.formulas import Formula
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import check_generated
-from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, formula_in, in_plain_words, symbols_in
+from symfat.pipeline.expressions import KERNEL, Ranges, derivation_of, exact, formula_in, in_plain_words, symbols_in
 from symfat.reference.checking import Score
 from symfat.reference.naive import in_sympy_terms
 from symfat.reference.sampling import Domain
@@ -28,6 +28,7 @@ from symfat.reference.scoring import BAR
 from symfat.reference.values import reference_value
 from symfat.runtime import load
 from symfat.symbolic import Derivation
+from symfat.symbolic.functions import pcfd
 
 _POINTS = 200
 _TARGETS = ("auto", "c", "numpy")
@@ -58,36 +59,62 @@ class _Built:
 
 
 class CheckedKernel:
-    """Call it as the formula's function. Beyond the ranges that were checked, it bounds its own error."""
+    """A formula's function, with what was found in building it. Call it by position or by keyword."""
 
-    def __init__(self, built: _Built, for_anywhere: Callable[[], Callable[..., Any]], request: tuple[Any, ...]) -> None:
-        self._built, self._for_anywhere, self._request = built, for_anywhere, request
+    # As in a loaded kernel, each has a call of its own, which for plain numbers runs no Python.
+    __slots__ = ("__call__", "__dict__", "__weakref__")
+    __call__: Callable[..., Any]
+
+    def __init__(self, built: _Built, call: Callable[..., Any], request: tuple[Any, ...]) -> None:
+        self._built, self._request = built, request
         symbols = symbols_in(request[0])
         formula, form = built.formula, stable_form(built.formula)
         self.target: str = built.target
         with sp.evaluate(False):
-            self.stable_form: sp.Expr = form.written_out.xreplace(dict(zip(formula.symbols, symbols, strict=True)))
+            self.stable_form: sp.Expr = form.renamed(dict(zip(formula.symbols, symbols, strict=True))).written_out
         self.rewrites: tuple[str, ...] = form.rewrites
         self.score: float = built.score.score
         self.slow_share: float | None = built.score.slow_share
+        self.assurance: str = built.kernel.assurance
         self.code: str = next(
             text for path, text in built.files.items() if path.suffix == {"c": ".c"}.get(self.target, ".py")
         )
         self.__signature__ = built.kernel.__signature__
         self.__name__ = KERNEL
+        self.__call__ = call
+
+    @property
+    def ufunc(self) -> np.ufunc:
+        raise AttributeError("A result of lambdify has no ufunc. Kernels from symfat.load have one.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return lambdify, self._request
+
+    def __repr__(self) -> str:
+        formula = self._built.formula
+        slow = f", {self.slow_share:.0%} on the slow path" if self.slow_share else ""
+        arguments = ", ".join(argument.keyword for argument in formula.arguments)
+        return (
+            f"<kernel of ({arguments}): {formula.in_keywords(stable_form(formula).written_out)}; {self.assurance}, "
+            f"score {self.score:.2g} on {self.target}{slow}>"
+        )
+
+
+class _WithinRanges:
+    """The call of an integral, sum or root, which has no safety net: its kernel inside the ranges, `beyond` outside."""
+
+    def __init__(self, built: _Built, beyond: Callable[..., Any]) -> None:
+        self._kernel, self._beyond = built.kernel, beyond
+        formula = built.formula
         plain = {symbol: sp.Symbol(f"a{place}") for place, symbol in enumerate(formula.symbols)}
         self._ends = [
             [float(end) if end.is_number else _numeric(end, plain) for end in (ends[0], ends[-1])]
             for ends in map(formula.ranges.__getitem__, formula.symbols)
         ]
 
-    @cached_property
-    def _anywhere(self) -> Callable[..., Any]:
-        return self._for_anywhere()
-
     def __call__(self, /, *values: Any, **keywords: Any) -> Any:
         if keywords or len(values) != len(self._ends):
-            values = self.__signature__.bind(*values, **keywords).args
+            values = self._kernel.__signature__.bind(*values, **keywords).args
         beyond: Any = False
         with np.errstate(all="ignore"):
             arrays = [np.asarray(value) for value in values]
@@ -98,34 +125,14 @@ class CheckedKernel:
                 )
                 beyond = beyond if is_inside else beyond | (array < low) | (array > high)
         if not np.any(beyond):
-            return self._built.kernel(*values)
-        result = self._anywhere(*values) if np.all(beyond) or any(map(np.ma.isMaskedArray, values)) else None
-        if result is None:
-            beyond, *columns = np.broadcast_arrays(beyond, *arrays)
-            result = np.empty(beyond.shape)
-            for part, kernel in ((beyond, self._anywhere), (~beyond, self._built.kernel)):
-                result[part] = kernel(*(column[part] for column in columns))
+            return self._kernel(*values)
+        if np.all(beyond) or any(map(np.ma.isMaskedArray, values)):
+            return self._beyond(*values)
+        beyond, *columns = np.broadcast_arrays(beyond, *arrays)
+        result = np.empty(beyond.shape)
+        for part, kernel in ((beyond, self._beyond), (~beyond, self._kernel)):
+            result[part] = kernel(*(column[part] for column in columns))
         return result
-
-    @property
-    def ufunc(self) -> np.ufunc:
-        raise AttributeError(
-            "A result of lambdify has no ufunc, which could not tell when it leaves the checked ranges. Kernels from "
-            "symfat.load have one."
-        )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return lambdify, self._request
-
-    def __repr__(self) -> str:
-        formula = self._built.formula
-        slow = "" if self.slow_share is None else f", {self.slow_share:.0%} on the slow path"
-        arguments = ", ".join(argument.keyword for argument in formula.arguments)
-        return (
-            f"<kernel of ({arguments}): {formula.in_keywords(stable_form(formula).written_out)}; score "
-            f"{self.score:.2g} on "
-            f"{self.target}{slow}>"
-        )
 
 
 def _numeric(end: sp.Expr, plain: dict[sp.Symbol, sp.Symbol]) -> Any:
@@ -136,43 +143,68 @@ def _numeric(end: sp.Expr, plain: dict[sp.Symbol, sp.Symbol]) -> Any:
 def lambdify(
     arguments: Any, expression: Any, over: Ranges | None = None, target: str = "auto", solve_for: Any = None
 ) -> CheckedKernel:
-    """An accurate function for a SymPy `expression` of `arguments`, checked `over` their ranges.
+    """Make an accurate function of a SymPy expression, and check it.
 
-    With `solve_for`, the expression is an equation, and the function is its root in that symbol. Raises
-    `VerificationError` if no form of it passes the check.
+    Parameters
+    ----------
+    arguments
+        A symbol, or several in the order in which the function takes them.
+    expression
+        The formula; with `solve_for`, an equation.
+    over
+        For any argument, the range (low, high) over which to check the function and to make it fast.
+    target
+        "c", "numpy", or "auto", which is C if it can be built.
+    solve_for
+        The symbol in which the function is the equation's root.
+
+    Returns
+    -------
+    CheckedKernel
+        The function. A closed form is accurate beyond its ranges too, under the safety net.
+
+    Raises
+    ------
+    InputError
+        If the formula or a range cannot be used.
+    VerificationError
+        If the function fails its check.
     """
     if target not in _TARGETS:
         raise unknown("target", target, _TARGETS)
+    request = (arguments, expression, over, target, solve_for)
+    paper = partial(derivation_of, arguments, expression, over, solve_for=solve_for)
 
-    def paper(anywhere: bool, guarded: bool = True) -> Derivation:
-        return derivation_of(arguments, expression, over, anywhere, solve_for, anywhere and guarded)
+    @cache
+    def for_anywhere() -> Formula:
+        return formula_in(paper(anywhere=True))
 
-    @in_turn
-    def for_anywhere() -> Callable[..., Any]:
-        wide = formula_in(paper(anywhere=True, guarded=False))
-        has_no_net = needs_parts(wide)
-        return partial(_from_references, wide) if has_no_net else _Built(paper(anywhere=True), target).kernel
+    if solve_for is not None or exact(expression, "The formula").has(sp.Integral, sp.Sum, pcfd):
+        narrow = paper()
+        if needs_parts(formula_in(narrow)) or needs_parts(for_anywhere()):
+            built = _passing(_Built(narrow, target))
+            return CheckedKernel(built, _WithinRanges(built, partial(_from_references, for_anywhere)), request)
+    built = _passing(_Built(paper(anywhere=True, guarded=True), target))
+    return CheckedKernel(built, built.kernel.__call__, request)
 
-    try:
-        built = _Built(paper(anywhere=False), target)
-    except NoStableForm:
-        built = _Built(paper(anywhere=True), target)
-    if not (built.score.ok or needs_parts(built.formula) or built.formula.guarded):
-        built = _Built(paper(anywhere=True), target)
-    if not built.score.ok:
-        where = ", ".join(f"{name} = {value!r}" for name, value in built.score.inputs.items())
-        score = built.score
-        worst = (
-            f" The worst input is {where}, where the exact value is {score.reference} and the score {score.score:.2g}."
+
+def _passing(built: _Built) -> _Built:
+    score = built.score
+    if score.ok:
+        return built
+    sentences = [f"The formula fails its check: {score.problem}."]
+    if score.score > BAR:
+        where = ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items())
+        sentences.append(
+            f"The worst input is {where}, where the exact value is {score.reference} and the score {score.score:.2g}."
         )
-        worst *= score.score > BAR
-        raise VerificationError(f"The formula fails its check: {built.score.problem}.{worst}")
-    return CheckedKernel(built, for_anywhere, (arguments, expression, over, target, solve_for))
+    raise VerificationError(" ".join(sentences))
 
 
 @in_turn
-def _from_references(formula: Formula, *values: Any) -> Any:
+def _from_references(for_anywhere: Callable[[], Formula], *values: Any) -> Any:
     """An integral, sum or root has no running bound, so beyond its checked ranges it is computed as a reference is."""
+    formula = for_anywhere()
     domain = Domain(formula)
 
     def one(*point: float) -> float:

@@ -118,5 +118,5 @@ def _row(formula: Formula, values: tuple[float, ...], digits: int, theirs: float
     if theirs is None:
         return [text, reference.certified, ""]
     error = 0.0 if theirs == reference.value else relative_error(theirs, reference)
-    score = Trial((), values, reference).score(error, formula, 0.0)
+    score = Trial((), values, reference).score(theirs, formula, 0.0) if error else 0.0
     return [text, reference.certified, error, score, "" if score <= BAR else "fails"]

@@ -28,7 +28,8 @@ class Score:
     """A kernel on one target. `inputs`, `computed` and `reference` are those of its worst point.
 
     `unresolved` counts the points that were dropped because no reference value could be found. `slow_share`
-    is the share of the sampled points that the safety net computes again, and None if the kernel has no net.
+    is the share of the sampled points that the safety net computes at a higher precision, and None if the kernel has
+    no net. `assurance` is the kernel's own: "bounded", "guarded" or "sampled", and None for any other function.
     """
 
     kernel: str
@@ -46,6 +47,7 @@ class Score:
     command: str
     errors: list[tuple[float, float]] = field(repr=False, compare=False)
     slow_share: float | None = None
+    assurance: str | None = None
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,9 @@ def check_kernel(
     examination = Examination(formula, {**targets, **({NAIVE: lambdified(formula)} if naive else {})}, seed)
     examination.sample(points)
     examination.sweep()
-    cases = (formula.derived if computed_as is None else computed_as).atoms(sp.Rel)
+    expression = formula.derived if computed_as is None else computed_as
+    examination.try_cancellations(expression)
+    cases = expression.atoms(sp.Rel)
     tests = sorted(
         (test for test in cases if test.free_symbols <= set(formula.symbols) and not test.has(*OPEN)),
         key=sp.default_sort_key,
@@ -145,7 +149,7 @@ def _score(
     elif record.worst is not None and record.score > BAR:
         point = dict(zip(formula.symbols, values, strict=True))
         problem = culprit(formula, computed_as, point, record.worst.condition, record.computed)
-    elif len(scored) < (wanted + 3) // 4:
+    elif len(scored) + sum(trial.reference.is_a_zero for trial in examination.trials) < (wanted + 3) // 4:
         problem = (
             f"only {len(scored)} points were valid with a value in range; narrow the ranges with typical= or over="
         )
@@ -172,4 +176,5 @@ def _score(
         problem=problem,
         command=shlex.join(["symfat", "eval", *words, "--target", target]) if kernel and inputs and source else "",
         errors=record.errors[:400],
+        assurance=getattr(kernel, "assurance", None),
     )

@@ -44,11 +44,7 @@ def wrong_gap(formula: Formula, kernel: Implementation, values: Values) -> str:
             there = (*values[:place], float(end), *values[place + 1 :])
             if not (end - float(end)).is_zero() or not Domain(formula).is_ordinary(there):
                 continue
-            nearby = []
-            for step in (2.0**-200, 2.0**-400, -(2.0**-400)):
-                inputs[place] = end + step
-                with suppress(NotReal):
-                    nearby.append(evaluator(formula.derived, formula.symbols, BALLS)(inputs))
+            nearby = _beside(formula, [*inputs[:place], end, *inputs[place + 1 :]], place)
             limit, returned = nearby[-1] if nearby else arb.nan(), float(kernel(*there))
             room = abs(limit) * 1e-9 + 1e-30
             if (
@@ -58,6 +54,22 @@ def wrong_gap(formula: Formula, kernel: Implementation, values: Values) -> str:
                 where = formula.describe(Relation(symbol, "==", root))
                 return f"at {where} it returns {returned!r}, but the formula tends to {float(limit):.8g}"
     return ""
+
+
+def _beside(formula: Formula, point: list[arb], place: int) -> list[arb]:
+    """The real values close to a point, along one argument and along all. At 0, y / hypot(x, y) has no one limit."""
+    others = [k for k, symbol in enumerate(formula.symbols) if k != place and not symbol.is_integer]
+    found = []
+    for step, moved in (
+        (2.0**-400, [place, *others]),
+        (2.0**-200, [place]),
+        (2.0**-400, [place]),
+        (-(2.0**-400), [place]),
+    ):
+        inputs = [x + step * (1 + moved.index(k)) if k in moved else x for k, x in enumerate(point)]
+        with suppress(NotReal):
+            found.append(evaluator(formula.derived, formula.symbols, BALLS)(inputs))
+    return found
 
 
 def no_value(formula: Formula, kernel: Implementation, values: Values) -> str:

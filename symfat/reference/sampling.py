@@ -6,9 +6,10 @@ centre at one half. Searches move in the cube, and so stay in the domain.
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
+import sympy as sp
 from flint import arb, ctx
 
 from symfat.formulas import Formula
@@ -29,15 +30,16 @@ _ORDINARY = 1e-3
 _TINIEST = 1e-300
 
 
-class Domain:
-    def __init__(self, formula: Formula) -> None:
-        self._formula = formula
-        self._places = [formula.symbols.index(symbol) for symbol in formula.ranges]
+class Cube:
+    """The unit cube over the ranges of some symbols."""
+
+    def __init__(self, symbols: tuple[sp.Symbol, ...], ranges: Mapping[sp.Symbol, tuple[sp.Expr, ...]]) -> None:
+        self._symbols = symbols
+        self._places = [symbols.index(symbol) for symbol in ranges]
         self._ends = [
-            [float(end) if end.is_number else evaluator(end, formula.symbols, BALLS) for end in ends]
-            for ends in formula.ranges.values()
+            [float(end) if end.is_number else evaluator(end, symbols, BALLS) for end in ends]
+            for ends in ranges.values()
         ]
-        self._ordinary = [*formula.rules, *(edge.condition.negated() for edge in formula.edges)]
 
     def draw(self, generator: random.Random) -> Position:
         """Half of the coordinates are spread evenly. The rest lie on, or close in on, an end or the centre."""
@@ -52,6 +54,34 @@ class Domain:
             return self._near(landmark, generator, 3 if kind < 0.85 else _CLOSEST_DECADES)
 
         return tuple(coordinate() for _ in self._places)
+
+    def nudge(self, position: Position, generator: random.Random) -> Position:
+        return tuple(self._near(u, generator, 8) if generator.random() < 0.5 else u for u in position)
+
+    @staticmethod
+    def _near(u: float, generator: random.Random, decades: float) -> float:
+        step = 0.5 * _power(10.0, -generator.uniform(0, decades)) * generator.choice((-1, 1))
+        return u + step if 0 <= u + step <= 1 else u - step
+
+    def anywhere(self, position: Position) -> Values | None:
+        values = [1.0] * len(position)
+        try:
+            for place, ends, u in zip(self._places, self._ends, position, strict=True):
+                balls = [arb(value) for value in values] if any(map(callable, ends)) else []
+                value = _between([float(end(balls)) if callable(end) else end for end in ends], u)
+                values[place] = float(round(value)) if self._symbols[place].is_integer else value
+        except (ArithmeticError, ValueError):
+            return None
+        return tuple(values) if all(map(math.isfinite, values)) else None
+
+
+class Domain(Cube):
+    """The cube of a kernel's ranges, with its rules and edges."""
+
+    def __init__(self, formula: Formula) -> None:
+        super().__init__(formula.symbols, formula.ranges)
+        self._formula = formula
+        self._ordinary = [*formula.rules, *(edge.condition.negated() for edge in formula.edges)]
 
     def binades(self, position: Position, count: int) -> Iterator[tuple[int, float]]:
         """Values for each argument whose range reaches 0, from its ends down to the tiniest, as (place, value)."""
@@ -94,35 +124,17 @@ class Domain:
         for gap in (gap.condition for gap in self._formula.gaps if gap.condition.right.is_number):
             yield self._formula.symbols.index(gap.left), float(gap.right)
 
-    def nudge(self, position: Position, generator: random.Random) -> Position:
-        return tuple(self._near(u, generator, 8) if generator.random() < 0.5 else u for u in position)
-
-    @staticmethod
-    def _near(u: float, generator: random.Random, decades: float) -> float:
-        step = 0.5 * _power(10.0, -generator.uniform(0, decades)) * generator.choice((-1, 1))
-        return u + step if 0 <= u + step <= 1 else u - step
-
     def values(self, position: Position) -> Values | None:
         """None if the position is on an edge, or breaks a rule."""
         values = self.anywhere(position)
         return values if values is not None and self.is_ordinary(values) else None
 
-    def anywhere(self, position: Position) -> Values | None:
-        values = [1.0] * len(position)
-        try:
-            for place, ends, u in zip(self._places, self._ends, position, strict=True):
-                balls = [arb(value) for value in values] if any(map(callable, ends)) else []
-                value = _between([float(end(balls)) if callable(end) else end for end in ends], u)
-                values[place] = float(round(value)) if self._formula.symbols[place].is_integer else value
-        except (ArithmeticError, ValueError):
-            return None
-        return tuple(values) if all(map(math.isfinite, values)) else None
-
     def is_ordinary(self, values: Values) -> bool:
         return all(self.truth(condition, values, _BLURRED_BORDER) for condition in self._ordinary)
 
     def truth(self, relation: Relation, values: Values, blur: float = 0.0) -> bool | None:
-        if relation.left.is_Symbol and relation.right.is_Number:
+        if relation.left.is_Symbol and relation.right.is_number:
+            # A kernel takes the double nearest to a bound such as pi for that bound.
             return compare(values[self._formula.symbols.index(relation.left)], relation.op, float(relation.right))
         with ctx.workprec(128):
             balls = [arb(value) for value in values]

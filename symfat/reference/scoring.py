@@ -12,10 +12,12 @@ from typing import Any
 
 import mpmath
 import numpy as np
+from sympy import Expr
 
 from symfat.formulas import Formula
+from symfat.reference.cancellations import near_cancellations
 from symfat.reference.sampling import Domain, Position, Values
-from symfat.reference.values import LARGEST, SMALLEST, Reference, exact_value, sensitivity
+from symfat.reference.values import LARGEST, SMALLEST, Reference, exact_value, sensitivity, size_nearby
 from symfat.symbolic.relations import Relation
 
 BAR = 8.0
@@ -43,14 +45,30 @@ class Trial:
     condition: float = 0.0
     _arguments_done: int = 0
 
-    def score(self, error: float, formula: Formula, of_interest: float) -> float:
-        """Exact if above `of_interest`. Below it, an upper bound saves most of the derivatives."""
-        while True:
-            score = error / (EPSILON * (1 + self.condition))
-            if score <= of_interest or math.isinf(error) or self._arguments_done == len(self.values):
-                return score
-            self.condition += sensitivity(formula, self.values, self.reference, self._arguments_done)
-            self._arguments_done += 1
+    def score(self, computed: float, formula: Formula, of_interest: float) -> float:
+        """Score a result. It is exact if above `of_interest`; below that, an upper bound saves most derivatives."""
+        error = relative_error(computed, self.reference)
+        if self.reference.value == 0 and error and math.isfinite(computed):
+            # At a zero, the score's denominator is what rounding the inputs would add.
+            allowed = size_nearby(formula, self.values, BAR * EPSILON)
+            return BAR * abs(computed) / allowed if allowed else math.inf
+        while (score := error / (EPSILON * (1 + self.condition))) > of_interest and math.isfinite(error):
+            if not self._add_a_sensitivity(formula):
+                break
+        return score
+
+    def whole_condition(self, formula: Formula) -> float:
+        while self._add_a_sensitivity(formula):
+            pass
+        return self.condition
+
+    def _add_a_sensitivity(self, formula: Formula) -> bool:
+        """Add the next argument's share to the condition number, if one is left."""
+        if self._arguments_done == len(self.values):
+            return False
+        self.condition += sensitivity(formula, self.values, self.reference, self._arguments_done)
+        self._arguments_done += 1
+        return True
 
 
 @dataclass
@@ -70,7 +88,7 @@ def relative_error(computed: float, reference: Reference) -> float:
         with mpmath.workprec(2 * _GOOD_BITS):
             return float(abs(computed / exact - 1)) if math.isfinite(computed) else math.inf
     if abs(exact) < SMALLEST:
-        return 0.0 if abs(computed) < SMALLEST * 1e10 or (exact == 0 and abs(computed) < 1) else math.inf
+        return 0.0 if abs(computed) < SMALLEST * 1e10 else math.inf
     return 0.0 if computed * mpmath.sign(exact) > LARGEST / 1e10 else math.inf
 
 
@@ -118,6 +136,14 @@ class Examination:
             moved.append(self._trial_at(self.scored[0].position, values))
         self._judge([trial for trial in moved if trial is not None])
 
+    def try_cancellations(self, expression: Expr) -> None:
+        """Go to each place where a sum of the expression cancels."""
+        positions = (
+            (position, self.domain.values(position)) for position in near_cancellations(self.formula, expression)
+        )
+        trials = (self._trial_at(position, values, ball_only=True) for position, values in positions if values)
+        self._judge([trial for trial in trials if trial is not None])
+
     def hunt(self, points: int, borders: Sequence[Relation], quarry: Sequence[str]) -> None:
         """Close in on each border, then climb from the worst point of each implementation in `quarry`."""
         for border in borders:
@@ -135,9 +161,9 @@ class Examination:
         values = self.domain.values(position)
         return None if values is None else self._trial_at(position, values)
 
-    def _trial_at(self, position: Position, values: Values) -> Trial | None:
+    def _trial_at(self, position: Position, values: Values, ball_only: bool = False) -> Trial | None:
         self._references += 1
-        ball_only = self._references > _POINTS_IN_MPMATH
+        ball_only |= self._references > _POINTS_IN_MPMATH
         reference = exact_value(self.formula, self.formula.exact, values, _GOOD_BITS, True, ball_only)
         if mpmath.isnan(reference.value):
             self.unresolved += 1
@@ -155,7 +181,7 @@ class Examination:
                 error = relative_error(computed, trial.reference)
                 if trial.reference.is_scored:
                     record.errors.append((float(trial.reference.value), error))
-                score = trial.score(error, self.formula, max(record.score, self._of_interest))
+                score = trial.score(computed, self.formula, max(record.score, self._of_interest))
                 if score > record.score or record.worst is None:
                     record.score, record.worst, record.computed = score, trial, computed
 

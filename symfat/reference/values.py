@@ -20,16 +20,23 @@ from symfat.symbolic.special import ENTRIES
 SMALLEST, LARGEST = 1e-290, 1e290
 _MOST_EXTRA_BITS = 1 << 16
 _STEP_BITS = 70
+# Beyond this, mpmath takes seconds to set up a function such as gamma, and a check goes by the certified ball alone.
+_MOST_BITS_IN_MPMATH = 512
+_STEEP = 2.0**50
 _SLOW_IN_MPMATH = [entry.function for entry in ENTRIES if entry.slow_in_mpmath]
 
 
 @dataclass(frozen=True)
 class Reference:
-    """`value` is an mpmath number, NaN if there is none. `bits` is the precision that it took."""
+    """`value` is an mpmath number, NaN if there is none. `bits` is the precision that it took.
+
+    A value of 0 that `is_a_zero` is one as far as any precision can tell, and any other stands for an underflow.
+    """
 
     value: Any
     certified: bool
     bits: int
+    is_a_zero: bool = False
 
     @property
     def is_scored(self) -> bool:
@@ -82,12 +89,13 @@ def _settled(
             except ArithmeticError:
                 break
             if ball.is_zero() or (scoring and abs(ball) < SMALLEST * 1e-10):
-                return Reference(mpmath.mpf(0), True, bits)
+                return Reference(mpmath.mpf(0), True, bits, bool(ball.contains(0)))
             if (ball.is_exact() and not ball.is_finite() and not ball.is_nan()) or (
                 scoring and abs(ball) > LARGEST * 1e10
             ):
                 return Reference(mpmath.inf if ball > 0 else -mpmath.inf, True, bits)
             if ball.is_finite() and ball.rel_accuracy_bits() > good_bits:
+                ball_only |= scoring and bits > _MOST_BITS_IN_MPMATH
                 value = _midpoint(ball) if ball_only else _in_mpmath(formula, expression, values)
                 if ball_only or abs(value - _midpoint(ball)) <= mpmath.ldexp(abs(value), -good_bits):
                     return Reference(value, True, bits)
@@ -95,7 +103,7 @@ def _settled(
     else:
         # A true zero that is reached by cancellation leaves a ball that only shrinks.
         if ball.is_finite() and ball.contains(0) and abs(ball) < arb(2) ** (-bits // 4):
-            return Reference(mpmath.mpf(0), False, bits)
+            return Reference(mpmath.mpf(0), False, bits, True)
     return Reference(mpmath.nan, False, bits)
 
 
@@ -128,19 +136,44 @@ def sensitivity(formula: Formula, values: Sequence[float], reference: Reference,
     """|x df/dx| / |f| for one argument, by a difference far below double precision."""
     if values[place] == 0 or math.isinf(values[place]) or formula.arguments[place].is_exact:
         return 0.0
+    changes = []
+    for direction in (1, -1):
+        if math.isfinite(change := _relative_change(formula, values, reference, place, direction)):
+            changes.append(change)
+            # A larger one may be a jump on this side, which excuses nothing.
+            if change < _STEEP:
+                break
+    return min(changes, default=0.0)
+
+
+def _relative_change(
+    formula: Formula, values: Sequence[float], reference: Reference, place: int, direction: int
+) -> float:
+    """Over the argument's relative step. The precision rises until a ball shows the quotient; NaN if none does."""
     # An open form's time grows fast with the precision, and its reference has bits enough for a coarser step.
     bits, step = (reference.bits, 40) if formula.is_open else (reference.bits + 2 * _STEP_BITS + 64, _STEP_BITS)
-    with ctx.workprec(bits), mpmath.workprec(bits):
-        number, arithmetic = (arb, WITH_OPEN_FORMS) if reference.certified or formula.is_open else (mpmath.mpf, MPMATH)
-        function = evaluator(formula.exact, formula.symbols, arithmetic)
-        inputs = [number(value) for value in values]
-        here = number(reference.value) if formula.is_open else function(inputs)
-        for direction in (1, -1):
-            inputs[place] = number(values[place]) * (1 + direction * number(2) ** -step)
+    number, arithmetic = (arb, WITH_OPEN_FORMS) if reference.certified or formula.is_open else (mpmath.mpf, MPMATH)
+    function = evaluator(formula.exact, formula.symbols, arithmetic)
+    for factor in (1, 2, 4, 8):
+        with ctx.workprec(bits * factor), mpmath.workprec(bits * factor):
+            inputs = [number(value) for value in values]
+            here = number(reference.value) if formula.is_open else function(inputs)
+            inputs[place] *= 1 + direction * number(2) ** -step
             try:
-                change = abs(float((function(inputs) / here - 1) * number(2) ** step))
+                change = (function(inputs) / here - 1) * number(2) ** step
             except ArithmeticError:
-                continue
-            if math.isfinite(change):
-                return change
-    return 0.0
+                break
+            if formula.is_open or number is not arb or change.rad() < (1 + abs(change.mid())) / 128:
+                return abs(float(change))
+    return math.nan
+
+
+def size_nearby(formula: Formula, values: Sequence[float], share: float) -> float:
+    """How far from 0 a value of 0 can get if each argument changes by a `share` of itself."""
+    total = 0.0
+    for place, value in enumerate(values):
+        moved = [(*values[:place], value * (1 + side * share), *values[place + 1 :]) for side in (1, -1)]
+        references = (exact_value(formula, formula.exact, point, 16, True, True) for point in moved)
+        if not (formula.arguments[place].is_exact or formula.symbols[place].is_integer):
+            total += max((abs(float(each.value)) for each in references if each.is_scored), default=0.0)
+    return total

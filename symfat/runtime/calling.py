@@ -16,8 +16,10 @@ _NUMBERS = frozenset((float, int, np.float64))
 _DOUBLE = np.dtype(np.float64)
 
 
-def compiled_call(ufunc: np.ufunc, loop: Loop, numpy_kernel: Callable[..., Any], module: ModuleType) -> Callable[..., Any]:
-    """Make the call. `numpy_kernel` redoes what C refused: it takes the slow path, or raises the error that says why."""
+def compiled_call(
+    ufunc: np.ufunc, loop: Loop, numpy_kernel: Callable[..., Any], module: ModuleType
+) -> Callable[..., Any]:
+    """Make the call. `numpy_kernel` redoes what C refused: it takes the slow path, or raises an error."""
 
     def call(values: tuple[Any, ...]) -> Any:
         size = 1

@@ -39,6 +39,9 @@ class Kernel:
         self._defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
         self._function, self._owner, self._library = function, owner, library
         self._c_name, self._has_slow_path = f"{module._NAME}_{name}", hasattr(module, "_mended")
+        # A module of an earlier release does not say.
+        is_guarded = hasattr(module, f"_{name}_exact")
+        self.assurance: str = getattr(module, "_ASSURANCE", {}).get(name, "guarded" if is_guarded else "sampled")
         self.__call__ = function
         if library is not None:
             # The slow path is taken after the threads have finished, by the caller, who can be interrupted.

@@ -92,7 +92,7 @@ def _maker() -> Any:
 def fast_on_numbers(
     library: ctypes.CDLL, name: str, numpy_kernel: Callable[..., Any], fallback: Callable[..., Any]
 ) -> Callable[..., Any]:
-    """Make a function with `numpy_kernel`'s signature that computes plain numbers in C, and passes on any other call."""
+    """Make a function that computes plain numbers in C, and passes any other call to `fallback`."""
     loop = _loop_for(library, name, numpy_kernel)
     loop.fallback = fallback
     for place, parameter in enumerate(inspect.signature(numpy_kernel).parameters.values()):

@@ -3,11 +3,13 @@ import shutil
 
 import mpmath
 import pytest
+import sympy as sp
 
 import symfat
 from symfat.formulas import formulas_of
 from symfat.generated import first_passage, two_stage_fracture
 from symfat.pipeline.checking import check_generated
+from symfat.symbolic import Derivation, Eq
 
 SLOW = ("rice_crossing", "first_passage", "two_stage_fracture", "sn_life", "spectral_damage", "fatigue_limit")
 UNCERTIFIED = {
@@ -37,6 +39,7 @@ def test_every_kernel_holds_the_bar_on_both_targets(name, tool):
         (lambda *a: first_passage.sf(*a) * (first_passage.sf(*a) > 1e-200), ""),
         (lambda *a: first_passage.sf(*a) * (a[0] > 0), "at time = 0 it returns 0.0"),
         (lambda *a: first_passage.sf(*a) * math.nan, ""),
+        (lambda *a: first_passage.sf(*a) + 0.5 * (first_passage.sf(*a) == 0) * (a[0] < math.inf), ""),
     ],
 )
 def test_a_planted_wrong_kernel_fails(planted, problem):
@@ -53,6 +56,40 @@ def test_the_hunt_finds_an_error_that_lives_only_at_a_branch_border():
 
     formula = formulas_of(symfat.derivation("first_passage"))["sf"]
     assert not check_generated(formula, "first_passage", {"numpy": planted}, points=20, seed=0, naive=False)[0].ok
+
+
+X, Y = sp.symbols("x y", real=True)
+
+
+@pytest.mark.parametrize(
+    ("function", "formula", "over"),
+    [
+        (lambda x: 1 + math.cos(x), 1 + sp.cos(X), {X: (0, 5)}),
+        (lambda x: math.cosh(x - 1.37) - 1, sp.cosh(X - 1.37) - 1, {X: (0.1, 50)}),
+        (lambda x, y: x / y + y / x - 2, X / Y + Y / X - 2, {X: (0.1, 10), Y: (0.7, 3)}),
+    ],
+)
+def test_the_hunt_solves_for_a_cancellation_inside_the_range(function, formula, over):
+    assert symfat.audit(function, formula, list(over), over).score > 1e4
+
+
+def test_at_a_zero_only_what_rounding_the_inputs_could_cause_is_excused():
+    assert symfat.audit(lambda x: math.sin(math.pi * x), sp.sin(sp.pi * X), over={X: (1, 2)}).ok
+    assert symfat.audit(lambda x: max(x, 0), sp.Max(X, 0), over={X: (-1, 1)}).ok
+    assert not symfat.audit(lambda x: x if x > 0 else 1e-20, sp.Max(X, 0), over={X: (-1, 1)}).ok
+
+
+@pytest.mark.long
+def test_right_code_passes_with_a_bound_of_pi_and_with_a_ball_that_is_slow_to_narrow():
+    paper = Derivation("right", "Right code")
+    angle = paper.symbol("theta", "", domain=sp.Interval.open(-sp.pi, sp.pi))
+    x, k = paper.symbol("x", "", typical=(1, 25)), paper.symbol("k", "", typical=(1, 200))
+    for name, value, arguments in [
+        ("hoop", sp.cos(angle / 2) ** 3, [angle]),
+        ("bessel", sp.exp(-(x**2) / 3) / sp.besselk(sp.Rational(1, 4), k), [x, k]),
+    ]:
+        paper.kernel(name, paper.assume(name, Eq(paper.symbol(name, "", domain="real"), value)), arguments)
+    assert symfat.check(paper, points=100)[0].ok
 
 
 def test_edited_code_fails_on_the_command_line_with_a_way_to_reproduce_it(cli, root, tmp_path):

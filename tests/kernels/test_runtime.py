@@ -48,6 +48,20 @@ def test_c_needs_no_memory_beyond_its_output(dtype):
     assert peak < result.nbytes * 1.1
 
 
+def test_a_call_on_numbers_takes_keywords_as_python_does():
+    compiled, plain = (symfat.load("first_passage", target).mean for target in ("c", "numpy"))
+    assert (
+        compiled(6, drift=2)
+        == compiled(drift=np.float64(2), distance=6.0)
+        == compiled(**{"".join("drift"): 2}, distance=6)
+        == 3
+    )
+    for values, keywords in [((6,), {}), ((6, 2, 1), {}), ((6, 2), {"drift": 2}), ((6, 2), {"speed": 1})]:
+        for kernel in (compiled, plain):
+            with pytest.raises(TypeError, match=r"mean\(\)"):
+                kernel(*values, **keywords)
+
+
 def test_it_works_after_a_fork(python):
     code = """
 import os, numpy, symfat
@@ -128,15 +142,24 @@ def test_stale_c_beside_a_newer_module_is_refused(root, tmp_path):
         symfat.load(tmp_path / "code/damage_summation.py", "c")
 
 
-STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-pedantic", "-Werror"]
+STRICT = [
+    "-std=c99",
+    "-Wall",
+    "-Wextra",
+    "-Wshadow",
+    "-Wconversion",
+    "-pedantic",
+    "-Werror",
+    "-Wframe-larger-than=64000",
+]
 
 
 @pytest.mark.parametrize("name", ["clang", "gcc"])
 @pytest.mark.long
 def test_the_c_compiles_without_warnings(name, root, tool, tmp_path):
     for source in [compiler.LOOP_SOURCE, *(root / "generated" / "c").glob("*.c")]:
-        # The largest differs from the rest only in length, so it is parsed and not optimised.
-        action = ["-fsyntax-only"] if source.stem == "sn_life" else ["-c", "-o", tmp_path / "out.o"]
+        # The largest differs from the rest only in length, so it is not optimised.
+        action = ["-O0"] * (source.stem == "sn_life") + ["-c", "-o", tmp_path / "out.o"]
         flags = [flag for flag in compiler.RECIPES[2 + (name == "clang")] if flag != "-shared"]
         done = subprocess.run([tool(name), *flags, *STRICT, *action, source], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")

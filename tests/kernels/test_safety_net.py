@@ -50,6 +50,21 @@ def test_the_ufunc_has_the_slow_path_too(code):
     assert values == pytest.approx([*map(exact, POINTS), math.nan], rel=4e-15, abs=0, nan_ok=True)
 
 
+@pytest.mark.parametrize("call", ["f", "f.ufunc"])
+def test_ctrl_c_ends_the_slow_path(code, python, call):
+    script = f"""
+import signal, numpy, symfat
+f = symfat.load({str(code / "netted.py")!r}, "c").f
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+try:
+    {call}(numpy.full(400_000, 1e-30, numpy.float32))
+except KeyboardInterrupt:
+    print("interrupted", {call}(1e-30) < 0)
+"""
+    assert python(script) == "interrupted True"
+
+
 def test_mpmath_alone_is_enough(code, python):
     script = (
         "import sys, runpy; sys.modules['flint'] = None; "

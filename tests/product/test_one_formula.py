@@ -23,7 +23,7 @@ z = sp.Symbol("z")
 def test_lambdify_gives_a_checked_kernel(target):
     kernel = symfat.lambdify((x, y), sp.log(x + y) - sp.log(x), target=target)
     assert kernel([1e6, 1], y=1e-12) == pytest.approx([1e-18, 1e-12 - 5e-25], rel=1e-15, abs=0)
-    assert (kernel.target, kernel.slow_share) == (target, None)
+    assert (kernel.target, kernel.assurance, kernel.slow_share) == (target, "guarded", 0)
     assert kernel.score <= 8 and "log1p" in str(kernel.stable_form) and "log1p" in kernel.code
     with pytest.raises(ValueError, match="x = -1"):
         kernel(-1, 1)

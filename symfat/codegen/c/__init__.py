@@ -5,20 +5,30 @@ from pathlib import PurePath
 from typing import Any
 
 from symfat.codegen import approximations, labels, quadrature
-from symfat.codegen.c.bodies import array_body, inner_body, refusal_body, scalar_body
+from symfat.codegen.c.bodies import array_body, block_body, block_loops, lanes_for, refusal_body, scalar_body
+from symfat.codegen.c.wide import series, wide_body
 from symfat.codegen.c.words import WORDS, is_reserved
 from symfat.codegen.inner import Solver
-from symfat.codegen.modules import Module, Routine, templates, with_dependencies
+from symfat.codegen.modules import Module, Routine, Tier, templates, with_dependencies
 from symfat.codegen.names import ascii_identifier, unique, wrapped
 from symfat.errors import InputError
 from symfat.symbolic.special import BY_NAME
 
 _MOST_ARGUMENTS = 32
+# A solver takes up to 32 points at a time, and beside its parameters the root finder has this many rows.
+_FEWEST_IN_A_ROW, _ROOT_FINDERS_ROWS = 32, 15
+_MOST_IN_A_TIER = 64
+# Those that are loops without a branch or a call, which a compiler turns into vector code.
+_VECTOR_FUNCTIONS = (
+    "exp", "expm1", "exprel", "log1p", "hypot", "times_exp", "logistic", "logaddexp", "erfcx_fall", "hazard",
+    "hazard_slope", "rising_rest", "digamma", "clipped", "floor", "ceiling",
+)  # fmt: skip
 
 
 def files(module: Module) -> dict[PurePath, str]:
     called = module.functions
-    used = with_dependencies(called | ({"exp", "log"} if module.solvers else set()), "c")
+    for_blocks = {"exp", "expm1"} if called & {"sinh", "cosh", "tanh"} else set()
+    used = with_dependencies(called | for_blocks | ({"exp", "log"} if module.solvers else set()), "c")
     environment = templates(__name__)
     environment.filters["comment"] = _comment
     kernels = [_kernel(module, routine) for routine in module.routines]
@@ -28,7 +38,9 @@ def files(module: Module) -> dict[PurePath, str]:
         "{" + "\n    ".join(wrapped(", ".join(map(repr, numbers)), 104)) + "}"
     )
     solvers = [_solver(*called) for called in module.solvers]
-    code = "\n".join([*(k["array_body"] for k in kernels), *(f["body"] for s in solvers for f in s["functions"])])
+    inner = [*(f for s in solvers for f in s["functions"]), *(tier for k in kernels for tier in k["tiers"])]
+    code = "\n".join([*(k["array_body"] for k in kernels), *(function["body"] for function in inner)])
+    wide = [routine.wide.functions for routine in module.routines if routine.wide]
     context = {
         "module": module,
         "kernels": kernels,
@@ -39,6 +51,11 @@ def files(module: Module) -> dict[PurePath, str]:
         "kinds": {solver["part"].kind for solver in solvers},
         "solvers": solvers,
         "most_parameters": max((solver["parameters"] for solver in solvers), default=0) or 1,
+        "row_lanes": min((f["lanes"] for solver in solvers for f in solver["functions"]), default=0),
+        "few_lanes": min([_MOST_IN_A_TIER, *(tier["lanes"] for k in kernels for tier in k["tiers"])]),
+        "wide": set().union(*wide) if wide else None,
+        "series": series() if wide else None,
+        "vector_functions": _VECTOR_FUNCTIONS,
         "blocks": [
             (n, WORDS.functions[n], BY_NAME[n].arity) for n in sorted(called) if re.search(rf"\b{n}_block\(", code)
         ],
@@ -75,19 +92,36 @@ def _kernel(module: Module, routine: Routine) -> dict[str, Any]:
         "refusal_body": "\n".join(refusal_body(routine, arguments)),
         "scalar_body": "\n".join(scalar_body(routine, arguments)),
         "array_body": "\n".join(array_body(routine, name, arguments)),
+        "tiers": [_tier(routine, tier) for tier in routine.later_tiers],
+        "wide_body": "\n".join(wide_body(routine.wide)) if routine.wide else "",
+    }
+
+
+def _tier(routine: Routine, tier: Tier) -> dict[str, Any]:
+    loops = block_loops(routine, tier.value, {node: f"p[{node.detail}]" for node in routine.graph.arguments})
+    return {
+        "name": f"sf_{tier.name}_{routine.name}",
+        "remarks": _comment(tier.remark),
+        "body": "\n".join(block_body(loops, tier.value, "SF_FEW")),
+        "lanes": lanes_for(len(loops.buffers), 8, routine),
     }
 
 
 def _solver(routine: Routine, name: str, solver: Solver) -> dict[str, Any]:
     parameters = len(solver.graph.arguments) - 1
-    functions = [
-        {
-            "name": f"sf_{name}_{word}",
-            "remarks": _comment(remark),
-            "body": "\n".join(inner_body(routine, solver, value)),
-        }
-        for (word, remark), value in zip(labels.roles(routine, solver), solver.values, strict=True)
-    ]
+    names = {node: f"p[{place - 1}]" if place else "x" for place, node in enumerate(solver.graph.arguments)}
+    rows = parameters + _ROOT_FINDERS_ROWS
+    functions = []
+    for (word, remark), value in zip(labels.roles(routine, solver), solver.values, strict=True):
+        loops = block_loops(routine, value, names)
+        functions.append(
+            {
+                "name": f"sf_{name}_{word}",
+                "remarks": _comment(remark),
+                "body": "\n".join(["    (void)x;", *block_body(loops, value, "SF_ROW")]),
+                "lanes": lanes_for(max(rows, len(loops.buffers)), _FEWEST_IN_A_ROW, routine),
+            }
+        )
     operands = [f"a{place}" for place in range(len(solver.part.operands) + parameters)]
     return {"name": name, "part": solver.part, "functions": functions, "operands": operands, "parameters": parameters}
 

@@ -12,6 +12,7 @@ WORDS = Words(
     own="sf_",
     infinity="INFINITY",
     nan="NAN",
+    pick="sf_pick",
     logic={"and": "&", "or": "|"},
 )
 
@@ -22,11 +23,13 @@ _KEYWORDS = """
     restrict return short signed sizeof static struct switch template this throw true try typedef typeid typename
     typeof union unix unsigned using virtual void volatile while xor
 """
-_OUR_LOCALS = "i count out start filled lanes varying fresh invalid results padded unusual isnan size_t ptrdiff_t"
+_OUR_LOCALS = (
+    "i count out start filled lanes varying fresh invalid results padded unusual pending isnan size_t ptrdiff_t"
+)
 _RESERVED = {*_KEYWORDS.split(), *_OUR_LOCALS.split(), *_FUNCTIONS.values()}
 
 
 def is_reserved(name: str) -> bool:
     """Names in capitals may be macros, as I and NAN are."""
-    ours = r"v\d+|(seen|fresh)\d+|.*_(in|step|copy|block)|sf_.*[^_]|[A-Z][A-Z0-9_]*[A-Z0-9]|I|M_.*[^_]"
+    ours = r"v\d+|(buf|seen|fresh)\d+|.*_(in|step|copy|block)|sf_.*[^_]|[A-Z][A-Z0-9_]*[A-Z0-9]|I|M_.*[^_]"
     return name in _RESERVED or re.fullmatch(ours, name) is not None

@@ -13,7 +13,7 @@ from symfat.codegen.inner import Solver
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
 from symfat.codegen.names import identifier, unique, wrapped
-from symfat.codegen.numpy.exact import exact_source, functions_in
+from symfat.codegen.numpy.exact import exact_source, functions_in, is_higher
 from symfat.codegen.printing import Printer, Words
 from symfat.codegen.scheduling import Schedule, Statement
 from symfat.errors import InputError
@@ -25,6 +25,7 @@ _WORDS = Words(
     own="_",
     infinity="np.inf",
     nan="np.nan",
+    pick="np.where",
     logic={"and": "&", "or": "|"},
 )
 _LONGEST_LAMBDA = 36
@@ -42,6 +43,8 @@ def files(module: Module) -> dict[PurePath, str]:
     environment = templates(__name__)
     environment.filters["docstring"] = _docstring
     environment.filters["numbers"] = lambda numbers: "\n    ".join(wrapped(repr(list(numbers)), 104))
+    in_slow_paths = {entry for r in module.routines if r.is_guarded for entry in functions_in(r.formula.exact)}
+    exact_functions = sorted(in_slow_paths, key=lambda entry: entry.name)
     text = environment.get_template("module.py.jinja").render(
         module=module,
         kernels=[_kernel(routine) for routine in module.routines],
@@ -50,9 +53,8 @@ def files(module: Module) -> dict[PurePath, str]:
             _WORDS.functions.get(name, "").startswith("special.") or name in _OURS_ON_SCIPY for name in used
         ),
         constants=labels.constants(module.routines),
-        exact_functions=sorted(
-            {e for r in module.routines if r.is_guarded for e in functions_in(r.formula.exact)}, key=lambda e: e.name
-        ),
+        exact_functions=exact_functions,
+        higher_functions=[entry for entry in exact_functions if is_higher(entry)],
         fits=approximations,
         rule=quadrature.rule(),
         kinds={solver.part.kind for _, _, solver in module.solvers},
@@ -112,6 +114,8 @@ def _formula(routine: Routine) -> Iterator[str]:
             f"{', '.join(f'{name}: Any' for name in names.values())}) -> Any:"
         )
         yield from (f"    return {exact_source(routine.formula.exact, names)}", "", "")
+    for tier in routine.later_tiers:
+        yield from _function(routine, f"_{routine.name}_{tier.name}", tier.remark, tier.value, arguments)
     yield f"def _{routine.name}_formula({', '.join(f'{name}: Values' for name in arguments.values())}) -> Values:"
     yield from (f"    # {line}" for line in labels.remarks(routine))
     public = dict(zip(routine.graph.arguments, keywords(routine), strict=True))
@@ -122,8 +126,9 @@ def _formula(routine: Routine) -> Iterator[str]:
     *lines, last = _returning(
         [s for layer in layers for s in schedule.statements_for(layer)], layers[-1], write, "    "
     )
+    tiers = ", ".join(f"(_{routine.name}_{tier.name}, {tier.gives_values})" for tier in routine.later_tiers)
     mended = (
-        f"    return _mended(_{routine.name}_exact, {last.removeprefix('    return ')}, "
+        f"    return _mended(_{routine.name}_exact, [{tiers}], {last.removeprefix('    return ')}, "
         f"{', '.join(arguments.values())})"
     )
     given = ", ".join(f'"{public[node]}": {name}' for node, name in arguments.items())
@@ -135,15 +140,19 @@ def _constants(routine: Routine) -> dict[Node, str]:
     return {node: f"_K_{labels.constant_name(value)}" for node, value in labels.named_numbers(routine).items()}
 
 
+def _function(routine: Routine, name: str, remark: str, value: Node, arguments: dict[Node, str]) -> Iterator[str]:
+    schedule = Schedule([value])
+    write = Printer(_WORDS, ChainMap(schedule.names, arguments), _constants(routine))
+    yield f"def {name}({', '.join(f'{argument}: Values' for argument in arguments.values())}) -> Values:"
+    yield from (f"    # {line}" for line in wrapped(remark, 104))
+    yield from (*_returning(schedule.statements_for(value), value, write, "    "), "", "")
+
+
 def _solver(routine: Routine, name: str, solver: Solver) -> Iterator[str]:
     arguments = {node: f"p{place}" if place else "x" for place, node in enumerate(solver.graph.arguments)}
     roles = labels.roles(routine, solver)
     for (word, remark), value in zip(roles, solver.values, strict=True):
-        schedule = Schedule([value])
-        write = Printer(_WORDS, ChainMap(schedule.names, arguments), _constants(routine))
-        yield f"def _{name}_{word}({', '.join(f'{argument}: Values' for argument in arguments.values())}) -> Values:"
-        yield from (f"    # {line}" for line in wrapped(remark, 104))
-        yield from (*_returning(schedule.statements_for(value), value, write, "    "), "", "")
+        yield from _function(routine, f"_{name}_{word}", remark, value, arguments)
     part = solver.part
     functions = [f"_{name}_{word}" for word, _ in (roles if part.kind == "root" else (roles[0], roles[-1]))]
     yield f"def _{name}(*operands: Values) -> Values:"

@@ -28,7 +28,12 @@ def _in_primitives(expression: Expr) -> Expr:
 def functions_in(expression: Expr) -> Iterator[Entry]:
     plain = _in_primitives(expression)
     yield from (BY_FUNCTION[call.func] for call in plain.atoms(sp.Function) if _is_primitive(call))
-    yield BY_FUNCTION[sp.sqrt]
+    yield from (BY_FUNCTION[sp.sqrt], BY_FUNCTION[sp.Pow])
+
+
+def is_higher(entry: Entry) -> bool:
+    """Whether it is beyond the elementary functions, and so slow at the highest precisions."""
+    return ".elementary." not in entry.function.__module__ and entry.function not in (sp.sqrt, sp.Pow)
 
 
 def exact_source(expression: Expr, names: dict[sp.Symbol, str]) -> str:
@@ -49,8 +54,14 @@ def _written(node: Any, names: dict[sp.Symbol, str]) -> str:
             if node.is_finite
             else f'f["number"](1) * {"-" * bool(node.is_extended_negative)}np.inf'
         )
-    if node.is_Add or node.is_Mul:
-        return "(" + (" + " if node.is_Add else " * ").join(sorted(map(write, node.args))) + ")"
+    if node.is_Add:
+        return "(" + " + ".join(sorted(map(write, node.args))) + ")"
+    if node.is_Mul:
+        # A quotient is exact where it is a whole number, and a product with a reciprocal is not.
+        divisors = [factor.base for factor in node.args if factor.is_Pow and factor.exp == -1]
+        divisors += [sp.Integer(factor.q) for factor in node.args if factor.is_Rational and factor.q != 1]
+        factors = [sp.Integer(f.p) if f.is_Rational else f for f in node.args if not (f.is_Pow and f.exp == -1)]
+        return "(" + " / ".join([" * ".join(sorted(map(write, factors))) or "1", *sorted(map(write, divisors))]) + ")"
     if node.is_Pow:
         return _power(node, write(node.base), write(node.exp))
     if isinstance(node, sp.Piecewise):
@@ -77,4 +88,4 @@ def _power(node: Expr, base: str, exponent: str) -> str:
         return f"({base} * {base})" if node.exp == 2 and len(base) < 200 else f"({base}) ** {node.exp}"
     if node.exp == sp.S.Half:
         return f'f["sqrt"](_within({base}, 0.0, np.inf))'
-    return f"({f'_within({base}, 0.0, np.inf)' if node.exp.is_Rational else base}) ** {exponent}"
+    return f'f["pow"]({f"_within({base}, 0.0, np.inf)" if node.exp.is_Rational else base}, {exponent})'

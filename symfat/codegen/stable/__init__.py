@@ -15,6 +15,7 @@ from sympy import Expr
 
 from symfat.codegen.stable.choosing import chosen
 from symfat.codegen.stable.forms import StableForm
+from symfat.codegen.stable.guarding import MOST_CALLS, fastest_under_the_net
 from symfat.codegen.stable.parts import needs_parts, with_parts
 from symfat.codegen.stable.passes import at_an_edge
 from symfat.deadline import OutOfTime, deadline
@@ -75,20 +76,25 @@ def _found(formula: Formula) -> StableForm:
         )
     try:
         with deadline(_TIME_LIMIT):
-            form = with_parts(formula) if needs_parts(formula) else chosen(formula)
+            form = with_parts(formula) if needs_parts(formula) else _of_a_closed_form(formula, MOST_CALLS)
             edges = [
                 (edge.condition.map(partial(at_an_edge, formula)), _of_an_edge(formula, edge.value, f"edge{place}_"))
                 for place, edge in enumerate(formula.edges, 1)
             ]
-            unfilled = [gap for gap in formula.gaps if _is_singular(form.expression, gap.condition)]
+            whole = sp.Tuple(form.expression, *[form.elsewhere] * (form.elsewhere is not None))
+            unfilled = [gap for gap in formula.gaps if _is_singular(whole, gap.condition)]
             edges += [(gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled]
     except OutOfTime:
         # Falling back on the printed form would make the output depend on the machine's speed.
         raise NoStableForm(
             f"{formula.location}: no stable form of {formula.name} was found in {_TIME_LIMIT} s. Ask for "
-            "guarded=True, which needs no search, or give stable=."
+            "guarded=True, whose search has a budget, or give stable=."
         ) from None
     return replace(form, edges=tuple(edges))
+
+
+def _of_a_closed_form(formula: Formula, most_calls: int) -> StableForm:
+    return fastest_under_the_net(formula, most_calls) if formula.guarded else chosen(formula)
 
 
 def _of_an_edge(formula: Formula, value: Expr, prefix: str) -> StableForm:
@@ -100,7 +106,8 @@ def _of_a_limit(formula: Formula, value: Expr) -> StableForm:
     """A limit may cancel as any other formula does."""
     if value.is_number or value.has(sp.oo, -sp.oo):
         return StableForm(at_an_edge(formula, value))
-    return chosen(replace(formula, derived=value, gaps=(), by_hand=None, base=None))
+    limit = replace(formula, derived=value, gaps=(), by_hand=None, base=None)
+    return _of_a_closed_form(limit, MOST_CALLS // (4 * len(formula.gaps)))
 
 
 def _is_singular(expression: Expr, point: Relation) -> bool:

@@ -18,9 +18,9 @@ from symfat.codegen.stable.mechanisms import Variant, variants
 from symfat.codegen.stable.shapes import Signs, either, size_of
 from symfat.formulas import Formula
 from symfat.formulas.ranges import widest_ranges
-from symfat.prover.algebra.decide import is_zero, sign_of
+from symfat.prover.algebra.decide import is_zero
 from symfat.symbolic.functions import besseli_scaled, besselk_scaled, beta_i, gamma_p, gamma_q
-from symfat.symbolic.relations import Relation, distinct
+from symfat.symbolic.relations import distinct
 
 _FIRST_POINTS, _MORE_POINTS, _LAST_POINTS = 50, 150, 400
 # A first score below this needs no more points.
@@ -31,6 +31,7 @@ _ROUNDS, _DEPTH, _MOST_VARIANTS = 3, 3, 14
 
 
 def chosen(formula: Formula) -> StableForm:
+    """A form that is good at every sampled point, or else the one that the safety net flags least."""
     return _searched(formula, lambda search: replace(search.least_flagged(), guarded=True))
 
 
@@ -46,14 +47,14 @@ def _searched(formula: Formula, otherwise: Callable[["_Search"], StableForm]) ->
     score = bench.examine(usual, _FIRST_POINTS)
     if _COMFORTABLE < score <= GOOD:
         score = bench.examine(usual, _MORE_POINTS)
-    if score <= GOOD and not formula.guarded and _has_a_higher_function(usual):
+    if score <= GOOD and _has_a_higher_function(usual):
         # Such a function soon leaves the range of a double beyond the checked ranges, and costs more than scaling.
         scaled = replace(usual, scaled=True)
         return scaled if bench.has_points() and not bench.losses(scaled).any() else usual
-    if score <= GOOD and not formula.guarded:
+    if score <= GOOD:
         return _plain_if_as_good(formula, usual) if bench.has_points() else usual
     search = _Search(formula, bench, usual)
-    for _ in range(_ROUNDS * (not formula.guarded)):
+    for _ in range(_ROUNDS):
         if (best := search.flawless()) is None:
             break
         if bench.examine(best, _LAST_POINTS) <= GOOD:
@@ -100,7 +101,7 @@ class _Search:
 
     def __init__(self, formula: Formula, bench: Bench, usual: StableForm) -> None:
         self._bench, self._usual, self._source = bench, usual, passes.source_of(formula)
-        self._formula = replace(formula, interior=distinct((*formula.interior, *_where_it_is_real(formula))))
+        self._formula = replace(formula, interior=distinct((*formula.interior, *passes.where_it_is_real(formula))))
         self._scored: list[_Scored] = []
         self._finished: dict[Expr, list[StableForm]] = {}
 
@@ -174,14 +175,6 @@ class _Search:
         ]
         forms = [form for form in dict.fromkeys(forms) if can_be_made(self._formula, form)]
         return min(forms, key=self._bench.flagged) if self._bench.has_points() else self._usual
-
-
-def _where_it_is_real(formula: Formula) -> Iterator[Relation]:
-    """Elsewhere there is no value to be accurate about."""
-    for node in sp.postorder_traversal(formula.derived, keys=True) if not formula.derived.has(sp.Piecewise) else ():
-        is_a_root = node.is_Pow and not node.exp.is_integer
-        if (is_a_root or isinstance(node, sp.log)) and sign_of(node.args[0], formula.interior) is None:
-            yield Relation(node.args[0], ">", sp.S.Zero)
 
 
 def _borders(expression: Expr, symbols: tuple[sp.Symbol, ...]) -> Iterator[Expr]:

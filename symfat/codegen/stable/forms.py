@@ -1,5 +1,6 @@
 """One way to compute a kernel."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,14 +9,14 @@ from sympy import Expr
 
 from symfat.codegen.inner import call_of
 from symfat.codegen.lowering import Graph, Node
-from symfat.codegen.net import guarded
+from symfat.codegen.net import within_its_conditioning
 from symfat.codegen.scaling import in_scaled_arithmetic
 from symfat.symbolic.functions import polynomial
 from symfat.symbolic.open_forms import Root
 from symfat.symbolic.relations import Relation
 
 _SCALED = "each value is carried as a double times a power of 2, so that none overflows or underflows"
-_GUARDED = "a running bound on the error sends each point that it cannot vouch for to the slow path"
+_GUARDED = "a running bound on the error sends each point that it cannot vouch for to a higher precision"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ class Part:
         if self.kind == "root":
             return Root(body, 0, self.variable, *self.operands[:3], 1)
         ends = (0, *self.operands) if self.kind == "integral" else self.operands
-        whole = (sp.Integral if self.kind == "integral" else sp.Sum)(body, (self.variable, *ends))
+        # SymPy's own constructor would solve the conditions of any cases in the body, and can fail at that.
+        whole = Expr.__new__(sp.Integral if self.kind == "integral" else sp.Sum, body, sp.Tuple(self.variable, *ends))
+        whole.is_commutative = True
         return sp.log(whole, evaluate=False) if self.is_log else whole
 
 
@@ -55,6 +58,9 @@ class StableForm:
     # Each edge, and each point at which it is 0 / 0, with the form of the value there.
     edges: tuple[tuple[Relation, "StableForm"], ...] = ()
     parts: tuple[Part, ...] = ()
+    # The conditions that the rewrites took from the checked ranges, and the expression where one fails, if any.
+    only_where: tuple[Relation, ...] = ()
+    elsewhere: Expr | None = None
 
     @property
     def has_a_net(self) -> bool:
@@ -68,6 +74,15 @@ class StableForm:
             whole = replace(part, forms=(StableForm(part.forms[0].written_out),))
             expression = expression.xreplace({part.symbol: whole.meaning})
         return expression
+
+    def renamed(self, symbols: dict[sp.Symbol, sp.Symbol]) -> "StableForm":
+        """The same expression and parts in other symbols, with nothing simplified."""
+        parts = []
+        with sp.evaluate(False):
+            for part in self.parts:
+                operands = tuple(operand.xreplace(symbols) for operand in part.operands)
+                parts.append(replace(part, operands=operands, forms=(part.forms[0].renamed(symbols),)))
+            return StableForm(self.expression.xreplace(symbols), parts=tuple(parts))
 
     @property
     def all_parts(self) -> list[Part]:
@@ -87,6 +102,9 @@ class StableForm:
     def lowered(self, graph: Graph) -> Node:
         graph.parts |= {part.symbol: partial(call_of, part, graph) for part in self.parts}
         value = graph(self.expression)
+        if self.only_where:
+            otherwise = graph.number(math.nan) if self.elsewhere is None else graph(self.elsewhere)
+            value = graph.node("select", graph.all_of([*map(graph.relation, self.only_where)]), value, otherwise)
         if self.guarded:
-            return guarded(graph, value, graph.whole_arguments)
+            return within_its_conditioning(graph, value)
         return in_scaled_arithmetic(graph, value) if self.scaled else value

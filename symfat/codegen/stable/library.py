@@ -15,6 +15,8 @@ from symfat.symbolic.functions import (
     lambert_lower,
 )
 
+_OF_THE_RECIPROCAL = {sp.acot: sp.atan, sp.asec: sp.acos, sp.acsc: sp.asin, sp.acoth: sp.atanh}
+
 
 def in_the_targets_terms(expression: Expr, sign: Signs) -> Expr:
     return expression.replace(lambda node: isinstance(node, sp.Function | sp.Add), lambda node: _of(node, sign))
@@ -33,6 +35,8 @@ def _of(node: Expr, sign: Signs) -> Expr:
 
         share = _other_tail(up_to(low)) if high == 1 and low != 0 else up_to(high) - up_to(low)
         return share * definition_of(sp.beta(a, b, evaluate=False)) if isinstance(node, sp.betainc) else share
+    if node.func in _OF_THE_RECIPROCAL:
+        return _OF_THE_RECIPROCAL[node.func](1 / node.args[0])
     if isinstance(node, sp.beta):
         return definition_of(node)
     if isinstance(node, sp.besseli):

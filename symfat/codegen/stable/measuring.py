@@ -57,6 +57,7 @@ class Bench:
         )
         examination.sample(points)
         examination.sweep()
+        examination.try_cancellations(form.expression)
         tests = sorted(form.expression.atoms(sp.Rel), key=sp.default_sort_key)
         examination.hunt(points // 2, [Relation.of(test) for test in tests[: points // 20]], [""])
         self._trials += examination.trials
@@ -77,7 +78,7 @@ class Bench:
                     for t, x in zip(trials, high, strict=True)
                 ]
             for trial in (trial for trial in trials if trial.reference.is_scored):
-                trial.score(1.0, self.formula, 0.0)
+                trial.whole_condition(self.formula)
             columns = [np.array(column) for column in zip(*(trial.values for trial in trials), strict=True)]
             self._arrays = columns, np.array(high), np.array(low), np.array([trial.condition for trial in trials])
         return self._arrays

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.codegen.stable.divided import Differences
+from symfat.codegen.stable.library import in_the_targets_terms
 from symfat.codegen.stable.saddle import saddle_point
 from symfat.codegen.stable.shapes import Proposal, Signs, either, in_order, is_short, propose
 from symfat.symbolic.functions import expm1, log1p, power_of_sum
@@ -95,7 +96,17 @@ def largest_term_outside(node: Expr, sign: Signs) -> Iterator[Proposal]:
             yield propose(sp.Mul(large, inside), "exp(u) + b = exp(u) (1 + b exp(-u))")
 
 
+def by_signs(node: Expr, sign: Signs) -> Iterator[Proposal]:
+    """A sum that holds sign(u) may be a complement on one side of u = 0, where it can be taken as one."""
+    for call in sorted(node.atoms(sp.sign), key=sp.default_sort_key)[:1] if node.is_Add else ():
+        (u,) = call.args
+        above, below, at = (in_the_targets_terms(node.xreplace({call: sp.S(k)}), sign) for k in (1, -1, 0))
+        result = either(sp.Gt(u, 0, evaluate=False), above, either(sp.Lt(u, 0, evaluate=False), below, at))
+        yield propose(result, "each sign as a case of its own")
+
+
 _MECHANISMS: tuple[Mechanism, ...] = (
+    by_signs,
     saddle_point,
     regrouped_exponentials,
     one_fraction,

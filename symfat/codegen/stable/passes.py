@@ -15,7 +15,7 @@ from symfat.codegen.stable.shared_factors import shared_factors
 from symfat.errors import VerificationError
 from symfat.formulas import Formula, slope
 from symfat.numeric.search import QUICK, search
-from symfat.prover.algebra.decide import is_zero
+from symfat.prover.algebra.decide import is_zero, sign_of
 from symfat.prover.calculus.cases import with_integrals_closed
 from symfat.symbolic.relations import Conditions, Relation
 
@@ -122,8 +122,13 @@ def accurate(formula: Formula) -> Expr:
     return formula.derived if formula.by_hand is not None or formula.base else _without_cancellation(formula)[0]
 
 
+def as_derived(formula: Formula, expression: Expr) -> Expr:
+    """The expression with no rewrite, in the functions that the targets have."""
+    return in_the_targets_terms(expression, Signs(formula.interior))
+
+
 def plain_form(formula: Formula) -> StableForm:
-    return StableForm(in_the_targets_terms(formula.derived, Signs(formula.interior)))
+    return StableForm(as_derived(formula, formula.derived))
 
 
 def usual_form(formula: Formula) -> StableForm:
@@ -142,11 +147,16 @@ def source_of(formula: Formula) -> Variant:
     return Variant(*_without_cancellation(formula))
 
 
-def forms_of(formula: Formula, expression: Expr) -> Iterator[StableForm]:
+def forms_of(formula: Formula, expression: Expr, with_series: bool = True) -> Iterator[StableForm]:
     """As it stands and with the rewrites, each in plain and in scaled arithmetic."""
     yield from (StableForm(expression, scaled=scaled) for scaled in (False, True))
+
+    def rewritten(rewriter: _Pass, rewrites: tuple[Rewrite, ...]) -> Expr:
+        result = rewriter.run(expression, rewrites)
+        return rewriter.with_series(result) if with_series else result
+
     rewriter = _Pass(formula.interior)
-    accurate = rewriter.with_series(rewriter.run(expression, _AGAINST_CANCELLATION))
+    accurate = rewritten(rewriter, _AGAINST_CANCELLATION)
     yield StableForm(accurate, tuple(rewriter.applied), scaled=True)
     yield StableForm(rewriter.finish(accurate), tuple(rewriter.applied))
     # Scaled arithmetic needs no logarithms to stay in range, and they cost digits.
@@ -154,7 +164,15 @@ def forms_of(formula: Formula, expression: Expr) -> Iterator[StableForm]:
     unranged = tuple(
         rewrite for rewrite in _AGAINST_CANCELLATION if rewrite not in (logarithms.expanded, products.logistic_factors)
     )
-    yield StableForm(rewriter.with_series(rewriter.run(expression, unranged)), tuple(rewriter.applied), scaled=True)
+    yield StableForm(rewritten(rewriter, unranged), tuple(rewriter.applied), scaled=True)
+
+
+def where_it_is_real(formula: Formula) -> Iterator[Relation]:
+    """The conditions of its roots and logarithms. Elsewhere there is no value to be accurate about."""
+    for node in sp.postorder_traversal(formula.derived, keys=True) if not formula.derived.has(sp.Piecewise) else ():
+        is_a_root = node.is_Pow and not node.exp.is_integer
+        if (is_a_root or isinstance(node, sp.log)) and sign_of(node.args[0], formula.interior) is None:
+            yield Relation(node.args[0], ">", sp.S.Zero)
 
 
 def at_an_edge(formula: Formula, part: Expr) -> Expr:

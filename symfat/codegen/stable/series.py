@@ -29,6 +29,7 @@ _HARMLESS_LOSS = 4
 
 
 @lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def near_zero(node: Expr, sign: Signs, is_a_factor: bool) -> Proposal | None:
     """A logarithm near 0 has cancelled too, but that matters only if it `is_a_factor` of the result."""
     may_cancel = node.is_Add or (is_a_factor and isinstance(node, _LOGARITHMS))

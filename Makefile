@@ -28,6 +28,7 @@ generate: $(VENV)/.base
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/python benchmarks/keywords.py
 	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/open_forms.py

@@ -1,8 +1,10 @@
 """Time `symfat.lambdify` beside `sympy.lambdify`, on one thread at ordinary points, and print Markdown tables."""
 
 import argparse
+import os
 import random
 import runpy
+import tempfile
 import time
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, getrusage
@@ -109,4 +111,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    # An empty cache, so that a build's time includes the compiler's.
+    with tempfile.TemporaryDirectory() as os.environ["SYMFAT_CACHE"]:
+        main()

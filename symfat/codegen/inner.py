@@ -3,32 +3,39 @@
 All that does not depend on the solver's variable is computed once by the caller, and passed in as parameters.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.scheduling import operands_first
 
-if TYPE_CHECKING:
-    from symfat.codegen.stable.forms import Part
+
+@dataclass(frozen=True)
+class Problem:
+    """What a solver is given: an "integral", a "sum" or a "root" in a variable, for which `symbol` stands."""
+
+    symbol: sp.Symbol
+    kind: str
+    is_log: bool
+    variable: sp.Symbol
+    operands: tuple[sp.Expr, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Solver:
     """A call of it takes the part's operands, and then the parameters. `values` are of the graph's arguments."""
 
-    part: "Part"
+    part: Problem
     graph: Graph
     values: tuple[Node, ...]
 
 
-def call_of(part: "Part", caller: Graph, mask: Node | None) -> Node:
-    """Where `mask` is NaN the result is not wanted, and the solver does no work."""
+def call_of(part: Problem, functions: Sequence[Callable[[Graph], Node]], caller: Graph, mask: Node | None) -> Node:
+    """Call a solver on what `functions` lower. Where `mask` is NaN the result is not wanted, and it does no work."""
     whole = Graph((part.variable, *caller.symbols), f"{caller.name}_{part.symbol.name}")
-    values = [form.lowered(whole) for form in part.forms]
+    values = [lower(whole) for lower in functions]
     used = [operand for node in operands_first(values) if node.inputs & 1 for operand in node.operands]
     steady = [node for node in dict.fromkeys((*used, *values)) if node.inputs and not node.inputs & 1]
     own = Graph(sp.symbols(f"#:{len(steady) + 1}"), whole.name)

@@ -26,7 +26,7 @@ static double *column(size_t count, size_t which)
     double *values = malloc(count * sizeof *values);
     for (size_t i = 0; i < count; ++i) values[i] = 0.03 * (double)(1 + (i * 7 + which * 13) % 97);
     for (size_t i = 0; count > 99 && i < count - 10; ++i) values[i] = NAN;
-    for (size_t i = 0; i < count && i < 9 && count < 99; ++i) values[i] = (i + which) % 4 ? odd[(i + which) % 9] : values[i];
+    for (size_t i = 0; i < 9 && count == 13; ++i) values[i] = (i + which) % 4 ? odd[(i + which) % 9] : values[i];
     return values;
 }}
 

@@ -7,7 +7,7 @@ from functools import partial
 import sympy as sp
 from sympy import Expr
 
-from symfat.codegen.inner import call_of
+from symfat.codegen.inner import Problem, call_of
 from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.net import within_its_conditioning
 from symfat.codegen.scaling import in_scaled_arithmetic
@@ -20,7 +20,7 @@ _GUARDED = "a running bound on the error sends each point that it cannot vouch f
 
 
 @dataclass(frozen=True)
-class Part:
+class Part(Problem):
     """An integral, a sum or a root, for which `symbol` stands. If `is_log`, it and its first form are logarithms.
 
     An integral runs from 0 to its one operand; its `forms` are the integrand and the logarithm of its size. A sum's
@@ -28,11 +28,6 @@ class Part:
     its ends, a start and the noise of its one form, a residual that rises.
     """
 
-    symbol: sp.Symbol
-    kind: str
-    is_log: bool
-    variable: sp.Symbol
-    operands: tuple[Expr, ...]
     forms: tuple["StableForm", ...]
 
     @property
@@ -100,7 +95,9 @@ class StableForm:
         return bool(self.expression.has(polynomial))
 
     def lowered(self, graph: Graph) -> Node:
-        graph.parts |= {part.symbol: partial(call_of, part, graph) for part in self.parts}
+        graph.parts |= {
+            part.symbol: partial(call_of, part, [form.lowered for form in part.forms], graph) for part in self.parts
+        }
         value = graph(self.expression)
         if self.only_where:
             otherwise = graph.number(math.nan) if self.elsewhere is None else graph(self.elsewhere)

@@ -74,6 +74,12 @@ static void take_slow_path(const kernel *k, intptr_t count, double *out, const d
     py->release_lock(state);
 }
 
+/* A branch whose values were discarded may have raised a flag, of which NumPy would warn, also in np.vectorize. */
+static void clear_flags(void)
+{
+    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
+}
+
 static int overlap(const char *a, intptr_t a_step, const char *b, intptr_t b_step, intptr_t count)
 {
     const intptr_t a_span = a_step * (count - 1), b_span = b_step * (count - 1);
@@ -116,8 +122,7 @@ EXPORTED void symfat_loop(char **data, const intptr_t *counts, const intptr_t *s
 #else
     if (refusals) ++k->refusals;
 #endif
-    /* A branch whose values were discarded may have raised a flag, of which NumPy would warn. */
-    if (fetestexcept(WARNED_OF)) feclearexcept(WARNED_OF);
+    clear_flags();
 }
 
 /* A kernel's call. A ufunc takes a microsecond to turn scalars into arrays, so plain numbers are served here. */
@@ -142,8 +147,9 @@ static void *call_from_python(void *self, void *arguments, void *keywords)
         if (values[a] == -1.0 && py->error()) return NULL;
         in[a] = &values[a];
     }
-    if (is_plain && !unused_keywords && !call(k, 1, &result, in, steps)) return py->new_scalar(&result, py->dtype, NULL);
-    return py->call(k->fallback, arguments, keywords);
+    const int is_done = is_plain && !unused_keywords && !call(k, 1, &result, in, steps);
+    clear_flags();
+    return is_done ? py->new_scalar(&result, py->dtype, NULL) : py->call(k->fallback, arguments, keywords);
 }
 
 /* Python's PyMethodDef. Python reads it as it frees a function, which may be after all else is gone, so it is static. */

@@ -45,6 +45,7 @@ def test_outside_the_domain_the_ufunc_gives_nan_and_the_kernel_raises(kernel):
         kernel(1, np.array([1.0, -1.0]), 1, 1)
     with np.errstate(all="raise"):
         assert kernel.ufunc([0, 1e-300, np.inf], 10, 2, 1).tolist() == [0, 0, 0]
+        assert np.vectorize(kernel)([0, 1e-300, np.inf], 10, 2, 1).tolist() == [0, 0, 0]
 
 
 def test_pandas_xarray_and_dask_keep_their_labels(kernel):

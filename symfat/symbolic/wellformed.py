@@ -19,11 +19,17 @@ def require_real(relation: Relation, is_claimed: bool) -> None:
     if is_an_identity:
         return
     for side in sides:
-        if side.has(sp.I) or (side.is_extended_real is False and side.is_finite):
+        if side.has(sp.I) or any(map(_is_never_real, side.atoms(sp.Pow, sp.log))):
             raise InputError(
                 f"{side} is not real, and every symbol and function is declared real. Declare the real and the "
                 "imaginary part as two quantities, or write the modulus itself."
             )
+
+
+def _is_never_real(node: sp.Expr) -> bool:
+    """Whether it is a root or a logarithm of something that is negative for every value of its symbols."""
+    is_whole_power = node.is_Pow and node.exp.is_integer is not False
+    return bool(node.args[0].is_negative and not is_whole_power)
 
 
 def require_a_definition(step: Step, earlier: Sequence[Step], quantities: Mapping[Any, Quantity]) -> None:

@@ -155,14 +155,24 @@ class Graph:
             return self.node("call", *map(self, e.args), detail="expint of an order that is not a whole number")
         if isinstance(e, sp.polygamma) and e.args[0] == 0:
             return self.node("call", self(e.args[1]), detail="digamma")
+        if isinstance(e, sp.atan2) and not (e.args[0].is_nonzero or e.args[1].is_positive):
+            # Adding 0 turns -0 into 0, which is on the side of the cut that the formula means.
+            upward = self.node("+", self(e.args[0]), self(sp.S.Zero))
+            return self.node("call", upward, self(e.args[1]), detail="atan2")
         return self.node("call", *map(self, e.args), detail=e.func.__name__)
 
     def _constant(self, e: Expr) -> Node:
-        node = self.number(float(e) if e.is_infinite else float(ball_at(e, {}, 256)))
-        if e.is_Rational and math.isfinite(node.detail) and sp.Rational(node.detail) == e:
-            self.exact.add(node)
-            self.powers_of_two.update([node] * (abs(math.frexp(node.detail)[0]) == 0.5))
-        elif e.is_finite and not e.is_Rational:
+        value = _nearest_double(e)
+        if e.is_Rational and math.isfinite(value) and sp.Rational(value) == e:
+            self.exact.add(node := self.number(value))
+            if abs(math.frexp(value)[0]) == 0.5:
+                self.powers_of_two.add(node)
+            return node
+        if not e.is_finite:
+            return self.number(value)
+        # A constant that is rounded never shares a node with an exact one, though erf(6) and 1 are the same double.
+        node = self._nodes.setdefault(("rounded", repr(value)), Node("number", (), value))
+        if not e.is_Rational:
             self.irrational.setdefault(node, e)
         return node
 
@@ -292,3 +302,13 @@ def _fixed_first(nodes: list[Node]) -> list[Node]:
 
 def _is_negative(term: Expr) -> bool:
     return bool(term.is_negative if term.is_number else term.as_coeff_Mul()[0] < 0)
+
+
+def _nearest_double(constant: Expr) -> float:
+    """The value of a constant, at a precision that leaves it a double's digits however much it cancels."""
+    if constant.is_infinite:
+        return float(constant)
+    for bits in (256, 1024, 4096):
+        if (ball := ball_at(constant, {}, bits)).rel_accuracy_bits() > 64:
+            break
+    return float(ball)

@@ -4,6 +4,7 @@ import ctypes
 import math
 import subprocess
 
+import mpmath
 import mpmath as mp
 import numpy as np
 import pytest
@@ -90,3 +91,29 @@ def test_the_check_gives_the_share_of_slow_points(paper):
 
 def test_no_built_in_module_has_a_net(root):
     assert [path.name for path in (root / "generated").glob("*.py") if "mpmath" in path.read_text("utf-8")] == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("formula", "point", "exact"),
+    [
+        (lambda x, y: y * sp.erf(6) ** x, (1e17, 1.0), lambda: mpmath.erf(6) ** 10**17),
+        (lambda x, y: sp.Max(x, 0) * sp.exp(-800) + y, (1e300, 1e-100), lambda: 1e300 * mpmath.exp(-800) + 1e-100),
+        (lambda x, y: x * (y + 1 - sp.erf(14)), (1.0, 1e-100), lambda: mpmath.erfc(14) + 1e-100),
+        (lambda x, y: sp.atan2(-y, x), (-1.0, 0.0), lambda: +mpmath.pi),
+        (lambda x, y: sp.log(x) ** y, (-1.0, 0.0), lambda: mpmath.nan),
+    ],
+)
+def test_constants_and_special_values_do_not_slip_past_the_net(formula, point, exact):
+    x, y = sp.symbols("x y", real=True)
+    kernel = symfat.lambdify([x, y], formula(x, y), over={x: (2, 10), y: (1, 3)})
+    with mpmath.workdps(60):
+        assert kernel(*point) == pytest.approx(float(exact()), rel=1e-14, abs=0, nan_ok=True)
+
+
+@pytest.mark.long
+def test_a_point_that_would_take_minutes_is_refused():
+    a, x = sp.symbols("a x", positive=True)
+    kernel = symfat.lambdify([a, x], sp.lowergamma(a, x) / sp.gamma(a), over={a: (0.5, 50), x: (0.1, 100)})
+    with pytest.raises(ValueError, match="highest precision"):
+        kernel(1e8, 1e8)

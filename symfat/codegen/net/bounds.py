@@ -7,6 +7,7 @@ from symfat.codegen.lowering import Graph, Node
 from symfat.codegen.net.functions import EPSILON, behaviour_of, difference
 from symfat.codegen.net.spans import Spans
 from symfat.codegen.net.terms import Term, all_of, sum_of
+from symfat.codegen.scheduling import operands_first
 
 # More than an underflow may lose, so that the bound's own arithmetic is seldom subnormal, which is slow.
 # And a size beside which an underflow is nothing.
@@ -131,6 +132,9 @@ class Bounds:
         needs = [need for operand in operands for need in self.needs_to_be_magnified(operand)]
         if math.isfinite(behaviour.largest):
             needs.append(abs(operands[-1]) < behaviour.largest)
+        if value.node.detail == "pow" and operands[1].constant is None:
+            # pow(NaN, 0) and pow(1, NaN) are 1, which would hide that a part is not real.
+            needs += [abs(operand) < math.inf for operand in operands if _holds_a_call(operand.node)]
         for place, operand in enumerate(operands):
             bound = self(operand)
             roundings, absolute = bound.relative + behaviour.operand_roundings, bound.absolute
@@ -199,6 +203,10 @@ class Bounds:
             errors.append(all_of(bound.needs).pick(error or 0.0, math.inf) if bound.needs else error)
         absolute = condition.pick(errors[0] or 0.0, errors[1] or 0.0) if any(errors) else None
         return Bound(relative, absolute, self(condition).needs, any(bound.may_have_underflowed for bound in bounds))
+
+
+def _holds_a_call(node: Node) -> bool:
+    return any(part.op == "call" for part in operands_first([node]))
 
 
 def _power_of_first_operand(call: Term) -> float | None:

@@ -50,10 +50,12 @@ def test_the_rates_reach_the_narrow_band(kernel, gap):
     assert kernel(1, 1, 1 - gap, 1 - 4 * gap, 1, 1, 4) == pytest.approx(8, rel=1e-11)
 
 
-def test_rates_from_a_spectrum_as_flife_gives_them(cli, public_data):
-    table = public_data.parent / "cases/tables/psd_plain.csv"
+def test_rates_from_a_spectrum_as_flife_gives_them(cli, tmp_path):
+    """The spectrum is made up. FLife 2.3 gave the rates, from its straight lines sampled at 120,001 frequencies."""
+    table = tmp_path / "spectrum.csv"
+    table.write_text("Frequency (Hz),PSD (MPa^2/Hz)\n6,2\n9,150\n11,550\n13,150\n18,2\n")
     found = json.loads(cli("life", "--psd", table, "--limit", 60, "--slope", 5, "--json").stdout)
-    expected = {"narrow_band": 1.204141e-6, "dirlik": 1.120940e-6, "tovo_benasciutti": 1.045717e-6}
+    expected = {"narrow_band": 5.045766e-6, "dirlik": 4.847628e-6, "tovo_benasciutti": 4.625966e-6}
     assert found["damage_rate"] == pytest.approx(expected, rel=1e-6)
 
 

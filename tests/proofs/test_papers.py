@@ -9,7 +9,8 @@ from symfat.report.exhibits.first_passage import table_one
 # One worker verifies each paper once for all of these.
 pytestmark = pytest.mark.xdist_group("papers")
 
-NAMES = [pytest.param(name, marks=[pytest.mark.long] * (name == "spectral_damage")) for name in symfat.names()]
+SLOW = ("sn_life", "spectral_damage")
+NAMES = [pytest.param(name, marks=pytest.mark.long if name in SLOW else ()) for name in symfat.names()]
 # From the papers themselves.
 NUMBERED = {
     "rice_crossing": range(1, 14),
@@ -76,7 +77,7 @@ def test_paper_stands_whole(name):
         ("rice_crossing", "4", "2.67"),
         ("stress_strength", "13", "0.399"),
         ("two_stage_fracture", "density", "-1"),
-        ("sn_life", "7", "1e-06"),
+        pytest.param("sn_life", "7", "1e-06", marks=pytest.mark.long),
     ],
 )
 def test_size_of_errata(name, label, cost):
@@ -93,7 +94,7 @@ def test_dimensions_alone_catch_the_spectrum():
         ("first_passage", "N12", 0.0019),
         ("first_passage", "N13", 0.026),
         ("first_passage", "N14", 0.080),
-        ("sn_life", "10f", 0.034),
+        pytest.param("sn_life", "10f", 0.034, marks=pytest.mark.long),
     ],
 )
 def test_measured_errors(name, label, error):

@@ -64,6 +64,8 @@ def _beside(formula: Formula, point: list[arb], place: int) -> list[arb]:
         (2.0**-400, [place, *others]),
         (2.0**-200, [place]),
         (2.0**-400, [place]),
+        # Two distances on each side, since a logarithm looks level at one and may be real on one side only.
+        (-(2.0**-200), [place]),
         (-(2.0**-400), [place]),
     ):
         inputs = [x + step * (1 + moved.index(k)) if k in moved else x for k, x in enumerate(point)]

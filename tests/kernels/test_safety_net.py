@@ -101,6 +101,8 @@ def test_no_built_in_module_has_a_net(root):
         (lambda x, y: sp.Max(x, 0) * sp.exp(-800) + y, (1e300, 1e-100), lambda: 1e300 * mpmath.exp(-800) + 1e-100),
         (lambda x, y: x * (y + 1 - sp.erf(14)), (1.0, 1e-100), lambda: mpmath.erfc(14) + 1e-100),
         (lambda x, y: sp.atan2(-y, x), (-1.0, 0.0), lambda: +mpmath.pi),
+        (lambda x, y: sp.Piecewise((y, sp.sqrt(x) > 0), (0, True)), (-1.0, 3.0), lambda: mpmath.nan),
+        (lambda x, y: sp.Max(sp.log(x) / sp.log(2), y) - sp.Min(sp.log(x) / sp.log(2), y) / 3, (8.0, 3.0), lambda: 2),
         (lambda x, y: sp.log(x) ** y, (-1.0, 0.0), lambda: mpmath.nan),
     ],
 )
@@ -117,3 +119,19 @@ def test_a_point_that_would_take_minutes_is_refused():
     kernel = symfat.lambdify([a, x], sp.lowergamma(a, x) / sp.gamma(a), over={a: (0.5, 50), x: (0.1, 100)})
     with pytest.raises(ValueError, match="highest precision"):
         kernel(1e8, 1e8)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("step", [lambda u: sp.Piecewise((1, u >= 1), (0, True)), sp.floor])
+def test_a_point_on_a_jump_is_not_given_the_value_beside_it(step):
+    x = sp.Symbol("x", real=True)
+    kernel = symfat.lambdify(x, step(sp.cos(2 * sp.pi * x)), over={x: (0.01, 0.2)})
+    with pytest.raises(ValueError, match="highest precision"):
+        kernel(1.0)
+
+
+@pytest.mark.long
+def test_a_logarithmic_pole_is_not_taken_for_a_limit():
+    s, y = sp.symbols("s y", positive=True)
+    kernel = symfat.lambdify([s, y], sp.log(1 / (1 - s / y)), over={s: (1, 300), y: (350, 1000)})
+    assert kernel(200.0, 400.0) == pytest.approx(float(mpmath.log(2)), rel=1e-15)

@@ -187,6 +187,9 @@ class Bounds:
         if right.node in self._graph.exact and right.constant == 0:
             # A relative error changes no sign.
             errors = [self(left).absolute]
+            if _holds_a_call(left.node):
+                # A NaN would quietly take the other case.
+                needs += (abs(left) < math.inf,)
         if error := sum_of(errors):
             needs += (error * (2 * EPSILON) <= abs(left - right),)
         return Bound(needs=needs)

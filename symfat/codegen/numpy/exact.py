@@ -18,11 +18,11 @@ def _is_primitive(node: Expr) -> bool:
 
 def _in_primitives(expression: Expr) -> Expr:
     def opened(node: Expr) -> Expr:
-        cases = isinstance(node, sp.Max | sp.Min | sp.Heaviside)
+        cases = isinstance(node, sp.Heaviside)
         body = node.rewrite(sp.Piecewise, deep=False) if cases else None if _is_primitive(node) else definition_of(node)
         return node if body is None else _in_primitives(body)
 
-    return expression.replace(lambda node: isinstance(node, sp.Function | sp.Max | sp.Min), opened)
+    return expression.replace(lambda node: isinstance(node, sp.Function), opened)
 
 
 def functions_in(expression: Expr) -> Iterator[Entry]:
@@ -64,6 +64,9 @@ def _written(node: Any, names: dict[sp.Symbol, str]) -> str:
         return "(" + " / ".join([" * ".join(sorted(map(write, factors))) or "1", *sorted(map(write, divisors))]) + ")"
     if node.is_Pow:
         return _power(node, write(node.base), write(node.exp))
+    if isinstance(node, sp.Max | sp.Min):
+        sign = "-" if isinstance(node, sp.Min) else ""
+        return f"({sign}_largest({', '.join(sorted(sign + write(part) for part in node.args))}))"
     if isinstance(node, sp.Piecewise):
         cases = [f"{write(piece.expr)} if {write(piece.cond)} else " for piece in node.args]
         return f"({''.join(cases)}_within(-1, 0, 0))"

@@ -135,3 +135,14 @@ def test_a_logarithmic_pole_is_not_taken_for_a_limit():
     s, y = sp.symbols("s y", positive=True)
     kernel = symfat.lambdify([s, y], sp.log(1 / (1 - s / y)), over={s: (1, 300), y: (350, 1000)})
     assert kernel(200.0, 400.0) == pytest.approx(float(mpmath.log(2)), rel=1e-15)
+
+
+@pytest.mark.long
+def test_a_slope_that_underflows_excuses_no_error():
+    a, b, h = sp.symbols("a b h", positive=True)
+    formula = h * (sp.exp((a + b) * h) - 1) / ((sp.exp(a * h) - 1) * (sp.exp(b * h) - 1))
+    kernel = symfat.lambdify([a, b, h], formula, over={a: (1, 2), b: (1, 2), h: (0.1, 1)})
+    point = (18.31477276956475, 640.6206012969094, 0.790735946300002)
+    with mpmath.workdps(60):
+        exact = sp.lambdify([a, b, h], formula, "mpmath")(*map(mpmath.mpf, point))
+    assert kernel(*point) == pytest.approx(float(exact), rel=4e-15, abs=0)

@@ -10,6 +10,8 @@ from symfat.codegen.scheduling import operands_first
 # A numerical slope is taken over this share of the operand, toward 0.
 _STEP = -(2.0**-30)
 _SLOPE_ERROR = 2.0**-16
+# Times the error of a slope, this is more than an underflow may lose.
+_UNDERFLOW = 2.0**-1020
 
 
 def least_condition(value: Term) -> float:
@@ -83,9 +85,14 @@ def _passed_back(value: Term, place: int, slope: Term, gross: Term) -> tuple[Ter
         return operands[0].pick(*sides[0]), operands[0].pick(*sides[1])
     if op == "call":
         own, noise = _slope_of_call(value, place)
-        return slope * own, gross * (abs(own) if noise is None else abs(own) + noise)
+        return slope * own, _gross_product(gross, abs(own) if noise is None else abs(own) + noise)
     own = operands[1 - place] if op == "*" else 1 / operands[1] * (-value if place else 1.0)
-    return slope * own, gross * abs(own)
+    return slope * own, _gross_product(gross, abs(own))
+
+
+def _gross_product(gross: Term, factor: Term) -> Term:
+    """A path whose slope underflows may be the one that cancels another, so its gross slope is never 0."""
+    return gross * (factor + _UNDERFLOW) + _UNDERFLOW
 
 
 def _slope_of_call(call: Term, place: int) -> tuple[Term, Term | None]:

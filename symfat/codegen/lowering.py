@@ -67,6 +67,7 @@ class Graph:
         self.whole_arguments = frozenset(place for place, symbol in enumerate(symbols) if symbol.is_integer)
         # Numbers that a double holds exactly, those that only shift another, and what the irrational ones stand for.
         self.exact: set[Node] = {self.number(1.0), self.number(math.inf), self.number(-math.inf)}
+        self._rounded: set[Node] = set()
         self.powers_of_two: set[Node] = set()
         self.irrational: dict[Node, Expr] = {}
         # The terms of each compensated sum, each with whether it is subtracted.
@@ -163,16 +164,17 @@ class Graph:
 
     def _constant(self, e: Expr) -> Node:
         value = _nearest_double(e)
-        if e.is_Rational and math.isfinite(value) and sp.Rational(value) == e:
-            self.exact.add(node := self.number(value))
-            if abs(math.frexp(value)[0]) == 0.5:
-                self.powers_of_two.add(node)
+        node = self.number(value)
+        if e.is_infinite:
             return node
-        if not e.is_finite:
-            return self.number(value)
-        # A constant that is rounded never shares a node with an exact one, though erf(6) and 1 are the same double.
-        node = self._nodes.setdefault(("rounded", repr(value)), Node("number", (), value))
-        if not e.is_Rational:
+        is_exact = bool(e.is_Rational and math.isfinite(value) and sp.Rational(value) == e)
+        if node in (self._rounded if is_exact else self.exact):
+            # An exact and a rounded constant never share a node, though 1 and erf(6) are the same double.
+            node = self._nodes.setdefault(("other number", repr(value)), Node("number", (), value))
+        (self.exact if is_exact else self._rounded).add(node)
+        if is_exact and abs(math.frexp(value)[0]) == 0.5:
+            self.powers_of_two.add(node)
+        elif e.is_finite and not e.is_Rational:
             self.irrational.setdefault(node, e)
         return node
 

@@ -299,7 +299,9 @@ class Model:
             start, first = along(state.origin), self._drawn(source.head, state.world)
         else:
             start, first = (self(side)(state) for side in source.start)
-        end, marks = along(state), self._marks(source.value, {source.along, source.head})(state)
+        # The solver finds a jump by itself, but not one that lies exactly on the end of a leg.
+        has_jumps = self._written_out(source.value).has(*JUMPING)
+        end, marks = along(state), [] if has_jumps else self._marks(source.value, {source.along, source.head})(state)
         state.world.has_searched = True
         # A step of the solver may pass over a narrow pulse, but not over the end of a leg.
         stops = sorted((mark for mark in marks if start < mark < end or end < mark < start), key=float)

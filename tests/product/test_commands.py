@@ -64,6 +64,7 @@ def test_a_reader_that_stops_early_does_not_change_the_exit_status():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+@pytest.mark.long
 def test_list_and_show(cli):
     assert "sn_life" in cli("list").stdout
     shown = cli("show", "two_stage_fracture", "3.5").stdout

@@ -26,7 +26,7 @@ def verdict(name):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=pytest.mark.long if k % 3 else ()) for k, n in enumerate(cases("false"))]
+    "name", [pytest.param(n, marks=pytest.mark.long if k % 6 else ()) for k, n in enumerate(cases("false"))]
 )
 def test_a_false_step_does_not_stand(name):
     found = verdict(name)

@@ -159,6 +159,7 @@ def test_volterras_equation(factor):
 
 
 @pytest.mark.parametrize("wrong", [None, "rate", "start"])
+@pytest.mark.long
 def test_a_coupled_system(wrong):
     paper, s = start()
     f, g, h = (paper.function(name, s.t, "a state") for name in "fgh")

@@ -9,7 +9,7 @@ from symfat.report.exhibits.first_passage import table_one
 # One worker verifies each paper once for all of these.
 pytestmark = pytest.mark.xdist_group("papers")
 
-SLOW = ("sn_life", "spectral_damage")
+SLOW = ("stress_strength", "sn_life", "spectral_damage")
 NAMES = [pytest.param(name, marks=pytest.mark.long if name in SLOW else ()) for name in symfat.names()]
 # From the papers themselves.
 NUMBERED = {
@@ -75,7 +75,7 @@ def test_paper_stands_whole(name):
     ("name", "label", "cost"),
     [
         ("rice_crossing", "4", "2.67"),
-        ("stress_strength", "13", "0.399"),
+        pytest.param("stress_strength", "13", "0.399", marks=pytest.mark.long),
         ("two_stage_fracture", "density", "-1"),
         pytest.param("sn_life", "7", "1e-06", marks=pytest.mark.long),
     ],

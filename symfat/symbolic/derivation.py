@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 from symfat.symbolic.dimensions import powers_of
+from symfat.symbolic.indexed import as_declared, with_functions
 from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
 from symfat.symbolic.rules import substituting
@@ -91,8 +93,14 @@ class Derivation:
         meaning: str,
         dimension: Expr | int = 1,
         domain: "str | sp.Interval" = "real",
+        *,
+        argument: str | None = None,
+        typical: tuple[float, ...] | None = None,
     ) -> Any:
-        """Declare a function. An equation for it at `variables` holds at any other arguments too."""
+        """Declare a function. An equation for it at `variables` holds at any other arguments too.
+
+        A function of an index may be a kernel's data. `argument` and `typical` are then as for a symbol.
+        """
         variables = tuple(variables) if isinstance(variables, list | tuple) else (variables,)
         if not all(isinstance(variable, sp.Symbol) for variable in variables):
             raise InputError(f'The variables of {name} must be symbols, as in function("{name}", t, "meaning").')
@@ -101,7 +109,7 @@ class Derivation:
         function = sp.Function(
             name, nargs=len(variables), interval=quantity.domain.interval, **quantity.domain.assumptions()
         )
-        self.quantities[function] = replace(quantity, variables=variables)
+        self.quantities[function] = replace(quantity, variables=variables, argument=argument or name, typical=typical)
         return function
 
     def section(self, title: str, origin: str = "paper") -> None:
@@ -264,6 +272,9 @@ class Derivation:
         ]
         self._require_own((*substituting(step, *(used for used in using if used not in facts)).premises, *facts))
         symbols = list(arguments.values() if isinstance(arguments, Mapping) else arguments)
+        symbols = [as_declared(symbol, self.quantities) for symbol in symbols]
+        derivatives = [as_declared(symbol, self.quantities) for symbol in derivatives]
+        over = {as_declared(symbol, self.quantities): ends for symbol, ends in (over or {}).items()}
         self._require_declared([*symbols, *(over or ()), *derivatives, *([] if solve_for is None else [solve_for])])
         if solve_for in symbols:
             raise InputError(f"The kernel {name} solves for {solve_for}, so that cannot be one of its arguments.")
@@ -317,6 +328,8 @@ class Derivation:
         if not isinstance(label, str) or not label:
             raise InputError(f'A label is text, such as "3.4", not {label!r}.')
         claim, conditions = as_relation(equation), as_conditions(given)
+        declared = partial(with_functions, quantities=self.quantities)
+        claim, conditions = claim.map(declared), tuple(condition.map(declared) for condition in conditions)
         self._require_exact(side for relation in (claim, *conditions) for side in (relation.left, relation.right))
         for relation in (claim, *conditions):
             require_real(relation, is_claimed=rule is not None and relation is claim)

@@ -6,10 +6,12 @@ from functools import lru_cache
 import sympy as sp
 
 from symfat.numeric.search import QUICK, THOROUGH, Findings, search
+from symfat.prover.algebra.consequences import follows
 from symfat.prover.algebra.decide import is_impossible, is_proved, strict_sign
 from symfat.prover.calculus.cases import is_proved_by_cases
 from symfat.prover.calculus.continuity import divisors
 from symfat.prover.calculus.convergence import conditions_for_convergence, is_closed_finitely
+from symfat.prover.calculus.extrema import is_proved_by_slopes
 from symfat.prover.obligations import Kind, Obligation
 from symfat.prover.sampling import by_samples
 from symfat.symbolic.quantities import calls_in
@@ -21,6 +23,7 @@ from symfat.verdicts import Verdict
 
 _LONGEST_RESIDUAL = 400
 _PROVED = Verdict("", "proved")
+_EVERY_POINT = Relation(sp.S.Zero, "==", sp.S.Zero)
 
 
 @lru_cache(maxsize=8192)
@@ -32,7 +35,29 @@ def meet(obligation: Obligation) -> Verdict:
         return _nonzero_or_excluded(obligation)
     if obligation.kind is Kind.CONVERGENCE:
         return _convergence(obligation)
+    if obligation.equations:
+        return _as_a_consequence(obligation)
     return _everywhere(obligation)
+
+
+def _as_a_consequence(obligation: Obligation) -> Verdict:
+    """Samples do not meet the equations, so only a proof counts."""
+    claim, conditions = obligation.claim, obligation.conditions
+    if follows(claim.gap, obligation.equations, conditions) and not search(_EVERY_POINT, conditions, QUICK).is_empty:
+        return _PROVED
+    return Verdict("", "undecided", f"{obligation.role}: no proof that the claim follows from the listed equations")
+
+
+def has_a_proof(obligation: Obligation) -> bool:
+    """Whether exact methods show the obligation's claim. False means only "not proved"."""
+    claim, conditions = obligation.claim, obligation.conditions
+    if obligation.equations:
+        return follows(claim.gap, obligation.equations, conditions)
+    if is_proved(claim, conditions):
+        return True
+    if claim.gap.has(sp.Integral, sp.Sum):
+        return is_proved_by_cases(claim, conditions)
+    return is_proved_by_slopes(claim, conditions)
 
 
 def _everywhere(obligation: Obligation) -> Verdict:
@@ -46,9 +71,7 @@ def _everywhere(obligation: Obligation) -> Verdict:
     if findings.counterexample is None:
         if findings.is_empty:
             return Verdict("", "undecided", f"{role}: no point meets the conditions, so they may contradict")
-        if is_proved(claim, conditions):
-            return _PROVED
-        if claim.gap.has(sp.Integral, sp.Sum) and is_proved_by_cases(claim, conditions):
+        if has_a_proof(obligation):
             return _PROVED
         findings = search(claim, conditions, THOROUGH)
     residual = plain_text(claim.gap, {})

@@ -60,6 +60,7 @@ class Obligation:
     """Something that must hold under `conditions` for a step to stand.
 
     `proviso` is what the step takes for granted if its kind allows an exception, and the exception is needed.
+    If there are `equations`, the claim has to hold only where each of those expressions is 0.
     """
 
     claim: Relation
@@ -67,6 +68,7 @@ class Obligation:
     role: str
     kind: Kind = Kind.CONDITION
     proviso: str = ""
+    equations: tuple[Expr, ...] = ()
 
     @property
     def is_a_condition(self) -> bool:
@@ -74,7 +76,8 @@ class Obligation:
         return self.kind not in (Kind.NONZERO_OR_EXCLUDED, Kind.CONVERGENCE)
 
     def map(self, change: Callable[[Expr], Expr]) -> "Obligation":
-        return replace(self, claim=self.claim.map(change), conditions=tuple(c.map(change) for c in self.conditions))
+        conditions, equations = tuple(c.map(change) for c in self.conditions), tuple(map(change, self.equations))
+        return replace(self, claim=self.claim.map(change), conditions=conditions, equations=equations)
 
     def under(self, *conditions: Relation) -> "Obligation":
         return replace(self, conditions=(*self.conditions, *conditions))

@@ -1,6 +1,7 @@
 """What the prover knows of the derivation around one step: its statement, and the set on which each premise holds."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -16,10 +17,11 @@ from symfat.prover.calculus.limits import limit_of
 from symfat.prover.obligations import NO_SLOPE, Premise
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules import apply_rule
+from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.model import Equation, Role
-from symfat.symbolic.quantities import calls_in, head_of, heads, is_name
+from symfat.symbolic.quantities import calls_in, head_of, heads, is_name, own_slots
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct
 from symfat.symbolic.rules import Separating, Solving, unknown_of
 from symfat.symbolic.statement import statement_of
@@ -107,10 +109,9 @@ class Scope:
         has_borders = written.has(*JUMPING, *KINKED) or any(premise.given for premise in step.premises)
         if step.rule is not None and written.has(sp.Derivative) and has_borders:
             rewrite = self.rewriter()
-            try:
-                apply_rule(step, rewrite)
-            except DoesNotApply:
-                return ()
+            for reading in (apply_rule, require_consequence) if may_be_a_consequence(step) else (apply_rule,):
+                with suppress(DoesNotApply):
+                    reading(step, rewrite)
             found += [need.claim.gap for need in rewrite.ledger.needs if need.proviso == NO_SLOPE]
         return tuple(dict.fromkeys(value for value in found if value.free_symbols <= step.claim.free_symbols))
 
@@ -127,6 +128,7 @@ class Scope:
             variables = self.quantities[call.func].variables
             if head_of(step.lhs) == call.func:
                 pinned |= call.free_symbols - set(variables)
+        pinned |= self._tied_variables()
         ranges: list[Relation] = []
         for equation in self.statement.equations:
             x = equation.target
@@ -141,6 +143,25 @@ class Scope:
                 pinned.add(x)
             ranges += attained or ()
         return frozenset(pinned), tuple(ranges)
+
+    def _tied_variables(self) -> set[sp.Symbol]:
+        """The variables of the step's function that an equation on which it rests holds to particular values.
+
+        From F(x) = a - b x and a = b x follows F(x) = 0, but for that x only.
+        """
+        statement = self.statement
+        variables = {x for call in calls_in(self.step.lhs) for x in own_slots(call, self.quantities)}
+        readers = [step for step in self._own if may_be_a_consequence(step)] if variables else []
+        found: set[sp.Symbol] = set()
+        for reader in readers:
+            # What a step solves an equation for gives way as the variable moves.
+            is_solved = isinstance(reader.rule, Solving) and reader is not self.step
+            read = {step for premise in reader.premises[is_solved:] for step in (premise, *premise.ancestors())}
+            for equation in (equation for equation in statement.equations if equation.step in read):
+                is_listed = equation.step in reader.premises and not isinstance(reader.rule, Solving)
+                if equation.role is Role.CONSTRAINT or (equation.role is Role.SOLVED and is_listed):
+                    found |= variables & statement.reach(equation)
+        return found
 
     def _range_of(self, definition: Equation) -> Conditions | None:
         """Conditions under which a defined symbol surely can have a value, by the intermediate value theorem."""

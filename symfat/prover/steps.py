@@ -1,6 +1,7 @@
 """The prover's verdict on one step, taking its premises as true."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -17,6 +18,7 @@ from symfat.prover.deciding import meet
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules import apply_rule
+from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
 from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.quantities import coordinates
@@ -49,11 +51,26 @@ def prove(paper: Derivation, step: Step, time_limit: float) -> Verdict:
 
 
 def _prove(scope: Scope) -> Verdict:
-    step, rewrite = scope.step, scope.rewriter()
+    step = scope.step
     scope.statement.require_one_reading()
     if step.approximation is not None:
+        rewrite = scope.rewriter()
         return _worst_verdict(scope, rewrite, measure(step, step.approximation, rewrite))
-    apply_rule(step, rewrite)
+    try:
+        verdict = _by(apply_rule, scope)
+    except DoesNotApply as obstacle:
+        verdict = Verdict("", "undecided", str(obstacle))
+    if verdict.status != "proved" and may_be_a_consequence(step):
+        with suppress(DoesNotApply, NoValue):
+            if (second := _by(require_consequence, scope)).status == "proved":
+                return second
+    return verdict
+
+
+def _by(reading: Callable[[Step, Rewriter], None], scope: Scope) -> Verdict:
+    """The verdict on the obligations of one reading of the step's rule."""
+    rewrite = scope.rewriter()
+    reading(scope.step, rewrite)
     _exclude_zero_divisors(scope, rewrite)
     return _worst_verdict(scope, rewrite, Verdict("", "proved"))
 

@@ -97,6 +97,10 @@ class Statement:
         """The equations that define or restrict a symbol or function."""
         return [equation for equation in self.equations if equation.head == head]
 
+    def reach(self, equation: Equation) -> set[Any]:
+        """The quantities of an equation, and all that they may depend on."""
+        return self._graphs[1].reach(equation.parts, equation.slots)
+
     @cached_property
     def _graphs(self) -> tuple[Dependence, Dependence]:
         """What certainly depends on what, and what may."""

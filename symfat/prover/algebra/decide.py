@@ -10,12 +10,13 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from symfat.prover.algebra.angles import HalfAngle, has_an_angle_under_a_branch
 from symfat.prover.algebra.conversion import Converter
 from symfat.prover.algebra.ends import End, border, closed_ends
 from symfat.prover.algebra.field import Layout, Restart, Unsupported
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation
-from symfat.symbolic.substitution import RANGED, bound_in
+from symfat.symbolic.substitution import RANGED, bound_in, is_undefined
 
 _MOST_RESTARTS = 60
 _MOST_CASE_SPLITS = 6
@@ -23,7 +24,8 @@ _MOST_CASE_SPLITS = 6
 Answer = TypeVar("Answer")
 
 
-def _ask(conditions: Conditions, question: Callable[[Converter], Answer]) -> Answer | None:
+def ask(conditions: Conditions, question: Callable[[Converter], Answer]) -> Answer | None:
+    """The answer in the field of the region's inside, or None if exact algebra cannot express the question."""
     layout = Layout()
     for _ in range(_MOST_RESTARTS):
         try:
@@ -35,7 +37,7 @@ def _ask(conditions: Conditions, question: Callable[[Converter], Answer]) -> Ans
     return None
 
 
-def _relevant(conditions: Conditions, expression: Expr) -> Conditions:
+def relevant(conditions: Conditions, expression: Expr) -> Conditions:
     """The conditions that bear on the expression's symbols, directly or through each other."""
     symbols = set(expression.free_symbols)
     while True:
@@ -54,7 +56,24 @@ def sign_of(expression: Expr, conditions: Conditions = (), strict: bool = False)
     is_plain = expression.is_number and not expression.has(AppliedUndef, *RANGED, sp.Limit) and expression.is_comparable
     if is_plain and (expression.is_positive or expression.is_negative):
         return 1 if expression.is_positive else -1
-    return _ask(_relevant(conditions, expression), lambda convert: convert.sign(expression, strict))
+    conditions = relevant(conditions, expression)
+    sign = ask(conditions, lambda convert: convert.sign(expression, strict))
+    return _sign_by_half_angles(expression, conditions, strict) if sign is None else sign
+
+
+def _sign_by_half_angles(expression: Expr, conditions: Conditions, strict: bool) -> int | None:
+    """The sign of an expression with sines and cosines, from that of the rational function that they become."""
+    if may_jump(expression) or (angle := HalfAngle.of(expression)) is None:
+        return None
+
+    def is_positive(value: Expr) -> bool:
+        return sign_of(value, conditions, strict=True) == 1
+
+    sign = sign_of(angle.rational, (*conditions, *angle.bounds(is_positive)), strict)
+    if sign is None or angle.avoids_the_pole(is_positive):
+        return sign
+    at_the_pole = None if is_undefined(angle.at_the_pole) else sign_of(angle.at_the_pole, conditions, strict)
+    return sign if at_the_pole == sign or (at_the_pole == 0 and not strict) else None
 
 
 @lru_cache(maxsize=20_000)
@@ -67,7 +86,7 @@ def strict_sign(expression: Expr, conditions: Conditions = ()) -> int | None:
         return sign
     if expression.is_Mul and all(strict_sign(factor, conditions) for factor in expression.args):
         return sign
-    ends = _ends(expression, conditions)
+    ends = ends_of(expression, conditions)
     return sign if all(strict_sign(end.put(expression), end.others) == sign for end in ends) else None
 
 
@@ -82,32 +101,39 @@ def is_impossible(conditions: Conditions) -> bool:
     return False
 
 
-def _ends(expression: Expr, conditions: Conditions) -> Iterator[End]:
-    ends = closed_ends(expression, _relevant(conditions, expression))
+def ends_of(expression: Expr, conditions: Conditions) -> Iterator[End]:
+    """The closed ends of the region that bear on the expression."""
+    ends = closed_ends(expression, relevant(conditions, expression))
     return (end for end in ends if not is_impossible(end.others))
 
 
-def _may_jump(expression: Expr) -> bool:
+def may_jump(expression: Expr) -> bool:
+    """Whether its value on a border may differ from its limit there."""
     return bool(expression.has(*JUMPING) or any(power.base == 0 for power in expression.atoms(sp.Pow)))
 
 
 @lru_cache(maxsize=20_000)
 def is_zero(expression: Expr, conditions: Conditions = (), splits: int = _MOST_CASE_SPLITS) -> bool:
     """Whether the expression is proved to vanish throughout the region. False means only "not proved"."""
-    return _vanishes(expression, _relevant(conditions, expression), splits, _may_jump(expression))
+    return _vanishes(expression, relevant(conditions, expression), splits, may_jump(expression))
 
 
 def _vanishes(expression: Expr, conditions: Conditions, splits: int, jumps: bool) -> bool:
-    if jumps and _may_jump(expression):
-        ends = _ends(expression, conditions)
+    if jumps and may_jump(expression):
+        ends = ends_of(expression, conditions)
         if not all(_vanishes(end.put(expression), end.others, splits, jumps) for end in ends):
             return False
     return _vanishes_inside(expression, conditions, splits, jumps)
 
 
 def _vanishes_inside(expression: Expr, conditions: Conditions, splits: int, jumps: bool) -> bool:
-    if _ask(conditions, lambda convert: convert.field.is_zero(convert(expression))):
+    if ask(conditions, lambda convert: convert.field.is_zero(convert(expression))):
         return True
+    if has_an_angle_under_a_branch(expression) and not jumps and (angle := HalfAngle.of(expression)) is not None:
+        # Equal radicands become the same rational function. The tangent's poles are single points.
+        bounds = angle.bounds(lambda value: sign_of(value, conditions, strict=True) == 1)
+        if _vanishes_inside(angle.rational, (*conditions, *bounds), splits, jumps):
+            return True
     if expression.has(TrigonometricFunction):
         exponential = expression.rewrite(TrigonometricFunction.__subclasses__(), sp.exp)
         if not exponential.has(TrigonometricFunction):
@@ -118,7 +144,7 @@ def _vanishes_inside(expression: Expr, conditions: Conditions, splits: int, jump
     if not outermost or not splits:
         return False
     test = min(outermost, key=lambda test: (sp.count_ops(test), sp.default_sort_key(test)))
-    settled = _ask(conditions, lambda convert: convert.decide(test))
+    settled = ask(conditions, lambda convert: convert.decide(test))
     if settled is not None:
         return _vanishes_inside(
             expression.xreplace({test: sp.true if settled else sp.false}), conditions, splits, jumps
@@ -146,19 +172,19 @@ def is_proved(claim: Relation, conditions: Conditions) -> bool:
         if strict_sign(gap, conditions) == 1:
             return True
     elif sign_of(gap, conditions) in (0, 1):
-        ends = _ends(gap, conditions) if _may_jump(gap) else ()
+        ends = ends_of(gap, conditions) if may_jump(gap) else ()
         return all(is_proved(claim.map(end.put), end.others) for end in ends)
-    for excluded in _relevant(conditions, gap):
+    for excluded in relevant(conditions, gap):
         if excluded.op == "!=":
             others = tuple(condition for condition in conditions if condition != excluded)
             sides = [(*others, replace(excluded, op=side)) for side in "<>"]
             return all(is_impossible(side) or is_proved(claim, side) for side in sides)
-    for known in (c for c in _relevant(conditions, gap) if c.is_inequality and (c.op in "<>" or claim.op not in "<>")):
+    for known in (c for c in relevant(conditions, gap) if c.is_inequality and (c.op in "<>" or claim.op not in "<>")):
         # It is at least as large as something positive with which it shares a term.
         shares_a_term = (
             set(sp.Add.make_args(gap)) & set(sp.Add.make_args(known.gap)) and gap.is_Add and known.gap.is_Add
         )
-        if shares_a_term and not _may_jump(gap - known.gap) and sign_of(gap - known.gap, conditions) in (0, 1):
+        if shares_a_term and not may_jump(gap - known.gap) and sign_of(gap - known.gap, conditions) in (0, 1):
             return True
     extremes = (extreme for extreme in gap.atoms(sp.Min, sp.Max) if not extreme.free_symbols & bound_in(gap))
     for extreme in sorted(extremes, key=sp.default_sort_key)[:1]:
@@ -191,4 +217,4 @@ def is_smooth(expression: Expr, conditions: Conditions) -> bool:
         convert(expression)
         return not convert.field.has_kink
 
-    return bool(_ask(_relevant(conditions, expression), question))
+    return bool(ask(relevant(conditions, expression), question))

@@ -38,7 +38,7 @@ class Field:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._ring = fmpq_mpoly_ctx.get(("g", layout.size), "lex")
-        self._relations: list[Polynomial] = []
+        self.relations: list[Polynomial] = []
         self.generators: dict[int, Generator] = {}
         self.signs = Signs(self)
         self.has_kink = False
@@ -92,7 +92,7 @@ class Field:
         return False
 
     def reduced(self, value: Ratio) -> Ratio:
-        if not self._relations:
+        if not self.relations:
             return value
         return Ratio.of(self._remainder(value.top), self._remainder(value.bottom))
 
@@ -139,7 +139,9 @@ class Field:
         if weights is None:
             key = ("exp", len(self.of_kind("exp")))
             root = self._root(key)
-            return self.add(Generator("exp", (exponent / root,), key, positive=True)) ** root
+            logs = (log for index, log in self.of_kind("log") if index in exponent.variables())
+            touches = any(self._may_be_zero(log) for log in logs)
+            return self.add(Generator("exp", (exponent / root,), key, positive=True, touches_zero=touches)) ** root
         result = self.number(1)
         for (index, generator), weight in zip(known, weights, strict=True):
             if weight != 0:
@@ -162,11 +164,16 @@ class Field:
             raise self._refine(generator.key, int(weight.q if generator.kind == "exp" else steps.q))
         degree = self._root(generator.key)
         count = len(self.generators)
-        root = self.call(Generator("root", (base,), generator.key, positive=True, real=generator.real))
+        touches = self._may_be_zero(generator)
+        root = self.call(Generator("root", (base,), generator.key, True, generator.real, touches_zero=touches))
         if len(self.generators) > count:
-            self._relations.append((root**degree - base).top)
+            self.relations.append((root**degree - base).top)
         whole, part = divmod(int(steps.p), degree)
         return self.power(base, whole) * root**part
+
+    def _may_be_zero(self, logarithm: Generator) -> bool:
+        """Whether the argument of a real logarithm may touch 0, so that its powers do."""
+        return logarithm.real and self.signs.of(logarithm.arguments[0], strict=True) != 1
 
     def _weights(self, target: Ratio, basis: list[Ratio]) -> list[fmpq] | None:
         common = target.bottom
@@ -207,7 +214,7 @@ class Field:
         return None
 
     def _remainder(self, polynomial: Polynomial) -> Polynomial:
-        for relation in reversed(self._relations):
+        for relation in reversed(self.relations):
             polynomial %= relation
         return polynomial
 

@@ -19,6 +19,8 @@ class Generator:
     real: bool = True
     # The variables that an integral or a sum runs over, on which its value does not depend.
     binds: frozenset[int] = frozenset()
+    # It is positive except at single points, as Abs(x) is.
+    touches_zero: bool = False
 
 
 class FieldOperations(Protocol):
@@ -111,7 +113,10 @@ class Signs:
             return None
         free = [index for index in variables_of(polynomial) if not self._field.generators[index].positive]
         powers = [[monomial[index] for index in free] for monomial in polynomial.monoms()] if free else [[]]
-        if any(power % 2 for term in powers for power in term) or (strict and all(map(any, powers))):
+        if any(power % 2 for term in powers for power in term):
+            return None
+        vanishing = [*free, *(i for i in variables_of(polynomial) if self._field.generators[i].touches_zero)]
+        if strict and vanishing and all(any(monomial[i] for i in vanishing) for monomial in polynomial.monoms()):
             return None
         return signs.pop()
 
@@ -165,7 +170,7 @@ class Signs:
         """An open interval that holds the generator; None is an infinite end."""
         if generator.kind in ("Phi", "share"):
             return 0, 1
-        if generator.kind == "exp":
+        if generator.kind == "exp" and not generator.touches_zero:
             return {1: (1, None), -1: (0, 1)}.get(self.of(generator.arguments[0], True, depth) or 0)
         if generator.kind == "log":
             return {1: (0, None), -1: (None, 0)}.get(self.of(generator.arguments[0] - 1, True, depth) or 0)
@@ -174,7 +179,7 @@ class Signs:
     def _by_logarithm(self, polynomial: Polynomial, strict: bool, depth: int) -> int | None:
         """a - b has the sign of log(a / b), which is simpler when a and b are products of exponentials."""
         generators = [self._field.generators[index] for index in variables_of(polynomial)]
-        if len(polynomial) != 2 or not all(g.positive for g in generators):
+        if len(polynomial) != 2 or not all(g.positive and not (strict and g.touches_zero) for g in generators):
             return None
         if not any(generator.kind == "exp" for generator in generators):
             return None

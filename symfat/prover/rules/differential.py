@@ -30,12 +30,13 @@ def satisfy(rule: Satisfying, step: Step, rewrite: Rewriter) -> None:
     if not isinstance(unknown, AppliedUndef) or step.claim.op != "==":
         raise DoesNotApply("Write an equation with the unknown function alone on the left side.")
     rewrite = rewrite.using(*rule.using)
-    if rewrite.on_trial()(unknown) != unknown:
-        raise DoesNotApply(f"{unknown} is solved for, so no step in using= may give its value.")
-    coupled = [other for other in conditions if is_a_rate(other) and other.lhs.expr.func != unknown.func]
+    rates = [other for other in (equation, *conditions) if is_a_rate(other)]
+    is_defined = rewrite.on_trial()(unknown) != unknown
     has_rates_or_conditions = conditions or rule.induction_from or equation.claim.gap.has(sp.Derivative)
-    if is_a_rate(equation) and coupled:
-        solve_the_system(step, [equation, *coupled], [c for c in conditions if c not in coupled], rewrite)
+    if is_a_rate(equation) and any(rate.lhs.expr.func != unknown.func for rate in rates):
+        solve_the_system(step, rates, [c for c in conditions if c not in rates], rewrite)
+    elif is_defined:
+        raise DoesNotApply(f"{unknown} is solved for, so no step in using= may give its value.")
     elif integrals_of(unknown, equation) and not has_rates_or_conditions:
         solve_the_integral_equation(step, equation, rewrite)
     else:

@@ -30,11 +30,16 @@ def is_a_rate(step: Step) -> bool:
 
 
 def solve_the_system(step: Step, equations: Sequence[Step], starts: Sequence[Step], rewrite: Rewriter) -> None:
-    """By Cayley and Hamilton, one unknown of Y' = A Y + g meets an equation of its own, which has one solution."""
+    """By Cayley and Hamilton, a linear combination of the unknowns of Y' = A Y + g meets an equation of its own.
+
+    That equation has one solution.
+    """
     t, unknowns = equations[0].lhs.variables[0], [equation.lhs.expr for equation in equations]
     is_posed = all(e.lhs.variables[0] == t and t in own_slots(e.lhs.expr, rewrite.scope.quantities) for e in equations)
-    if step.lhs not in unknowns or not is_posed or len({unknown.func for unknown in unknowns}) < len(unknowns):
-        raise DoesNotApply(f"A system needs one equation for each unknown, {step.lhs} among them, all in one variable.")
+    if not is_posed or len({unknown.func for unknown in unknowns}) < len(unknowns):
+        raise DoesNotApply("A system needs one equation for each unknown, all in one variable.")
+    if any(rewrite.on_trial()(unknown) != unknown for unknown in unknowns):
+        raise DoesNotApply("The unknowns of a system are solved for, so no step in using= may give their values.")
     start, values = _start_of(unknowns, t, starts, rewrite)
     path = connected(rewrite, t, start)
     for part in (*equations, *starts):
@@ -46,9 +51,11 @@ def solve_the_system(step: Step, equations: Sequence[Step], starts: Sequence[Ste
     is_linear = not rates.has(*RANGED, sp.Piecewise, sp.Derivative, *(unknown.func for unknown in unknowns))
     if not is_linear or matrix.has(t, *names) or not all(is_zero(gap, ()) for gap in rates - matrix * names - forcing):
         raise DoesNotApply(f"The system must be linear, with coefficients that do not depend on {t}.")
-    solution = path(step.rhs)
-    path.refuse_hidden(sp.Tuple(solution, start, *values, *rates), {t})
-    row = sp.Matrix([[int(unknown == step.lhs) for unknown in unknowns]])
+    row, offset = _as_a_combination(step, dict(zip(unknowns, names, strict=True)), t, path)
+    solution = path(step.rhs) - offset
+    if solution.has(*(unknown.func for unknown in unknowns)):
+        raise DoesNotApply("The right side must give the solution, without the unknowns of the system.")
+    path.refuse_hidden(sp.Tuple(solution, start, *values, *rates, *row), {t})
     # The k-th derivative of the unknown is row Y + known, and `rest` is the claim's less that known part.
     rest, residual = solution, _ZERO
     for order, weight in enumerate(matrix.charpoly(sp.Dummy()).all_coeffs()[::-1]):
@@ -59,6 +66,18 @@ def solve_the_system(step: Step, equations: Sequence[Step], starts: Sequence[Ste
             rewrite.claim(first, f"the start, for the derivative of order {order}")
             rest, row = partial(path, rest, t) - (row * forcing)[0], row * matrix
     path.claim(Relation(residual, "==", _ZERO), "the system with the solution put in")
+
+
+def _as_a_combination(step: Step, names: dict[Expr, Expr], t: sp.Symbol, rewrite: Rewriter) -> tuple[sp.Matrix, Expr]:
+    """The constant weights of the unknowns in the claim's left side, and the rest of it."""
+    left = rewrite(step.lhs).xreplace(names)
+    row, offset = sp.Matrix([left]).jacobian([*names.values()]), left.xreplace(dict.fromkeys(names.values(), _ZERO))
+    is_linear = not (left.has(*RANGED, sp.Piecewise, sp.Derivative) or row.has(t, *names.values()))
+    if not (is_linear and any(row) and is_zero(left - offset - row.dot([*names.values()]), ())):
+        raise DoesNotApply(
+            f"{step.lhs} must be an unknown of the system, or be given in using= as a sum of their multiples."
+        )
+    return row, offset
 
 
 def _start_of(unknowns: list[Expr], t: sp.Symbol, starts: Sequence[Step], rewrite: Rewriter) -> tuple[Expr, list[Expr]]:

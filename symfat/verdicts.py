@@ -24,6 +24,10 @@ class Verdict:
 
     It is `witnessed` if it also holds in numeric models of its assumptions. If a standing step is not,
     `not_witnessed` says why.
+
+    `rule` names how a derived step follows, and `using` are the labels of the steps that the rule lists. If the
+    author named no rule, `rule_was_searched`; where the step does not stand, the rule is the one that came nearest.
+    `given` are the conditions under which the step is claimed, with those that it inherits.
     """
 
     label: str
@@ -42,6 +46,24 @@ class Verdict:
     hypotheses: tuple[str, ...] = ()
     stated_by_rules: tuple[str, ...] = ()
     not_witnessed: str = ""
+    rule: str = ""
+    using: tuple[str, ...] = ()
+    rule_was_searched: bool = False
+    given: tuple[str, ...] = ()
+
+    @property
+    def how(self) -> str:
+        """The rule and its steps, as in "solve, from (5), (4)"."""
+        labels = ", ".join(f"({label})" for label in self.using)
+        return f"{self.rule}, from {labels}" if labels else self.rule
+
+    @property
+    def search(self) -> str:
+        """A sentence on what the search for a rule gave, or "" if there was no search."""
+        if not self.rule_was_searched:
+            return ""
+        given = f"; given {', '.join(self.given)}" if self.given else ""
+        return f"{'The rule found' if self.status in STANDING else 'The nearest rule tried'} is: {self.how}{given}."
 
     @property
     def holding(self) -> str:
@@ -53,6 +75,8 @@ class Verdict:
         has_proviso = self.status in STANDING and (self.gaps or self.hypotheses)
         outcome = f"{self.status}, but with a proviso" if has_proviso else self.status
         lines = [f"{self.location}: ({self.label}) is {outcome}. {self.reason}".rstrip()]
+        if self.search:
+            lines.append(f"    {self.search}")
         if self.residual and not has_proviso:
             lines.append(f"    residual: {self.residual}")
         if self.counterexample:

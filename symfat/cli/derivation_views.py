@@ -8,6 +8,7 @@ from symfat.cli.output import paragraph, print_table, say
 from symfat.codegen.stable import stable_form
 from symfat.errors import InputError, unknown
 from symfat.formulas import Formula, formulas_of, refusals_of
+from symfat.pipeline.choosing import with_rules_chosen
 from symfat.pipeline.judging import verdicts_on
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
@@ -66,6 +67,7 @@ def _kernel(formula: Formula, whole: bool) -> None:
 
 def show(paper: Derivation, label: str | None) -> None:
     """The whole derivation, or the step, erratum or kernel that `label` names."""
+    paper = with_rules_chosen(paper)
     if label is None:
         _heading(paper)
     label = label[1:-1] if label and label.startswith("(") and label.endswith(")") else label

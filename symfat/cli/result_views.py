@@ -78,8 +78,11 @@ def summary(verifications: Sequence[Verification], checks: Sequence[Check] | Non
 
 
 def details(verifications: Sequence[Verification]) -> None:
-    """Why each checked step has no proof, what is taken for granted, and what refutes each erratum."""
+    """The rules found, why each checked step has no proof, what is taken for granted, and what refutes an erratum."""
     for result in verifications:
+        for verdict in result.steps:
+            if verdict.search and verdict not in result.failures:
+                paragraph(f"{result.name} ({verdict.label}) is {verdict.status}. {verdict.search}")
         for verdict in result.steps:
             if verdict.status == "checked":
                 paragraph(f"{result.name} ({verdict.label}) is checked. {verdict.reason}")

@@ -20,6 +20,7 @@ from symfat.files import write_generated
 from symfat.formulas import Formula, formulas_of
 from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
+from symfat.pipeline.choosing import with_rules
 from symfat.pipeline.generating import code_for, require_every_kernel
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
@@ -46,7 +47,7 @@ def check(
     The code is that in the folder `code`; else a built-in derivation's own, or freshly generated.
     """
     require_count("points", points, MOST_POINTS)
-    return checks_of(derivations(sources), points, points, seed, target, naive, code, progress)
+    return checks_of(with_rules(derivations(sources)), points, points, seed, target, naive, code, progress)
 
 
 def checks_of(

@@ -18,6 +18,7 @@ from symfat.formulas.of_steps import formula_of_a_step
 from symfat.numeric.evaluation import holds_at
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import generated_modules
+from symfat.pipeline.choosing import with_rules_chosen
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
@@ -92,7 +93,7 @@ def formula_named(kernel: str, source: Source | None, given: Collection[str] = (
     """A kernel, or else the step with that label as a formula of the arguments that are `given`."""
     if source is None:
         source, kernel = _source_and_name(kernel)
-    paper, label = derivation(source), kernel.removeprefix("(").removesuffix(")")
+    paper, label = with_rules_chosen(derivation(source)), kernel.removeprefix("(").removesuffix(")")
     if kernel not in paper.kernels and label in paper.by_label:
         require_standing([paper] * (not is_built_in(paper)), TIME_LIMIT, silent)
         return paper, formula_of_a_step(paper, paper.by_label[label], given)

@@ -13,6 +13,7 @@ from symfat.files import MARK, is_generated, write_generated
 from symfat.formulas import doubts_about, formulas_of
 from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
+from symfat.pipeline.choosing import with_rules
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
 from symfat.pipeline.verifying import require_standing
@@ -35,7 +36,7 @@ def generate(
     With `check`, write nothing and return the files that differ. Raises `VerificationError` if a step fails,
     and `InputError` for a kernel that cannot be made, after writing the others.
     """
-    targets, papers = targets_for(target, to_write=True), derivations(sources)
+    targets, papers = targets_for(target, to_write=True), with_rules(derivations(sources), time_limit)
     require_standing(papers, time_limit, progress)
     files = code_for(papers, Path(out), targets, progress, as_package=not sources)
     if not check:

@@ -23,6 +23,8 @@ from symfat.verdicts import STANDING, Verdict, Verification
 from symfat.witness import WitnessResult, examine
 
 TIME_LIMIT = 30.0
+# What a verdict says of the step as it is written, and not of the evidence.
+_OF_THE_STEP = ("premises", "location", "rule", "using", "rule_was_searched", "given")
 _THROUGH_PREMISES = "It agrees in numbers with the steps that it lists, but one of those is not witnessed."
 
 
@@ -85,6 +87,10 @@ def _completed(paper: Derivation, step: Step, verdict: Verdict) -> Verdict:
         hypotheses=tuple(map(_unmarked, verdict.hypotheses)),
         premises=tuple(other.label for other in paper.steps if other in assumed or other in stating),
         stated_by_rules=tuple(map(stated_by_the_rule, stating)),
+        rule="" if step.rule is None else step.rule.name,
+        using=tuple(dict.fromkeys(premise.label for premise in step.premises)),
+        rule_was_searched=step.search is not None,
+        given=tuple(map(str, step.given)),
     )
 
 
@@ -158,7 +164,8 @@ def _with_premises(step: Step, verdict: Verdict, earlier: dict[Step, Verdict]) -
     fallen = [premise.label for premise in step.premises if earlier[premise].status not in STANDING]
     if fallen:
         reason = f"It rests on ({fallen[0]}), which does not stand."
-        return Verdict(step.label, "undecided", reason, premises=verdict.premises, location=verdict.location)
+        kept = {name: getattr(verdict, name) for name in _OF_THE_STEP}
+        return Verdict(step.label, "undecided", reason, **kept)
     if verdict.status in STANDING:
         known = {text for other in step.ancestors() for text in (*earlier[other].gaps, *earlier[other].hypotheses)}
         gaps, hypotheses = ([text for text in own if text not in known] for own in (verdict.gaps, verdict.hypotheses))

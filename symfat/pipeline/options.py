@@ -34,3 +34,9 @@ def targets_for(target: str | None, to_write: bool = False) -> list[str]:
     if target is not None and target not in TARGETS | BINDINGS:
         raise unknown("target", target, [*TARGETS, *(BINDINGS if to_write else ())])
     return [target] if target else list(TARGETS)
+
+
+def require_time_limit(time_limit: float) -> None:
+    """Refuse a time limit that no step could keep to, or that no timer could count."""
+    if not 0 < time_limit <= LONGEST_TIME_LIMIT:
+        raise InputError(f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:,} seconds.")

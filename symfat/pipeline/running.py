@@ -12,6 +12,7 @@ from symfat.errors import unknown
 from symfat.files import is_generated, write_generated
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import checks_of
+from symfat.pipeline.choosing import with_rules
 from symfat.pipeline.generating import code_for
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_OUT, Progress, silent, targets_for
@@ -56,7 +57,14 @@ def run(
     """
     targets_for(target)
     return _run(
-        derivations(sources), Path(out), Path(out) / "report", time_limit, progress, not sources, target, strict
+        with_rules(derivations(sources), time_limit),
+        Path(out),
+        Path(out) / "report",
+        time_limit,
+        progress,
+        not sources,
+        target,
+        strict,
     )
 
 
@@ -71,7 +79,7 @@ def write_report(
     """Write the report alone into `out`: HTML pages, or a LaTeX document for each derivation."""
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
-    papers = derivations(sources)
+    papers = with_rules(derivations(sources), time_limit)
     if format == "html":
         return _run(papers, None, Path(out), time_limit, progress, as_package=False)
     from symfat.report.latex import document

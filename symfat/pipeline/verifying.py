@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symfat.catalogue import Source, derivations, is_built_in
-from symfat.errors import InputError, VerificationError
+from symfat.errors import VerificationError
 from symfat.formulas import formulas_of
 from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
 from symfat.pipeline import judging
-from symfat.pipeline.options import LONGEST_TIME_LIMIT, Progress, silent
+from symfat.pipeline.choosing import with_rules
+from symfat.pipeline.options import Progress, require_time_limit, silent
 from symfat.symbolic import Derivation
 from symfat.verdicts import Verdict, Verification
 
@@ -38,15 +39,14 @@ def verify(
     list of Verification
         One for each source. It is `ok` if every step stands and every erratum is refuted.
     """
-    return verifications_of(derivations(sources), time_limit, progress, strict=strict)
+    return verifications_of(with_rules(derivations(sources), time_limit), time_limit, progress, strict=strict)
 
 
 def verifications_of(
     papers: Sequence[Derivation], time_limit: float, progress: Progress, for_code: bool = False, strict: bool = False
 ) -> list[Verification]:
     """`for_code`, the formulas of built-in kernels are made on the way: no worker could hand them back."""
-    if not 0 < time_limit <= LONGEST_TIME_LIMIT:
-        raise InputError(f"The time limit must be above 0 and at most {LONGEST_TIME_LIMIT:,} seconds.")
+    require_time_limit(time_limit)
     # Long derivations are shared out in runs of steps, so that no core waits for the longest.
     runs = [
         (paper, paper.steps[start : start + _RUN]) for paper in papers for start in range(0, len(paper.steps), _RUN)

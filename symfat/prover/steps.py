@@ -3,28 +3,31 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from enum import IntEnum, auto
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symfat.deadline import OutOfTime, deadline
 from symfat.errors import DoesNotApply, described
 from symfat.numeric.arithmetic import NoValue
+from symfat.numeric.search import QUICK, search
 from symfat.prover.advice import with_advice
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import measure
 from symfat.prover.calculus.continuity import nonzero_factors
-from symfat.prover.deciding import meet
+from symfat.prover.deciding import has_a_proof, meet
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules import apply_rule
 from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
 from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.quantities import coordinates
+from symfat.symbolic.quantities import coordinates, head_of
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Step
-from symfat.symbolic.substitution import outermost, own_variables
+from symfat.symbolic.substitution import is_undefined, outermost, own_variables
 from symfat.verdicts import STANDING, Verdict
 
 _SEVERITY = ("proved", "checked", "undecided", "refuted")
@@ -50,9 +53,74 @@ def prove(paper: Derivation, step: Step, time_limit: float) -> Verdict:
     return Verdict("", "undecided", reason)
 
 
+class Prospect(IntEnum):
+    """What a first look shows of a step's claim under its rule, from the best to the worst."""
+
+    PROVED = auto()
+    AGREES = auto()
+    # Samples say nothing quickly, as with an integral that stays.
+    OPEN = auto()
+    FAILS = auto()
+    DOES_NOT_APPLY = auto()
+    OUT_OF_TIME = auto()
+
+
+def prospect_of(paper: Derivation, step: Step, time_limit: float) -> Prospect:
+    """A look that is much cheaper than a verdict: it meets no side condition, and samples little."""
+    scope, best = Scope(paper, step), Prospect.DOES_NOT_APPLY
+    try:
+        with deadline(time_limit):
+            for reading in (apply_rule, require_consequence) if may_be_a_consequence(step) else (apply_rule,):
+                # A candidate that cannot be carried out, for whatever reason, is only passed over.
+                with suppress(Exception):
+                    reading(step, rewrite := scope.rewriter())
+                    best = min(best, _prospect([need for need in rewrite.ledger.needs if need.kind is Kind.CLAIM]))
+                if best is Prospect.PROVED:
+                    break
+    except OutOfTime:
+        return Prospect.OUT_OF_TIME
+    return best
+
+
+def _prospect(claims: list[Obligation]) -> Prospect:
+    worst = Prospect.PROVED
+    for need in claims:
+        if need.equations:
+            return Prospect.PROVED if has_a_proof(need) else Prospect.FAILS
+        if need.claim.left.is_infinite and need.claim.left == need.claim.right:
+            continue
+        findings = search(need.claim, need.conditions, QUICK)
+        if findings.counterexample is not None or findings.is_empty or is_undefined(need.claim.gap):
+            return Prospect.FAILS
+        if not has_a_proof(need):
+            # Samples cannot cover an unknown function, so without a proof nothing more will come of it.
+            if need.claim.gap.has(AppliedUndef):
+                return Prospect.FAILS
+            worst = max(worst, Prospect.AGREES if findings.agreements else Prospect.OPEN)
+    return worst
+
+
+def _require_a_stated_case(scope: Scope) -> None:
+    """A rule that was searched for may not narrow the claim to one of several cases that the author has set apart."""
+    step = scope.step
+    if step.search is None or step.search.using is not None:
+        return
+    stated = step.search.given
+    for case in (other for other in step.ancestors() if other.rule is None):
+        rivals = [e.step for e in scope.statement.about(head_of(case.lhs)) if e.step.given and e.step is not case]
+        for condition in (condition for condition in case.given if condition in step.given):
+            is_open = any(rival.lhs == case.lhs and condition not in rival.given for rival in rivals)
+            if is_open and not is_proved(condition, (*scope.bounds(condition.free_symbols), *stated)):
+                raise DoesNotApply(
+                    f"({case.label}) gives {case.lhs} only where {condition}, and another step gives it in another "
+                    "case. If the claim is meant for that case, add the condition with given=."
+                )
+
+
 def _prove(scope: Scope) -> Verdict:
     step = scope.step
     scope.statement.require_one_reading()
+    _require_a_stated_case(scope)
     if step.approximation is not None:
         rewrite = scope.rewriter()
         return _worst_verdict(scope, rewrite, measure(step, step.approximation, rewrite))

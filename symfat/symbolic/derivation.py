@@ -17,9 +17,20 @@ from symfat.errors import InputError
 from symfat.symbolic.dimensions import powers_of
 from symfat.symbolic.indexed import as_declared, with_functions
 from symfat.symbolic.quantities import Domain, Quantity
-from symfat.symbolic.relations import as_conditions, as_relation, by_name, distinct
+from symfat.symbolic.relations import as_conditions, as_relation, by_name
 from symfat.symbolic.rules import substituting
-from symfat.symbolic.steps import Approximation, Cost, Edge, Erratum, Kernel, Rule, Step
+from symfat.symbolic.steps import (
+    Approximation,
+    Cost,
+    Edge,
+    Erratum,
+    Kernel,
+    Rule,
+    Search,
+    Step,
+    as_premises,
+    with_inherited,
+)
 from symfat.symbolic.typesetting.notebook import markdown
 from symfat.symbolic.wellformed import require_a_definition, require_real
 
@@ -156,12 +167,13 @@ class Derivation:
         equation: Any,
         note: str = "",
         *,
-        by: Rule,
+        by: Rule | None = None,
         given: Any = (),
         origin: str | None = None,
         holding: sp.Symbol | Sequence[sp.Symbol] = (),
+        using: Step | Sequence[Step] | None = None,
     ) -> Step:
-        """Claim that an equation or an inequality follows by a rule.
+        """Claim that an equation or an inequality follows from earlier steps.
 
         Parameters
         ----------
@@ -172,7 +184,8 @@ class Derivation:
         note : str
             What the step says, in words.
         by : Rule
-            How it follows, such as `substituting(first, second)`.
+            How it follows, such as `substituting(first, second)`. Without it, the rule and its premises are searched
+            for when the derivation is verified.
         given : condition or list of conditions
             Where it is claimed.
         origin : str
@@ -180,6 +193,8 @@ class Derivation:
         holding : list of symbols
             What stays fixed in the step's derivatives, integrals, sums, limits and `Subs`, where the assumptions
             leave that open.
+        using : list of steps
+            In place of `by`: the only steps that the search may use.
 
         Returns
         -------
@@ -191,9 +206,19 @@ class Derivation:
         InputError
             If an argument is of the wrong kind, or holds a symbol that was not declared.
         """
-        if not isinstance(by, Rule):
-            raise InputError(f"by= takes a rule, such as substituting(step), not {type(by).__name__}.")
-        step = self._step(label, equation, note, given, by)
+        if not isinstance(by, Rule | None):
+            raise InputError(
+                f"by= takes a rule, such as substituting(step), not {type(by).__name__}. To list steps and leave the "
+                "rule open, write using=[...]."
+            )
+        if by is not None and using is not None:
+            raise InputError("Give by= or using=, not both. With by=, list the steps in the rule.")
+        step = self._step(label, equation, note, given, by or substituting())
+        if by is None:
+            listed = None if using is None else as_premises(*(using if isinstance(using, list | tuple) else [using]))
+            self._require_own(listed or ())
+            search = Search("to be found", (), listed, step.given)
+            step = replace(step, rule=search, search=search)
         return self._add(replace(step, holding=self._held(holding)), origin)
 
     def approximate(
@@ -338,16 +363,7 @@ class Derivation:
                 raise InputError(f"The condition {condition} must have a symbol alone on its left side.")
         premises = rule.premises if rule else ()
         self._require_own(premises)
-        inherited = [
-            condition
-            for premise in premises
-            for condition in premise.given
-            if condition.op != "==" and condition.free_symbols <= claim.free_symbols
-        ]
-        # A condition on a symbol that this step fixes or solves for is proved, not passed on.
-        fixed = {condition.left for condition in conditions if condition.op == "=="} | {claim.left}
-        inherited = [condition for condition in inherited if not condition.free_symbols & fixed]
-        return Step(label, claim, note, distinct((*inherited, *conditions)), rule, *self._section, _caller())
+        return Step(label, claim, note, with_inherited(claim, conditions, premises), rule, *self._section, _caller())
 
     def _add(self, step: Step, origin: str | None = None) -> Step:
         step = replace(step, origin=_known_origin(origin or step.origin))

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.errors import InputError
-from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.relations import Conditions, Relation, distinct
 from symfat.symbolic.typesetting.tex import latex
 
 
@@ -18,6 +18,17 @@ class Rule:
 
     name: str
     premises: tuple["Step", ...]
+
+
+@dataclass(frozen=True)
+class Search(Rule):
+    """Stands in for a rule that is still to be found, among the steps `using` or else among all earlier ones.
+
+    `given` are the conditions that the step states itself.
+    """
+
+    using: tuple["Step", ...] | None
+    given: Conditions
 
 
 @dataclass(frozen=True)
@@ -31,7 +42,10 @@ class Approximation:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A numbered equation or inequality. It is assumed if it has no `rule`."""
+    """A numbered equation or inequality. It is assumed if it has no `rule`.
+
+    If its author named no rule, it has a `search`, which is also its `rule` until one is found.
+    """
 
     label: str
     claim: Relation
@@ -44,6 +58,7 @@ class Step:
     approximation: Approximation | None = None
     holding: tuple[sp.Symbol, ...] = ()
     is_definition: bool = False
+    search: Search | None = None
 
     @property
     def lhs(self) -> Expr:
@@ -82,6 +97,19 @@ class Step:
 def step_latex(step: Step) -> str:
     """The step's equation as LaTeX."""
     return rf"{latex(step.lhs)} \approx {latex(step.rhs)}" if step.approximation else latex(step.claim)
+
+
+def with_inherited(claim: Relation, conditions: Conditions, premises: Sequence[Step]) -> Conditions:
+    """A step's conditions, after those of its premises' inequalities that speak only of the claim's symbols."""
+    inherited = [
+        condition
+        for premise in premises
+        for condition in premise.given
+        if condition.op != "==" and condition.free_symbols <= claim.free_symbols
+    ]
+    # A condition on a symbol that this step fixes or solves for is proved, not passed on.
+    fixed = {condition.left for condition in conditions if condition.op == "=="} | {claim.left}
+    return distinct((*(condition for condition in inherited if not condition.free_symbols & fixed), *conditions))
 
 
 def as_premises(*premises: Step) -> tuple[Step, ...]:

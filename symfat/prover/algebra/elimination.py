@@ -182,7 +182,7 @@ class _Search:
             self._add_equation(case, (scale, equation), (multiplier, pivot))
 
     def _add_equation(self, case: _Case, *terms: tuple[Polynomial, Polynomial]) -> None:
-        total = sum(multiplier * equation for multiplier, equation in terms)
+        total: Polynomial = sum(multiplier * equation for multiplier, equation in terms)
         if total.is_zero():
             return
         _require_small(total)

@@ -8,6 +8,7 @@ replaced by their right sides.
 from collections.abc import Callable
 from typing import Any
 
+from symfat.errors import DoesNotApply
 from symfat.prover.obligations import ITSELF
 from symfat.prover.rewriting.certificates import by_antiderivative
 from symfat.prover.rewriting.rewriter import Rewriter
@@ -17,7 +18,7 @@ from symfat.prover.rules.differential import satisfy
 from symfat.prover.rules.monotone import bound, solve
 from symfat.prover.rules.separating import separate
 from symfat.symbolic import rules
-from symfat.symbolic.steps import Rule, Step
+from symfat.symbolic.steps import Rule, Search, Step
 
 
 def apply_rule(step: Step, rewrite: Rewriter) -> None:
@@ -34,8 +35,13 @@ def _integrate(rule: rules.Integrating, step: Step, rewrite: Rewriter) -> None:
     by_antiderivative(step.claim, rule.antiderivative, rewrite.using(*rule.premises))
 
 
+def _refuse(rule: Search, step: Step, rewrite: Rewriter) -> None:
+    raise DoesNotApply("Its rule has not been searched for yet.")
+
+
 _BY_KIND: dict[type, Callable[[Any, Step, Rewriter], None]] = {
     Rule: _evaluate,
+    Search: _refuse,
     rules.Integrating: _integrate,
     rules.Solving: solve,
     rules.Bounding: bound,

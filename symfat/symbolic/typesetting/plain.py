@@ -95,4 +95,5 @@ def how_it_follows(step: Step) -> str:
     if step.rule is None:
         return ""
     labels = ", ".join(f"({premise.label})" for premise in step.premises)
-    return step.rule.name + (labels and f", from {labels}")
+    how = step.rule.name + (labels and f", from {labels}")
+    return how if step.search is None else f"{how}, chosen by search"

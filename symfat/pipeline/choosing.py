@@ -1,0 +1,150 @@
+"""Finding the rule and the premises of a step that names none.
+
+The result is a step with its rule written out, which is then judged like any other. The search is bounded by counts
+of candidates, so it finds the same rule on every machine.
+"""
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+from symfat.numeric.precision import in_turn
+from symfat.pipeline.judging import TIME_LIMIT, judge
+from symfat.pipeline.options import require_time_limit
+from symfat.prover.candidates import candidates, evaluating
+from symfat.prover.steps import Prospect, prospect_of
+from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.revising import resting_on, revised_copy, with_rule
+from symfat.symbolic.rules import Solving
+from symfat.symbolic.steps import Rule, Search, Step
+from symfat.verdicts import STANDING, Verdict
+
+_MOST_CANDIDATES = 60
+# How many candidates get a full verdict: of those whose claim has a proof, and of those where it is only not refuted.
+_MOST_PROVED, _MOST_OPEN = 5, 3
+_MOST_SEARCHES = 3
+
+
+def with_rules(papers: Iterable[Derivation], time_limit: float = TIME_LIMIT) -> list[Derivation]:
+    """Each derivation with every rule written out. One that leaves none open is returned itself."""
+    return [with_rules_chosen(paper, time_limit) for paper in papers]
+
+
+@in_turn
+def with_rules_chosen(paper: Derivation, time_limit: float = TIME_LIMIT) -> Derivation:
+    """The derivation with every rule written out. A step for which none is found gets the one that came nearest."""
+    require_time_limit(time_limit)
+    if not any(isinstance(step.rule, Search) for step in paper.steps):
+        return paper
+    # In a notebook, a derivation changes between one call and the next.
+    return _chosen(paper, (*paper.steps, *paper.kernels.values(), *paper.errata.values()), time_limit)
+
+
+@lru_cache(maxsize=16)
+def _chosen(paper: Derivation, contents: tuple[object, ...], time_limit: float) -> Derivation:
+    revised: dict[Step, Step] = {}
+    verdicts: dict[Step, Verdict] = {}
+    working = revised_copy(paper, {})
+
+    def fallen_under(step: Step) -> set[Step]:
+        """The steps that it rests on and that do not stand. Each is judged only once it is needed."""
+        found: set[Step] = set()
+        for other in step.ancestors():
+            if other not in verdicts:
+                verdicts[other] = judge(working, other, time_limit)
+            if verdicts[other].status not in STANDING or found.intersection(other.premises):
+                found.add(other)
+        return found
+
+    for original in paper.steps:
+        step = working.by_label[original.label] = resting_on(original, revised)
+        if isinstance(step.rule, Search):
+            chosen, verdict = find_rule(working, step, time_limit)
+            # A step may have another way than through one that has fallen.
+            other, fallen = chosen, set[Step]()
+            for _ in range(_MOST_SEARCHES - 1):
+                if not (more := fallen_under(other)):
+                    break
+                other, its_verdict = find_rule(working, step, time_limit, fallen := fallen | more)
+                if its_verdict.status not in STANDING:
+                    break
+                if not fallen_under(other):
+                    chosen, verdict = other, its_verdict
+            step = working.by_label[original.label] = chosen
+            verdicts[step] = verdict
+        revised[original] = step
+    return revised_copy(paper, revised)
+
+
+def find_rule(
+    paper: Derivation, step: Step, time_limit: float = TIME_LIMIT, fallen: Collection[Step] = ()
+) -> tuple[Step, Verdict]:
+    """Search for the rule of one step, taking the earlier steps as true, apart from those that have `fallen`.
+
+    The earlier steps must have their rules. Returns the step with the best rule written out, or else with the one
+    that came nearest, and the verdict that `judge` gives it. The derivation is not changed.
+    """
+    judged: list[tuple[Step, Verdict]] = []
+    for candidate in _worth_judging(paper, step, time_limit, fallen, judged):
+        verdict = judge(paper, candidate, time_limit, fallen)
+        judged.append((candidate, verdict))
+        # Only the witness refutes a claim, and no other rule would change that.
+        if verdict.status == "refuted" or _rank(judged[-1])[:2] == (0, 0):
+            return candidate, verdict
+    return min(judged, key=_rank)
+
+
+def _rank(judged: tuple[Step, Verdict]) -> tuple[int, int, int]:
+    """Less is better. Of the failures, which all rank alike, the first is the nearest."""
+    step, verdict = judged
+    if verdict.status not in STANDING:
+        return 2, 0, 0
+    return int(verdict.status != "proved"), len(verdict.gaps) + len(verdict.hypotheses), len(step.given)
+
+
+def _worth_judging(
+    paper: Derivation, step: Step, time_limit: float, fallen: Collection[Step], judged: list[tuple[Step, Verdict]]
+) -> Iterator[Step]:
+    """The candidates whose claim has a proof, and then, unless one of the `judged` stands, the best of the rest."""
+    others: list[tuple[Prospect, Step]] = []
+    proved: list[Rule | None] = []
+    for rule in itertools.islice(candidates(paper, step, fallen), _MOST_CANDIDATES):
+        candidate = with_rule(step, rule)
+        prospect = prospect_of(paper, candidate, time_limit)
+        if prospect is Prospect.OUT_OF_TIME:
+            # Going on would let the speed of the machine choose the rule. The verdict says that time ran out.
+            yield candidate
+            return
+        if prospect is not Prospect.PROVED:
+            others.append((prospect, candidate))
+            continue
+        for form in (_with_fewest_premises(paper, candidate, time_limit), candidate):
+            if form.rule not in proved:
+                proved.append(form.rule)
+                yield form
+        if len(proved) >= _MOST_PROVED:
+            break
+    if not any(verdict.status in STANDING for _, verdict in judged):
+        others.sort(key=lambda pair: pair[0])
+        likely = [candidate for prospect, candidate in others if prospect < Prospect.FAILS][:_MOST_OPEN]
+        yield from likely
+        if not judged:
+            # The failure that says most is that of the likely rule that puts most in.
+            nearest = [candidate for prospect, candidate in others if prospect is others[0][0]][:_MOST_OPEN]
+            yield max(nearest, key=lambda candidate: len(candidate.premises))
+
+
+def _with_fewest_premises(paper: Derivation, step: Step, time_limit: float) -> Step:
+    """Leave out each premise that the proof can do without, so that the step takes on none of its conditions."""
+    for premise in step.premises[::-1]:
+        rest = tuple(other for other in step.premises if other is not premise)
+        if isinstance(step.rule, Solving) and premise is not step.premises[0]:
+            shorter = with_rule(step, replace(step.rule, premises=rest))
+        elif type(step.rule) is Rule:
+            shorter = with_rule(step, evaluating(step, rest))
+        else:
+            continue
+        if prospect_of(paper, shorter, time_limit) is Prospect.PROVED:
+            step = shorter
+    return step

@@ -5,6 +5,9 @@ import sys
 
 def main() -> None:
     try:
+        from symfat.parallel import collect_garbage_seldom
+
+        collect_garbage_seldom()
         from symfat import cli
 
         cli.main()

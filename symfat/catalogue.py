@@ -7,11 +7,14 @@ import os
 import sys
 import traceback
 import types
+import warnings
 from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TypeAlias
 
 from symfat.builtin import NAMES
+from symfat.deadline import OutOfTime, deadline
 from symfat.errors import InputError, unknown
 from symfat.files import is_generated
 from symfat.numeric.precision import in_turn
@@ -19,6 +22,8 @@ from symfat.symbolic import Derivation
 
 Source: TypeAlias = str | os.PathLike[str] | Derivation
 
+# A limit that suits one step can be too short for a long file and its imports.
+_LEAST_LOADING_SECONDS = 5.0
 # The usual slips, by a phrase of Python's or SymPy's own message.
 _ADVICE = {
     "NameError": "Declare it with paper.symbol(...), or import it.",
@@ -38,7 +43,13 @@ def names() -> list[str]:
 @in_turn
 def derivation(source: Source) -> Derivation:
     """A built-in derivation by name, or the one in a file. The file is Python, and it is run."""
+    return _found(source, None)
+
+
+def _found(source: Source, time_limit: float | None) -> Derivation:
     if isinstance(source, Derivation):
+        for sentence in source.journal.set_aside() if source.journal else ():
+            warnings.warn(sentence, stacklevel=2)
         return source
     text = os.fspath(source)
     if source in NAMES:
@@ -46,15 +57,15 @@ def derivation(source: Source) -> Derivation:
         return paper
     path = Path(text)
     if path.suffix == ".py" or path.is_file() or os.sep in text:
-        return _from_file(path)
+        return _from_file(path, time_limit)
     if Path(f"{text}.py").is_file():
         raise InputError(f"There is no built-in derivation {text!r}. To run the file of that name, write {text}.py.")
     raise unknown("derivation", text, NAMES, "Or give the path of a derivation file.")
 
 
-def derivations(sources: tuple[Source, ...]) -> list[Derivation]:
-    """No source means every built-in one."""
-    papers = [derivation(source) for source in dict.fromkeys(sources or NAMES)]
+def derivations(sources: tuple[Source, ...], time_limit: float | None = None) -> list[Derivation]:
+    """The derivations, each file within the `time_limit`. No source means every built-in one."""
+    papers = [_found(source, time_limit) for source in dict.fromkeys(sources or NAMES)]
     for name in (listed := [paper.name for paper in papers]):
         if listed.count(name) > 1:
             raise InputError(f"Two of these derivations are named {name}, and their output would collide. Rename one.")
@@ -70,7 +81,7 @@ def source_of(paper: Derivation) -> str:
     return paper.name if is_built_in(paper) else paper.file
 
 
-def _from_file(path: Path) -> Derivation:
+def _from_file(path: Path, time_limit: float | None) -> Derivation:
     try:
         code = path.read_bytes()
     except OSError as error:
@@ -83,8 +94,15 @@ def _from_file(path: Path) -> Derivation:
     # Dataclasses look their module up while they are being defined.
     module = sys.modules["_symfat_derivation"] = types.ModuleType("_symfat_derivation")
     module.__file__ = str(path)
+    seconds = time_limit and max(time_limit, _LEAST_LOADING_SECONDS)
     try:
-        exec(compile(code.decode("utf-16") if is_utf16 else code, str(path), "exec"), vars(module))
+        with deadline(seconds) if seconds else nullcontext():
+            exec(compile(code.decode("utf-16") if is_utf16 else code, str(path), "exec"), vars(module))
+    except OutOfTime as stop:
+        raise InputError(
+            f"{_place(stop, path)}: the file was still running here after {seconds:g} s of processor time. Leave "
+            "expanding and simplifying to the rules, look for an endless loop, or raise --time-limit."
+        ) from None
     except (Exception, SystemExit) as error:
         raise InputError(_explained(error, path, vars(module))) from error
     found = list({id(value): value for value in vars(module).values() if isinstance(value, Derivation)}.values())
@@ -95,14 +113,19 @@ def _from_file(path: Path) -> Derivation:
     return found[0]
 
 
+def _place(error: BaseException, path: Path) -> str:
+    """The file, with the line of it that was running."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+    return f"{path}:{lines[-1]}" if lines else str(path)
+
+
 def _explained(error: BaseException, path: Path, defined: Iterable[str]) -> str:
     if isinstance(error, SyntaxError):
         advice = (
             "Save the file as UTF-8." if "codec" in error.msg or "null" in error.msg else "A derivation file is Python."
         )
         return f"{path}:{error.lineno or 1}: {error.msg}. {advice}"
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-    place = f"{path}:{lines[-1]}" if lines else str(path)
+    place = _place(error, path)
     if isinstance(error, InputError):
         return f"{place}: {error}"
     message = f"{type(error).__name__}: {str(error).rstrip('.')}."

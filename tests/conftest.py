@@ -41,6 +41,13 @@ def pytest_runtest_makereport(item, call):
 
 
 @pytest.fixture
+def empty_store(monkeypatch, tmp_path):
+    """A cache of the test's own. One that patches symfat needs it, since a key covers the source as it is on disk."""
+    monkeypatch.setenv("SYMFAT_CACHE", str(tmp_path / "store"))
+    return tmp_path / "store"
+
+
+@pytest.fixture
 def root():
     return ROOT
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from symfat.cli import data_commands, derivation_commands
+from symfat.cli import cache_command, data_commands, derivation_commands
 from symfat.errors import CompilerError, InputError, VerificationError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 app.add_typer(derivation_commands.app)
 app.add_typer(data_commands.app)
+app.add_typer(cache_command.app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,8 +3,8 @@
 import dataclasses
 import keyword
 import re
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -13,10 +13,12 @@ import typer
 
 import symfat
 from symfat.builtin import NAMES
-from symfat.cli.output import AsJson, print_json, print_table, progress_bar, say
+from symfat.cli.output import AsJson, aside, print_json, print_table, progress_bar, say
 from symfat.cli.reading import Decimal, Encoding, Sheet
+from symfat.cli.watching import watch
 from symfat.errors import InputError
-from symfat.parallel import spawn_workers_with
+from symfat.parallel import as_a_command
+from symfat.text import listed
 
 app = typer.Typer()
 
@@ -28,16 +30,24 @@ Sources = Annotated[
     ),
 ]
 Target = Annotated[str | None, typer.Option(help="numpy or c. Default: both.")]
-TimeLimit = Annotated[float, typer.Option(help="Seconds allowed for each step.")]
+TimeLimit = Annotated[float, typer.Option(help="Seconds of processor time allowed for each step.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Fail a derivation that has any proviso.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Reuse no stored result.")]
+Watch = Annotated[bool, typer.Option("--watch", help="Run again each time that a file is saved, until Ctrl-C.")]
 _OUT = Path("symfat-out")
 
 
-def _long_job(names_stages: bool = False) -> AbstractContextManager[Callable[[str, int, int], None]]:
+@contextmanager
+def _long_job(fresh: bool, names_stages: bool = False) -> Iterator[Callable[[str, int, int], None]]:
+    """Show the progress of a stage, and afterwards how much it took from the store."""
+    from symfat import store
     from symfat.pipeline.courier import ByName
 
-    spawn_workers_with(ByName())
-    return progress_bar(names_stages)
+    with as_a_command(ByName()), store.session(fresh) as session, progress_bar(names_stages) as progress:
+        yield progress
+    counts = [f"{sum(each.values())} of {len(each)} {kind}s" for kind, each in session.reused.items()]
+    if counts:
+        aside(f"Reused {listed(counts)} from earlier runs.")
 
 
 def _exit_unless(ok: bool) -> None:
@@ -51,18 +61,22 @@ def run(
     time_limit: TimeLimit = 30,
     target: Target = None,
     strict: Strict = False,
+    fresh: Fresh = False,
+    is_watching: Watch = False,
 ) -> None:
     """The main job: verify, generate code, check it and write the report."""
+    if is_watching:
+        watch(sources or ())
     from symfat.cli import result_views
 
-    with _long_job(names_stages=True) as progress:
+    with _long_job(fresh, names_stages=True) as progress:
         result = symfat.run(
             *sources or (), out=out, time_limit=time_limit, progress=progress, target=target, strict=strict
         )
     result_views.summary(result.verifications, result.checks)
-    say(f"\nReport: {result.report}" + f"\nCode:   {out}" * any(check.ok for check in result.checks))
-    if fallen := [verification.name for verification in result.verifications if not verification.ok]:
-        say(f"No code was generated for {', '.join(fallen)}; any earlier code is as it was.")
+    say(f"\nReport: {result.report}" + f"\nCode:   {out}" * bool(result.code))
+    for note in result.notes:
+        say(note)
     say("All holds." if result.ok else "Something failed.", bold=True, colour="green" if result.ok else "red")
     _exit_unless(result.ok)
 
@@ -92,13 +106,26 @@ def show(
 
 @app.command()
 def verify(
-    sources: Sources = None, as_json: AsJson = False, time_limit: TimeLimit = 30, strict: Strict = False
+    sources: Sources = None,
+    as_json: AsJson = False,
+    time_limit: TimeLimit = 30,
+    strict: Strict = False,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Judge only this step and what it rests on. It may be repeated."),
+    ] = None,
+    fresh: Fresh = False,
+    is_watching: Watch = False,
 ) -> None:
     """Give every step a verdict, and refute the errata."""
+    if is_watching:
+        watch(sources or ())
     from symfat.cli import result_views
 
-    with _long_job() as progress:
-        results = symfat.verify(*sources or (), time_limit=time_limit, progress=progress, strict=strict)
+    with _long_job(fresh) as progress:
+        results = symfat.verify(
+            *sources or (), time_limit=time_limit, progress=progress, strict=strict, only=only or ()
+        )
     if as_json:
         print_json({"derivations": [result.as_dict() for result in results]})
     else:
@@ -120,12 +147,13 @@ def generate(
         ),
     ] = False,
     time_limit: TimeLimit = 30,
+    fresh: Fresh = False,
 ) -> None:
     """Verify, then write the NumPy and C code."""
     if out is None:
         installed = check and not _OUT.exists() and all(source in NAMES for source in sources or ())
         out = Path(str(resources.files("symfat.generated"))) if installed else _OUT
-    with _long_job() as progress:
+    with _long_job(fresh) as progress:
         paths = symfat.generate(
             *sources or (), out=out, target=target, check=check, time_limit=time_limit, progress=progress
         )
@@ -149,11 +177,12 @@ def check(
     naive: Annotated[bool, typer.Option("--naive", help="Score plain sympy.lambdify beside it.")] = False,
     code: Annotated[Path | None, typer.Option(help="Check the code in this folder, as generated earlier.")] = None,
     as_json: AsJson = False,
+    fresh: Fresh = False,
 ) -> None:
     """Score the generated code against certified high-precision values."""
     from symfat.cli import result_views
 
-    with _long_job() as progress:
+    with _long_job(fresh) as progress:
         results = symfat.check(
             *sources or (), points=points, seed=seed, target=target, naive=naive, code=code, progress=progress
         )
@@ -221,11 +250,12 @@ def report(
     out: Annotated[Path, typer.Option(help="Folder for the report.")] = _OUT / "report",
     format: Annotated[str, typer.Option(help="html or latex.")] = "html",
     time_limit: TimeLimit = 30,
+    fresh: Fresh = False,
 ) -> None:
     """Write the report: offline HTML, for which the kernels are checked too, or the derivation as LaTeX."""
     from symfat.cli import result_views
 
-    with _long_job() as progress:
+    with _long_job(fresh) as progress:
         result = symfat.write_report(*sources or (), out=out, format=format, time_limit=time_limit, progress=progress)
     result_views.summary(result.verifications, result.checks)
     say(f"\nReport: {result.report}")

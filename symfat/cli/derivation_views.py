@@ -9,7 +9,7 @@ from symfat.codegen.stable import stable_form
 from symfat.errors import InputError, unknown
 from symfat.formulas import Formula, formulas_of, refusals_of
 from symfat.pipeline.choosing import with_rules_chosen
-from symfat.pipeline.judging import verdicts_on
+from symfat.pipeline.verifying import verdicts_on
 from symfat.symbolic import Derivation, Step
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.typesetting.plain import for_terminal, how_it_follows

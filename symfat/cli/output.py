@@ -48,6 +48,11 @@ def say(text: str = "", *, bold: bool = False, colour: str | None = None) -> Non
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def aside(text: str) -> None:
+    """Print a remark on the run itself to the error stream, so that the results are the same from run to run."""
+    print("".join(c if c.isprintable() or c == "\n" else " " for c in text), file=sys.stderr, flush=True)
+
+
 def paragraph(text: str, indent: int = 0, bold: bool = False) -> None:
     width = min(shutil.get_terminal_size().columns, 110)
     say(
@@ -58,7 +63,7 @@ def paragraph(text: str, indent: int = 0, bold: bool = False) -> None:
 
 @contextmanager
 def progress_bar(names_stages: bool = False) -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal, and elsewhere at most a line a stage. It has no thread, so that workers can be forked."""
+    """A bar on a terminal, and elsewhere at most a line a stage. It has no thread, since workers are forked."""
     if not sys.stderr.isatty():
         stages: set[str] = set()
 

@@ -21,6 +21,8 @@ from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_NAME
 
+# How the banner starts if a step that does not stand has kept kernels out.
+INCOMPLETE = f"{MARK} from part of"
 _PARTS = {"gamma_tail": "log_gamma_long", "beta_tail": "log_gamma_long"}
 
 
@@ -119,7 +121,10 @@ class Module:
 
     @property
     def banner(self) -> str:
-        return f"{MARK} from the derivation {self.paper.name}. Do not edit: change the derivation and regenerate."
+        advice = "Do not edit: change the derivation and regenerate."
+        if lacking := ", ".join(self.paper.left_out):
+            return f"{INCOMPLETE} the derivation {self.paper.name}, without {lacking}. {advice}"
+        return f"{MARK} from the derivation {self.paper.name}. {advice}"
 
     @property
     def fingerprint(self) -> str:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symfat import store
 from symfat.errors import DoesNotApply, InputError, unknown
 from symfat.formulas.conditions import defined_by_the_arguments, require_closed
 from symfat.formulas.gaps import gaps_in, unfilled
@@ -18,6 +19,7 @@ from symfat.prover.algebra.decide import is_proved
 from symfat.prover.calculus.continuity import divisors
 from symfat.prover.open_forms.cutting import in_simple_integrals
 from symfat.prover.scope import Scope
+from symfat.store.derivations import as_seen_from, mathematics_of
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import describe, powers_of
 from symfat.symbolic.functions import Phi, definition_of, expm1
@@ -114,18 +116,58 @@ def _as_one_call(total: Expr) -> Expr:
     return constant * Phi(-call.args[0]) if isinstance(call, Phi) and weight == -constant else total
 
 
+def _with_derivatives(request: tuple[Derivation, Kernel]) -> list[Formula] | str:
+    """A kernel's formula and those of its derivatives, or why it cannot be made."""
+    try:
+        formula = resolve(*request)
+    except DoesNotApply as obstacle:
+        return str(obstacle)
+    return [formula, *_derivatives(request[1], formula)]
+
+
+_FORMULAS: store.Kind[tuple[Derivation, Kernel], list[Formula] | str] = store.Kind(
+    "formula",
+    _with_derivatives,
+    key=lambda request: (mathematics_of(request[0]), request[1]),
+    narrow_key=lambda request: (as_seen_from(request[0], (request[1].step, *request[1].using)), request[1]),
+    fewest_to_share=6,
+)
+
+
+def _requests_of(paper: Derivation) -> list[tuple[Derivation, Kernel]]:
+    return [(paper, kernel) for kernel in paper.kernels.values() if kernel.name not in paper.left_out]
+
+
+def _in_its_own_words(formula: Formula, paper: Derivation, kernel: Kernel) -> Formula:
+    """A stored formula may come from a file that differs from this one in its wording and its lines."""
+    arguments = tuple(
+        replace(a, quantity=replace(a.quantity, meaning=_meaning_in(paper, a.quantity))) for a in formula.arguments
+    )
+    summary = formula.summary if formula.base else _summary_of(kernel)
+    return replace(formula, summary=summary, location=kernel.location, arguments=arguments)
+
+
+def _meaning_in(paper: Derivation, quantity: Quantity) -> str:
+    return next((own for own in paper.quantities.values() if own.name == quantity.name), quantity).meaning
+
+
+def _summary_of(kernel: Kernel) -> str:
+    return kernel.summary + " (natural logarithm)" * kernel.log
+
+
 @lru_cache(maxsize=64)
-def _formulas_of(paper: Derivation, kernels: tuple[Kernel, ...]) -> tuple[dict[str, Formula], dict[str, str]]:
+def _formulas_of(paper: Derivation, contents: tuple[object, ...]) -> tuple[dict[str, Formula], dict[str, str]]:
+    """`contents` only makes a derivation that has changed, as in a notebook, miss the cache."""
     formulas: dict[str, Formula] = {}
     refusals: dict[str, str] = {}
-    for kernel in kernels:
-        by_hand = tuple((f.derived, f.by_hand) for f in formulas.values() if f.by_hand is not None)
-        try:
-            formula = replace(resolve(paper, kernel), forms_by_hand=by_hand)
-        except DoesNotApply as obstacle:
-            refusals[kernel.name] = f"{kernel.location}: the kernel {kernel.name} cannot be made. {obstacle}"
+    requests = _requests_of(paper)
+    for (_, kernel), found in zip(requests, _FORMULAS.results(requests), strict=True):
+        if isinstance(found, str):
+            refusals[kernel.name] = f"{kernel.location}: the kernel {kernel.name} cannot be made. {found}"
             continue
-        for each in (formula, *_derivatives(kernel, formula)):
+        by_hand = tuple((f.derived, f.by_hand) for f in formulas.values() if f.by_hand is not None)
+        base, *derivatives = (replace(_in_its_own_words(f, paper, kernel), forms_by_hand=by_hand) for f in found)
+        for each in (base, *(replace(derivative, base=base) for derivative in derivatives)):
             if each.name in formulas:
                 raise InputError(f"{kernel.location}: two kernels would be named {each.name}. Rename one.")
             formulas[each.name] = each
@@ -133,13 +175,13 @@ def _formulas_of(paper: Derivation, kernels: tuple[Kernel, ...]) -> tuple[dict[s
 
 
 def formulas_of(paper: Derivation) -> dict[str, Formula]:
-    """Those that can be made."""
-    return _formulas_of(paper, tuple(paper.kernels.values()))[0]
+    """The formulas of the kernels that can be made, by name."""
+    return _formulas_of(paper, (*paper.steps, *paper.kernels.values()))[0]
 
 
 def refusals_of(paper: Derivation) -> dict[str, str]:
-    """Why each of the others cannot."""
-    return _formulas_of(paper, tuple(paper.kernels.values()))[1]
+    """Why each of the other kernels cannot be made."""
+    return _formulas_of(paper, (*paper.steps, *paper.kernels.values()))[1]
 
 
 def formula_of(paper: Derivation, name: str) -> Formula:
@@ -209,7 +251,7 @@ def resolve(paper: Derivation, kernel: Kernel) -> Formula:
     _require_defaults_last(arguments)
     return Formula(
         name=kernel.name,
-        summary=kernel.summary + " (natural logarithm)" * kernel.log,
+        summary=_summary_of(kernel),
         label=step.label,
         arguments=arguments,
         derived=derived,

@@ -3,33 +3,50 @@
 import os
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from symfat import store
 from symfat.catalogue import Source, derivations, is_built_in, source_of
 from symfat.codegen.simulation import simulated
-from symfat.codegen.stable import stable_form
+from symfat.codegen.stable import find_stable_forms, stable_form
 from symfat.codegen.stable.measuring import node_of
-from symfat.codegen.targets import buildable
 from symfat.errors import InputError
 from symfat.files import write_generated
 from symfat.formulas import Formula, formulas_of
 from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
 from symfat.pipeline.choosing import with_rules
-from symfat.pipeline.generating import code_for, require_every_kernel
+from symfat.pipeline.generating import Code, code_of, require_every_kernel
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.reference.checking import NAIVE, Check, Score, check_kernel, unmade
 from symfat.reference.scoring import Implementation
 from symfat.runtime import load
-from symfat.runtime.compiler import NoCompiler, find_compiler
+from symfat.runtime.compiler import NoCompiler, find_compiler, toolchain
+from symfat.store.keys import digest_of_files
 from symfat.symbolic import Derivation
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A module to be checked: what to give `load`, and why the derivation's other kernels are not in it.
+
+    `fingerprints` has, for each kernel to be scored, a digest that changes whenever its code does.
+    """
+
+    module: str
+    fingerprints: dict[str, str]
+    refusals: dict[str, str]
 
 
 @in_turn
@@ -41,63 +58,115 @@ def check(
     naive: bool = False,
     code: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
+    fresh: bool = False,
 ) -> list[Check]:
-    """Score each kernel against reference values, on `target` or on every target that can run here.
+    """Score each kernel against reference values.
 
-    The code is that in the folder `code`; else a built-in derivation's own, or freshly generated.
+    Parameters
+    ----------
+    *sources : str, path or Derivation
+        Built-in names, derivation files or derivations. With none, every built-in one is checked.
+    points : int
+        The points sampled for each kernel.
+    seed : int
+        The seed of the sample.
+    target : str
+        "numpy" or "c". By default, every target that can run here is checked.
+    naive : bool
+        Score plain `sympy.lambdify` at the same points.
+    code : str or path
+        A folder of generated code. By default a built-in derivation's own is checked, and another's is generated.
+    progress : callable
+        Called with the stage's name, the pieces done and their total.
+    fresh : bool
+        Reuse no stored result.
+
+    Returns
+    -------
+    list of Check
+        One for each source. It is `ok` if every kernel holds the bar.
     """
     require_count("points", points, MOST_POINTS)
-    return checks_of(with_rules(derivations(sources)), points, points, seed, target, naive, code, progress)
+    with store.session(fresh):
+        papers, targets = with_rules(derivations(sources)), runnable_targets(target)
+        with subjects_of(papers, targets, code, progress) as subjects:
+            return checks_of(subjects, Options(targets, points, points, seed, naive), progress)
 
 
-def checks_of(
-    papers: Sequence[Derivation],
-    points: int,
-    open_points: int,
-    seed: int,
-    target: str | None,
-    naive: bool,
-    code: str | os.PathLike[str] | None,
-    progress: Progress,
-) -> list[Check]:
-    """An integral, sum or root takes `open_points`."""
-    targets = runnable_targets(target)
-    with generated_modules(papers, targets, code, progress) as modules:
-        wanted = [paper for paper in papers if not is_built_in(paper)]
-        refusals = {paper: buildable(paper, targets)[1] if paper in wanted else {} for paper in papers}
-        jobs = [(p, formula) for p in modules for name, formula in formulas_of(p).items() if name not in refusals[p]]
-        if not jobs:
-            require_every_kernel(wanted, targets)
+@dataclass(frozen=True)
+class Options:
+    """How kernels are scored. An integral, sum or root takes `open_points`."""
 
-        def rank(job: tuple[Derivation, Formula]) -> int:
-            return -list(modules).index(job[0])
+    targets: list[str]
+    points: int
+    open_points: int
+    seed: int
+    naive: bool
 
-        def examine(job: tuple[Derivation, Formula | None]) -> list[Score]:
-            paper, formula = job
-            loaded = {name: load(modules[paper], name) for name in targets}
-            if formula is None:
-                return []
-            if not all(hasattr(kernels, formula.name) for kernels in loaded.values()):
-                raise InputError(f"{modules[paper]} lacks the kernel {formula.name}. Generate it again.")
-            kernels = {name: getattr(module, formula.name) for name, module in loaded.items()}
-            count = open_points if formula.is_open else points
-            return check_generated(formula, source_of(paper), kernels, count, seed, naive)
 
-        # Each module is compiled as a job of its own. The later ones are the longer, and start first.
-        work = [*((paper, None) for paper in list(modules)[::-1] if len(modules) > 1), *sorted(jobs, key=rank)]
-        if len(modules) == 1:
-            examine((jobs[0][0], None))
-        scores: dict[Derivation, list[Score]] = {
-            paper: [unmade(name, target, why) for name, why in refusals[paper].items() for target in targets]
-            for paper in papers
-        }
-        for done, (outcome, (paper, _)) in enumerate(zip(map_over_cores(examine, work), work, strict=True), 1):
-            scores[paper] += outcome
-            progress("Checking", done, len(work))
-    return [
-        Check(paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE))
-        for paper, own in scores.items()
-    ]
+@dataclass(frozen=True)
+class _Job:
+    """One kernel to score. `source` names its derivation, and `machine` the compiler and the processor."""
+
+    formula: Formula
+    subject: Subject
+    source: str
+    options: Options
+    machine: str
+
+    @property
+    def points(self) -> int:
+        return self.options.open_points if self.formula.is_open else self.options.points
+
+    def key(self) -> object:
+        options = self.options.targets, self.points, self.options.seed, self.options.naive
+        return self.formula, self.subject.fingerprints[self.formula.name], self.source, options, self.machine
+
+    def scores(self) -> list[Score]:
+        name, module = self.formula.name, self.subject.module
+        loaded = {target: load(module, target) for target in self.options.targets}
+        if not all(hasattr(kernels, name) for kernels in loaded.values()):
+            raise InputError(f"{module} lacks the kernel {name}. Generate it again.")
+        kernels = {target: getattr(each, name) for target, each in loaded.items()}
+        return check_generated(self.formula, self.source, kernels, self.points, self.options.seed, self.options.naive)
+
+
+_SCORES = store.Kind("score", _Job.scores, _Job.key)
+
+
+def checks_of(subjects: Mapping[Derivation, Subject], options: Options, progress: Progress) -> list[Check]:
+    """The check of each derivation's module."""
+    machine = toolchain()
+    jobs = {
+        (paper, name): _Job(formulas_of(paper)[name], subject, source_of(paper), options, machine)
+        for paper, subject in subjects.items()
+        for name in subject.fingerprints
+    }
+    found = _SCORES.results(list(jobs.values()), partial(progress, "Checking"), _prepare)
+    scores = dict(zip(jobs, found, strict=True))
+    checks = []
+    for paper, subject in subjects.items():
+        own = [unmade(name, target, why) for name, why in subject.refusals.items() for target in options.targets]
+        own += [score for name in subject.fingerprints for score in scores[paper, name]]
+        checks.append(
+            Check(paper.name, tuple(s for s in own if s.target != NAIVE), tuple(s for s in own if s.target == NAIVE))
+        )
+    return checks
+
+
+def _prepare(jobs: list[_Job]) -> None:
+    """Do once what every worker would do: find the forms, compile each module, and load it."""
+    find_stable_forms(job.formula for job in jobs)
+    targets, kernels = jobs[0].options.targets, Counter(job.subject.module for job in jobs)
+    modules = [module for module, _ in kernels.most_common()]
+
+    def build(module: str) -> None:
+        for target in targets:
+            load(module, target)
+
+    list(map_over_cores(build, modules))
+    for module in modules:
+        build(module)
 
 
 def check_generated(
@@ -133,20 +202,39 @@ def runnable_targets(target: str | None) -> list[str]:
     return targets
 
 
+def subject_of(paper: Derivation, code: Code, folder: Path) -> Subject:
+    """Write freshly generated code into a scratch folder, to be checked there."""
+    write_generated(code.under(folder))
+    return Subject(str(folder / f"{paper.name}.py"), code.fingerprints, code.refusals)
+
+
 @contextmanager
-def generated_modules(
-    papers: Sequence[Derivation], targets: list[str], code: str | os.PathLike[str] | None, progress: Progress
-) -> Iterator[dict[Derivation, str]]:
-    """What to give `load` for each derivation that has kernels."""
-    fresh = [] if code is not None else [paper for paper in papers if not is_built_in(paper)]
+def subjects_of(
+    papers: Sequence[Derivation], targets: list[str], folder: str | os.PathLike[str] | None, progress: Progress
+) -> Iterator[dict[Derivation, Subject]]:
+    """Each derivation's module: that in the `folder`; or else its own if it is built in, and a new one if not."""
+    own = [paper for paper in papers if not is_built_in(paper)]
+    if folder is None:
+        require_standing(own, TIME_LIMIT, progress)
+    # The C target is called through the NumPy module's signatures.
+    codes = dict(zip(own, code_of(own, list(dict.fromkeys(["numpy", *targets])), progress), strict=True))
     with tempfile.TemporaryDirectory(prefix="symfat-") as scratch:
-        folder = Path(scratch if code is None else code)
-        if fresh:
-            require_standing(fresh, TIME_LIMIT, progress)
-            # The C target is called through the NumPy module's signatures.
-            write_generated(code_for(fresh, folder, list(dict.fromkeys(["numpy", *targets])), progress))
-        yield {
-            paper: paper.name if code is None and paper not in fresh else str(folder / f"{paper.name}.py")
+        subjects = {
+            paper: subject_of(paper, codes[paper], Path(scratch))
+            if folder is None and paper in codes
+            else _existing(paper, codes.get(paper), folder)
             for paper in papers
-            if (formulas_of(paper) if is_built_in(paper) else buildable(paper, targets)[0])
         }
+        if not any(subject.fingerprints for subject in subjects.values()):
+            require_every_kernel(list(codes.values()))
+        yield subjects
+
+
+def _existing(paper: Derivation, code: Code | None, folder: str | os.PathLike[str] | None) -> Subject:
+    """A module that was generated earlier. It may have been edited since, so its bytes are its fingerprint."""
+    path = Path(str(resources.files("symfat.generated")) if folder is None else folder, f"{paper.name}.py")
+    files = [path, *(path.parent / "c" / f"{paper.name}{suffix}" for suffix in (".c", ".h"))]
+    fingerprint = digest_of_files(file for file in files if file.is_file())
+    names = formulas_of(paper) if code is None else code.fingerprints
+    module = paper.name if folder is None else str(path)
+    return Subject(module, dict.fromkeys(names, fingerprint), {} if code is None else code.refusals)

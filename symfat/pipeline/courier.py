@@ -8,6 +8,7 @@ from typing import Any
 import cloudpickle
 import sympy as sp
 
+from symfat import store
 from symfat.builtin import NAMES
 from symfat.catalogue import derivation, is_built_in
 from symfat.codegen.stable import KNOWN_FORMS
@@ -22,6 +23,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self.papers = [derivation(name) for name in NAMES if f"symfat.derivations.{name}" in sys.modules]
         for paper in self.papers:
             self.names |= {id(step): (paper.name, "step", step.label) for step in paper.steps}
+            self.names |= {id(e): (paper.name, "erratum", label) for label, e in paper.errata.items()}
+            self.names |= {id(e.printed): (paper.name, "printed", label) for label, e in paper.errata.items()}
 
     def persistent_id(self, thing: Any) -> tuple[str, str, str] | None:
         if isinstance(thing, Derivation) and is_built_in(thing):
@@ -41,13 +44,17 @@ class _Unpacker(pickle.Unpickler):
             paper, (kind, label) = derivation(name[0]), name[1:]
             if kind == "kernel":
                 return formulas_of(paper)[label]
-        return next(step for step in paper.steps if step.label == label) if kind else paper
+        if kind in ("erratum", "printed"):
+            return paper.errata[label] if kind == "erratum" else paper.errata[label].printed
+        return paper.by_label[label] if kind else paper
 
 
 class ByName:
     def pack(self, job: Any) -> bytes | None:
         try:
             packer = _Packer(file := io.BytesIO())
+            packer.dump(store.current())
+            packer.clear_memo()
             packer.dump(KNOWN_FORMS)
             packer.clear_memo()
             packer.dump(job)
@@ -57,6 +64,7 @@ class ByName:
 
     def unpack(self, packed: bytes) -> Any:
         file = io.BytesIO(packed)
+        store.resume(_Unpacker(file).load())
         # SymPy would simplify each form as it rebuilds it, and so undo some rewrites.
         with sp.evaluate(False):
             KNOWN_FORMS.update(_Unpacker(file).load())

@@ -17,7 +17,7 @@ from symfat.formulas import Formula, formula_of, formulas_of
 from symfat.formulas.of_steps import formula_of_a_step
 from symfat.numeric.evaluation import holds_at
 from symfat.numeric.precision import in_turn
-from symfat.pipeline.checking import generated_modules
+from symfat.pipeline.checking import subjects_of
 from symfat.pipeline.choosing import with_rules_chosen
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
@@ -117,8 +117,8 @@ def _source_and_name(kernel: str) -> tuple[str, str]:
 
 def _computed(paper: Derivation, formula: Formula, values: list[float], target: str) -> float:
     routine_for(formula, tuple(targets_for(target)))
-    with generated_modules([paper], targets_for(target), None, silent) as modules:
-        function = getattr(load(modules[paper], target), formula.name)
+    with subjects_of([paper], targets_for(target), None, silent) as subjects:
+        function = getattr(load(subjects[paper].module, target), formula.name)
     try:
         return float(function(*values))
     except ValueError as refusal:

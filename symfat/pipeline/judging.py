@@ -1,7 +1,7 @@
 """The verdicts on a derivation: the prover's and the witness's opinions, joined."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 import sympy as sp
@@ -13,13 +13,13 @@ from symfat.numeric.evaluation import ball_at
 from symfat.prover.approximations import as_an_inequality
 from symfat.prover.obligations import ITSELF
 from symfat.prover.scope import Scope
-from symfat.prover.steps import prove
+from symfat.prover.steps import OUT_OF_TIME, prove
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.dimensions import DimensionMismatch, Dimensions
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.rules import stated_by_the_rule
 from symfat.symbolic.steps import Erratum, Step
-from symfat.verdicts import STANDING, Verdict, Verification
+from symfat.verdicts import STANDING, Verdict
 from symfat.witness import WitnessResult, examine
 
 TIME_LIMIT = 30.0
@@ -28,33 +28,24 @@ _OF_THE_STEP = ("premises", "location", "rule", "using", "rule_was_searched", "g
 _THROUGH_PREMISES = "It agrees in numbers with the steps that it lists, but one of those is not witnessed."
 
 
-def verify(paper: Derivation, time_limit: float = TIME_LIMIT, precomputed: Sequence[Verdict] = ()) -> Verification:
-    """Give every step and erratum of a derivation its verdict.
-
-    `precomputed` holds verdicts that worker processes found on the assumption that all earlier steps stand.
-    They are used until a step fails; later steps are then judged again.
-    """
+def in_order(steps: Iterable[Step], verdict_on: Callable[[Step, set[Step]], Verdict]) -> dict[Step, Verdict]:
+    """Each step's verdict, with what it inherits. `verdict_on` is given a step and the earlier ones that fell."""
     verdicts: dict[Step, Verdict] = {}
-    for place, step in enumerate(paper.steps):
-        fallen = _fallen(verdicts)
-        is_known = place < len(precomputed) and not fallen
-        verdict = precomputed[place] if is_known else judge(paper, step, time_limit, fallen)
-        verdicts[step] = _with_premises(step, verdict, verdicts)
-    errata = [_judge_erratum(paper, erratum, verdicts, time_limit) for erratum in paper.errata.values()]
-    return Verification(paper.name, tuple(verdicts.values()), tuple(errata))
-
-
-def verdicts_on(paper: Derivation, steps: Iterable[Step]) -> dict[Step, Verdict]:
-    """Judge these steps and what they rest on, and no others."""
-    wanted = {earlier for last in steps for earlier in (*last.ancestors(), last)}
-    verdicts: dict[Step, Verdict] = {}
-    for step in (step for step in paper.steps if step in wanted):
-        verdicts[step] = _with_premises(step, judge(paper, step, TIME_LIMIT, _fallen(verdicts)), verdicts)
+    for step in steps:
+        verdicts[step] = _with_premises(step, verdict_on(step, fallen_in(verdicts)), verdicts)
     return verdicts
 
 
-def _fallen(verdicts: dict[Step, Verdict]) -> set[Step]:
+def fallen_in(verdicts: dict[Step, Verdict]) -> set[Step]:
+    """The steps that do not stand."""
     return {step for step, verdict in verdicts.items() if verdict.status not in STANDING}
+
+
+def given_up(paper: Derivation, step: Step, time_limit: float, overran: bool) -> Verdict:
+    """The verdict on a step whose worker process was ended, for time if it `overran`."""
+    cause = f"{OUT_OF_TIME} {time_limit:g} s" if overran else "Its worker process ended, most likely for lack of memory"
+    remedy = "Split the step, or raise --time-limit." if overran else "Split the step."
+    return _completed(paper, step, Verdict("", "undecided", f"{cause}. {remedy}"))
 
 
 def judge(paper: Derivation, step: Step, time_limit: float = TIME_LIMIT, fallen: Collection[Step] = ()) -> Verdict:
@@ -182,17 +173,17 @@ def _with_premises(step: Step, verdict: Verdict, earlier: dict[Step, Verdict]) -
     return verdict
 
 
-def _judge_erratum(paper: Derivation, erratum: Erratum, steps: dict[Step, Verdict], time_limit: float) -> Verdict:
+def judge_erratum(paper: Derivation, erratum: Erratum, time_limit: float, fallen: Collection[Step]) -> Verdict:
     """Refute a printed equation.
 
     It has only to contradict the steps that it is held against, unless the whole paper agrees.
     """
     printed = erratum.printed
     verdict = prove(paper, printed, time_limit)
-    witness = _ask_the_witness(paper, printed, verdict, time_limit, _fallen(steps))
+    witness = _ask_the_witness(paper, printed, verdict, time_limit, fallen)
     example = witness.counterexample or witness.doubt or verdict.counterexample
-    if fallen := [s.label for s in (erratum.corrected, *printed.premises) if steps[s].status not in STANDING]:
-        verdict = Verdict("", "undecided", f"It rests on ({fallen[0]}), which does not stand.")
+    if lost := [step.label for step in (erratum.corrected, *printed.premises) if step in fallen]:
+        verdict = Verdict("", "undecided", f"It rests on ({lost[0]}), which does not stand.")
     elif verdict.status in STANDING and witness.counterexample is None:
         verdict = replace(verdict, reason="The printed form holds, so this is no erratum.", gaps=(), hypotheses=())
     elif witness.agreements and witness.counterexample is None:

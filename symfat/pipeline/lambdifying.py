@@ -5,14 +5,16 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from symfat.codegen.stable import stable_form
+from symfat import store
+from symfat.codegen.stable import StableForm, stable_form
 from symfat.codegen.stable.parts import needs_parts
 from symfat.codegen.targets import buildable, routine_for, source_files
 from symfat.errors import VerificationError, unknown
@@ -27,35 +29,90 @@ from symfat.reference.sampling import Domain
 from symfat.reference.scoring import BAR
 from symfat.reference.values import reference_value
 from symfat.runtime import load
+from symfat.runtime.compiler import toolchain
 from symfat.symbolic import Derivation
 from symfat.symbolic.functions import pcfd
 
 _POINTS = 200
 _TARGETS = ("auto", "c", "numpy")
+_MOST_LOADED = 128
 
 
+@dataclass(frozen=True)
+class _Request:
+    """The arguments of one call of `lambdify`."""
+
+    arguments: Any
+    expression: Any
+    over: Ranges | None
+    target: str
+    solve_for: Any
+
+    def derivation(self, anywhere: bool = False, guarded: bool = False) -> Derivation:
+        return derivation_of(self.arguments, self.expression, self.over, anywhere, self.solve_for, guarded)
+
+    def key(self) -> object:
+        return store.digest(replace(self, arguments=symbols_in(self.arguments)), dummies_by_order=True), toolchain()
+
+
+@dataclass(frozen=True)
 class _Built:
-    """One derivation's kernel, generated into a folder that lasts as long as this does."""
+    """A formula's code, with what was found in making and checking it. If it `is_open`, it has no safety net."""
 
-    def __init__(self, paper: Derivation, target: str) -> None:
-        self.formula = formula_in(paper)
-        with in_plain_words():
-            self.files = self._files(paper, target)
+    formula: Formula
+    form: StableForm
+    files: dict[PurePath, str]
+    score: Score
+    is_open: bool
+
+
+class _Loaded:
+    """Generated code, loaded from a folder that lasts as long as this does."""
+
+    def __init__(self, files: dict[PurePath, str], target: str) -> None:
         folder = Path(tempfile.mkdtemp(prefix="symfat-"))
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        write_generated({folder / path: text for path, text in self.files.items()})
-        kernels = load(folder / f"{paper.name}.py", target)
+        write_generated({folder / path: text for path, text in files.items()})
+        kernels = load(folder / next(path for path in files if path.suffix == ".py"), target)
         self.target, self.kernel = kernels.target, getattr(kernels, KERNEL)
 
-    def _files(self, paper: Derivation, target: str) -> dict[Any, str]:
-        has_c = target == "c" or (target == "auto" and not buildable(paper, ["c"])[1])
-        targets = ("numpy", "c") if has_c else ("numpy",)
-        routine_for(self.formula, targets)
-        return source_files(paper, targets)
 
-    @cached_property
-    def score(self) -> Score:
-        return check_generated(self.formula, "", {self.target: self.kernel}, _POINTS, 0, False)[0]
+def _build(request: _Request) -> _Built:
+    is_open = False
+    if request.solve_for is not None or exact(request.expression, "The formula").has(sp.Integral, sp.Sum, pcfd):
+        paper = request.derivation()
+        is_open = needs_parts(formula_in(paper)) or needs_parts(formula_in(request.derivation(anywhere=True)))
+    if not is_open:
+        paper = request.derivation(anywhere=True, guarded=True)
+    formula = formula_in(paper)
+    with in_plain_words():
+        has_c = request.target == "c" or (request.target == "auto" and not buildable(paper, ["c"])[1])
+        targets = ("numpy", "c") if has_c else ("numpy",)
+        routine_for(formula, targets)
+        files = source_files(paper, targets)
+    loaded = _Loaded(files, request.target)
+    (score,) = check_generated(formula, "", {loaded.target: loaded.kernel}, _POINTS, 0, False)
+    _require_passing(score)
+    return _Built(formula, stable_form(formula), files, score, is_open)
+
+
+_BUILDS = store.Kind("lambdified formula", _build, _Request.key)
+# What this process has loaded, by its key in the store.
+_LOADED: dict[str, tuple[_Built, _Loaded]] = {}
+
+
+def _built_and_loaded(request: _Request) -> tuple[_Built, _Loaded]:
+    key = store.key_of(request.key)
+    if key in _LOADED:
+        return _LOADED[key]
+    built = _BUILDS.result(request)
+    # On the target that was scored, and on no other.
+    found = built, _Loaded(built.files, built.score.target)
+    if key is not None:
+        _LOADED[key] = found
+        for oldest in list(_LOADED)[:-_MOST_LOADED]:
+            del _LOADED[oldest]
+    return found
 
 
 class CheckedKernel:
@@ -65,37 +122,43 @@ class CheckedKernel:
     __slots__ = ("__call__", "__dict__", "__weakref__")
     __call__: Callable[..., Any]
 
-    def __init__(self, built: _Built, call: Callable[..., Any], request: tuple[Any, ...]) -> None:
-        self._built, self._request = built, request
-        symbols = symbols_in(request[0])
-        formula, form = built.formula, stable_form(built.formula)
-        self.target: str = built.target
-        with sp.evaluate(False):
-            self.stable_form: sp.Expr = form.renamed(dict(zip(formula.symbols, symbols, strict=True))).written_out
-        self.rewrites: tuple[str, ...] = form.rewrites
+    def __init__(self, built: _Built, loaded: _Loaded, request: _Request) -> None:
+        self._built, self._loaded, self._request = built, loaded, request
+        self.target: str = loaded.target
+        self.rewrites: tuple[str, ...] = built.form.rewrites
         self.score: float = built.score.score
         self.slow_share: float | None = built.score.slow_share
-        self.assurance: str = built.kernel.assurance
+        self.assurance: str = loaded.kernel.assurance
         self.code: str = next(
             text for path, text in built.files.items() if path.suffix == {"c": ".c"}.get(self.target, ".py")
         )
-        self.__signature__ = built.kernel.__signature__
+        self.__signature__ = loaded.kernel.__signature__
         self.__name__ = KERNEL
-        self.__call__ = call
+        self.__call__ = loaded.kernel.__call__
+        if built.is_open:
+            for_anywhere = cache(lambda: formula_in(request.derivation(anywhere=True)))
+            self.__call__ = _WithinRanges(built.formula, loaded.kernel, partial(_from_references, for_anywhere))
+
+    @cached_property
+    def stable_form(self) -> sp.Expr:
+        """The expression that is computed, in the caller's own symbols."""
+        symbols = dict(zip(self._built.formula.symbols, symbols_in(self._request.arguments), strict=True))
+        with sp.evaluate(False):
+            return self._built.form.renamed(symbols).written_out
 
     @property
     def ufunc(self) -> np.ufunc:
         raise AttributeError("A result of lambdify has no ufunc. Kernels from symfat.load have one.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return lambdify, self._request
+        return lambdify, tuple(vars(self._request).values())
 
     def __repr__(self) -> str:
         formula = self._built.formula
         slow = f", {self.slow_share:.0%} on the slow path" if self.slow_share else ""
         arguments = ", ".join(argument.keyword for argument in formula.arguments)
         return (
-            f"<kernel of ({arguments}): {formula.in_keywords(stable_form(formula).written_out)}; {self.assurance}, "
+            f"<kernel of ({arguments}): {formula.in_keywords(self._built.form.written_out)}; {self.assurance}, "
             f"score {self.score:.2g} on {self.target}{slow}>"
         )
 
@@ -103,9 +166,8 @@ class CheckedKernel:
 class _WithinRanges:
     """The call of an integral, sum or root, which has no safety net: its kernel inside the ranges, `beyond` outside."""
 
-    def __init__(self, built: _Built, beyond: Callable[..., Any]) -> None:
-        self._kernel, self._beyond = built.kernel, beyond
-        formula = built.formula
+    def __init__(self, formula: Formula, kernel: Any, beyond: Callable[..., Any]) -> None:
+        self._kernel, self._beyond = kernel, beyond
         plain = {symbol: sp.Symbol(f"a{place}") for place, symbol in enumerate(formula.symbols)}
         self._ends = [
             [float(end) if end.is_number else _numeric(end, plain) for end in (ends[0], ends[-1])]
@@ -172,26 +234,13 @@ def lambdify(
     """
     if target not in _TARGETS:
         raise unknown("target", target, _TARGETS)
-    request = (arguments, expression, over, target, solve_for)
-    paper = partial(derivation_of, arguments, expression, over, solve_for=solve_for)
-
-    @cache
-    def for_anywhere() -> Formula:
-        return formula_in(paper(anywhere=True))
-
-    if solve_for is not None or exact(expression, "The formula").has(sp.Integral, sp.Sum, pcfd):
-        narrow = paper()
-        if needs_parts(formula_in(narrow)) or needs_parts(for_anywhere()):
-            built = _passing(_Built(narrow, target))
-            return CheckedKernel(built, _WithinRanges(built, partial(_from_references, for_anywhere)), request)
-    built = _passing(_Built(paper(anywhere=True, guarded=True), target))
-    return CheckedKernel(built, built.kernel.__call__, request)
+    request = _Request(arguments, expression, over, target, solve_for)
+    return CheckedKernel(*_built_and_loaded(request), request)
 
 
-def _passing(built: _Built) -> _Built:
-    score = built.score
+def _require_passing(score: Score) -> None:
     if score.ok:
-        return built
+        return
     sentences = [f"The formula fails its check: {score.problem}."]
     if score.score > BAR:
         where = ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items())

@@ -1,25 +1,30 @@
-"""Verification of several derivations."""
+"""Verification of several derivations: on all cores, and from the store where nothing has changed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
-from symfat.catalogue import Source, derivations, is_built_in
-from symfat.errors import VerificationError
-from symfat.formulas import formulas_of
+from symfat import store
+from symfat.catalogue import Source, derivations
+from symfat.errors import InputError, VerificationError, unknown
 from symfat.numeric.precision import in_turn
-from symfat.parallel import map_over_cores
 from symfat.pipeline import judging
 from symfat.pipeline.choosing import with_rules
 from symfat.pipeline.options import Progress, require_time_limit, silent
-from symfat.symbolic import Derivation
+from symfat.pipeline.questions import VERDICTS, Question, needed_by
+from symfat.symbolic import Derivation, Step
+from symfat.symbolic.steps import Erratum
 from symfat.verdicts import Verdict, Verification
-
-_RUN = 30
 
 
 @in_turn
 def verify(
-    *sources: Source, time_limit: float = judging.TIME_LIMIT, progress: Progress = silent, strict: bool = False
+    *sources: Source,
+    time_limit: float = judging.TIME_LIMIT,
+    progress: Progress = silent,
+    strict: bool = False,
+    only: str | Sequence[str] = (),
+    fresh: bool = False,
 ) -> list[Verification]:
     """Give every step and erratum a verdict.
 
@@ -28,49 +33,91 @@ def verify(
     *sources : str, path or Derivation
         Built-in names, derivation files or derivations. With none, every built-in one is verified.
     time_limit : float
-        The seconds allowed for each step.
+        The seconds of processor time allowed for each step.
     progress : callable
         Called with the stage's name, the pieces done and their total.
     strict : bool
         Count a proviso as a failure.
+    only : str or list of str
+        The labels of the steps or errata to judge, with what they rest on. It needs a single source.
+    fresh : bool
+        Reuse no stored result.
 
     Returns
     -------
     list of Verification
         One for each source. It is `ok` if every step stands and every erratum is refuted.
     """
-    return verifications_of(with_rules(derivations(sources), time_limit), time_limit, progress, strict=strict)
+    require_time_limit(time_limit)
+    labels = [only] if isinstance(only, str) else list(only)
+    if labels and len(sources) != 1:
+        raise InputError("A label means a step of one derivation. Name exactly one, as in: mine.py --only 3.4")
+    with store.session(fresh):
+        papers = with_rules(derivations(sources, time_limit), time_limit)
+        return verifications_of(papers, time_limit, progress, strict, labels)
 
 
 def verifications_of(
-    papers: Sequence[Derivation], time_limit: float, progress: Progress, for_code: bool = False, strict: bool = False
+    papers: Sequence[Derivation],
+    time_limit: float,
+    progress: Progress,
+    strict: bool = False,
+    only: Sequence[str] = (),
 ) -> list[Verification]:
-    """`for_code`, the formulas of built-in kernels are made on the way: no worker could hand them back."""
-    require_time_limit(time_limit)
-    # Long derivations are shared out in runs of steps, so that no core waits for the longest.
-    runs = [
-        (paper, paper.steps[start : start + _RUN]) for paper in papers for start in range(0, len(paper.steps), _RUN)
+    """Judge everything at once, as if all steps stood; then again what could have used a step that fell."""
+    chosen = {paper: _chosen(paper, only) for paper in papers}
+    questions = [
+        Question(paper, step, time_limit, erratum=erratum)
+        for paper, (steps, errata) in chosen.items()
+        for step, erratum in (*((s, None) for s in steps if s.rule is not None), *((e.printed, e) for e in errata))
     ]
-    runs = [run for run in runs[::-1] if len(run[0].steps) > _RUN]
-    precomputed: dict[Derivation, list[Verdict]] = {paper: [] for paper in papers}
-    progress("Verifying", 0, len(runs) + len(papers))
-    judged = map_over_cores(
-        lambda run: [judging.judge(run[0], step, time_limit) for step in run[1]],
-        runs,
-        lambda: [formulas_of(paper) for paper in papers if for_code and is_built_in(paper)],
-    )
-    for done, (verdicts, (paper, _)) in enumerate(zip(judged, runs, strict=True), 1):
-        precomputed[paper][:0] = verdicts
-        progress("Verifying", done, len(runs) + len(papers))
-    results: list[Verification] = []
-    for result in map_over_cores(lambda paper: judging.verify(paper, time_limit, precomputed[paper]), papers[::-1]):
-        results.insert(0, replace(result, strict=strict))
-        progress("Verifying", len(runs) + len(results), len(runs) + len(papers))
+    answers = VERDICTS.results(questions, partial(progress, "Verifying"))
+    hopeful = {
+        (question.paper, question.step): (question, answer) for question, answer in zip(questions, answers, strict=True)
+    }
+
+    def verdict_on(paper: Derivation, step: Step, fallen: Collection[Step]) -> Verdict:
+        if step.rule is None:
+            return judging.judge(paper, step)
+        question, verdict = hopeful[paper, step]
+        is_moot = question.erratum is None and any(premise in fallen for premise in step.premises)
+        if not is_moot and (again := question.after(fallen)).fallen:
+            verdict = VERDICTS.result(again)
+        return replace(verdict, location=step.location)
+
+    results = []
+    for paper, (steps, errata) in chosen.items():
+        verdicts = judging.in_order(steps, partial(verdict_on, paper))
+        on_errata = tuple(verdict_on(paper, erratum.printed, judging.fallen_in(verdicts)) for erratum in errata)
+        results.append(Verification(paper.name, tuple(verdicts.values()), on_errata, strict))
     return results
 
 
+def _chosen(paper: Derivation, only: Sequence[str]) -> tuple[list[Step], list[Erratum]]:
+    """The steps and errata that the labels name, with the steps that they rest on. No label means all."""
+    if not only:
+        return paper.steps, list(paper.errata.values())
+    known = [*paper.by_label, *paper.errata]
+    labels = [label if label in known else str(label).removeprefix("(").removesuffix(")") for label in only]
+    for label in labels:
+        if label not in known:
+            raise unknown(f"step of {paper.name} labelled", label, known)
+    errata = [erratum for erratum in paper.errata.values() if erratum.label in labels]
+    last = [step for step in paper.steps if step.label in labels] + [s for e in errata for s in needed_by(e)]
+    wanted = {earlier for step in last for earlier in (*step.ancestors(), step)}
+    return [step for step in paper.steps if step in wanted], errata
+
+
+def verdicts_on(paper: Derivation, steps: Sequence[Step]) -> dict[Step, Verdict]:
+    """Judge these steps and what they rest on, and no others."""
+    if not steps:
+        return {}
+    (result,) = verifications_of([paper], judging.TIME_LIMIT, silent, only=[step.label for step in steps])
+    return {paper.by_label[verdict.label]: verdict for verdict in result.steps}
+
+
 def require_standing(papers: Sequence[Derivation], time_limit: float, progress: Progress) -> None:
-    results = verifications_of(papers, time_limit, progress, for_code=True)
+    results = verifications_of(papers, time_limit, progress)
     failures = [verdict.explained() for result in results for verdict in result.failures]
     if failures:
         raise VerificationError("\n".join([*failures, "No code is made from a derivation that does not stand."]))

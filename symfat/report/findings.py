@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -20,13 +21,17 @@ from symfat.verdicts import Verdict, Verification
 
 @dataclass(frozen=True)
 class Findings:
-    """`check` and `kernels` are None where no code was generated."""
+    """`kernels` loads the generated code, and `fingerprints` tell it from any other.
+
+    `check` and `kernels` are None where no code was generated.
+    """
 
     paper: Derivation
     verification: Verification
     built_in: bool = False
     check: Check | None = None
-    kernels: Any = None
+    kernels: Callable[[], Any] | None = None
+    fingerprints: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def verdicts(self) -> dict[str, Verdict]:

@@ -1,18 +1,22 @@
 """The report's pages. They fetch nothing: equations are MathML, and figures are inside the page."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from symfat import store
 from symfat.codegen.modules import Routine
-from symfat.codegen.stable import stable_form
+from symfat.codegen.stable import find_stable_forms, stable_form
 from symfat.codegen.targets import TARGETS
 from symfat.files import MARK
 from symfat.formulas import formulas_of
-from symfat.parallel import map_over_cores
 from symfat.reference.scoring import BAR
 from symfat.report import error_plot
 from symfat.report.abbreviations import abbreviated
@@ -20,6 +24,7 @@ from symfat.report.exhibits import exhibits_of
 from symfat.report.findings import Findings
 from symfat.report.mathml import mathml
 from symfat.report.prose import pieces
+from symfat.store.keys import digest_of_files, source_files
 from symfat.symbolic.steps import step_latex
 from symfat.symbolic.typesetting.tex import latex
 from symfat.verdicts import STATUSES
@@ -38,6 +43,7 @@ def _anchor(label: str) -> str:
     return "".join(c if c.isascii() and (c.isalnum() or c == ".") else f"_{ord(c):x}_" for c in label)
 
 
+@cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("symfat.report", "."),
@@ -62,29 +68,60 @@ def _page_of(name: str) -> str:
     return f"{name}-paper.html" if name.lower() == "index" else f"{name}.html"
 
 
-def pages(everything: Sequence[Findings]) -> dict[str, str]:
+def pages(everything: Sequence[Findings], progress: Callable[[int, int], None]) -> dict[str, str]:
     """Each page's text, by its file name."""
-    environment = _environment()
+    wanted = [_Page(found, of_kernels=True) for found in everything[::-1] if found.kernels]
+    wanted += [_Page(found, of_kernels=False) for found in everything]
+    texts = _PAGES.results(wanted, progress, _prepare)
+    index = _environment().get_template("index.html.jinja").render(everything=everything)
+    return {"index.html": index} | {page.name: text for page, text in zip(wanted, texts, strict=True)}
 
-    def paper_page(found: Findings) -> dict[str, str]:
-        exhibits = exhibits_of(found.paper.name, found.kernels) if found.built_in and found.kernels else []
-        return {
-            _page_of(found.paper.name): environment.get_template("paper.html.jinja").render(
-                found=found, exhibits=exhibits
-            )
-        }
 
-    def kernel_page(found: Findings) -> dict[str, str]:
-        text = environment.get_template("kernels.html.jinja").render(found=found, kernels=_kernels(found))
-        return {f"{found.paper.name}-kernels.html": text}
+@dataclass(frozen=True)
+class _Page:
+    """The page of a derivation's steps and figures, or that of its kernels."""
 
-    jobs = [(kernel_page, found) for found in everything[::-1] if found.kernels] + [
-        (paper_page, found) for found in everything
-    ]
-    written = {"index.html": environment.get_template("index.html.jinja").render(everything=everything)}
-    for page in map_over_cores(lambda job: job[0](job[1]), jobs):
-        written |= page
-    return written
+    found: Findings
+    of_kernels: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.found.paper.name}-kernels.html" if self.of_kernels else _page_of(self.found.paper.name)
+
+    def text(self) -> str:
+        found = self.found
+        if self.of_kernels:
+            return _environment().get_template("kernels.html.jinja").render(found=found, kernels=_kernels(found))
+        exhibits = exhibits_of(found.paper.name, found.kernels()) if found.built_in and found.kernels else []
+        return _environment().get_template("paper.html.jinja").render(found=found, exhibits=exhibits)
+
+    def key(self) -> object:
+        """A page shows the wording, but no line numbers."""
+        found, paper = self.found, self.found.paper
+        shown: object = formulas_of(paper) if self.of_kernels else self._derivation()
+        code = found.check, dict(found.fingerprints), sorted(found.names)
+        return store.digest((self.name, paper.name, shown, code), with_wording=True)
+
+    def _derivation(self) -> object:
+        found, paper = self.found, self.found.paper
+        errata = [(erratum.printed, erratum.corrected) for erratum in paper.errata.values()]
+        heading = paper.title, paper.citation, paper.summary, paper.unreadable, paper.left_out
+        # The figures' simulations call the installed kernels.
+        figures = found.built_in and _installed_code()
+        return heading, paper.quantities, paper.steps, errata, paper.kernels, found.verification, figures
+
+
+_PAGES = store.Kind("page", _Page.text, _Page.key)
+
+
+@cache
+def _installed_code() -> str:
+    return digest_of_files(source_files(Path(str(resources.files("symfat.generated")))))
+
+
+def _prepare(missing: list[_Page]) -> None:
+    papers = [page.found.paper for page in missing if page.of_kernels]
+    find_stable_forms(formula for paper in papers for formula in formulas_of(paper).values())
 
 
 def _kernels(found: Findings) -> list[dict[str, Any]]:

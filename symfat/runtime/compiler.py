@@ -14,6 +14,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from symfat.cache import directories, note_growth
 from symfat.errors import CompilerError
 from symfat.runtime import cache
 from symfat.runtime.ufuncs import LOOP_SOURCE
@@ -39,10 +40,16 @@ class BrokenCompiler(NoCompiler):
     """One was named or found, and cannot build anything, as the stub that macOS ships cannot."""
 
 
-def find_compiler() -> list[str]:
+def _installed_compilers() -> list[list[str]]:
+    """The commands to try, best first. They may not work."""
     chosen = os.environ.get("CC", "").strip()
     named = [_words_of(chosen)] if chosen else [["cc"], ["gcc"], ["clang"], *_from_ziglang()]
-    found = [[path, *options] for name, *options in named if (path := shutil.which(name))]
+    return [[path, *options] for name, *options in named if (path := shutil.which(name))]
+
+
+def find_compiler() -> list[str]:
+    """The command of the first C compiler that works."""
+    chosen, found = os.environ.get("CC", "").strip(), _installed_compilers()
     for compiler in found:
         if not _complaint_of(tuple(compiler), os.stat(compiler[0]).st_mtime_ns):
             return compiler
@@ -98,6 +105,12 @@ def _compile(compiler: list[str], flags: tuple[str, ...], sources: list[Path], b
     return done.stderr.strip()[-600:] or f"exit status {done.returncode}, and no library"
 
 
+def _machine() -> tuple[str, ...]:
+    """The processor and the C library, on which the last bits of a value depend."""
+    return platform.machine(), *platform.libc_ver(), _processor()
+
+
+@lru_cache(maxsize=1)
 def _processor() -> str:
     with suppress(OSError):
         first = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
@@ -105,20 +118,33 @@ def _processor() -> str:
     return platform.processor()
 
 
-def cache_key(source: Path, compiler: list[str]) -> str:
+def _described(compiler: list[str]) -> tuple[object, ...]:
     program = os.stat(compiler[0])
-    machine = (platform.machine(), platform.libc_ver(), _processor())
-    digest = hashlib.sha256(repr((compiler, program.st_size, program.st_mtime_ns, RECIPES, machine)).encode())
+    return compiler, program.st_size, program.st_mtime_ns
+
+
+def toolchain() -> str:
+    """A description of the compilers and the machine, which changes whenever a kernel's values could."""
+    return repr((list(map(_described, _installed_compilers())), RECIPES, _machine()))
+
+
+def cache_key(source: Path, compiler: list[str]) -> str:
+    digest = hashlib.sha256(repr((_described(compiler), RECIPES, _machine())).encode())
     digest.update(source.read_bytes() + source.with_suffix(".h").read_bytes() + LOOP_SOURCE.read_bytes())
     return f"{source.stem}-{digest.hexdigest()[:24]}"
 
 
 def library_for(source: Path) -> ctypes.CDLL:
     """The compiled `source`, from the cache if it is there."""
+    # A compiler that has built this library needs no trial, which takes longer than loading does.
+    for compiler in _installed_compilers()[:1]:
+        with suppress(OSError):
+            if built := cache.find(next(directories()), cache_key(source, compiler)):
+                return ctypes.CDLL(str(built.absolute()))
     compiler = find_compiler()
     key = cache_key(source, compiler)
     try:
-        for folder in cache.directories():
+        for folder in directories():
             with suppress(OSError):
                 return ctypes.CDLL(str((cache.find(folder, key) or _build(source, compiler, folder, key)).absolute()))
     except OSError:
@@ -135,6 +161,7 @@ def _build(source: Path, compiler: list[str], folder: Path, key: str) -> Path:
         built = Path(scratch, f"library{cache.SUFFIX}")
         for recipe in RECIPES:
             if not (complaint := _compile(compiler, recipe, [source, LOOP_SOURCE], built)):
+                note_growth(folder, built.stat().st_size)
                 return cache.keep(built, folder, key)
     raise CompilerError(
         f"{compiler[0]} could not compile {source.name}: {complaint}\nSet CC to a working C99 compiler, such as gcc "

@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 from symfat.errors import InputError
 from symfat.symbolic.dimensions import powers_of
 from symfat.symbolic.indexed import as_declared, with_functions
+from symfat.symbolic.notebooks import caller, new_journal, replaceable
 from symfat.symbolic.quantities import Domain, Quantity
 from symfat.symbolic.relations import as_conditions, as_relation, by_name
 from symfat.symbolic.rules import substituting
@@ -36,16 +37,7 @@ from symfat.symbolic.wellformed import require_a_definition, require_real
 
 FORMAT = 1
 _ORIGINS = ("paper", "extension", "reconstructed")
-_RUN_AGAIN = "In a notebook, run again from the cell that makes the Derivation."
 _SYMBOL_NAME = re.compile(r"[^\W\d_][\w*+.,-]*")
-
-
-def _caller() -> str:
-    """The file and line from which this module was entered."""
-    frame = inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename == __file__:
-        frame = frame.f_back
-    return "" if frame is None else f"{frame.f_code.co_filename}:{frame.f_lineno}"
 
 
 def _require_name(name: str, what: str) -> None:
@@ -73,14 +65,18 @@ class Derivation:
         self.title = title
         self.citation = citation
         self.summary = inspect.cleandoc(summary)
-        self.file = _caller().rpartition(":")[0]
+        self.file = caller().rpartition(":")[0]
         self.quantities: dict[Any, Quantity] = {}
         self.by_label: dict[str, Step] = {}
         self.errata: dict[str, Erratum] = {}
         self.kernels: dict[str, Kernel] = {}
         self.unreadable: dict[str, str] = {}
+        # The kernels that get no code, because a step of theirs does not stand.
+        self.left_out: tuple[str, ...] = ()
+        self.journal = new_journal()
         self._section = ("", "paper")
 
+    @replaceable("symbol")
     def symbol(
         self,
         name: str,
@@ -97,6 +93,7 @@ class Derivation:
         self.quantities[symbol] = replace(quantity, argument=argument or name, typical=typical)
         return symbol
 
+    @replaceable("symbol")
     def function(
         self,
         name: str,
@@ -127,10 +124,12 @@ class Derivation:
         """Head the steps that follow. Their `origin` is "paper", "extension" or "reconstructed"."""
         self._section = (title, _known_origin(origin))
 
+    @replaceable("step")
     def assume(self, label: str, equation: Any, note: str = "", *, given: Any = (), origin: str | None = None) -> Step:
         """State a modelling premise or a definition. `origin` overrides its section's."""
         return self._add(self._step(label, equation, note, given, None), origin)
 
+    @replaceable("step")
     def define(self, label: str, equation: Any, note: str = "", *, given: Any = (), origin: str | None = None) -> Step:
         """State that an equation is the definition of its left side, and is never to be read another way round.
 
@@ -161,6 +160,7 @@ class Derivation:
         require_a_definition(step, self.steps, self.quantities)
         return self._add(step, origin)
 
+    @replaceable("step")
     def derive(
         self,
         label: str,
@@ -221,6 +221,7 @@ class Derivation:
             step = replace(step, rule=search, search=search)
         return self._add(replace(step, holding=self._held(holding)), origin)
 
+    @replaceable("step")
     def approximate(
         self,
         label: str,
@@ -244,6 +245,7 @@ class Derivation:
         step = replace(step, holding=self._held(holding))
         return self._add(replace(step, approximation=Approximation(dict(over), within, relative)))
 
+    @replaceable("erratum")
     def erratum(
         self,
         label: str,
@@ -264,6 +266,7 @@ class Derivation:
         """Account for a numbered equation that cannot be read."""
         self.unreadable[label] = note
 
+    @replaceable("kernel")
     def kernel(
         self,
         name: str,
@@ -291,7 +294,7 @@ class Derivation:
         """
         _require_name(name, "a kernel")
         if name in self.kernels:
-            raise InputError(f"There is already a kernel {name}. Give this one another name. {_RUN_AGAIN}")
+            raise InputError(f"There is already a kernel {name}. Give this one another name.")
         facts = [
             used for used in using if solve_for is not None and isinstance(used, Step) and used.claim.is_inequality
         ]
@@ -324,7 +327,7 @@ class Derivation:
             derivatives=tuple(derivatives),
             order=order,
             meant_for=as_conditions(meant_for),
-            location=_caller(),
+            location=self._location(),
             guarded=guarded,
             solve_for=solve_for,
         )
@@ -339,11 +342,15 @@ class Derivation:
     def _repr_markdown_(self) -> str:
         return markdown(self.title, self.steps)
 
+    def _location(self) -> str:
+        """The file and line of the declaration that is being made."""
+        return (self.journal and self.journal.location) or caller()
+
     def _quantity(self, name: str, meaning: str, dimension: Expr | int, domain: "str | sp.Interval") -> Quantity:
         if not _SYMBOL_NAME.fullmatch(name):
             raise InputError(f"{name!r} cannot name a symbol. Start with a letter; use letters, digits and _*+-.,")
         if any(quantity.name == name for quantity in self.quantities.values()):
-            raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one. {_RUN_AGAIN}")
+            raise InputError(f"{name} is declared twice, and SymPy would confuse the two. Rename one.")
         if not isinstance(dimension, Expr | int):
             raise InputError(f"{dimension!r} is not a dimension. Use LENGTH, TIME, STRESS and so on, or 1.")
         powers_of(sp.S(dimension))
@@ -363,13 +370,16 @@ class Derivation:
                 raise InputError(f"The condition {condition} must have a symbol alone on its left side.")
         premises = rule.premises if rule else ()
         self._require_own(premises)
-        return Step(label, claim, note, with_inherited(claim, conditions, premises), rule, *self._section, _caller())
+        return Step(
+            label, claim, note, with_inherited(claim, conditions, premises), rule, *self._section, self._location()
+        )
 
     def _add(self, step: Step, origin: str | None = None) -> Step:
         step = replace(step, origin=_known_origin(origin or step.origin))
         if step.label in self.by_label:
-            raise InputError(f"There is already a step ({step.label}). Give this one another label. {_RUN_AGAIN}")
+            raise InputError(f"There is already a step ({step.label}). Give this one another label.")
         self.by_label[step.label] = step
+        step.belongs_to(self)
         return step
 
     def _held(self, holding: Any) -> tuple[sp.Symbol, ...]:

@@ -101,14 +101,23 @@ class Statement:
         """The quantities of an equation, and all that they may depend on."""
         return self._graphs[1].reach(equation.parts, equation.slots)
 
+    @property
+    def contents(self) -> tuple[list[Equation], ...]:
+        """Every equation that it takes from the derivation, by group. With the step, they decide all that it says."""
+        certain = [equation for equation, is_certain in self._implied if is_certain]
+        possible = [equation for equation, _ in self._implied]
+        return self.equations, self.firm_equations, certain, possible, list(self._solved_elsewhere())
+
+    @cached_property
+    def _implied(self) -> list[tuple[Equation, bool]]:
+        return list(self._implied_by_operators())
+
     @cached_property
     def _graphs(self) -> tuple[Dependence, Dependence]:
         """What certainly depends on what, and what may."""
-        implied = list(self._implied_by_operators())
-        certain = [equation for equation, is_certain in implied if is_certain]
-        possible = [*self.equations, *(equation for equation, _ in implied), *self._solved_elsewhere()]
+        every, firm, certain, possible, solved = self.contents
         in_question = self._in_question()
-        return Dependence([*self.firm_equations, *certain], in_question), Dependence(possible, in_question)
+        return Dependence([*firm, *certain], in_question), Dependence([*every, *possible, *solved], in_question)
 
     def _in_question(self) -> list[Step]:
         """The equations that the rule itself keeps true: the one it solves, or those of a density's old variable."""

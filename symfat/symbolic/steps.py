@@ -1,5 +1,6 @@
 """The parts of a derivation: steps, errata and kernels."""
 
+import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -84,6 +85,18 @@ class Step:
 
     def _repr_latex_(self) -> str:
         return f"$${step_latex(self)}$$"
+
+    def _repr_markdown_(self) -> str | None:
+        """The equation with its verdict under it, which a notebook shows in preference to the LaTeX."""
+        if (paper := vars(self).get("_paper")) is None or self.label not in paper.by_label:
+            return None
+        # By name, because this layer proves nothing, and imports none that does.
+        text: str = importlib.import_module("symfat.pipeline.showing").with_its_verdict(paper, self.label)
+        return text
+
+    def belongs_to(self, paper: object) -> None:
+        """Record the derivation in which a notebook is to judge the step."""
+        vars(self)["_paper"] = paper
 
     def ancestors(self) -> list["Step"]:
         """Every step that this one rests on, each after its own."""

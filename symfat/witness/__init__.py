@@ -4,6 +4,6 @@ Free symbols are sampled, defined quantities are computed from their equations, 
 it is written.
 """
 
-from symfat.witness.examining import WitnessResult, examine
+from symfat.witness.examining import WitnessResult, examine, steps_in_view
 
-__all__ = ["WitnessResult", "examine"]
+__all__ = ["WitnessResult", "examine", "steps_in_view"]

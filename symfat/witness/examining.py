@@ -67,9 +67,7 @@ def examine(
 ) -> WitnessResult:
     """Try a derived step by number. Steps that have `fallen` are not used. A `hint` is a point at which to look."""
     statement = statement_of(paper, step)
-    later = (other for other in paper.steps if other.rule is None and other not in statement.earlier)
-    nearest_first = (*step.premises, *step.ancestors()[::-1], *statement.earlier[::-1], *later)
-    ranked = [other for other in dict.fromkeys(nearest_first) if other in step.premises or other not in fallen]
+    ranked = [other for other in steps_in_view(statement) if other in step.premises or other not in fallen]
     own_density = [step] if isinstance(step.rule, TransformingDensity) else []
     assumptions = [*own_density, *(other for other in ranked if _is_assumed(other))]
     inquiry, effort = _Inquiry(statement, hint), _THOROUGH if thorough else _BRIEF
@@ -86,6 +84,19 @@ def examine(
     if listed.agreements:
         return replace(listed, rests_on_premises=True)
     return replace(listed, obstacle=found.obstacle or _NO_MODEL)
+
+
+def steps_in_view(statement: Statement) -> list[Step]:
+    """The only steps that the witness may use in trying a step, nearest first.
+
+    They are what the step rests on, the assumptions, and the earlier solutions for what no assumption gives outright.
+    """
+    step = statement.step
+    given = {equation.head for equation in statement.definitions() if not equation.step.given}
+    unknown = {equation.head for equation in statement.equations} - given
+    earlier = (other for other in statement.earlier[::-1] if _is_assumed(other) or heads(other.lhs) & unknown)
+    later = (other for other in statement.paper.steps if other.rule is None and other not in statement.earlier)
+    return list(dict.fromkeys((*step.premises, *step.ancestors()[::-1], *earlier, *later)))
 
 
 def _is_assumed(step: Step) -> bool:

@@ -118,7 +118,7 @@ def test_life_a_few_roundings_past_its_least_value(target):
     assert sf > 0
 
 
-def test_a_wrong_rewrite_is_not_applied(monkeypatch):
+def test_a_wrong_rewrite_is_not_applied(monkeypatch, empty_store):
     monkeypatch.setattr(differences, "_known_complement", lambda x: [propose(x, "wrong")])
     (formula,) = formulas_of(paper_of({"tail": PRINTED["normal_tail"]})).values()
     assert stable_form(formula).expression == formula.derived

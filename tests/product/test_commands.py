@@ -20,7 +20,8 @@ GROWTH = [
 
 def test_run_writes_code_and_report_and_prints_plain_text(cli):
     done = cli("run", "damage_summation", "--out", "there")
-    assert (done.returncode, done.stderr) == (0, "Verifying...\nGenerating...\nChecking...\nWriting the report...\n")
+    assert done.returncode == 0
+    assert done.stderr.startswith("Verifying...\nGenerating...\nChecking...\nWriting the report...\nReused ")
     assert "\x1b" not in done.stdout
     assert "All holds" in done.stdout
     assert {"damage_summation.py", "damage_summation.c", "damage_summation.h", "index.html"} <= {
@@ -147,9 +148,9 @@ else:
     open(f"worker-{os.getpid()}", "w").close()
 """)
     command = [sys.executable, "main.py", "run", "stress_strength", "damage_summation"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run([*command, "--fresh"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert done.stderr.split("...\n") == ["Verifying", "Generating", "Checking", "Writing the report", ""]
+    assert done.stderr.split("...\n")[:-1] == ["Verifying", "Generating", "Checking", "Writing the report"]
     assert len(list(tmp_path.glob("worker-*"))) >= 8
     for name in ("stress_strength.py", "c/damage_summation.c"):
         assert (tmp_path / "symfat-out" / name).read_bytes() == (root / "generated" / name).read_bytes()

@@ -16,20 +16,22 @@ MAY_IMPORT = {
     "prover": {"symbolic", "numeric", "verdicts"},
     "witness": {"symbolic", "numeric"},
     "derivations": {"symbolic"},
-    "formulas": CORE,
-    "codegen": {*CORE, "formulas", "reference"},
+    "store": {"symbolic"},
+    "formulas": {*CORE, "store"},
+    "codegen": {*CORE, "store", "formulas", "reference"},
     "reference": {*CORE, "formulas"},
     "generated": set(),
     "runtime": {"generated"},
     "analysis": {"generated", "runtime"},
     "catalogue": {"symbolic", "numeric", "derivations"},
-    "report": {"symbolic", "numeric", "verdicts", "formulas", "codegen", "reference", "analysis"},
+    "report": {"symbolic", "numeric", "verdicts", "store", "formulas", "codegen", "reference", "analysis"},
     "pipeline": {
-        *CORE, "witness", "verdicts", "catalogue", "formulas", "codegen", "reference", "runtime", "analysis", "report"
+        *CORE, "witness", "verdicts", "catalogue", "store", "formulas", "codegen", "reference", "runtime", "analysis",
+        "report",
     },
-    "cli": {"symbolic", "verdicts", "formulas", "codegen", "reference", "analysis", "pipeline"},
+    "cli": {"symbolic", "verdicts", "store", "formulas", "codegen", "reference", "analysis", "pipeline"},
 }  # fmt: skip
-COMMON = {"builtin", "deadline", "errors", "files", "parallel", "plotting", "text"}
+COMMON = {"builtin", "cache", "deadline", "errors", "files", "parallel", "plotting", "text"}
 WITHOUT_SYMPY = {"generated", "runtime", "analysis", *COMMON}
 
 

@@ -76,7 +76,7 @@ def test_the_witness_alone_refutes_many_false_steps(record_property):
 
 
 @pytest.mark.parametrize("name", ["false_hidden_ode", "false_orthogonal", "false_solve_tan", "false_partial_total"])
-def test_the_witness_overrules_a_broken_prover(name, monkeypatch):
+def test_the_witness_overrules_a_broken_prover(name, monkeypatch, empty_store):
     monkeypatch.setattr("symfat.prover.steps.meet", lambda need: Verdict("", "proved"))
     found = verdict(name)
     assert found.status == "refuted" or (found.status == "undecided" and "numeric model disagrees" in found.reason)
@@ -136,7 +136,7 @@ def test_the_check_reaches_tiny_arguments_and_names_the_overflow():
     assert "flow" in score.problem
 
 
-def test_code_that_fails_its_check_does_not_replace_earlier_output(tmp_path, monkeypatch):
+def test_code_that_fails_its_check_does_not_replace_earlier_output(tmp_path, monkeypatch, empty_store):
     symfat.generate(CASES / "kernel_count.py", out=tmp_path)
     before = (tmp_path / "case.py").read_bytes()
     monkeypatch.setattr("symfat.reference.checking.BAR", -1.0)

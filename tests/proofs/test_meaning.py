@@ -179,7 +179,7 @@ def test_growth_that_blows_up_is_unique_until_it_does(paper, as_a_function):
     assert (verdicts(paper)["X"].status, verdicts(paper)["X"].provisos) == ("proved", ())
 
 
-def test_an_error_in_the_witness_is_reported(cli, tmp_path, monkeypatch):
+def test_an_error_in_the_witness_is_reported(cli, tmp_path, monkeypatch, empty_store):
     monkeypatch.setattr("symfat.pipeline.judging.examine", lambda *arguments: {}["key"])
     (tmp_path / "case.py").write_text(LIGAMENT.partition("slope =")[0])
     shown = " ".join(cli("verify", "case.py").stdout.split())

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 
 import pytest
 import sympy as sp
@@ -240,7 +239,7 @@ def test_the_time_limit_works_in_any_thread():
     def spin():
         with pytest.raises(OutOfTime), deadline(0.05):
             while True:
-                time.sleep(0.001)
+                sum(range(1000))
         stopped.append(True)
 
     thread = threading.Thread(target=spin, daemon=True)
@@ -305,7 +304,7 @@ def test_an_approximation_may_not_leave_the_range_of_its_premise(paper):
     assert "(1) needs x < 1" in last(paper).reason
 
 
-def test_an_exception_inside_a_rule_is_a_verdict(paper, monkeypatch):
+def test_an_exception_inside_a_rule_is_a_verdict(paper, monkeypatch, empty_store):
     monkeypatch.setattr("symfat.prover.steps.apply_rule", lambda step, rewrite: {}["key"])
     x = paper.symbol("x", "")
     paper.derive("1", Eq(Phi(x), 1 - Phi(-x)), by=substituting())

@@ -5,7 +5,6 @@ kernel's interior, so a wrong or ill-conditioned guess can cost accuracy but nev
 is no identity, and brings its own bound. Which form is taken is settled by measuring each one's error.
 """
 
-import pickle
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -13,6 +12,7 @@ from functools import partial
 import sympy as sp
 from sympy import Expr
 
+from symfat import store
 from symfat.codegen.stable.choosing import chosen
 from symfat.codegen.stable.forms import StableForm
 from symfat.codegen.stable.guarding import MOST_CALLS, fastest_under_the_net
@@ -21,51 +21,60 @@ from symfat.codegen.stable.passes import at_an_edge
 from symfat.deadline import OutOfTime, deadline
 from symfat.errors import InputError
 from symfat.formulas import Formula
-from symfat.parallel import map_over_cores
+from symfat.parallel import WorkerLost
 from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
 
-__all__ = ["KNOWN_FORMS", "NoStableForm", "StableForm", "find_stable_forms", "stable_form"]
+__all__ = ["KNOWN_FORMS", "StableForm", "find_stable_forms", "stable_form"]
 
 _TIME_LIMIT = 120
 _MOST_KNOWN = 2048
-KNOWN_FORMS: dict[Formula, StableForm | InputError] = {}
-
-
-class NoStableForm(InputError):
-    pass
+# Each formula's form, or why it has none.
+KNOWN_FORMS: dict[Formula, StableForm | str] = {}
 
 
 def stable_form(formula: Formula) -> StableForm:
-    if formula not in KNOWN_FORMS:
-        _remember(formula, _found_or_refused(formula))
-    if isinstance(form := KNOWN_FORMS[formula], InputError):
-        raise form
+    find_stable_forms([formula])
+    if isinstance(form := KNOWN_FORMS[formula], str):
+        raise InputError(form)
     return form
 
 
 def find_stable_forms(formulas: Iterable[Formula]) -> None:
-    """On all cores, so that the later stages, and their workers, need not each search again."""
-    new = [formula for formula in formulas if formula not in KNOWN_FORMS]
-    pickles = list(map_over_cores(lambda formula: pickle.dumps(_found_or_refused(formula)), new))
-    # SymPy would simplify each form as it rebuilds it, and so undo some rewrites.
-    with sp.evaluate(False):
-        forms = [pickle.loads(form) for form in pickles]
-    for formula, form in zip(new, forms, strict=True):
-        _remember(formula, form)
+    """Search on all cores, so that the later stages, and their workers, need not each search again."""
+    if new := [formula for formula in formulas if formula not in KNOWN_FORMS]:
+        KNOWN_FORMS.update(zip(new, _FORMS.results(new), strict=True))
+        for oldest in list(KNOWN_FORMS)[: -max(_MOST_KNOWN, len(new))]:
+            del KNOWN_FORMS[oldest]
 
 
-def _found_or_refused(formula: Formula) -> StableForm | InputError:
+def _found_or_refused(formula: Formula) -> StableForm | str:
     try:
-        return _found(formula)
+        with deadline(_TIME_LIMIT):
+            return _found(formula)
     except InputError as refusal:
-        return refusal
+        return str(refusal)
+    except OutOfTime:
+        return _given_up(formula)
 
 
-def _remember(formula: Formula, form: StableForm | InputError) -> None:
-    if len(KNOWN_FORMS) >= _MOST_KNOWN:
-        del KNOWN_FORMS[next(iter(KNOWN_FORMS))]
-    KNOWN_FORMS[formula] = form
+def _given_up(formula: Formula, loss: WorkerLost | None = None) -> str:
+    """Falling back on the printed form would make the output depend on the machine's speed."""
+    limit = f"in {_TIME_LIMIT} s" if loss is None or loss.overran else "with the memory that there is"
+    return (
+        f"{formula.location}: no stable form of {formula.name} was found {limit}. Ask for guarded=True, whose search "
+        "has a budget, or give stable=."
+    )
+
+
+# A refusal names a line of the file, which is no part of a key.
+_FORMS: store.Kind[Formula, StableForm | str] = store.Kind(
+    "stable form",
+    _found_or_refused,
+    key=lambda formula: formula,
+    is_kept=lambda form: isinstance(form, StableForm),
+    if_lost=_given_up,
+)
 
 
 def _found(formula: Formula) -> StableForm:
@@ -74,22 +83,14 @@ def _found(formula: Formula) -> StableForm:
             f"{formula.location}: the kernel {formula.name} needs {formula.in_keywords(part)}, which no target has. "
             "Write that function as its Integral or Sum."
         )
-    try:
-        with deadline(_TIME_LIMIT):
-            form = with_parts(formula) if needs_parts(formula) else _of_a_closed_form(formula, MOST_CALLS)
-            edges = [
-                (edge.condition.map(partial(at_an_edge, formula)), _of_an_edge(formula, edge.value, f"edge{place}_"))
-                for place, edge in enumerate(formula.edges, 1)
-            ]
-            whole = sp.Tuple(form.expression, *[form.elsewhere] * (form.elsewhere is not None))
-            unfilled = [gap for gap in formula.gaps if _is_singular(whole, gap.condition)]
-            edges += [(gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled]
-    except OutOfTime:
-        # Falling back on the printed form would make the output depend on the machine's speed.
-        raise NoStableForm(
-            f"{formula.location}: no stable form of {formula.name} was found in {_TIME_LIMIT} s. Ask for "
-            "guarded=True, whose search has a budget, or give stable=."
-        ) from None
+    form = with_parts(formula) if needs_parts(formula) else _of_a_closed_form(formula, MOST_CALLS)
+    edges = [
+        (edge.condition.map(partial(at_an_edge, formula)), _of_an_edge(formula, edge.value, f"edge{place}_"))
+        for place, edge in enumerate(formula.edges, 1)
+    ]
+    whole = sp.Tuple(form.expression, *[form.elsewhere] * (form.elsewhere is not None))
+    unfilled = [gap for gap in formula.gaps if _is_singular(whole, gap.condition)]
+    edges += [(gap.condition, _of_a_limit(formula, gap.value)) for gap in unfilled]
     return replace(form, edges=tuple(edges))
 
 

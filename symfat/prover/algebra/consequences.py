@@ -14,8 +14,8 @@ from sympy import Expr
 from symfat.prover.algebra.conversion import Converter
 from symfat.prover.algebra.decide import ask, ends_of, is_zero, relevant
 from symfat.prover.algebra.elimination import refutation_of
-from symfat.prover.algebra.field import Field, Unsupported
-from symfat.prover.algebra.ratio import Polynomial, Ratio, variables_of
+from symfat.prover.algebra.field import Field
+from symfat.prover.algebra.ratio import Polynomial, Ratio, Unsupported, variables_of
 from symfat.prover.algebra.refutations import factors_of, is_valid
 from symfat.symbolic.relations import Conditions
 from symfat.symbolic.substitution import OPERATORS, is_undefined

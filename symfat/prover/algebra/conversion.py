@@ -9,8 +9,8 @@ from flint import fmpq
 from sympy import Expr
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from symfat.prover.algebra.field import Field, Layout, Unsupported
-from symfat.prover.algebra.ratio import Ratio, variables_of
+from symfat.prover.algebra.field import Field, Layout
+from symfat.prover.algebra.ratio import Ratio, Unsupported, variables_of
 from symfat.prover.algebra.signs import Generator
 from symfat.prover.algebra.transcendents import known_value
 from symfat.symbolic.functions import Phi, definition_of, pcfd, probit

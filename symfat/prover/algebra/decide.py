@@ -13,7 +13,8 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from symfat.prover.algebra.angles import HalfAngle, has_an_angle_under_a_branch
 from symfat.prover.algebra.conversion import Converter
 from symfat.prover.algebra.ends import End, border, closed_ends
-from symfat.prover.algebra.field import Layout, Restart, Unsupported
+from symfat.prover.algebra.field import Layout, Restart
+from symfat.prover.algebra.ratio import Unsupported
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import RANGED, bound_in, is_undefined

@@ -12,14 +12,10 @@ from dataclasses import dataclass, field
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
-from symfat.prover.algebra.ratio import Polynomial, Ratio, linear_combination, variables_of
+from symfat.prover.algebra.ratio import Polynomial, Ratio, Unsupported, linear_combination, variables_of
 from symfat.prover.algebra.signs import Generator, Signs
 
 _LARGEST_POWER = 400
-
-
-class Unsupported(Exception):
-    """The expression is outside what exact algebra handles here."""
 
 
 class Restart(Exception):

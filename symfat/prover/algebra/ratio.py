@@ -1,11 +1,55 @@
 """Rational functions over the rationals, on FLINT's polynomials."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
 Polynomial = Any
+
+# FLINT cannot be interrupted, and aborts when memory runs out. Within these sizes one operation takes about a second.
+_MOST_TERMS = 50_000
+_MOST_PAIRS = 20_000_000
+_MOST_BITS = 400_000_000
+
+
+class Unsupported(Exception):
+    """The expression is outside what exact algebra handles here."""
+
+
+def product(this: Polynomial, that: Polynomial) -> Polynomial:
+    """Multiply, unless the work or the result would be too large."""
+    pairs = len(this) * len(that)
+    if pairs > _MOST_TERMS:
+        degrees = [a + b for a, b in zip(this.degrees(), that.degrees(), strict=True)]
+        terms = min(pairs, _most_terms(degrees, this.total_degree() + that.total_degree()))
+        # Such bounds are loose for sparse polynomials, so a product that is quick is made and then counted.
+        _require_small(pairs <= _MOST_PAIRS and terms <= 40 * _MOST_TERMS)
+    result = this * that
+    _require_small(len(result) <= _MOST_TERMS)
+    return result
+
+
+def power_of(base: Polynomial, exponent: int) -> Polynomial:
+    """Raise to a power of 0 or more, unless the result would be too large."""
+    if exponent > 1 and not base.is_zero():
+        by_choices = math.comb(len(base) + exponent - 1, min(exponent, len(base) - 1))
+        terms = min(by_choices, _most_terms([exponent * d for d in base.degrees()], exponent * base.total_degree()))
+        bits = math.log2(len(base)) + max((abs(c.p) * c.q - 1).bit_length() for c in base.coeffs())
+        _require_small(terms <= _MOST_TERMS and terms * exponent <= _MOST_BITS / max(bits, 1e-9))
+    return base**exponent
+
+
+def _most_terms(degrees: list[Any], total_degree: Any) -> int:
+    """How many monomials there are with these degrees at most."""
+    used = [int(degree) for degree in degrees if degree > 0]
+    return min(math.prod(degree + 1 for degree in used), math.comb(int(total_degree) + len(used), len(used)))
+
+
+def _require_small(is_small: bool) -> None:
+    if not is_small:
+        raise Unsupported("it is too large to expand")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +83,8 @@ class Ratio:
 
     def __add__(self, other: "Ratio | fmpq | int") -> "Ratio":
         other = self._like(other)
-        return Ratio.of(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+        top = product(self.top, other.bottom) + product(other.top, self.bottom)
+        return Ratio.of(top, product(self.bottom, other.bottom))
 
     def __neg__(self) -> "Ratio":
         return Ratio(-self.top, self.bottom)
@@ -49,15 +94,15 @@ class Ratio:
 
     def __mul__(self, other: "Ratio | fmpq | int") -> "Ratio":
         other = self._like(other)
-        return Ratio.of(self.top * other.top, self.bottom * other.bottom)
+        return Ratio.of(product(self.top, other.top), product(self.bottom, other.bottom))
 
     def __truediv__(self, other: "Ratio | fmpq | int") -> "Ratio":
         return self * self._like(other) ** -1
 
     def __pow__(self, power: int) -> "Ratio":
         if power < 0:
-            return Ratio.of(self.bottom**-power, self.top**-power)
-        return Ratio(self.top**power, self.bottom**power)
+            return Ratio.of(power_of(self.bottom, -power), power_of(self.top, -power))
+        return Ratio(power_of(self.top, power), power_of(self.bottom, power))
 
 
 def variables_of(polynomial: Polynomial) -> set[int]:

@@ -3,8 +3,7 @@
 import importlib
 from typing import Any
 
-from symfat.report.exhibits.exhibit import Exhibit
 
-
-def exhibits_of(name: str, kernels: Any) -> list[Exhibit]:
+def exhibits_of(name: str, kernels: Any) -> list[Any]:
+    """A paper's exhibits. Matplotlib is slow to import, so that waits until one is drawn."""
     return list(importlib.import_module(f"{__name__}.{name}").exhibits(kernels))

@@ -6,16 +6,20 @@ of candidates, so it finds the same rule on every machine.
 
 import itertools
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from symfat import store
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.judging import TIME_LIMIT, judge
 from symfat.pipeline.options import require_time_limit
+from symfat.pipeline.questions import Question
 from symfat.prover.candidates import candidates, evaluating
 from symfat.prover.steps import Prospect, prospect_of
+from symfat.store.derivations import as_seen_from, mathematics_of
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.revising import resting_on, revised_copy, with_rule
+from symfat.symbolic.model import earlier_steps
+from symfat.symbolic.revising import referring_to, resting_on, revised_copy, with_rule
 from symfat.symbolic.rules import Solving
 from symfat.symbolic.steps import Rule, Search, Step
 from symfat.verdicts import STANDING, Verdict
@@ -44,37 +48,73 @@ def with_rules_chosen(paper: Derivation, time_limit: float = TIME_LIMIT) -> Deri
 @lru_cache(maxsize=16)
 def _chosen(paper: Derivation, contents: tuple[object, ...], time_limit: float) -> Derivation:
     revised: dict[Step, Step] = {}
-    verdicts: dict[Step, Verdict] = {}
+    stands: dict[Step, bool] = {}
     working = revised_copy(paper, {})
 
     def fallen_under(step: Step) -> set[Step]:
         """The steps that it rests on and that do not stand. Each is judged only once it is needed."""
         found: set[Step] = set()
         for other in step.ancestors():
-            if other not in verdicts:
-                verdicts[other] = judge(working, other, time_limit)
-            if verdicts[other].status not in STANDING or found.intersection(other.premises):
+            if other not in stands:
+                stands[other] = Question(working, other, time_limit).verdict().status in STANDING
+            if not stands[other] or found.intersection(other.premises):
                 found.add(other)
         return found
 
     for original in paper.steps:
         step = working.by_label[original.label] = resting_on(original, revised)
         if isinstance(step.rule, Search):
-            chosen, verdict = find_rule(working, step, time_limit)
+            chosen, is_standing = _Search(working, step, time_limit).outcome()
             # A step may have another way than through one that has fallen.
             other, fallen = chosen, set[Step]()
             for _ in range(_MOST_SEARCHES - 1):
                 if not (more := fallen_under(other)):
                     break
-                other, its_verdict = find_rule(working, step, time_limit, fallen := fallen | more)
-                if its_verdict.status not in STANDING:
+                fallen |= more
+                other, other_stands = _Search(working, step, time_limit, frozenset(fallen)).outcome()
+                if not other_stands:
                     break
                 if not fallen_under(other):
-                    chosen, verdict = other, its_verdict
+                    chosen, is_standing = other, True
             step = working.by_label[original.label] = chosen
-            verdicts[step] = verdict
+            stands[step] = is_standing
         revised[original] = step
     return revised_copy(paper, revised)
+
+
+@dataclass(frozen=True)
+class _Search:
+    """One search for a rule, as a stored result."""
+
+    paper: Derivation
+    step: Step
+    time_limit: float
+    fallen: frozenset[Step] = frozenset()
+
+    def outcome(self) -> tuple[Step, bool]:
+        """The step with the rule that was found, and whether it then stands."""
+        rule, stands = _SEARCHES.result(self)
+        # A rule that is read from the store lists copies of the steps.
+        originals = {copy: self.paper.by_label[copy.label] for copy in rule.premises}
+        return with_rule(self.step, referring_to(rule, originals)), stands
+
+    def run(self) -> tuple[Rule, bool]:
+        found, verdict = find_rule(self.paper, self.step, self.time_limit, self.fallen)
+        assert found.rule is not None
+        return found.rule, verdict.status in STANDING
+
+    def key(self) -> object:
+        return mathematics_of(self.paper), self._own_part()
+
+    def narrow_key(self) -> object:
+        """Any earlier step may become a premise."""
+        return as_seen_from(self.paper, [*earlier_steps(self.step, self.paper.steps), self.step]), self._own_part()
+
+    def _own_part(self) -> object:
+        return self.step, float(self.time_limit), sorted(step.label for step in self.fallen)
+
+
+_SEARCHES = store.Kind("chosen rule", _Search.run, _Search.key, _Search.narrow_key)
 
 
 def find_rule(

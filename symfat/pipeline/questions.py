@@ -24,6 +24,10 @@ class Question:
     fallen: tuple[Step, ...] = ()
     erratum: Erratum | None = None
 
+    def verdict(self) -> Verdict:
+        """The verdict, from the store if it is there. That on an assumption is quicker to work out."""
+        return self.answer() if self.step.rule is None else replace(VERDICTS.result(self), location=self.step.location)
+
     def answer(self) -> Verdict:
         if self.erratum is not None:
             return judging.judge_erratum(self.paper, self.erratum, self.time_limit, self.fallen)

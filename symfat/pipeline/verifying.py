@@ -82,7 +82,7 @@ def verifications_of(
         question, verdict = hopeful[paper, step]
         is_moot = question.erratum is None and any(premise in fallen for premise in step.premises)
         if not is_moot and (again := question.after(fallen)).fallen:
-            verdict = VERDICTS.result(again)
+            return again.verdict()
         return replace(verdict, location=step.location)
 
     results = []

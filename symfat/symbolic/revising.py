@@ -20,27 +20,28 @@ def with_rule(step: Step, rule: Rule) -> Step:
 def resting_on(step: Step, revised: Mapping[Step, Step]) -> Step:
     """The step with the `revised` steps in place of those that it lists."""
     if step.search is not None and step.search.using is not None:
-        search = _referring_to(step.search, revised)
+        search = referring_to(step.search, revised)
         step = replace(step, search=search, rule=search if step.rule is step.search else step.rule)
     if step.rule is None or all(revised.get(premise, premise) is premise for premise in step.premises):
         return step
-    return with_rule(step, _referring_to(step.rule, revised))
+    return with_rule(step, referring_to(step.rule, revised))
 
 
 def revised_copy(paper: Derivation, revised: Mapping[Step, Step]) -> Derivation:
     """A derivation whose steps, kernels and errata refer to the `revised` steps. The original is left as it is."""
     result = copy.copy(paper)
     result.by_label = {label: revised.get(step, step) for label, step in paper.by_label.items()}
-    result.kernels = {name: _referring_to(kernel, revised) for name, kernel in paper.kernels.items()}
+    result.kernels = {name: referring_to(kernel, revised) for name, kernel in paper.kernels.items()}
     result.errata = {}
     for label, erratum in paper.errata.items():
         corrected = revised.get(erratum.corrected, erratum.corrected)
         printed = replace(resting_on(erratum.printed, revised), given=corrected.given)
-        result.errata[label] = Erratum(printed, corrected, erratum.cost and _referring_to(erratum.cost, revised))
+        result.errata[label] = Erratum(printed, corrected, erratum.cost and referring_to(erratum.cost, revised))
     return result
 
 
-def _referring_to(record: Record, revised: Mapping[Step, Step]) -> Record:
+def referring_to(record: Record, revised: Mapping[Step, Step]) -> Record:
+    """The rule, kernel or cost with the `revised` steps in place of those that it lists."""
     changes: dict[str, Any] = {}
     for name, value in ((field.name, getattr(record, field.name)) for field in fields(record)):
         if isinstance(value, Step):

@@ -38,7 +38,7 @@ def test_the_starter_goes_through_every_command(cli):
         ["run"],
     ):
         done = cli(*command, "mine.py")
-        remarks = [line for line in done.stderr.splitlines() if not line.endswith("...")]
+        remarks = [line for line in done.stderr.splitlines() if not (line.endswith("...") or line.startswith("Reused"))]
         assert (done.returncode, remarks) == (0, []), done.stdout
     assert "expm1" in cli("show", "mine.py", "cdf").stdout
     result = json.loads(cli("eval", "mine.py.cdf", "time=1e-9", "scale=1000", "shape=3", "--json").stdout)

@@ -19,6 +19,9 @@ rows = [
 (HERE / "spectrum.csv").write_text(
     "# Simulated: a made-up resonance\nFrequency (Hz),PSD (MPa^2/Hz)\n5,2\n18,10\n20,150\n22,10\n40,1\n"
 )
+(HERE / "histogram.csv").write_text(
+    "# Simulated: a made-up day of traffic\nStress range (MPa),Cycles per day\n20,9000\n40,1200\n60,150\n80,12\n100,1\n"
+)
 
 # ln N = 26 - 3 ln(S - g) + 0.25 e, where ln g is normal about ln 200 with a deviation of 0.04.
 stress = np.repeat([400, 330, 280, 250, 230, 215], 10)

@@ -131,7 +131,7 @@ def assess(
     skip_rows: reading.SkipRows = None,
 ) -> None:
     """The chance that a random load passes a level, after Bolotin, Poisson and Vanmarcke."""
-    load = reading.load_from(psd, record, locals())
+    load = reading.load_from(locals())
     from symfat import analysis
 
     result = analysis.assess(
@@ -157,6 +157,14 @@ def _of(panel: str, help: str, **more: Any) -> Any:
 def life(
     psd: Psd = None,
     record: LoadRecord = None,
+    histogram: Annotated[Path | None, typer.Option(help="A table of stress ranges and their counts.")] = None,
+    duration: Annotated[
+        float | None,
+        typer.Option(help="The time in which a histogram's cycles occur.", parser=_seconds, metavar="SECONDS"),
+    ] = None,
+    repeating: Annotated[
+        bool, typer.Option("--repeating", help="The record repeats, so its half cycles close.")
+    ] = False,
     mean: Mean = None,
     load_scale: Annotated[
         float | None, typer.Option(help="A factor that takes the load to the curve's stress.")
@@ -169,8 +177,8 @@ def life(
     method: Annotated[
         str | None,
         typer.Option(
-            help="For the design life: narrow-band, dirlik, tovo-benasciutti or rainflow. "
-            "Default: dirlik, or for a record rainflow."
+            help="For the answer: narrow-band, dirlik, tovo-benasciutti or rainflow. "
+            "Default: dirlik, or for counted cycles rainflow."
         ),
     ] = None,
     equivalent_frequency: Annotated[float, typer.Option(help="Cycles a second of the damage-equivalent load.")] = 1.0,
@@ -180,9 +188,14 @@ def life(
     law: Annotated[str | None, _of("The curve", "The law to fit. Default: the best by AIC.")] = None,
     limit: Annotated[float | None, _of("The curve", "S in N = base (S / amplitude)^m.")] = None,
     slope: Annotated[float | None, _of("The curve", "m. With --specimens it fixes the slope.")] = None,
-    base_cycles: Annotated[float, _of("The curve", "The life at the limit.")] = 1e7,
+    base_cycles: Annotated[
+        float | None, _of("The curve", "The life at the limit: 2e6 for a weld's class. Default: 1e7, with a warning.")
+    ] = None,
     stress_kind: Annotated[
-        str | None, _of("The curve", "amplitude or range: what the specimens' stress is, or the limit if a range.")
+        str | None, _of("The curve", "amplitude, range or maximum: what the limit or the specimens' stress is.")
+    ] = None,
+    stress_ratio: Annotated[
+        float | None, _of("The curve", "R, for a maximum stress. Default: from the specimens' R or minima.")
     ] = None,
     knee_cycles: Annotated[float | None, _of("The curve", "The life at which the second slope begins.")] = None,
     second_slope: Annotated[float | None, _of("The curve", "m below the knee.")] = None,
@@ -217,6 +230,8 @@ def life(
     where: reading.Where = None,
     missing: reading.Missing = None,
     skip_rows: reading.SkipRows = None,
+    histogram_counts: reading.HistogramCounts = None,
+    histogram_kind: reading.HistogramKind = None,
     specimen_sheet: reading.OfSpecimens = None,
     specimen_encoding: reading.OfSpecimens = None,
     specimen_decimal: reading.OfSpecimens = None,
@@ -238,17 +253,20 @@ def life(
     """How long a part lasts under a random load: by Miner's sum over an S-N curve, or as a crack grows."""
     flags = dict(locals())
     from symfat import analysis
+    from symfat.analysis.lives.material import UNSTATED_BASE
     from symfat.analysis.tables.geometry import read_geometry
 
     if geometry_table is not None and geometry is not None:
         raise InputError("Give one of --geometry, --geometry-table and --width.")
     result = analysis.life(
-        reading.load_from(psd, record, flags),
+        reading.load_from(flags),
         specimens=None if specimens is None else reading.specimens_beside_a_load(specimens, flags),
         limit=limit,
         slope=slope,
-        base_cycles=base_cycles,
+        base_cycles=UNSTATED_BASE if base_cycles is None else base_cycles,
         stress_kind=stress_kind,
+        stress_ratio=stress_ratio,
+        repeating=repeating,
         knee_cycles=knee_cycles,
         second_slope=second_slope,
         law=law,

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from symfat.errors import InputError
+from symfat.text import listed
 
 _OF_ANY_TABLE = ("sheet", "encoding", "decimal", "where", "missing", "skip_rows")
 _OF_SPECIMENS = (
@@ -16,6 +17,11 @@ _OF_SPECIMENS = (
 )  # fmt: skip
 _OF_A_SPECTRUM = ("frequency_column", "unit", "two_sided", "interpolation", "density", "density_scale", "sort")
 _OF_A_RECORD = ("time_column", "rate", "time_unit", "resample")
+_OF_LOADS = {
+    "psd": _OF_A_SPECTRUM,
+    "record": _OF_A_RECORD,
+    "histogram": ("duration", "histogram_counts", "histogram_kind"),
+}
 
 
 def _reading(help: str, *names: str) -> Any:
@@ -53,6 +59,8 @@ DensityScale = Annotated[float | None, _reading("A factor on the values of the d
 Sort = Annotated[bool, _reading("Put a spectrum's rows in order of frequency.", "--sort")]
 TimeUnit = Annotated[str | None, _reading("Such as ms or h. Default: from the header, else s.")]
 Resample = Annotated[bool, _reading("Interpolate a record whose times are uneven.", "--resample")]
+HistogramCounts = Annotated[str | None, _reading("The column of a histogram's counts. --column names its ranges.")]
+HistogramKind = Annotated[str | None, _reading("range or amplitude: a histogram's stresses. Default: from the header.")]
 OfSpecimens = Annotated[str | None, _reading("The same for the file of specimens.")]
 ManyOfSpecimens = Annotated[list[str] | None, _reading("The same for the file of specimens.")]
 
@@ -80,18 +88,20 @@ def specimens_beside_a_load(file: Path, flags: Mapping[str, Any]) -> Any:
         found = specimens_from(file, _given(flags, _OF_SPECIMENS) | _given(flags, _OF_ANY_TABLE, "specimen_"))
     except InputError as error:
         raise InputError(renamed(str(error))) from None
-    return replace(found, warnings=tuple(map(renamed, found.warnings)))
+    # A warning's type says how grave it is.
+    return replace(found, warnings=tuple(type(warning)(renamed(warning)) for warning in found.warnings))
 
 
-def load_from(psd: Path | None, record: Path | None, flags: Mapping[str, Any]) -> Any:
+def load_from(flags: Mapping[str, Any]) -> Any:
+    """Read the one load that a command's flags name."""
     from symfat import analysis
 
-    if (psd is None) == (record is None):
-        raise InputError("Give one of --psd FILE and --record FILE.")
-    own, foreign = (_OF_A_SPECTRUM, _OF_A_RECORD) if record is None else (_OF_A_RECORD, _OF_A_SPECTRUM)
-    for name in _given(flags, foreign):
-        raise InputError(
-            f"--{name.replace('_', '-')} does not apply to {'--psd' if record is None else '--record'}. Leave it out."
-        )
-    options = _given(flags, ("column", *own, *_OF_ANY_TABLE))
-    return analysis.read_spectrum(psd, **options) if record is None else analysis.read_record(record, **options)
+    offered = [kind for kind in _OF_LOADS if kind in flags]
+    if len(given := [kind for kind in offered if flags[kind] is not None]) != 1:
+        raise InputError(f"Give one of {listed(f'--{kind} FILE' for kind in offered)}.")
+    (kind,) = given
+    for other in sorted(_OF_LOADS.keys() - {kind}):
+        for name in _given(flags, _OF_LOADS[other]):
+            raise InputError(f"--{name.replace('_', '-')} does not apply to --{kind}. Leave it out.")
+    read: Any = {"psd": analysis.read_spectrum, "record": analysis.read_record, "histogram": analysis.read_histogram}
+    return read[kind](flags[kind], **_given(flags, ("column", *_OF_LOADS[kind], *_OF_ANY_TABLE)))

@@ -57,8 +57,8 @@ def test_specimens(tmp_path, columns):
         ({"S": STRESS, "Life (h)": LIVES / 36000}, "--cycles-scale", {"cycles_scale": 36000}),
         ({"Load (Hz)": STRESS, "N": LIVES}, "--stress-column", {"stress_column": 1}),
         ({"S": [*STRESS, 200], "N": [*LIVES, -9999]}, "--missing", {"missing": -9999}),
-        ({"S": [*STRESS, 200], "N": [*LIVES, "n/a"]}, "--missing", {"missing": "n/a"}),
-        ({"id": [*"abcdefghi", "Mean"], "S": [*STRESS, 1], "N": [*LIVES, 1]}, "--skip-rows 11", {"skip_rows": 11}),
+        ({"S": [*STRESS, 200], "N": [*LIVES, "lost"]}, "--missing", {"missing": "lost"}),
+        ({"id": ["Mean", *"abcdefghi"], "S": [1, *STRESS], "N": [1, *LIVES]}, "--skip-rows 2", {"skip_rows": 2}),
     ],
 )
 def test_a_doubt_about_specimens_names_its_flag(tmp_path, columns, flag, remedy):

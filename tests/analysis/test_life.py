@@ -187,9 +187,10 @@ def test_a_rate_or_a_scale_does_not_hide_what_the_headings_say():
 
 def test_two_bands_are_not_joined_and_a_negative_scale_turns_the_mean():
     bands = Spectrum([1, 2, 2, 50, 50, 60], [100, 100, 0, 0, 10, 10])
-    assert life(bands, limit=90, slope=3).warnings == []
+    assert life(bands, limit=90, slope=3, base_cycles=1e7).warnings == []
     turned, plain = (life(FLAT, **CURVE, mean=-50 * sign, load_scale=-2 * sign, ultimate=900) for sign in (1, -1))
-    assert turned.as_dict() | {"notes": []} == plain.as_dict() | {"notes": []} and turned.mean == 100
+    said = {"notes": [], "understood": ""}
+    assert turned.as_dict() | said == plain.as_dict() | said and turned.mean == 100
 
 
 def test_a_table_of_factors_in_millimetres_needs_its_scale(cli, root, tmp_path):

@@ -127,7 +127,7 @@ def test_what_is_ambiguous_names_its_flag(tmp_path, text, message, remedy):
         ("stress,cycles,runout\n380,34200,0\n300,1e6,\n250,2e6,1", "row 3, column 3"),
         ("stress,cycles,runout\n380,34200,0\n300,1e6,2", "row 3, column 3"),
         ("stress,cycles,result\n380,34200,failed\n300,>1e6,failed", "row 3.*says that it broke"),
-        ("id,stress,cycles\na,380,34200\nb,300,1e6\nMean,340,517100", "row 4.*summary"),
+        ("id,stress,cycles\na,380,34200\nb,300,1e6\nMean,340,517100\nc,250,2e6", "row 4.*summary"),
         ("stress,log N\n380,10.5\n300,14.1", "--cycles-log e"),
         ("stress,cycles\n", "no column of numbers"),
         ("", "no column of numbers"),

@@ -18,7 +18,9 @@ def require_a_maximum(specimens: Specimens, slope: float | None) -> None:
 def _cause(specimens: Specimens, slope: float | None) -> str | None:
     failed = ~specimens.runout
     if not failed.any():
-        return "there is no failure, only run-outs. Test at a higher stress, or check how run-outs are marked."
+        return (
+            "there is no failure, only run-outs. Test at a higher stress, or if 1 marks a failure say --failed-column."
+        )
     x, y = (
         np.log(specimens.stress / specimens.stress[failed][0]),
         np.log(specimens.cycles / specimens.cycles[failed][0]),

@@ -14,13 +14,16 @@ from symfat.analysis.fitting.fatigue_limit import LimitFit
 from symfat.analysis.fitting.groups import Groups
 from symfat.analysis.fitting.law_fit import LawFit
 from symfat.analysis.fitting.newton import maximise
+from symfat.analysis.fitting.sense import LONGEST_LOGARITHM, columns_seem_swapped, plateau_under, runouts_are_short
 from symfat.analysis.fitting.specimens import Specimens
+from symfat.analysis.presenting import unsafe_first
 from symfat.errors import InputError
 
 _SIGNIFICANCE = 0.01
 _FAR = 2.0
 _FEW_FAILURES = 8
-_LONGEST_LOGARITHM = 25
+# A curve that is read at this many times the longest life is far beyond its tests.
+FAR_IN_CYCLES = 15
 _SETTINGS = ("base_cycles", "confidence", "probability", "at_stress", "at_cycles")
 
 
@@ -45,6 +48,7 @@ class FitResult:
             f"The {fit.law} fit has not converged. Do not use its figures." for fit in self.fits if not fit.converged
         ]
         best = self.fits[0]
+        found += self._doubts_about_the_columns(best)
         if isinstance(best, LimitFit):
             found += best.warnings
             if best.converged and "no limit" not in best.boundary and (self.aic_gain or 0) <= 0:
@@ -54,23 +58,44 @@ class FitResult:
                 )
         elif isinstance(best, LawFit):
             found += self._doubts_about_the_line(best)
-        return [*self.specimens.warnings, *found, *self._doubts_about_the_input()]
+        found += [*self.specimens.warnings, *self._doubts_about_the_input()]
+        return unsafe_first(found)
 
     @property
     def aic_gain(self) -> float | None:
         """By how much the curve with a limit beats the best straight line. Over about 2, it is worth having."""
         return self.fits[1].aic - self.fits[0].aic if isinstance(self.fits[0], LimitFit) else None
 
-    def _doubts_about_the_line(self, best: LawFit) -> list[str]:
-        found = []
-        if (failures := int(np.sum(~self.specimens.runout))) < _FEW_FAILURES:
-            found.append(f"With only {failures} failures, a lower bound holds somewhat less often than its confidence.")
+    def _doubts_about_the_columns(self, best: CurveFit) -> list[str]:
+        specimens, found = self.specimens, []
+        if runouts_are_short(specimens.cycles, specimens.runout):
+            found.append(
+                "The run-outs are the shortest lives. Unless those tests were stopped early, the marks are reversed: "
+                "--failed-column names a column in which 1 marks a failure, and --runout-column the opposite."
+            )
+        is_too_low = isinstance(best, LawFit) and self.slope is None and 0 < best.m < 1
         if best.m < 0:
             found.append("Life rises with stress in these data, so m is negative. Check which column is which.")
+        elif is_too_low or columns_seem_swapped(specimens.stress, specimens.cycles):
+            found.append(
+                "These data have a slope below 1, where m is mostly 3 to 20. If stress and cycles are swapped, name "
+                "them with --stress-column and --cycles-column."
+            )
+        return found
+
+    def _doubts_about_the_line(self, best: LawFit) -> list[str]:
+        found = []
         if self.slope is None and best.converged and (p := self._chance_of_such_a_bend(best)) < _SIGNIFICANCE:
             found.append(
                 f"The residuals show that a straight S-N line does not fit: a curved one is better (p = {p:.1g}). "
                 "Do not extrapolate. Try symfat fit --model fatigue-limit, or fit the sloping part alone."
+            )
+        elif self.slope is None and best.usable and (plateau := plateau_under(self.specimens, best.m)):
+            found.append(
+                f"Run-outs lie on a plateau, and flatten the straight line: m is {best.m:.3g}, and "
+                f"{plateau.slope:.3g} for the failures from a stress of {plateau.lowest_stress:g} up. Lives at lower "
+                "stresses are then too long under a varying load. Try symfat fit --model fatigue-limit, or fit the "
+                "sloping part alone."
             )
         if self.slope is not None and best.converged and (free := self._better_slope(best)) is not None:
             found.append(
@@ -80,6 +105,8 @@ class FitResult:
             found.append(
                 "These data hardly show a slope: the interval of m reaches 0. Test over a wider range of stress."
             )
+        if (failures := int(np.sum(~self.specimens.runout))) < _FEW_FAILURES:
+            found.append(f"With only {failures} failures, a lower bound holds somewhat less often than its confidence.")
         return found
 
     def _better_slope(self, fixed: LawFit) -> float | None:
@@ -116,10 +143,16 @@ class FitResult:
                 "their tests "
                 f"were stopped, say --runout-at {ties.min():.10g}."
             )
-        if longest < _LONGEST_LOGARITHM and np.any(specimens.cycles % 1):
+        farthest = max(self.base_cycles, self.at_cycles)
+        if longest < LONGEST_LOGARITHM and np.any(specimens.cycles % 1):
             found.append(
                 f"The longest life is {longest:g} cycles, so these look like logarithms, or millions. Say so with "
                 "--cycles-log 10, --cycles-log e or --cycles-scale."
+            )
+        elif farthest > FAR_IN_CYCLES * longest:
+            found.append(
+                f"The limit or the stress at {farthest:g} cycles is extrapolated to {farthest / longest:,.0f} times "
+                f"the longest life, {longest:,.10g} cycles. Choose --base-cycles and --at-cycles nearer the tests."
             )
         low, high = specimens.stress.min(), specimens.stress.max()
         if self.at_stress is not None and not low / _FAR <= self.at_stress <= high * _FAR:

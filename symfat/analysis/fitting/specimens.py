@@ -10,10 +10,19 @@ from symfat.errors import InputError
 
 
 @dataclass(frozen=True)
+class Ratios:
+    """Each specimen's ratio R of minimum to maximum stress, and where in the table it was found."""
+
+    values: Floats
+    source: str
+
+
+@dataclass(frozen=True)
 class Specimens:
     """`runout` is true where a test was stopped unbroken. `notes` say how a file was read.
 
     `stress_kind` is "amplitude", "range" or "maximum" if the heading says. `groups` names each specimen's group.
+    `ratios` are those that the table gives if its stresses are maxima, with the most direct first.
     """
 
     stress: Floats
@@ -24,6 +33,8 @@ class Specimens:
     warnings: tuple[str, ...] = ()
     stress_kind: str = ""
     groups: NDArray[np.str_] | None = None
+    stress_heading: str = ""
+    ratios: tuple[Ratios, ...] = ()
 
     @classmethod
     def of(cls, stress: ArrayLike, cycles: ArrayLike, runout: ArrayLike | None) -> "Specimens":

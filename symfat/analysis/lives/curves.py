@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from symfat.analysis.arguments import Floats, require_between
 from symfat.analysis.fitting.curve_fit import Bounded
 from symfat.analysis.fitting.law_fit import LawFit
 from symfat.analysis.fitting.sn import SnFit, fit
+from symfat.analysis.fitting.specimens import Specimens
 from symfat.analysis.lives.rates import Curve
 from symfat.analysis.lives.results import reciprocal
-from symfat.errors import InputError, unknown
+from symfat.analysis.lives.stresses import StressKind
+from symfat.analysis.tables.specimens import read_specimens
+from symfat.errors import InputError
 
-_TO_AMPLITUDE = {"amplitude": 1.0, "range": 0.5}
 _STEEPEST = 200
 
 
@@ -34,13 +36,7 @@ class Knee:
         return Curve(line.amplitude_for(self.cycles), self.cycles, line.slope, self.second_slope)
 
 
-def _share(kind: str) -> float:
-    if kind not in _TO_AMPLITUDE:
-        raise unknown("kind of stress", kind, _TO_AMPLITUDE)
-    return _TO_AMPLITUDE[kind]
-
-
-def given_curve(limit: float, slope: float | None, base_cycles: float, kind: str, knee: Knee | None) -> Curve:
+def given_curve(limit: float, slope: float | None, base_cycles: float, kind: StressKind, knee: Knee | None) -> Curve:
     if slope is None:
         raise InputError("--limit needs --slope m, for N = base (limit / amplitude)^m.")
     if knee is not None and knee.cycles < base_cycles:
@@ -48,7 +44,7 @@ def given_curve(limit: float, slope: float | None, base_cycles: float, kind: str
             f"The knee, at {knee.cycles:g} cycles, comes before the base, at {base_cycles:g}, so the limit could be on "
             f"either slope. Give the limit on the first slope with its --base-cycles, such as {knee.cycles:g}."
         )
-    amplitude = require_between("The limit", limit) * _share(kind)
+    amplitude = require_between("The limit", limit) * kind.to_amplitude
     line = Curve(amplitude, require_between("The base", base_cycles), require_between("The slope", slope, 0, _STEEPEST))
     return line if knee is None else knee.on(line)
 
@@ -56,27 +52,20 @@ def given_curve(limit: float, slope: float | None, base_cycles: float, kind: str
 class FittedCurve:
     """The curves of the best law, in amplitudes. A weaker part's curve is lower, with its knee at the same life."""
 
-    def __init__(self, specimens: Any, kind: str | None, knee: Knee | None, **options: Any) -> None:
-        self.fit: SnFit = fit(specimens, target="numpy", **options)
-        best, stated = self.fit.fits[0], self.fit.specimens.stress_kind
+    def __init__(self, source: Any, kind: str | None, ratio: float | None, knee: Knee | None, **options: Any) -> None:
+        specimens = source if isinstance(source, Specimens) else read_specimens(source)
+        self.kind = StressKind.of_specimens(specimens, kind, ratio)
+        self.amplitudes = specimens.stress * self.kind.to_amplitude
+        # Maxima at several ratios have no one factor, so their amplitudes are fitted.
+        if self.kind.ratio is not None:
+            specimens = replace(specimens, stress=self.amplitudes)
+        self._share = self.kind.to_amplitude if self.kind.ratio is None else 1.0
+        # A life has no use for the fit's endurance limit, so that is not extrapolated.
+        self.fit: SnFit = fit(specimens, target="numpy", base_cycles=float(specimens.cycles.max()), **options)
+        best = self.fit.fits[0]
         assert isinstance(best, LawFit)
         best.require_usable()
-        if kind is None and stated not in _TO_AMPLITUDE:
-            known = "are maxima, which a life cannot use" if stated else "may be amplitudes or ranges"
-            raise InputError(
-                f"The specimens' stresses {known}. Say --stress-kind amplitude or --stress-kind range"
-                + ". A maximum is the amplitude at R = -1, and the range at R = 0." * bool(stated)
-                + ": the life changes by a factor of 2^m." * (not stated)
-            )
-        if kind is not None and stated in _TO_AMPLITUDE and kind != stated:
-            raise InputError(
-                f"The heading says that the stress is the {stated}, not the {kind}. Leave out --stress-kind."
-            )
-        self.best, self.kind = best, kind or stated
-        self._share = _share(self.kind)
-        self._knee = knee
-        tested = self.fit.specimens.stress * self._share
-        self.amplitudes_tested = float(tested.min()), float(tested.max())
+        self.best, self._knee = best, knee
         self.curve = self.at(best.best.point)
 
     def at(self, point: Floats, factor: float = 1.0) -> Curve:

@@ -2,28 +2,24 @@
 
 import math
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from symfat.analysis.arguments import require_between
+from symfat.analysis.lives import doubts
 from symfat.analysis.lives.cracks import CrackedPart
-from symfat.analysis.lives.curves import FittedCurve, Knee, given_curve
-from symfat.analysis.lives.doubts import (
-    doubts_about_the_damage,
-    doubts_about_the_load,
-    doubts_about_the_mean,
-    doubts_about_the_tail,
-    doubts_about_units,
-)
+from symfat.analysis.lives.curves import FittedCurve, Knee
 from symfat.analysis.lives.geometry import geometry_of
-from symfat.analysis.lives.rainflow import Cycles, rainflow
-from symfat.analysis.lives.rates import Band, Loading, by_goodman
+from symfat.analysis.lives.loading import Load, ScaledLoad
+from symfat.analysis.lives.material import UNSTATED_BASE, Material, from_a_limit, from_specimens
+from symfat.analysis.lives.rates import SPECTRAL_METHODS, Loading
 from symfat.analysis.lives.results import LifeResult, reciprocal
+from symfat.analysis.lives.stresses import StressKind, doubts_about_units
 from symfat.analysis.lives.summary import describe_life
-from symfat.analysis.loads.record import Record, gaussian_model
-from symfat.analysis.loads.spectrum import Spectrum
-from symfat.analysis.presenting import Readable
+from symfat.analysis.presenting import Readable, unsafe_first
+from symfat.analysis.tables.load_units import unit_in
 from symfat.errors import InputError, unknown
 
 _PROBABILITY, _CONFIDENCE = 0.01, 0.95
@@ -41,12 +37,12 @@ class Life(LifeResult, Readable):
 
 
 def life(
-    load: Spectrum | Record,
+    load: Load,
     *,
     specimens: Any = None,
     limit: float | None = None,
     slope: float | None = None,
-    base_cycles: float = 1e7,
+    base_cycles: float = UNSTATED_BASE,
     stress_kind: str | None = None,
     knee_cycles: float | None = None,
     second_slope: float | None = None,
@@ -65,78 +61,117 @@ def life(
     geometry: Any = None,
     width: float | None = None,
     peak_stress: float | None = None,
+    stress_ratio: float | None = None,
+    repeating: bool = False,
 ) -> Life:
-    """How long a part lasts under `load`, in seconds.
+    """How long a part lasts under a load, in seconds: by Miner's sum over an S-N curve, as a crack grows, or both.
 
-    The curve is fitted to `specimens` (anything that `fit` takes alone), or is
-    N = base_cycles (limit / amplitude)^slope. With `paris` = (C, n), `crack` and `toughness`, it gives the life of a
-    cracked part too, or alone. `geometry` is a number, or a pair of sizes and factors; `width` asks for the secant
-    formula.
+    Parameters
+    ----------
+    load
+        A `Spectrum`, a `Record` or a `Histogram`.
+    specimens
+        Fatigue tests to fit the curve to: a path, a DataFrame or what `read_specimens` returned.
+    limit, slope, base_cycles
+        The curve N = base_cycles (limit / stress)^slope. With `specimens`, `slope` fixes the fit's slope.
+    stress_kind
+        "amplitude", "range" or "maximum": what the limit or the specimens' stress is. It overrides their heading.
+        A limit is an amplitude by default.
+    knee_cycles, second_slope
+        The life at which the curve bends, and its slope beyond.
+    law
+        The law of life to fit. By default it is the best by AIC.
+    method
+        "narrow-band", "dirlik", "tovo-benasciutti" or "rainflow", for the answer. By default it is Dirlik's for a
+        spectrum, and otherwise rainflow.
+    probability, confidence
+        The failure probability of the design life, and the confidence of its lower bound.
+    time
+        Also give the chance of failure within these seconds.
+    mean
+        The mean of a spectrum, or of a histogram that has none. It is 0 by default.
+    ultimate
+        The ultimate strength, for Goodman's correction.
+    load_scale
+        The factor that takes the load to the curve's stress and unit.
+    equivalent_frequency
+        Cycles a second of the damage-equivalent amplitude.
+    paris, crack, toughness
+        Paris's (C, n), the crack's size now, and the fracture toughness.
+    geometry, width
+        The geometry factor, as a number or as a pair of sizes and factors; or a plate's width, for the secant formula.
+    peak_stress
+        The stress that sets the critical size. By default it is passed with `probability` in the mean life.
+    stress_ratio
+        R, the minimum over the maximum, for a maximum stress. It overrides the specimens' own column.
+    repeating
+        The record repeats, so the half cycles of its residue close.
+
+    Returns
+    -------
+    Life
+        Its `answer` is the life to design to, `understood` says what was taken, and `warnings` has what can make the
+        answer unsafe first. It can be printed and plotted.
+
+    Raises
+    ------
+    InputError
+        If the arguments do not agree, or leave the kind or the unit of the stresses open.
+
+    Examples
+    --------
+    >>> from symfat.analysis import Histogram
+    >>> day = Histogram(ranges=[90, 45], counts=[10, 80], duration=86400)
+    >>> round(life(day, limit=90, slope=3, base_cycles=2e6, stress_kind="range").answer / 86400)
+    100000
     """
     require_between("The probability", probability, 0, 1)
     require_between("The confidence", confidence, 0.5, 1)
+    require_between("The base", base_cycles)
     require_between("The frequency of the equivalent load", equivalent_frequency)
     time = None if time is None else require_between("The time", time)
     scale = 1.0 if load_scale is None else require_between("The scale of the load", load_scale, -math.inf)
     require_between("The size of the load's scale", abs(scale))
-    spectrum, mean, std = gaussian_model(load, mean)
-    mean, band = mean * scale + 0.0, Band.of(spectrum, std * abs(scale))
-    highest = float((load.values * scale).max()) if isinstance(load, Record) else -math.inf
+    scaled = ScaledLoad.of(load, mean, scale, repeating)
     part = _cracked_part(paris, crack, toughness, geometry, width, peak_stress)
     knee = Knee.of(knee_cycles, second_slope)
-    notes = [*load.notes, *(spectrum.notes if spectrum is not load else ())]
-    notes += [f"load: multiplied by {scale:g}"] * (load_scale is not None)
-    fitted, curve = None, None
     if specimens is not None and limit is not None:
         raise InputError("Give one curve: --specimens FILE, or --limit with --slope.")
-    if specimens is not None:
-        fitted = FittedCurve(specimens, stress_kind, knee, law=law, slope=slope, confidence=confidence)
-        curve = fitted.curve
-        notes += [
-            *fitted.fit.specimens.notes,
-            f"curve: the median of the {fitted.best.law} fit; stresses read as {fitted.kind}s",
-        ]
-    elif limit is not None:
-        curve = given_curve(limit, slope, base_cycles, stress_kind or "amplitude", knee)
-        notes.append(f"curve: the limit {limit:g} is a stress {stress_kind or 'amplitude'}")
-    elif part is None or (slope, knee, ultimate, stress_kind, method) != (None,) * 5:
-        raise InputError("Give a curve, as --specimens FILE or --limit S --slope m; or a crack alone, with --paris.")
-    if law is not None and fitted is None:
+    if law is not None and specimens is None:
         raise InputError("--law goes with --specimens. Leave it out.")
-    as_loaded = _loading(load, band, scale)
-    loading = as_loaded if ultimate is None else _at_zero_mean(as_loaded, mean, ultimate)
-    notes += [f"mean stress: by Goodman, with an ultimate strength of {ultimate:g}"] if ultimate else []
-    chosen = (method or loading.methods[-1 if isinstance(load, Record) else 1]).replace("-", "_")
-    if chosen == "rainflow" and loading.cycles is None:
-        raise InputError("Rainflow counts the cycles of a record. Give --record, or choose another --method.")
-    if chosen not in loading.methods:
-        raise unknown("method", chosen, loading.methods)
+    if specimens is not None:
+        options = {"law": law, "slope": slope, "confidence": confidence}
+        material = from_specimens(FittedCurve(specimens, stress_kind, stress_ratio, knee, **options), base_cycles)
+    elif limit is not None:
+        kind = StressKind.stated(stress_kind or "amplitude", stress_ratio)
+        material = from_a_limit(limit, slope, base_cycles, kind, knee)
+    elif part is None or (slope, knee, ultimate, stress_kind, stress_ratio, method) != (None,) * 6:
+        raise InputError("Give a curve, as --specimens FILE or --limit S --slope m; or a crack alone, with --paris.")
+    else:
+        material = Material()
+    damaging = scaled if ultimate is None else scaled.at_zero_mean(ultimate)
+    curve, fitted, loading, band = material.curve, material.fitted, damaging.loading, scaled.loading.band
+    chosen = _method(method, loading, has_a_crack=part is not None)
     rates = {name: loading.damage_rate(name, curve) for name in loading.methods} if curve else {}
-    warnings = [*load.warnings, *doubts_about_the_load(load, spectrum, band, mean, scale, loading)]
-    warnings += doubts_about_units(load.heading, fitted.fit.specimens.stress_unit if fitted else "", load_scale)
-    if limit is not None and (confidence != _CONFIDENCE or (probability != _PROBABILITY and part is None)):
-        warnings.append(
-            "A curve from --limit has no scatter, so --probability and --confidence do not change its life. A life at "
-            "a probability needs --specimens."
-        )
+    warnings = [*doubts_about_units(load.heading, material.heading, load_scale), *load.warnings, *material.warnings]
     if curve is not None:
-        warnings += doubts_about_the_damage(load, loading, curve, rates, chosen, fitted)
-        warnings += doubts_about_the_mean(band, mean, highest, ultimate, reciprocal(rates[chosen]), probability)
-    if probability > 0.5:
-        warnings.append(f"--probability is that of failure. For that reliability, give {1 - probability:g}.")
-    design, chance = None, None
+        warnings += doubts.doubts_about_the_residue(damaging, curve)
+        warnings += doubts.doubts_about_the_mean(scaled, ultimate, reciprocal(rates[chosen]), probability)
+        warnings += doubts.doubts_about_the_damage(damaging, curve, rates, chosen)
+    warnings += _doubts_about_the_probability(probability, confidence, limit is not None, part is not None)
+    warnings += doubts.doubts_about_the_load(scaled, relies_on_the_spectrum=chosen != "rainflow" or part is not None)
+    design, chance, cracked = None, None, None
     if fitted is not None:
         damage_rate = partial(loading.damage_rate, chosen)
         design = fitted.design_life(damage_rate, probability)
         chance = None if time is None else fitted.failure_probability(damage_rate, time)
-        warnings += doubts_about_the_tail(fitted, probability, chance)
-    cracked = None
+        warnings += doubts.doubts_about_the_reach(fitted, loading.most_damaging_amplitude(chosen, fitted.curve))
+        warnings += doubts.doubts_about_the_tail(fitted, probability, chance)
     if part is not None:
-        cracked = part.life(band, mean, probability, time, peak_stress, highest)
-        notes.append(f"geometry factor: {part.geometry.description}")
-        warnings += part.warnings(cracked, as_loaded, mean, time)
+        cracked = part.life(band, scaled.mean, probability, time, peak_stress, scaled.highest)
+        warnings += part.warnings(cracked, scaled.loading, scaled.mean, time)
     return Life(
-        mean=mean,
+        mean=scaled.mean,
         std=band.std,
         frequency=band.frequency,
         alpha1=band.alpha1,
@@ -157,10 +192,77 @@ def life(
         time=time,
         failure_probability=chance,
         crack=cracked,
-        notes=notes + ["Scatter of the load and of Miner's sum is not in these lives or chances."] * bool(curve),
-        warnings=warnings,
+        notes=list(_notes(scaled, material, part, ultimate, repeating)),
+        warnings=unsafe_first(warnings),
+        understood=_understood(scaled, material, part),
+        unit=_unit(scaled, material),
         loading=loading,
+        tested=replace(fitted.fit.specimens, stress=fitted.amplitudes) if fitted else None,
     )
+
+
+def _unit(load: ScaledLoad, material: Material) -> str:
+    """That of the curve. A scale may have changed the load's unit to any other."""
+    return unit_in(material.heading) or (unit_in(load.source.heading) if abs(load.scale) == 1 else "")
+
+
+def _understood(load: ScaledLoad, material: Material, part: CrackedPart | None) -> str:
+    own, unit = unit_in(load.source.heading), _unit(load, material)
+    taken = [f"a {type(load.source).__name__.lower()} in {own or 'no stated unit'}"]
+    if load.scale != 1:
+        taken[0] += f", times {load.scale:g}"
+    if material.curve is not None:
+        where = unit or "that unit"
+        if unit and not unit_in(material.heading):
+            where = f"the load's {unit}"
+        taken.append(f"a curve of {material.stresses} in {where}, from {material.description}")
+    if part is not None:
+        taken.append(f"a crack of {part.size:g} that grows by {part.c:g} (range of K)^{part.n:g} a cycle")
+    return f"Understood: {'; '.join(taken)}."
+
+
+def _notes(
+    load: ScaledLoad, material: Material, part: CrackedPart | None, ultimate: float | None, repeating: bool
+) -> Iterator[str]:
+    yield from load.notes
+    if load.scale != 1:
+        yield f"load: multiplied by {load.scale:g}"
+    if repeating:
+        yield "rainflow: the record repeats, so its residue is closed"
+    if material.fitted is not None:
+        yield from material.fitted.fit.specimens.notes
+    if ultimate is not None:
+        yield f"mean stress: by Goodman, with an ultimate strength of {ultimate:g}"
+    if part is not None:
+        yield f"geometry factor: {part.geometry.description}"
+    if material.curve is not None:
+        yield "Scatter of the load and of Miner's sum is not in these lives or chances."
+
+
+def _method(stated: str | None, loading: Loading, has_a_crack: bool) -> str:
+    chosen = (stated or ("dirlik" if loading.cycles is None else "rainflow")).replace("-", "_")
+    if chosen == "rainflow" and loading.cycles is None:
+        raise InputError("Rainflow counts the cycles of a record. Give --record, or choose another --method.")
+    if not loading.band.has_a_spectrum and (has_a_crack or chosen in SPECTRAL_METHODS):
+        raise InputError(
+            "A histogram or so short a record has no spectrum, which the spectral methods and a crack's growth need. "
+            "Leave out --method and --paris, or give a longer --record or a --psd."
+        )
+    if chosen not in loading.methods:
+        raise unknown("method", chosen, loading.methods)
+    return chosen
+
+
+def _doubts_about_the_probability(
+    probability: float, confidence: float, has_a_limit: bool, has_a_crack: bool
+) -> Iterator[str]:
+    if has_a_limit and (confidence != _CONFIDENCE or (probability != _PROBABILITY and not has_a_crack)):
+        yield (
+            "A curve from --limit has no scatter, so --probability and --confidence do not change its life. A life at "
+            "a probability needs --specimens."
+        )
+    if probability > 0.5:
+        yield f"--probability is that of failure. For that reliability, give {1 - probability:g}."
 
 
 def _cracked_part(
@@ -171,18 +273,3 @@ def _cracked_part(
     if paris is None or size is None or toughness is None or not hasattr(paris, "__len__") or len(paris) != 2:
         raise InputError("A cracked part needs --paris with two numbers, C and n, and --crack and --toughness.")
     return CrackedPart(paris[0], paris[1], size, toughness, geometry_of(geometry, width))
-
-
-def _loading(load: Spectrum | Record, band: Band, scale: float) -> Loading:
-    if isinstance(load, Spectrum):
-        return Loading(band)
-    counted = rainflow(load.values)
-    return Loading(band, Cycles(counted.amplitudes * abs(scale), counted.means * scale, counted.counts), load.duration)
-
-
-def _at_zero_mean(loading: Loading, mean: float, ultimate: float) -> Loading:
-    band, cycles = loading.band, loading.cycles
-    band = replace(band, std=float(by_goodman(band.std, mean, require_between("The ultimate strength", ultimate))))
-    if cycles is not None:
-        cycles = replace(cycles, amplitudes=by_goodman(cycles.amplitudes, cycles.means, ultimate))
-    return replace(loading, band=band, cycles=cycles)

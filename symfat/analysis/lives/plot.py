@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from symfat.analysis.lives.rates import Curve, Loading
+from symfat.analysis.lives.rates import Curve
 from symfat.analysis.lives.results import LifeResult, reciprocal
 from symfat.analysis.lives.summary import METHOD_NAMES
 from symfat.generated import first_passage
-from symfat.plotting import COLOURS, line_style, new_figure, save
+from symfat.plotting import COLOURS, line_style, literal, new_figure, save
 
 
 def plot_life(result: LifeResult, path: str | os.PathLike[str]) -> None:
     figure, panels = new_figure(2 * bool(result.curve) + bool(result.crack), width=4.6)
     if result.curve is not None:
         _against_the_load(panels[0], result, result.curve)
-        _curve(panels[1], result.loading, result.curve, result.life[result.method])
+        _curve(panels[1], result, result.curve)
     if (crack := result.crack) is not None:
         law = (crack.distance, crack.drift, crack.diffusion)
         shares = np.geomspace(min(1e-6, result.probability), 0.999, 60)
@@ -38,14 +38,20 @@ def _against_the_load(panel: Any, result: LifeResult, curve: Curve) -> None:
     panel.legend(fontsize=8)
 
 
-def _curve(panel: Any, loading: Loading, curve: Curve, life: float) -> None:
+def _curve(panel: Any, result: LifeResult, curve: Curve) -> None:
+    loading, life = result.loading, result.life[result.method]
     cycles = np.geomspace(1e2, 1e10, 161)
     panel.loglog(cycles, list(map(curve.amplitude_for, cycles)), color=COLOURS[0], label="S-N curve")
+    if (tested := result.tested) is not None:
+        for own, marker, label in ((~tested.runout, "o", "failure"), (tested.runout, ">", "run-out")):
+            if own.any():
+                panel.plot(tested.cycles[own], tested.stress[own], marker, color="0.3", mfc="none", ms=4, label=label)
     if loading.cycles is not None and np.isfinite(life):
         order = np.argsort(-loading.cycles.amplitudes)
         shown = np.unique(np.geomspace(1, len(order), 400).astype(int)) - 1
         above = np.cumsum(loading.cycles.counts[order])[shown] * life / loading.duration
         panel.loglog(above, loading.cycles.amplitudes[order][shown], **line_style(1), label="cycles above, in a life")
     panel.axhline(loading.band.std, color="0.3", linewidth=1, label="standard deviation")
-    panel.set(xlabel="cycles", ylabel="amplitude", title="the curve and the load", ylim=(loading.band.std / 10, None))
+    label = f"amplitude ({literal(result.unit)})" if result.unit else "amplitude, in the curve's unit"
+    panel.set(xlabel="cycles", ylabel=label, title="the curve and the load", ylim=(loading.band.std / 10, None))
     panel.legend(fontsize=8)

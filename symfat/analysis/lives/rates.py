@@ -39,12 +39,19 @@ class Curve:
 
 @dataclass(frozen=True)
 class Band:
-    """What the spectral methods know of a load. `frequency` counts up-crossings of the mean."""
+    """What the spectral methods know of a load. `frequency` counts up-crossings of the mean.
+
+    A load with no spectrum has NaN for the two alphas, and its `frequency` counts cycles.
+    """
 
     std: float
     frequency: float
-    alpha1: float
-    alpha2: float
+    alpha1: float = math.nan
+    alpha2: float = math.nan
+
+    @property
+    def has_a_spectrum(self) -> bool:
+        return not math.isnan(self.alpha2)
 
     @classmethod
     def of(cls, spectrum: Spectrum, std: float) -> "Band":
@@ -60,7 +67,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Loading:
-    """A record has `cycles`, counted in `duration` seconds."""
+    """A record or a histogram has `cycles`, counted in `duration` seconds."""
 
     band: Band
     cycles: Cycles | None = None
@@ -68,7 +75,16 @@ class Loading:
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return (*SPECTRAL_METHODS, *["rainflow"] * (self.cycles is not None))
+        spectral = SPECTRAL_METHODS if self.band.has_a_spectrum else ()
+        return spectral if self.cycles is None else (*spectral, "rainflow")
+
+    def most_damaging_amplitude(self, method: str, curve: Curve) -> float:
+        """The mode of the damage under Rayleigh's law, or its median over counted cycles."""
+        if method != "rainflow" or self.cycles is None:
+            return float(self.band.std * (curve.slope + 1) ** 0.5)
+        order = np.argsort(self.cycles.amplitudes)
+        damage = np.cumsum((self.cycles.counts * curve.kernel("cycle_damage", self.cycles.amplitudes))[order])
+        return float(self.cycles.amplitudes[order][np.searchsorted(damage, damage[-1] / 2)])
 
     def damage_rate(self, method: str, curve: Curve) -> float:
         if method == "rainflow" and self.cycles is not None:

@@ -24,14 +24,35 @@ def _time(seconds: float) -> str:
 
 
 def describe_life(result: LifeResult) -> str:
-    counted = "" if result.cycles_counted is None else f"\n{result.cycles_counted:,.1f} rainflow cycles"
-    body = [
-        f"mean {result.mean:.6g}, standard deviation {result.std:.6g}, {result.frequency:.6g} mean crossings a second, "
-        f"irregularity {result.alpha2:.3g}{counted}"
-    ]
+    body = [_of_the_load(result)]
     body += _of_the_curve(result, result.curve) if result.curve else []
     body += _of_the_crack(result, result.crack) if result.crack else []
-    return framed(result.notes, body, result.warnings)
+    return f"{result.understood}\n\n{framed(result.notes, [*body, _answer(result)], result.warnings)}"
+
+
+def _of_the_load(result: LifeResult) -> str:
+    lines = []
+    if result.loading.band.has_a_spectrum:
+        lines.append(
+            f"mean {result.mean:.6g}, standard deviation {result.std:.6g}, {result.frequency:.6g} mean crossings a "
+            f"second, irregularity {result.alpha2:.3g}"
+        )
+    if result.cycles_counted is not None:
+        lines.append(f"{result.cycles_counted:,.1f} rainflow cycles in {_time(result.loading.duration)}")
+    return "\n".join(lines)
+
+
+def _answer(result: LifeResult) -> str:
+    method, chance = METHOD_NAMES[result.method], f"at a failure probability of {result.probability:g}"
+    if result.crack is not None and result.answer == result.crack.life:
+        what = f"the life of the crack {chance}"
+    elif result.design_life is not None:
+        what = f"the {100 * result.confidence:g} % lower bound on the life {chance}, by {method}"
+    else:
+        what = f"the life on this curve, by {method}"
+    if result.cycles_counted is not None:
+        what += f". That is {result.answer / result.loading.duration:.6g} repeats of the load"
+    return f"Answer: {_time(result.answer)}, {what}."
 
 
 def _of_the_curve(result: LifeResult, curve: Curve) -> list[str]:

@@ -8,18 +8,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symfat.analysis.arguments import Floats, column, paired, require_between
+from symfat.analysis.loads.clipping import clipped_levels
 from symfat.analysis.loads.sentinels import outliers, repeated_extremes
 from symfat.analysis.loads.spectrum import Spectrum
 from symfat.errors import InputError
+from symfat.text import listed
 
-_FEWEST_SAMPLES = 16
+FEWEST_FOR_A_SPECTRUM = 16
+_SHORTEST_DROPOUT = 16
 _LONGEST_BRIDGE = 3
 _PERIODS_PER_SEGMENT = 128
 _SHORTEST_SEGMENT = 1024
 
 
 class Record:
-    """Evenly spaced samples of a load; `rate` is samples per second. `values` leaves out those that were masked."""
+    """Evenly spaced samples of a load.
+
+    Parameters
+    ----------
+    values
+        The samples. Those that are masked are gaps, and the attribute `values` leaves them out.
+    rate
+        Samples per second.
+    notes
+        Lines on where the samples came from, which a result repeats.
+    """
 
     heading = ""
 
@@ -27,23 +40,28 @@ class Record:
         self.values = column("values", paired(values)[0])
         self._places = np.flatnonzero(~np.ma.getmaskarray(np.asanyarray(values))) if np.ma.is_masked(values) else None
         self.rate = require_between("The sampling rate", rate)
-        if len(self.values) < _FEWEST_SAMPLES or np.ptp(self.values) == 0:
-            raise InputError(
-                f"A record needs at least {_FEWEST_SAMPLES} samples that are not all equal. Check the column."
-            )
+        if len(self.values) < 2 or np.ptp(self.values) == 0 or self.duration == 0:
+            raise InputError("A record needs consecutive samples that are not all equal. Check the column.")
         missing = np.size(values) - len(self.values)
         left_out = f", without {missing:,} that are missing" * bool(missing)
         self.notes = (*notes, f"record: {len(self.values):,} samples at {self.rate:.6g} Hz{left_out}")
         self.warnings = tuple(self._doubts(missing))
 
     def _doubts(self, missing: int) -> Iterator[str]:
+        if clipped := clipped_levels(self.values):
+            piles = listed(f"{count:,} at {level:.6g}" for level, count in clipped)
+            yield (
+                f"The record looks clipped: samples pile up at its extreme ({piles}). If the instrument cut off the "
+                "peaks, every method understates the load, rainflow too, and a life is too long. Measure again with a "
+                "wider range."
+            )
         if missing > len(self.values) / 50:
             yield (
                 f"{missing:,} samples are missing. The record is joined across the gaps, so its frequency is less sure."
             )
         changes = np.flatnonzero(np.diff(self.values, prepend=np.nan, append=np.nan) != 0)
         runs = np.diff(changes)
-        if runs.max() > max(_FEWEST_SAMPLES, len(self.values) / 100, 20 * runs.mean()):
+        if runs.max() > max(_SHORTEST_DROPOUT, len(self.values) / 100, 20 * runs.mean()):
             held = self.values[changes[runs.argmax()]]
             yield (
                 f"The load stays at exactly {held:.10g} for {runs.max():,} samples, which lowers the standard "
@@ -82,6 +100,10 @@ class Record:
         """Welch's estimate. A segment is a number of the load's own periods, so the sampling rate does not matter."""
         from scipy import fft, signal
 
+        if len(self.values) < FEWEST_FOR_A_SPECTRUM:
+            raise InputError(
+                f"A record needs at least {FEWEST_FOR_A_SPECTRUM} samples for a spectrum. Check the column."
+            )
         mean = float(self.values.mean())
         period = len(self.values) / max(self.crossings(mean), 1)
         wanted = max(_SHORTEST_SEGMENT, int(_PERIODS_PER_SEGMENT * period))
@@ -101,6 +123,10 @@ def gaussian_model(load: Spectrum | Record, mean: float | None) -> tuple[Spectru
         raise InputError(
             "The load must be a Spectrum or a Record. For a file or a DataFrame, use read_spectrum or read_record."
         )
+    refuse_another_mean(mean)
+    return load.spectrum(), float(load.values.mean()), float(load.values.std())
+
+
+def refuse_another_mean(mean: float | None) -> None:
     if mean is not None:
         raise InputError("A record has its own mean. --mean goes with a spectrum.")
-    return load.spectrum(), float(load.values.mean()), float(load.values.std())

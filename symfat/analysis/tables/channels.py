@@ -8,6 +8,7 @@ from symfat.analysis.tables.stamps import is_a_stamp
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import Unit, plain_unit, unit_of
 from symfat.errors import InputError
+from symfat.text import listed
 
 _COUNTER = re.compile(r"(unnamed.*|index|no|nr|id|sample|record|#|№)?\.?", re.IGNORECASE)
 _PER_BAND = re.compile(r"(/|per|rt|√)[ _(]*k?(hz|rad|гц)", re.IGNORECASE)
@@ -87,14 +88,13 @@ def _warn_of_a_unit_in_the_title(table: Table, kind: str, flag: str) -> None:
 
 def warn_of_other_columns(table: Table, used: list[int | None]) -> None:
     """A column with a few values may tell several loads apart, or good samples from bad ones."""
-    for column in (column for column in range(table.width) if column not in used):
+    kinds = {}
+    for column in sorted(set(range(table.width)) - {*used, *table.numeric_columns()}):
         values = set(table.values(column))
-        if (
-            1 < len(values) <= min(8, len(table.rows) // 2)
-            and column not in table.numeric_columns()
-            and not all(map(is_a_stamp, values))
-        ):
-            table.warnings.append(
-                f"All rows are taken as one load, though {table.label(column)} tells {len(values)} kinds apart. Pick "
-                f"one with --where {table.flag_value(column)}=VALUE."
-            )
+        if 1 < len(values) <= min(8, len(table.rows) // 2) and not all(map(is_a_stamp, values)):
+            kinds[column] = f"{table.label(column)} tells {len(values)} kinds apart"
+    if kinds:
+        name = table.flag_value(*kinds) if len(kinds) == 1 else "COLUMN"
+        table.warnings.append(
+            f"All rows are taken as one load, though {listed(kinds.values())}. Pick one with --where {name}=VALUE."
+        )

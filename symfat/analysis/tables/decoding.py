@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,15 @@ class Row:
     number: int
     cells: list[Cell]
     commented: bool = False
+
+    @property
+    def filled(self) -> int:
+        """The number of cells that are not empty."""
+        return sum(cell != "" for cell in self.cells)
+
+    @property
+    def texts(self) -> list[str]:
+        return [cell if isinstance(cell, str) else f"{cell:g}" for cell in self.cells]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -89,7 +99,8 @@ def separator_of(lines: list[str], decimal: str | None) -> str:
     """The one that makes the most lines into the same number of cells, nearly all of them numbers."""
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")) if lines else None:
         return declared[1]
-    sample = [line for line in lines[:_SAMPLE_LINES] if re.search(r"\w", line) and not _COMMENT.match(line)]
+    written = (line for line in lines if re.search(r"\w", line) and not _COMMENT.match(line))
+    sample = list(islice(written, _SAMPLE_LINES))
 
     def merit(separator: str) -> tuple[int, int]:
         rows = [_split(line, separator) for line in sample]
@@ -131,9 +142,10 @@ def _split(line: str, separator: str) -> list[Cell]:
         return [plain(line)]
 
 
-def text_rows(lines: Iterable[str], separator: str, name: str, first_row: int = 1) -> Iterator[Row]:
+def text_rows(lines: Iterable[tuple[int, str]], separator: str, name: str) -> Iterator[Row]:
+    """Split numbered lines into cells."""
     held, first, numbered = "", 0, False
-    for number, line in enumerate(lines, first_row):
+    for number, line in lines:
         comment = None if held else _COMMENT.match(line)
         # In "#,stress,cycles" the sign is a heading, and under it "#12" is a specimen.
         is_heading = separator != " " and re.match(rf"#{re.escape(separator)}\s*[^\W\d]", line) is not None

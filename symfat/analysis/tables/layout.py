@@ -4,39 +4,94 @@ import re
 from dataclasses import dataclass, replace
 
 from symfat.analysis.tables.decoding import Row
-from symfat.analysis.tables.numbers import Cell, is_number
-from symfat.analysis.tables.roles import names_a_quantity
-from symfat.analysis.units import plain_unit
+from symfat.analysis.tables.header import header_of, headings_of, is_a_unit
+from symfat.analysis.tables.numbers import NO_SAMPLE, is_number
+from symfat.analysis.tables.stamps import is_a_stamp
+from symfat.analysis.tables.totals import refuse_summaries, without_totals
 from symfat.errors import InputError
 
 _SAMPLE_ROWS = 200
-_MOST_HEADER_ROWS = 3
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|-?|[kmg]?pa|[кмг]?па|ksi|psi|k?n|n/mm\^?2|k?hz|к?гц|rad/s|m?s|sec|с|m|mm|%|.*/\s*(hz|гц)|"
-    r"(.*10\^\d|x ?1000|thousands?|millions?|тыс\.?|млн\.?)? ?([km]?cycles|цикл\w*|zyklen|lw)?",
-    re.IGNORECASE,
-)
-_SUMMARY = re.compile(
-    r"(grand )?(total|sum|mean|average|median|summe|gesamt|mittelwert|итого|всего|среднее)\W*", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`headings` is empty if there is no header. `skipped` holds the rows with text that are not data."""
+    """`headings` is empty if there is no header. `skipped` holds the rows of text, and `totals` those that sum up."""
 
     headings: list[str]
     header_row: int
     data: list[Row]
     skipped: list[int]
+    totals: list[Row]
 
 
-def _filled(row: Row) -> int:
-    return sum(cell != "" for cell in row.cells)
+@dataclass(frozen=True)
+class _Shape:
+    """What the rows of data look like, judged from a sample of them."""
+
+    width: int
+    narrowest: int
+    numeric: list[int]
+
+    @classmethod
+    def of(cls, rows: list[Row], name: str) -> "_Shape":
+        sample = [row for row in rows[: 5 * _SAMPLE_ROWS] if any(map(is_number, row.cells))][-_SAMPLE_ROWS:]
+        width = max((len(row.cells) for row in sample), default=0)
+        numeric = [
+            c for c in range(width) if sum(c < len(r.cells) and is_number(r.cells[c]) for r in sample) * 2 > len(sample)
+        ]
+        if not numeric:
+            raise InputError(f"{name} has no column of numbers. It should be a table with a row for each observation.")
+        return cls(width, min(len(row.cells) for row in sample[len(sample) // 2 :]), numeric)
+
+    def numbers_in(self, row: Row) -> int:
+        return sum(c < len(row.cells) and is_number(row.cells[c]) for c in self.numeric)
+
+    def could_head(self, row: Row) -> bool:
+        return not self.numbers_in(row) and (row.filled > 1 or self.width == 1)
+
+    def is_a_gap(self, row: Row) -> bool:
+        """Whether it is a row of data whose numbers are all marked as missing."""
+        return all(c < len(row.cells) and str(row.cells[c]).casefold() in NO_SAMPLE for c in self.numeric)
+
+    def is_a_remark(self, row: Row) -> bool:
+        if row.filled > 1 or len(self.numeric) == 1:
+            return False
+        return not re.fullmatch(r"[\W\d].*\d.*|\d", "".join(row.texts))
 
 
-def _text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:g}"
+def layout_of(every_row: list[Row], name: str) -> Layout:
+    """Sort the rows of the table called `name` into its header, its data and the rest."""
+    rows = [
+        _with_scales_as_text(row) if place < _SAMPLE_ROWS else row for place, row in enumerate(every_row) if row.filled
+    ]
+    live = [row for row in rows if not row.commented]
+    shape = _Shape.of(live, name)
+    start = _first_row_of_data(live, shape)
+    above = [row for row in rows if row.number < start]
+    header = header_of(above, [row for row in above if shape.could_head(row)], shape.width)
+    data, skipped = [], [row.number for row in above if row not in header]
+    for row in rows[len(above) :]:
+        if row.commented or shape.is_a_remark(row) or (header and row.cells == header[0].cells):
+            skipped.append(row.number)
+        else:
+            data.append(row)
+    data, totals = without_totals(data)
+    refuse_summaries(data, name)
+    return Layout(headings_of(header), header[0].number if header else 0, data, skipped, totals)
+
+
+def _first_row_of_data(rows: list[Row], shape: _Shape) -> int:
+    def likeness(place: int) -> tuple[int, int]:
+        numbers = shape.numbers_in(rows[place])
+        return numbers + (numbers > 0 and is_a_stamp(rows[place].cells[0])), -place
+
+    first = max(range(min(len(rows), 5 * _SAMPLE_ROWS)), key=likeness)
+    # A row above that one with some numbers is data with a bad cell, unless it is narrower, as "Date;2024" is.
+    while first and (shape.numbers_in(rows[first - 1]) or shape.is_a_gap(rows[first - 1])):
+        if len(rows[first - 1].cells) < shape.narrowest and not any(map(shape.could_head, rows[:first])):
+            break
+        first -= 1
+    return rows[first].number
 
 
 def _with_scales_as_text(row: Row) -> Row:
@@ -45,95 +100,9 @@ def _with_scales_as_text(row: Row) -> Row:
     if (
         len(row.cells) < 2
         or len(numbers) != 1
-        or not re.fullmatch(r"10\^[36]" + r"|1000(\.0)?" * (_filled(row) > 1), str(numbers[0]))
-        or not all(_is_a_unit(_text(cell)) for cell in row.cells if cell not in numbers)
+        or not re.fullmatch(r"10\^[36]" + r"|1000(\.0)?" * (row.filled > 1), str(numbers[0]))
+        or not all(is_a_unit(text) for cell, text in zip(row.cells, row.texts, strict=True) if cell not in numbers)
     ):
         return row
-    return replace(row, cells=[f"x{_text(cell)}" if cell in numbers else cell for cell in row.cells])
-
-
-def layout_of(every_row: list[Row], name: str) -> Layout:
-    rows = [
-        _with_scales_as_text(row) if place < _SAMPLE_ROWS else row
-        for place, row in enumerate(every_row)
-        if _filled(row)
-    ]
-    live = [row for row in rows if not row.commented]
-    sample = [row for row in live[: 5 * _SAMPLE_ROWS] if any(map(is_number, row.cells))][-_SAMPLE_ROWS:]
-    width = max((len(row.cells) for row in sample), default=0)
-    numeric = [
-        c for c in range(width) if sum(c < len(r.cells) and is_number(r.cells[c]) for r in sample) * 2 > len(sample)
-    ]
-    if not numeric:
-        raise InputError(f"{name} has no column of numbers. It should be a table with a row for each observation.")
-
-    def numbers_in(row: Row) -> int:
-        return sum(c < len(row.cells) and is_number(row.cells[c]) for c in numeric)
-
-    def could_head(row: Row) -> bool:
-        return not numbers_in(row) and (_filled(row) > 1 or width == 1)
-
-    first = max(range(min(len(live), 5 * _SAMPLE_ROWS)), key=lambda i: (numbers_in(live[i]), -i))
-    # A row above that one with some numbers is data with a bad cell, unless it is narrower, as "Date;2024" is.
-    narrowest = min(len(row.cells) for row in sample[len(sample) // 2 :])
-    while (
-        first
-        and numbers_in(live[first - 1])
-        and (any(map(could_head, live[:first])) or len(live[first - 1].cells) >= narrowest)
-    ):
-        first -= 1
-    above = [row for row in rows if row.number < live[first].number]
-    header = _header(above, [row for row in above if could_head(row)], width)
-    # A row of units may have just one, which stands under its column.
-    for row in above[-1:] if header and above[-1].number > header[-1].number and not above[-1].commented else ():
-        header += [row] * (_filled(row) == 1 and (row.cells[0] == "" or _is_a_unit(_text(row.cells[0]))))
-    data, skipped = [], [row.number for row in above if row.number not in {part.number for part in header}]
-    for row in rows[len(above) :]:
-        is_remark = (
-            _filled(row) == 1
-            and len(numeric) > 1
-            and not re.fullmatch(r"[\W\d].*\d.*|\d", _text(next(c for c in row.cells if c != "")))
-        )
-        if row.commented or is_remark or (header and row.cells == header[0].cells):
-            skipped.append(row.number)
-        elif any(isinstance(cell, str) and _SUMMARY.fullmatch(cell) for cell in row.cells):
-            raise InputError(
-                f"{name}, row {row.number}: this looks like a summary of the rows above. Leave it out with "
-                f"--skip-rows {row.number}."
-            )
-        else:
-            data.append(row)
-    columns = range(max((len(row.cells) for row in header), default=0))
-    headings = [
-        " ".join(filter(None, (_heading_part(row, c, row is not header[0]) for row in header))) for c in columns
-    ]
-    return Layout(headings, header[0].number if header else 0, data, skipped)
-
-
-def _header(above: list[Row], candidates: list[Row], width: int) -> list[Row]:
-    """The last row of words above the data, with those before it while it holds only units or remarks."""
-    uncommented = [row for row in candidates if not row.commented]
-    if not uncommented:
-        # NumPy's savetxt writes the header as a comment.
-        return [row for row in candidates[-1:] if row is above[-1] and len(row.cells) == width]
-    header = uncommented[-1:]
-    for row in uncommented[-2 : -_MOST_HEADER_ROWS - 1 : -1]:
-        texts = [_text(cell) for cell in header[0].cells if cell != ""]
-        names = sum(names_a_quantity(text) and not (len(text) > 1 and _is_a_unit(text)) for text in texts)
-        is_above = any(map(names_a_quantity, map(_text, row.cells))) and _filled(row) >= len(texts)
-        is_units = all(map(_is_a_unit, texts)) and (names < 2 or is_above)
-        is_mostly_units = 2 * sum(map(_is_a_unit, texts)) >= len(texts)
-        if not (is_units or (is_above and (is_mostly_units or not names)) or (not names and len(uncommented) > 2)):
-            break
-        header.insert(0, row)
-    has_names = any(map(names_a_quantity, map(_text, header[0].cells)))
-    return header if has_names or all(_is_a_unit(_text(cell)) for cell in header[-1].cells) else header[-1:]
-
-
-def _is_a_unit(text: str) -> bool:
-    return bool(_UNIT.fullmatch(text) or plain_unit(text) or re.fullmatch(r"[^ ]*[/^°][^(\[]*|\S+\^2 \S+", text))
-
-
-def _heading_part(row: Row, column: int, is_unit: bool) -> str:
-    text = _text(row.cells[column]) if column < len(row.cells) else ""
-    return f"[{text}]" if is_unit and text and text[0] not in "([" else text
+    cells = zip(row.cells, row.texts, strict=True)
+    return replace(row, cells=[f"x{text}" if cell in numbers else cell for cell, text in cells])

@@ -23,11 +23,6 @@ _SCALES = {
     1e6: r"million|\bmio|млн|миллион|mega|\bm[ -]?cyc|[(\[]m[)\]]|1[ ,.']?000[ ,.']?000(?![ ,.']?\d)",
 }
 _NOT_CYCLES = re.compile(r"\d\d|hundred|billion|млрд|lakh|\bhz|[n\ds]\s*/\s*(\d|n)|\bpasses|\bkm\b|\bmiles")
-_KINDS = {
-    "range": r"range|(δ|d|delta)(s|σ|τ|sigma)?|sr|σr|\w*schwingbreite|размах|stressrange",
-    "amplitude": r"\w*amp(l|litudes?)?|alt(ernating)?|(s|σ|τ|sigma)?[aа]|\w*ausschlag\w*|амплитуд\w*",
-    "maximum": r"\w*max(imum|imal\w*|stress)?|peak|upper|ober\w*|максимальн\w*",
-}
 # No test lasts ten to this power of cycles.
 _LONGEST_DECADE = 11
 
@@ -92,7 +87,8 @@ def cycles_per_unit(table: Table, column: int) -> float:
     for title in table.titles if scale is None else ():
         if re.search(
             r"thousand|million|tausend|tsd|\bmio|тыс|млн|\b[km]ilo ?cyc|\bkcyc|(in|x|×|units? of) ?(10\^|1e|1000)",
-            title.casefold(),
+            # "Run-out at 10 million cycles" gives a life, and no scale.
+            re.sub(r"\d ?(thousand|million|mio|млн|тыс)", "", title.casefold()),
         ):
             table.warnings.append(
                 f"Lives are taken as single cycles, though the file says {title.strip()[:60]!r}. If that is their "
@@ -100,15 +96,6 @@ def cycles_per_unit(table: Table, column: int) -> float:
             )
             break
     return half * (scale or 1.0)
-
-
-def kind_of_stress(heading: str) -> str:
-    """ "amplitude", "range" or "maximum", or nothing if the heading does not say."""
-    words = heading_of(heading).words
-    if re.search(r"peak[ _-]*(to)?[ _-]*(peak|valley)|double[ _]amp|^2 ?[sσ]|\bp-p\b", heading.casefold()):
-        return "range"
-    kind = next((kind for kind, pattern in _KINDS.items() if any(re.fullmatch(pattern, w) for w in words)), "")
-    return "amplitude" if kind == "range" and re.search(r"/\s*2|half|semi", heading.casefold()) else kind
 
 
 def warn_of_a_factor(table: Table, column: int) -> None:

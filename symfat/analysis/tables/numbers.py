@@ -6,6 +6,10 @@ import unicodedata
 
 Cell = str | float
 
+# What people write where they have no value, and what loggers write too.
+NOT_AVAILABLE = ("n/a", "na", "n.a.", "n.a", "k.a.", "н/д")
+NO_SAMPLE = (*NOT_AVAILABLE, "nan", "-nan")
+
 _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _POWER_OF_TEN = re.compile(r"(?:(?<=\d)\s*[x×·*⋅х]\s*|^)10\s*(?:\^|\*\*)\s*([+-]?\d+)$")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"

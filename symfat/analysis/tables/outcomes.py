@@ -5,25 +5,28 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from symfat.analysis.tables.numbers import Cell, is_number, read_number, without_runout_mark
+from symfat.analysis.tables.numbers import NO_SAMPLE, Cell, is_number, read_number, without_runout_mark
 from symfat.analysis.tables.table import Table, without_unit
 from symfat.errors import InputError
+from symfat.text import listed
 
 _FAILED = (
     r"fail(ed|ures?)?|broken?|fractured?|ruptured?|(ge)?br[uo]ch(en)?|ausfall|ausgefallen|"
     r"разруш\w*|отказ\w*|слома\w*|излом"
 )
+# In a cell these mean a failure. A heading such as "Crack" is more likely that of a length.
+_CRACKED = r"crack(ed)?|(an)?riss|(an)?gerissen|трещина"
 _RUNOUT = (
     rf"runouts?|ranout|(right)?censored|suspen(ded|sions?)|surviv(ed|ors?)|intact|stopped|durchl(ä|ae|a)ufer|zensiert|цензур\w*|"
-    rf"снят\w*|выстоял\w*|(no|not|non|un|didnot|kein|ohne|nicht|не|без|нет)({_FAILED})"
+    rf"снят\w*|выстоял\w*|(no|not|non|un|didnot|kein|ohne|nicht|не|без|нет)({_FAILED}|{_CRACKED})"
 )
 _WORDS = {
     True: re.compile(rf"{_RUNOUT}|right|r|ro|dl|c|s"),
-    False: re.compile(rf"{_FAILED}|exact|(un|not)censored|f|b"),
+    False: re.compile(rf"{_FAILED}|{_CRACKED}|exact|(un|not)censored|f|b"),
 }
 _HEADINGS = {
     True: re.compile(rf"(is|ist|was)?({_RUNOUT}|ro|dl)(flag)?"),
-    False: re.compile(rf"(is|ist|was|has)?({_FAILED}|event|observed)(flag)?"),
+    False: re.compile(rf"(is|ist|was|has)?({_FAILED}|cracked|event|observed)(flag)?"),
 }
 _NEUTRAL = re.compile(r"status|state|result|outcome|cens|ergebnis|zustand|статус|результат|состояние|исход")
 _YES = {"true", "yes", "y", "t", "x", "ja", "j", "wahr", "да", "истина", "+", "*", "х"}
@@ -78,6 +81,30 @@ def outcome_column(table: Table, taken: list[int | None]) -> int | None:
     return best[0] if best else None
 
 
+def _failure_sites(table: Table, column: int) -> list[Cell]:
+    """The texts that stand for failures in a column that names its run-outs in words, such as "weld toe".
+
+    A run-out taken for a failure shortens the life, so that is the safe reading of a word that is not known. Among
+    such words, "right" or "S" is a place too.
+    """
+    cells = list(dict.fromkeys(table.cells(column)))
+    words = [cell for cell in cells if re.search(r"^[^#]*[^\W\d]", str(cell)) and str(cell).casefold() not in NO_SAMPLE]
+    words = [word for word in words if isinstance(word, str) and not is_number(word) and _as_truth(word) is None]
+    plain_runouts = [word for word in words if re.fullmatch(rf"{_RUNOUT}|ro|dl", _key(word))]
+    sites = [word for word in words if word not in plain_runouts and not re.search(_RUNOUT, _key(word))]
+    if not plain_runouts:
+        return []
+    if all(_in_words(site) is not None for site in sites):
+        if doubtful := [repr(site) for site in sites if _in_words(site)]:
+            table.warnings.append(
+                f"In {table.label(column)}, {listed(doubtful)} is taken as a run-out, as {plain_runouts[0]!r} is. "
+                f"If it is where a specimen broke, say --runout-value {plain_runouts[0]!r}."
+            )
+        return []
+    table.notes.append(f"taken as failures, in {table.label(column)}: {', '.join(map(repr, sites[:12]))}")
+    return sites
+
+
 def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bool]:
     cells = table.cells(column)
     # In a column that a flag names, one text among empty cells is the mark, whatever it says.
@@ -89,16 +116,18 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
     truths_only = all(_as_truth(cell) is not None or str(cell).casefold() in ("", "f") for cell in cells) and any(
         str(cell).casefold() == "t" for cell in cells
     )
+    sites = _failure_sites(table, column)
     read: list[bool | None] = []
     for index, cell in enumerate(cells):
         truth = bool(_as_truth(cell)) if truths_only and cell != "" else _as_truth(cell)
-        if truth is not None and yes_is_runout is None:
+        if truth is not None and yes_is_runout is None and cell not in sites:
             raise InputError(
                 f"{table.name}: {table.label(column)} does not say what its values mean. Name it with {_FLAGS}, "
                 "or give --runout-column none if there are no run-outs. For other marks, use --runout-value."
             )
         outcome = _in_words(cell) if truth is None else truth == yes_is_runout
         outcome = True if outcome is None and cell != "" and is_the_mark else outcome
+        outcome = False if cell in sites else outcome
         if outcome is None and cell != "":
             raise table.bad_cell(
                 index,
@@ -118,6 +147,11 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
             "row out with --skip-rows.",
         )
     return [bool(outcome) for outcome in read]
+
+
+def is_in_words(table: Table, column: int) -> bool:
+    """Whether its cells say what they mean, as "run-out" does and 1 does not."""
+    return any(_as_truth(cell) is None and _in_words(cell) is not None for cell in table.cells(column))
 
 
 def marked_lives(table: Table, cycles: int, stated: list[bool] | None, column: int | None) -> NDArray[np.bool_]:

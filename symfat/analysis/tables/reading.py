@@ -1,6 +1,10 @@
 """A table from a text file, a workbook or a DataFrame."""
 
 import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +12,23 @@ import numpy as np
 
 from symfat.analysis.arguments import warn_of_other_indexes
 from symfat.analysis.tables import decoding, workbooks
-from symfat.analysis.tables.bulk import Bulk, read_bulk
+from symfat.analysis.tables.bulk import Bulk, RowForm, read_bulk
 from symfat.analysis.tables.decoding import Row
+from symfat.analysis.tables.labview import read_labview
 from symfat.analysis.tables.layout import layout_of
 from symfat.analysis.tables.numbers import marks_for
-from symfat.analysis.tables.selection import Rows, Where, as_conditions, as_row_numbers, as_texts
-from symfat.analysis.tables.table import SETTLING_ROWS, Table
+from symfat.analysis.tables.selection import RowNumbers, Rows, Where, as_conditions, as_row_numbers, as_texts
+from symfat.analysis.tables.table import SETTLING_ROWS, Table, named_rows
+from symfat.analysis.tables.totals import without_totals
 from symfat.errors import InputError
+
+
+@dataclass(frozen=True)
+class _Options:
+    decimal: str | None
+    quickly: bool
+    skipped: RowNumbers
+    gaps: Sequence[str]
 
 
 def read_table(
@@ -26,75 +40,101 @@ def read_table(
     quickly: bool = True,
     where: Where = (),
     skip_rows: Rows = (),
+    gaps: Sequence[str] = (),
 ) -> Table:
-    """`source` is a path, a DataFrame or a mapping of columns. Read `quickly`, a long table may have a `bulk`."""
+    """Read a path, a DataFrame or a mapping of columns as a table.
+
+    Read `quickly`, a long table may have a `bulk`, in which a cell that holds one of the texts in `gaps` is NaN.
+    """
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal takes . or , and not {decimal!r}.")
-    conditions, skipped = as_conditions(where), as_row_numbers(skip_rows)
-    quickly = quickly and not conditions and not skipped
-    if isinstance(source, str | os.PathLike):
-        table = _from_file(Path(source), sheet, encoding, decimal, quickly, skipped)
+    conditions = as_conditions(where)
+    options = _Options(decimal, quickly and not conditions, as_row_numbers(skip_rows), gaps)
+    if not isinstance(source, str | os.PathLike):
+        table = _from_columns(source, options)
+    elif (content := decoding.read_bytes(Path(source))).startswith(workbooks.SIGNATURES):
+        table = _from_workbook(content, str(Path(source)), sheet, options)
+    elif sheet is not None:
+        raise InputError(f"{source} is not a workbook, so --sheet does not apply.")
     else:
-        table = _from_columns(source, decimal, quickly, skipped)
-    table.notes += [f"left out by --skip-rows: {', '.join(as_texts(skip_rows))}"] * bool(skipped)
+        text, encoding_name = decoding.decoded(content, encoding, str(Path(source)))
+        del content
+        table = _from_text(text, str(Path(source)), encoding_name, options)
+    if options.skipped:
+        table.notes.append(f"left out by --skip-rows: {', '.join(as_texts(skip_rows))}")
     for name in dict.fromkeys(name for name, _ in conditions):
         values = [value for other, value in conditions if other == name]
         table.keep(table.equal_to(table.chosen(name), values, "--where"), f"where {name} = {' or '.join(values)}")
     return table
 
 
-def _from_file(
-    path: Path, sheet: str | None, encoding: str | None, decimal: str | None, quickly: bool, skipped: set[int]
-) -> Table:
-    content = decoding.read_bytes(path)
-    if content.startswith(workbooks.SIGNATURES):
-        rows, title = workbooks.workbook_rows(content, sheet, str(path))
-        kept = [row for row in rows if row.number not in skipped]
-        table = _from_rows(kept, str(path), f"sheet {title!r} of a workbook", decimal, "\t")
-        if formats := workbooks.telling_formats(content):
-            table.warnings.append(
-                f"The workbook has a format that may say more than its numbers ({formats[0]}), and only the stored "
-                "numbers are read. If it marks run-outs, a scale, a unit or faulty rows, say so with a flag."
-            )
-        if hidden := sorted(workbooks.hidden_rows(content, title) & {row.number for row in table.rows}):
-            listed = ",".join(map(str, hidden[:20]))
-            table.warnings.append(
-                f"{len(hidden)} hidden rows are read too. To leave them out, say --skip-rows {listed}."
-            )
-        return table
-    if sheet is not None:
-        raise InputError(f"{path} is not a workbook, so --sheet does not apply.")
-    text, encoding_name = decoding.decoded(content, encoding, str(path))
-    del content
-    lines = text.split("\n", SETTLING_ROWS) if quickly else text.split("\n")
-    rest = lines.pop() if quickly and len(lines) > SETTLING_ROWS else ""
-    del text
-    lines = ["" if number in skipped else line for number, line in enumerate(lines, 1)] if skipped else lines
-    separator = decoding.separator_of(lines, decimal)
-    kind = f"{encoding_name}, cells separated by {decoding.describe_separator(separator)}"
-    table = _from_rows(list(decoding.text_rows(lines, separator, str(path))), str(path), kind, decimal, separator)
-    if rest:
-        numeric = table.numeric_columns()
-        evidence = [marks for column in numeric for cell in table.cells(column) if len(marks := marks_for(cell)) == 1]
-        table.decimal = decimal or (
-            max(".,", key=evidence.count)
-            if evidence
-            else table.decimal_mark(numeric[-1], table.cells(numeric[-1]), False)
+def _from_workbook(content: bytes, name: str, sheet: str | None, options: _Options) -> Table:
+    rows, title = workbooks.workbook_rows(content, sheet, name)
+    kept = [row for row in rows if row.number not in options.skipped]
+    table = _from_rows(kept, name, f"sheet {title!r} of a workbook", options.decimal, "\t")
+    if formats := workbooks.telling_formats(content):
+        table.warnings.append(
+            f"The workbook has a format that may say more than its numbers ({formats[0]}), and only the stored "
+            "numbers are read. If it marks run-outs, a scale, a unit or faulty rows, say so with a flag."
         )
-        table.bulk = read_bulk(rest, SETTLING_ROWS + 1, str(path), separator, table.decimal, table.width, numeric)
-        table.notes += _skipped_note(table.bulk.skipped)
+    if hidden := sorted(workbooks.hidden_rows(content, title) & {row.number for row in table.rows}):
+        listed = ",".join(map(str, hidden[:20]))
+        table.warnings.append(f"{len(hidden)} hidden rows are read too. To leave them out, say --skip-rows {listed}.")
     return table
 
 
-def _skipped_note(rows: list[int]) -> list[str]:
-    listed = ", ".join(map(str, rows[:8])) + f" and {len(rows) - 8} more" * (len(rows) > 8)
-    return [f"not data (titles, comments, remarks): row{'s' * (len(rows) > 1)} {listed}"] if rows else []
+def _from_text(text: str, name: str, kind: str, options: _Options) -> Table:
+    decimal, separator, steps = options.decimal, None, {}
+    if (measurement := read_labview(text)) is not None:
+        text, separator, steps = measurement.text, measurement.separator, measurement.steps
+        decimal, kind = decimal or measurement.decimal, f"LabVIEW measurement, {kind}"
+    end = _end_of_settling_rows(text, options.skipped) if options.quickly else len(text)
+    lines = options.skipped.blanked(text[:end], 1).split("\n")
+    separator = separator or decoding.separator_of(lines, decimal)
+    kind = f"{kind}, cells separated by {decoding.describe_separator(separator)}"
+    # Skipped rows may be millions. An empty line says nothing, even inside a quoted cell.
+    rows = decoding.text_rows(((n, line) for n, line in enumerate(lines, 1) if line), separator, name)
+    table = _from_rows(list(rows), name, kind, decimal, separator)
+    table.steps = steps
+    if end < len(text):
+        numeric = table.numeric_columns()
+        table.decimal = decimal or _settled_mark(table, numeric)
+        form = RowForm(name, separator, table.decimal, table.width, numeric, table.stamped_columns(), options.gaps)
+        table.bulk = read_bulk(text, end, len(lines), form, options.skipped)
+        table.notes += _left_out_notes(table.bulk.skipped, table.bulk.totals)
+    return table
+
+
+def _end_of_settling_rows(text: str, skipped: RowNumbers) -> int:
+    """The place in the text after as many rows as settle a layout, not counting those that are skipped."""
+    rows = SETTLING_ROWS
+    for span in skipped.spans:
+        if span.start <= rows:
+            rows += len(span)
+    last = next(islice(re.finditer("\n", text), rows - 1, None), None)
+    return len(text) if last is None else last.end()
+
+
+def _settled_mark(table: Table, numeric: list[int]) -> str:
+    evidence = [marks for column in numeric for cell in table.cells(column) if len(marks := marks_for(cell)) == 1]
+    if evidence or not numeric:
+        return max(".,", key=evidence.count)
+    return table.decimal_mark(numeric[-1], table.cells(numeric[-1]), False)
+
+
+def _left_out_notes(skipped: list[int], totals: list[Row]) -> list[str]:
+    notes = [f"not data (titles, comments, remarks): {named_rows(skipped)}"] if skipped else []
+    for row in totals:
+        notes.append(
+            f"left out as a summary of the rows above: row {row.number} ({' '.join(row.texts).strip()[:40]!r})"
+        )
+    return notes
 
 
 def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separator: str) -> Table:
     layout = layout_of(rows, name)
     notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
-    notes += _skipped_note(layout.skipped)
+    notes += _left_out_notes(layout.skipped, layout.totals)
     titles = [" ".join(map(str, row.cells)) for row in (*rows[:50], *rows[50:][-20:]) if row.number in layout.skipped]
     table = Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
     inner = set(layout.skipped)
@@ -109,7 +149,7 @@ def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separ
     return table
 
 
-def _from_columns(frame: Any, decimal: str | None, quickly: bool, skipped: set[int]) -> Table:
+def _from_columns(frame: Any, options: _Options) -> Table:
     frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
     if not hasattr(frame, "items") or getattr(frame, "ndim", 2) != 2:
         raise InputError(f"A table is a path, a DataFrame or a mapping of columns, not {type(frame).__name__}.")
@@ -119,23 +159,21 @@ def _from_columns(frame: Any, decimal: str | None, quickly: bool, skipped: set[i
     columns = [np.asanyarray(values) for _, values in (*given, *indexes)]
     if len({column.shape for column in columns}) > 1 or any(column.ndim != 1 for column in columns):
         raise InputError("The columns of a table must be one-dimensional and of one length.")
-    plain = (
-        quickly
+    has_bulk = (
+        options.quickly
+        and not options.skipped
         and bool(columns)
         and len(columns[0]) > SETTLING_ROWS
-        and all(c.dtype.kind in "iuf" and not np.ma.is_masked(c) and np.isfinite(c).all() for c in columns)
+        and all(c.dtype.kind in "iufMm" and not np.ma.is_masked(c) and not np.isinf(c).any() for c in columns)
     )
-    cells = zip(*(column[: SETTLING_ROWS if plain else None] for column in columns), strict=True)
-    rows = [
-        Row(number, [*map(decoding.as_cell, values)]) for number, values in enumerate(cells, 1) if number not in skipped
-    ]
+    cells = zip(*(column[: SETTLING_ROWS if has_bulk else None] for column in columns), strict=True)
+    rows = [Row(n, [*map(decoding.as_cell, values)]) for n, values in enumerate(cells, 1) if n not in options.skipped]
     headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
-    table = Table("the table", headings, [row for row in rows if any(cell != "" for cell in row.cells)], [], decimal)
+    data, totals = without_totals([row for row in rows if row.filled])
+    table = Table("the table", headings, data, _left_out_notes([], totals), options.decimal)
     table.index = len(given) if indexes else None
-    if plain:
-        table.bulk = Bulk(
-            np.column_stack([column[SETTLING_ROWS:] for column in columns]).astype(float), SETTLING_ROWS + 1
-        )
+    if has_bulk:
+        table.bulk = Bulk.of_columns([column[SETTLING_ROWS:] for column in columns], SETTLING_ROWS + 1)
     return table
 
 

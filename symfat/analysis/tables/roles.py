@@ -6,7 +6,7 @@ warning, and one that is known to make it another quantity brings a question.
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
@@ -76,7 +76,10 @@ STRESS = Role(
     r"(last|kraft)amplitude|напряжени\w*|амплитуд\w*|нагрузк\w*|stress(amp|amplitude|range|max|level)|maxstress",
     symbols=r"(log|lg|ln)?(δ|d|delta)?(s|σ|τ|sig|tau)(a|а|amp|max|r)?|force|kraft|strain",
     harmless=r"a|r|amp|ampl|alt|alternating|range|delta|δ|max|maximum|maximal\w*|peak|upper|applied|nominal|nom|cyclic|"
-    r"fatigue|level|axial|bending|shear|torsion(al)?|net|gross|section|schwingbreite|размах|максимальн\w*|цикла|номинальн\w*",
+    r"fatigue|level|axial|bending|shear|torsion(al)?|net|gross|section|schwingbreite|размах|максимальн\w*|цикла|номинальн\w*|"
+    r"local|notch|root|true|engineering|hot|spot|hotspot|structural|equivalent|eq|effective|von|mises|principal|normal|"
+    r"tensile|tension|compressive|flexural|rotating|fully|reversed|constant|surface|weld|toe|specimen|remote|single|"
+    r"stabili[sz]ed|elastic|loading|örtliche?|напряжени\w*",
     qualifiers=r"yield|mean|average|avg|min\w*|lower|low|ultimate|uts|strength|proof|residual|static|pre\w*|limit|endurance|"
     r"modulus|valley|(s|σ|sigma)(m|min|mean|u|ut|y|b)|m|rm|re|rp|e|mittel\w*|unter\w*|streck\w*|\w*festigkeit|eigen\w*|"
     r"средн\w*|минимальн\w*|предел\w*|остаточн\w*|модуль|intensity|allowable|predicted",
@@ -118,11 +121,26 @@ FREQUENCY = Role(
     unrelated=r"psd|asd|density|spectrum|response",
     kinds=("frequency",),
 )
+RANGES = replace(
+    STRESS, what="the range", flag="--column", names=rf"{STRESS.names}|ranges?|\w*schwingbreite|размах",
+    harmless=rf"{STRESS.harmless}|bin|class|cent(er|re)|mid(point)?|rainflow",
+)  # fmt: skip
+COUNTS = Role(
+    "the count",
+    "--histogram-counts",
+    names=rf"counts?|occurrences?|repetitions|frequency|anzahl|häufigkeit|количество|{CYCLES.names}",
+    symbols=r"n|ni|number",
+    harmless=rf"i|number|no|num|applied|load|counted|rainflow|full|half|per|pro|years?|days?|hours?|h|число|{_SCALES}",
+    qualifiers=r"cum\w*|exceed\w*|summen\w*|allow\w*|failure|life|endurance|percent\w*|share|fraction|relative",
+    unrelated=r"amplitude|range|mean|bin|class",
+    kinds=(),
+)
+ROLES = (STRESS, CYCLES, TIME, FREQUENCY)
 
 
 def names_a_quantity(text: str) -> bool:
     heading = heading_of(text)
-    is_named = any(role.match(heading) >= Match.UNKNOWN_WORD for role in (STRESS, CYCLES, TIME, FREQUENCY))
+    is_named = any(role.match(heading) >= Match.UNKNOWN_WORD for role in ROLES)
     return is_named and bool(words_of(heading.name))
 
 

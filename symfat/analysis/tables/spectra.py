@@ -10,6 +10,7 @@ from symfat.analysis.loads.spectrum import UNSTATED_LINEAR, Spectrum
 from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, unit_in_heading, warn_of_other_columns
 from symfat.analysis.tables.densities import LINES, as_power, density_in
 from symfat.analysis.tables.lives import base_of_logarithm, from_logarithms
+from symfat.analysis.tables.load_units import heading_with_unit
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import FREQUENCY
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
@@ -42,7 +43,43 @@ def read_spectrum(
     missing: Texts = (),
     skip_rows: Rows = (),
 ) -> Spectrum:
-    """Read a file or a DataFrame. It is one-sided and in Hz, unless its header or an argument says otherwise."""
+    """Read a spectrum. It is one-sided and in Hz, unless its header or an argument says otherwise.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a mapping of columns.
+    column, frequency_column
+        The columns of the density and of the frequency, each by its heading or by its number from 1.
+    unit
+        That of the frequency, such as "Hz", "rpm" or "rad/s".
+    two_sided
+        Whether the density is two-sided, and so is folded.
+    interpolation
+        "linear" or "loglog", between the points.
+    sheet, encoding, decimal
+        The sheet of a workbook, the encoding of a text, and the decimal mark. By default they are detected.
+    density, density_scale
+        What the column holds ("power", "root", "db", "log10", "amplitude", "rms" or "mean-square"), and a factor on it.
+    sort
+        Put the rows in order of frequency.
+    where
+        Keep the rows that match, as "COLUMN=VALUE" or a mapping.
+    missing
+        Numbers or texts whose rows are left out, as those with n/a are.
+    skip_rows
+        Rows to leave out, as an editor numbers them: "4,7-9".
+
+    Returns
+    -------
+    Spectrum
+        With `notes` on how it was read, and `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read in one way only. The message names the option that settles it.
+    """
     stated = None if unit is None else stated_unit(unit, "frequency", "--unit")
     options: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
     table = read_table(source, quickly=not as_texts(missing), where=where, skip_rows=skip_rows, **options)
@@ -85,7 +122,7 @@ def read_spectrum(
         interpolation=interpolation,
         notes=table.notes,
     )
-    load.heading, load.warnings = table.heading(channel), (*table.warnings, *load.warnings)
+    load.heading, load.warnings = heading_with_unit(table, channel), (*table.warnings, *load.warnings)
     return load
 
 

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from symfat.analysis.tables.bulk import Bulk
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.headings import heading_of
 from symfat.analysis.tables.numbers import (
+    NO_SAMPLE,
+    NOT_AVAILABLE,
     Cell,
     is_ambiguous,
     is_number,
@@ -20,6 +23,7 @@ from symfat.analysis.tables.numbers import (
     read_number,
     without_runout_mark,
 )
+from symfat.analysis.tables.stamps import Stamps, is_a_stamp
 from symfat.analysis.tables.workbooks import UNCALCULATED
 from symfat.errors import InputError, unknown
 
@@ -31,7 +35,8 @@ SETTLING_ROWS = 2000
 class Table:
     """A long table goes on in `bulk` after its `rows`. `notes` and `warnings` grow as it is read.
 
-    `index` is the column that was a DataFrame's index.
+    `index` is the column that was a DataFrame's index. `steps` has, by column, the time between samples, where a
+    logger's header gives it.
     """
 
     name: str
@@ -44,6 +49,7 @@ class Table:
     bulk: Bulk | None = None
     index: int | None = None
     warnings: list[str] = field(default_factory=list)
+    steps: dict[int, float] = field(default_factory=dict)
     width: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -111,22 +117,52 @@ class Table:
         self.notes.append(f"{sum(kept)} of {len(self.rows)} rows are kept {why}")
         self.rows = [row for row, is_kept in zip(self.rows, kept, strict=True) if is_kept]
 
-    def leave_out_missing(self, columns: Sequence[int], codes: Sequence[str]) -> None:
+    def leave_out_missing(
+        self, columns: Sequence[int], codes: Sequence[str], marks: Sequence[str] = NOT_AVAILABLE
+    ) -> None:
+        """Leave out the rows that have one of the user's `codes`, or of the usual `marks`, in one of the `columns`."""
+
+        def rows_without(texts: Sequence[str]) -> list[bool]:
+            return [not any(row) for row in zip(*(self.equal_to(column, texts) for column in columns), strict=True)]
+
         if codes and list(codes) != ["none"]:
-            marks = zip(*(self.equal_to(column, codes) for column in columns), strict=True)
-            self.keep([not any(row) for row in marks], "after --missing")
+            self.keep(rows_without(codes), "after --missing")
+        if not all(kept := rows_without(marks)):
+            gone = [row.number for row, is_kept in zip(self.rows, kept, strict=True) if not is_kept]
+            self.keep(kept, f"without those whose value is not available (n/a): {named_rows(gone)}")
 
     def require_calculated(self, column: int) -> None:
         if UNCALCULATED in (cells := self.cells(column)):
             raise self.bad_cell(cells.index(UNCALCULATED), column, "")
 
     def numeric_columns(self) -> list[int]:
-        return [c for c in range(self.width) if 2 * sum(map(is_number, self.cells(c)[:200])) > min(len(self.rows), 200)]
+        return [column for column in range(self.width) if self._is_mostly(column, is_number)]
+
+    def stamped_columns(self) -> list[int]:
+        """Those that hold dates or times of day."""
+        return [column for column in range(self.width) if self._is_mostly(column, is_a_stamp)]
+
+    def _is_mostly(self, column: int, is_such: Callable[[Cell], bool]) -> bool:
+        present = (cell for cell in self.cells(column) if str(cell).casefold() not in NO_SAMPLE)
+        sample = list(islice(present, 200))
+        return 2 * sum(map(is_such, sample)) > len(sample)
+
+    def stamps(self, column: int) -> Stamps:
+        """The column as dates and times of day."""
+        found = Stamps.of(self.cells(column))
+        if self.bulk is not None:
+            clock = np.concatenate([found.clock, self.bulk.values[:, column]])
+            found = Stamps(clock, found.dates + self.bulk.dates[column])
+        if np.any(unread := np.isnan(found.clock)):
+            raise self.bad_cell(
+                int(np.argmax(unread)), column, "is not a date or a time. Give the samples per second with --rate."
+            )
+        return found
 
     def bad_cell(self, index: int, column: int, complaint: str) -> InputError:
         if self.bulk is None or index < len(self.rows):
             return self._complaint(f"row {self.rows[index].number}", column, self.cells(column)[index], complaint)
-        # Empty lines in the bulk are not counted.
+        # Empty and skipped lines in the bulk are not counted.
         index -= len(self.rows)
         return self._complaint(
             f"about row {self.bulk.first_row + index}", column, float(self.bulk.values[index, column]), complaint
@@ -184,6 +220,8 @@ class Table:
         if mark == "," and (note := "the decimal mark is a comma") not in self.notes:
             self.notes.append(note)
         found = np.array(values) if self.bulk is None else np.concatenate([values, self.bulk.values[:, column]])
+        if not missing and np.any(gaps := np.isnan(found)):
+            raise self.bad_cell(int(np.argmax(gaps)), column, f"is not a number. {_remedy('nan')}")
         codes = [code for text in missing if isinstance(code := _value(text, None), float)]
         return np.where(np.isin(found, codes), np.nan, found) if codes else found
 
@@ -212,6 +250,12 @@ class Table:
             column,
             "could have a decimal mark or a thousands separator. Say which with --decimal . or --decimal ,",
         )
+
+
+def named_rows(numbers: Sequence[int]) -> str:
+    """The rows as a note names them, cut short if they are many."""
+    more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
+    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:8]))}{more}"
 
 
 def without_unit(heading: str) -> str:

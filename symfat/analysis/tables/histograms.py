@@ -1,0 +1,173 @@
+"""A histogram of counted cycles from a table."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from symfat.analysis.arguments import Floats
+from symfat.analysis.loads.histogram import Histogram
+from symfat.analysis.tables.channels import warn_of_other_columns
+from symfat.analysis.tables.headings import heading_of
+from symfat.analysis.tables.kinds import kind_of_stress
+from symfat.analysis.tables.lives import base_of_logarithm, cycles_per_unit, warn_of_a_factor
+from symfat.analysis.tables.load_units import heading_with_unit, load_unit
+from symfat.analysis.tables.reading import read_table
+from symfat.analysis.tables.roles import COUNTS, RANGES, STRESS, column_for
+from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
+from symfat.analysis.tables.table import Table
+from symfat.analysis.units import unit_of
+from symfat.errors import InputError, unknown
+
+_TO_RANGE = {"range": 1.0, "amplitude": 2.0}
+_PER_TIME = re.compile(r"(?:/|[ _](?:per|pro|in|в|за)[ _]) ?(\d+(?:\.\d+)?)? ?([^\W\d_]+)", re.IGNORECASE)
+_MEAN = re.compile(r"means?|[sσ]m(ean)?|mittel\w*|средн\w*")
+
+
+def read_histogram(
+    source: Any,
+    *,
+    duration: float | None = None,
+    column: str | int | None = None,
+    histogram_counts: str | int | None = None,
+    histogram_kind: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    where: Where = (),
+    missing: Texts = (),
+    skip_rows: Rows = (),
+) -> Histogram:
+    """Read stress ranges and their counts, with their means if the table has a column of those.
+
+    Parameters
+    ----------
+    source
+        A path, a DataFrame or a mapping of columns.
+    duration
+        The seconds in which the cycles occur. It may be left out under a heading such as "Cycles per year".
+    column, histogram_counts
+        The columns of the ranges and of the counts, each by its heading or by its number from 1.
+    histogram_kind
+        "range" or "amplitude": what the stresses are. It overrides the heading.
+    sheet, encoding, decimal
+        The sheet of a workbook, the encoding of a text, and the decimal mark. By default they are detected.
+    where
+        Keep the rows that match, as "COLUMN=VALUE" or a mapping.
+    missing
+        Numbers or texts whose rows are left out.
+    skip_rows
+        Rows to leave out, as an editor numbers them: "4,7-9".
+
+    Returns
+    -------
+    Histogram
+        With `notes` on how it was read, and `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read in one way only. The message names the option that settles it.
+    """
+    table = read_table(
+        source, sheet=sheet, encoding=encoding, decimal=decimal, quickly=False, where=where, skip_rows=skip_rows
+    )
+    ranges_at, counts_at = _columns(table, column, histogram_counts)
+    # Cycles that are left out lengthen the life, so a mark such as n/a is not enough.
+    table.leave_out_missing([ranges_at, counts_at], as_texts(missing), marks=())
+    kind = _kind(table, ranges_at, histogram_kind)
+    warn_of_a_factor(table, ranges_at)
+    per_unit, seconds = _scale_and_duration(table, counts_at, duration, is_confirmed=histogram_counts is not None)
+    means_at = _column_of_means(table, ranges_at, counts_at)
+    sources = [f"{kind}s from {table.label(ranges_at)}", f"counts from {table.label(counts_at)}"]
+    if per_unit != 1:
+        sources[-1] += f" times {per_unit:,.10g}"
+    if means_at is not None:
+        sources.append(f"means from {table.label(means_at)}")
+    ranges = _not_negative(table, ranges_at, table.numbers(ranges_at)) * _TO_RANGE[kind]
+    counts = _not_negative(table, counts_at, table.numbers(counts_at, whole=per_unit <= 1)) * per_unit
+    means = None if means_at is None else table.numbers(means_at)
+    warn_of_other_columns(table, [ranges_at, counts_at, means_at])
+    if unused := [table.label(c) for c in table.numeric_columns() if c not in (ranges_at, counts_at, means_at)]:
+        table.warnings.append(f"The cycles are those of {table.label(counts_at)} alone. Not used: {', '.join(unused)}.")
+    load = Histogram(ranges, counts, seconds, means=means, notes=[*table.notes, "; ".join(sources)])
+    load.heading, load.warnings = heading_with_unit(table, ranges_at), tuple(table.warnings)
+    return load
+
+
+def _columns(table: Table, of_ranges: str | int | None, of_counts: str | int | None) -> tuple[int, int]:
+    ranges, counts = (None if choice is None else table.chosen(choice) for choice in (of_ranges, of_counts))
+    if table.headings:
+        counts = column_for(COUNTS, table, [ranges]) if counts is None else counts
+        ranges = column_for(RANGES, table, [counts]) if ranges is None else ranges
+    elif table.width == 2:
+        ranges = int(counts == 0) if ranges is None else ranges
+        counts = 1 - ranges if counts is None else counts
+    if ranges is None or counts is None or ranges == counts:
+        raise InputError(
+            f"{table.name} needs a column of ranges and one of counts, and has "
+            f"{', '.join(map(table.label, range(table.width)))}. Name them with --column and --histogram-counts."
+        )
+    for column in (ranges, counts):
+        if base_of_logarithm(table, column, None, "--column"):
+            raise InputError(f"{table.name}: {table.label(column)} holds logarithms. Give plain ranges and counts.")
+    return ranges, counts
+
+
+def _kind(table: Table, column: int, stated: str | None) -> str:
+    said = kind_of_stress(table.heading(column))
+    if stated is not None and stated not in _TO_RANGE:
+        raise unknown("kind of histogram", stated, _TO_RANGE)
+    if stated is None and said not in _TO_RANGE:
+        raise InputError(
+            f"{table.name}: {table.label(column)} may hold ranges or amplitudes. Say --histogram-kind range or "
+            "--histogram-kind amplitude: the life changes by a factor of 2^m."
+        )
+    if stated and said and stated != said:
+        table.warnings.append(f"{table.label(column)} reads as the {said}, and --histogram-kind {stated} overrides it.")
+    return stated or said
+
+
+def _scale_and_duration(table: Table, column: int, stated: float | None, is_confirmed: bool) -> tuple[float, float]:
+    """The cycles that a count of 1 stands for, and the seconds in which they occur."""
+    heading, seconds = table.heading(column), None
+    if per := _PER_TIME.search(heading):
+        unit = unit_of(per[2].casefold())
+        if unit is not None and unit.kind == "time":
+            seconds = float(per[1] or 1) * unit.size
+        if seconds is not None or not re.match(r"(?i).in", per[0]):
+            heading = heading.replace(per[0], " ")
+    if stated is None and seconds is None:
+        raise InputError(
+            f"{table.name} does not say in what time its cycles occur. Give the seconds with --duration, or "
+            "--duration 1 for a life in repeats of the histogram."
+        )
+    if stated is not None and seconds is not None and abs(stated / seconds - 1) > 0.01:
+        table.warnings.append(f"{table.label(column)} is for {seconds:.6g} s, and --duration {stated:g} overrides it.")
+    try:
+        scale = cycles_per_unit(replace(table, headings=[heading] * table.width, warnings=[]), column)
+    except InputError:
+        if not is_confirmed:
+            raise InputError(
+                f"{table.name}: cannot tell how many cycles a unit of {table.label(column)} is. To take each as one "
+                f"cycle, say --histogram-counts {column + 1}, with the --duration that goes with that."
+            ) from None
+        scale = 1.0
+    return scale, stated if stated is not None else seconds or 0.0
+
+
+def _column_of_means(table: Table, ranges: int, counts: int) -> int | None:
+    unit, found = load_unit(table.heading(ranges)), []
+    for column in sorted(set(table.numeric_columns()) - {ranges, counts}):
+        words, own = heading_of(table.heading(column)).words, load_unit(table.heading(column))
+        is_plain = all(_MEAN.fullmatch(word) or STRESS.vocabulary.fullmatch(word) for word in words)
+        if any(map(_MEAN.fullmatch, words)) and is_plain and (own is None or (unit and own.factor_to(unit) == 1)):
+            found.append(column)
+    return found[0] if len(found) == 1 else None
+
+
+def _not_negative(table: Table, column: int, values: Floats) -> Floats:
+    if np.any(values < 0):
+        raise table.bad_cell(int(np.argmax(values < 0)), column, "is below 0. Leave its row out with --skip-rows.")
+    return values

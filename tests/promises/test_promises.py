@@ -80,7 +80,8 @@ def test_the_interface_is_the_one_promised(cli, root):
         words = [word.format(examples=root / "examples") for word in command.split()]
         found += keys(json.loads(cli(*words, "--json").stdout), f"json {words[0]}")
     promised = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
-    assert [line for line in dict.fromkeys(found) if line not in promised] == []
+    new = [line for line in dict.fromkeys(found) if line not in promised]
+    assert not new, "If these are meant to be public, add them to interface.txt:\n" + "\n".join(new)
     assert [line for line in promised if not any(keeps(now, line) for now in found)] == []
 
 

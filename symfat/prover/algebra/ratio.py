@@ -8,9 +8,9 @@ from flint import fmpq, fmpq_mat
 
 Polynomial = Any
 
-# FLINT cannot be interrupted, and aborts when memory runs out. Within these sizes one operation takes about a second.
-_MOST_TERMS = 50_000
-_MOST_PAIRS = 20_000_000
+# FLINT cannot be interrupted, and aborts when memory runs out. Within these sizes one operation takes seconds at most.
+_MOST_TERMS = 500_000
+_MOST_PAIRS = 200_000_000
 _MOST_BITS = 400_000_000
 
 
@@ -25,7 +25,7 @@ def product(this: Polynomial, that: Polynomial) -> Polynomial:
         degrees = [a + b for a, b in zip(this.degrees(), that.degrees(), strict=True)]
         terms = min(pairs, _most_terms(degrees, this.total_degree() + that.total_degree()))
         # Such bounds are loose for sparse polynomials, so a product that is quick is made and then counted.
-        _require_small(pairs <= _MOST_PAIRS and terms <= 40 * _MOST_TERMS)
+        _require_small(pairs <= _MOST_PAIRS and terms <= 4 * _MOST_TERMS)
     result = this * that
     _require_small(len(result) <= _MOST_TERMS)
     return result

@@ -27,6 +27,7 @@ generate: $(VENV)/.base
 	$(BIN)/python docs/regenerate.py
 
 bench: $(VENV)/.bench
+	$(BIN)/python benchmarks/runs.py
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/keywords.py
 	$(BIN)/python benchmarks/formulas.py

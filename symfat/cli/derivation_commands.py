@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -231,14 +231,15 @@ def eval_(
         result_views.evaluation(result)
 
 
-def _numbers(assignments: list[str]) -> dict[str, float]:
-    numbers = {}
+def _numbers(assignments: list[str]) -> dict[str, Any]:
+    """Data is a list, with commas."""
+    numbers: dict[str, Any] = {}
     for assignment in assignments:
         name, _, text = assignment.partition("=")
         if name in numbers:
             raise InputError(f"{name} is given twice. Give each argument once.")
         try:
-            numbers[name] = float(text)
+            numbers[name] = [float(item) for item in text.split(",")] if "," in text else float(text)
         except ValueError:
             raise InputError(f"{assignment!r} is not name=number. Write it as time=1.5e3, with no spaces.") from None
     return numbers

@@ -9,9 +9,10 @@ from functools import cached_property
 import jinja2
 
 from symfat.codegen import net
+from symfat.codegen.data import DataProgram
 from symfat.codegen.inner import Solver, solvers_for
 from symfat.codegen.lowering import Graph, Node
-from symfat.codegen.net.wide import wide_formula
+from symfat.codegen.net.wide import WideFormula, wide_formula
 from symfat.codegen.scheduling import operands_first
 from symfat.codegen.stable import StableForm, stable_form
 from symfat.codegen.stable.passes import as_derived
@@ -41,15 +42,28 @@ class Routine:
 
     Its `assurance` is "bounded" if its error is shown in advance to be small over its whole domain, "guarded" if
     the safety net sees to that at each call, and "sampled" if only the check speaks for it.
+
+    A kernel that takes data is its `program`, and has no `value`, `edges` or tiers apart from that.
     """
 
     def __init__(self, formula: Formula) -> None:
         stable = stable_form(formula)
         self.formula = formula
         self.name = formula.name
-        self.graph = graph = Graph(formula.symbols, formula.name)
+        self.program = DataProgram(formula, stable) if formula.data else None
+        self.graph = graph = self.program.graph if self.program else Graph(formula.symbols, formula.name)
         self.rules: list[tuple[Relation, Node]] = [(rule, graph.relation(rule.negated())) for rule in formula.rules]
-        self.edges = []
+        self.edges: list[tuple[Node, Node]] = []
+        self.solvers: dict[str, Solver] = {}
+        self.later_tiers: list[Tier] = []
+        self.wide: WideFormula | None = None
+        self.defined: dict[str, Node] = {}
+        self.is_guarded, self.assurance = stable.has_a_net, "guarded"
+        if self.program is None:
+            self._lower(stable)
+
+    def _lower(self, stable: StableForm) -> None:
+        formula, graph = self.formula, self.graph
         for condition, form in stable.edges:
             graph.mask = graph.masked(applies := graph.relation(condition), True, None)
             self.edges.append((applies, form.lowered(graph)))
@@ -59,7 +73,6 @@ class Routine:
         bare = replace(stable, guarded=False).lowered(graph)
         self.value = net.within_its_bound(graph, bare) if stable.guarded else bare
         self.solvers = solvers_for(graph, self.layers()[-1:])
-        self.is_guarded = stable.has_a_net
         self.later_tiers = list(self._later_tiers(bare)) if stable.guarded else []
         self.wide = wide_formula(formula.symbols, as_derived(formula, formula.exact)) if self.is_guarded else None
         self.assurance = "guarded" if stable.guarded else "bounded" if self._is_bounded(stable) else "sampled"
@@ -89,6 +102,8 @@ class Routine:
 
     @cached_property
     def nodes(self) -> list[Node]:
+        if self.program:
+            return operands_first([*(broken for _, broken in self.rules), *self.program.roots])
         inner = (value for solver in self.solvers.values() for value in solver.values)
         tiers = (tier.value for tier in self.later_tiers)
         return operands_first([*(broken for _, broken in self.rules), self.layers()[-1], *inner, *tiers])
@@ -106,7 +121,8 @@ class Routine:
 
     @property
     def domain(self) -> str:
-        return "; ".join(self.formula.describe(rule) for rule in self.formula.rules)
+        on_data = [condition for condition, _ in self.program.conditions] if self.program else []
+        return "; ".join(map(self.formula.describe, (*self.formula.rules, *on_data)))
 
     @property
     def limits(self) -> str:

@@ -19,6 +19,11 @@ from symfat.symbolic.steps import Kernel, Step
 
 def require_closed(expression: Expr, symbols: Sequence[sp.Symbol], open_forms: bool = False) -> None:
     unknown = [*by_name(expression.free_symbols - set(symbols)), *sorted(expression.atoms(AppliedUndef), key=str)]
+    if unknown and isinstance(unknown[0], AppliedUndef):
+        raise DoesNotApply(
+            f"It depends on {unknown[0]}. List the step that defines it in using=, or if it is data, add "
+            f"{unknown[0].func} to its arguments."
+        )
     if unknown:
         raise DoesNotApply(
             f"It depends on {unknown[0]}. Add that to its arguments, or list the step that defines it in using=."
@@ -29,8 +34,11 @@ def require_closed(expression: Expr, symbols: Sequence[sp.Symbol], open_forms: b
         raise DoesNotApply("A condition of it holds an integral or a sum. State that in closed form.")
 
 
-def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
-    """Those of its step, of the steps that `rewrite` has put in, and of the quantities replaced on the way."""
+def conditions_of(kernel: Kernel, rewrite: Rewriter, data: Sequence[sp.FunctionClass] = ()) -> list[Relation]:
+    """Those of its step, of the steps that `rewrite` has put in, and of the quantities replaced on the way.
+
+    A condition may speak of the functions that are its `data`, at any index.
+    """
     step, symbols = kernel.step, kernel.variables
     scope = Scope(rewrite.scope.statement.paper, step)
     ancestors = [earlier for last in (step, *kernel.using) for earlier in (*last.ancestors(), last)]
@@ -40,6 +48,10 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     def in_the_arguments(condition: Relation) -> Relation:
         for unfold in unfoldings:
             written = condition.map(unfold.on_trial())
+            calls = sp.Tuple(*written.sides).atoms(AppliedUndef)
+            indices = {symbol for call in calls for symbol in call.free_symbols if symbol.is_integer}
+            if calls and all(call.func in data for call in calls) and written.free_symbols <= {*symbols, *indices}:
+                return written
             if written.free_symbols <= set(symbols) and not sp.Tuple(*written.sides).has(AppliedUndef):
                 require_closed(written.gap, symbols)
                 return written
@@ -56,7 +68,7 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     on_the_root = [in_the_arguments(c.map(rewrite)) for c in stated if _is_on_the_root(c, step)]
     others_given = [condition for condition in given if condition not in on_the_root]
     given = [c for c in given if c in others_given or not is_proved(c.closed(), (*bounds, *others_given))]
-    given = [condition for condition in given if condition.free_symbols]
+    given = [condition for condition in given if condition.free_symbols or condition.gap.has(*data)]
     # A need may be met at the end of its range by continuity. As a rule it is as strict as it was stated.
     needs = [
         need.claim
@@ -66,7 +78,7 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter) -> list[Relation]:
     implied = [c for c in scope.implied(kernel.using, symbols) if c.free_symbols <= set(symbols)]
     for condition in (*map(in_the_arguments, needs), *implied):
         if condition not in given and not is_proved(condition.closed(), (*scope.bounds(set(symbols)), *given)):
-            if not condition.free_symbols:
+            if not (condition.free_symbols or condition.gap.has(*data)):
                 raise DoesNotApply(f"A step that it uses would need {condition}. Use one that holds for this case.")
             given.append(condition)
     return given

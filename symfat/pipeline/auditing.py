@@ -16,6 +16,7 @@ from symfat.numeric.precision import in_turn
 from symfat.pipeline.evaluating import formula_named
 from symfat.pipeline.expressions import Ranges, derivation_of, formula_in, ranges_in
 from symfat.reference.checking import Score, check_kernel
+from symfat.reference.data_checking import check_over_data
 from symfat.symbolic.relations import by_name
 
 _POINTS = 600
@@ -54,6 +55,23 @@ class _Subject:
         return math.nan
 
 
+def _on_data(function: Callable[..., Any], formula: Formula) -> Callable[..., float]:
+    """Data goes in as an array. Any exception is a refusal of that case."""
+
+    def call(*values: Any) -> float:
+        whole = (bool(x.is_integer and np.ndim(value) == 0) for x, value in zip(formula.symbols, values, strict=True))
+        try:
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return _as_real(
+                    function(*(int(x) if is_whole else x for x, is_whole in zip(values, whole, strict=True)))
+                )
+        except Exception as error:
+            raise ValueError(f"{type(error).__name__}: {error}") from error
+
+    return call
+
+
 def _as_real(result: Any) -> float:
     value = complex(np.asarray(result).reshape(-1)[0])
     return value.real if value.imag == 0 else math.nan
@@ -86,6 +104,8 @@ def audit(function: Callable[..., Any], reference: Any, arguments: Any = None, o
     formula = _reference(reference, arguments, over)
     subject = _Subject(function, formula)
     try:
+        if formula.data is not None:
+            return check_over_data(formula, "", {_TARGET: _on_data(function, formula)}, _POINTS, 0)[0]
         (score,) = check_kernel(formula, "", {_TARGET: subject}, _POINTS, 0, False, at_the_edges=False)
     except NoValue as lack:
         raise InputError(f"There is no reference value, since {lack}.") from None

@@ -30,6 +30,7 @@ from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_POINTS, MOST_POINTS, Progress, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
 from symfat.reference.checking import NAIVE, Check, Score, check_kernel, unmade
+from symfat.reference.data_checking import check_over_data
 from symfat.reference.scoring import Implementation
 from symfat.runtime import load
 from symfat.runtime.compiler import NoCompiler, find_compiler, toolchain
@@ -172,6 +173,8 @@ def _prepare(jobs: list[_Job]) -> None:
 def check_generated(
     formula: Formula, source: str, kernels: Mapping[str, Implementation], points: int, seed: int, naive: bool
 ) -> list[Score]:
+    if formula.data is not None:
+        return check_over_data(formula, source, kernels, points, seed)
     form = stable_form(formula)
 
     def is_slow(*columns: Any) -> Any:

@@ -5,15 +5,18 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import mpmath
+import numpy as np
+from numpy.typing import ArrayLike
 
 from symfat.builtin import NAMES
 from symfat.catalogue import Source, derivation, is_built_in
 from symfat.codegen.names import identifier
 from symfat.codegen.targets import routine_for
 from symfat.errors import InputError, unknown
-from symfat.formulas import Formula, formula_of, formulas_of
+from symfat.formulas import Argument, Formula, formula_of, formulas_of
 from symfat.formulas.of_steps import formula_of_a_step
 from symfat.numeric.evaluation import holds_at
 from symfat.numeric.precision import in_turn
@@ -22,6 +25,7 @@ from symfat.pipeline.choosing import with_rules_chosen
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import MOST_DIGITS, require_count, silent, targets_for
 from symfat.pipeline.verifying import require_standing
+from symfat.reference.data import DataPoint
 from symfat.reference.sampling import Domain
 from symfat.reference.values import Reference, reference_value
 from symfat.runtime import load
@@ -42,14 +46,14 @@ class Evaluation:
     kernel: str
     equation: str
     summary: str
-    arguments: dict[str, float]
+    arguments: dict[str, Any]
     warnings: list[str]
 
 
 @in_turn
 def evaluate(
     kernel: str,
-    arguments: Mapping[str, float],
+    arguments: Mapping[str, ArrayLike],
     *,
     digits: int = DEFAULT_DIGITS,
     target: str = "numpy",
@@ -58,12 +62,14 @@ def evaluate(
     """Evaluate `kernel`, written NAME.KERNEL or FILE.py.KERNEL; or by its name alone, of the derivation `source`.
 
     A step's label in its place gives the reference of that step's right side, and as the value its nearest double.
+    An argument that is data is one list or array of numbers.
     """
     require_count("digits", digits, MOST_DIGITS)
     paper, formula = formula_named(kernel, source, arguments)
     values, has_code = _in_order(formula, arguments), formula is formulas_of(paper).get(formula.name)
     value = _computed(paper, formula, values, target) if has_code else math.nan
-    reference = reference_value(formula, values, digits + 5)
+    on_data = DataPoint(formula, values) if formula.data else None
+    reference = on_data.to_digits(digits + 5) if on_data else reference_value(formula, values, digits + 5)
     value = value if has_code else _of_a_step(formula, values, reference)
     with mpmath.workprec(reference.bits + 64):
         exact = reference.value
@@ -71,7 +77,7 @@ def evaluate(
         text = mpmath.nstr(exact, digits, strip_zeros=False, min_fixed=-5, max_fixed=min(digits, 21))
     point = dict(zip(formula.symbols, values, strict=True))
     warnings = []
-    if any(holds_at(condition, point) is False for condition in formula.meant_for):
+    if any((on_data.holds(c) if on_data else holds_at(c, point)) is False for c in formula.meant_for):
         warnings.append(f"{formula.caveat} These arguments break that: check them and their units.")
     if value in (0, math.inf, -math.inf) and 0 < abs(exact) < mpmath.inf and not 1e-300 < abs(exact) < 1e300:
         warnings.append("The true value is beyond the range of a double. Use a kernel of its logarithm.")
@@ -115,7 +121,7 @@ def _source_and_name(kernel: str) -> tuple[str, str]:
     return splits[0]
 
 
-def _computed(paper: Derivation, formula: Formula, values: list[float], target: str) -> float:
+def _computed(paper: Derivation, formula: Formula, values: list[Any], target: str) -> float:
     routine_for(formula, tuple(targets_for(target)))
     with subjects_of([paper], targets_for(target), None, silent) as subjects:
         function = getattr(load(subjects[paper].module, target), formula.name)
@@ -136,7 +142,7 @@ def _of_a_step(formula: Formula, values: list[float], reference: Reference) -> f
     return float(reference.value)
 
 
-def _in_order(formula: Formula, given: Mapping[str, float]) -> list[float]:
+def _in_order(formula: Formula, given: Mapping[str, ArrayLike]) -> list[Any]:
     """A keyword may be written as declared, or as the Python function has it."""
     spellings = {
         spelling: argument.keyword
@@ -148,8 +154,17 @@ def _in_order(formula: Formula, given: Mapping[str, float]) -> list[float]:
             for keyword in (a.keyword for a in formula.arguments if a.symbol.name == name):
                 raise InputError(f"In {formula.name}, {name} is called {keyword}. Write {keyword}=VALUE.")
             raise unknown(f"argument of {formula.name} named", name, (a.keyword for a in formula.arguments))
-    known = {a.keyword: a.default for a in formula.arguments if a.default is not None}
+    known: dict[str, ArrayLike] = {a.keyword: a.default for a in formula.arguments if a.default is not None}
     known |= {spellings[name]: value for name, value in given.items()}
     if missing := [argument.keyword for argument in formula.arguments if argument.keyword not in known]:
         raise InputError(f"{formula.name} also needs {' '.join(f'{name}=VALUE' for name in missing)}.")
-    return [float(known[argument.keyword]) for argument in formula.arguments]
+    return [_as_numbers(formula, argument, known[argument.keyword]) for argument in formula.arguments]
+
+
+def _as_numbers(formula: Formula, argument: Argument, given: Any) -> float | list[float]:
+    """A number, or for data a list of them. One number alone is then a list of one."""
+    is_data = bool(formula.data and formula.data.array(argument.symbol))
+    if np.ndim(given) > is_data:
+        wanted = "one list of numbers" if is_data else "one number, with a point for its decimals"
+        raise InputError(f"{argument.keyword} must be {wanted}. For many cases at once, use symfat.load.")
+    return [float(element) for element in np.atleast_1d(given)] if is_data else float(given)

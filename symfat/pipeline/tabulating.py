@@ -60,6 +60,10 @@ def tabulate(
         source, quickly=False, sheet=reading["sheet"], encoding=reading["encoding"], decimal=reading["decimal"]
     )
     formula = formula_named(kernel, None, [*fixed, *map(without_unit, table.headings)])[1]
+    if formula.data is not None:
+        raise InputError(f"{formula.name} takes data, so a row is no case of it. Leave out --table, and write x=1,2,3.")
+    for name in (name for name, value in fixed.items() if isinstance(value, list)):
+        raise InputError(f"{name} must be one number, with a point for its decimals.")
     if stray := set(fixed) - {argument.keyword for argument in formula.arguments}:
         raise InputError(
             f"{formula.name} has no argument {min(stray)}. It takes {', '.join(a.keyword for a in formula.arguments)}."

@@ -40,7 +40,7 @@ class Score:
     points: int
     unresolved: int
     certified: bool
-    inputs: dict[str, float]
+    inputs: dict[str, Any]
     computed: float
     reference: str
     problem: str

@@ -43,7 +43,7 @@ class Reference:
         return bool(SMALLEST <= abs(self.value) <= LARGEST)
 
 
-def _midpoint(ball: arb) -> Any:
+def midpoint(ball: arb) -> Any:
     mantissa, exponent = ball.mid().man_exp()
     return mpmath.ldexp(mpmath.mpf(int(mantissa)), int(exponent))
 
@@ -96,8 +96,8 @@ def _settled(
                 return Reference(mpmath.inf if ball > 0 else -mpmath.inf, True, bits)
             if ball.is_finite() and ball.rel_accuracy_bits() > good_bits:
                 ball_only |= scoring and bits > _MOST_BITS_IN_MPMATH
-                value = _midpoint(ball) if ball_only else _in_mpmath(formula, expression, values)
-                if ball_only or abs(value - _midpoint(ball)) <= mpmath.ldexp(abs(value), -good_bits):
+                value = midpoint(ball) if ball_only else _in_mpmath(formula, expression, values)
+                if ball_only or abs(value - midpoint(ball)) <= mpmath.ldexp(abs(value), -good_bits):
                     return Reference(value, True, bits)
         bits *= 2
     else:

@@ -17,6 +17,7 @@ from symfat.errors import CompilerError, InputError, unknown
 from symfat.files import is_generated
 from symfat.runtime.calling import compiled_call
 from symfat.runtime.compiler import NoCompiler, library_for
+from symfat.runtime.data import compiled_over_data
 from symfat.runtime.ufuncs import fast_on_numbers, pickle_as, ufunc_over
 
 _TARGETS = ("auto", "c", "numpy")
@@ -43,7 +44,11 @@ class Kernel:
         is_guarded = hasattr(module, f"_{name}_exact")
         self.assurance: str = getattr(module, "_ASSURANCE", {}).get(name, "guarded" if is_guarded else "sampled")
         self.__call__ = function
-        if library is not None:
+        self._takes_data = name in getattr(module, "_DATA", ())
+        if library is not None and self._takes_data:
+            self._compute = compiled_over_data(library, module, name)
+            self.__call__ = self._call_on_anything
+        elif library is not None:
             # The slow path is taken after the threads have finished, by the caller, who can be interrupted.
             ufunc, loop = ufunc_over(library, self._c_name, function, with_slow_path=False)
             self._compute = compiled_call(ufunc, loop, function, module)
@@ -52,6 +57,8 @@ class Kernel:
     @cached_property
     def ufunc(self) -> np.ufunc:
         """The kernel as a NumPy ufunc. It takes every argument by position, and gives NaN outside the domain."""
+        if self._takes_data:
+            raise AttributeError(f"{self.__name__} takes whole arrays of data, which a ufunc cannot.")
         if self._library is None:
             raise AttributeError(f'{self.__name__} is on the NumPy target, and only target="c" has ufuncs.')
         ufunc, _ = ufunc_over(self._library, self._c_name, self._function, self._has_slow_path)

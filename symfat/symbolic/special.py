@@ -107,7 +107,7 @@ ENTRIES = (
     _usual(
         sp.erfc,
         "special.erfc",
-        ball="(x * x).gamma_upper(0.5, regularized=1) if type(x) is arb and x > 1e6 else x.erfc()",
+        ball="(x * x).gamma_upper(0.5, regularized=1) if type(x) is arb and x > 1e4 else x.erfc()",
         smooth=LINE,
     ),
     _usual(
@@ -124,7 +124,7 @@ ENTRIES = (
     ),
     _own(
         ours.Phi,
-        ball="(x * x / 2).gamma_upper(0.5, regularized=1) / 2 if type(x) is arb and x < -1e6 "
+        ball="(x * x / 2).gamma_upper(0.5, regularized=1) / 2 if type(x) is arb and x < -1e4 "
         "else (-x / arb(2).sqrt()).erfc() / 2",
         mp="m.ncdf(x)",
         numpy="special.ndtr",

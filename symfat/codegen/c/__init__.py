@@ -4,8 +4,9 @@ import re
 from pathlib import PurePath
 from typing import Any
 
-from symfat.codegen import approximations, labels, quadrature
+from symfat.codegen import approximations, labels, net, quadrature
 from symfat.codegen.c.bodies import array_body, block_body, block_loops, lanes_for, refusal_body, scalar_body
+from symfat.codegen.c.data import DataWriter
 from symfat.codegen.c.wide import series, wide_body
 from symfat.codegen.c.words import WORDS, is_reserved
 from symfat.codegen.inner import Solver
@@ -31,9 +32,11 @@ def files(module: Module) -> dict[PurePath, str]:
     used = with_dependencies(called | for_blocks | ({"exp", "log"} if module.solvers else set()), "c")
     environment = templates(__name__)
     environment.filters["comment"] = _comment
-    kernels = [_kernel(module, routine) for routine in module.routines]
-    if clash := {k["name"] for k in kernels} & {f"{k['name']}_array" for k in kernels}:
-        raise InputError(f"{min(clash)} would name two C functions. Rename the kernel that ends in _array.")
+    kernels = [_kernel(module, routine) for routine in module.routines if not routine.program]
+    data_kernels = [_data_kernel(module, routine) for routine in module.routines if routine.program]
+    for ending, own in (("_array", kernels), ("_rows", data_kernels)):
+        if clash := {k["name"] for k in (*kernels, *data_kernels)} & {k["name"] + ending for k in own}:
+            raise InputError(f"{min(clash)} would name two C functions. Rename the kernel that ends in {ending}.")
     environment.filters["numbers"] = lambda numbers: (
         "{" + "\n    ".join(wrapped(", ".join(map(repr, numbers)), 104)) + "}"
     )
@@ -41,9 +44,13 @@ def files(module: Module) -> dict[PurePath, str]:
     inner = [*(f for s in solvers for f in s["functions"]), *(tier for k in kernels for tier in k["tiers"])]
     code = "\n".join([*(k["array_body"] for k in kernels), *(function["body"] for function in inner)])
     wide = [routine.wide.functions for routine in module.routines if routine.wide]
+    blocks = [block for r in module.routines if r.program and r.program.wide for block in r.program.wide.blocks]
+    wide += [block.wide.functions for block in blocks if block.wide]
     context = {
         "module": module,
         "kernels": kernels,
+        "data_kernels": data_kernels,
+        "allowed": net.ALLOWED,
         "used": used,
         "constants": labels.constants(module.routines),
         "fits": approximations,
@@ -70,6 +77,8 @@ def files(module: Module) -> dict[PurePath, str]:
 
 def listing(routine: Routine) -> str:
     """The body of a kernel's scalar entry point."""
+    if routine.program:
+        return "\n".join(DataWriter(routine, routine.name).body())
     return "\n".join(scalar_body(routine, _arguments(routine)))
 
 
@@ -86,15 +95,23 @@ def _kernel(module: Module, routine: Routine) -> dict[str, Any]:
         "routine": routine,
         "name": name,
         "arguments": arguments,
-        "remarks": "\n * ".join(
-            _comment(line) if line == line.lstrip() else "  " + _comment(line) for line in labels.remarks(routine)
-        ),
+        "remarks": _remarks(routine),
         "refusal_body": "\n".join(refusal_body(routine, arguments)),
         "scalar_body": "\n".join(scalar_body(routine, arguments)),
         "array_body": "\n".join(array_body(routine, name, arguments)),
         "tiers": [_tier(routine, tier) for tier in routine.later_tiers],
         "wide_body": "\n".join(wide_body(routine.wide)) if routine.wide else "",
     }
+
+
+def _data_kernel(module: Module, routine: Routine) -> dict[str, Any]:
+    name = f"{module.paper.name}_{routine.name}"
+    return {"routine": routine, "name": name, "remarks": _remarks(routine), **DataWriter(routine, name).texts()}
+
+
+def _remarks(routine: Routine) -> str:
+    lines = labels.remarks(routine)
+    return "\n * ".join(_comment(line) if line == line.lstrip() else "  " + _comment(line) for line in lines)
 
 
 def _tier(routine: Routine, tier: Tier) -> dict[str, Any]:

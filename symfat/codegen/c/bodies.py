@@ -36,10 +36,10 @@ def lanes_for(buffers: int, fewest: int, routine: Routine) -> int:
 
 def _printer(routine: Routine, schedule: Schedule, arguments: list[str]) -> Printer:
     names = ChainMap(schedule.names, dict(zip(routine.graph.arguments, arguments, strict=True)))
-    return Printer(WORDS, names, _constants(routine))
+    return Printer(WORDS, names, named_constants(routine))
 
 
-def _constants(routine: Routine) -> dict[Node, str]:
+def named_constants(routine: Routine) -> dict[Node, str]:
     return {node: f"SF_K_{labels.constant_name(value)}" for node, value in labels.named_numbers(routine).items()}
 
 
@@ -52,7 +52,7 @@ def refusal_body(routine: Routine, arguments: list[str]) -> Iterator[str]:
         if not any(node.inputs & broken.inputs for broken in rules):
             yield f"    (void){name};"
     for broken in rules:
-        yield from _assignments(schedule.statements_for(broken), write, "    ")
+        yield from assignments(schedule.statements_for(broken), write, "    ")
         yield f"    if ({write(broken)}) return 1;"
     yield "    return 0;"
 
@@ -69,12 +69,12 @@ def scalar_body(routine: Routine, arguments: list[str]) -> Iterator[str]:
 def _returning(statements: list[Statement], value: Node, write: Printer, indent: str) -> Iterator[str]:
     """A select that gives the result is written as an early return."""
     if value.op != "select" or not statements or statements[-1].node is not value:
-        yield from _assignments(statements, write, indent)
+        yield from assignments(statements, write, indent)
         yield f"{indent}return {write(value)};"
         return
     *before, last = statements
     condition, then, otherwise = value.operands
-    yield from _assignments(before, write, indent)
+    yield from assignments(before, write, indent)
     if last.branches[0]:
         yield f"{indent}if ({write(condition)}) {{"
         yield from _returning(last.branches[0], then, write, indent + "    ")
@@ -84,7 +84,7 @@ def _returning(statements: list[Statement], value: Node, write: Printer, indent:
     yield from _returning(last.branches[1], otherwise, write, indent)
 
 
-def _assignments(statements: list[Statement], write: Printer, indent: str) -> Iterator[str]:
+def assignments(statements: list[Statement], write: Printer, indent: str) -> Iterator[str]:
     for statement in statements:
         node = statement.node
         if node.op != "select":
@@ -94,7 +94,7 @@ def _assignments(statements: list[Statement], write: Printer, indent: str) -> It
         openings = (f"if ({write(node.operands[0])}) {{", "} else {")
         for opening, body, value in zip(openings, statement.branches, node.operands[1:], strict=True):
             yield indent + opening
-            yield from _assignments(body, write, indent + "    ")
+            yield from assignments(body, write, indent + "    ")
             yield f"{indent}    {write(node)} = {write(value)};"
         yield f"{indent}}}"
 
@@ -144,7 +144,7 @@ def _array_loops(routine: Routine, arguments: list[str]) -> tuple[Loops, int]:
     """The loops and the length of a block. A net's many small steps are fastest in few loops."""
     names = dict(zip(routine.graph.arguments, arguments, strict=True))
     for hoisting in (Hoisting.CALLS, Hoisting.NOTHING) if routine.is_guarded else Hoisting:
-        loops = Loops([routine.is_ordinary, routine.value], names, _constants(routine), hoisting)
+        loops = Loops([routine.is_ordinary, routine.value], names, named_constants(routine), hoisting)
         buffers = len(loops.buffers) + len(arguments) + 1
         if buffers * _SHORTEST_WITH_HOISTING <= _MOST_DOUBLES:
             break
@@ -172,7 +172,7 @@ def _later_tiers(routine: Routine, arguments: list[str]) -> Iterator[str]:
 
 def block_loops(routine: Routine, value: Node, arguments: Mapping[Node, str]) -> Loops:
     """The loops of a function on one block: a solver's, or a later tier's."""
-    return Loops([value], arguments, _constants(routine), Hoisting.NOTHING)
+    return Loops([value], arguments, named_constants(routine), Hoisting.NOTHING)
 
 
 def block_body(loops: Loops, value: Node, lanes: str) -> Iterator[str]:

@@ -19,17 +19,22 @@ _ANSWERS = {"<": "1, 0, 0", "<=": "1, 1, 0", ">": "0, 0, 1", ">=": "0, 1, 1", "=
 
 def wide_body(formula: WideFormula) -> Iterator[str]:
     """The statements that compute the formula at the point `x`."""
+    *lines, value = wide_statements(formula, [f"sf_wide_of(x[{place}])" for place in range(len(formula.arguments))])
+    yield from (f"    {line}" for line in ("(void)x;", *lines, f"return sf_wide_result({value});"))
+
+
+def wide_statements(formula: WideFormula, arguments: list[str]) -> Iterator[str]:
+    """The statements that compute the formula from those wide values, and then the name of the result."""
     names: dict[Node, str] = {}
-    yield "    (void)x;"
     for node in operands_first([formula.value]):
         names[node] = f"w{len(names) + 1}"
-        yield f"    const sf_wide {names[node]} = {_definition(node, [names[o] for o in node.operands], formula)};"
-    yield f"    return sf_wide_result({names[formula.value]});"
+        operands = [names[operand] for operand in node.operands]
+        value = arguments[node.detail] if node.op == "argument" else _definition(node, operands, formula)
+        yield f"const sf_wide {names[node]} = {value};"
+    yield names[formula.value]
 
 
 def _definition(node: Node, operands: list[str], formula: WideFormula) -> str:
-    if node.op == "argument":
-        return f"sf_wide_of(x[{node.detail}])"
     if node in formula.constants:
         return _initialiser(formula.constants[node])
     if node.op in _ANSWERS:

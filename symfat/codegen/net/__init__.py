@@ -19,7 +19,7 @@ from symfat.codegen.scheduling import operands_first
 from symfat.symbolic.special import BY_NAME
 
 # The bar is 8. The rest is for the terms of second order.
-_ALLOWED = 7.0
+ALLOWED = 7.0
 _LARGEST, _NEGLIGIBLE = 1e306, 1e-292
 # The first tier counts no more of the condition number than this, so that what it passes has 13 digits.
 _STEEPEST = 30.0
@@ -30,7 +30,7 @@ def is_bounded(graph: Graph, value: Node) -> bool:
     bounds = Bounds(graph, counts_underflow=False)
     bound = bounds(Term(graph, value))
     inner = (node for node in operands_first([value])[:-1] if not (node.is_truth or node.is_leaf))
-    is_static = bound.absolute is None and not bound.needs and bound.relative <= _ALLOWED
+    is_static = bound.absolute is None and not bound.needs and bound.relative <= ALLOWED
     return is_static and not any(map(bounds.spans.may_be_infinite, inner))
 
 
@@ -41,7 +41,7 @@ def within_its_bound(graph: Graph, value: Node) -> Node:
     def tests(term: Term) -> Iterator[Term]:
         bound, size = bounds(term), bounds.size(term)
         yield size < _LARGEST
-        spare = _ALLOWED * (1 + min(least_condition(term), _STEEPEST)) - bound.relative
+        spare = ALLOWED * (1 + min(least_condition(term), _STEEPEST)) - bound.relative
         if bound.absolute or spare < 0:
             yield (bound.absolute or term.of(0.0)) <= size * spare
 
@@ -57,7 +57,7 @@ def within_its_conditioning(graph: Graph, value: Node) -> Node:
         if error is None:
             return
         excuse = sensitivity(term, error * EPSILON / size)
-        is_good = error <= (size if excuse is None else size + excuse) * _ALLOWED
+        is_good = error <= (size if excuse is None else size + excuse) * ALLOWED
         # The slopes are only as good as the value, so they excuse nothing once most of its digits are gone.
         has_digits = error * (EPSILON * 2.0**10) <= size
         yield (is_good & has_digits & (size < _LARGEST)) | (error * EPSILON + size < _NEGLIGIBLE)

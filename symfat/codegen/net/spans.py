@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Iterable
 
 from symfat.codegen.lowering import Graph, Node
 
@@ -21,9 +22,10 @@ _OF_FUNCTIONS: dict[str, Span] = {
 class Spans:
     """Interval arithmetic on the computed values. Rounding is monotone, so the ends round as the values do."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, unsigned: Iterable[Node] = ()) -> None:
+        """`unsigned` are arguments that were computed, and so may be anything, whatever their symbols assume."""
         self._graph = graph
-        self._done: dict[Node, Span] = {}
+        self._done: dict[Node, Span] = dict.fromkeys(unsigned, _ANY)
 
     def __call__(self, node: Node) -> Span:
         if node not in self._done:

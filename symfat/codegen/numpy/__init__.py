@@ -2,33 +2,23 @@
 
 import json
 import keyword
-import re
 from collections import ChainMap
 from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from symfat.codegen import approximations, labels, quadrature
+from symfat.codegen import approximations, labels, net, quadrature
 from symfat.codegen.inner import Solver
 from symfat.codegen.lowering import Node
 from symfat.codegen.modules import Module, Routine, templates, with_dependencies
-from symfat.codegen.names import identifier, unique, wrapped
+from symfat.codegen.names import unique, wrapped
+from symfat.codegen.numpy.data import array_places, formula_over_data
 from symfat.codegen.numpy.exact import exact_source, functions_in, is_higher
-from symfat.codegen.printing import Printer, Words
-from symfat.codegen.scheduling import Schedule, Statement
+from symfat.codegen.numpy.statements import WORDS, checks, constants, is_taken, keywords, returning, statements
+from symfat.codegen.printing import Printer
+from symfat.codegen.scheduling import Schedule
 from symfat.errors import InputError
-from symfat.symbolic.relations import Relation
-from symfat.symbolic.special import ENTRIES
 
-_WORDS = Words(
-    functions={entry.name: entry.numpy for entry in ENTRIES if entry.numpy},
-    own="_",
-    infinity="np.inf",
-    nan="np.nan",
-    pick="np.where",
-    logic={"and": "&", "or": "|"},
-)
-_LONGEST_LAMBDA = 36
 # How many points each kind of solver takes at once.
 _GROUPS = {"integral": 512, "sum": 256, "root": 8192}
 _OURS_ON_SCIPY = ("hazard", "LambertW", "lambert_lower", "Si", "Ci", "besseli_scaled", "besselk_scaled")
@@ -45,12 +35,15 @@ def files(module: Module) -> dict[PurePath, str]:
     environment.filters["numbers"] = lambda numbers: "\n    ".join(wrapped(repr(list(numbers)), 104))
     in_slow_paths = {entry for r in module.routines if r.is_guarded for entry in functions_in(r.formula.exact)}
     exact_functions = sorted(in_slow_paths, key=lambda entry: entry.name)
+    kernels = [_kernel(routine) for routine in module.routines]
     text = environment.get_template("module.py.jinja").render(
         module=module,
-        kernels=[_kernel(routine) for routine in module.routines],
+        kernels=kernels,
+        data_kernels=[kernel for kernel in kernels if kernel["arrays"]],
+        allowed=net.ALLOWED,
         used=used,
         needs_scipy=any(
-            _WORDS.functions.get(name, "").startswith("special.") or name in _OURS_ON_SCIPY for name in used
+            WORDS.functions.get(name, "").startswith("special.") or name in _OURS_ON_SCIPY for name in used
         ),
         constants=labels.constants(module.routines),
         exact_functions=exact_functions,
@@ -65,11 +58,7 @@ def files(module: Module) -> dict[PurePath, str]:
 
 def listing(routine: Routine) -> str:
     """The function that computes a kernel, as it stands in the module."""
-    return "\n".join(_formula(routine))
-
-
-def keywords(routine: Routine) -> list[str]:
-    return unique((identifier(argument.keyword) for argument in routine.formula.arguments), keyword.iskeyword)
+    return "\n".join(formula_over_data(routine) if routine.program else _formula(routine))
 
 
 def _docstring(text: str, indent: int, hanging: int = 0) -> str:
@@ -89,24 +78,21 @@ def _kernel(routine: Routine) -> dict[str, Any]:
         "keywords": names,
         "parameters": [f"{name}: ArrayLike{default}" for name, default in zip(names, defaults, strict=True)],
         "formula": listing(routine),
+        "arrays": array_places(routine),
     }
 
 
-def _is_taken(name: str) -> bool:
-    return name in ("np", "special") or bool(re.fullmatch(r"v\d+|.*(_if|_else)", name))
-
-
 def _formula(routine: Routine) -> Iterator[str]:
-    arguments = dict(zip(routine.graph.arguments, unique(keywords(routine), _is_taken), strict=True))
-    checks = _checks(routine)
+    arguments = dict(zip(routine.graph.arguments, unique(keywords(routine), is_taken), strict=True))
+    refusals = checks(routine)
     # Each edge overrides the value so far. As roots, those values are not buried in each other's branches.
     layers = routine.layers()
-    roots = [*(broken for _, broken, _ in checks), *layers]
+    roots = [*(broken for _, broken, _ in refusals), *layers]
     taken = {*arguments.values(), *_MODULE_NAMES}
     schedule = Schedule(
-        roots, labels=labels.temporaries(routine, lambda n: _is_taken(n) or keyword.iskeyword(n) or n in taken)
+        roots, labels=labels.temporaries(routine, lambda n: is_taken(n) or keyword.iskeyword(n) or n in taken)
     )
-    write = Printer(_WORDS, ChainMap(schedule.names, arguments), _constants(routine))
+    write = Printer(WORDS, ChainMap(schedule.names, arguments), constants(routine))
     if routine.is_guarded:
         names = {symbol: f"x{place}" for place, symbol in enumerate(routine.formula.symbols)}
         yield (
@@ -119,13 +105,11 @@ def _formula(routine: Routine) -> Iterator[str]:
     yield f"def _{routine.name}_formula({', '.join(f'{name}: Values' for name in arguments.values())}) -> Values:"
     yield from (f"    # {line}" for line in labels.remarks(routine))
     public = dict(zip(routine.graph.arguments, keywords(routine), strict=True))
-    for rule, broken, involved in checks:
-        yield from _statements(schedule.statements_for(broken), write, "    ")
+    for rule, broken, involved in refusals:
+        yield from statements(schedule.statements_for(broken), write, "    ")
         values = ", ".join(f'"{public[node]}": {arguments[node]}' for node in involved)
         yield f"    _refuse({write(broken)}, {json.dumps(rule, ensure_ascii=False)}, {{{values}}})"
-    *lines, last = _returning(
-        [s for layer in layers for s in schedule.statements_for(layer)], layers[-1], write, "    "
-    )
+    *lines, last = returning([s for layer in layers for s in schedule.statements_for(layer)], layers[-1], write, "    ")
     tiers = ", ".join(f"(_{routine.name}_{tier.name}, {tier.gives_values})" for tier in routine.later_tiers)
     mended = (
         f"    return _mended(_{routine.name}_exact, [{tiers}], {last.removeprefix('    return ')}, "
@@ -136,16 +120,12 @@ def _formula(routine: Routine) -> Iterator[str]:
     yield from (*lines, mended if routine.is_guarded else settled if routine.solvers else last)
 
 
-def _constants(routine: Routine) -> dict[Node, str]:
-    return {node: f"_K_{labels.constant_name(value)}" for node, value in labels.named_numbers(routine).items()}
-
-
 def _function(routine: Routine, name: str, remark: str, value: Node, arguments: dict[Node, str]) -> Iterator[str]:
     schedule = Schedule([value])
-    write = Printer(_WORDS, ChainMap(schedule.names, arguments), _constants(routine))
+    write = Printer(WORDS, ChainMap(schedule.names, arguments), constants(routine))
     yield f"def {name}({', '.join(f'{argument}: Values' for argument in arguments.values())}) -> Values:"
     yield from (f"    # {line}" for line in wrapped(remark, 104))
-    yield from (*_returning(schedule.statements_for(value), value, write, "    "), "", "")
+    yield from (*returning(schedule.statements_for(value), value, write, "    "), "", "")
 
 
 def _solver(routine: Routine, name: str, solver: Solver) -> Iterator[str]:
@@ -158,45 +138,3 @@ def _solver(routine: Routine, name: str, solver: Solver) -> Iterator[str]:
     yield f"def _{name}(*operands: Values) -> Values:"
     yield f"    functions = [{', '.join(functions)}]"
     yield f"    return _in_groups(_{part.kind}, functions, {part.is_log}, {_GROUPS[part.kind]}, *operands)"
-
-
-def _returning(statements: list[Statement], value: Node, write: Printer, indent: str) -> list[str]:
-    lines = list(_statements(statements, write, indent))
-    if statements and statements[-1].node is value:
-        return [*lines[:-1], lines[-1].replace(f"{write(value)} = ", "return ", 1)]
-    return [*lines, f"{indent}return {write(value)}"]
-
-
-def _checks(routine: Routine) -> list[tuple[str, Node, list[Node]]]:
-    """The rules, with those on the same arguments as one check."""
-    groups: dict[int, list[tuple[Relation, Node]]] = {}
-    for rule, broken in routine.rules:
-        groups.setdefault(broken.inputs, []).append((rule, broken))
-    checks = []
-    for inputs, group in groups.items():
-        any_broken = group[0][1]
-        for _, broken in group[1:]:
-            any_broken = routine.graph.node("or", any_broken, broken)
-        text = " and ".join(routine.formula.describe(rule) for rule, _ in group)
-        checks.append((text, any_broken, [node for node in routine.graph.arguments if node.inputs & inputs]))
-    return checks
-
-
-def _statements(statements: list[Statement], write: Printer, indent: str) -> Iterator[str]:
-    for statement in statements:
-        node = statement.node
-        name = write(node)
-        if node.op != "select":
-            yield f"{indent}{name} = {write.definition(node)}"
-            continue
-        branches: list[str] = []
-        for suffix, body, value in zip(("if", "else"), statement.branches, node.operands[1:], strict=True):
-            is_long = bool(body) or len(write(value)) > _LONGEST_LAMBDA
-            if is_long:
-                yield from [""] * (not branches or branches[0].startswith("lambda"))
-                yield f"{indent}def {name}_{suffix}() -> Values:"
-                yield from (*_returning(body, value, write, indent + "    "), "")
-            branches.append(f"{name}_{suffix}" if is_long else f"lambda: {write(value)}")
-        condition = node.operands[0]
-        truth = write(condition) if condition.inputs else f"np.bool_({write(condition)})"
-        yield f"{indent}{name} = _choose({truth}, {', '.join(branches)})"

@@ -1,15 +1,17 @@
 """A kernel's derived formula as Python, for the slow path. `f` holds the functions of one arithmetic."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import sympy as sp
 from sympy import Expr
 
+from symfat.formulas.data.elements import REDUCTIONS, Element
 from symfat.symbolic.functions import definition_of
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_FUNCTION, Entry
+from symfat.symbolic.substitution import outermost
 
 
 def _is_primitive(node: Expr) -> bool:
@@ -36,14 +38,25 @@ def is_higher(entry: Entry) -> bool:
     return ".elementary." not in entry.function.__module__ and entry.function not in (sp.sqrt, sp.Pow)
 
 
-def exact_source(expression: Expr, names: dict[sp.Symbol, str]) -> str:
-    return _written(_in_primitives(expression), names)
+def exact_source(expression: Expr, names: dict[sp.Symbol, str], firsts: Mapping[sp.Symbol, int] | None = None) -> str:
+    """`firsts` has the index of each array's first element."""
+    return _written(_in_primitives(expression), names, firsts or {}, {})
 
 
-def _written(node: Any, names: dict[sp.Symbol, str]) -> str:
+def _written(node: Any, names: dict[sp.Symbol, str], firsts: Mapping[sp.Symbol, int], keys: dict[Expr, int]) -> str:
+    """`keys` numbers the sums and products that depend on no index, which are computed once."""
+
     def write(part: Any) -> str:
-        return _written(part, names)
+        return _written(part, names, firsts, keys)
 
+    if isinstance(node, Element):
+        return f"_exact_element({names[node.args[0]]}, {write(node.args[1] - firsts[node.args[0]])})"
+    if isinstance(node, REDUCTIONS):
+        body, (index, low, high) = outermost(node)
+        moves = any(names[symbol].startswith("i") for symbol in node.free_symbols)
+        key, name = None if moves else keys.setdefault(node, len(keys)), f"i{len(names)}"
+        term = f"lambda {name}: {_written(body, names | {sp.Dummy(): name, index: name}, firsts, keys)}"
+        return f"_exact_loop(f, {key}, {isinstance(node, sp.Product)}, {term}, {write(low)}, {write(high)})"
     if node.is_Symbol:
         return names[node]
     if node.is_Rational:

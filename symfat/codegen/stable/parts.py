@@ -7,6 +7,7 @@ from sympy import Expr
 
 from symfat.codegen.stable import passes
 from symfat.codegen.stable.choosing import least_lossy
+from symfat.codegen.stable.data import form_over_data
 from symfat.codegen.stable.forms import Part, StableForm
 from symfat.codegen.stable.shapes import Signs, either
 from symfat.codegen.stable.sizes import log_of_tail, log_size
@@ -27,7 +28,7 @@ _TERMS = 10_000
 
 
 def needs_parts(formula: Formula) -> bool:
-    return bool(_source(formula).has(*OPEN))
+    return formula.data is not None or bool(_source(formula).has(*OPEN))
 
 
 def _source(formula: Formula) -> Expr:
@@ -51,6 +52,8 @@ def _webers_integral(call: Expr) -> Expr:
 
 def with_parts(formula: Formula, prefix: str = "") -> StableForm:
     """`prefix` begins the name of each part."""
+    if formula.data is not None:
+        return form_over_data(formula)
     if formula.by_hand is not None:
         passes.require_equal(formula, formula.by_hand)
     derived = in_simple_integrals(_source(formula), formula.interior)

@@ -12,7 +12,7 @@ from symfat.prover.calculus.limits import limit_of
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.context import Context, apart_from_single_points
 from symfat.symbolic.relations import Relation
-from symfat.symbolic.substitution import bound_in, outermost, outermost_ranges, substitute, twin
+from symfat.symbolic.substitution import RANGED, bound_in, outermost, outermost_ranges, rebound, substitute, twin
 
 _ZERO = sp.S.Zero
 _MOST_TERMS = 2000
@@ -49,7 +49,16 @@ def over_a_range(rewrite: Context, node: Expr) -> Expr:
         count = high - low + 1
         rewrite.require(Relation(count, ">=", _ZERO), f"{role} needs {high} >= {low - 1}, or it is empty")
         return rewrite.settled(body * count if isinstance(node, sp.Sum) else body**count, {x})
-    return _require_convergence(rewrite, rewrite.settled(node.func(body, (x, low, high)), {x}))
+    return _require_convergence(rewrite, rewrite.settled(node.func(_with_own_indices(body, x), (x, low, high)), {x}))
+
+
+def _with_own_indices(body: Expr, x: sp.Symbol) -> Expr:
+    """Rename x where an inner sum with cases binds it too. SymPy would take those for cases of the outer sum."""
+
+    def renamed(inner: Expr) -> Expr:
+        return rebound(inner, x, own := twin(x), substitute(outermost(inner)[0], {x: own}))
+
+    return body.replace(lambda e: isinstance(e, RANGED) and e.limits[-1][0] == x and e.has(sp.Piecewise), renamed)
 
 
 def _integral(rewrite: Context, body: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Expr:

@@ -8,6 +8,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 
 import sympy as sp
 from flint import arb, ctx
@@ -108,13 +109,17 @@ class Domain(Cube):
 
     def corners(self, values: Values) -> Iterator[Values]:
         """`values` with one argument at a special value, and then with a second at one too, or at 1."""
-        special = list(dict.fromkeys(self._special()))
+        special = self._special_values
         ranges = zip(self._places, self._ends, strict=True)
         ones = [(place, 1.0) for place, ends in ranges if _spans_one(ends[0], ends[-1])]
         for first in special:
             for second in (first, *(other for other in (*special, *ones) if other[0] != first[0])):
                 moved = dict([first, second])
                 yield tuple(moved.get(place, value) for place, value in enumerate(values))
+
+    @cached_property
+    def _special_values(self) -> list[tuple[int, float]]:
+        return list(dict.fromkeys(self._special()))
 
     def _special(self) -> Iterator[tuple[int, float]]:
         """The closed ends of the arguments' domains, and the points at which a gap is filled."""

@@ -1,8 +1,9 @@
 """Reference values: mpmath evaluates the derived form, and an Arb ball certifies the result."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import mpmath
@@ -38,7 +39,7 @@ class Reference:
     bits: int
     is_a_zero: bool = False
 
-    @property
+    @cached_property
     def is_scored(self) -> bool:
         return bool(SMALLEST <= abs(self.value) <= LARGEST)
 
@@ -157,7 +158,11 @@ def _relative_change(
     for factor in (1, 2, 4, 8):
         with ctx.workprec(bits * factor), mpmath.workprec(bits * factor):
             inputs = [number(value) for value in values]
-            here = number(reference.value) if formula.is_open else function(inputs)
+            here = (
+                number(reference.value)
+                if formula.is_open
+                else _value_at(function, tuple(values), number, bits * factor)
+            )
             inputs[place] *= 1 + direction * number(2) ** -step
             try:
                 change = (function(inputs) / here - 1) * number(2) ** step
@@ -166,6 +171,12 @@ def _relative_change(
             if formula.is_open or number is not arb or change.rad() < (1 + abs(change.mid())) / 128:
                 return abs(float(change))
     return math.nan
+
+
+@lru_cache(maxsize=8)
+def _value_at(function: Callable[..., Any], values: tuple[float, ...], number: type, bits: int) -> Any:
+    """The value at the working precision, which is `bits`. Each argument's sensitivity starts from the same one."""
+    return function([number(value) for value in values])
 
 
 def size_nearby(formula: Formula, values: Sequence[float], share: float) -> float:

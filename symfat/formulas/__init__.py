@@ -1,7 +1,7 @@
 """What a kernel computes and what it accepts: the one description that code and references both come from."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache, reduce
 
@@ -25,7 +25,17 @@ from symfat.symbolic.relations import distinct
 from symfat.symbolic.steps import Kernel
 from symfat.symbolic.substitution import symbols_of
 
-__all__ = ["Argument", "Formula", "doubts_about", "formula_of", "formulas_of", "refusals_of", "resolve", "slope"]
+__all__ = [
+    "Argument",
+    "Formula",
+    "doubts_about",
+    "find_formulas",
+    "formula_of",
+    "formulas_of",
+    "refusals_of",
+    "resolve",
+    "slope",
+]
 
 
 def _with_derivatives(request: tuple[Derivation, Kernel]) -> list[Formula] | str:
@@ -85,6 +95,11 @@ def _formulas_of(paper: Derivation, contents: tuple[object, ...]) -> tuple[dict[
 def formulas_of(paper: Derivation) -> dict[str, Formula]:
     """The formulas of the kernels that can be made, by name."""
     return _formulas_of(paper, (*paper.steps, *paper.kernels.values()))[0]
+
+
+def find_formulas(papers: Iterable[Derivation]) -> None:
+    """Resolve the kernels of several derivations at once, since each new worker first has to fill SymPy's tables."""
+    _FORMULAS.results([request for paper in papers for request in _requests_of(paper)])
 
 
 def refusals_of(paper: Derivation) -> dict[str, str]:

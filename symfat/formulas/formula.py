@@ -60,12 +60,12 @@ class Formula:
     # Which arguments are arrays, and how long. None if all are numbers.
     data: Data | None = None
 
-    @property
+    @cached_property
     def is_open(self) -> bool:
         """Whether it holds an integral, a sum or a root."""
         return bool(self.derived.has(*OPEN))
 
-    @property
+    @cached_property
     def symbols(self) -> tuple[sp.Symbol, ...]:
         return tuple(argument.symbol for argument in self.arguments)
 

@@ -21,7 +21,7 @@ from symfat.codegen.stable import find_stable_forms, stable_form
 from symfat.codegen.stable.measuring import node_of
 from symfat.errors import InputError
 from symfat.files import write_generated
-from symfat.formulas import Formula, formulas_of
+from symfat.formulas import Formula, find_formulas, formulas_of
 from symfat.numeric.precision import in_turn
 from symfat.parallel import map_over_cores
 from symfat.pipeline.choosing import with_rules
@@ -217,6 +217,7 @@ def subjects_of(
 ) -> Iterator[dict[Derivation, Subject]]:
     """Each derivation's module: that in the `folder`; or else its own if it is built in, and a new one if not."""
     own = [paper for paper in papers if not is_built_in(paper)]
+    find_formulas(paper for paper in papers if paper not in own)
     if folder is None:
         require_standing(own, TIME_LIMIT, progress)
     # The C target is called through the NumPy module's signatures.

@@ -14,7 +14,7 @@ from symfat.codegen.stable import find_stable_forms
 from symfat.codegen.targets import buildable, source_files
 from symfat.errors import InputError, VerificationError
 from symfat.files import MARK, is_generated, write_generated
-from symfat.formulas import doubts_about, formulas_of, refusals_of
+from symfat.formulas import doubts_about, find_formulas, formulas_of, refusals_of
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.choosing import with_rules
 from symfat.pipeline.judging import TIME_LIMIT
@@ -159,6 +159,8 @@ def _as_written(path: Path) -> bytes:
 def code_of(papers: Sequence[Derivation], targets: list[str], progress: Progress) -> list[Code]:
     """The code of each derivation. Its steps are taken to stand."""
     progress("Generating", 0, len(papers))
+    if len(papers) > 1:
+        find_formulas(papers)
     for doubt in (doubt for paper in papers if not is_built_in(paper) for doubt in doubts_about(paper)):
         warnings.warn(doubt, stacklevel=3)
     # The module with the most kernels takes longest, and should start first.

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
+from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
@@ -100,14 +100,13 @@ class _Page:
         found, paper = self.found, self.found.paper
         shown: object = formulas_of(paper) if self.of_kernels else self._derivation()
         code = found.check, dict(found.fingerprints), sorted(found.names)
-        return store.digest((self.name, paper.name, shown, code), with_wording=True)
+        return store.digest((self.name, paper.name, shown, code, metadata.version("latex2mathml")), with_wording=True)
 
     def _derivation(self) -> object:
         found, paper = self.found, self.found.paper
         errata = [(erratum.printed, erratum.corrected) for erratum in paper.errata.values()]
         heading = paper.title, paper.citation, paper.summary, paper.unreadable, paper.left_out
-        # The figures' simulations call the installed kernels.
-        figures = found.built_in and _installed_code()
+        figures = found.built_in and _behind_the_figures()
         return heading, paper.quantities, paper.steps, errata, paper.kernels, found.verification, figures
 
 
@@ -115,8 +114,10 @@ _PAGES = store.Kind("page", _Page.text, _Page.key)
 
 
 @cache
-def _installed_code() -> str:
-    return digest_of_files(source_files(Path(str(resources.files("symfat.generated")))))
+def _behind_the_figures() -> object:
+    """What draws the figures, and the installed kernels, which their simulations call."""
+    installed = source_files(Path(str(resources.files("symfat.generated"))))
+    return metadata.version("matplotlib"), digest_of_files(installed)
 
 
 def _prepare(missing: list[_Page]) -> None:

@@ -17,7 +17,7 @@ from symfat.deadline import interruptions
 from symfat.parallel import WorkerLost, map_over_cores
 from symfat.store import entries
 from symfat.store.encoding import decoded, encoded
-from symfat.store.keys import digest, software
+from symfat.store.keys import SOFTWARE, digest
 
 __all__ = ["Kind", "Session", "current", "digest", "key_of", "resume", "session"]
 
@@ -77,7 +77,7 @@ def session(fresh: bool = False) -> Iterator[Session]:
 def key_of(contents: Callable[[], object]) -> str | None:
     """The key of a result that depends on `contents()` and on the software, or None if that is not data."""
     try:
-        return digest((software(), contents()))
+        return digest((SOFTWARE, contents()))
     except Exception:
         # Whatever stops a key from being worked out will be met, and explained, in making the result.
         return None

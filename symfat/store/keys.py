@@ -10,16 +10,20 @@ import os
 import platform
 import sys
 from collections.abc import Iterable, Iterator
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import flint
+import jinja2
+import mpmath
+import numpy
+import scipy
+import sympy
+
 from symfat.store.encoding import encoded
 
 _PACKAGE = Path(__file__).parent.parent
-_LIBRARIES = ("jinja2", "latex2mathml", "matplotlib", "mpmath", "numpy", "python-flint", "scipy", "sympy")
 # What the first two hold enters a key by its content, where it matters.
 _NOT_SOURCE = ("derivations", "generated", "__pycache__")
 # Which steps share a section does matter, and `store.derivations` adds that.
@@ -73,15 +77,11 @@ def source_files(folder: Path) -> Iterator[Path]:
             yield from source_files(path)
 
 
-@cache
-def software() -> str:
-    """The digest of symfat's own source, the versions of Python and the libraries, and the kind of machine."""
-    versions = [_version_of(library) for library in _LIBRARIES]
+def _software() -> str:
+    versions = [library.__version__ for library in (flint, jinja2, mpmath, numpy, scipy, sympy)]
     return digest((digest_of_files(source_files(_PACKAGE)), versions, sys.version, sys.platform, platform.machine()))
 
 
-def _version_of(library: str) -> str:
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return "not installed"
+# The digest of symfat's own source, the versions of Python and the libraries, and the kind of machine. It is taken on
+# import, since an upgrade may replace the files under a notebook that goes on running the old code.
+SOFTWARE = _software()

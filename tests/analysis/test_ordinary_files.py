@@ -51,6 +51,11 @@ def test_totals_and_unavailable_values_are_left_out_with_a_note(saved):
     assert all(row in " ".join(specimens.notes) for row in ("(n/a): row 2", "row 6 ('Total", "row 7"))
 
 
+def test_a_unit_beside_a_symbol_in_the_second_row_is_read(saved):
+    rows = "".join(f"{10 * i},{x}\n" for i, x in enumerate(LOAD[:50]))
+    assert read_record(saved(f"Time,Load\nt (ms),kN\n{rows}")).rate == pytest.approx(100)
+
+
 def labview(x_columns, segments=1):
     head = f"LabVIEW Measurement\t\nDecimal_Separator\t,\nX_Columns\t{x_columns}\n***End_of_Header***\t\n"
     for places in np.array_split(np.arange(len(LOAD)), segments):
@@ -92,11 +97,20 @@ def test_a_bad_cell_far_down_is_no_gap(saved, row, message):
         read_record(saved("t,x\n" + "".join(f"{row if i == 2500 else f'{i / 100},{x}'}\n" for i, x in enumerate(LOAD))))
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%dT%H:%M:%S.%f", "%d/%m/%Y %H:%M:%S.%f", "%H:%M:%S.%f"])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%dT%H:%M:%S.%f", "%d/%m/%Y %H:%M:%S.%f", "%d %b %Y %H:%M:%S.%f", "%H:%M:%S.%f"]
+)
 def test_stamps_in_a_long_record_pass_midnight(saved, never_by_cells, form):
     times = ((START + datetime.timedelta(seconds=i / 100)).strftime(form).rstrip("0").rstrip(".") for i in range(2600))
     rows = "".join(f"{time},{x}\n" for time, x in zip(times, LOAD, strict=True))
     assert read_record(saved(f"Rate,100\nTimestamp,x\n{rows}")).rate == pytest.approx(100)
+
+
+def test_a_dated_row_is_never_a_header_and_a_last_remark_is_no_data(saved):
+    rows = [f"{START + datetime.timedelta(seconds=i)},{x}" for i, x in enumerate(LOAD)]
+    assert len(read_record(saved("\n".join(["Time,x", *rows, "End of file"]))).values) == len(LOAD)
+    with pytest.raises(InputError, match="row 2, column 2"):
+        read_record(saved("\n".join(["Time,x", f"{START},oops", *rows[1:]])))
 
 
 def test_a_long_frame_with_dates_and_a_gap():

@@ -142,6 +142,11 @@ def test_a_clipped_record_is_warned_of_first(ends):
     assert "clipped" in life(record, **CURVE).warnings[0] and "clipped" in assess(record, 1, level=200).warnings[0]
 
 
+def test_peaks_that_were_logged_as_gaps_are_warned_of():
+    over_range, anywhere = (Record(np.ma.masked_where(gone, NOISE), 100) for gone in (NOISE > 80, NOISE == 5))
+    assert "clipped" in over_range.warnings[0] and anywhere.warnings == ()
+
+
 def test_loads_that_linger_at_their_peaks_are_not_clipped():
     sines = [(100 * np.sin(2 * np.pi * np.arange(5000) / samples)).round() for samples in (10, 37.3, 1000)]
     for values in (NOISE, NOISE.round(-1), np.sign(NOISE + 0.01), *sines):

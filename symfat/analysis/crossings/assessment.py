@@ -14,7 +14,7 @@ from symfat.analysis.crossings.results import AssessmentResult, log_probabilitie
 from symfat.analysis.crossings.summary import describe_assessment
 from symfat.analysis.loads.record import Record, gaussian_model
 from symfat.analysis.loads.spectrum import Spectrum, as_breakpoints
-from symfat.analysis.presenting import Readable
+from symfat.analysis.presenting import Readable, unsafe_first
 from symfat.analysis.simulation import simulate_crossings
 from symfat.analysis.units import is_no_stress
 from symfat.errors import InputError
@@ -49,11 +49,34 @@ def assess(
     simulate: int = 0,
     seed: int = 0,
 ) -> Assessment:
-    """The chance that `load` passes a level within `time` seconds, after Bolotin, Poisson and Vanmarcke.
+    """The chance that a load passes a level within a time, after Bolotin, Poisson and Vanmarcke.
 
-    Give the `level`, or the `toughness` and `crack` size that set it; `geometry` is 1 unless given. With a
-    toughness, `target_probability` asks for the allowable crack, which is assessed if no other is given.
-    `simulate` is a number of paths.
+    Parameters
+    ----------
+    load
+        A `Spectrum` or a `Record`.
+    time
+        Seconds in service.
+    level
+        The load that must not be passed.
+    toughness, crack, geometry
+        In place of `level`: the fracture toughness, the crack size and the factor Y that set it. Y is 1 by default.
+    mean
+        The mean of a spectrum. It is 0 by default.
+    target_probability
+        With a toughness, give the allowable crack for this probability. That crack is assessed if no other is given.
+    simulate, seed
+        Also simulate this many Gaussian paths, from this seed.
+
+    Returns
+    -------
+    Assessment
+        It can be printed and plotted.
+
+    Raises
+    ------
+    InputError
+        If the arguments do not agree, or a record is too short for a spectrum.
     """
     require_between("The time", time)
     spectrum, mean, std = gaussian_model(load, mean)
@@ -115,7 +138,7 @@ def assess(
         simulated=simulated,
         crossings=counts,
         notes=notes,
-        warnings=warnings,
+        warnings=unsafe_first(warnings),
         spectrum=spectrum,
     )
 

@@ -50,10 +50,39 @@ def fit(
     model: str = "straight",
     slope: float | None = None,
 ) -> SnFit:
-    """Fit one `law`, or all four. Give three arrays, or alone a DataFrame, a file or what `read_specimens` returned.
+    """Fit S-N curves to fatigue tests by maximum likelihood.
 
-    `at_cycles` is the base unless given. `target` is as for `symfat.load`. `slope` fixes m. The `model`
-    "fatigue-limit" puts that fit before the straight lines.
+    Parameters
+    ----------
+    stress, cycles, runout
+        Three arrays, of which `runout` is true for a test that was stopped unbroken. Or `stress` alone is a path, a
+        DataFrame or what `read_specimens` returned.
+    law
+        "normal", "lognormal", "weibull" or "loglogistic". By default all four are fitted.
+    base_cycles
+        The life at which the endurance limit is given.
+    confidence
+        That of the intervals and of the lower bounds.
+    probability
+        The failure probability of the quantiles.
+    at_stress, at_cycles
+        Give the life at this stress, and the stress for this life, which is the base by default.
+    target
+        As for `symfat.load`.
+    model
+        "straight", or "fatigue-limit" to put a curve with a random limit before the straight lines.
+    slope
+        Fix the slope m of the straight lines.
+
+    Returns
+    -------
+    SnFit
+        Its `fits` are ranked by AIC, and its `warnings` have what can make them unsafe first.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, or their likelihood has no maximum.
     """
     if law is not None and law not in LAWS:
         raise unknown("law", law, LAWS)

@@ -9,6 +9,7 @@ import numpy as np
 from symfat.analysis.arguments import require_between
 from symfat.analysis.lives.geometry import Geometry
 from symfat.analysis.lives.rates import Band, Curve, Loading
+from symfat.analysis.presenting import Caveat
 from symfat.errors import InputError
 from symfat.generated import first_passage, rice_crossing, spectral_damage
 
@@ -131,9 +132,9 @@ class CrackedPart:
             if not 1 / _APART < (ratio := counted / life.drift) < _APART:
                 yield f"By the record's own rainflow cycles, the life is {1 / ratio:.3g} times that given."
         elif band.alpha2 < _BROAD:
-            yield "The band is broad, and the crack is grown by narrow-band cycles, which understates its life."
+            yield Caveat("The band is broad, and the crack is grown by narrow-band cycles, which understates its life.")
         if life.critical_size >= self.geometry.span[1]:
-            yield "The geometry ends before the crack is critical, so the life is that to its last size."
+            yield Caveat("The geometry ends before the crack is critical, so the life is that to its last size.")
         if life.mean * band.frequency < _FEW_CYCLES:
             yield f"The crack lasts under {_FEW_CYCLES:,} cycles, too few for a law of diffusion. Check the units."
         if band.chance_of_passing(max(life.peak_stress, mean), life.mean, mean) > _LIKELY:

@@ -3,20 +3,20 @@
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from symfat.analysis.arguments import require_between
+from symfat.analysis.fitting.curve_fit import Bounded
 from symfat.analysis.lives import doubts
 from symfat.analysis.lives.cracks import CrackedPart
 from symfat.analysis.lives.curves import FittedCurve, Knee
 from symfat.analysis.lives.geometry import geometry_of
 from symfat.analysis.lives.loading import Load, ScaledLoad
-from symfat.analysis.lives.material import UNSTATED_BASE, Material, from_a_limit, from_specimens
-from symfat.analysis.lives.rates import SPECTRAL_METHODS, Loading
+from symfat.analysis.lives.material import UNSTATED_BASE, Material, material_of
+from symfat.analysis.lives.rates import SPECTRAL_METHODS, Curve, Loading
 from symfat.analysis.lives.results import LifeResult, reciprocal
-from symfat.analysis.lives.stresses import StressKind, doubts_about_units
+from symfat.analysis.lives.stresses import doubts_about_units
 from symfat.analysis.lives.summary import describe_life
 from symfat.analysis.presenting import Readable, unsafe_first
 from symfat.analysis.tables.load_units import unit_in
@@ -135,24 +135,14 @@ def life(
     scaled = ScaledLoad.of(load, mean, scale, repeating)
     part = _cracked_part(paris, crack, toughness, geometry, width, peak_stress)
     knee = Knee.of(knee_cycles, second_slope)
-    if specimens is not None and limit is not None:
-        raise InputError("Give one curve: --specimens FILE, or --limit with --slope.")
-    if law is not None and specimens is None:
-        raise InputError("--law goes with --specimens. Leave it out.")
-    if specimens is not None:
-        options = {"law": law, "slope": slope, "confidence": confidence}
-        material = from_specimens(FittedCurve(specimens, stress_kind, stress_ratio, knee, **options), base_cycles)
-    elif limit is not None:
-        kind = StressKind.stated(stress_kind or "amplitude", stress_ratio)
-        material = from_a_limit(limit, slope, base_cycles, kind, knee)
-    elif part is None or (slope, knee, ultimate, stress_kind, stress_ratio, method) != (None,) * 6:
+    material = material_of(specimens, limit, slope, base_cycles, stress_kind, stress_ratio, knee, law, confidence)
+    is_for_a_curve = (slope, knee, ultimate, stress_kind, stress_ratio, method) != (None,) * 6
+    if material.curve is None and (part is None or is_for_a_curve):
         raise InputError("Give a curve, as --specimens FILE or --limit S --slope m; or a crack alone, with --paris.")
-    else:
-        material = Material()
     damaging = scaled if ultimate is None else scaled.at_zero_mean(ultimate)
     curve, fitted, loading, band = material.curve, material.fitted, damaging.loading, scaled.loading.band
     chosen = _method(method, loading, has_a_crack=part is not None)
-    rates = {name: loading.damage_rate(name, curve) for name in loading.methods} if curve else {}
+    rates, equivalents = _by_method(loading, curve, equivalent_frequency)
     warnings = [*doubts_about_units(load.heading, material.heading, load_scale), *load.warnings, *material.warnings]
     if curve is not None:
         warnings += doubts.doubts_about_the_residue(damaging, curve)
@@ -160,13 +150,9 @@ def life(
         warnings += doubts.doubts_about_the_damage(damaging, curve, rates, chosen)
     warnings += _doubts_about_the_probability(probability, confidence, limit is not None, part is not None)
     warnings += doubts.doubts_about_the_load(scaled, relies_on_the_spectrum=chosen != "rainflow" or part is not None)
-    design, chance, cracked = None, None, None
-    if fitted is not None:
-        damage_rate = partial(loading.damage_rate, chosen)
-        design = fitted.design_life(damage_rate, probability)
-        chance = None if time is None else fitted.failure_probability(damage_rate, time)
-        warnings += doubts.doubts_about_the_reach(fitted, loading.most_damaging_amplitude(chosen, fitted.curve))
-        warnings += doubts.doubts_about_the_tail(fitted, probability, chance)
+    design, chance, about_the_fit = _design_life(fitted, loading, chosen, probability, time)
+    warnings += about_the_fit
+    cracked = None
     if part is not None:
         cracked = part.life(band, scaled.mean, probability, time, peak_stress, scaled.highest)
         warnings += part.warnings(cracked, scaled.loading, scaled.mean, time)
@@ -181,9 +167,7 @@ def life(
         damage_rate=rates,
         life={name: reciprocal(rate) for name, rate in rates.items()},
         equivalent_frequency=float(equivalent_frequency),
-        equivalent_amplitude={
-            name: curve.amplitude_for(equivalent_frequency * reciprocal(rate)) for name, rate in rates.items() if curve
-        },
+        equivalent_amplitude=equivalents,
         method=chosen,
         law=fitted.best.law if fitted else None,
         probability=float(probability),
@@ -197,8 +181,31 @@ def life(
         understood=_understood(scaled, material, part),
         unit=_unit(scaled, material),
         loading=loading,
-        tested=replace(fitted.fit.specimens, stress=fitted.amplitudes) if fitted else None,
+        tested=material.tested,
     )
+
+
+def _by_method(loading: Loading, curve: Curve | None, frequency: float) -> tuple[dict[str, float], dict[str, float]]:
+    """The damage in a second, and the amplitude that does the same at `frequency`."""
+    if curve is None:
+        return {}, {}
+    rates = {name: loading.damage_rate(name, curve) for name in loading.methods}
+    return rates, {name: curve.amplitude_for(frequency * reciprocal(rate)) for name, rate in rates.items()}
+
+
+def _design_life(
+    fitted: FittedCurve | None, loading: Loading, method: str, probability: float, time: float | None
+) -> tuple[Bounded | None, float | None, list[str]]:
+    """The life at `probability`, the chance of failure within `time`, and the doubts about them."""
+    if fitted is None:
+        return None, None, []
+    damage_rate = partial(loading.damage_rate, method)
+    chance = None if time is None else fitted.failure_probability(damage_rate, time)
+    warnings = [
+        *doubts.doubts_about_the_reach(fitted, loading.most_damaging_amplitude(method, fitted.curve)),
+        *doubts.doubts_about_the_tail(fitted, probability, chance),
+    ]
+    return fitted.design_life(damage_rate, probability), chance, warnings
 
 
 def _unit(load: ScaledLoad, material: Material) -> str:

@@ -1,10 +1,13 @@
 """The S-N curve of a life, together with how it came about and the doubts about that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+from symfat.analysis.fitting.specimens import Specimens
 from symfat.analysis.lives.curves import FittedCurve, Knee, given_curve
 from symfat.analysis.lives.rates import Curve
 from symfat.analysis.lives.stresses import StressKind
+from symfat.errors import InputError
 
 
 class _Default(float):
@@ -25,8 +28,38 @@ class Material:
     fitted: FittedCurve | None = None
     heading: str = ""
 
+    @property
+    def tested(self) -> Specimens | None:
+        """The specimens, with amplitudes for their stresses."""
+        return self.fitted and replace(self.fitted.fit.specimens, stress=self.fitted.amplitudes)
 
-def from_specimens(fitted: FittedCurve, base: float) -> Material:
+
+def material_of(
+    specimens: Any,
+    limit: float | None,
+    slope: float | None,
+    base: float,
+    kind: str | None,
+    ratio: float | None,
+    knee: Knee | None,
+    law: str | None,
+    confidence: float,
+) -> Material:
+    """Fit the curve to `specimens`, or draw it through a `limit`. With neither, the result has no curve."""
+    if specimens is not None and limit is not None:
+        raise InputError("Give one curve: --specimens FILE, or --limit with --slope.")
+    if specimens is not None:
+        return _from_specimens(
+            FittedCurve(specimens, kind, ratio, knee, law=law, slope=slope, confidence=confidence), base
+        )
+    if law is not None:
+        raise InputError("--law goes with --specimens. Leave it out.")
+    if limit is None:
+        return Material()
+    return _from_a_limit(limit, slope, base, StressKind.stated(kind or "amplitude", ratio), knee)
+
+
+def _from_specimens(fitted: FittedCurve, base: float) -> Material:
     specimens, curve = fitted.fit.specimens, fitted.curve
     named, factor = ("a range", 2) if fitted.kind.name == "range" else ("an amplitude", 1)
     description = (
@@ -37,7 +70,7 @@ def from_specimens(fitted: FittedCurve, base: float) -> Material:
     return Material(curve, str(fitted.kind), description, warnings, fitted, specimens.stress_heading)
 
 
-def from_a_limit(limit: float, slope: float | None, base: float, kind: StressKind, knee: Knee | None) -> Material:
+def _from_a_limit(limit: float, slope: float | None, base: float, kind: StressKind, knee: Knee | None) -> Material:
     curve, warnings = given_curve(limit, slope, base, kind, knee), []
     if base is UNSTATED_BASE:
         warnings.append(

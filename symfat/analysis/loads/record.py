@@ -11,6 +11,7 @@ from symfat.analysis.arguments import Floats, column, paired, require_between
 from symfat.analysis.loads.clipping import clipped_levels
 from symfat.analysis.loads.sentinels import outliers, repeated_extremes
 from symfat.analysis.loads.spectrum import Spectrum
+from symfat.analysis.presenting import Caveat
 from symfat.errors import InputError
 from symfat.text import listed
 
@@ -55,6 +56,11 @@ class Record:
                 "peaks, every method understates the load, rainflow too, and a life is too long. Measure again with a "
                 "wider range."
             )
+        if self._has_gaps_at_its_peaks():
+            yield (
+                "Samples are missing next to the record's highest or lowest values. If the instrument wrote no value "
+                "where it was over its range, the record is clipped, and every method understates the load."
+            )
         if missing > len(self.values) / 50:
             yield (
                 f"{missing:,} samples are missing. The record is joined across the gaps, so its frequency is less sure."
@@ -69,10 +75,19 @@ class Record:
                 f"that is a dropout, leave it out with --missing={held:.10g} or --skip-rows."
             )
         if len(far := outliers(self.values)) or len(far := repeated_extremes(self.values)):
-            yield (
+            yield Caveat(
                 f"The sample {far[0]:.10g} is far from the others, and raises the standard deviation. If it is a fault "
                 f"of the instrument, leave it out with --missing={far[0]:.10g}."
             )
+
+    def _has_gaps_at_its_peaks(self) -> bool:
+        """Whether most gaps have a neighbour in the outer tenth of the record's span, at either end."""
+        if self._places is None or not len(before := np.flatnonzero(~self._neighbours)):
+            return False
+        heights = np.abs(self.values[np.array([before, before + 1])] - (self.values.max() + self.values.min()) / 2).max(
+            axis=0
+        )
+        return bool(np.median(heights) > 0.4 * np.ptp(self.values))
 
     @property
     def _neighbours(self) -> Any:

@@ -137,6 +137,8 @@ def _by_cells(piece: str, first_row: int, form: RowForm, bulk: Bulk) -> Floats:
             )
         elif row.filled:
             rows.append(Row(row.number, [*row.cells, *[""] * form.width][: form.width]))
+    while rows and rows[-1].is_a_remark and len(form.numeric) + len(form.stamped) > 1:
+        bulk.skipped.append(rows.pop().number)
     rows, totals = without_totals(rows)
     bulk.totals += totals
     values, gaps = np.full((len(rows), form.width), np.nan), {text.casefold() for text in form.gaps}

@@ -47,6 +47,11 @@ class Row:
         return sum(cell != "" for cell in self.cells)
 
     @property
+    def is_a_remark(self) -> bool:
+        """Whether it is one cell of words. In a table of one column, that is more likely a bad cell."""
+        return self.filled == 1 and not re.fullmatch(r"[\W\d].*\d.*|\d", "".join(self.texts))
+
+    @property
     def texts(self) -> list[str]:
         return [cell if isinstance(cell, str) else f"{cell:g}" for cell in self.cells]
 

@@ -47,10 +47,10 @@ def header_of(above: list[Row], candidates: list[Row], width: int) -> list[Row]:
 
 
 def headings_of(header: list[Row]) -> list[str]:
-    """Join the header's rows column by column. What stands in a lower row goes into brackets, as a unit does."""
+    """Join the header's rows column by column. What stands in a lower row goes into brackets, unless it has its own."""
     headings = []
     for first, *lower in zip_longest(*(row.texts for row in header), fillvalue=""):
-        asides = [text if text[0] in "([" else f"[{text}]" for text in lower if text]
+        asides = [text if re.search(r"[(\[]", text) else f"[{text}]" for text in lower if text]
         headings.append(" ".join(filter(None, [first, *asides])))
     return headings
 
@@ -66,6 +66,8 @@ def _is_continued(upper: Row, lower: Row, has_more_above: bool) -> bool:
     names = sum(names_a_quantity(text) and not (len(text) > 1 and is_a_unit(text)) for text in texts)
     could_name_them = any(map(names_a_quantity, upper.texts)) and upper.filled >= len(texts)
     columns = list(zip_longest(upper.texts, lower.texts, fillvalue=""))
+    if all(text[0] in "([" for text in texts):
+        return True
     if all(map(is_a_unit, texts)):
         # "s,N" is a row of units under "Time,Force", and "S,N" is a header under "Test frequency,30 Hz".
         if any(_is_unit_of(name, unit) for name, unit in columns):
@@ -87,7 +89,7 @@ def _gives_a_particular(row: Row) -> bool:
 
 
 def _is_unit_of(name: str, text: str) -> bool:
-    unit = plain_unit(text)
+    unit = None if text == "S" else plain_unit(text)
     return unit is not None and any(
         unit.kind in role.kinds and role.match(heading_of(name)) >= Match.UNKNOWN_WORD for role in ROLES
     )
@@ -98,4 +100,9 @@ def _agree(upper: str, lower: str) -> bool:
     if _is_unit_of(upper, lower) or (len(lower) > 1 and plain_unit(lower)):
         return True
     named = [role for role in ROLES if role.match(heading_of(lower)) >= Match.UNKNOWN_WORD]
-    return not named or any(all(map(role.vocabulary.fullmatch, heading_of(upper).words)) for role in named)
+    return not named or any(
+        all(map(role.vocabulary.fullmatch, heading_of(upper).words))
+        # A symbol may stand under any name of its quantity.
+        or (role.match(heading_of(lower)) is Match.SYMBOL and role.match(heading_of(upper)) >= Match.UNKNOWN_WORD)
+        for role in named
+    )

@@ -8,7 +8,7 @@ from symfat.errors import InputError
 
 _NAMES = re.compile(r"^X_Value(.).*", re.MULTILINE)
 # A later segment may have a header of its own, or just repeat the names.
-_SEGMENT_HEADER = re.compile(r"\n(?:Channels\W(?:.*\n){1,40}?)?X_Value.*")
+_SEGMENT_HEADER = re.compile(r"\n(?:Notes\W.*\n)?(?:Channels\W(?:.*\n){1,40}?)?X_Value.*")
 _AXES = {"time": ("Time", "s"), "frequency": ("Frequency", "Hz")}
 
 

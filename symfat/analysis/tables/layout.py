@@ -1,11 +1,12 @@
 """Which rows of a table are its title, its header and its data."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.header import header_of, headings_of, is_a_unit
-from symfat.analysis.tables.numbers import NO_SAMPLE, is_number
+from symfat.analysis.tables.numbers import NO_SAMPLE, Cell, is_number
 from symfat.analysis.tables.stamps import is_a_stamp
 from symfat.analysis.tables.totals import refuse_summaries, without_totals
 from symfat.errors import InputError
@@ -31,20 +32,23 @@ class _Shape:
     width: int
     narrowest: int
     numeric: list[int]
+    stamped: list[int]
 
     @classmethod
     def of(cls, rows: list[Row], name: str) -> "_Shape":
         sample = [row for row in rows[: 5 * _SAMPLE_ROWS] if any(map(is_number, row.cells))][-_SAMPLE_ROWS:]
         width = max((len(row.cells) for row in sample), default=0)
-        numeric = [
-            c for c in range(width) if sum(c < len(r.cells) and is_number(r.cells[c]) for r in sample) * 2 > len(sample)
-        ]
+        numeric, stamped = (
+            [c for c in range(width) if 2 * sum(_count(is_such, row, [c]) for row in sample) > len(sample)]
+            for is_such in (is_number, is_a_stamp)
+        )
         if not numeric:
             raise InputError(f"{name} has no column of numbers. It should be a table with a row for each observation.")
-        return cls(width, min(len(row.cells) for row in sample[len(sample) // 2 :]), numeric)
+        return cls(width, min(len(row.cells) for row in sample[len(sample) // 2 :]), numeric, stamped)
 
     def numbers_in(self, row: Row) -> int:
-        return sum(c < len(row.cells) and is_number(row.cells[c]) for c in self.numeric)
+        """How many numbers and dates the row has where the data have them."""
+        return _count(is_number, row, self.numeric) + _count(is_a_stamp, row, self.stamped)
 
     def could_head(self, row: Row) -> bool:
         return not self.numbers_in(row) and (row.filled > 1 or self.width == 1)
@@ -53,10 +57,9 @@ class _Shape:
         """Whether it is a row of data whose numbers are all marked as missing."""
         return all(c < len(row.cells) and str(row.cells[c]).casefold() in NO_SAMPLE for c in self.numeric)
 
-    def is_a_remark(self, row: Row) -> bool:
-        if row.filled > 1 or len(self.numeric) == 1:
-            return False
-        return not re.fullmatch(r"[\W\d].*\d.*|\d", "".join(row.texts))
+
+def _count(is_such: Callable[[Cell], bool], row: Row, columns: list[int]) -> int:
+    return sum(column < len(row.cells) and is_such(row.cells[column]) for column in columns)
 
 
 def layout_of(every_row: list[Row], name: str) -> Layout:
@@ -69,9 +72,10 @@ def layout_of(every_row: list[Row], name: str) -> Layout:
     start = _first_row_of_data(live, shape)
     above = [row for row in rows if row.number < start]
     header = header_of(above, [row for row in above if shape.could_head(row)], shape.width)
+    has_several = len(shape.numeric) + len(shape.stamped) > 1
     data, skipped = [], [row.number for row in above if row not in header]
     for row in rows[len(above) :]:
-        if row.commented or shape.is_a_remark(row) or (header and row.cells == header[0].cells):
+        if row.commented or (has_several and row.is_a_remark) or (header and row.cells == header[0].cells):
             skipped.append(row.number)
         else:
             data.append(row)
@@ -81,11 +85,7 @@ def layout_of(every_row: list[Row], name: str) -> Layout:
 
 
 def _first_row_of_data(rows: list[Row], shape: _Shape) -> int:
-    def likeness(place: int) -> tuple[int, int]:
-        numbers = shape.numbers_in(rows[place])
-        return numbers + (numbers > 0 and is_a_stamp(rows[place].cells[0])), -place
-
-    first = max(range(min(len(rows), 5 * _SAMPLE_ROWS)), key=likeness)
+    first = max(range(min(len(rows), 5 * _SAMPLE_ROWS)), key=lambda place: (shape.numbers_in(rows[place]), -place))
     # A row above that one with some numbers is data with a bad cell, unless it is narrower, as "Date;2024" is.
     while first and (shape.numbers_in(rows[first - 1]) or shape.is_a_gap(rows[first - 1])):
         if len(rows[first - 1].cells) < shape.narrowest and not any(map(shape.could_head, rows[:first])):

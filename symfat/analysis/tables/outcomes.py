@@ -137,6 +137,12 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
                 "leave the row out with --skip-rows.",
             )
         read.append(outcome)
+    return _with_empty_cells_settled(table, column, read, yes_is_runout)
+
+
+def _with_empty_cells_settled(
+    table: Table, column: int, read: list[bool | None], yes_is_runout: bool | None
+) -> list[bool]:
     marked = set(read) - {None}
     # Empty cells are failures only where nothing but the run-outs has been marked.
     if None in read and (False in marked or (not marked and yes_is_runout is False)):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symfat.analysis.arguments import warn_of_other_indexes
 from symfat.analysis.tables import decoding, workbooks
@@ -159,13 +160,7 @@ def _from_columns(frame: Any, options: _Options) -> Table:
     columns = [np.asanyarray(values) for _, values in (*given, *indexes)]
     if len({column.shape for column in columns}) > 1 or any(column.ndim != 1 for column in columns):
         raise InputError("The columns of a table must be one-dimensional and of one length.")
-    has_bulk = (
-        options.quickly
-        and not options.skipped
-        and bool(columns)
-        and len(columns[0]) > SETTLING_ROWS
-        and all(c.dtype.kind in "iufMm" and not np.ma.is_masked(c) and not np.isinf(c).any() for c in columns)
-    )
+    has_bulk = options.quickly and not options.skipped and bool(columns) and all(map(_suits_a_bulk, columns))
     cells = zip(*(column[: SETTLING_ROWS if has_bulk else None] for column in columns), strict=True)
     rows = [Row(n, [*map(decoding.as_cell, values)]) for n, values in enumerate(cells, 1) if n not in options.skipped]
     headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
@@ -175,6 +170,11 @@ def _from_columns(frame: Any, options: _Options) -> Table:
     if has_bulk:
         table.bulk = Bulk.of_columns([column[SETTLING_ROWS:] for column in columns], SETTLING_ROWS + 1)
     return table
+
+
+def _suits_a_bulk(column: NDArray[Any]) -> bool:
+    is_plain = column.dtype.kind in "iufMm" and not np.ma.is_masked(column)
+    return len(column) > SETTLING_ROWS and is_plain and not np.isinf(column).any()
 
 
 def _as_heading(name: Any) -> str:

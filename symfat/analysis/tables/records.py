@@ -191,7 +191,7 @@ def _seconds(table: Table, axis: int, stated: str | None) -> Floats:
             found,
             key=lambda times: (min(_unevenness(times), _unevenness(times[::-1])) > _TIME_TOLERANCE, abs(times[-1])),
         )
-    times = table.numbers(axis)
+    times = table.numbers(axis, remedy="Give the samples per second with --rate, or leave it out with --skip-rows.")
     unit = stated_unit(stated, "time", "--time-unit") if stated else unit_in_heading(table, axis, TIME, "--time-unit")
     return np.asarray((times - times[0]) * (_unstated_unit(table, axis, times) if unit is None else unit.size))
 

@@ -156,14 +156,7 @@ def read_specimens(
     )
     heading = heading_with_unit(table, stress_at)
     kind = kind_of_stress(heading)
-    marks = "run-outs from > marks or their lives" if runout.any() else "no run-outs are marked"
-    sources = (
-        f"stress from {table.label(stress_at)}" + (f", which reads as the {kind}" if kind else ""),
-        f"cycles from {table.label(cycles_at)}" + (f" times {scale:,.10g}" if scale != 1 else ""),
-        marks if outcome_at is None else f"run-outs from {table.label(outcome_at)}",
-        *([] if count_at is None else [f"numbers of specimens from {table.label(count_at)}"]),
-    )
-    table.notes.append("; ".join(sources))
+    table.notes.append(_sources(table, stress_at, cycles_at, outcome_at, count_at, scale, bool(runout.any())))
     if unused:
         table.notes.append(f"not fitted, so all rows are pooled: {', '.join(map(table.label, unused))}")
     rows = np.repeat(np.arange(len(stress)), 1 if count_at is None else others.counts_in(table, count_at))
@@ -180,6 +173,27 @@ def read_specimens(
         heading,
         tuple(Ratios(found.values[rows], found.source) for found in ratios),
     )
+
+
+def _sources(
+    table: Table,
+    stress_at: int,
+    cycles_at: int,
+    outcome_at: int | None,
+    count_at: int | None,
+    scale: float,
+    has_runouts: bool,
+) -> str:
+    """A note on which column gave what."""
+    kind = kind_of_stress(table.heading(stress_at))
+    marks = "run-outs from > marks or their lives" if has_runouts else "no run-outs are marked"
+    sources = (
+        f"stress from {table.label(stress_at)}" + (f", which reads as the {kind}" if kind else ""),
+        f"cycles from {table.label(cycles_at)}" + (f" times {scale:,.10g}" if scale != 1 else ""),
+        marks if outcome_at is None else f"run-outs from {table.label(outcome_at)}",
+        *([] if count_at is None else [f"numbers of specimens from {table.label(count_at)}"]),
+    )
+    return "; ".join(sources)
 
 
 def _complete_rows(table: Table, stress: int, cycles: int, fill_down: bool, missing: list[str]) -> int | None:

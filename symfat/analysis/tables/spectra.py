@@ -11,6 +11,7 @@ from symfat.analysis.tables.channels import axis_of, channel_of, stated_unit, un
 from symfat.analysis.tables.densities import LINES, as_power, density_in
 from symfat.analysis.tables.lives import base_of_logarithm, from_logarithms
 from symfat.analysis.tables.load_units import heading_with_unit
+from symfat.analysis.tables.numbers import NOT_AVAILABLE
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import FREQUENCY
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
@@ -90,6 +91,8 @@ def read_spectrum(
             f"{table.name}: no column of frequency was found among {found}. Name it with --frequency-column."
         )
     channel = channel_of(table, column, axis, "density")
+    if not as_texts(missing) and any(table.equal_to(channel, NOT_AVAILABLE)):
+        table.warnings.append("The spectrum is joined across its n/a, which understates the load if a peak lies there.")
     table.leave_out_missing([axis, channel], as_texts(missing))
     held, frequency = density_in(table, channel, density, density_scale), table.numbers(axis)
     if base := base_of_logarithm(table, axis, None, "--frequency-column"):

@@ -14,7 +14,8 @@ from symfat.analysis.arguments import Floats
 from symfat.analysis.tables.numbers import Cell
 
 _STAMP = re.compile(
-    r"(?:(?P<date>\d{1,4}[-./](?:\d{1,2}|[a-z]{3})[-./]\d{1,4})[t ,_]*|(?P<days>\d+) days?,? )?"
+    r"(?:(?P<date>\d{1,4}[-./](?:\d{1,2}|[a-z]{3})[-./]\d{1,4}|\d{1,2} [a-z]{3} \d{4})[t ,_]*|"
+    r"(?P<days>\d+) days?,? )?"
     r"(?:(?:(?P<hour>\d{1,4}):)?(?P<minute>\d{1,2}):(?P<second>\d{1,2})(?:[.,:](?P<fraction>\d+))?)?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE,
@@ -83,7 +84,7 @@ class Stamps:
     def readings(self, has_hours: bool) -> Iterator[Floats]:
         """Seconds from the first, for each order of day and month that the dates allow."""
         times = self.clock - self.clock[0]
-        dates = [re.sub(r"[./]", "-", date) for date, _ in self.dates]
+        dates = [re.sub(r"[./ ]", "-", date) for date, _ in self.dates]
         if not all(dates):
             # A clock starts again at midnight, or a stopwatch on the hour.
             turn = _DAY if has_hours else 3600

@@ -199,11 +199,17 @@ class Table:
         )
 
     def numbers(
-        self, column: int, whole: bool = False, runout_marks: bool = False, missing: Sequence[str] = ()
+        self,
+        column: int,
+        whole: bool = False,
+        runout_marks: bool = False,
+        missing: Sequence[str] = (),
+        remedy: str = "",
     ) -> Floats:
         """`whole` says that the column counts things, so that 34.200 in it is more likely a grouping.
 
-        A cell that holds one of the codes for a `missing` value becomes NaN.
+        A cell that holds one of the codes for a `missing` value becomes NaN. For any other that is no number, the
+        error offers the `remedy`, or else --missing.
         """
         cells = [without_runout_mark(cell) if runout_marks else cell for cell in self.cells(column)]
         mark = self.decimal_mark(column, cells, whole)
@@ -213,15 +219,15 @@ class Table:
         if None in values:
             index = values.index(None)
             mixed = f" with {mark!r} as the decimal mark" if marks_for(cells[index]) else ""
-            raise self.bad_cell(index, column, f"is not a number{mixed}. {_remedy(cells[index])}")
+            raise self.bad_cell(index, column, f"is not a number{mixed}. {remedy or _remedy(cells[index])}")
         if self.bulk is not None and column in self.bulk.bad:
             row, cell = self.bulk.bad[column]
-            raise self._complaint(f"row {row}", column, cell, f"is not a number. {_remedy(cell)}")
+            raise self._complaint(f"row {row}", column, cell, f"is not a number. {remedy or _remedy(cell)}")
         if mark == "," and (note := "the decimal mark is a comma") not in self.notes:
             self.notes.append(note)
         found = np.array(values) if self.bulk is None else np.concatenate([values, self.bulk.values[:, column]])
         if not missing and np.any(gaps := np.isnan(found)):
-            raise self.bad_cell(int(np.argmax(gaps)), column, f"is not a number. {_remedy('nan')}")
+            raise self.bad_cell(int(np.argmax(gaps)), column, f"is not a number. {remedy or _remedy('nan')}")
         codes = [code for text in missing if isinstance(code := _value(text, None), float)]
         return np.where(np.isin(found, codes), np.nan, found) if codes else found
 

@@ -12,7 +12,8 @@ _SUMMARY = re.compile(
 )
 # These label a summary only at the foot of a table.
 _FOOT = re.compile(
-    rf"{_SUMMARY.pattern}|(total|sum of) [^\d]+|(std?\.? ?(dev\w*)?|standard deviation|min(imum)?|max(imum)?|count)\W*",
+    rf"{_SUMMARY.pattern}(values?|li(fe|ves)|cycles|of .*|\(.*\))?|total [^\d]+|"
+    r"(std?\.? ?(dev\w*)?|standard deviation|min(imum)?|max(imum)?|count)\W*",
     re.IGNORECASE,
 )
 

@@ -31,7 +31,7 @@ class Material:
     @property
     def tested(self) -> Specimens | None:
         """The specimens, with amplitudes for their stresses."""
-        return self.fitted and replace(self.fitted.fit.specimens, stress=self.fitted.amplitudes)
+        return replace(self.fitted.fit.specimens, stress=self.fitted.amplitudes) if self.fitted else None
 
 
 def material_of(

@@ -10,14 +10,18 @@ from symfat.deadline import OutOfWork, allowance
 from symfat.errors import DoesNotApply
 from symfat.formulas.conditions import conditions_of, require_closed
 from symfat.numeric.tails import tails_of
+from symfat.prover.algebra.complex_parts import Splitter
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.calculus.series import with_sums_closed
+from symfat.prover.obligations import Ledger
 from symfat.prover.open_forms.roots import root_of
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.scope import Scope
+from symfat.symbolic.complex_values import involves_complex, is_complex
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.functions import pcfd
-from symfat.symbolic.open_forms import differentiated
+from symfat.symbolic.functions import elementary, hyp2f1, pcfd
+from symfat.symbolic.open_forms import differentiated, new_symbol
+from symfat.symbolic.quantities import calls_in
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.steps import Kernel, Step
@@ -35,10 +39,15 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
     def rewritten(integrates: bool) -> tuple[Rewriter, Expr]:
         rewrite = Scope(paper, step).rewriter().using(*(s for s in kernel.using if s is not step and s not in facts))
         rewrite = replace(rewrite, integrates=integrates)
-        return rewrite, rewrite(wanted)
+        return rewrite, _in_real_terms(rewrite(wanted), rewrite)
+
+    for symbol in filter(is_complex, kernel.variables):
+        raise DoesNotApply(f"{symbol} is complex, and a kernel is real. Write it as x + I y, and list those.")
 
     rewrite, value = rewritten(integrates=False)
-    if value.has(sp.Integral, sp.Sum):
+    if value.has(sp.hyper, hyp2f1):
+        rewrite, value = _without_gauss(rewrite, value, kernel)
+    elif value.has(sp.Integral, sp.Sum):
         with suppress(OutOfWork), allowance(_MOST_CALLS):
             closer, closed = rewritten(integrates=True)
             closed = with_sums_closed(closed, closer.region(closed)) if kernel.stable is None else closed
@@ -73,6 +82,46 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
     return rewrite, root, [condition for condition in given if x not in condition.free_symbols]
 
 
+def _without_gauss(rewrite: Rewriter, value: Expr, kernel: Kernel) -> tuple[Rewriter, Expr]:
+    """The targets lack Gauss's function, so a value that holds it is computed as an integral.
+
+    The best is the one that the step has closed, which neither cancels nor has the poles of the closed form.
+    """
+    step = kernel.step
+    if kernel.solve_for is None and step.premises:
+        earlier = replace(rewrite, ledger=Ledger()).using(*step.premises)
+        integral = earlier(step.lhs)
+        is_complete = integral.free_symbols <= set(kernel.variables) and not calls_in(integral)
+        if is_complete and integral.has(sp.Integral) and not integral.has(sp.hyper, hyp2f1, sp.I):
+            return earlier, integral
+    region, t = rewrite.region(value), new_symbol("t", value, positive=True)
+
+    def eulers_integral(first: Expr, second: Expr, c: Expr, z: Expr) -> Expr:
+        for a, b in ((first, second), (second, first)):
+            if all(is_proved(Relation(part, ">", sp.S.Zero), region) for part in (b, c - b, 1 - z)):
+                weight = b if c - b == 1 else sp.gamma(c) / (sp.gamma(b) * sp.gamma(c - b))
+                return weight * sp.Integral(t ** (b - 1) * (1 - t) ** (c - b - 1) * (1 - z * t) ** -a, (t, 0, 1))
+        raise DoesNotApply(
+            f"2F1({first}, {second}; {c}; {z}) is computed by Euler's integral, which needs c > b > 0 and z < 1. State "
+            "those with given=, or make the kernel from a step that has the integral itself."
+        )
+
+    return rewrite, value.replace(lambda node: isinstance(node, sp.hyper), elementary).replace(hyp2f1, eulers_integral)
+
+
+def _in_real_terms(value: Expr, rewrite: Rewriter) -> Expr:
+    """A real value that is written with complex numbers, without them."""
+    if not involves_complex(value):
+        return value
+    if isinstance(value, sp.Tuple):
+        return sp.Tuple(*(_in_real_terms(side, rewrite) for side in value))
+    region = rewrite.region(value)
+    real, imaginary = Splitter(region, is_proved)(value)
+    if not is_proved(Relation(imaginary, "==", sp.S.Zero), region):
+        raise DoesNotApply("Its value is complex, and a kernel is real. Use a step that gives its re, im, Abs or arg.")
+    return real
+
+
 def _about_the_value(fact: Relation, step: Step, sides: Expr, x: sp.Symbol, rewrite: Rewriter) -> Relation:
     """What is said of the slope of a side, as the step writes it, holds for whatever that side was shown to equal."""
     slopes = {
@@ -83,6 +132,6 @@ def _about_the_value(fact: Relation, step: Step, sides: Expr, x: sp.Symbol, rewr
 
 def _has_no_code(call: Expr) -> bool:
     entry = BY_FUNCTION.get(call.func)
-    return isinstance(call, sp.hyper | sp.meijerg | sp.exp_polar) or bool(
+    return isinstance(call, sp.hyper | hyp2f1 | sp.meijerg | sp.exp_polar) or bool(
         entry and not (entry.c or entry.ball or call.func is pcfd)
     )

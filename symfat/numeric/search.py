@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import sympy as sp
-from flint import arb, ctx
+from flint import acb, arb, ctx
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
@@ -228,9 +228,11 @@ def _at(point: dict[str, float]) -> str:
     return f" at {values}" if point else ""
 
 
-def decimal(value: arb | None) -> str:
+def decimal(value: arb | acb | None) -> str:
     if value is None:
         return "not real"
+    if isinstance(value, acb):
+        return f"{decimal(value.real)} {'-' if value.imag.mid() < 0 else '+'} {decimal(abs(value.imag))} I"
     if not value.is_finite():
         return "infinity" if value > 0 else "-infinity"
     return str(value.mid().str(8, radius=False))

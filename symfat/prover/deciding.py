@@ -12,6 +12,7 @@ from symfat.prover.calculus.cases import is_proved_by_cases
 from symfat.prover.calculus.continuity import divisors
 from symfat.prover.calculus.convergence import conditions_for_convergence, is_closed_finitely
 from symfat.prover.calculus.extrema import is_proved_by_slopes
+from symfat.prover.complex_claims import is_about_complex_values, meet_in_real_terms
 from symfat.prover.obligations import Kind, Obligation
 from symfat.prover.sampling import by_samples
 from symfat.symbolic.quantities import calls_in
@@ -29,6 +30,8 @@ _EVERY_POINT = Relation(sp.S.Zero, "==", sp.S.Zero)
 @lru_cache(maxsize=8192)
 def meet(obligation: Obligation) -> Verdict:
     """The verdict on an obligation, with no label. "refuted" speaks of the obligation, and not yet of the step."""
+    if is_about_complex_values(obligation):
+        return meet_in_real_terms(obligation, meet)
     if obligation.kind is Kind.UP_TO_THE_END:
         return _up_to_the_end(obligation)
     if obligation.kind is Kind.NONZERO_OR_EXCLUDED:

@@ -12,6 +12,7 @@ from symfat.prover.obligations import Obligation
 from symfat.prover.open_forms.cutting import in_simple_integrals
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.substitution import RANGED
+from symfat.text import listed
 from symfat.verdicts import Verdict
 
 _FEWEST_AGREEMENTS = 40
@@ -75,4 +76,7 @@ def _by_quadrature(obligation: Obligation) -> Verdict:
     points = "1 point" if found.agreements == 1 else f"{found.agreements} points"
     reason = f"{role}: no certified antiderivative or ball arithmetic; uncertified values agree at {points}"
     gaps = [f"at {found.unresolved} of the points tried, {role} could not be compared"] if found.unresolved else []
+    counts = [x for x in by_name(claim.free_symbols) if x.is_integer]
+    if counts and (claim.op == "==" or has_open_ended_sum(claim)):
+        gaps.append(f"quadrature compared the sides only for {listed(counts)} up to {MOST_TERMS}")
     return Verdict("", "checked", reason, gaps=tuple(gaps))

@@ -17,6 +17,7 @@ from symfat.prover.advice import with_advice
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import measure
 from symfat.prover.calculus.continuity import nonzero_factors
+from symfat.prover.complex_claims import require_a_rule_for_complex_values
 from symfat.prover.deciding import has_a_proof, meet
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.rewriter import Rewriter
@@ -121,6 +122,7 @@ def _prove(scope: Scope) -> Verdict:
     step = scope.step
     scope.statement.require_one_reading()
     _require_a_stated_case(scope)
+    require_a_rule_for_complex_values(step)
     if step.approximation is not None:
         rewrite = scope.rewriter()
         return _worst_verdict(scope, rewrite, measure(step, step.approximation, rewrite))

@@ -81,6 +81,8 @@ def _dimension(quantity: Quantity) -> str:
 
 def _domain(domain: Domain) -> str:
     interval = domain.interval
+    if domain.is_complex:
+        return r"\text{complex}"
     if domain.integer:
         return rf"{interval.start}, {interval.start + 1}, \ldots"
     if interval.end.is_infinite:

@@ -364,7 +364,7 @@ class Derivation:
         claim, conditions = claim.map(declared), tuple(condition.map(declared) for condition in conditions)
         self._require_exact(side for relation in (claim, *conditions) for side in (relation.left, relation.right))
         for relation in (claim, *conditions):
-            require_real(relation, is_claimed=rule is not None and relation is claim)
+            require_real(relation, is_claimed=rule is not None and relation is claim, quantities=self.quantities)
         for condition in conditions:
             if condition.op == "==" and not condition.left.is_Symbol:
                 raise InputError(f"The condition {condition} must have a symbol alone on its left side.")

@@ -96,7 +96,7 @@ class Dimensions:
             return {}
         if node.is_Mul:
             return _product(map(self.of, node.args))
-        if node.is_Add or isinstance(node, sp.Abs | sp.Max | sp.Min | hypot):
+        if node.is_Add or isinstance(node, sp.Abs | sp.re | sp.im | sp.conjugate | sp.Max | sp.Min | hypot):
             return self._common(node.args, "Terms")
         if node.is_Pow:
             self._pure(node.exp, "The exponent")
@@ -119,8 +119,11 @@ class Dimensions:
             return self._common([piece.expr for piece in node.args], "Branches")
         if isinstance(node, sp.DiracDelta):
             return _raised(self.of(node.args[0]), sp.S.NegativeOne)
-        if isinstance(node, sp.sign | sp.Heaviside):
+        if isinstance(node, sp.sign | sp.Heaviside | sp.arg):
             self.of(node.args[0])
+            return {}
+        if isinstance(node, sp.atan2):
+            self._common(node.args, "The arguments of atan2")
             return {}
         if isinstance(node, times_exp):
             return self.of(node.definition())

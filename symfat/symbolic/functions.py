@@ -99,6 +99,24 @@ class pcfd(Special):
         return rf"D_{{{order}}}\left({z}\right)" + ("" if exp is None else f"^{{{exp}}}")
 
 
+class hyp2f1(Special):
+    """Gauss's hypergeometric function F(a, b; c; z), which SymPy writes as hyper([a, b], [c], z)."""
+
+    nargs = 4
+
+    @classmethod
+    def eval(cls, a: Expr, b: Expr, c: Expr, z: Expr) -> Expr | None:
+        return sp.S.One if z == 0 else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        a, b, c, z = self.args
+        return a * b / c * hyp2f1(a + 1, b + 1, c + 1, z) if argindex == 4 else super().fdiff(argindex)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        a, b, c, z = map(printer._print, self.args)
+        return rf"{{}}_2F_1\left({a}, {b}; {c}; {z}\right)" + ("" if exp is None else f"^{{{exp}}}")
+
+
 class log_Phi(Special):
     nargs = 1
     tex = r"\operatorname{logPhi}"
@@ -422,12 +440,16 @@ def definition_of(call: Expr) -> Expr | None:
         return sp.betainc_regularized(*call.args) * sp.beta(*call.args[:2])
     if isinstance(call, sp.loggamma):
         return sp.log(sp.gamma(x))
+    if isinstance(call, sp.hyper) and (len(call.ap), len(call.bq)) == (2, 1):
+        return hyp2f1(*call.ap, *call.bq, call.argument)
+    if isinstance(call, sp.hyper) and (len(call.ap), len(call.bq)) == (1, 0):
+        return (1 - call.argument) ** -call.ap[0]
     return None
 
 
 def elementary(expression: Expr) -> Expr:
     """`expression` with each function of ours that has a definition written out."""
     return expression.replace(
-        lambda node: isinstance(node, Special) and node.definition() is not None,
-        lambda node: elementary(node.definition()),
+        lambda node: isinstance(node, Special | sp.hyper) and definition_of(node) is not None,
+        lambda node: elementary(definition_of(node)),
     )

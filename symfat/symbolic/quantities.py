@@ -16,6 +16,7 @@ _NAMED_DOMAINS = {
     "positive": sp.Interval.open(0, sp.oo),
     "nonnegative": sp.Interval(0, sp.oo),
     "real": sp.Interval(-sp.oo, sp.oo),
+    "complex": sp.Interval(-sp.oo, sp.oo),
     "probability": sp.Interval.open(0, 1),
     "count": sp.Interval(1, sp.oo),
     "index": sp.Interval(0, sp.oo),
@@ -24,13 +25,16 @@ _NAMED_DOMAINS = {
 
 @dataclass(frozen=True)
 class Domain:
+    """The values that a quantity may have. If it `is_complex`, each of its two parts runs over the `interval`."""
+
     interval: sp.Interval
     integer: bool = False
+    is_complex: bool = False
 
     @classmethod
     def parse(cls, domain: "str | sp.Interval") -> "Domain":
         if isinstance(domain, str) and domain in _NAMED_DOMAINS:
-            return cls(_NAMED_DOMAINS[domain], integer=domain in ("count", "index"))
+            return cls(_NAMED_DOMAINS[domain], integer=domain in ("count", "index"), is_complex=domain == "complex")
         if isinstance(domain, sp.Interval) and not domain.free_symbols and not domain.has(sp.Float):
             return cls(domain)
         raise InputError(
@@ -40,6 +44,8 @@ class Domain:
 
     def assumptions(self) -> dict[str, bool]:
         """What SymPy may take for granted."""
+        if self.is_complex:
+            return {"complex": True}
         kind = {"integer": True} if self.integer else {"real": True}
         if self.interval.start < 0:
             return kind

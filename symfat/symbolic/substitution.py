@@ -8,6 +8,8 @@ from collections.abc import Mapping
 import sympy as sp
 from sympy import Expr
 
+from symfat.symbolic.complex_values import rebuilt
+
 RANGED = (sp.Integral, sp.Sum, sp.Product)
 OPERATORS = (*RANGED, sp.Limit, sp.Subs, sp.Derivative)
 
@@ -77,7 +79,7 @@ def substitute(node: Expr, values: Mapping[sp.Symbol, Expr]) -> Expr:
         return _at(body, variables, [substitute(point, values) for point in node.point])
     if isinstance(node, sp.Derivative):
         return _in_derivative(node, values)
-    return node.func(*(substitute(argument, values) for argument in node.args))
+    return rebuilt(node, tuple(substitute(argument, values) for argument in node.args))
 
 
 def _under(body: Expr, variables: list[sp.Symbol], values: Mapping[sp.Symbol, Expr]) -> tuple[Expr, list[sp.Symbol]]:

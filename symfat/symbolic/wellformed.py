@@ -1,29 +1,77 @@
 """Equations that can be given no meaning, which are refused as they are written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
+from symfat.symbolic.complex_values import involves_complex, is_complex, is_declared_complex
+from symfat.symbolic.functions import Special
 from symfat.symbolic.quantities import Quantity, head_of, heads, is_name, own_slots
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.steps import Step
+from symfat.symbolic.substitution import RANGED
+
+# What needs its arguments to be in order, as complex numbers are not.
+_ORDERED = (sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod, sp.DiracDelta, sp.atan2, Special)
+_TAKE_A_PART = "Take its re, im, Abs or arg."
 
 
-def require_real(relation: Relation, is_claimed: bool) -> None:
-    """Refuse a value that is not real for anything declared. SymPy drops Abs, re and im around what is declared."""
+def require_real(relation: Relation, is_claimed: bool, quantities: Mapping[Any, Quantity]) -> None:
+    """Refuse a complex value where only a real one has a meaning, or for a quantity that is declared real.
+
+    SymPy drops Abs, re and im around what is declared real, so the formula would not be the one that was typed.
+    """
     sides = sp.Tuple(*relation.sides)
+    if involves_complex(sides):
+        for value, why in _needing_reals(relation, quantities):
+            if is_complex(value):
+                raise InputError(f"{value} is not real, and {why}")
     is_an_identity = is_claimed and not sides.has(AppliedUndef) and not any(side.is_Symbol for side in sides)
-    if is_an_identity:
+    if is_an_identity or any(map(is_declared_complex, sides.atoms(sp.Symbol, AppliedUndef))):
         return
     for side in sides:
-        if side.has(sp.I) or any(map(_is_never_real, side.atoms(sp.Pow, sp.log))):
+        if _is_evidently_not_real(side):
             raise InputError(
-                f"{side} is not real, and every symbol and function is declared real. Declare the real and the "
-                "imaginary part as two quantities, or write the modulus itself."
+                f"{side} is not real, and every quantity in its equation is declared real. Declare the one that it "
+                'gives with domain="complex", or take its re, im, Abs or arg.'
             )
+
+
+def _needing_reals(relation: Relation, quantities: Mapping[Any, Quantity]) -> Iterator[tuple[sp.Expr, str]]:
+    """Each part of the relation that has to be real, with the reason and the remedy."""
+    sides = sp.Tuple(*relation.sides)
+    for test in (relation, *map(Relation.of, sorted(sides.atoms(sp.Rel), key=sp.default_sort_key))):
+        if test.is_inequality:
+            yield from ((side, f"complex numbers have no order. {_TAKE_A_PART}") for side in test.sides)
+    for node in sp.preorder_traversal(sides):
+        if isinstance(node, _ORDERED):
+            yield from ((part, f"{node.func} takes real arguments. {_TAKE_A_PART}") for part in node.args)
+        elif isinstance(node, RANGED):
+            why = "a range runs along the real line. Write the path in terms of a real symbol."
+            yield from ((part, why) for limit in node.limits for part in limit)
+        elif isinstance(node, AppliedUndef):
+            for x, value in zip(quantities[node.func].variables, node.args, strict=True):
+                if not is_declared_complex(x):
+                    yield value, f'{node.func} is a function of the real {x}. Declare {x} with domain="complex".'
+
+
+def _is_evidently_not_real(side: sp.Expr) -> bool:
+    """A Fourier integral may be real, and so may a formula whose imaginary parts cancel. The prover checks those."""
+    if not involves_complex(side):
+        return any(map(_is_never_real, side.atoms(sp.Pow, sp.log)))
+    if not is_complex(side) or side.has(*RANGED, sp.Limit, sp.Derivative, sp.Subs):
+        return False
+    leaves = sorted(side.atoms(sp.Symbol, AppliedUndef), key=sp.default_sort_key)
+    # Both small and large values are tried, since the conditions of the step may allow only one kind.
+    samples = (
+        {x: k + 2 if x.is_integer else scale * sp.Rational(k + 2, 2 * k + 7) for k, x in enumerate(leaves)}
+        for scale in (1, 11)
+    )
+    values = [side.xreplace(sample).evalf(30, chop=True) for sample in samples]
+    return all(value.is_number and sp.im(value).is_nonzero for value in values)
 
 
 def _is_never_real(node: sp.Expr) -> bool:

@@ -12,6 +12,7 @@ from symfat.symbolic.quantities import heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.steps import Step
 from symfat.witness import methods
+from symfat.witness.complex_balls import as_real
 from symfat.witness.model import Model, OutOfEvaluations, Outside, State, World
 from symfat.witness.plan import Source
 from symfat.witness.trials import Outcome, tried
@@ -73,7 +74,9 @@ def _is_met_by(model: Model, step: Step, symbol: Any, world: World) -> bool:
     gap = model(step.claim.gap)
     with ctx.workprec(world.accuracy.precision):
         try:
-            value = methods.root(lambda x: gap(state.at({symbol: x})), where.low, where.high, 0, world.accuracy)
+            value = methods.root(
+                lambda x: as_real(gap(state.at({symbol: x}))), where.low, where.high, 0, world.accuracy
+            )
         except (ArithmeticError, RecursionError, OutOfEvaluations):
             return False
     world.draw.chosen[symbol.name] = float(value)

@@ -7,7 +7,7 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, ctx
+from flint import acb, arb, ctx
 from sympy import Expr
 
 from symfat.numeric.arithmetic import BALLS, MPMATH
@@ -57,14 +57,19 @@ class Range:
     open_below: bool
     open_above: bool
     integer: bool
+    is_complex: bool = False
 
     def holds(self, x: arb) -> bool:
+        if isinstance(x, acb):
+            return self.is_complex
         above_low = x > self.low if self.open_below else x >= self.low
         below_high = x < self.high if self.open_above else x <= self.high
         return bool(above_low and below_high and (x.is_integer() or not self.integer))
 
     def excludes(self, x: arb) -> bool:
         """Even with its ends let in."""
+        if isinstance(x, acb):
+            return not self.is_complex
         return bool(x < self.low or x > self.high or (self.integer and x.is_finite() and not x.contains_integer()))
 
 
@@ -72,4 +77,4 @@ class Range:
 def range_of(domain: Domain) -> Range:
     interval = domain.interval
     low, high = (ball_at(end, {}, 1024) for end in (interval.start, interval.end))
-    return Range(low, high, bool(interval.left_open), bool(interval.right_open), domain.integer)
+    return Range(low, high, bool(interval.left_open), bool(interval.right_open), domain.integer, domain.is_complex)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 Function = Callable[[arb], arb]
 
@@ -49,7 +49,8 @@ def size(value: arb) -> arb:
 
 
 def widened(value: arb, error: arb) -> arb:
-    return value + arb(0, abs(error).upper())
+    spread = arb(0, abs(error).upper())
+    return value + (acb(spread, spread) if isinstance(value, acb) else spread)
 
 
 def _spanning(this: arb, that: arb) -> arb:

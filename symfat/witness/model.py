@@ -12,17 +12,19 @@ from functools import reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb
+from flint import acb, arb
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.numeric.arithmetic import BALLS, NotReal, NoValue
 from symfat.numeric.evaluation import by_cases, compare
+from symfat.symbolic.complex_values import involves_complex, part_symbols
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation, by_name, is_whole
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import OPERATORS
 from symfat.witness import methods
+from symfat.witness.complex_balls import as_real, by_linearity, complex_operation, complex_root, overlap
 from symfat.witness.elementary import Range, operation, range_of
 from symfat.witness.methods import USUAL, Accuracy, Unresolved
 from symfat.witness.plan import How, Plan, Source, mentions
@@ -127,6 +129,8 @@ class Model:
         self.plan = plan
         self._compiled: dict[Expr, Value] = {}
         self._quantities: dict[Any, _Quantity] = {}
+        steps = (plan.statement.step, *plan.statement.paper.steps)
+        self._has_complex = any(involves_complex(side) for step in steps for side in step.claim.sides)
 
     def __call__(self, node: Expr) -> Value:
         if (found := self._compiled.get(node)) is None:
@@ -138,7 +142,11 @@ class Model:
 
     def holds(self, condition: Relation, state: State) -> bool | None:
         left, right = self(condition.left)(state), self(condition.right)(state)
-        return bool(left.overlaps(right)) if condition.op == "==" else compare(left, condition.op, right)
+        return overlap(left, right) if condition.op == "==" else compare(left, condition.op, right)
+
+    def _linear(self, method: Callable[[methods.Function], arb], f: methods.Function) -> arb:
+        """Apply a linear method to a function, whose values may be complex."""
+        return by_linearity(method, f) if self._has_complex else method(f)
 
     def _compile(self, node: Expr) -> Value:
         if node.is_Symbol:
@@ -156,7 +164,7 @@ class Model:
             return self._remembered(node, self._over_a_range(node))
         if node.func in calculus:
             return self._remembered(node, calculus[node.func](node))
-        function, operands = operation(node)
+        function, operands = complex_operation(node) if self._has_complex or involves_complex(node) else operation(node)
         parts = [self(operand) for operand in operands]
         if not parts:
             return lambda state: function()
@@ -189,6 +197,8 @@ class Model:
         return self._drawn(symbol, state.world)
 
     def _drawn(self, symbol: sp.Symbol, world: World) -> arb:
+        if self._quantity(symbol).range.is_complex:
+            return acb(*(self._drawn(part, world) for part in part_symbols(symbol)))
         if symbol not in world.drawn:
             quantities = self.plan.quantities
             typical = quantities[symbol].typical if symbol in quantities else None
@@ -239,13 +249,15 @@ class Model:
             world.sampled[function.key] = sample_function(function.head, domain, world.draw.number)
             world.is_ambiguous |= bool(sources)
         sample = world.sampled[function.key]
-        return self(sample.body)(State(world, None, dict(zip(sample.variables, arguments, strict=True))))
+        value = self(sample.body)(State(world, None, dict(zip(sample.variables, arguments, strict=True))))
+        return value if function.range.is_complex else value.real
 
     def _from_a_source(self, quantity: _Quantity, arguments: list[arb], state: State) -> arb | None:
         if (found := self._applicable(quantity, arguments, state)) is None:
             return None
         try:
             value = self._by(*found)
+            value = value if quantity.range.is_complex else as_real(value)
         except NotReal:
             raise Outside from None
         if found[0] is not self.plan.candidate and quantity.range.excludes(value):
@@ -257,7 +269,7 @@ class Model:
         carried = []
         for route in (route for route in quantity.routes if route.source.step is not state.world.without):
             source = route.source
-            if not all(self(slot)(state).overlaps(arguments[place]) for place, slot in route.places):
+            if not all(overlap(self(slot)(state), arguments[place]) for place, slot in route.places):
                 continue
             there = state.at({slot: arguments[place] for place, slot in route.slots}, 0) if route.slots else state
             moved = [(route.ranges[x], value) for x, value in there.moved.items() if x in route.ranges]
@@ -293,7 +305,11 @@ class Model:
             if where.integer:
                 raise Unresolved
             which = state.world.draw.number
-            return methods.root(lambda x: within_its_conditions({key: x}), where.low, where.high, which, accuracy)
+            if where.is_complex:
+                return complex_root(lambda z: within_its_conditions({key: z}), which, accuracy)
+            return methods.root(
+                lambda x: as_real(within_its_conditions({key: x})), where.low, where.high, which, accuracy
+            )
         along = self(source.along)
         if source.start is None:
             start, first = along(state.origin), self._drawn(source.head, state.world)
@@ -307,7 +323,7 @@ class Model:
         stops = sorted((mark for mark in marks if start < mark < end or end < mark < start), key=float)
         for stop in (*(stops if start < end else stops[::-1]), end):
             first = methods.flow(
-                lambda x, y: within_its_conditions({source.along: x, key: y}), start, first, stop, accuracy
+                lambda x, y: as_real(within_its_conditions({source.along: x, key: y})), start, first, stop, accuracy
             )
             start = stop
         return first
@@ -348,8 +364,12 @@ class Model:
         def differentiate(state: State) -> arb:
             state = prepare(state)
             centre = place(state)
-            slope = methods.derivative(
-                lambda value: body(state.at({x: value})), centre, int(order), state.world.accuracy
+            # A complex variable moves parallel to the real axis.
+            along = abs(centre).mid() if isinstance(centre, acb) else centre
+            offset = centre.mid() - along if isinstance(centre, acb) else None
+            slope = self._linear(
+                lambda f: methods.derivative(f, along, int(order), state.world.accuracy),
+                lambda value: body(state.at({x: value if offset is None else value + offset})),
             )
             return methods.widened(slope, 2**10 * slope * centre.rad() / centre) if centre.rad() > 0 else slope
 
@@ -374,8 +394,13 @@ class Model:
             # The point is taken again at each precision, or its rounding would swamp the distance from it.
             end, accuracy = self(point)(state), state.world.accuracy
             if not end.is_finite():
-                return methods.limit(lambda far: body(state.at({x: far})), end, side, accuracy)
-            return methods.limit(lambda step: body(state.at({x: self(point)(state) + step})), arb(0), side, accuracy)
+                return self._linear(
+                    lambda f: methods.limit(f, end, side, accuracy), lambda far: body(state.at({x: far}))
+                )
+            return self._linear(
+                lambda f: methods.limit(f, arb(0), side, accuracy),
+                lambda step: body(state.at({x: self(point)(state) + step})),
+            )
 
         return approached
 
@@ -399,7 +424,7 @@ class Model:
             for place in places:
                 with suppress(ArithmeticError):
                     found.append(place(state))
-            return found
+            return [mark for mark in found if isinstance(mark, arb)]
 
         return marks
 
@@ -421,11 +446,12 @@ class Model:
             first, last, accuracy = low(state), high(state), state.world.accuracy
             state.world.has_searched |= isinstance(node, sp.Integral) or not last.is_finite()
             if isinstance(node, sp.Integral):
-                return integral(term, first, last, [] if inner else marks(state), accuracy)
+                places = [] if inner else marks(state)
+                return self._linear(lambda f: integral(f, first, last, places, accuracy), term)
             if first.is_integer() and isinstance(node, sp.Sum) and last == arb.pos_inf():
                 # Going on past the marks is slow, so without cases that waits until a disagreement is confirmed.
                 beyond = marks(state) if has_cases or accuracy is not USUAL else []
-                return methods.series(term, int(first.unique_fmpz()), beyond, accuracy)
+                return self._linear(lambda f: methods.series(f, int(first.unique_fmpz()), beyond, accuracy), term)
             if not (first.is_integer() and last.is_integer() and last - first < _LONGEST_SUM):
                 raise Unresolved
             terms = [term(arb(k)) for k in range(int(first.unique_fmpz()), int(last.unique_fmpz()) + 1)]

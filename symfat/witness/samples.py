@@ -12,6 +12,7 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.numeric.points import LARGEST_COUNT
+from symfat.symbolic.complex_values import is_declared_complex
 from symfat.symbolic.quantities import Domain, Quantity
 
 
@@ -30,6 +31,8 @@ class Spread(Enum):
 def domain_of(head: Any, quantities: Mapping[Any, Quantity]) -> Domain:
     if head in quantities:
         return quantities[head].domain
+    if isinstance(head, sp.Symbol) and is_declared_complex(head):
+        return Domain.parse("complex")
     lowest = 0 if head.is_nonnegative else -sp.oo
     return Domain(getattr(head, "interval", sp.Interval(lowest, sp.oo, bool(head.is_positive))), bool(head.is_integer))
 
@@ -113,6 +116,8 @@ def _sample(name: str, count: int, domain: Domain, kind: str) -> Sample:
     low, high = interval.start, interval.end
     if kind == "odd" and (ends := [end for end in (low, high) if end in interval]):
         body = ends[0]
+    elif domain.is_complex:
+        body = shape * (2 + sp.I * (sum(scaled) - sp.S.Half))
     elif domain.integer:
         body = low + sp.floor(3 * shape)
     elif low.is_finite:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import sympy as sp
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 from symfat.numeric.arithmetic import NotReal
 from symfat.numeric.evaluation import compare
 from symfat.numeric.search import Counterexample, decimal
 from symfat.symbolic.relations import Conditions, Relation, by_name
+from symfat.witness.complex_balls import overlap
 from symfat.witness.methods import HIGH, USUAL, is_infinite, size
 from symfat.witness.model import Model, OutOfEvaluations, Outside, State, World
 from symfat.witness.samples import Draw, Spread
@@ -77,6 +78,8 @@ def _outcome(left: arb | None, op: str, right: arb | None, bits: int) -> Outcome
     if left is None or right is None:
         other = right if left is None else left
         return Outcome.DISAGREES if other is not None and other.is_finite() else Outcome.UNRESOLVED
+    if isinstance(left, acb) or isinstance(right, acb):
+        return _complex_outcome(acb(left), op, acb(right), bits)
     if not all(side.is_finite() or is_infinite(side) for side in (left, right)):
         return Outcome.UNRESOLVED
     if is_infinite(left) or is_infinite(right):
@@ -91,6 +94,16 @@ def _outcome(left: arb | None, op: str, right: arb | None, bits: int) -> Outcome
     return Outcome.AGREES if is_tight else Outcome.UNRESOLVED
 
 
+def _complex_outcome(left: acb, op: str, right: acb, bits: int) -> Outcome:
+    gap = left - right
+    if op not in ("==", "!=") or not gap.is_finite():
+        return Outcome.UNRESOLVED
+    if abs(gap.mid()) > gap.rad() * _MARGIN:
+        return Outcome.DISAGREES if op == "==" else Outcome.AGREES
+    scale = arb(2) ** -20 if left.contains(0) and right.contains(0) else size(left).max(size(right))
+    return Outcome.AGREES if op == "==" and gap.rad() <= scale * arb(2) ** -bits else Outcome.UNRESOLVED
+
+
 def is_confirmed(model: Model, claim: Relation, conditions: Conditions, trial: Trial, allowance: int) -> bool:
     """Whether a disagreement comes out the same with more accuracy."""
     accuracy = replace(HIGH, precision=max(HIGH.precision, trial.world.accuracy.precision))
@@ -102,7 +115,7 @@ def is_confirmed(model: Model, claim: Relation, conditions: Conditions, trial: T
 def _is_the_same(this: arb | None, that: arb | None) -> bool:
     if this is None or that is None:
         return this is that
-    return bool(this == that or this.overlaps(that) or abs(this - that) < size(this) * 2.0**-30)
+    return bool(this == that or overlap(this, that) or abs(this - that) < size(this) * 2.0**-30)
 
 
 def trials(

@@ -9,11 +9,15 @@ from flint import fmpq
 from sympy import Expr
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from symfat.prover.algebra.arctangents import INVERSES, inverse_value
+from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
 from symfat.prover.algebra.field import Field, Layout
+from symfat.prover.algebra.hypergeometric import gauss_value
 from symfat.prover.algebra.ratio import Ratio, Unsupported, variables_of
 from symfat.prover.algebra.signs import Generator
 from symfat.prover.algebra.transcendents import known_value
-from symfat.symbolic.functions import Phi, definition_of, pcfd, probit
+from symfat.symbolic.complex_values import NOT_ANALYTIC, involves_complex, is_complex, is_declared_complex
+from symfat.symbolic.functions import Phi, definition_of, hyp2f1, pcfd, probit
 from symfat.symbolic.regions import between, parametrisation
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import outermost
@@ -26,11 +30,18 @@ def _size(expression: Expr) -> int:
     return sum(1 for _ in sp.preorder_traversal(expression))
 
 
+def _needs_splitting(node: Expr) -> bool:
+    """Whether a node that involves complex values is a quantity, or a function that is not analytic."""
+    return is_declared_complex(node) or isinstance(node, (*NOT_ANALYTIC, AppliedUndef, sp.Derivative, sp.Subs))
+
+
 class Converter:
     """Converts expressions over the region where `conditions` hold."""
 
     def __init__(self, conditions: Conditions, layout: Layout) -> None:
         self.field = Field(layout)
+        # Complex numbers have no order, so such a condition could only mislead.
+        conditions = tuple(c for c in conditions if not any(map(is_complex, c.sides)))
         self._bounded = parametrisation(conditions)
         self._values: dict[Expr, Ratio] = {}
         self._symbols: dict[Hashable, Ratio] = {}
@@ -89,6 +100,8 @@ class Converter:
         field = self.field
         if node.is_Rational:
             return field.number(fmpq(node.p, node.q))
+        if involves_complex(node) and _needs_splitting(node):
+            return self._by_parts(node)
         if node.is_Symbol or (isinstance(node, sp.NumberSymbol) and node != sp.E):
             return self._symbol(node)
         if node.is_Add or node.is_Mul:
@@ -115,6 +128,14 @@ class Converter:
         if isinstance(node, sp.Function | sp.Max | sp.Min):
             return self._call(node)
         raise Unsupported(f"{node} has no exact form")
+
+    def _by_parts(self, node: Expr) -> Ratio:
+        """Every generator that stands for a quantity is real. A complex one is a pair of them."""
+        try:
+            real, imaginary = Splitter(named=True)(node)
+        except CannotSplit as lack:
+            raise Unsupported(str(lack)) from None
+        return self(real + sp.I * imaginary)
 
     def _symbol(self, symbol: Expr) -> Ratio:
         if symbol in self._bound:
@@ -172,7 +193,10 @@ class Converter:
             return self._power(sp.Pow(node.args[0], 2, evaluate=False), sp.S.Half)
         if isinstance(node, sp.Max | sp.Min | sp.sign | sp.Heaviside):
             return self(node.rewrite(sp.Piecewise, deep=False))
-        if (known := known_value(self, node)) is not None:
+        value_of = (
+            inverse_value if isinstance(node, INVERSES) else gauss_value if isinstance(node, hyp2f1) else known_value
+        )
+        if (known := value_of(self, node)) is not None:
             return known
         arguments = tuple(map(self, node.args))
         if isinstance(node, Phi):
@@ -191,7 +215,7 @@ class Converter:
             positive = self.sign(node.args[0], True) == self.sign(sp.pi / 2 - node.args[0], True) == 1
         smooth = isinstance(node, pcfd | sp.sin | sp.cos | sp.tan | sp.atan | sp.asinh)
         self.field.has_kink |= isinstance(node, sp.floor | sp.ceiling | sp.frac | sp.Mod | sp.DiracDelta)
-        real = smooth or bool(node.is_real)
+        real = smooth or (bool(node.is_real) and not isinstance(node, hyp2f1))
         return self.field.call(Generator("call", arguments, node.func, positive=positive, real=real))
 
     def _unknown(self, function: Any, arguments: tuple[Ratio, ...]) -> Ratio:

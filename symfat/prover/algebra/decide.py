@@ -15,6 +15,7 @@ from symfat.prover.algebra.conversion import Converter
 from symfat.prover.algebra.ends import End, border, closed_ends
 from symfat.prover.algebra.field import Layout, Restart
 from symfat.prover.algebra.ratio import Unsupported
+from symfat.symbolic.complex_values import involves_complex, is_complex
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import RANGED, bound_in, is_undefined
@@ -110,6 +111,9 @@ def ends_of(expression: Expr, conditions: Conditions) -> Iterator[End]:
 
 def may_jump(expression: Expr) -> bool:
     """Whether its value on a border may differ from its limit there."""
+    if involves_complex(expression) or expression.has(sp.atan2):
+        # An angle jumps across the negative real axis.
+        return True
     return bool(expression.has(*JUMPING) or any(power.base == 0 for power in expression.atoms(sp.Pow)))
 
 
@@ -176,7 +180,7 @@ def is_proved(claim: Relation, conditions: Conditions) -> bool:
         ends = ends_of(gap, conditions) if may_jump(gap) else ()
         return all(is_proved(claim.map(end.put), end.others) for end in ends)
     for excluded in relevant(conditions, gap):
-        if excluded.op == "!=":
+        if excluded.op == "!=" and not is_complex(excluded.gap):
             others = tuple(condition for condition in conditions if condition != excluded)
             sides = [(*others, replace(excluded, op=side)) for side in "<>"]
             return all(is_impossible(side) or is_proved(claim, side) for side in sides)
@@ -204,6 +208,10 @@ def _is_nonzero(value: Expr, conditions: Conditions) -> bool:
     if strict_sign(value, conditions) in (1, -1):
         return True
     if any(c.op == "!=" and strict_sign(sp.cancel(value / c.gap), conditions) in (1, -1) for c in conditions):
+        return True
+    if isinstance(value, sp.exp) and value.args[0].is_finite:
+        return True
+    if is_complex(value) and any(strict_sign(part(value, evaluate=False), conditions) for part in (sp.re, sp.im)):
         return True
     product = sp.factor(value) if value.is_Add and value.is_polynomial() else value
     if product.is_Pow and product.exp.is_Integer:

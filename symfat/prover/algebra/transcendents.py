@@ -104,17 +104,31 @@ def _lambert(convert: Conversion, node: Expr) -> Ratio | None:
     return convert.field.call(Generator("lambert", (convert(z * sign),), (branch, sign), positive=True)) * sign
 
 
-def _digamma(convert: Conversion, node: Expr) -> Ratio | None:
-    """It rises, so beside another of its values it is that one and a positive step."""
+def _polygamma(convert: Conversion, node: Expr) -> Ratio | None:
+    """Through an earlier value whose argument differs by a whole number (DLMF 5.15.5)."""
     order, x = node.args
-    if order != 0 or convert.sign(x, True) != 1:
+    if not (order.is_Integer and order >= 0) or convert.sign(x, True) != 1:
         return None
-    field, place = convert.field, convert(x)
+    field, key = convert.field, (sp.polygamma, order)
+    gaps = (field.reduced(convert(x) - g.arguments[0]).constant() for g in field.generators.values() if g.key == key)
+    shift = next((int(gap.p) for gap in gaps if gap is not None and gap.q == 1 and abs(gap) <= _LONGEST_SHIFT), 0)
+    places = (x - shift + step for step in range(min(shift, 0), max(shift, 0)))
+    passed = convert(
+        sp.sign(shift) * (-1) ** order * sp.factorial(order) * sp.Add(*(p ** -(order + 1) for p in places))
+    )
+    if order == 0:
+        return _digamma(convert, x - shift) + passed
+    return field.call(Generator("call", (convert(x - shift),), key, positive=True)) * int((-1) ** (order + 1)) + passed
+
+
+def _digamma(convert: Conversion, x: Expr) -> Ratio:
+    """It rises, so beside another of its values it is that one and a positive step."""
+    field, place, key = convert.field, convert(x), (sp.polygamma, sp.S.Zero)
     for index, other in field.of_kind("digamma"):
         if (side := field.signs.of(place - other.arguments[0], strict=True)) is not None:
-            step = side and field.call(Generator("call", (place, *other.arguments), sp.polygamma, positive=True))
+            step = side and field.call(Generator("call", (place, *other.arguments), key, positive=True))
             return field.variable(index) + step * side
-    return field.add(Generator("digamma", (place,)))
+    return field.call(Generator("digamma", (place,), key))
 
 
 _RULES: dict[Any, Callable[[Conversion, Expr], Ratio | None]] = {
@@ -122,5 +136,5 @@ _RULES: dict[Any, Callable[[Conversion, Expr], Ratio | None]] = {
     **dict.fromkeys(_BESSEL, _bessel),
     sp.betainc_regularized: _incomplete_beta,
     sp.LambertW: _lambert,
-    sp.polygamma: _digamma,
+    sp.polygamma: _polygamma,
 }

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Expr
 
-from symfat.prover.calculus.shapes import as_powers, degree_of, multiplied_out, split_exponentials
+from symfat.prover.calculus.shapes import as_powers, degree_of, moving_part, multiplied_out, split_exponentials
 from symfat.symbolic.functions import Phi
 
 
@@ -58,6 +58,30 @@ def exponential_antiderivative(integrand: Expr, x: sp.Symbol) -> Expr | None:
     return sp.Add(*terms) * sp.exp(exponent)
 
 
+def quadratic_root_antiderivatives(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
+    """For a polynomial over the root of a quadratic: a polynomial times that root, and an arcsine or a logarithm."""
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(integrand)]
+    roots = [(base, power) for base, power in powers if base.has(x) and power.is_Rational and power.q == 2]
+    radicand = sp.Mul(*(part for base, _ in roots for part in base.as_numer_denom()))
+    if not radicand.is_polynomial(x) or sp.degree(radicand, x) != 2:
+        return
+    # The root of n / d is n over the root of n d.
+    rational = (base ** (power - sp.S.Half) * base.as_numer_denom()[0] for base, power in roots)
+    top = sp.cancel(sp.Mul(*rational, *(base**power for base, power in powers if (base, power) not in roots)))
+    if not top.is_polynomial(x):
+        return
+    root, slope, weight = sp.sqrt(radicand), radicand.diff(x), sp.S.Zero
+    a, b, c = sp.Poly(radicand, x).all_coeffs()
+    for k in range(sp.degree(top, x), 0, -1):
+        term = sp.factor(sp.Poly(top, x).nth(k) / (k * a)) * x ** (k - 1)
+        weight, top = weight + term, sp.expand(top - term.diff(x) * radicand - term * slope / 2)
+    rest = top.subs(x, 0)
+    if not a.is_positive:
+        yield weight * root - rest * sp.asin(sp.factor(slope / sp.sqrt(sp.factor(b**2 - 4 * a * c)))) / sp.sqrt(-a)
+    if not a.is_negative:
+        yield weight * root + rest * sp.log(sp.sqrt(a) * root + slope / 2) / sp.sqrt(a)
+
+
 def by_parts_against_a_normal_law(integrand: Expr, x: sp.Symbol) -> tuple[Expr, Expr] | None:
     """For g(x) Phi(a + b x): an antiderivative, and what it leaves, which is a Gaussian times that Phi."""
     laws = [factor for factor in sp.Mul.make_args(integrand) if isinstance(factor, Phi) and factor.has(x)]
@@ -87,7 +111,7 @@ def _is_same(this: Expr, that: Expr) -> bool:
 def incomplete_antiderivatives(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:
     """Up to a constant factor: the incomplete gamma and beta functions, and the sine and cosine integrals."""
     factor, exponent = split_exponentials(as_powers(integrand, x))
-    exponent = exponent.as_independent(x, as_Add=True)[1]
+    exponent = moving_part(exponent, x)
     a, k = degree_of(factor, x) + 1, degree_of(exponent, x)
     if exponent != 0 and not (a / k).has(sp.nan, sp.zoo, x):
         yield sp.uppergamma(sp.factor(a / k), -exponent.subs(x, 1) * x**k)

@@ -9,9 +9,11 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
 from symfat.prover.algebra.decide import is_impossible, is_proved
 from symfat.prover.algebra.ends import border
-from symfat.symbolic.functions import definition_of
+from symfat.symbolic.complex_values import NOT_ANALYTIC, is_complex
+from symfat.symbolic.functions import definition_of, hyp2f1
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.special import BY_FUNCTION, ENTRIES, LINE
 from symfat.symbolic.substitution import RANGED, outermost, substitute, twin
@@ -21,6 +23,7 @@ Requirement = tuple[Relation, Conditions]
 
 _ZERO = sp.S.Zero
 _EVERYWHERE = (AppliedUndef, sp.sech, *(entry.function for entry in ENTRIES if entry.smooth == LINE))
+ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc)
 _BENT = (sp.Abs, sp.Max, sp.Min)
 _AWAY_FROM_ZEROS_OF = {sp.tan: sp.cos, sp.cot: sp.sin, sp.Ei: sp.Id}
 
@@ -61,7 +64,13 @@ def requirements(node: Expr, x: sp.Symbol, region: Conditions, smooth: bool = Fa
     """For continuity in `x`. To be `smooth`, it may have no corner and no infinite slope either."""
     if x not in node.free_symbols or node == x:
         return
-    if isinstance(node, sp.Piecewise):
+    if (
+        isinstance(node, sp.Pow | sp.Function)
+        and not isinstance(node, sp.Piecewise)
+        and any(map(is_complex, node.args))
+    ):
+        yield from _of_a_complex_call(node, x, region, smooth)
+    elif isinstance(node, sp.Piecewise):
         yield from _of_cases(node, x, region, smooth)
     elif node.func in (sp.sign, sp.Heaviside, *(_BENT if smooth else ())):
         yield from requirements(node.rewrite(sp.Piecewise, deep=False), x, region, smooth)
@@ -74,9 +83,34 @@ def requirements(node: Expr, x: sp.Symbol, region: Conditions, smooth: bool = Fa
         yield from requirements(body, x, region, smooth)
     else:
         own = list(_of_call(node, smooth))
+        if isinstance(node, hyp2f1) and node.args[2].has(x):
+            own.append(Relation(node.args[2], ">", _ZERO))
         for argument in node.args:
             yield from requirements(argument, x, region, smooth)
         yield from ((claim, region) for claim in own)
+
+
+def branch_argument(node: Expr) -> Expr | None:
+    """What has to stay off the negative real axis, if the node is a logarithm, an angle or a power with a cut."""
+    has_a_cut = isinstance(node, sp.log | sp.arg) or (node.is_Pow and not node.exp.is_integer)
+    return node.args[0] if has_a_cut else None
+
+
+def _of_a_complex_call(node: Expr, x: sp.Symbol, region: Conditions, smooth: bool) -> Iterator[Requirement]:
+    """What is smooth along the real line may have poles and cuts beside it."""
+    for argument in node.args:
+        yield from requirements(argument, x, region, smooth)
+    if (argument := branch_argument(node)) is not None:
+        try:
+            is_clear = Splitter(region, is_proved).is_off_the_cut(argument)
+        except CannotSplit:
+            is_clear = False
+        if not is_clear:
+            raise Discontinuous(node)
+    elif (node.is_Pow and not node.exp.is_nonnegative) or (smooth and isinstance(node, sp.Abs)):
+        yield Relation(node.args[0], "!=", _ZERO), region
+    elif not isinstance(node, (*ENTIRE, *NOT_ANALYTIC, sp.Pow, AppliedUndef)):
+        raise Discontinuous(node)
 
 
 def _of_call(node: Expr, smooth: bool) -> Iterator[Relation]:

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Expr
 
-from symfat.prover.calculus.shapes import as_powers, degree_of, split_exponentials
-from symfat.symbolic.functions import Phi, pcfd
+from symfat.prover.calculus.shapes import as_powers, degree_of, moving_part, split_exponentials
+from symfat.symbolic.functions import Phi, hyp2f1, pcfd
+
+# A power of x. Each derivative of an integral in it, at 0, brings down a factor log(x).
+MOMENT = sp.Dummy("e", real=True)
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,15 @@ class TableEntry:
 def table_entries(integrand: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Iterator[TableEntry]:
     """Entries that may be a constant multiple of the integrand."""
     factor, exponent = split_exponentials(as_powers(integrand, x))
-    exponent = exponent.as_independent(x, as_Add=True)[1]
+    exponent = moving_part(exponent, x)
     if (low, high) == (0, sp.oo):
         yield from _of_eulers_kind(factor, exponent, x)
         yield from _of_bessels_kind(factor, sp.expand(exponent).as_independent(x, as_Add=True)[1], x)
         yield from _biquadratic(integrand, x)
+    if (low, high) == (0, 1) and exponent == 0:
+        yield from _of_the_first_kind(factor, x)
+    if low == 0 and high in (sp.pi / 2, sp.pi):
+        yield from _of_wallis_kind(factor, x, high)
     if (low, high) in ((0, sp.pi), (0, 2 * sp.pi), (-sp.pi, sp.pi)):
         yield from _around_the_circle(factor, sp.expand(exponent), x, high - low)
     if (low, high) in ((0, sp.oo), (-sp.oo, sp.oo)) and exponent.is_polynomial(x):
@@ -58,8 +65,56 @@ def _of_eulers_kind(factor: Expr, exponent: Expr, x: sp.Symbol) -> Iterator[Tabl
 def _euler_beta(x: Expr, a: Expr, b: Expr, k: Expr, n: Expr) -> TableEntry:
     """DLMF 5.12.3. For n = 2 the reflection formula, 5.5.3, gives the sine."""
     r = a / k
-    beta = sp.pi * (r - 1) / sp.sin(sp.pi * (r - 1)) if n == 2 else sp.gamma(r) * sp.gamma(n - r) / sp.gamma(n)
+    is_reflected = n == 2 and r.xreplace({MOMENT: 0}) != 1
+    beta = sp.pi * (r - 1) / sp.sin(sp.pi * (r - 1)) if is_reflected else sp.gamma(r) * sp.gamma(n - r) / sp.gamma(n)
     return TableEntry(x ** (a - 1) / (1 + b * x**k) ** n, beta / (k * b**r), (a, b, k, n - r))
+
+
+def _of_the_first_kind(factor: Expr, x: sp.Symbol) -> Iterator[TableEntry]:
+    """DLMF 5.12.1, in x or in a power of it."""
+    a, b, powers, _ = _about_the_ends(factor, x)
+    for k in powers:
+        yield TableEntry(x ** (a - 1) * (1 - x**k) ** (b - 1), _beta(a / k, b) / k, (a, b, k))
+
+
+def gauss_entries(integrand: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Iterator[TableEntry]:
+    """Euler's integral for the hypergeometric function (DLMF 15.6.1), in x or in a power of it."""
+    if (low, high) != (0, 1):
+        return
+    a, b, _, others = _about_the_ends(as_powers(integrand, x), x)
+    for base, power in others:
+        constant, moving = base.as_independent(x, as_Add=True)
+        k, z = degree_of(moving, x), -moving.subs(x, 1) / constant
+        if constant != 0 and k is not sp.nan:
+            model = x ** (a - 1) * (1 - x**k) ** (b - 1) * (1 - z * x**k) ** power
+            yield TableEntry(model, _beta(a / k, b) / k * hyp2f1(-power, a / k, a / k + b, z), (a, b, k, 1 - z))
+
+
+def _about_the_ends(factor: Expr, x: sp.Symbol) -> tuple[Expr, Expr, list[Expr], list[tuple[Expr, Expr]]]:
+    """For x**(a - 1) (1 - x**k)**(b - 1) times other powers: a, b, the likely values of k, and those powers."""
+    a, b, powers, others = sp.S.One, sp.S.One, [sp.S.One, sp.S(2)], []
+    for base, power in (part.as_base_exp() for part in sp.Mul.make_args(factor) if part.has(x)):
+        if base == x:
+            a += power
+        elif base.subs(x, 1) == 0:
+            b += power
+            powers.insert(0, degree_of(base.as_independent(x, as_Add=True)[1], x))
+        else:
+            others.append((base, power))
+    return a, b, [k for k in dict.fromkeys(powers) if k is not sp.nan], others
+
+
+def _of_wallis_kind(factor: Expr, x: sp.Symbol, high: Expr) -> Iterator[TableEntry]:
+    """DLMF 5.12.2. Over half a turn, the cosine has to have an even power."""
+    powers = factor.as_powers_dict()
+    p, q = (sp.S(powers.get(wave(x), 0)) for wave in (sp.sin, sp.cos))
+    if not (p + q).is_Integer and (high != sp.pi or q.is_even):
+        value = _beta((p + 1) / 2, (q + 1) / 2) * high / sp.pi
+        yield TableEntry(sp.sin(x) ** p * sp.cos(x) ** q, value, (p + 1, q + 1))
+
+
+def _beta(a: Expr, b: Expr) -> Expr:
+    return sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
 
 
 def _of_bessels_kind(factor: Expr, exponent: Expr, x: sp.Symbol) -> Iterator[TableEntry]:

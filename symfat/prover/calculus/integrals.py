@@ -4,7 +4,7 @@ An antiderivative is accepted only if its derivative is proved to be the integra
 continuous over the range. Where it came from, SymPy included, does not matter.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 from sympy.integrals.manualintegrate import manualintegrate
 
 from symfat.deadline import OutOfWork, allowance
+from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
 from symfat.prover.algebra.decide import is_proved, is_zero, sign_of, strict_sign
 from symfat.prover.calculus.antiderivatives import (
     by_parts_against_a_normal_law,
@@ -22,11 +23,16 @@ from symfat.prover.calculus.antiderivatives import (
     gaussian_antiderivative,
     incomplete_antiderivatives,
     power_antiderivative,
+    quadratic_root_antiderivatives,
 )
 from symfat.prover.calculus.continuity import divisors, is_continuous
-from symfat.prover.calculus.definite_integrals import table_entries
+from symfat.prover.calculus.definite_integrals import MOMENT, TableEntry, gauss_entries, table_entries
 from symfat.prover.calculus.limits import limit_of
 from symfat.prover.calculus.shapes import multiplied_out
+from symfat.prover.calculus.spectra import area_of_a_spectrum
+from symfat.prover.calculus.standard_ranges import in_other_variables
+from symfat.prover.calculus.waves import Wave, wave_antiderivative, wave_entries, waves_of
+from symfat.symbolic.complex_values import involves_complex
 from symfat.symbolic.functions import KINKED, definition_of, elementary
 from symfat.symbolic.relations import Conditions, Relation, is_whole
 from symfat.symbolic.substitution import bound_in, is_undefined, substitute
@@ -58,6 +64,8 @@ def integral_by_cases(
 
     The limits and the `conditions` must not mention `x`. Only if `trusting` may an end's limit be SymPy's.
     """
+    if involves_complex(integrand):
+        return _of_a_complex_value(integrand, x, low, high, conditions, trusting)
     cases = integrand.replace(
         lambda node: isinstance(node, KINKED) and node.has(x), lambda node: node.rewrite(sp.Piecewise, deep=False)
     )
@@ -79,6 +87,27 @@ def integral_by_cases(
     return sp.Integral(integrand, (x, low, high)) if value is None else value
 
 
+def _of_a_complex_value(
+    integrand: Expr, x: sp.Symbol, low: Expr, high: Expr, conditions: Conditions, trusting: bool
+) -> Expr:
+    """Part by part, where each part of a complex parameter is one more real parameter."""
+    as_it_is = sp.Integral(integrand, (x, low, high))
+    try:
+        parts = sp.Tuple(*Splitter((*conditions, *inside(x, low, high, conditions)), is_proved)(integrand))
+    except CannotSplit:
+        return as_it_is
+    constants = sorted((part for part in parts.atoms(sp.re, sp.im) if not part.has(x)), key=sp.default_sort_key)
+    names = {part: sp.Dummy(real=True) for part in constants}
+    parts, ends = parts.xreplace(names), sp.Tuple(low, high).xreplace(names)
+    if involves_complex(parts) or any(call.has(x) for call in parts.atoms(AppliedUndef)):
+        return as_it_is
+    region = tuple(condition.map(lambda side: side.xreplace(names)) for condition in conditions)
+    real, imaginary = (integral_by_cases(part, x, ends[0], ends[1], region, trusting) for part in parts)
+    if imaginary != 0 and (real.is_infinite or imaginary.is_infinite):
+        return as_it_is
+    return (real + sp.I * imaginary).xreplace({name: part for part, name in names.items()})
+
+
 @lru_cache(maxsize=4096)
 def _integral_of(
     integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions, trusting: bool
@@ -91,20 +120,55 @@ def _integral_of(
     if not is_ordered(low, high, conditions) and is_ordered(high, low, conditions):
         reverse = _integral_of(integrand, variable, high, low, conditions, trusting)
         return None if reverse is None else -reverse
+    integral, integrand = _posed(integrand, variable, low, high, conditions, trusting)
+    if not is_continuous(integrand, integral.x, integral.region):
+        return _first_value(integrand, integral.as_a_spectrum, integral.by_symmetry, integral.by_a_change)
+    # SymPy's searches are slow, so our own ways come first, also term by term.
+    ways = (integral.by_our_own_ways, integral.by_symmetry, integral.by_search, integral.by_a_change)
+    return _first_value(integrand, *ways)
+
+
+def integral_in_terms_of(
+    models: Iterable[Expr], integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions
+) -> Expr | None:
+    """The integral by Euler's formula for Gauss's function, or from a multiple of a model that is an antiderivative.
+
+    That function has too many equal forms to choose among, so it is brought in only where a claim has it already.
+    """
+    if not is_ordered(low, high, conditions) or involves_complex(integrand):
+        return None
+    integral, integrand = _posed(integrand, variable, low, high, conditions, trusting=False)
+    if not is_continuous(integrand, integral.x, integral.region):
+        return None
+    value = integral.from_models(integrand, (elementary(substitute(model, {variable: integral.x})) for model in models))
+    return integral.by_eulers_integral(integrand) if value is None else value
+
+
+def _posed(
+    integrand: Expr, variable: sp.Symbol, low: Expr, high: Expr, conditions: Conditions, trusting: bool
+) -> tuple["_Integral", Expr]:
+    """The range, and the integrand in that range's own variable."""
     from_zero_up = is_ordered(low, high, conditions) and sign_of(low, conditions) in (0, 1)
     x = _POSITIVE if from_zero_up else _REAL
     integrand = elementary(substitute(integrand, {variable: x}))
     # A change of variable leaves logarithms of exponentials, which hide a Gaussian.
     integrand = integrand.replace(lambda n: isinstance(n, sp.log) and n.has(sp.exp) and n.has(x), sp.expand_log)
     region = (*conditions, *inside(x, low, high, conditions), *[Relation(x, ">", sp.S.Zero)] * from_zero_up)
-    integral = _Integral(x, low, high, conditions, region, trusting)
-    if not is_continuous(integrand, x, region):
-        return integral.by_symmetry(integrand)
-    # SymPy's searches are slow, so our own ways come first, also term by term.
-    for way in (integral.directly, integral.term_by_term, integral.by_symmetry, integral.by_search):
-        if (value := way(integrand)) is not None:
-            return value
-    return None
+    return _Integral(x, low, high, conditions, region, trusting), integrand
+
+
+def _first_value(integrand: Expr, *ways: Callable[[Expr], Expr | None]) -> Expr | None:
+    return _first_of(way(integrand) for way in ways)
+
+
+def _total(values: Iterable[Expr | None]) -> Expr | None:
+    """The sum of the integrals of terms, if each has one that is finite."""
+    found = []
+    for value in values:
+        if value is None or value.has(sp.oo, -sp.oo):
+            return None
+        found.append(value)
+    return sp.Add(*found)
 
 
 @dataclass(frozen=True)
@@ -117,6 +181,10 @@ class _Integral:
     conditions: Conditions
     region: Conditions
     trusting: bool
+
+    def by_our_own_ways(self, integrand: Expr) -> Expr | None:
+        ways = (self.directly, self.wave_by_wave, self.with_logarithms, self.term_by_term, self.as_a_spectrum)
+        return _first_value(integrand, *ways)
 
     def directly(self, integrand: Expr) -> Expr | None:
         is_gaussian = gaussian_antiderivative(integrand, self.x) is not None
@@ -131,18 +199,81 @@ class _Integral:
     def term_by_term(self, integrand: Expr) -> Expr | None:
         x = self.x
         terms = multiplied_out(integrand.replace(lambda n: isinstance(n, sp.erf | sp.erfc), definition_of), x)
-        if len(terms) == 1 and integrand.is_rational_function(x) and sp.count_ops(integrand) < _LONGEST_FRACTION:
-            with suppress(NotImplementedError, sp.PolynomialError):
-                terms = [part for term in sp.Add.make_args(sp.apart(integrand, x)) for part in multiplied_out(term, x)]
+        if len(terms) == 1 and (fractions := _partial_fractions(integrand, x)):
+            terms = [part for fraction in fractions for part in multiplied_out(fraction, x)]
         if terms == [integrand] or len(terms) > _MOST_TERMS:
             return None
-        values = []
-        for term in terms:
-            value = self.directly(term) if is_continuous(term, x, self.region) else None
-            if value is None or value.has(sp.oo, -sp.oo):
-                return None
-            values.append(value)
-        return sp.Add(*values)
+        return _total(self.directly(term) if is_continuous(term, x, self.region) else None for term in terms)
+
+    def wave_by_wave(self, integrand: Expr) -> Expr | None:
+        """A Fourier integral over an endless range, from the table of such."""
+        x = self.x
+        if self.high != sp.oo or self.low not in (0, -sp.oo) or (waves := waves_of(integrand, x)) is None:
+            return None
+        if not is_zero(integrand - sp.Add(*(wave.at(x) for wave in waves)), self.region):
+            return None
+        if self.low == 0 and all(wave.amplitude.is_rational_function(x) for wave in waves):
+            whole, extended = _posed(integrand, x, -sp.oo, sp.oo, self.conditions, self.trusting)
+            is_even = is_zero(extended - extended.xreplace({whole.x: -whole.x}), self.conditions)
+            value = whole.wave_by_wave(extended) if is_even else None
+            return None if value is None else value / 2
+        return _total(map(self._of_a_wave, waves))
+
+    def _of_a_wave(self, wave: Wave) -> Expr | None:
+        x, low, high = self.x, self.low, self.high
+        if (value := self._from_entries(wave.at(x), wave_entries(wave, x, low, high))) is not None:
+            return value
+        if wave.frequency == 0:
+            return self.directly(wave.at(x)) if is_continuous(wave.at(x), x, self.region) else None
+        fractions = _partial_fractions(wave.amplitude, x)
+        if len(fractions) < 2 or not is_zero(wave.amplitude - sp.Add(*fractions), self.region):
+            return None
+        parts = (wave._replace(amplitude=fraction) for fraction in fractions)
+        return _total(self._from_entries(part.at(x), wave_entries(part, x, low, high)) for part in parts)
+
+    def with_logarithms(self, integrand: Expr) -> Expr | None:
+        """Terms with a factor log(x)**n, as derivatives of an entry of the table in the power of x."""
+        x = self.x
+        if not x.is_positive or self.low != 0 or not any(call.has(x) for call in integrand.atoms(sp.log)):
+            return None
+        terms = multiplied_out(integrand.replace(sp.log, lambda argument: sp.expand_log(sp.log(argument))), x)
+        return _total(map(self._of_a_logarithmic_term, terms)) if len(terms) <= _MOST_TERMS else None
+
+    def _of_a_logarithmic_term(self, term: Expr) -> Expr | None:
+        x = self.x
+        order = sp.S(term.as_powers_dict().get(sp.log(x), 0))
+        if not (order.is_Integer and order > 0):
+            return self.directly(term) if is_continuous(term, x, self.region) else None
+        value = self._from_the_table(term / sp.log(x) ** order * x**MOMENT)
+        if value is None:
+            return None
+        value = value.diff(MOMENT, order).subs(MOMENT, 0)
+        return None if is_undefined(value) or value.has(sp.Derivative, sp.Subs) else value
+
+    def as_a_spectrum(self, integrand: Expr) -> Expr | None:
+        if self.high != sp.oo or self.low not in (0, -sp.oo):
+            return None
+        area = area_of_a_spectrum(integrand, self.x, self.conditions)
+        return area / 2 if area is not None and self.low == 0 else area
+
+    def by_a_change(self, integrand: Expr) -> Expr | None:
+        return _first_of(other.by_our_own_ways(changed) for other, changed in self._in_other_variables(integrand))
+
+    def by_eulers_integral(self, integrand: Expr) -> Expr | None:
+        forms = ((self, integrand), *self._in_other_variables(integrand))
+        return _first_of(other._from_entries(f, gauss_entries(f, other.x, other.low, other.high)) for other, f in forms)
+
+    def _in_other_variables(self, integrand: Expr) -> Iterator[tuple["_Integral", Expr]]:
+        if is_ordered(self.low, self.high, self.conditions):
+            for changed in in_other_variables(integrand, self.x, self.low, self.high, self.conditions):
+                other, posed = _posed(*changed, self.conditions, self.trusting)
+                if is_continuous(posed, other.x, other.region):
+                    yield other, posed
+
+    def from_models(self, integrand: Expr, models: Iterable[Expr]) -> Expr | None:
+        """By an antiderivative that is a constant multiple of one of the models."""
+        multiples = ((self._multiple(integrand, model.diff(self.x)), model) for model in models)
+        return self._certified(integrand, (multiple * model for multiple, model in multiples if multiple is not None))
 
     def by_symmetry(self, integrand: Expr) -> Expr | None:
         """The whole line as two halves, each of which has to converge."""
@@ -171,9 +302,13 @@ class _Integral:
         return None
 
     def _from_the_table(self, integrand: Expr) -> Expr | None:
-        for entry in table_entries(integrand, self.x, self.low, self.high):
+        return self._from_entries(integrand, table_entries(integrand, self.x, self.low, self.high))
+
+    def _from_entries(self, integrand: Expr, entries: Iterable[TableEntry]) -> Expr | None:
+        for entry in entries:
+            # What is positive for MOMENT = 0 is so nearby, which is all that a derivative there needs.
             is_valid = not entry.value.has(sp.nan, sp.zoo, self.x) and all(
-                strict_sign(p, self.region) == 1 for p in entry.positive
+                strict_sign(p.xreplace({MOMENT: sp.S.Zero}), self.region) == 1 for p in entry.positive
             )
             if is_valid and (multiple := self._multiple(integrand, entry.integrand)) is not None:
                 return multiple * entry.value
@@ -194,6 +329,9 @@ class _Integral:
             yield sp.Add(*parts)
         if integrand.is_rational_function(x):
             return
+        if (by_parts := wave_antiderivative(integrand, x)) is not None:
+            yield by_parts
+        yield from quadratic_root_antiderivatives(integrand, x)
         for model in incomplete_antiderivatives(integrand, x):
             # With a number for a parameter, an elementary form may exist, and SymPy may find it.
             is_general = not isinstance(model, sp.betainc) or all(not part.is_number for part in model.args[:2])
@@ -214,6 +352,18 @@ class _Integral:
                 if upper is not None and lower is not None and not is_undefined(upper - lower):
                     return upper - lower
         return None
+
+
+def _first_of(values: Iterable[Expr | None]) -> Expr | None:
+    return next((value for value in values if value is not None), None)
+
+
+def _partial_fractions(fraction: Expr, x: sp.Symbol) -> tuple[Expr, ...]:
+    """Its terms, or none if it is not a short rational function."""
+    if fraction.is_rational_function(x) and sp.count_ops(fraction) < _LONGEST_FRACTION:
+        with suppress(NotImplementedError, sp.PolynomialError):
+            return tuple(sp.Add.make_args(sp.apart(fraction, x)))
+    return ()
 
 
 def _searched(integrand: Expr, x: sp.Symbol) -> Iterator[Expr]:

@@ -13,17 +13,21 @@ from sympy.core.function import AppliedUndef
 from symfat.numeric.arithmetic import NoValue
 from symfat.numeric.evaluation import ball_at
 from symfat.numeric.points import closed_ends, coincidences, landmarks, points
-from symfat.prover.algebra.decide import is_zero, sign_of, strict_sign
+from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
+from symfat.prover.algebra.decide import is_proved, is_zero, sign_of, strict_sign
 from symfat.prover.calculus.continuity import is_continuous_at
+from symfat.symbolic.complex_values import involves_complex, is_complex
 from symfat.symbolic.functions import Phi, definition_of, elementary, normal_density
-from symfat.symbolic.relations import Conditions
+from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.substitution import substitute
 
 # c w**p + o(w**p) as w grows. p = -oo is faster than any power, p = oo likewise; c may be 0.
 Leading = tuple[Expr, Expr]
 
-_CONTINUOUS = (sp.exp, Phi, sp.sin, sp.cos, sp.atan, sp.erf, sp.erfc, sp.tanh, sp.sinh, sp.cosh, sp.Abs)
+_CONTINUOUS = (
+    sp.exp, Phi, sp.sin, sp.cos, sp.atan, sp.asin, sp.acos, sp.erf, sp.erfc, sp.tanh, sp.sinh, sp.cosh, sp.Abs,
+)  # fmt: skip
 _AT_INFINITY = {(sp.Si, sp.oo): sp.pi / 2, (sp.Ci, sp.oo): sp.S.Zero, (sp.Ei, -sp.oo): sp.S.Zero}
 _MOST_DERIVATIVES = 5
 GROWING = sp.Dummy("w", positive=True)
@@ -41,6 +45,8 @@ def limit_of(
 
     Only if `trusting` is SymPy asked.
     """
+    if involves_complex(sp.Tuple(body, variable, point)) and variable in body.free_symbols:
+        return _of_a_complex_value(body, variable, point, side, conditions, trusting)
     if side == "+-" and not point.is_infinite:
         above, below = (limit_of(body, variable, point, one, conditions, trusting) for one in "+-")
         same = above is not None and below is not None and (above == below or is_zero(above - below, conditions))
@@ -60,8 +66,40 @@ def limit_of(
     with suppress(_Indeterminate):
         return asymptotics.limit(moving)
     with suppress(_Indeterminate):
+        if (shown := asymptotics.with_tails_shown(moving)) != moving:
+            return asymptotics.limit(shown)
+    with suppress(_Indeterminate):
         return _by_l_hopital(body, variable, lambda e: asymptotics.limit(substitute(e, {variable: path})), conditions)
     return _confirmed_by_numbers(moving, conditions) if trusting else None
+
+
+def _of_a_complex_value(
+    body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions: Conditions, trusting: bool
+) -> Expr | None:
+    """Part by part. A complex variable comes from one side, parallel to the real axis."""
+    if side == "+-" and not point.is_infinite:
+        above, below = (limit_of(body, variable, point, one, conditions, trusting) for one in "+-")
+        same = above is not None and below is not None and is_zero(above - below, conditions)
+        return above if same and not is_complex(variable) else None
+    if point.is_infinite and not point.is_extended_real:
+        return None
+    t = sp.Dummy("t", positive=True)
+    path, end = (sp.sign(point) * t, sp.oo) if point.is_infinite else (point + (t if side == "+" else -t), sp.S.Zero)
+    conditions = tuple(condition for condition in conditions if variable not in condition.free_symbols)
+    try:
+        parts = Splitter(conditions, is_proved)(substitute(body, {variable: path}))
+    except CannotSplit:
+        return None
+    # A part of a complex parameter is one more real parameter.
+    names = {part: sp.Dummy(real=True) for part in sp.Tuple(*parts).atoms(sp.re, sp.im) if not part.has(t)}
+    parts = parts[0].xreplace(names), parts[1].xreplace(names)
+    if any(map(involves_complex, parts)):
+        return None
+    region = (*(c.map(lambda e: e.xreplace(names)) for c in conditions), Relation(t, ">", sp.S.Zero))
+    real, imaginary = (limit_of(part, t, end, "-" if end == sp.oo else "+", region, trusting) for part in parts)
+    if real is None or imaginary is None or (imaginary != 0 and (real + imaginary).has(sp.oo, -sp.oo, sp.nan)):
+        return None
+    return (real + sp.I * imaginary).xreplace({name: part for part, name in names.items()})
 
 
 def leading_term(moving: Expr, conditions: Conditions) -> Leading | None:
@@ -134,7 +172,7 @@ class _Asymptotics:
         if node == GROWING:
             return sp.S.One, sp.S.One
         if node.is_Add:
-            return self._of_sum([self.leading(term) for term in node.args])
+            return self._of_terms(node)
         if node.is_Mul:
             return self._of_product(node)
         if node.is_Pow and not node.exp.has(GROWING):
@@ -144,6 +182,14 @@ class _Asymptotics:
                 raise _Indeterminate
             scaled = power * self._nonzero_sign(node.exp) if power.is_infinite else power * node.exp
             return coefficient**node.exp, scaled
+        if node.is_Pow and (logarithm := self._logarithm_near_one(node.base)) is not None:
+            return self.leading(sp.exp(self._finite_limit(node.exp * logarithm)))
+        if (
+            isinstance(node, sp.log)
+            and isinstance(node.args[0], Phi)
+            and self.limit(z := node.args[0].args[0]) == -sp.oo
+        ):
+            return self.leading(-(z**2) / 2)
         if isinstance(node, sp.Piecewise):
             return self.leading(self._last_branch(node))
         if isinstance(node, sp.Max | sp.Min | sp.sign | sp.Heaviside):
@@ -187,7 +233,41 @@ class _Asymptotics:
                 return piece.expr
         raise _Indeterminate
 
+    def _finite_limit(self, node: Expr) -> Expr:
+        if (value := self.limit(node)).is_infinite:
+            raise _Indeterminate
+        return value
+
+    def _logarithm_near_one(self, node: Expr) -> Expr | None:
+        """What log(node) is asymptotic to, if the node goes to 1."""
+        return node - 1 if node.has(GROWING) and is_zero(self._finite_limit(node) - 1, self._conditions) else None
+
+    def _of_terms(self, node: Expr) -> Leading:
+        """If the leading terms of a rational function cancel, it is looked at as one fraction."""
+        coefficient, power = self._of_sum([self.leading(term) for term in node.args])
+        if not power.is_infinite and node.is_rational_function(GROWING) and sp.expand(coefficient) == 0:
+            top, bottom = (sp.Poly(part, GROWING) for part in sp.together(node).as_numer_denom())
+            if top.is_zero:
+                return sp.S.Zero, -sp.oo
+            self._nonzero_sign(bottom.LC())
+            return top.LC() / bottom.LC(), sp.S(top.degree() - bottom.degree())
+        return coefficient, power
+
     def _of_product(self, node: Expr) -> Leading:
+        waves = [factor for factor in node.args if isinstance(factor, sp.sin | sp.cos) and factor.has(GROWING)]
+        with suppress(_Indeterminate):
+            if waves and self.leading(node / sp.Mul(*waves))[1] == -sp.oo:
+                return sp.S.Zero, -sp.oo
+        try:
+            return self._of_factors(node)
+        except _Indeterminate:
+            # Tails that are added can be weighed against another only one by one.
+            total = next((f for f in node.args if f.is_Add and f.has(GROWING) and f.has(Phi)), None)
+            if total is None:
+                raise
+            return self._of_sum([self.leading(term * (node / total)) for term in total.args])
+
+    def _of_factors(self, node: Expr) -> Leading:
         written = [part for factor in node.args for part in sp.Mul.make_args(self._without_tail(factor))]
         exponentials = [factor for factor in written if isinstance(factor, sp.exp)]
         factors = [factor for factor in written if factor not in exponentials]
@@ -204,7 +284,20 @@ class _Asymptotics:
         """Phi far to the left is asymptotic to an exponential, which can be weighed against others."""
         if isinstance(factor, Phi) and factor.has(GROWING) and self.limit(factor.args[0]) == -sp.oo:
             return normal_density(factor.args[0]) / -factor.args[0]
+        if factor.is_Pow and factor.exp.is_Integer:
+            return self._without_tail(factor.base) ** factor.exp
         return factor
+
+    def with_tails_shown(self, node: Expr) -> Expr:
+        """With each Phi that goes to 1 written as 1 less its tail, so that the 1 can cancel."""
+
+        def shown(z: Expr) -> Expr:
+            with suppress(_Indeterminate):
+                if z.has(GROWING) and self.limit(z) == sp.oo:
+                    return 1 - Phi(-z)
+            return Phi(z)
+
+        return node.replace(Phi, shown)
 
     def _of_sum(self, parts: list[Leading]) -> Leading:
         coefficient, power = parts[0]

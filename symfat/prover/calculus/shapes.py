@@ -24,19 +24,34 @@ def as_powers(node: Expr, x: sp.Symbol) -> Expr:
         node = sp.factor(node)
     if node.is_Mul:
         return sp.powsimp(sp.Mul(*(as_powers(factor, x) for factor in node.args)), combine="exp")
+    if node.is_Pow and node.exp.has(x) and not node.base.has(x):
+        return sp.exp(node.exp * sp.log(node.base), evaluate=False)
     if node.is_Pow:
         inner = (factor.as_base_exp() for factor in sp.Mul.make_args(as_powers(node.base, x)))
         return sp.Mul(*(base ** (power * node.exp) for base, power in inner))
     return node
 
 
+def moving_part(exponent: Expr, x: sp.Symbol) -> Expr:
+    """An exponent without its constant terms."""
+    return sp.Add(*(term for term in multiplied_out(exponent, x) if term.has(x)))
+
+
 def degree_of(power_law: Expr, x: sp.Symbol) -> Expr:
+    """The power of x in a constant multiple of one, which may be written as a sum. It is NaN for anything else."""
+    if power_law.is_Add and power_law.has(x):
+        degrees = {degree_of(term, x) for term in power_law.args}
+        return degrees.pop() if len(degrees) == 1 else sp.nan
     terms = []
     for factor in sp.Mul.make_args(power_law):
         base, exponent = factor.as_base_exp()
         if base.has(x):
-            terms.append(exponent * (1 if base == x else degree_of(base, x) if base.is_Mul or base.is_Pow else sp.nan))
+            terms.append(exponent * (1 if base == x else degree_of(base, x) if _is_arithmetic(base) else sp.nan))
     return sp.Add(*terms)
+
+
+def _is_arithmetic(node: Expr) -> bool:
+    return bool(node.is_Add or node.is_Mul or node.is_Pow)
 
 
 def multiplied_out(node: Expr, x: sp.Symbol) -> list[Expr]:

@@ -15,10 +15,12 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply
+from symfat.prover.algebra.decide import is_zero
 from symfat.prover.calculus.continuity import divisors
 from symfat.prover.calculus.integrals import inside
 from symfat.prover.calculus.limits import limit_of
 from symfat.prover.obligations import Kind, Ledger, Obligation, Premise
+from symfat.symbolic.complex_values import is_complex
 from symfat.symbolic.quantities import Quantity
 from symfat.symbolic.relations import Conditions, Relation, by_name, distinct, is_whole
 from symfat.symbolic.statement import Statement, Tie
@@ -108,6 +110,8 @@ class Context(ABC):
         if name not in self.scope.quantities:
             return
         domain = self.scope.quantities[name].domain
+        if not domain.is_complex:
+            self.require_real(name, value, source)
         for bound in domain.bounds(name if isinstance(name, sp.Symbol) else value):
             if proviso is None:
                 self.require(replace(bound, left=value), f"{source} needs {bound}")
@@ -115,6 +119,17 @@ class Context(ABC):
                 self.require_up_to_the_end(bound, replace(bound, left=value), f"{source} needs {bound}", proviso)
         if domain.integer and not value.is_integer:
             self.require(Relation(sp.floor(value), "==", value), f"{source} needs a whole number for {name}")
+
+    def require_real(self, name: Any, value: Expr, source: str) -> None:
+        """Require a value that is written with complex numbers to be real, as the quantity `name` is declared to be."""
+        if not is_complex(value):
+            return
+        imaginary = sp.im(value, evaluate=False)
+        if not self.scope.with_known_functions(value).has(AppliedUndef):
+            known = replace(self.on_trial(), premises=())(self.scope.with_known_functions(imaginary))
+            self.require(Relation(known, "==", _ZERO), f"{source} needs a real value for {name}")
+        elif not is_zero(imaginary, self.region(value)):
+            self.note_hypothesis(f"{source} is taken to give {name} a real value")
 
     def exclude(self, value: Expr, role: str, why: str) -> None:
         """Leave out of the step the points at which `value` is 0, unless it is shown that there are none."""

@@ -8,7 +8,9 @@ from sympy import Expr
 from symfat.errors import DoesNotApply
 from symfat.prover.calculus.continuity import is_continuous
 from symfat.prover.obligations import NO_SLOPE, Kind, Obligation
+from symfat.prover.rewriting.complex_slopes import complex_slope
 from symfat.prover.rewriting.context import Context
+from symfat.symbolic.complex_values import involves_complex
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import RANGED, bound_in, outermost, substitute
@@ -94,7 +96,7 @@ def partial(rewrite: Context, body: Expr, x: sp.Symbol) -> Expr:
     tests = [test for test in cases.atoms(sp.Rel) if test.has(x) and not test.free_symbols & bound_in(body)]
     for test in sorted(tests, key=sp.default_sort_key):
         _require_a_slope_at(rewrite, test, cases, x)
-    return body.diff(x)
+    return complex_slope(rewrite, body, x) if involves_complex(body) else body.diff(x)
 
 
 def _require_a_slope_at(rewrite: Context, test: sp.Rel, cases: Expr, x: sp.Symbol) -> None:

@@ -6,12 +6,16 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.errors import DoesNotApply
+from symfat.prover.algebra.decide import is_proved
 from symfat.prover.calculus.continuity import divisors, is_continuous, nonzero_factors
-from symfat.prover.calculus.integrals import integral_by_cases, is_ordered
+from symfat.prover.calculus.integrals import integral_by_cases, integral_in_terms_of, is_ordered
 from symfat.prover.calculus.limits import limit_of
+from symfat.prover.calculus.shapes import multiplied_out
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.context import Context, apart_from_single_points
-from symfat.symbolic.relations import Relation
+from symfat.symbolic.complex_values import is_complex
+from symfat.symbolic.functions import elementary, hyp2f1
+from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import RANGED, bound_in, outermost, outermost_ranges, rebound, substitute, twin
 
 _ZERO = sp.S.Zero
@@ -65,7 +69,9 @@ def _integral(rewrite: Context, body: Expr, x: sp.Symbol, low: Expr, high: Expr)
     variable = twin(x) if sp.Tuple(low, high).has(x) else x
     body = substitute(body, {x: variable})
     region = tuple(c for c in rewrite.region(body, low, high) if variable not in c.free_symbols)
-    value = integral_by_cases(body, variable, low, high, region, trusting=False)
+    value = _as_the_claim_has_it(rewrite, body, variable, (low, high), region)
+    if value is None:
+        value = integral_by_cases(body, variable, low, high, region, trusting=False)
     if value.has(sp.Integral) and (trusted := integral_by_cases(body, variable, low, high, region, True)) != value:
         rewrite.note_gap(f"the limit at an end of the integral over {x} is taken on SymPy's word")
         value = trusted
@@ -75,6 +81,28 @@ def _integral(rewrite: Context, body: Expr, x: sp.Symbol, low: Expr, high: Expr)
         if not divisor.has(variable):
             need = Obligation(Relation(divisor, "!=", _ZERO), facts, f"the integral over {x}", Kind.NONZERO_OR_EXCLUDED)
             rewrite.owe(replace(need, proviso=DIVIDES_BY_ZERO).map(lambda side: rewrite.settled(side, {x})))
+    return value
+
+
+def _as_the_claim_has_it(
+    rewrite: Context, body: Expr, x: sp.Symbol, ends: tuple[Expr, Expr], region: Conditions
+) -> Expr | None:
+    """The integral in terms of Gauss's function, if the claim has that. Its terms suggest an antiderivative."""
+    sides = [side for side in rewrite.scope.statement.step.claim.sides if side.has(sp.hyper, hyp2f1)]
+    if not sides or body.has(sp.hyper, hyp2f1):
+        return None
+    models = []
+    for end in (end for end in ends[::-1] if end.is_Symbol):
+        for side in (elementary(side) for side in sides if not outermost_ranges(side)):
+            terms = multiplied_out(replace(rewrite.on_trial(), integrates=False)(side), end)
+            model = sp.Add(*(term for term in terms if term.has(end)))
+            models += [substitute(model, {end: x})] if model.has(hyp2f1) and not model.has(x) else []
+    value = integral_in_terms_of(dict.fromkeys(models), body, x, *ends, region)
+    for c in sorted(
+        {call.args[2] for call in value.atoms(hyp2f1)} if value is not None else (), key=sp.default_sort_key
+    ):
+        if not (c.is_number or is_proved(Relation(c, ">", _ZERO), region)):
+            rewrite.note_hypothesis(f"nothing is shown where {c} is 0 or a negative whole number, a pole of 2F1")
     return value
 
 
@@ -127,6 +155,12 @@ def limit(rewrite: Context, node: Expr) -> Expr:
 
 
 def _require_approach(rewrite: Context, x: sp.Symbol, point: Expr, side: str) -> None:
+    if is_complex(x) and side == "+-":
+        raise DoesNotApply(f'{x} is complex, and a limit from every direction is not supported. Write "+" or "-".')
+    if is_complex(x):
+        rewrite.note_hypothesis(f"{x} approaches {point} parallel to the real axis")
+    else:
+        rewrite.require_real(x, point, f"the limit in {x}")
     if x.is_integer and not point.is_infinite:
         raise DoesNotApply(f"{x} is a whole number, so it cannot approach {point}. Use a real symbol.")
     for bound in rewrite.scope.bounds({x}):

@@ -13,6 +13,7 @@ from symfat.prover.algebra.decide import is_zero
 from symfat.prover.obligations import Kind, Obligation, Premise
 from symfat.prover.rewriting import derivatives, operations
 from symfat.prover.rewriting.context import Context
+from symfat.symbolic.complex_values import is_complex, rebuilt
 from symfat.symbolic.quantities import Quantity, own_slots
 from symfat.symbolic.relations import Relation, by_name
 from symfat.symbolic.substitution import OPERATORS, RANGED
@@ -30,7 +31,7 @@ class Rewriter(Context):
             arguments = tuple(map(self, node.args))
             if node.is_Pow and arguments[1].is_negative:
                 self.require_divisor(node.base, arguments[0])
-            node = node.func(*arguments)
+            node = rebuilt(node, arguments)
         rewritten = self.by_premise(node, whole_only=False)
         return node if rewritten is None else rewritten
 
@@ -75,7 +76,10 @@ class Rewriter(Context):
         if at_the_end and not premise.derived:
             # An assumed formula is all that gives its function a meaning at the end of the domain.
             at_the_end = ""
-        return self.put(premise.claim.right, values, source, premise.given, at_the_end)
+        value = self.put(premise.claim.right, values, source, premise.given, at_the_end)
+        if not (premise.derived or is_complex(premise.claim.left)):
+            self.require_real(premise.claim.left, value, source)
+        return value
 
     def require_of(self, premise: Premise, condition: Relation, value: Relation) -> None:
         """Require `value`, which is one of the premise's conditions as it reads here."""

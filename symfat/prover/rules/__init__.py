@@ -12,6 +12,7 @@ from symfat.errors import DoesNotApply
 from symfat.prover.obligations import ITSELF
 from symfat.prover.rewriting.certificates import by_antiderivative
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rewriting.transforms import with_transforms
 from symfat.prover.rules.changes import change_variable
 from symfat.prover.rules.densities import transform_density
 from symfat.prover.rules.differential import satisfy
@@ -28,7 +29,7 @@ def apply_rule(step: Step, rewrite: Rewriter) -> None:
 
 def _evaluate(rule: Rule, step: Step, rewrite: Rewriter) -> None:
     rewrite = rewrite.using(*rule.premises)
-    rewrite.claim(step.claim.map(rewrite), ITSELF)
+    rewrite.claim(with_transforms(step.claim.map(rewrite), rule.premises, rewrite), ITSELF)
 
 
 def _integrate(rule: rules.Integrating, step: Step, rewrite: Rewriter) -> None:

@@ -1,0 +1,79 @@
+"""An obligation about complex values, as obligations about real ones."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import sympy as sp
+
+from symfat.errors import DoesNotApply
+from symfat.numeric.search import QUICK, search
+from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
+from symfat.prover.algebra.decide import is_proved
+from symfat.prover.obligations import Kind, Obligation
+from symfat.symbolic.complex_values import involves_complex, is_complex
+from symfat.symbolic.relations import Conditions, Relation
+from symfat.symbolic.rules import Satisfying, Separating, TransformingDensity
+from symfat.symbolic.steps import Step
+from symfat.verdicts import Verdict
+
+_SEVERITY = ("proved", "checked", "undecided", "refuted")
+_PROVED = Verdict("", "proved")
+
+
+def require_a_rule_for_complex_values(step: Step) -> None:
+    """Refuse a complex claim or equation to the rules whose theorems of uniqueness are about real functions."""
+    if isinstance(step.rule, Satisfying | Separating | TransformingDensity):
+        equations = (one.claim for one in (step, *step.premises[:1]))
+        for side in (side for equation in equations for side in equation.sides if is_complex(side)):
+            raise DoesNotApply(
+                f"This rule is for real quantities, and {side} is complex. State the equation for each part, or put "
+                "the solution into it with differentiating()."
+            )
+
+
+def is_about_complex_values(obligation: Obligation) -> bool:
+    """Whether its claim or one of its conditions holds anything complex."""
+    return any(involves_complex(side) for one in (obligation.claim, *obligation.conditions) for side in one.sides)
+
+
+def meet_in_real_terms(obligation: Obligation, meet: Callable[[Obligation], Verdict]) -> Verdict:
+    """The verdict on the obligation, where `meet` gives that on one that is real."""
+    claim = obligation.claim
+    try:
+        conditions = _real_conditions(obligation.conditions)
+        claims = _real_claims(obligation, Splitter(conditions, is_proved, named=True))
+    except CannotSplit as lack:
+        if obligation.kind is Kind.CONVERGENCE:
+            return replace(_PROVED, gaps=(f"{claim.left} is not shown to converge",))
+        if is_proved(claim, obligation.conditions):
+            return _PROVED
+        return Verdict("", "undecided", f"{obligation.role}: no proof. {str(lack).rstrip('.')}")
+    # An identity of analytic functions is often plain as it stands, and hidden by the angles in its parts.
+    is_worth_a_try = not claim.is_inequality and obligation.kind is not Kind.CONVERGENCE
+    if is_worth_a_try and is_proved(claim, obligation.conditions):
+        findings = [search(part, conditions, QUICK) for part in claims]
+        if not any(found.counterexample or found.is_empty for found in findings):
+            return _PROVED
+    verdicts = [meet(replace(obligation, claim=part, conditions=conditions)) for part in claims]
+    worst = max(verdicts, key=lambda verdict: _SEVERITY.index(verdict.status))
+    if worst.status in ("undecided", "refuted"):
+        return worst
+    gaps = tuple(gap for verdict in verdicts for gap in verdict.gaps)
+    return replace(worst, gaps=gaps, hypotheses=tuple(text for verdict in verdicts for text in verdict.hypotheses))
+
+
+def _real_conditions(conditions: Conditions) -> Conditions:
+    real = tuple(c for c in conditions if not any(map(involves_complex, c.sides)))
+    return tuple(map(Splitter(real, is_proved, named=True).relation, conditions))
+
+
+def _real_claims(obligation: Obligation, split: Splitter) -> list[Relation]:
+    claim = obligation.claim
+    if obligation.kind is Kind.CONVERGENCE:
+        return [replace(claim, left=part) for part in split(claim.left)]
+    if claim.op != "==" or not any(map(involves_complex, claim.sides)):
+        return [split.relation(claim)]
+    (left, left_imaginary), (right, right_imaginary) = map(split, claim.sides)
+    real = Relation(left, "==", right)
+    is_real = left_imaginary == right_imaginary == sp.S.Zero
+    return [real] if is_real else [real, Relation(left_imaginary, "==", right_imaginary)]

@@ -8,6 +8,7 @@ import sympy as sp
 from symfat.errors import DoesNotApply
 from symfat.numeric.search import QUICK, search
 from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
+from symfat.prover.algebra.consequences import follows
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.obligations import Kind, Obligation
 from symfat.symbolic.complex_values import involves_complex, is_complex
@@ -18,6 +19,7 @@ from symfat.verdicts import Verdict
 
 _SEVERITY = ("proved", "checked", "undecided", "refuted")
 _PROVED = Verdict("", "proved")
+_EVERY_POINT = Relation(sp.S.One, ">", sp.S.Zero)
 
 
 def require_a_rule_for_complex_values(step: Step) -> None:
@@ -33,7 +35,8 @@ def require_a_rule_for_complex_values(step: Step) -> None:
 
 def is_about_complex_values(obligation: Obligation) -> bool:
     """Whether its claim or one of its conditions holds anything complex."""
-    return any(involves_complex(side) for one in (obligation.claim, *obligation.conditions) for side in one.sides)
+    sides = (side for relation in (obligation.claim, *obligation.conditions) for side in relation.sides)
+    return any(map(involves_complex, (*sides, *obligation.equations)))
 
 
 def meet_in_real_terms(obligation: Obligation, meet: Callable[[Obligation], Verdict]) -> Verdict:
@@ -41,25 +44,34 @@ def meet_in_real_terms(obligation: Obligation, meet: Callable[[Obligation], Verd
     claim = obligation.claim
     try:
         conditions = _real_conditions(obligation.conditions)
-        claims = _real_claims(obligation, Splitter(conditions, is_proved, named=True))
+        split = Splitter(conditions, is_proved, named=True)
+        claims = _real_claims(obligation, split)
+        equations = tuple(part for equation in obligation.equations for part in split(equation) if part != 0)
     except CannotSplit as lack:
         if obligation.kind is Kind.CONVERGENCE:
             return replace(_PROVED, gaps=(f"{claim.left} is not shown to converge",))
-        if is_proved(claim, obligation.conditions):
+        if _holds_as_it_stands(obligation):
             return _PROVED
         return Verdict("", "undecided", f"{obligation.role}: no proof. {str(lack).rstrip('.')}")
     # An identity of analytic functions is often plain as it stands, and hidden by the angles in its parts.
     is_worth_a_try = not claim.is_inequality and obligation.kind is not Kind.CONVERGENCE
-    if is_worth_a_try and is_proved(claim, obligation.conditions):
-        findings = [search(part, conditions, QUICK) for part in claims]
+    if is_worth_a_try and _holds_as_it_stands(obligation):
+        # Samples do not meet the equations of a consequence, and can then only show that there is a region.
+        findings = [search(part, conditions, QUICK) for part in ([_EVERY_POINT] if equations else claims)]
         if not any(found.counterexample or found.is_empty for found in findings):
             return _PROVED
-    verdicts = [meet(replace(obligation, claim=part, conditions=conditions)) for part in claims]
+    verdicts = [meet(replace(obligation, claim=part, conditions=conditions, equations=equations)) for part in claims]
     worst = max(verdicts, key=lambda verdict: _SEVERITY.index(verdict.status))
     if worst.status in ("undecided", "refuted"):
         return worst
     gaps = tuple(gap for verdict in verdicts for gap in verdict.gaps)
     return replace(worst, gaps=gaps, hypotheses=tuple(text for verdict in verdicts for text in verdict.hypotheses))
+
+
+def _holds_as_it_stands(obligation: Obligation) -> bool:
+    if obligation.equations:
+        return follows(obligation.claim.gap, obligation.equations, obligation.conditions)
+    return is_proved(obligation.claim, obligation.conditions)
 
 
 def _real_conditions(conditions: Conditions) -> Conditions:

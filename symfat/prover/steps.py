@@ -17,7 +17,7 @@ from symfat.prover.advice import with_advice
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import measure
 from symfat.prover.calculus.continuity import nonzero_factors
-from symfat.prover.complex_claims import require_a_rule_for_complex_values
+from symfat.prover.complex_claims import is_about_complex_values, require_a_rule_for_complex_values
 from symfat.prover.deciding import has_a_proof, meet
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.rewriter import Rewriter
@@ -86,6 +86,11 @@ def prospect_of(paper: Derivation, step: Step, time_limit: float) -> Prospect:
 def _prospect(claims: list[Obligation]) -> Prospect:
     worst = Prospect.PROVED
     for need in claims:
+        if is_about_complex_values(need):
+            if (status := meet(need).status) not in STANDING:
+                return Prospect.FAILS
+            worst = max(worst, Prospect.PROVED if status == "proved" else Prospect.AGREES)
+            continue
         if need.equations:
             return Prospect.PROVED if has_a_proof(need) else Prospect.FAILS
         if need.claim.left.is_infinite and need.claim.left == need.claim.right:

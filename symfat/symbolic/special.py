@@ -235,7 +235,8 @@ ENTRIES = (
     Entry(
         ours.hyp2f1,
         "a, b, c, x",
-        "x.hypgeom_2f1(a, b, c)",
+        # Arb can take seconds over larger parameters.
+        "x.hypgeom_2f1(a, b, c) if abs(a) + abs(b) + abs(c) < 1000 else arb.nan()",
         "m.hyp2f1(a, b, c, x)",
         smooth=(-math.inf, 1),
         only_there=True,

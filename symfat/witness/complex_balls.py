@@ -1,7 +1,7 @@
 """Complex values in a model, as Arb's complex balls. The prover splits them into parts, and this never does."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import acb, arb, ctx
@@ -13,7 +13,7 @@ from symfat.symbolic.functions import Phi
 from symfat.witness.elementary import operation
 from symfat.witness.methods import Accuracy, Function, Unresolved
 
-Ball = arb | acb
+Ball: TypeAlias = arb | acb
 
 _MOST_SECANTS = 80
 _BY_NAME = (

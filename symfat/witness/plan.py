@@ -77,9 +77,10 @@ class Plan:
     def quantities(self) -> Mapping[Any, Quantity]:
         return self.statement.quantities
 
-    def reach(self, node: Expr) -> set[Any]:
-        """Every quantity on which its value may depend."""
-        return set().union(*(({head} | self._behind.get(head, set())) - bound for head, bound in mentions(node)))
+    def reach(self, node: Expr, slots: frozenset[sp.Symbol] = frozenset()) -> set[Any]:
+        """Every quantity on which its value may depend, if the `slots` are given their values."""
+        free = ((head, bound) for head, bound in mentions(node) if head not in slots)
+        return set().union(*(({head} | self._behind.get(head, set())) - bound - slots for head, bound in free))
 
     def behind(self, head: Any) -> set[Any]:
         return self._behind.get(head, set())
@@ -109,7 +110,7 @@ class Plan:
             grown = set()
             for source in pending:
                 behind = self._behind.setdefault(source.head, set())
-                if new := self.reach(source.parts) - source.slots - behind:
+                if new := self.reach(source.parts, source.slots) - behind:
                     behind |= new
                     grown.add(source.head)
             pending = [source for source in moving if not grown.isdisjoint(source.mentioned)]

@@ -5,6 +5,7 @@ import itertools
 import sympy as sp
 from sympy import Expr
 
+from symfat.prover.algebra.complex_parts import polar_forms
 from symfat.prover.algebra.ratio import Ratio
 from symfat.prover.algebra.signs import Generator
 from symfat.prover.algebra.transcendents import Conversion
@@ -39,6 +40,10 @@ def inverse_value(convert: Conversion, node: Expr) -> Ratio | None:
 
 
 def _of_a_point(convert: Conversion, x: Expr, y: Expr) -> Ratio | None:
+    """The angle of the point (x, y)."""
+    for size, angle in polar_forms(x, y):
+        if all(convert.sign(part, True) == 1 for part in (size, sp.pi - angle, sp.pi + angle)):
+            return convert(angle)
     if convert.sign(x, True) == 1:
         return _arctangent(convert, convert(y / x))
     if sign := convert.sign(y, True):

@@ -3,7 +3,7 @@
 The rest of the prover reasons about real numbers. This is the one place that says what a complex one is made of.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
@@ -140,11 +140,7 @@ class Splitter:
 
     def _as_polar(self, a: Expr, b: Expr) -> Pair | None:
         """r and t, if the parts are written as r cos(t) and r sin(t) with a positive r."""
-        for cosine in (factor for factor in sp.Mul.make_args(a) if isinstance(factor, sp.cos)):
-            for turn in (cosine.args[0], -cosine.args[0]):
-                if a / cosine * sp.sin(turn) == b and self._holds(a / cosine, ">"):
-                    return a / cosine, turn
-        return None
+        return next((form for form in polar_forms(a, b) if self._holds(form[0], ">")), None)
 
     def _split(self, node: Expr) -> Pair:
         if node is sp.I:
@@ -256,6 +252,26 @@ class Splitter:
         if is_declared_complex(call):
             return function(f"re({name})"), function(f"im({name})")
         return function(f"re({name})", sp.S.Reals if orders else call.func.interval), _ZERO
+
+
+def polar_forms(x: Expr, y: Expr) -> Iterator[Pair]:
+    """Each r and t for which x and y are written as r cos(t) and r sin(t)."""
+    for cosine in (factor for factor in sp.Mul.make_args(x) if isinstance(factor, sp.cos)):
+        for turn in (cosine.args[0], -cosine.args[0]):
+            if x / cosine * sp.sin(turn) == y:
+                yield x / cosine, turn
+
+
+def without_squared_waves(total: Expr) -> Expr:
+    """With sin(t)**2 + cos(t)**2 put to 1, if that leaves neither. SymPy writes a modulus so."""
+    sines = sorted(
+        (call for call in total.atoms(sp.sin) if total.has(sp.cos(call.args[0]) ** 2)), key=sp.default_sort_key
+    )
+    for sine in sines if total.is_Add else ():
+        reduced = sp.expand_mul(total.xreplace({sine**2: 1 - sp.cos(sine.args[0]) ** 2}))
+        if not reduced.has(sine, sp.cos(sine.args[0])):
+            total = reduced
+    return total
 
 
 def _product(this: Pair, that: Pair) -> Pair:

@@ -10,7 +10,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symfat.prover.algebra.arctangents import INVERSES, inverse_value
-from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
+from symfat.prover.algebra.complex_parts import CannotSplit, Splitter, without_squared_waves
 from symfat.prover.algebra.field import Field, Layout
 from symfat.prover.algebra.hypergeometric import gauss_value
 from symfat.prover.algebra.ratio import Ratio, Unsupported, variables_of
@@ -148,6 +148,7 @@ class Converter:
         return self._symbols[symbol]
 
     def _power(self, base: Expr, exponent: Expr) -> Ratio:
+        base = without_squared_waves(base) if base.is_Add and not exponent.is_Integer else base
         value, power = self(base), self(exponent)
         whole = power.constant()
         if whole is not None and whole.q == 1:

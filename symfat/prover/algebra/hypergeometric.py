@@ -77,9 +77,9 @@ def _first(convert: Conversion, a: Expr, b: Expr, c: Expr, z: Expr) -> tuple[Rat
 
 def _shifted(convert: Conversion, form: _Form, shifts: list[int]) -> Ratio | None:
     """F for the form's parameters, from the first of its family. None if the way there divides by 0."""
-    start = [p - shift for p, shift in zip(form[1:4], shifts, strict=True)]
-    pair, z = _first(convert, *start, form.z), convert(form.z)
-    parameters = [convert(p) for p in start]
+    a, b, c = (p - shift for p, shift in zip(form[1:4], shifts, strict=True))
+    pair, z = _first(convert, a, b, c, form.z), convert(form.z)
+    parameters = [convert(p) for p in (a, b, c)]
     # c rises first and falls last, which keeps it away from a and b.
     for place in (2, 0, 1) if shifts[2] > 0 else (0, 1, 2):
         for _ in range(abs(shifts[place])):

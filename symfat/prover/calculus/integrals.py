@@ -122,7 +122,9 @@ def _integral_of(
         return None if reverse is None else -reverse
     integral, integrand = _posed(integrand, variable, low, high, conditions, trusting)
     if not is_continuous(integrand, integral.x, integral.region):
-        return _first_value(integrand, integral.as_a_spectrum, integral.by_symmetry, integral.by_a_change)
+        # These show for themselves that there is no pole in the range.
+        careful = (integral.as_a_spectrum, integral.wave_by_wave, integral.by_symmetry, integral.by_a_change)
+        return _first_value(integrand, *careful)
     # SymPy's searches are slow, so our own ways come first, also term by term.
     ways = (integral.by_our_own_ways, integral.by_symmetry, integral.by_search, integral.by_a_change)
     return _first_value(integrand, *ways)
@@ -288,6 +290,9 @@ class _Integral:
         return None if any(value is None or value.has(sp.oo, -sp.oo) for value in values) else sp.Add(*values)
 
     def by_search(self, integrand: Expr) -> Expr | None:
+        if wave_antiderivative(integrand, self.x) is not None:
+            # That one has been tried, and SymPy takes seconds to find the same.
+            return None
         return self._certified(integrand, _searched(integrand, self.x))
 
     def _multiple(self, integrand: Expr, model: Expr) -> Expr | None:

@@ -11,6 +11,7 @@ from symfat.prover.algebra.decide import is_proved
 from symfat.prover.obligations import Premise
 from symfat.prover.rewriting.lemmas import connected, is_half_line, require_monotone, steadiest
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.symbolic.complex_values import is_complex
 from symfat.symbolic.quantities import head_of
 from symfat.symbolic.relations import Conditions, Relation, distinct
 from symfat.symbolic.rules import Bounding, Solving, unknown_of
@@ -25,6 +26,11 @@ def solve(rule: Solving, step: Step, rewrite: Rewriter) -> None:
     if (found := unknown_of(step)) is None:
         raise DoesNotApply("Write an equation with what is solved for on the left side, alone or as a factor.")
     unknown, beside = found
+    if is_complex(unknown):
+        # Complex numbers have no order, so only algebra can show that a root is the only one.
+        raise DoesNotApply(
+            f"{unknown} is complex, and its value was not shown to follow from the equations by algebra."
+        )
     rewrite = rewrite.using(*premises)
     if rewrite.on_trial()(unknown) != unknown:
         raise DoesNotApply(f"{unknown} is solved for, so no other listed step or condition may give its value.")

@@ -5,8 +5,10 @@ import sys
 
 def main() -> None:
     try:
+        from symfat.deadline import own_this_process
         from symfat.parallel import collect_garbage_seldom
 
+        own_this_process()
         collect_garbage_seldom()
         from symfat import cli
 

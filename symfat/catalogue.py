@@ -8,13 +8,13 @@ import sys
 import traceback
 import types
 import warnings
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeAlias
 
 from symfat.builtin import NAMES
-from symfat.deadline import OutOfTime, deadline
+from symfat.deadline import OutOfTime, deadline, exit_on_overrun
 from symfat.errors import InputError, unknown
 from symfat.files import is_generated
 from symfat.numeric.precision import in_turn
@@ -94,15 +94,9 @@ def _from_file(path: Path, time_limit: float | None) -> Derivation:
     # Dataclasses look their module up while they are being defined.
     module = sys.modules["_symfat_derivation"] = types.ModuleType("_symfat_derivation")
     module.__file__ = str(path)
-    seconds = time_limit and max(time_limit, _LEAST_LOADING_SECONDS)
     try:
-        with deadline(seconds) if seconds else nullcontext():
+        with nullcontext() if time_limit is None else _within(max(time_limit, _LEAST_LOADING_SECONDS), path):
             exec(compile(code.decode("utf-16") if is_utf16 else code, str(path), "exec"), vars(module))
-    except OutOfTime as stop:
-        raise InputError(
-            f"{_place(stop, path)}: the file was still running here after {seconds:g} s of processor time. Leave "
-            "expanding and simplifying to the rules, look for an endless loop, or raise --time-limit."
-        ) from None
     except (Exception, SystemExit) as error:
         raise InputError(_explained(error, path, vars(module))) from error
     found = list({id(value): value for value in vars(module).values() if isinstance(value, Derivation)}.values())
@@ -111,6 +105,20 @@ def _from_file(path: Path, time_limit: float | None) -> Derivation:
     if len(found) != 1:
         raise InputError(f"{path} must define paper = Derivation(...). See what symfat new writes.")
     return found[0]
+
+
+@contextmanager
+def _within(seconds: float, path: Path) -> Iterator[None]:
+    """Stop the running of a file that takes too long."""
+    message = (
+        f"the file was still running after {seconds:g} s of processor time. Leave expanding and simplifying to the "
+        "rules, look for an endless loop, or raise --time-limit."
+    )
+    try:
+        with exit_on_overrun(seconds, f"{path}: {message}"), deadline(seconds):
+            yield
+    except OutOfTime as stop:
+        raise InputError(message).with_traceback(stop.__traceback__) from None
 
 
 def _place(error: BaseException, path: Path) -> str:

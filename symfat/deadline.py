@@ -5,6 +5,7 @@ Neither counts the time that other programs take, so a busy machine gives the sa
 
 import ctypes
 import inspect
+import os
 import signal
 import sys
 import threading
@@ -14,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from types import FrameType
+from typing import Any
 
 _RETRY_SECONDS = 0.2
 # How long a block may overrun inside a library that cannot be interrupted, before its worker process is ended.
@@ -21,6 +23,7 @@ _GRACE_SECONDS = 2.0
 _HAS_TIMERS = hasattr(signal, "setitimer")
 _interruptions = 0
 _may_end_the_process = False
+_is_a_command = False
 
 
 class OutOfTime(BaseException):
@@ -28,7 +31,7 @@ class OutOfTime(BaseException):
 
 
 def interruptions() -> int:
-    """How many blocks have run out of time or memory. A result made while this rose depends on the machine."""
+    """How many blocks have run out of time, memory or stack. A result made while this rose depends on the machine."""
     return _interruptions
 
 
@@ -38,6 +41,35 @@ def end_this_process_on_overrun() -> None:
     _may_end_the_process = _HAS_TIMERS
     if _HAS_TIMERS:
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
+
+
+def own_this_process() -> None:
+    """Say that the process is symfat's command, and so may be ended by `exit_on_overrun`."""
+    global _is_a_command
+    _is_a_command = True
+
+
+@contextmanager
+def exit_on_overrun(seconds: float, message: str) -> Iterator[None]:
+    """In a command, print the message and exit with 2 if compiled code keeps the block well past `seconds`."""
+    if not (_is_a_command and sys.platform == "linux"):
+        yield
+        return
+    text = f"Error: {message}\n".encode(errors="backslashreplace")
+
+    # Python runs its own handlers only between instructions, which never comes here. C calls this one at once.
+    @ctypes.CFUNCTYPE(None, ctypes.c_int)
+    def leave(number: int) -> None:
+        os.write(2, text)
+        os._exit(2)
+
+    earlier = signal.getsignal(signal.SIGPROF)
+    ctypes.CDLL(None).signal(int(signal.SIGPROF), leave)
+    try:
+        with _timer(signal.ITIMER_PROF, seconds + _GRACE_SECONDS):
+            yield
+    finally:
+        signal.signal(signal.SIGPROF, earlier)
 
 
 @contextmanager
@@ -50,7 +82,7 @@ def deadline(seconds: float) -> Iterator[None]:
     try:
         with last_resort, interrupt(seconds):
             yield
-    except (OutOfTime, MemoryError):
+    except (OutOfTime, MemoryError, RecursionError):
         _interruptions += 1
         raise
 
@@ -124,25 +156,46 @@ class OutOfWork(BaseException):
     pass
 
 
+# Work that SymPy does once in a process, at first need.
+_DONE_ONCE = frozenset({"_find_and_load", "_create_lookup_table"})
+
+
 def _may_be_left(frame: FrameType) -> bool:
-    """Not from a clean-up, nor while a module or one of SymPy's lazy tables is half made."""
+    """Whether an exception may be raised here: in SymPy's own code, and not from a clean-up."""
     if frame.f_code.co_flags & inspect.CO_GENERATOR or not frame.f_globals.get("__name__", "").startswith("sympy"):
         return False
     names = {caller.f_code.co_name for caller, _ in traceback.walk_stack(frame)}
-    return not names & {"__exit__", "__del__", "_find_and_load", "_create_lookup_table"}
+    return not names & {"__exit__", "__del__"}
 
 
 @contextmanager
 def allowance(calls: int) -> Iterator[None]:
-    """Raise `OutOfWork` in the block after that many calls. Unlike seconds, they are alike on every machine."""
-    left = calls
+    """Raise `OutOfWork` in the block after that many calls. Unlike seconds, they are alike on every machine.
 
-    def count(frame: FrameType, *_: object) -> None:
-        nonlocal left
+    So that the count does not depend on what the process did before, it starts with SymPy's cache empty, and leaves
+    out imports and the filling of SymPy's tables.
+    """
+    left, is_paused = calls, False
+
+    def count(frame: FrameType, *_: object) -> Any:
+        nonlocal left, is_paused
+        if is_paused:
+            return None
+        if frame.f_code.co_name in _DONE_ONCE:
+            is_paused = True
+            return resume_on_return
         left -= 1
         if left < 0 and _may_be_left(frame):
             raise OutOfWork
+        return None
 
+    def resume_on_return(frame: FrameType, event: str, *_: object) -> Any:
+        nonlocal is_paused
+        is_paused = event != "return"
+        return resume_on_return
+
+    if "sympy" in sys.modules:
+        sys.modules["sympy.core.cache"].clear_cache()
     earlier = sys.gettrace()
     sys.settrace(count)
     try:

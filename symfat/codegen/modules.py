@@ -22,7 +22,7 @@ from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_NAME
 
-# How the banner starts if a step that does not stand has kept kernels out.
+# How the banner starts if some of the derivation's kernels have no code.
 INCOMPLETE = f"{MARK} from part of"
 _PARTS = {"gamma_tail": "log_gamma_long", "beta_tail": "log_gamma_long"}
 
@@ -138,7 +138,8 @@ class Module:
     @property
     def banner(self) -> str:
         advice = "Do not edit: change the derivation and regenerate."
-        if lacking := ", ".join(self.paper.left_out):
+        made = {routine.name for routine in self.routines}
+        if lacking := ", ".join(name for name in self.paper.kernels if name not in made):
             return f"{INCOMPLETE} the derivation {self.paper.name}, without {lacking}. {advice}"
         return f"{MARK} from the derivation {self.paper.name}. {advice}"
 

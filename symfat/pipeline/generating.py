@@ -134,7 +134,7 @@ def to_write(
             outcomes.append(f"No code was generated for {paper.name}; any earlier code is as it was.")
             continue
         own = codes[part].under(out)
-        is_written = part is paper or not holds_complete_code(own)
+        is_written = part is paper or not holds_complete_code(out, paper.name)
         files |= own if is_written else {}
         outcomes += [] if part is paper else [outcome_of(part, out, is_written)]
     return files, outcomes
@@ -183,7 +183,7 @@ def _generated(request: tuple[Derivation, list[str]]) -> Code:
 def _key(request: tuple[Derivation, list[str]]) -> object:
     """Code carries the derivation's wording in its comments."""
     paper, targets = request
-    heading = paper.name, paper.title, paper.citation, paper.left_out
+    heading = paper.name, paper.title, paper.citation, list(paper.kernels)
     return store.digest((heading, formulas_of(paper), refusals_of(paper), targets), with_wording=True)
 
 

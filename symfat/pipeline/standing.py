@@ -1,7 +1,6 @@
 """The code of a derivation that does not stand as a whole: which kernels have it, and where it may be written."""
 
 import copy
-from collections.abc import Iterable
 from pathlib import Path
 
 from symfat.codegen.modules import INCOMPLETE
@@ -28,9 +27,9 @@ def standing_part(paper: Derivation, verification: Verification) -> Derivation |
     return part if len(part.left_out) < len(paper.kernels) else None
 
 
-def holds_complete_code(paths: Iterable[Path]) -> bool:
-    """Whether any of the files is earlier generated code from which no kernel was left out."""
-    for path in paths:
+def holds_complete_code(out: Path, name: str) -> bool:
+    """Whether the folder has a derivation's earlier code, for any target, from which no kernel was left out."""
+    for path in (out / f"{name}.py", *out.glob(f"*/{name}.[cf]*")):
         if path.is_file() and is_generated(path):
             with path.open("rb") as file:
                 if INCOMPLETE.encode() not in file.read(_BANNER_BYTES):

@@ -5,6 +5,7 @@ else is made again each time. Callers get a result as it is read back, so that a
 """
 
 import secrets
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -77,7 +78,7 @@ def session(fresh: bool = False) -> Iterator[Session]:
 def key_of(contents: Callable[[], object]) -> str | None:
     """The key of a result that depends on `contents()` and on the software, or None if that is not data."""
     try:
-        return digest((SOFTWARE, contents()))
+        return digest((SOFTWARE, sys.getrecursionlimit(), contents()))
     except Exception:
         # Whatever stops a key from being worked out will be met, and explained, in making the result.
         return None

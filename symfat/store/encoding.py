@@ -58,8 +58,8 @@ class _Table:
         return self._seen[id(value)][1]
 
     def _row(self, value: Any) -> Row:
-        if isinstance(value, np.generic):
-            value = value.item()
+        if isinstance(value, np.number | np.bool_):
+            return "numpy", value.dtype.name, self.add(_as_python(value))
         if isinstance(value, sp.Basic):
             return self._expression(value)
         if isinstance(value, UndefinedFunction):
@@ -98,6 +98,12 @@ class _Table:
 
     def _index_of(self, dummy: sp.Dummy) -> int:
         return int(dummy.dummy_index) if self._dummies is None else self._dummies.setdefault(dummy, len(self._dummies))
+
+
+def _as_python(number: Any) -> Any:
+    if isinstance(plain := number.item(), np.generic):
+        raise NotEncodable(f"Python has no number that holds a {number.dtype.name}.")
+    return plain
 
 
 def _plain(value: Any) -> Row:
@@ -183,6 +189,7 @@ _READERS: dict[str, Callable[..., Any]] = {
     "plain": lambda _, value: value,
     "int": lambda _, digits: int(digits, 16),
     "float": lambda _, digits: float.fromhex(digits),
+    "numpy": lambda parts, kind, place: np.dtype(kind).type(parts[place]),
     "bytes": lambda _, text: base64.b64decode(text),
     "path": lambda _, text: PurePath(text),
     "tuple": lambda parts, *places: tuple(_at(parts, places)),

@@ -73,7 +73,7 @@ class Derivation:
         self.unreadable: dict[str, str] = {}
         # The kernels that get no code, because a step of theirs does not stand.
         self.left_out: tuple[str, ...] = ()
-        self.journal = new_journal()
+        self.journal = new_journal(self)
         self._section = ("", "paper")
 
     @replaceable("symbol")
@@ -120,6 +120,7 @@ class Derivation:
         self.quantities[function] = replace(quantity, variables=variables, argument=argument or name, typical=typical)
         return function
 
+    @replaceable("section")
     def section(self, title: str, origin: str = "paper") -> None:
         """Head the steps that follow. Their `origin` is "paper", "extension" or "reconstructed"."""
         self._section = (title, _known_origin(origin))
@@ -341,6 +342,12 @@ class Derivation:
 
     def _repr_markdown_(self) -> str:
         return markdown(self.title, self.steps)
+
+    def _start_again(self) -> None:
+        """Forget every declaration, so that a notebook's journal can make them again."""
+        for table in (self.quantities, self.by_label, self.errata, self.kernels):
+            table.clear()
+        self._section = ("", "paper")
 
     def _location(self) -> str:
         """The file and line of the declaration that is being made."""

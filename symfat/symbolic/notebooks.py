@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
-from weakref import WeakSet
+from weakref import WeakSet, ref
 
 from symfat.errors import InputError
 from symfat.symbolic.steps import Step
@@ -40,14 +40,13 @@ def _running_cell() -> _Cell | None:
 
 @dataclass(eq=False)
 class _Call:
-    """One declaration, with the `section` and the `location` in which it was made, and what came of it last."""
+    """One declaration, with the `location` at which it was made, and what came of it last."""
 
     name: tuple[str, object]
     cell: _Cell
     make: Callable[..., Any]
     arguments: tuple[Any, ...]
     keywords: dict[str, Any]
-    section: tuple[str, str]
     location: str
     made: Any = None
     refusal: InputError | None = None
@@ -94,10 +93,16 @@ class Journal:
         self._latest = call.cell, self.calls.index(call) + 1
         return call.made
 
+    def forget_earlier_runs(self, paper: Any, cell: _Cell) -> None:
+        """Drop what a cell declared before, if it has just been run without declaring anything."""
+        kept = [call for call in self.calls if call.cell == cell or call.cell.identity != cell.identity]
+        if cell.identity is not None and len(kept) < len(self.calls):
+            self.calls = kept
+            self._make_all(paper)
+
     def _make_all(self, paper: Any) -> None:
         """Build the derivation from nothing. A call that needs a later one waits for it."""
-        for table in (paper.quantities, paper.by_label, paper.errata, paper.kernels):
-            table.clear()
+        paper._start_again()
         waiting: list[_Call] = []
         for call in self.calls:
             waiting.append(call)
@@ -106,14 +111,14 @@ class Journal:
 
     def _make(self, paper: Any, call: _Call) -> bool:
         """Make one call as it was first made, but citing today's steps. Say whether it was taken."""
-        section, paper._section, self.location = paper._section, call.section, call.location
+        self.location = call.location
         try:
             arguments, keywords = self.up_to_date(paper, (call.arguments, call.keywords))
             call.made, call.refusal = call.make(paper, *arguments, **keywords), None
         except InputError as refusal:
             call.refusal = refusal
         finally:
-            paper._section, self.location = section, ""
+            self.location = ""
         if isinstance(call.made, Step):
             self.steps.add(call.made)
         return call.refusal is None
@@ -138,9 +143,20 @@ def _is_outdated_by(earlier: _Call, call: _Call) -> bool:
     return earlier.name == call.name or (call.cell.identity is not None and earlier.cell.identity == call.cell.identity)
 
 
-def new_journal() -> Journal | None:
+def new_journal(paper: Any) -> Journal | None:
     """A journal for a derivation that is being made in a notebook, and otherwise None."""
-    return None if _running_cell() is None else Journal()
+    if _running_cell() is None:
+        return None
+    events, owner = sys.modules["IPython"].get_ipython().events, ref(paper)
+
+    def after_a_cell(result: Any) -> None:
+        if (alive := owner()) is None:
+            events.unregister("post_run_cell", after_a_cell)
+        elif result.success and (cell := _running_cell()) is not None:
+            alive.journal.forget_earlier_runs(alive, cell)
+
+    events.register("post_run_cell", after_a_cell)
+    return Journal()
 
 
 def caller() -> str:
@@ -165,10 +181,10 @@ def replaceable(
             # A declaration that another makes on its way is made again with that one.
             if journal is None or cell is None or journal.location:
                 return method(paper, *arguments, **keywords)
-            name = arguments[0] if arguments else keywords.get("name", keywords.get("label"))
-            made: Made = journal.add(
-                paper, _Call((kind, name), cell, method, arguments, keywords, paper._section, caller())
+            name = (
+                arguments[0] if arguments else next(filter(None, map(keywords.get, ("name", "label", "title"))), None)
             )
+            made: Made = journal.add(paper, _Call((kind, name), cell, method, arguments, keywords, caller()))
             return made
 
         return declare

@@ -87,3 +87,17 @@ def test_a_step_that_is_gone_from_its_cell_is_gone_from_the_derivation(run):
 def test_work_is_parallel_in_a_notebook(run):
     code = "import os, symfat.parallel as p\np.cores = lambda: 2\n"
     assert run(code + "print(len(set(p.map_over_cores(lambda _: os.getpid(), range(4))) - {os.getpid()}))") == "2"
+
+
+def test_a_cell_that_is_emptied_takes_its_steps_along(run):
+    run(SYMBOLS, "symbols")
+    run(FIRST, "steps")
+    run("paper.assume('0', Eq(x, 2));", "extra")
+    run("pass", "extra")
+    assert run(STATUSES) == "1:assumed"
+
+
+def test_a_step_that_is_run_again_stays_in_its_section(run):
+    for cell in (SYMBOLS, FIRST, "paper.section('Later', origin='extension')", SECOND, FIRST):
+        run(cell)
+    assert run("print(*(step.origin for step in paper.steps))") == "paper extension"

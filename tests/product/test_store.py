@@ -7,14 +7,16 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy as sp
 
 import symfat
 from symfat import cache, parallel, store
-from symfat.deadline import OutOfTime, deadline
+from symfat.deadline import OutOfTime, OutOfWork, allowance, deadline
 from symfat.store import entries
 from symfat.store.encoding import NotEncodable, decoded, encoded
 from symfat.symbolic import Phi
@@ -59,7 +61,23 @@ def test_a_value_is_read_back_exactly_as_it_was_written(value):
 
 def test_what_differs_has_another_digest():
     d, e = sp.Dummy("d"), sp.Dummy("d")
-    values = [1, 1.0, True, "1", sp.S.One, sp.Float(1), (1,), [1], x, sp.Symbol("x"), x - y, y - x, (d, d), (d, e)]
+    values = [
+        1,
+        1.0,
+        np.int64(1),
+        True,
+        "1",
+        sp.S.One,
+        sp.Float(1),
+        (1,),
+        [1],
+        x,
+        sp.Symbol("x"),
+        x - y,
+        y - x,
+        (d, d),
+        (d, e),
+    ]
     assert len({store.digest(value, dummies_by_order=True) for value in values}) == len(values)
 
 
@@ -284,3 +302,27 @@ def test_watch_runs_again_on_each_save(mine):
             assert "(3) is refuted" in until_it_waits()
         finally:
             watching.kill()
+
+
+def test_a_count_of_work_does_not_depend_on_what_ran_before():
+    def fits(calls):
+        with suppress(OutOfWork), allowance(calls):
+            return sp.expand((x + y + 1) ** 6) is not None
+        return False
+
+    assert [fits(calls) for calls in (1000, 10**6, 1000)] == [False, True, False]
+
+
+@pytest.mark.long
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's timers")
+def test_a_command_ends_if_a_file_is_stuck_in_flint(mine):
+    mine.write_text("import flint\nflint.fmpz((2**2203 - 1) * (2**2281 - 1)).factor()")
+    done = subprocess.run([sys.executable, "-m", "symfat", "verify", mine, "--time-limit", "1"], capture_output=True)
+    assert done.returncode == 2 and b"still running after 5 s" in done.stderr
+
+
+def test_code_for_one_target_is_not_left_incomplete_beside_another(cli, mine):
+    cli("generate", "mine.py", "--target", "c")
+    mine.write_text(WRONG)
+    assert "is complete" in cli("generate", "mine.py", "--target", "numpy").stderr
+    assert not (mine.parent / "symfat-out" / "mine.py").exists()

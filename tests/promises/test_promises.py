@@ -4,6 +4,7 @@ import importlib
 import inspect
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -87,6 +88,9 @@ def test_the_interface_is_the_one_promised(cli, root):
 
 def keeps(now, promised):
     if promised.endswith(")"):
+        # An argument that had to be given may gain a default.
+        required = set(re.findall(r"(\w+)[,)]", re.sub(r"=[^,]*", "=", promised)))
+        now = re.sub(r"(\w+)=None", lambda found: found[1] if found[1] in required else found[0], now)
         return now == promised or now.startswith(promised[:-1] + ", ")
     return now.split()[:2] == promised.split()[:2] and set(promised.split()) <= set(now.split())
 

@@ -38,7 +38,7 @@ from symfat.symbolic.relations import Conditions, Relation, is_whole
 from symfat.symbolic.substitution import bound_in, is_undefined, substitute
 
 # About a second. A search of SymPy's that takes longer seldom ends well.
-_MOST_CALLS = 500_000
+_MOST_CALLS = 1_000_000
 _MOST_TERMS, _LONGEST_FRACTION = 40, 40
 _POSITIVE, _REAL = sp.Dummy("x", positive=True), sp.Dummy("x", real=True)
 

@@ -21,6 +21,8 @@ from symfat.symbolic.functions import (
 )
 from symfat.symbolic.relations import Relation
 
+# The targets have these only where the first operand is 0, 1, 2 and so on.
+OF_WHOLE_ORDER = ("expint", "polygamma")
 _LONGEST_PRODUCT = 8
 _RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh}
 
@@ -152,8 +154,8 @@ class Graph:
             return self.node("*", self.node("call", total, power, detail="pow"), correction)
         if isinstance(e, gamma_star):
             return self(_gamma_star(e.args[0]))
-        if isinstance(e, sp.expint) and not (e.args[0].is_integer and e.args[0].is_nonnegative):
-            return self.node("call", *map(self, e.args), detail="expint of an order that is not a whole number")
+        if (name := e.func.__name__) in OF_WHOLE_ORDER and not (e.args[0].is_integer and e.args[0].is_nonnegative):
+            return self.node("call", *map(self, e.args), detail=f"{name} of an order that is not a whole number")
         if isinstance(e, sp.polygamma) and e.args[0] == 0:
             return self.node("call", self(e.args[1]), detail="digamma")
         if isinstance(e, sp.atan2) and not (e.args[0].is_nonzero or e.args[1].is_positive):

@@ -51,6 +51,7 @@ def resolved(
     domains = [bound for symbol in symbols for bound in paper.quantities[symbol].domain.bounds(symbol)]
     inside = [edge.condition.negated() for edge in edges if not edge.condition.right.is_infinite]
     interior = distinct(c for c in (*domains, *given, *inside) if c.is_inequality)
+    value = value.replace(lambda node: isinstance(node, sp.expint), lambda call: _with_order_zero(call, interior))
     derived = sp.log(value) if kernel.log else value
     gaps = gaps_in(derived, interior, edges, kernel.guarded)
     settled = [edge.condition.negated().closed() for edge in (*edges, *gaps)]
@@ -84,6 +85,14 @@ def resolved(
         guarded=kernel.guarded,
         defined=tuple(defined_by_the_arguments(kernel, Scope(paper, kernel.step))),
     )
+
+
+def _with_order_zero(call: Expr, interior: Conditions) -> Expr:
+    """Below 0, an exponential integral is real only in the order 0, where it is elementary."""
+    order, x = call.args
+    if is_proved(Relation(order, ">", sp.S.Zero), interior) or is_proved(Relation(x, ">=", sp.S.Zero), interior):
+        return call
+    return sp.Piecewise((sp.exp(-x) / x, sp.Eq(order, 0)), (call, True))
 
 
 def _logarithm(value: Expr) -> Expr:

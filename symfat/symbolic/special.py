@@ -226,6 +226,7 @@ ENTRIES = (
         ball="x.expint(n)",
         mp="m.expint(n, x)",
         numpy="special.expn",
+        slow_in_mpmath=True,
         smooth=RIGHT,
         only_there=True,
     ),

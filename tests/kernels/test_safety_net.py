@@ -146,3 +146,21 @@ def test_a_slope_that_underflows_excuses_no_error():
     with mpmath.workdps(60):
         exact = sp.lambdify([a, b, h], formula, "mpmath")(*map(mpmath.mpf, point))
     assert kernel(*point) == pytest.approx(float(exact), rel=4e-15, abs=0)
+
+
+def test_an_exponent_that_only_rounds_to_a_whole_number_gives_no_real_power():
+    x, n = sp.symbols("x n", real=True)
+    root = symfat.lambdify([x, n], x ** (1 / n), target="numpy")
+    assert root(-2, 0.5) == 4
+    with pytest.raises(ValueError, match="no value"):
+        root(-2, 0.1)
+
+
+@pytest.mark.long
+@pytest.mark.filterwarnings("error")
+def test_the_order_of_a_function_may_be_an_argument_if_it_is_whole():
+    x, n = sp.Symbol("x", real=True), sp.Symbol("n", integer=True, nonnegative=True)
+    assert symfat.lambdify([n, x], sp.expint(n, x))(0, -2) == pytest.approx(-np.exp(2) / 2, rel=1e-15)
+    assert symfat.lambdify([n, x], sp.polygamma(n, x))(1, 1) == pytest.approx(np.pi**2 / 6, rel=1e-15)
+    with pytest.raises(symfat.InputError, match="not a whole number"):
+        symfat.lambdify(x, sp.polygamma(x, 2))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from symfat.codegen.lowering import Graph, Node
+from symfat.codegen.lowering import OF_WHOLE_ORDER, Graph, Node
 from symfat.codegen.net.functions import EPSILON, behaviour_of, difference
 from symfat.codegen.net.spans import Spans
 from symfat.codegen.net.terms import Term, all_of, sum_of
@@ -135,7 +135,13 @@ class Bounds:
         if value.node.detail == "pow" and operands[1].constant is None:
             # pow(NaN, 0) and pow(1, NaN) are 1, which would hide that a part is not real.
             needs += [abs(operand) < math.inf for operand in operands if _holds_a_call(operand.node)]
+        is_a_power = value.node.detail == "pow" and self.spans.sign(operands[0].node) != 1
+        if is_a_power and self.error(operands[1]) and not self._is_whole(operands[1].node):
+            # An exponent that only rounds to a whole number, as 1 / 0.1 does, gives a negative base no real power.
+            needs.append(operands[0].of(0.0) <= operands[0])
         for place, operand in enumerate(operands):
+            if place == 0 and value.node.detail in OF_WHOLE_ORDER:
+                continue
             bound = self(operand)
             roundings, absolute = bound.relative + behaviour.operand_roundings, bound.absolute
             if place == 0 and (power := _power_of_first_operand(value)) is not None and roundings * power < 1e6:
@@ -148,6 +154,15 @@ class Bounds:
             # Its error goes with its step, however small its value is.
             parts.append(self.size(operands[1]) * behaviour.roundings)
         return Bound(relative, sum_of(parts), tuple(needs))
+
+    def _is_whole(self, node: Node) -> bool:
+        if node.op == "argument":
+            return node.detail in self._graph.whole_arguments
+        if node.op == "number":
+            return node in self._graph.exact and node.detail % 1 == 0
+        if node.op == "call":
+            return node.detail in ("floor", "ceiling")
+        return node.op in ("+", "-", "*", "neg") and all(map(self._is_whole, node.operands))
 
     def _passed_on(self, call: Term, place: int, roundings: float, absolute: Term | None) -> tuple[Term, list[Term]]:
         """What an error of one operand does to a function's value, and what must hold for that to be so."""

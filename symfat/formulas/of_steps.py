@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply, InputError
@@ -11,6 +12,7 @@ from symfat.symbolic.derivation import Derivation, meaning_of
 from symfat.symbolic.quantities import head_of, heads
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.steps import Kernel, Step
+from symfat.symbolic.substitution import symbols_of
 
 
 def formula_of_a_step(paper: Derivation, step: Step, given: Collection[str]) -> Formula:
@@ -33,13 +35,22 @@ def formula_of_a_step(paper: Derivation, step: Step, given: Collection[str]) -> 
     try:
         value = Scope(paper, step).unfolding(list(using.values()), known)(step.rhs)
         conditions = (x for condition in step.given if condition.op != "==" for x in condition.free_symbols)
-        symbols = by_name(value.free_symbols | (set(conditions) & known))
+        data = sorted({call.func for call in value.atoms(AppliedUndef) if _is_data(call, paper)}, key=str)
+        # A count of the data that is given no value is the data's length.
+        ends = (end for node in value.atoms(sp.Sum, sp.Product) if node.has(*data) for *_, end in node.limits)
+        counts = symbols_of(*ends) - known
+        symbols = [*data, *by_name((value.free_symbols - counts) | (set(conditions) & known))]
         arguments = {quantities[x].argument: x for x in symbols}
         summary = step.note or meaning_of(paper, step) or f"The right side of ({step.label})"
         used = tuple(using.values())
         return resolve(paper, Kernel(step.label, step, arguments, summary, used, location=step.location))
     except DoesNotApply as obstacle:
         raise InputError(f"{step.location}: ({step.label}) has no value. {obstacle}") from None
+
+
+def _is_data(call: AppliedUndef, paper: Derivation) -> bool:
+    variables = paper.quantities[call.func].variables
+    return len(variables) == 1 and bool(variables[0].is_integer)
 
 
 def _is_general(step: Step, paper: Derivation) -> bool:

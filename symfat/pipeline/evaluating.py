@@ -131,11 +131,15 @@ def _computed(paper: Derivation, formula: Formula, values: list[Any], target: st
         raise InputError(f"{refusal}.") from None
 
 
-def _of_a_step(formula: Formula, values: list[float], reference: Reference) -> float:
-    domain = Domain(formula)
-    for rule in (rule for rule in formula.rules if domain.truth(rule, tuple(values)) is False):
+def _of_a_step(formula: Formula, values: list[Any], reference: Reference) -> float:
+    if formula.data is not None:
+        broken = DataPoint(formula, values).broken_rule()
+    else:
+        domain = Domain(formula)
+        broken = next((rule for rule in formula.rules if domain.truth(rule, tuple(values)) is False), None)
+    if broken is not None:
         raise InputError(
-            f"These values are outside the domain of ({formula.label}): the rule is {formula.describe(rule)}."
+            f"These values are outside the domain of ({formula.label}): the rule is {formula.describe(broken)}."
         )
     if mpmath.isnan(reference.value):
         raise InputError(f"No value of ({formula.label}) was found here. It may diverge, or not be real.")

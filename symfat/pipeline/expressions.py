@@ -24,8 +24,10 @@ _USUAL_SIZES = (1e-12, 1.0, 1e6)
 
 
 def symbols_in(arguments: Any) -> list[sp.Symbol]:
+    """Data is an `IndexedBase`."""
     symbols = list(arguments) if isinstance(arguments, list | tuple | sp.Tuple) else [arguments]
-    if not symbols or not all(isinstance(s, sp.Symbol) for s in symbols) or len(set(symbols)) < len(symbols):
+    are_symbols = all(isinstance(s, sp.Symbol | sp.IndexedBase) for s in symbols)
+    if not symbols or not are_symbols or len(set(symbols)) < len(symbols):
         raise InputError(f"The arguments must be different SymPy symbols, such as (x, y), and not {arguments!r}.")
     return symbols
 
@@ -109,6 +111,10 @@ def derivation_of(
     if solve_for in symbols_in(arguments):
         raise InputError(f"{solve_for} is solved for, so it cannot be an argument.")
     symbols = [*symbols_in(arguments), *([] if solve_for is None else [solve_for])]
+    if any(isinstance(argument, sp.IndexedBase) for argument in symbols):
+        return _derivation_over_data(symbols_in(arguments), formula, over, anywhere, solve_for)
+    for base in sorted(formula.atoms(sp.IndexedBase), key=str):
+        raise InputError(f"The formula depends on {base}, which is not among the arguments.")
     for loose in (*by_name(formula.free_symbols - set(symbols)), *formula.atoms(AppliedUndef)):
         twin = " A symbol of that name with other assumptions is." * any(str(loose) == s.name for s in symbols)
         raise InputError(f"The formula depends on {loose}, which is not among the arguments.{twin}")
@@ -145,4 +151,39 @@ def derivation_of(
         ]
         step = paper.assume("1", Eq(*written), given=[bound for bound in bracket if bound != sp.true])
     paper.kernel(KERNEL, step, parameters, "The formula", over=ranges, guarded=guarded, solve_for=own.get(solve_for))
+    return paper
+
+
+def _derivation_over_data(
+    arguments: list[Any], formula: Expr, over: Ranges | None, anywhere: bool, solve_for: Any
+) -> Derivation:
+    """A symbol in an index or in the end of a range is a whole number, and a count need not be an argument."""
+    if solve_for is not None or formula.has(sp.I, sp.zoo, sp.nan):
+        raise InputError("A formula over data must be real, and takes no solve_for=.")
+    formula = formula.xreplace({index: index.label for index in formula.atoms(sp.Idx)})
+    arguments_by_name = {argument.name: argument for argument in arguments}
+    given = {arguments_by_name.get(key, key): ends for key, ends in (over or {}).items()}
+    ranges = [limits for node in formula.atoms(sp.Sum, sp.Product) for limits in node.limits]
+    indices = [index for element in formula.atoms(sp.Indexed) for index in element.indices]
+    wholes = sp.Tuple(*ranges, *indices).atoms(sp.Symbol)
+    paper = Derivation("lambdified", "A formula")
+    everything = list(dict.fromkeys((*arguments, *by_name(wholes))))
+    names = unique((re.sub(r"\W", "_", identifier(x.name)) for x in everything), lambda name: name in ("value", "k_"))
+    index, own = paper.symbol("k_", "index", domain="count"), {}
+    for x, name in zip(everything, names, strict=True):
+        domain = "index" if x in wholes else _domain(x, () if anywhere else given.get(x, ()), False)
+        is_data = isinstance(x, sp.IndexedBase)
+        own[x] = paper.function(name, index, x.name, 1, domain) if is_data else paper.symbol(name, x.name, 1, domain)
+    for element in sorted(formula.atoms(sp.Indexed), key=str):
+        if element.base not in own or len(element.indices) != 1:
+            raise InputError(f"{element.base} must be among the arguments, and have one index.")
+    scalars = {x: own[x] for x in everything if isinstance(x, sp.Symbol)}
+    written = formula.xreplace(
+        {e: own[e.base](e.indices[0].xreplace(scalars)) for e in formula.atoms(sp.Indexed)} | scalars
+    )
+    for loose in (*by_name(written.free_symbols - set(scalars.values())), *formula.atoms(AppliedUndef)):
+        raise InputError(f"The formula depends on {loose}, which is not among the arguments.")
+    step = paper.assume("1", Eq(paper.symbol("value", "the formula", domain="real"), written))
+    parameters = [own[argument] for argument in arguments]
+    paper.kernel(KERNEL, step, parameters, "The formula", over=ranges_in(given, {x: own[x] for x in arguments}))
     return paper

@@ -79,7 +79,10 @@ class _Loaded:
 
 def _build(request: _Request) -> _Built:
     is_open = False
-    if request.solve_for is not None or exact(request.expression, "The formula").has(sp.Integral, sp.Sum, pcfd):
+    takes_data = any(isinstance(argument, sp.IndexedBase) for argument in symbols_in(request.arguments))
+    if request.solve_for is not None or (
+        exact(request.expression, "The formula").has(sp.Integral, sp.Sum, pcfd) and not takes_data
+    ):
         paper = request.derivation()
         is_open = needs_parts(formula_in(paper)) or needs_parts(formula_in(request.derivation(anywhere=True)))
     if not is_open:
@@ -143,6 +146,8 @@ class CheckedKernel:
     def stable_form(self) -> sp.Expr:
         """The expression that is computed, in the caller's own symbols."""
         symbols = dict(zip(self._built.formula.symbols, symbols_in(self._request.arguments), strict=True))
+        if self._built.formula.data:
+            return self._built.form.written_out
         with sp.evaluate(False):
             return self._built.form.renamed(symbols).written_out
 

@@ -26,6 +26,7 @@ Case = Sequence[Any]
 _MOST_EXTRA_BITS = 1 << 13
 _UNCERTIFIED_BITS = 2200
 _STEP_BITS = 70
+_STEEP = 2.0**50
 
 
 def _element(array: dict[int, Number], index: Number) -> Number:
@@ -181,7 +182,6 @@ class DataPoint:
         for holder, key in slots:
             sides, value = [], holder[key]
             with ctx.workprec(bits), mpmath.workprec(bits):
-                # A jump on one side excuses nothing.
                 for direction in (1, -1):
                     holder[key] = value * (1 + direction * number(2) ** -_STEP_BITS)
                     try:
@@ -189,6 +189,9 @@ class DataPoint:
                     except ArithmeticError:
                         continue
                     sides.append(float(change.abs_lower() if number is arb else change))
+                    # A larger one may be a jump on this side, which excuses nothing.
+                    if change < _STEEP * abs(here):
+                        break
             holder[key] = value
             yield min(filter(math.isfinite, sides), default=0.0)
 

@@ -26,7 +26,7 @@ from symfat.symbolic.substitution import outermost
 _GOOD_BITS = 64
 _TRIES_PER_POINT = 30
 _SIZES = (1, 2, 2, 3, 3, 4, 5, 5, 8, 13)
-# One case in so many is long, unless its loops are nested.
+# One case in so many is long, unless the loops are nested.
 _LONG, _ONE_IN = 150, 40
 _HUNTS = 4
 
@@ -83,9 +83,10 @@ class _Examination:
         self.unresolved = 0
 
     def sample(self, points: int) -> None:
-        is_nested, wanted = _has_nested_loops(self._formula.derived), points
+        """The long cases come last, when few of their derivatives are needed to tell that they are not the worst."""
+        long_ones, wanted = 0 if _has_nested_loops(self._formula.derived) else points // _ONE_IN, points
         for _ in range(points * _TRIES_PER_POINT):
-            is_long = wanted % _ONE_IN == _ONE_IN // 2 and not is_nested and self._generator.random() < 0.9
+            is_long = wanted <= long_ones and self._generator.random() < 0.9
             trial = self._try(self._draw(_LONG if is_long else self._generator.choice(_SIZES)))
             wanted -= trial is not None and trial.reference.is_scored
             if not wanted:

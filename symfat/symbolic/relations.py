@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symfat.errors import InputError
 
@@ -71,8 +72,10 @@ def Eq(left: Expr | int, right: Expr | int) -> Any:
 
 
 def is_whole(expression: Expr) -> bool:
-    """Whether it moves in steps, because all its symbols are whole numbers."""
-    return bool(expression.free_symbols) and all(symbol.is_integer for symbol in expression.free_symbols)
+    """Whether it moves in steps, because all its symbols are whole numbers. A sum over real data does not."""
+    are_whole = bool(expression.free_symbols) and all(symbol.is_integer for symbol in expression.free_symbols)
+    sums = expression.atoms(sp.Sum, sp.Product) if are_whole else ()
+    return are_whole and all(call.is_integer for node in sums for call in node.atoms(AppliedUndef))
 
 
 def distinct(conditions: Iterable[Relation]) -> Conditions:

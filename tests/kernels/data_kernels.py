@@ -38,6 +38,7 @@ kernel("type_two", (Sum(x(i), (i, 1, r)) + (n - r) * x(r)) / r, [x, r, n], given
 kernel("split", Sum(log(x(i)), (i, 1, r)) - Sum(x(i), (i, r + 1, n)), [x, r])
 kernel("mean_life", total(x(i)) / total(failed(i)), [x, failed], given=[total(failed(i)) > 0])
 kernel("miner", total(x(i) * (w(i) / s) ** c), [x, w, s, c], derivatives=[c])
+kernel("excess", total(sp.Max(x(i) - s, 0) ** c), [x, s, c], derivatives=[s])
 kernel("series", 1 - Product(1 - p(i), (i, 1, n)), [p])
 kernel("signed", Product(z(i) + mu, (i, 1, n)), [z, mu], derivatives=[mu])
 kernel("pairs", Sum(sp.Abs(x(i) - x(j)), (j, 1, i), (i, 1, n)), [x])

@@ -22,7 +22,7 @@ from symfat.files import write_generated
 from symfat.formulas import formulas_of, refusals_of
 from symfat.reference.data_checking import check_over_data
 from symfat.runtime.compiler import library_for
-from symfat.symbolic import TIME, Derivation, Eq, differentiating
+from symfat.symbolic import TIME, Derivation, Eq, differentiating, substituting
 
 SOURCE = str(Path(__file__).with_name("data_kernels.py"))
 LIVES = np.array([310.0, 452.5, 610.0, 720.25, 1011.0])
@@ -66,6 +66,7 @@ def test_derivatives_agree_with_differences_in_mpmath(kernels):
         assert kernels.likelihood_d_s(LIVES, 1.5, 500) == close(mpmath.diff(likelihood, (1.5, 500), (0, 1)))
     assert kernels.variance_d_z(LIVES, np.arange(1, 6)) == pytest.approx((LIVES - LIVES.mean()) / 2, rel=1e-13)
     assert kernels.signed_d_mu([-1, 2, 3], 1) == 12
+    assert kernels.excess_d_s([1, 5], 2, 2) == close(-6)
     # A block with no amplitude does no damage, though its term is 0 log 0.
     assert kernels.miner_d_c([5, 7], [0, 4], 2, 3) == close(56 * math.log(2))
 
@@ -206,6 +207,7 @@ def test_every_kind_passes_its_check_and_is_reported(tmp_path):
 def test_one_value_and_an_audit(cli):
     found = json.loads(cli("eval", f"{SOURCE}.variance", "z=1,2,4", "--json").stdout)
     assert (found["reference"][:12], found["certified"], found["arguments"]) == ("2.3333333333", True, {"z": [1, 2, 4]})
+    assert symfat.evaluate(f"{SOURCE}.part", {"z": [-4, 3]}).value == 1.5
     with pytest.raises(symfat.InputError, match="one list"):
         symfat.evaluate(f"{SOURCE}.variance", {"z": [[1, 2], [3, 4]]})
     assert not symfat.audit(lambda p: 1 - np.prod(1 - p), f"{SOURCE}.series").ok
@@ -229,3 +231,21 @@ end program
     subprocess.run(["gfortran", "-std=f2008", *strict, *sources, "-o", "main"], cwd=code, check=True)
     printed = subprocess.run([code / "main"], capture_output=True, text=True, check=True).stdout
     assert list(map(float, printed.split())) == pytest.approx([7 / 3, 70 / 3, 210, math.nan], nan_ok=True)
+
+
+def test_a_divisor_that_sums_data_is_no_whole_number():
+    paper = Derivation("form", "The reliability index of a linear margin")
+    n, i = (paper.symbol(name, "a whole number", domain="count") for name in "ni")
+    a, beta, spread = paper.function("a", i, "slope"), paper.symbol("beta", "index"), paper.symbol("s", "deviation")
+    length = sp.sqrt(sp.Sum(a(i) ** 2, (i, 1, n)))
+    first, second = paper.assume("1", Eq(spread, length)), paper.assume("2", Eq(beta, 1 / spread))
+    paper.derive("3", Eq(beta, 1 / length), by=substituting(second, first))
+    assert symfat.verify(paper)[0].steps[2].status == "proved"
+
+
+def test_lambdify_takes_an_indexed_base():
+    y, i = sp.IndexedBase("y"), sp.Symbol("i", integer=True)
+    squares = symfat.lambdify(y, sp.Sum(y[i] ** 2, (i, 1, 3)), target="numpy")
+    assert squares([1, -2, 3]) == 14
+    with pytest.raises(ValueError, match=r"len\(y\) = 4"):
+        squares([1, 2, 3, 4])

@@ -14,6 +14,7 @@ from symfat.formulas.data.slopes import slope_in_a_scalar, slope_in_an_element
 from symfat.formulas.formula import Argument, Formula
 from symfat.formulas.ranges import checked_ranges
 from symfat.formulas.resolving import domain_rules, require_defaults_last, resolved, whole_divisors
+from symfat.prover.algebra.decide import is_proved
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.open_forms import OPEN, new_symbol
 from symfat.symbolic.quantities import Domain, Quantity
@@ -46,7 +47,9 @@ def resolved_with_data(paper: Derivation, kernel: Kernel) -> Formula:
         *(rule for x, quantity in of_arrays for rule in domain_rules(x, quantity, ())),
         *request.on_each_element,
     ]
-    data = replace(data, rules=(*data.rules, *whole, *on_elements))
+    enforced = tuple(rule for rule in scalars.rules if rule in scalars.interior)
+    on_lengths = [rule for rule in data.rules if not (rule.is_inequality and is_proved(rule, enforced))]
+    data = replace(data, rules=(*on_lengths, *whole, *on_elements))
     quantities = {**{a.symbol: a.quantity for a in (*scalars.arguments, *arguments)}}
     everything = replace(kernel, arguments={str(place): x for place, x in enumerate(quantities)}, over=over)
     return replace(

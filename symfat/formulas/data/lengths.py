@@ -73,7 +73,12 @@ def layout_of(formula: Expr, usual_first: Mapping[sp.Symbol, int], scalars: Sequ
                 "whole multiples of the indices and counts. Make that number an argument."
             )
     arrays = tuple(
-        _array(symbol, first, [use for use in uses if use.node.args[0] == symbol and isinstance(use.node, Element)])
+        _array(
+            symbol,
+            first,
+            [use for use in uses if use.node.args[0] == symbol and isinstance(use.node, Element)],
+            scalars,
+        )
         for symbol, first in usual_first.items()
     )
     counts: dict[sp.Symbol, Expr] = {}
@@ -90,7 +95,7 @@ def layout_of(formula: Expr, usual_first: Mapping[sp.Symbol, int], scalars: Sequ
     return Data(arrays, tuple(counts.items()), tuple(positions), distinct(rules), ())
 
 
-def _array(symbol: sp.Symbol, usual_first: int, uses: list[_Use]) -> Array:
+def _array(symbol: sp.Symbol, usual_first: int, uses: list[_Use], scalars: Sequence[sp.Symbol]) -> Array:
     lows = [use.extreme(use.node.args[1], -1) for use in uses if not use.is_in_a_case or use.node.args[1].is_Symbol]
     numbers = [int(low) for low in lows if low.is_Integer]
     first = min(1, max(0, min(numbers))) if numbers else usual_first
@@ -100,6 +105,12 @@ def _array(symbol: sp.Symbol, usual_first: int, uses: list[_Use]) -> Array:
     ends = sorted({use.extreme(use.node.args[1], 1) for use in moving}, key=sp.default_sort_key)
     # Where one range stops and the next starts, as at the last failure of a censored sample, is not the end.
     ends = [end for end in ends if end + 1 not in lows or end.is_number] or ends
+    # A single element is the last one if it lies beyond every range, or if no argument chooses it.
+    singles = sorted({use.node.args[1] for use in uses if not use.moves}, key=sp.default_sort_key)
+    if ends:
+        ends += [index for index in singles if all((index - end).is_positive for end in ends)]
+    elif not any(index.has(*scalars) for index in singles):
+        ends = [index for index in singles if not index.is_number] or singles
     ends = [end for end in ends if not any((other - end).is_positive for other in ends)]
     return Array(symbol, first, length, sp.Max(*ends) - first + 1 if ends else None)
 

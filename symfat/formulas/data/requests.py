@@ -59,7 +59,7 @@ def request_of(paper: Derivation, kernel: Kernel) -> Request:
         return {sp.Sum: DataSum, sp.Product: DataProduct}.get(expression.func, expression.func)(*arguments)
 
     rewrite, written = _rewritten(paper, kernel)
-    value = with_elements(written)
+    value = with_elements(written).replace(_is_a_clipped_power, _by_cases)
     usual_first = {x: int(0 not in _indices_of(paper, f)) for f, x in arrays.items()}
     data = layout_of(value, usual_first, list(scalars.values()))
     counts = {f"count {count}": count for count, _ in data.counts}
@@ -77,6 +77,16 @@ def request_of(paper: Derivation, kernel: Kernel) -> Request:
             others.append((condition, _breaches(condition, indices, data)))
     data = replace(data, conditions=tuple(others))
     return Request(value, data, arrays, without_data, rewrite, on_scalars, on_each_element)
+
+
+def _is_a_clipped_power(node: Expr) -> bool:
+    return bool(node.is_Pow and isinstance(node.base, sp.Max | sp.Min) and not node.has(*REDUCTIONS))
+
+
+def _by_cases(power: Expr) -> Expr:
+    """Max(x - a, 0)**m is plainly 0 below a, where its derivative would be 0 / 0 and its error bound would fail."""
+    cases = ((case.expr**power.exp, case.cond) for case in power.base.rewrite(sp.Piecewise, deep=False).args)
+    return sp.Piecewise(*cases)
 
 
 def _indices_of(paper: Derivation, function: Any) -> sp.Interval:

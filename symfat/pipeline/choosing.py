@@ -179,6 +179,9 @@ def _with_fewest_premises(paper: Derivation, step: Step, time_limit: float) -> S
     """Leave out each premise that the proof can do without, so that the step takes on none of its conditions."""
     for premise in step.premises[::-1]:
         rest = tuple(other for other in step.premises if other is not premise)
+        if any(other.lhs == premise.lhs for other in rest):
+            # Without its rival, an equation that sets a target would be read as a definition.
+            continue
         if isinstance(step.rule, Solving) and premise is not step.premises[0]:
             shorter = with_rule(step, replace(step.rule, premises=rest))
         elif type(step.rule) is Rule:

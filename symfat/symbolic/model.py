@@ -147,7 +147,11 @@ class _Reader:
             return False
         rivals = [other for other in self._definitions.get(head_of(name), ()) if other.role is Role.DEFINITION]
         is_another_case = all(other.step.given and step.given and other.step.given != step.given for other in rivals)
-        is_target_value = name.is_Symbol or (value.free_symbols.isdisjoint(name.args) and step not in self._used)
+        # Another section may go on to the case in which a function is constant, for the steps that use that alone.
+        is_a_new_model = step in self._used and not any(
+            other.step in self._used or other.step.section == step.section for other in rivals
+        )
+        is_target_value = name.is_Symbol or (value.free_symbols.isdisjoint(name.args) and not is_a_new_model)
         if rivals and is_target_value and not is_another_case:
             return False
         return not self._reaches(heads(value) - own_slots(name, self._quantities), head_of(name))

@@ -15,7 +15,8 @@ from symfat.pipeline.judging import TIME_LIMIT, judge
 from symfat.pipeline.options import require_time_limit
 from symfat.pipeline.questions import Question
 from symfat.prover.candidates import candidates, evaluating
-from symfat.prover.steps import Prospect, prospect_of
+from symfat.prover.prospects import Prospect, prospect_of
+from symfat.prover.steps import prove
 from symfat.store.derivations import as_seen_from, mathematics_of
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.model import earlier_steps
@@ -72,10 +73,10 @@ def _chosen(paper: Derivation, contents: tuple[object, ...], time_limit: float) 
                     break
                 fallen |= more
                 other, other_stands = _Search(working, step, time_limit, frozenset(fallen)).outcome()
-                if not other_stands:
+                if is_standing and not other_stands:
                     break
                 if not fallen_under(other):
-                    chosen, is_standing = other, True
+                    chosen, is_standing = other, other_stands
             step = working.by_label[original.label] = chosen
             stands[step] = is_standing
         revised[original] = step
@@ -127,12 +128,15 @@ def find_rule(
     """
     judged: list[tuple[Step, Verdict]] = []
     for candidate in _worth_judging(paper, step, time_limit, fallen, judged):
-        verdict = judge(paper, candidate, time_limit, fallen)
+        verdict = prove(paper, candidate, time_limit, advises=False)
+        if verdict.status in STANDING:
+            verdict = judge(paper, candidate, time_limit, fallen)
+            # Only the witness refutes a claim, and no other rule would change that.
+            if verdict.status == "refuted" or _rank((candidate, verdict))[:2] == (0, 0):
+                return candidate, verdict
         judged.append((candidate, verdict))
-        # Only the witness refutes a claim, and no other rule would change that.
-        if verdict.status == "refuted" or _rank(judged[-1])[:2] == (0, 0):
-            return candidate, verdict
-    return min(judged, key=_rank)
+    best, verdict = min(judged, key=_rank)
+    return best, verdict if verdict.status in STANDING else judge(paper, best, time_limit, fallen)
 
 
 def _rank(judged: tuple[Step, Verdict]) -> tuple[int, int, int]:

@@ -11,7 +11,6 @@ from symfat.errors import DoesNotApply, described
 from symfat.numeric.arithmetic import NoValue
 from symfat.numeric.evaluation import ball_at
 from symfat.prover.approximations import as_an_inequality
-from symfat.prover.obligations import ITSELF
 from symfat.prover.scope import Scope
 from symfat.prover.steps import OUT_OF_TIME, prove
 from symfat.symbolic.derivation import Derivation
@@ -25,6 +24,7 @@ from symfat.witness import WitnessResult, examine
 TIME_LIMIT = 30.0
 # What a verdict says of the step as it is written, and not of the evidence.
 _OF_THE_STEP = ("premises", "location", "rule", "using", "rule_was_searched", "given")
+_AGREES = "The claim itself agrees numerically at the points tried, but no proof was found."
 _THROUGH_PREMISES = "It agrees in numbers with the steps that it lists, but one of those is not witnessed."
 
 
@@ -118,7 +118,7 @@ def _with_witness(verdict: Verdict, witness: WitnessResult) -> Verdict:
     if verdict.status == "refuted":
         return Verdict("", "undecided", _why_unjustified(verdict, witness), verdict.residual)
     if verdict.status not in STANDING:
-        return verdict
+        return replace(verdict, reason=f"{verdict.reason} {_AGREES}") if _agrees(witness) else verdict
     if witness.doubt is not None:
         return Verdict("", "undecided", f"It fails in a numeric model of the listed steps: {witness.doubt}.")
     if witness.rests_on_premises:
@@ -145,9 +145,14 @@ def _why_unjustified(verdict: Verdict, witness: WitnessResult) -> str:
         sentences.append(f"It fails: {example}.")
     elif example is not None and example.place:
         sentences.append(f"It fails{example.place}.")
-    if witness.agreements and ITSELF in verdict.reason and not witness.against:
-        sentences.append("Numeric models do not contradict the claim itself.")
+    if _agrees(witness):
+        sentences.append(_AGREES)
     return " ".join(sentences)
+
+
+def _agrees(witness: WitnessResult) -> bool:
+    """Whether the claim itself held wherever it was tried, and not only an equation with the claim put in."""
+    return bool(witness.agreements and not witness.against and witness.doubt is None)
 
 
 def _with_premises(step: Step, verdict: Verdict, earlier: dict[Step, Verdict]) -> Verdict:
@@ -179,7 +184,7 @@ def judge_erratum(paper: Derivation, erratum: Erratum, time_limit: float, fallen
     It has only to contradict the steps that it is held against, unless the whole paper agrees.
     """
     printed = erratum.printed
-    verdict = prove(paper, printed, time_limit)
+    verdict = prove(paper, printed, time_limit, advises=False)
     witness = _ask_the_witness(paper, printed, verdict, time_limit, fallen)
     example = witness.counterexample or witness.doubt or verdict.counterexample
     if lost := [step.label for step in (erratum.corrected, *printed.premises) if step in fallen]:

@@ -72,9 +72,12 @@ class _Proposals:
         # A later result is usually nearer to the claim. One for a case that the step does not name is not.
         self._latest = sorted(usable, key=lambda other: (self._distance(other), -usable.index(other)))
 
-    def _distance(self, other: Step) -> int:
-        own = [condition.closed() for condition in self._step.given]
-        return sum(c.op == "==" or c.negated().closed() in own for c in other.given if c not in self._step.given)
+    def _distance(self, other: Step) -> tuple[int, bool]:
+        """How many of its conditions the step contradicts, and whether it would have to prove any."""
+        own, symbols = [condition.closed() for condition in self._step.given], self._step.claim.free_symbols
+        foreign = [condition for condition in other.given if condition not in self._step.given]
+        contrary = sum(condition.op == "==" or condition.negated().closed() in own for condition in foreign)
+        return contrary, any(not condition.free_symbols <= symbols for condition in foreign)
 
     def in_order(self) -> Iterator[Rule]:
         step = self._step
@@ -254,7 +257,8 @@ class _Proposals:
         sides = [self._step.rhs, *(side for other in (*system, *conditions) for side in other.claim.sides)]
         is_recursion = not equation.claim.gap.has(sp.Derivative, sp.Integral)
         for using in itertools.islice(self._sets(sides, unknowns, (*system, *conditions)), 2):
-            for listed in _distinct((tuple(conditions), tuple(c for c in conditions if c.rule is None))):
+            assumed = tuple(other for other in conditions if other.rule is None)
+            for listed in _distinct((assumed, *((other,) for other in conditions[::-1]), tuple(conditions))):
                 if not is_recursion:
                     yield rules.satisfying(*system, *listed, using=(*own, *using))
                 for first in (other for other in listed if self._is_a_first_case(other)):

@@ -88,11 +88,9 @@ def _without_proof(obligation: Obligation, findings: Findings) -> Verdict:
     if findings.counterexample is not None:
         return Verdict("", "refuted", role, counterexample=findings.counterexample)
     if claim.op == "!=":
-        remedy = "Exclude it by a domain, or with given=Ne(...)"
-        return Verdict("", "undecided", f"{role}: no proof, and samples could miss a zero of {claim.gap}. {remedy}")
+        return Verdict("", "undecided", f"{role}: no proof, and samples could miss a zero of {claim.gap}")
     if obligation.kind is not Kind.CLAIM:
-        remedy = f"If {claim} is meant to hold, add it to given=" if claim.is_inequality else "Split the step"
-        return Verdict("", "undecided", f"{role}: no proof, and samples do not settle a side condition. {remedy}")
+        return Verdict("", "undecided", f"{role}: no proof, and samples do not settle a side condition")
     return by_samples(obligation, findings)
 
 

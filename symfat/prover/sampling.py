@@ -41,21 +41,20 @@ def _why_samples_cannot_serve(obligation: Obligation, needs_quadrature: bool) ->
     if claim.gap.has(AppliedUndef, sp.Derivative):
         return "samples cannot cover an unknown function"
     if claim.gap.has(sp.Limit):
-        return "the limit could not be found for every value. State the sign of each parameter in it with given="
+        return f"{min(claim.gap.atoms(sp.Limit), key=sp.default_sort_key)} could not be found"
     if claim.is_inequality and has_open_ended_sum(claim):
-        return "samples cannot reach every number of terms. Derive a closed form of the sum or product first"
+        return "samples cannot reach every number of terms"
     if not is_smooth(claim.gap, conditions):
-        return (
-            "samples could miss the far side of a kink or a branch point. State the sign of what is under each "
-            "root, logarithm or Abs with given="
-        )
+        parts = (part for part in sp.postorder_traversal(claim.gap) if isinstance(part, sp.Expr) and part.args)
+        rough = next((part for part in parts if not is_smooth(part, conditions)), claim.gap)
+        return f"samples could miss the far side of a kink or a branch point, which {rough} may have"
     # An identity carries across a pole. A sign does not, and nor does the convergence of an integral.
     if not (claim.is_inequality or needs_quadrature):
         return ""
     outside = claim.gap.xreplace({node: sp.Dummy(positive=True) for node in claim.gap.atoms(*RANGED, sp.Limit)})
     for x in by_name(claim.free_symbols):
         if not is_continuous(outside, x, conditions):
-            return f"samples could miss the far side of a pole in {x}. Keep to one side with given="
+            return f"samples could miss the far side of a pole in {x}"
     return ""
 
 
@@ -69,10 +68,10 @@ def _by_quadrature(obligation: Obligation) -> Verdict:
     if found.counterexample is not None:
         return Verdict("", "refuted", role, counterexample=found.counterexample)
     if found.doubt:
-        return Verdict("", "undecided", f"{role}: no proof, and {found.doubt}. Treat that case in a step of its own")
+        return Verdict("", "undecided", f"{role}: no proof, and {found.doubt}")
     if found.agreements < count / 2 or found.unresolved > found.agreements / 2:
         compared = f"only {found.agreements} of {count} points over the domain could be compared"
-        return Verdict("", "undecided", f"{role}: no proof, and {compared}. Narrow the domains, or split the step")
+        return Verdict("", "undecided", f"{role}: no proof, and {compared}")
     points = "1 point" if found.agreements == 1 else f"{found.agreements} points"
     reason = f"{role}: no certified antiderivative or ball arithmetic; uncertified values agree at {points}"
     gaps = [f"at {found.unresolved} of the points tried, {role} could not be compared"] if found.unresolved else []

@@ -3,22 +3,19 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from enum import IntEnum, auto
 
 import sympy as sp
 from sympy import Expr
-from sympy.core.function import AppliedUndef
 
 from symfat.deadline import OutOfTime, deadline
 from symfat.errors import DoesNotApply, described
 from symfat.numeric.arithmetic import NoValue
-from symfat.numeric.search import QUICK, search
-from symfat.prover.advice import with_advice
+from symfat.prover.advice import Attempt, explained, remedy_for
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import measure
 from symfat.prover.calculus.continuity import nonzero_factors
-from symfat.prover.complex_claims import is_about_complex_values, require_a_rule_for_complex_values
-from symfat.prover.deciding import has_a_proof, meet
+from symfat.prover.complex_claims import require_a_rule_for_complex_values
+from symfat.prover.deciding import meet
 from symfat.prover.obligations import DIVIDES_BY_ZERO, Kind, Obligation
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules import apply_rule
@@ -28,7 +25,7 @@ from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.quantities import coordinates, head_of
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Step
-from symfat.symbolic.substitution import is_undefined, outermost, own_variables
+from symfat.symbolic.substitution import outermost, own_variables
 from symfat.verdicts import STANDING, Verdict
 
 _SEVERITY = ("proved", "checked", "undecided", "refuted")
@@ -36,15 +33,18 @@ _ZERO = sp.S.Zero
 OUT_OF_TIME = "No verdict in"
 
 
-def prove(paper: Derivation, step: Step, time_limit: float) -> Verdict:
-    """Apply the step's rule and meet its obligations. "refuted" says that the justification fails, not the claim."""
+def prove(paper: Derivation, step: Step, time_limit: float, advises: bool = True) -> Verdict:
+    """Apply the step's rule and meet its obligations. "refuted" says that the justification fails, not the claim.
+
+    If it `advises`, a step that does not stand gets a remedy, where one is found.
+    """
     if step.rule is None:
         return Verdict("", "assumed")
     if step.lhs == step.rhs or any(step.claim == premise.claim for premise in step.premises):
         return Verdict("", "undecided", "The step only repeats an expression or a premise, which proves nothing.")
     try:
         with deadline(time_limit):
-            return _prove(Scope(paper, step))
+            return _prove(Scope(paper, step), advises)
     except OutOfTime:
         reason = f"{OUT_OF_TIME} {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
     except (DoesNotApply, NoValue) as obstacle:
@@ -52,58 +52,6 @@ def prove(paper: Derivation, step: Step, time_limit: float) -> Verdict:
     except Exception as failure:
         reason = f"The rule could not be carried out ({described(failure)}). Check its arguments, or split the step."
     return Verdict("", "undecided", reason)
-
-
-class Prospect(IntEnum):
-    """What a first look shows of a step's claim under its rule, from the best to the worst."""
-
-    PROVED = auto()
-    AGREES = auto()
-    # Samples say nothing quickly, as with an integral that stays.
-    OPEN = auto()
-    FAILS = auto()
-    DOES_NOT_APPLY = auto()
-    OUT_OF_TIME = auto()
-
-
-def prospect_of(paper: Derivation, step: Step, time_limit: float) -> Prospect:
-    """A look that is much cheaper than a verdict: it meets no side condition, and samples little."""
-    scope, best = Scope(paper, step), Prospect.DOES_NOT_APPLY
-    try:
-        with deadline(time_limit):
-            for reading in (apply_rule, require_consequence) if may_be_a_consequence(step) else (apply_rule,):
-                # A candidate that cannot be carried out, for whatever reason, is only passed over.
-                with suppress(Exception):
-                    reading(step, rewrite := scope.rewriter())
-                    best = min(best, _prospect([need for need in rewrite.ledger.needs if need.kind is Kind.CLAIM]))
-                if best is Prospect.PROVED:
-                    break
-    except OutOfTime:
-        return Prospect.OUT_OF_TIME
-    return best
-
-
-def _prospect(claims: list[Obligation]) -> Prospect:
-    worst = Prospect.PROVED
-    for need in claims:
-        if is_about_complex_values(need):
-            if (status := meet(need).status) not in STANDING:
-                return Prospect.FAILS
-            worst = max(worst, Prospect.PROVED if status == "proved" else Prospect.AGREES)
-            continue
-        if need.equations:
-            return Prospect.PROVED if has_a_proof(need) else Prospect.FAILS
-        if need.claim.left.is_infinite and need.claim.left == need.claim.right:
-            continue
-        findings = search(need.claim, need.conditions, QUICK)
-        if findings.counterexample is not None or findings.is_empty or is_undefined(need.claim.gap):
-            return Prospect.FAILS
-        if not has_a_proof(need):
-            # Samples cannot cover an unknown function, so without a proof nothing more will come of it.
-            if need.claim.gap.has(AppliedUndef):
-                return Prospect.FAILS
-            worst = max(worst, Prospect.AGREES if findings.agreements else Prospect.OPEN)
-    return worst
 
 
 def _require_a_stated_case(scope: Scope) -> None:
@@ -123,31 +71,45 @@ def _require_a_stated_case(scope: Scope) -> None:
                 )
 
 
-def _prove(scope: Scope) -> Verdict:
-    step = scope.step
-    scope.statement.require_one_reading()
-    _require_a_stated_case(scope)
-    require_a_rule_for_complex_values(step)
-    if step.approximation is not None:
-        rewrite = scope.rewriter()
-        return _worst_verdict(scope, rewrite, measure(step, step.approximation, rewrite))
-    try:
-        verdict = _by(apply_rule, scope)
-    except DoesNotApply as obstacle:
-        verdict = Verdict("", "undecided", str(obstacle))
-    if verdict.status != "proved" and may_be_a_consequence(step):
-        with suppress(DoesNotApply, NoValue):
-            if (second := _by(require_consequence, scope)).status == "proved":
-                return second
+def _prove(scope: Scope, advises: bool) -> Verdict:
+    verdict, unmet = failure = _attempt(scope)
+    if unmet is not None:
+        verdict = explained(scope, unmet, verdict)
+    if advises and verdict.status not in STANDING and scope.step.approximation is None:
+        # The verdict is known by now. Neither the clock nor a fault in the search for a remedy may change it.
+        with suppress(OutOfTime, Exception):
+            return replace(verdict, reason=f"{verdict.reason} {remedy_for(scope, failure, _attempt)}".rstrip())
     return verdict
 
 
-def _by(reading: Callable[[Step, Rewriter], None], scope: Scope) -> Verdict:
+def _attempt(scope: Scope) -> Attempt:
+    """Carry out the rule. If that gives no proof, read its premises as equations."""
+    step = scope.step
+    try:
+        scope.statement.require_one_reading()
+        _require_a_stated_case(scope)
+        require_a_rule_for_complex_values(step)
+    except DoesNotApply as obstacle:
+        return Verdict("", "undecided", str(obstacle)), None
+    if step.approximation is not None:
+        rewrite = scope.rewriter()
+        return _worst_verdict(scope, rewrite, measure(step, step.approximation, rewrite))
+    first = _by(apply_rule, scope)
+    if first[0].status != "proved" and may_be_a_consequence(step):
+        second = _by(require_consequence, scope)
+        return second if second[0].status == "proved" else first
+    return first
+
+
+def _by(reading: Callable[[Step, Rewriter], None], scope: Scope) -> Attempt:
     """The verdict on the obligations of one reading of the step's rule."""
-    rewrite = scope.rewriter()
-    reading(scope.step, rewrite)
-    _exclude_zero_divisors(scope, rewrite)
-    return _worst_verdict(scope, rewrite, Verdict("", "proved"))
+    try:
+        rewrite = scope.rewriter()
+        reading(scope.step, rewrite)
+        _exclude_zero_divisors(scope, rewrite)
+        return _worst_verdict(scope, rewrite, Verdict("", "proved"))
+    except (DoesNotApply, NoValue) as obstacle:
+        return Verdict("", "undecided", str(obstacle)), None
 
 
 def _exclude_zero_divisors(scope: Scope, rewrite: Rewriter) -> None:
@@ -194,9 +156,9 @@ def _divisors(node: Expr, case: Conditions = ()) -> Iterator[tuple[Expr, Conditi
             yield from _divisors(argument, case)
 
 
-def _worst_verdict(scope: Scope, rewrite: Rewriter, worst: Verdict) -> Verdict:
-    """The worst verdict on the rule's obligations, with the likeliest remedy."""
-    ledger = rewrite.ledger
+def _worst_verdict(scope: Scope, rewrite: Rewriter, worst: Verdict) -> Attempt:
+    """The worst verdict on the rule's obligations, and the obligation that got it, if that was not met."""
+    ledger, unmet = rewrite.ledger, None
     gaps, hypotheses = [*worst.gaps, *ledger.gaps], list(ledger.hypotheses)
     # A claim that something is infinite does not take it to converge.
     diverges = any(side.is_infinite for side in scope.step.claim.sides)
@@ -206,16 +168,15 @@ def _worst_verdict(scope: Scope, rewrite: Rewriter, worst: Verdict) -> Verdict:
         verdict = meet(need)
         if verdict.status == "undecided" and worst.measured_error is not None and need.is_a_condition:
             verdict = Verdict("", "proved", hypotheses=(f"{need.role}, which is not proved",))
-        if verdict.status not in STANDING:
-            verdict = with_advice(scope, need, verdict)
         if verdict.status == "refuted":
-            return verdict
+            return verdict, need
+        if verdict.status not in STANDING and worst.status in STANDING:
+            unmet = need
         gaps += verdict.gaps
         hypotheses += verdict.hypotheses
         worst = max(worst, verdict, key=lambda v: _SEVERITY.index(v.status))
     if worst.status not in STANDING:
-        return replace(worst, gaps=(), hypotheses=())
+        return replace(worst, gaps=(), hypotheses=()), unmet
     held = sorted((symbol.name for symbol in ledger.held), key=lambda name: (name.casefold(), name))
-    return replace(
-        worst, gaps=tuple(dict.fromkeys(gaps)), hypotheses=tuple(dict.fromkeys(hypotheses)), held=tuple(held)
-    )
+    own_gaps, own_hypotheses = tuple(dict.fromkeys(gaps)), tuple(dict.fromkeys(hypotheses))
+    return replace(worst, gaps=own_gaps, hypotheses=own_hypotheses, held=tuple(held)), None

@@ -270,3 +270,43 @@ def test_counts_at_every_scale(form, power):
     claim = sp.Lt(form(n, size), 1, evaluate=False)
     assert_false(paper, paper.derive("1", claim, by=bounding()))
     assert_true(paper, paper.derive("2", claim, by=bounding(), given=n < size / 2))
+
+
+# Each says, for positive x and u, that x is u, in a form that no rule can just put in. `k` is a factor that is not 0.
+SAYING = {
+    "quotients": lambda x, u, k: [Eq(k * u / x**2, k / x)],
+    "stationary_point": lambda x, u, k: [Eq(k * (u - x) * exp(-x), 0)],
+    "other_root": lambda x, u, k: [Eq(k * x**2 + k * x, k * u**2 + k * u)],
+    "powers": lambda x, u, k: [Eq(k * (x / u) ** u, k)],
+    "roots": lambda x, u, k: [Eq(k * sqrt(1 + x**2), k * sqrt(1 + u**2))],
+    "under_a_sum": lambda x, u, k: [Eq(Sum(k * x / J, (J, 1, 3)), 11 * k * u / 6)],
+    "system": lambda x, u, k: [Eq(k * x + 2 * W, 3 * k * u), Eq(k * x - W, 0)],
+}
+J, W = sp.Symbol("j", integer=True, positive=True), sp.Symbol("w", real=True)
+# The domain of r, a factor made of it, and whether that can be 0.
+FACTORS = {
+    "positive": ("positive", lambda r: r, False),
+    "never_zero": ("real", lambda r: 2 + sp.cos(r), False),
+    "closed_end": ("nonnegative", lambda r: r, True),
+    "whole": ("index", lambda r: r, True),
+    "upper_end": (sp.Interval(0, 1), lambda r: 1 - r, True),
+    "square": ("positive", lambda r: (r - sp.pi) ** 2, True),
+    "size": ("positive", lambda r: sp.Abs(r - sp.pi), True),
+    "cosine": ("real", lambda r: 1 + sp.cos(r), True),
+    "logarithm": ("positive", sp.log, True),
+    "case": ("positive", lambda r: sp.Max(r - 1000, 0), True),
+}
+
+
+@pytest.mark.parametrize(("saying", "factor"), some_short(itertools.product(SAYING, FACTORS)))
+def test_equation_by_factor(saying, factor):
+    """The claim follows just if the factor cannot be 0, and a wrong value never does."""
+    domain, make, may_vanish = FACTORS[factor]
+    paper = Derivation("grid", "Grid")
+    x, u, r = paper.symbol("x", ""), paper.symbol("u", ""), paper.symbol("r", "", domain=domain)
+    paper.symbol("j", "", domain="count"), paper.symbol("w", "", domain="real")
+    listed = [paper.assume(str(k), equation) for k, equation in enumerate(SAYING[saying](x, u, make(r)))]
+    for rule in (solving, substituting):
+        step = paper.derive(rule.__name__, Eq(x, u), by=rule(*listed))
+        (assert_false if may_vanish else assert_true)(paper, step)
+    assert_false(paper, paper.derive("wrong", Eq(x, 2 * u), by=solving(*listed)))

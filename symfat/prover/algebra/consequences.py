@@ -12,7 +12,7 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.prover.algebra.conversion import Converter
-from symfat.prover.algebra.decide import ask, ends_of, is_zero, relevant
+from symfat.prover.algebra.decide import ask, ends_of, is_zero, relevant, sign_of
 from symfat.prover.algebra.elimination import refutation_of
 from symfat.prover.algebra.field import Field
 from symfat.prover.algebra.ratio import Polynomial, Ratio, Unsupported, variables_of
@@ -56,6 +56,9 @@ def _inside(convert: Converter, gap: Expr, equations: Sequence[Expr], conditions
     zeros = [field.reduced(convert(equation)).top for equation in equations]
     zeros += [field.reduced(convert(identity)).top for identity in _pythagorean(whole)]
     excluded = [*_divisors(whole), *(condition.gap for condition in conditions if condition.op == "!=")]
+    # The field does not know how the functions of one angle are related, so their sums' signs are asked apart.
+    waves = (part for part in _evaluated_parts(whole) if part.is_Add and part.has(sp.sin, sp.cos))
+    excluded += [wave for wave in dict.fromkeys(waves) if sign_of(wave, conditions, strict=True)]
     facts = _Facts(field, [field.reduced(convert(value)) for value in excluded])
     if facts.has_an_unbounded_power() or not facts.is_nonzero(goal.bottom):
         return False
@@ -202,7 +205,7 @@ class _Facts:
             return False
         if generator.binds and generator.positive and self._holds_a_function_with_a_closed_end(index):
             return False
-        if generator.kind in ("log", "root", "share") or (generator.binds and generator.positive):
+        if generator.kind in ("log", "share") or (generator.binds and generator.positive):
             checked = generator.arguments if generator.kind == "share" else generator.arguments[:1]
             return all(field.signs.of(argument, strict=True) == 1 for argument in checked)
         return True

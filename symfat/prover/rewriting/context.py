@@ -5,7 +5,7 @@ own side conditions, so that no rule can forget one.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol, Self
@@ -74,6 +74,14 @@ class Context(ABC):
         """The same with more premises."""
         added = [self.scope.premise(premise) if isinstance(premise, Step) else premise for premise in premises]
         return replace(self, premises=[*self.premises, *added])
+
+    def with_definitions(self, but: Collection[Expr] = (), cases: bool = True) -> Self:
+        """The same on trial, with the assumed definitions put in, except those of the targets in `but`.
+
+        Unless `cases`, one that holds only under a condition is left out too.
+        """
+        equations = (e for e in self.scope.statement.definitions(but) if cases or not e.step.given)
+        return self.on_trial().using(*(Premise("", Relation(e.target, "==", e.value)) for e in equations))
 
     def on_trial(self) -> Self:
         """The same with a ledger of its own, for what is only looked at."""

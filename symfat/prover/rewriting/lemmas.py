@@ -60,9 +60,10 @@ def require_continuous(rewrite: Rewriter, body: Expr, x: sp.Symbol, what: str, s
             own = tuple(condition for condition in conditions if condition not in region)
             rewrite.owe(Obligation(claim, own, f"{what} must be continuous in {x}, which needs {claim}"))
     except Discontinuous as part:
+        has_a_jump = sp.Tuple(*part.args).has(*JUMPING, sp.floor, sp.ceiling, sp.frac)
+        remedy = " Keep to one side of each jump with given=." if has_a_jump else ""
         raise DoesNotApply(
-            f"{what.capitalize()} must be continuous in {x}, and that is not known of {part}. Keep to one side of "
-            "each jump with given=."
+            f"{what.capitalize()} must be continuous in {x}, and that is not known of {part}.{remedy}"
         ) from None
 
 

@@ -11,7 +11,7 @@ from symfat.errors import DoesNotApply
 from symfat.numeric.search import QUICK, search
 from symfat.prover.algebra.decide import is_zero
 from symfat.prover.calculus.limits import limit_of
-from symfat.prover.obligations import ITSELF, Premise
+from symfat.prover.obligations import ITSELF
 from symfat.prover.rewriting.lemmas import connected, require_defined, require_monotone
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.symbolic.model import Role
@@ -66,15 +66,9 @@ def _agreeing(label: str, old: sp.Symbol) -> str:
     return f"density=, which must agree with ({label}) on what {old} is"
 
 
-def _with_definitions(rewrite: Rewriter, keep: tuple[sp.Symbol, ...] = ()) -> Rewriter:
-    """A rewriter that puts in every definition, apart from those of the symbols to `keep`."""
-    defining = rewrite.scope.statement.definitions(but=keep)
-    return rewrite.on_trial().using(*(Premise("", Relation(e.target, "==", e.value)) for e in defining))
-
-
 def _require_one_source(old: sp.Symbol, value: Expr, variable: sp.Symbol, rewrite: Rewriter) -> None:
     """If the two variables are tied through others, the value must be the old variable once both are written out."""
-    written_out = _with_definitions(rewrite)
+    written_out = rewrite.with_definitions()
     for tie in rewrite.scope.statement.ties(old, [variable]):
         agreement = Relation(written_out(old), "==", written_out(value))
         if not tie.is_open:
@@ -86,7 +80,7 @@ def _require_one_source(old: sp.Symbol, value: Expr, variable: sp.Symbol, rewrit
 def _ties(old: sp.Symbol, new: sp.Symbol, rewrite: Rewriter) -> Iterator[tuple[str, Relation]]:
     """The assumptions that tie the two variables, each written out in them, with its label."""
     equations = [e for e in rewrite.scope.statement.firm_equations if e.step.rule is None]
-    written_out = _with_definitions(rewrite, keep=(old, new)).apart({old, new}, None)
+    written_out = rewrite.with_definitions(but=(old, new)).apart({old, new}, None)
     candidates = (
         e for e in equations if e.target in (old, new, None) and not e.slots and e.role is not Role.RESTRICTION
     )

@@ -5,7 +5,6 @@ from sympy import Expr
 
 from symfat.errors import DoesNotApply
 from symfat.prover.algebra.decide import is_proved, is_zero
-from symfat.prover.obligations import Premise
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.symbolic.model import Role
 from symfat.symbolic.quantities import calls_in, is_name
@@ -20,7 +19,7 @@ Pair = tuple[Expr, Expr]
 def hold_against_the_steps(step: Step, variables: Pair, start: Pair, residual: Expr, rewrite: Rewriter) -> None:
     """Require the curve on which `residual` is 0, through `start`, to agree with each assumed value of y at an x."""
     (x, y), statement = variables, rewrite.scope.statement
-    look = _with_definitions(step, y, rewrite)
+    look = rewrite.using(step.premises[0]).with_definitions(but=[y], cases=False)
     for other in dict.fromkeys(equation.step for equation in statement.equations if equation.step.rule is None):
         claim, points = _values_at_points(other, (x, y), look)
         at_the_start = {name: start[1] for name, point in points.items() if is_zero(point - start[0])}
@@ -41,13 +40,6 @@ def hold_against_the_steps(step: Step, variables: Pair, start: Pair, residual: E
             and tuple(map(rewrite.on_trial(), rule.start)) != start
         ):
             rewrite.note_hypothesis(f"{y} has another start than in ({other.label}), and so is another solution")
-
-
-def _with_definitions(step: Step, y: sp.Symbol, rewrite: Rewriter) -> Rewriter:
-    """A rewriter that puts in the differential equation and all that is defined, so that only x and y vary."""
-    equations = rewrite.scope.statement.definitions(but=[y])
-    definitions = (Premise("", Relation(e.target, "==", e.value)) for e in equations if not e.step.given)
-    return rewrite.on_trial().using(step.premises[0], *definitions)
 
 
 def _values_at_points(step: Step, variables: Pair, look: Rewriter) -> tuple[Relation, dict[sp.Symbol, Expr]]:

@@ -68,20 +68,21 @@ def earlier_steps(at: Step, steps: Sequence[Step]) -> Sequence[Step]:
     return steps[: max([place, *(steps.index(premise) + 1 for premise in at.premises)])]
 
 
-def _solutions(steps: Sequence[Step]) -> list[tuple[Step, Step, Expr]]:
+def solutions(paper: Derivation, at: Step) -> list[tuple[Step, Step, Expr]]:
     """Each step that solves, the equation that it solves, and its unknown.
 
     That equation is the first that the step lists. Of a system that several steps list, each unknown takes its own.
     """
     found: list[tuple[Step, Step, Expr]] = []
-    for step in (step for step in steps if isinstance(step.rule, Solving)):
-        if (unknown := unknown_of(step)) is None:
+    for step in dict.fromkeys((*earlier_steps(at, paper.steps), at, *paper.steps)):
+        if not isinstance(step.rule, Solving) or (unknown := unknown_of(step)) is None:
             continue
         first, *others = step.premises
         rivals = [(solver, equation) for solver, equation, solved_for in found if solved_for != unknown[0]]
         taken = {equation for _, equation in rivals}
         shared = {premise for solver, equation in rivals if equation is first for premise in solver.premises}
-        spare = (e for e in others if e in shared - taken and not e.lhs.is_Symbol and e.claim.gap.has(unknown[0]))
+        spare = (e for e in others if e in shared - taken and not is_name(e.lhs, paper.quantities))
+        spare = (e for e in spare if e.claim.gap.has(unknown[0], AppliedUndef))
         found.append((step, next(spare, first), unknown[0]))
     return found
 
@@ -99,7 +100,7 @@ class _Reader:
         self._derived = [step for step in steps if step.rule is not None and (step in earlier or step is at)]
         self._in_later_sections = {step for step in steps if step not in earlier and step.section != at.section}
         # Each equation that is solved, with what it is solved for, and whether `at` rests on that.
-        self._solved = [(equation, unknown, step in self._used) for step, equation, unknown in _solutions(steps)]
+        self._solved = [(equation, unknown, step in self._used) for step, equation, unknown in solutions(paper, at)]
         self._solved += [(k.step, k.solve_for, False) for k in paper.kernels.values() if k.solve_for is not None]
 
     def read(self) -> Iterator[Equation]:

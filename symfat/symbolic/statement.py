@@ -16,7 +16,7 @@ from symfat.errors import DoesNotApply
 from symfat.symbolic.dependence import Dependence, Motion
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.first_format import may_be_set_aside
-from symfat.symbolic.model import Equation, Role, earlier_steps, equations_for
+from symfat.symbolic.model import Equation, Role, earlier_steps, equations_for, solutions
 from symfat.symbolic.open_forms import new_symbol
 from symfat.symbolic.quantities import calls_in, coordinates, head_of, heads
 from symfat.symbolic.relations import by_name
@@ -116,8 +116,28 @@ class Statement:
     def _graphs(self) -> tuple[Dependence, Dependence]:
         """What certainly depends on what, and what may."""
         every, firm, certain, possible, solved = self.contents
+        own = self._conditions_on_slopes()
+        firm, every = ([equation for equation in group if equation not in own] for group in (firm, every))
         in_question = self._in_question()
         return Dependence([*firm, *certain], in_question), Dependence([*every, *possible, *solved], in_question)
+
+    @cached_property
+    def solved(self) -> Step:
+        """The equation that the step solves for its unknown. Only a step with that rule has one."""
+        own = (equation for step, equation, _ in solutions(self.paper, self.step) if step is self.step)
+        return next(own, self.step.premises[0])
+
+    def _conditions_on_slopes(self) -> list[Equation]:
+        """The listed equations such as dU/da = 0, which cannot also say what moves in their own derivative.
+
+        If anything else in the step moves the same variable, they tie it as usual.
+        """
+        listed = (e for e in self.equations if e.step in self.step.premises and e.step.claim.gap.has(sp.Derivative))
+        found = [equation for equation in listed if equation.role in (Role.CONSTRAINT, Role.SOLVED)]
+        own = {equation.step for equation in found}
+        others = (step for step in (self.step, *self.step.premises) if step not in own)
+        rates = (rate for step in own for rate in step.claim.gap.atoms(sp.Derivative))
+        return found if found and _moved_in(others).isdisjoint(x for rate in rates for x in rate.variables) else []
 
     def _in_question(self) -> list[Step]:
         """The equations that the rule itself keeps true: the one it solves, or those of a density's old variable."""
@@ -126,7 +146,7 @@ class Statement:
             old = self.quantities[rule.density.func].variables[0]
             is_absent = old != rule.variable and not rule.density.has(old)
             return [e.step for e in self.equations if is_absent and old in e.parts.free_symbols - e.slots]
-        return [self.step.premises[0]] if isinstance(rule, Solving) else []
+        return [self.solved] if isinstance(rule, Solving) else []
 
     def _implied_by_operators(self) -> Iterator[tuple[Equation, bool]]:
         """An assumption that differentiates what seems constant says that a symbol in it is not.
@@ -239,6 +259,13 @@ class Statement:
 
     def require_one_reading(self) -> None:
         """Refuse a step that rests on two readings of one operator, such as slopes at fixed load and at fixed grip."""
+        for condition in (equation.step for equation in self._conditions_on_slopes()):
+            for result in (step for step in self.step.premises if condition in step.ancestors() and step.lhs.is_Symbol):
+                if result.lhs not in (variables := _moved_in([condition])) and self._follows(result.rhs, variables):
+                    raise DoesNotApply(
+                        f"({condition.label}) holds {result.lhs} fixed in its derivative, and ({result.label}) would "
+                        "let it move. List only one of them."
+                    )
         steps = [step for step in (*self.step.ancestors(), self.step) if step.rule is not None]
         if not any(step.holding or isinstance(step.rule, Solving) for step in steps):
             return
@@ -252,6 +279,9 @@ class Statement:
                 f"({held_by[x, symbol].label}) holds {symbol} fixed as {x} varies, and ({moved_by[x, symbol].label}) "
                 "lets it move, so their results do not go together. Give each reading symbols of its own."
             )
+
+    def _follows(self, expression: Expr, variables: set[sp.Symbol]) -> bool:
+        return bool(expression.free_symbols & variables or self.ties(expression, variables))
 
     @cached_property
     def _reading(self) -> list[tuple[sp.Symbol, Expr, bool]]:
@@ -267,6 +297,12 @@ class Statement:
                 ties = {tie.quantity: tie for tie in self.ties(symbols, [x])}
                 found += [(x, s, s in ties) for s in symbols if s not in ties or not ties[s].is_open]
         return found
+
+
+def _moved_in(steps: Iterable[Step]) -> set[sp.Symbol]:
+    """The variables of the operators in the steps."""
+    nodes = sp.Tuple(*(side for step in steps for side in step.claim.sides)).atoms(*OPERATORS)
+    return {x for node in nodes for x in (node.variables if isinstance(node, sp.Derivative) else own_variables(node))}
 
 
 @lru_cache(maxsize=4096)

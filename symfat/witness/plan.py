@@ -175,7 +175,7 @@ def _add_formulas(plan: Plan, equations: Sequence[Equation], is_first: bool) -> 
     """The root that the step claims, if it solves an equation, and then each value that is given outright."""
     step, unknown, spent = plan.statement.step, None, set()
     if isinstance(step.rule, Solving) and (found := unknown_of(step)):
-        solved, unknown = step.premises[0], head_of(found[0])
+        solved, unknown = plan.statement.solved, head_of(found[0])
         if is_first:
             plan.add(_source(plan, solved, How.ROOT, found[0], solved.claim.gap, step.rule.among))
         # What the equation was derived from would make it hold for any value of the unknown.

@@ -12,7 +12,7 @@ from symfat.prover.algebra.consequences import follows
 from symfat.prover.algebra.decide import strict_sign
 from symfat.prover.algebra.refutations import Cases, DoesNotVanish, Vanishes, is_valid
 from symfat.prover.steps import prove
-from symfat.symbolic import Derivation, Eq, bounding, differentiating, satisfying, solving, substituting
+from symfat.symbolic import Derivation, Eq, Phi, bounding, differentiating, probit, satisfying, solving, substituting
 from symfat.verdicts import STANDING
 
 a, b, c, m, t, x, y = sp.symbols("a b c m t x y", positive=True)
@@ -40,6 +40,8 @@ CONSEQUENCES = {
     "sum": ([Eq(u + v, p), Eq(u - v, q)], Eq(u, (p + q) / 2), Eq(u, (p - q) / 2)),
     "determinant": ([Eq(p * u + q * v, 1), Eq(z * u + v, 0)], Eq(u * (p - q * z), 1), Eq(u * p, 1)),
     "quadratic": ([QUADRATIC], Eq(x, sqrt(p**2 + c) - p), Eq(x, -sqrt(p**2 + c) - p)),
+    "surd": ([Eq(pi * a * x**3, 2 * b)], Eq(x, (2 * b / (pi * a)) ** sp.Rational(1, 3)), Eq(x, sqrt(2 * b / (pi * a)))),
+    "quantile": ([Eq(2 * Phi(u - v), 1 / (1 + a))], Eq(u - v, probit(1 / (2 + 2 * a))), Eq(u - v, probit(1 / (1 + a)))),
     "square": ([Eq(u**2, a**2)], Eq(u**4, a**4), Eq(u, a)),
     "product": ([Eq(u * (u - p), 0)], Eq(u**3, p**2 * u), Eq(u, p)),
     "slope": (TWO_TESTS, Eq(m * log(b / a), log(x / y)), Eq(m * log(a / b), log(x / y))),
@@ -90,6 +92,21 @@ def test_each_unknown_of_a_system_takes_an_equation_of_its_own():
     assert (
         judge(paper, paper.derive("6", Eq(Derivative(u * v, q), v / 2), by=differentiating(first))).status != "proved"
     )
+
+
+def test_a_condition_on_a_slope_holds_its_unknown_fixed():
+    """The last formula makes the energy vanish, and so would give it no slope if it were put in first."""
+    paper = new_paper()
+    energy = paper.function("U", a, "")
+    law = paper.assume("1", Eq(energy(a), 2 * a * c - x * a**2))
+    critical = paper.assume("2", Eq(Derivative(energy(a), a), 0))
+    load = paper.derive("3", Eq(x, c / a), by=solving(critical, law))
+    assert judge(paper, load).status == "proved"
+    for label, claim, rule in (
+        ("4", Eq(c, 0), substituting(critical, law, load)),
+        ("5", Eq(x, 2 * c / a), solving(critical, law)),
+    ):
+        assert prove(paper, paper.derive(label, claim, by=rule), 60).status not in STANDING
 
 
 def test_nothing_follows_from_equations_that_have_no_solution():

@@ -12,14 +12,16 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.prover.algebra.conversion import Converter
-from symfat.prover.algebra.decide import ask, ends_of, is_zero, relevant, sign_of
+from symfat.prover.algebra.decide import ask, ends_of, is_proved, is_zero, relevant, sign_of
 from symfat.prover.algebra.elimination import refutation_of
 from symfat.prover.algebra.field import Field
 from symfat.prover.algebra.ratio import Polynomial, Ratio, Unsupported, variables_of
 from symfat.prover.algebra.refutations import factors_of, is_valid
-from symfat.symbolic.relations import Conditions
+from symfat.symbolic.functions import Phi, probit
+from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.substitution import OPERATORS, is_undefined
 
+_INVERSES = {Phi: probit, probit: Phi, sp.erf: sp.erfinv, sp.atan: sp.tan}
 _MOST_PAIRS = 6
 _MOST_NESTED_ENDS = 5
 
@@ -31,7 +33,10 @@ def follows(gap: Expr, equations: tuple[Expr, ...], conditions: Conditions) -> b
     False means only "not proved". Nothing follows from equations that are seen to have no solution.
     """
     whole = sp.Tuple(gap, *equations)
-    if is_undefined(whole) or whole.has(sp.Limit) or not _follows(gap, equations, conditions, _MOST_NESTED_ENDS):
+    if is_undefined(whole) or whole.has(sp.Limit):
+        return False
+    equations += tuple(inverse for equation in equations for inverse in _inverted(equation, conditions))
+    if not _follows(gap, equations, conditions, _MOST_NESTED_ENDS):
         return False
     return not ask(relevant(conditions, whole), lambda convert: _inside(convert, sp.S.One, equations, conditions))
 
@@ -48,6 +53,17 @@ def _follows(gap: Expr, equations: tuple[Expr, ...], conditions: Conditions, dep
         depth > 0 and _follows(end.put(gap), tuple(map(end.put, equations)), end.others, depth - 1)
         for end in ends_of(whole, conditions)
     )
+
+
+def _inverted(equation: Expr, conditions: Conditions) -> Iterator[Expr]:
+    """From an equation that gives the value of a one-to-one function, the equation for its argument."""
+    for call in dict.fromkeys(part for part in _evaluated_parts(equation) if part.func in _INVERSES):
+        value = sp.Dummy(real=True)
+        if not (call.args[0].is_real and (plain := equation.xreplace({call: value})).is_polynomial(value)):
+            continue
+        slope = plain.diff(value)
+        if not slope.has(value) and is_proved(Relation(slope, "!=", sp.S.Zero), conditions):
+            yield call.args[0] - _INVERSES[call.func](-plain.xreplace({value: sp.S.Zero}) / slope)
 
 
 def _inside(convert: Converter, gap: Expr, equations: Sequence[Expr], conditions: Conditions) -> bool:
@@ -137,8 +153,18 @@ class _Facts:
 
     def cannot_vanish(self, factor: Polynomial) -> bool:
         if (key := str(factor)) not in self._known:
-            self._known[key] = self._strict_sign(factor) is not None
+            self._known[key] = self._strict_sign(factor) is not None or self._has_a_real_part(factor)
         return self._known[key]
+
+    def _has_a_real_part(self, factor: Polynomial) -> bool:
+        """A principal root has no negative real part, whatever is under it. So a + b r is not 0 if a b is positive."""
+        for index, _ in self.field.of_kind("root"):
+            if factor.degrees()[index] == 1:
+                slope = factor.derivative(index)
+                sign = self._strict_sign(factor - slope * factor.context().gen(index))
+                if sign and self.field.signs.of(Ratio.of(slope)) == sign:
+                    return True
+        return False
 
     def is_nonzero(self, value: Polynomial) -> bool:
         return not value.is_zero() and all(f in self.excluded or self.cannot_vanish(f) for f in factors_of(value))

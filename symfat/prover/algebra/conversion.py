@@ -166,6 +166,9 @@ class Converter:
             if positive:
                 rest = sp.Mul(*(factor for factor in node.args if factor not in positive))
                 return sum(map(self._log, positive), self.field.log(self(rest)))
+        if node.is_Add and self.sign(node, strict=True) == 1:
+            # A sum of squares shows its sign only as it is written.
+            self.field.signs.assume_positive(self(node))
         return self.field.log(self(node))
 
     def _piecewise(self, node: Expr) -> Ratio:

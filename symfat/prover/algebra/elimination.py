@@ -4,9 +4,10 @@ Factors that cannot vanish are dropped on the way. Where a factor or a leading c
 are followed. The work is bounded by counts.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from symfat.prover.algebra.ratio import Polynomial, variables_of
 from symfat.prover.algebra.refutations import (
@@ -22,6 +23,7 @@ from symfat.prover.algebra.refutations import (
 
 _MOST_PIVOTS = 80
 _MOST_LOGARITHMS = 16
+_MOST_DIVISIONS = 24
 _MOST_TERMS = 1500
 _MOST_PRODUCTS = 200_000
 _HIGHEST_DEGREE = 200
@@ -45,12 +47,11 @@ class _Case:
     used: list[Polynomial] = field(default_factory=list)
     # Polynomials whose logarithmic form has been asked for.
     seen: list[Polynomial] = field(default_factory=list)
+    divided: list[tuple[Polynomial, Polynomial, int]] = field(default_factory=list)
     lines: list[Inference] = field(default_factory=list)
 
     def branch(self) -> "_Case":
-        return replace(
-            self, zeros=[*self.zeros], nonzero=[*self.nonzero], used=[*self.used], seen=[*self.seen], lines=[]
-        )
+        return _Case([*self.zeros], [*self.nonzero], [*self.used], [*self.seen], [*self.divided])
 
 
 def refutation_of(
@@ -107,6 +108,7 @@ class _Search:
         self._facts = facts
         self._last = last
         self._pivots_left = _MOST_PIVOTS
+        self._divisions_left = _MOST_DIVISIONS
         self._logarithms_left = logarithms
 
     def close(self, case: _Case, added: Sequence[Polynomial]) -> Refutation | None:
@@ -132,6 +134,7 @@ class _Search:
             if self._pivots_left < 0:
                 raise _TooLarge
             self._take_logarithms(case)
+            self._rule_out_other_roots(case)
             choice = self._best_pivot(case)
             products = [factors for factors in map(factors_of, case.zeros) if len(factors) > 1]
             if choice is None:
@@ -142,6 +145,23 @@ class _Search:
             if len(factors := factors_of(pivot)) > 1:
                 return factors[0]
             self._reduce_by(case, pivot, variable)
+
+    def _rule_out_other_roots(self, case: _Case) -> None:
+        """Divide each equation by each linear factor that is not 0. If the quotient is not 0, nor is the remainder.
+
+        So x**2 = a and x != sqrt(a) contradict each other where x + sqrt(a) cannot vanish.
+        """
+        for equation, value in list(itertools.product(case.zeros, case.nonzero)):
+            pairs = enumerate(zip(equation.degrees(), value.degrees(), strict=True))
+            for variable in (index for index, (high, low) in pairs if low == 1 < high):
+                if (equation, value, variable) in case.divided or not self._divisions_left:
+                    continue
+                self._divisions_left -= 1
+                case.divided.append((equation, value, variable))
+                scale, quotient = _pseudo_division(equation, value, variable)
+                if not self._doubtful(case, quotient):
+                    case.lines.append(DoesNotVanish(quotient * value, scale, equation))
+                    self._add_nonzero(case, quotient * value + scale * equation)
 
     def _doubtful(self, case: _Case, value: Polynomial) -> list[Polynomial]:
         return [f for f in factors_of(value) if f not in case.nonzero and not self._facts.cannot_vanish(f)]

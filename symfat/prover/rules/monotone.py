@@ -34,6 +34,11 @@ def solve(rule: Solving, step: Step, rewrite: Rewriter) -> None:
     rewrite = rewrite.using(*premises)
     if rewrite.on_trial()(unknown) != unknown:
         raise DoesNotApply(f"{unknown} is solved for, so no other listed step or condition may give its value.")
+    for rate in equation.claim.gap.atoms(sp.Derivative):
+        # The solution would be differentiated too, though the equation holds the unknown fixed.
+        is_free = not equation.claim.free_symbols.isdisjoint(set(rate.variables) - {unknown})
+        if is_free and unknown.is_Symbol and rewrite.on_trial()(rate.expr).has(unknown):
+            raise DoesNotApply(f"It is not shown to follow from ({equation.label}), which has {unknown} in {rate}.")
     if beside != 1:
         rewrite.require(Relation(rewrite(beside), "!=", _ZERO), f"{beside}, which must not be 0")
     # A condition on the unknown is no fact about the claimed value.

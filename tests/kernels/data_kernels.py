@@ -52,5 +52,7 @@ kernel(
     given=[1 + beta * z(i) > 0],
     over={z: (-Rational(1, 10), 1)},
 )
+kernel("tvedt", sp.re(Product(1 / sqrt(1 + (beta + sp.I) * x(i)), (i, 1, n))), [beta, x], derivatives=[beta])
+kernel("periodogram", sp.Abs(total(z(i) * exp(-sp.I * c * i))) ** 2, [z, c])
 positive_part = paper.assume("part", Eq(mu, total(sp.Piecewise((z(i), z(i) > 0), (0, True))) / n))
 kernel("about_the_part", total((z(i) - mu) ** 2), [z], using=[positive_part])

@@ -84,6 +84,12 @@ def test_indices_and_counts(kernels):
     assert kernels.survival([-1, 0.5], [1, 1]) == pytest.approx([1, math.exp(-1)])
 
 
+def test_a_real_part_of_complex_terms(kernels):
+    curvatures = np.array([0.2, 0.5, 3.0])
+    assert kernels.tvedt(3, curvatures) == close(np.prod((1 + (3 + 1j) * curvatures) ** -0.5).real)
+    assert kernels.periodogram([1, -2, 4], 0.5) == close(abs(np.exp(-0.5j * np.arange(1, 4)) @ [1, -2, 4]) ** 2)
+
+
 def test_sums_and_products_lose_no_digits(kernels):
     assert kernels.mean([1e16, 1, -1e16, 1], 4) == 0.5
     assert kernels.mean(np.full(10**6, 0.1), 10**6) == close(0.1, 1)

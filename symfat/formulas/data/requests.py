@@ -14,8 +14,10 @@ from symfat.errors import DoesNotApply
 from symfat.formulas.conditions import conditions_of
 from symfat.formulas.data.elements import REDUCTIONS, Data, DataProduct, DataSum, Element, data_parts
 from symfat.formulas.data.lengths import layout_of
+from symfat.formulas.data.real_terms import in_real_terms
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.scope import Scope
+from symfat.symbolic.complex_values import is_complex, rebuilt
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.relations import Relation, by_name
 from symfat.symbolic.steps import Kernel
@@ -44,6 +46,8 @@ def takes_data(kernel: Kernel) -> bool:
 def request_of(paper: Derivation, kernel: Kernel) -> Request:
     arrays = {f: _symbol_for(paper, f) for f in kernel.arguments.values() if not isinstance(f, sp.Symbol)}
     scalars = {keyword: symbol for keyword, symbol in kernel.arguments.items() if symbol not in arrays}
+    for symbol in filter(is_complex, (*scalars.values(), *arrays.values())):
+        raise DoesNotApply(f"{symbol} is complex, and a kernel is real. Write it as x + I y, and list those.")
     if kernel.solve_for is not None or kernel.stable is not None:
         raise DoesNotApply(
             "A kernel of data takes neither solve_for= nor stable=. Ask for the kernel of a side, with derivatives=, "
@@ -56,17 +60,23 @@ def request_of(paper: Derivation, kernel: Kernel) -> Request:
         arguments = list(map(with_elements, expression.args))
         if expression.func in arrays:
             return Element(arrays[expression.func], *arguments)
-        return {sp.Sum: DataSum, sp.Product: DataProduct}.get(expression.func, expression.func)(*arguments)
+        if isinstance(expression, REDUCTIONS):
+            return (DataSum if isinstance(expression, sp.Sum) else DataProduct)(*arguments)
+        return rebuilt(expression, tuple(arguments))
 
     rewrite, written = _rewritten(paper, kernel)
-    value = with_elements(written).replace(_is_a_clipped_power, _by_cases)
+    on_numbers = tuple(
+        c for c in rewrite.region(written) if c.free_symbols <= set(scalars.values()) and not c.gap.has(*arrays)
+    )
+    value = in_real_terms(with_elements(written), on_numbers).replace(_is_a_clipped_power, _by_cases)
     usual_first = {x: int(0 not in _indices_of(paper, f)) for f, x in arrays.items()}
     data = layout_of(value, usual_first, list(scalars.values()))
     counts = {f"count {count}": count for count, _ in data.counts}
     _require_closed(value, {*arrays.values(), *scalars.values(), *counts.values()})
     without_data = replace(kernel, arguments=counts | scalars)
     on_scalars, on_each_element, others = [], [], []
-    for condition in (c.map(with_elements) for c in conditions_of(without_data, rewrite, tuple(arrays))):
+    for stated in conditions_of(without_data, rewrite, tuple(arrays)):
+        condition = stated.map(lambda side: in_real_terms(with_elements(side), on_numbers))
         parts = data_parts(sp.Tuple(*condition.sides))
         indices = by_name(condition.free_symbols - {*arrays.values(), *without_data.variables})
         if not parts:

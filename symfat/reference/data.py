@@ -108,8 +108,9 @@ class DataPoint:
     def broken_rule(self) -> Relation | None:
         """The first rule that is not certainly met."""
         with ctx.workprec(128):
-            for rule in (rule for rule in self.formula.rules if not all(self._truths(rule))):
-                return rule
+            for rule in self.formula.rules:
+                if not all(self._truths(rule)):
+                    return rule
             for condition, breaches in self._data.conditions:
                 if not self._is_met(breaches):
                     return condition

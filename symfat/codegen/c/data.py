@@ -45,7 +45,8 @@ class DataWriter:
         """What the templates need."""
         one, rows, in_a_row = [], [], []
         for name, is_array in self._inputs():
-            rows.append(f"const double *{name}_in, ptrdiff_t {name}_step" + f", size_t {name}_length" * is_array)
+            column = f"const double *{name}_in, ptrdiff_t {name}_step"
+            rows.append(f"{column}, size_t {name}_length" if is_array else column)
             one.append(f"const double *{name}, size_t {name}_length" if is_array else f"double {name}")
             in_a_row.append(
                 f"{name}_in + i * {name}_step, {name}_length" if is_array else f"{name}_in[i * {name}_step]"

@@ -172,7 +172,10 @@ class _Builder:
             assumptions = {"nonnegative": True}
         symbol = self._new(kind, **assumptions)
         loops[-1].parts.append(Part(symbol, kind, False, i, (low, high), (form,)))
-        self.identities += [_BY_LOGARITHMS] * by_logarithms + [_COMPENSATED] * (kind == "sum")
+        if by_logarithms:
+            self.identities.append(_BY_LOGARITHMS)
+        if kind == "sum":
+            self.identities.append(_COMPENSATED)
         return sp.exp(symbol) if by_logarithms else symbol
 
     def _new(self, stem: str, **assumptions: bool) -> sp.Symbol:

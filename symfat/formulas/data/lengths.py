@@ -100,6 +100,12 @@ def _array(symbol: sp.Symbol, usual_first: int, uses: list[_Use], scalars: Seque
     numbers = [int(low) for low in lows if low.is_Integer]
     first = min(1, max(0, min(numbers))) if numbers else usual_first
     length = sp.Symbol(f"len({symbol.name})", integer=True, nonnegative=True)
+    ends = _last_indices(uses, lows, scalars)
+    return Array(symbol, first, length, sp.Max(*ends) - first + 1 if ends else None)
+
+
+def _last_indices(uses: list[_Use], lows: list[Expr], scalars: Sequence[sp.Symbol]) -> list[Expr]:
+    """Those of which the greatest is the array's last. `lows` are the indices at which its ranges start."""
     moving = [use for use in uses if use.moves]
     moving = [use for use in moving if not use.is_in_a_case or use.node.args[1].is_Symbol] or moving
     ends = sorted({use.extreme(use.node.args[1], 1) for use in moving}, key=sp.default_sort_key)
@@ -111,8 +117,7 @@ def _array(symbol: sp.Symbol, usual_first: int, uses: list[_Use], scalars: Seque
         ends += [index for index in singles if all((index - end).is_positive for end in ends)]
     elif not any(index.has(*scalars) for index in singles):
         ends = [index for index in singles if not index.is_number] or singles
-    ends = [end for end in ends if not any((other - end).is_positive for other in ends)]
-    return Array(symbol, first, length, sp.Max(*ends) - first + 1 if ends else None)
+    return [end for end in ends if not any((other - end).is_positive for other in ends)]
 
 
 def _rules_of(use: _Use, arrays: tuple[Array, ...]) -> Iterator[Relation]:

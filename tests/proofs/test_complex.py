@@ -97,6 +97,11 @@ TRUE = {
     "characteristic_normal": (Eq(Integral(exp(I * x * y - y**2 / 2), (y, -oo, oo)), sqrt(2 * pi) * exp(-(x**2) / 2)),),
     "pulse": (Eq(Integral(exp(-I * r * y), (y, -a, a)), 2 * sin(r * a) / r),),
     "limit": (Eq(Limit(sqrt(z - a) * z / sqrt(z**2 - a**2), z, a), sqrt(a / 2)),),
+    "near_tip": (
+        Eq(Limit(sqrt(2 * r) / sqrt((a + r * exp(I * theta)) ** 2 - a**2), r, 0), exp(-I * theta / 2) / sqrt(a)),
+    ),
+    "far_field": (Eq(Limit(z / sqrt(z**2 - a**2), z, oo), 1),),
+    "crack_face": (Eq(im(sqrt(r**2 - a**2)), sqrt(a**2 - r**2)), r < a),
     "bound": (sp.Le(typed(Abs, 1 / (1 + I * r)), 1, evaluate=False),),
 }
 FALSE = {
@@ -123,6 +128,7 @@ FALSE = {
     "laplace_anywhere": (Eq(Integral(exp(-z * t), (t, 0, oo)), 1 / z),),
     "across_the_cut": (Eq(Integral(I / (I * y - 1), (y, -1, 1)), log(I - 1) - log(-I - 1)),),
     "limit_across_the_cut": (Eq(Limit(sqrt(-1 - I * t), t, 0), I),),
+    "far_field_on_the_left": (Eq(Limit(z / sqrt(z**2 - a**2), z, -oo), 1),),
     "limit_from_all_sides": (Eq(Limit(re(z) / z, z, 0, "+-"), 1),),
     "geometric_series": (Eq(Sum((r * I) ** k, (k, 1, oo)), r * I / (1 - r * I)),),
 }

@@ -310,3 +310,17 @@ def test_equation_by_factor(saying, factor):
         step = paper.derive(rule.__name__, Eq(x, u), by=rule(*listed))
         (assert_false if may_vanish else assert_true)(paper, step)
     assert_false(paper, paper.derive("wrong", Eq(x, 2 * u), by=solving(*listed)))
+
+
+@pytest.mark.parametrize(
+    ("name", "part"), some_short(itertools.product(OPERATORS, [sp.re, sp.im, sp.Abs, sp.conjugate]))
+)
+def test_a_complex_tie(name, part):
+    """Here y is a part of a complex z that moves with x. It comes to x**2, and is not to be held fixed."""
+    operator = OPERATORS[name]
+    paper, x, y = start(operator)
+    z, factor = paper.symbol("z", "", domain="complex"), 3 + 4 * sp.I
+    steps = [paper.assume("1", Eq(z, factor * x**2)), paper.assume("2", Eq(y, part(z) / part(factor)))]
+    left = operator.apply(x * y, x, 2)
+    assert_true(paper, paper.derive("3", Eq(left, operator.of_cube(2)), by=substituting(*steps)))
+    assert_false(paper, paper.derive("4", Eq(left, operator.of_line(y, 2)), by=substituting(steps[1])))

@@ -46,6 +46,8 @@ def _of_a_point(convert: Conversion, x: Expr, y: Expr) -> Ratio | None:
             return convert(angle)
     if convert.sign(x, True) == 1:
         return _arctangent(convert, convert(y / x))
+    if convert.field.is_zero(convert(y)) and convert.sign(x, True) == -1:
+        return convert(sp.pi)
     if sign := convert.sign(y, True):
         return convert(sign * sp.pi / 2) - _arctangent(convert, convert(x / y))
     field = convert.field

@@ -203,6 +203,11 @@ class Converter:
         if (known := value_of(self, node)) is not None:
             return known
         arguments = tuple(map(self, node.args))
+        if isinstance(node, sp.sin | sp.cos) and node.has(sp.atan2, sp.Piecewise):
+            # An angle that the region settles may be a multiple of pi.
+            turns = self.field.reduced(arguments[0] / self(sp.pi)).constant()
+            if turns is not None:
+                return self(node.func(sp.pi * sp.Rational(int(turns.p), int(turns.q))))
         if isinstance(node, Phi):
             return self._normal_distribution(arguments[0])
         if isinstance(node, probit):

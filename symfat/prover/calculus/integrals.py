@@ -274,6 +274,9 @@ class _Integral:
 
     def from_models(self, integrand: Expr, models: Iterable[Expr]) -> Expr | None:
         """By an antiderivative that is a constant multiple of one of the models."""
+        models = list(models)
+        if (value := self._certified(integrand, iter(models))) is not None:
+            return value
         multiples = ((self._multiple(integrand, model.diff(self.x)), model) for model in models)
         return self._certified(integrand, (multiple * model for multiple, model in multiples if multiple is not None))
 

@@ -86,8 +86,20 @@ def _of_a_complex_value(
     t = sp.Dummy("t", positive=True)
     path, end = (sp.sign(point) * t, sp.oo) if point.is_infinite else (point + (t if side == "+" else -t), sp.S.Zero)
     conditions = tuple(condition for condition in conditions if variable not in condition.free_symbols)
+    moving, far = substitute(body, {variable: path}), {t: GROWING if end == sp.oo else 1 / GROWING}
+    if _is_algebraic(moving, t):
+        with suppress(_Indeterminate, CannotSplit):
+            return _Asymptotics(conditions).finite_limit(moving.xreplace(far))
+
+    def holds_in_the_end(claim: Relation, region: Conditions) -> bool:
+        if is_proved(claim, region):
+            return True
+        is_real = claim.is_inequality and claim.gap.has(t) and not involves_complex(claim.gap)
+        leading = leading_term(claim.gap.xreplace(far), region) if is_real and region == conditions else None
+        return leading is not None and strict_sign(leading[0], region) == 1
+
     try:
-        parts = Splitter(conditions, is_proved)(substitute(body, {variable: path}))
+        parts = Splitter(conditions, holds_in_the_end)(moving)
     except CannotSplit:
         return None
     # A part of a complex parameter is one more real parameter.
@@ -100,6 +112,15 @@ def _of_a_complex_value(
     if real is None or imaginary is None or (imaginary != 0 and (real + imaginary).has(sp.oo, -sp.oo, sp.nan)):
         return None
     return (real + sp.I * imaginary).xreplace({name: part for part, name in names.items()})
+
+
+def _is_algebraic(node: Expr, t: sp.Symbol) -> bool:
+    """Whether t occurs only in sums, products and fixed real powers, whose leading terms may be complex."""
+    if node.is_Pow and node.has(t):
+        return bool(node.exp.is_real) and not node.exp.has(t) and _is_algebraic(node.base, t)
+    if node.is_Add or node.is_Mul:
+        return all(_is_algebraic(part, t) for part in node.args)
+    return node == t or not node.has(t)
 
 
 def leading_term(moving: Expr, conditions: Conditions) -> Leading | None:
@@ -178,12 +199,14 @@ class _Asymptotics:
         if node.is_Pow and not node.exp.has(GROWING):
             coefficient, power = self.leading(node.base)
             whole = node.exp.is_Integer
-            if not (whole and node.exp > 0) and self._nonzero_sign(coefficient) < 0 and not whole:
+            if is_complex(coefficient):
+                self._require_regular(coefficient, whole)
+            elif not (whole and node.exp > 0) and self._nonzero_sign(coefficient) < 0 and not whole:
                 raise _Indeterminate
             scaled = power * self._nonzero_sign(node.exp) if power.is_infinite else power * node.exp
             return coefficient**node.exp, scaled
         if node.is_Pow and (logarithm := self._logarithm_near_one(node.base)) is not None:
-            return self.leading(sp.exp(self._finite_limit(node.exp * logarithm)))
+            return self.leading(sp.exp(self.finite_limit(node.exp * logarithm)))
         if (
             isinstance(node, sp.log)
             and isinstance(node.args[0], Phi)
@@ -233,14 +256,20 @@ class _Asymptotics:
                 return piece.expr
         raise _Indeterminate
 
-    def _finite_limit(self, node: Expr) -> Expr:
+    def _require_regular(self, base: Expr, whole: bool) -> None:
+        """A whole power is continuous except at 0, and any other except on the negative real axis."""
+        split = Splitter(self._conditions, is_proved)
+        if not (is_proved(Relation(base, "!=", sp.S.Zero), self._conditions) if whole else split.is_off_the_cut(base)):
+            raise _Indeterminate
+
+    def finite_limit(self, node: Expr) -> Expr:
         if (value := self.limit(node)).is_infinite:
             raise _Indeterminate
         return value
 
     def _logarithm_near_one(self, node: Expr) -> Expr | None:
         """What log(node) is asymptotic to, if the node goes to 1."""
-        return node - 1 if node.has(GROWING) and is_zero(self._finite_limit(node) - 1, self._conditions) else None
+        return node - 1 if node.has(GROWING) and is_zero(self.finite_limit(node) - 1, self._conditions) else None
 
     def _of_terms(self, node: Expr) -> Leading:
         """If the leading terms of a rational function cancel, it is looked at as one fraction."""

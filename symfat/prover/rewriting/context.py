@@ -130,14 +130,16 @@ class Context(ABC):
 
     def require_real(self, name: Any, value: Expr, source: str) -> None:
         """Require a value that is written with complex numbers to be real, as the quantity `name` is declared to be."""
-        if not is_complex(value):
+        if not is_complex(value) or is_zero(sp.im(value, evaluate=False), self.region(value)):
             return
-        imaginary = sp.im(value, evaluate=False)
-        if not self.scope.with_known_functions(value).has(AppliedUndef):
-            known = replace(self.on_trial(), premises=())(self.scope.with_known_functions(imaginary))
-            self.require(Relation(known, "==", _ZERO), f"{source} needs a real value for {name}")
-        elif not is_zero(imaginary, self.region(value)):
+        known = self.scope.with_known_functions(value)
+        if known.has(AppliedUndef):
             self.note_hypothesis(f"{source} is taken to give {name} a real value")
+            return
+        # The functions that have come in may let an integral be closed.
+        imaginary = sp.im(replace(self.on_trial(), premises=())(known), evaluate=False)
+        if not is_zero(imaginary, self.region(imaginary)):
+            self.require(Relation(imaginary, "==", _ZERO), f"{source} needs a real value for {name}")
 
     def exclude(self, value: Expr, role: str, why: str) -> None:
         """Leave out of the step the points at which `value` is 0, unless it is shown that there are none."""

@@ -97,13 +97,14 @@ def _as_the_claim_has_it(
             terms = multiplied_out(replace(rewrite.on_trial(), integrates=False)(side), end)
             model = sp.Add(*(term for term in terms if term.has(end)))
             models += [substitute(model, {end: x})] if model.has(hyp2f1) and not model.has(x) else []
-    value = integral_in_terms_of(dict.fromkeys(models), body, x, *ends, region)
-    for c in sorted(
-        {call.args[2] for call in value.atoms(hyp2f1)} if value is not None else (), key=sp.default_sort_key
-    ):
-        if not (c.is_number or is_proved(Relation(c, ">", _ZERO), region)):
-            rewrite.note_hypothesis(f"nothing is shown where {c} is 0 or a negative whole number, a pole of 2F1")
-    return value
+    return integral_in_terms_of(dict.fromkeys(models), body, x, *ends, region)
+
+
+def note_poles(rewrite: Context, call: Expr) -> None:
+    """A hypergeometric function has no value where a lower parameter is 0 or a negative whole number."""
+    for c in call.bq:
+        if not (c.is_number or is_proved(Relation(c, ">", _ZERO), rewrite.region(c))):
+            rewrite.note_hypothesis(f"nothing is shown where {c} is 0 or a negative whole number, a pole of hyper")
 
 
 def _require_convergence(rewrite: Context, value: Expr) -> Expr:

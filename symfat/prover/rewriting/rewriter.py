@@ -32,6 +32,8 @@ class Rewriter(Context):
             if node.is_Pow and arguments[1].is_negative:
                 self.require_divisor(node.base, arguments[0])
             node = rebuilt(node, arguments)
+            if isinstance(node, sp.hyper):
+                operations.note_poles(self, node)
         rewritten = self.by_premise(node, whole_only=False)
         return node if rewritten is None else rewritten
 

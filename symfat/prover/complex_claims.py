@@ -8,7 +8,7 @@ import sympy as sp
 from symfat.errors import DoesNotApply
 from symfat.numeric.search import QUICK, search
 from symfat.prover.algebra.complex_parts import CannotSplit, Splitter
-from symfat.prover.algebra.consequences import follows
+from symfat.prover.algebra.consequences import follows, has_no_solution
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.obligations import Kind, Obligation
 from symfat.symbolic.complex_values import involves_complex, is_complex
@@ -53,6 +53,8 @@ def meet_in_real_terms(obligation: Obligation, meet: Callable[[Obligation], Verd
         if _holds_as_it_stands(obligation):
             return _PROVED
         return Verdict("", "undecided", f"{obligation.role}: no proof. {str(lack).rstrip('.')}")
+    if claim.op == "!=" and is_complex(claim.gap) and has_no_solution(split(claim.gap), conditions):
+        return _PROVED
     # An identity of analytic functions is often plain as it stands, and hidden by the angles in its parts.
     is_worth_a_try = not claim.is_inequality and obligation.kind is not Kind.CONVERGENCE
     if is_worth_a_try and _holds_as_it_stands(obligation):

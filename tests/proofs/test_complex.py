@@ -163,7 +163,7 @@ def test_westergaards_field_at_a_crack_tip():
         paper.assume("2", Eq(stress, re(function(place)) + im(place) * im(Derivative(function(place), place)))),
         paper.assume("3", Eq(place, radius * exp(I * angle))),
     ]
-    for label, sign, status in (("X", 1, "proved"), ("Y", -1, "refuted")):
+    for label, sign, status in (("X", 1, "proved"), ("Y", -1, "undecided")):
         field = intensity / sqrt(2 * pi * radius) * cos(angle / 2) * (1 + sign * sin(angle / 2) * sin(3 * angle / 2))
         verdict = judge(paper, paper.derive(label, Eq(stress, field), by=differentiating(*steps)))
         assert (verdict.status, verdict.witnessed) == (status, sign == 1), verdict.reason
@@ -196,6 +196,14 @@ def test_a_root_that_is_the_only_real_one_is_not_the_only_one(equation, is_a_fun
     unknown = paper.function("H", x, "", domain="complex")(x) if is_a_function else z
     step = paper.derive("X", Eq(unknown, 1), by=solving(paper.assume("1", equation(unknown))))
     assert prove(paper, step, 30).status not in STANDING
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_two_complex_equations_are_solved_together(sign):
+    paper = start()
+    steps = [paper.assume("1", Eq((2 + I * r) * z - v, 1)), paper.assume("2", Eq(z, I * a * v))]
+    verdict = judge(paper, paper.derive("X", Eq(v, 1 / (I * a * (2 + I * r) - sign)), by=solving(*steps)))
+    assert (verdict.status == "proved", verdict.hypotheses) == (sign == 1, ()), verdict.reason
 
 
 def test_a_quantity_that_is_declared_real_has_to_be():

@@ -97,6 +97,15 @@ CASES = {
         pi / (2 * b * a**3) * exp(-b * a * c) * (cos(DAMPED * c) + b * a / DAMPED * sin(DAMPED * c)),
         b < 1,
     ),
+    "impulse_response": (
+        whole_line(OSCILLATOR * 2 * b * a * y * sin(c * y)),
+        pi * exp(-b * a * c) * sin(DAMPED * c) / DAMPED,
+        b < 1,
+    ),
+    "hyperbolic": (from_zero(exp(-a * x) * sp.cosh(b * x)), a / (a**2 - b**2), a > b),
+    "first_passage": (from_zero(exp(-k * x - a**2 / (4 * x)) / sqrt(x)), sqrt(pi / k) * exp(-a * sqrt(k))),
+    "point_outside_a_crack": (Integral(1 / (sqrt(a**2 - y**2) * (b - y)), (y, -a, a)), pi / sqrt(b**2 - a**2), b > a),
+    "poisson": (Integral(1 / (a + b * cos(y)), (y, 0, 2 * pi)), 2 * pi / sqrt(a**2 - b**2), a > b),
     "filtered_oscillator": (
         whole_line(OSCILLATOR / (c**2 + y**2)),
         pi * (c + 2 * b * a) / (2 * b * a**3 * c * (a**2 + 2 * a * b * c + c**2)),
@@ -174,6 +183,19 @@ def test_quadrature_says_how_far_it_took_a_count():
     verdict = prove(*claimed(Integral(sp.cosh(x) ** n, (x, 0, 1)), Integral(sp.cosh(x / 2) ** n, (x, 0, 2)) / 2), 60)
     assert verdict.status == "checked"
     assert "quadrature compared the sides only for n up to 120" in verdict.gaps
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_transform_of_a_renewal_equation(sign):
+    paper = Derivation("renewal", "The renewal density")
+    t, u = (paper.symbol(name, "", domain="nonnegative") for name in "tu")
+    s, f, h = paper.symbol("s", ""), paper.function("f", t, ""), paper.function("h", t, "")
+    erlang = paper.assume("0", Eq(f(t), t * exp(-t)))
+    renewal = paper.assume("1", Eq(h(t), f(t) + Integral(h(t - u) * f(u), (u, 0, t))))
+    claim = Eq(Integral(exp(-s * t) * h(t), (t, 0, oo)), 1 / ((s + 1) ** 2 - sign))
+    verdict = prove(paper, paper.derive("X", claim, by=integrating(renewal, erlang)), 30)
+    assert (verdict.status == "proved") == (sign == 1), verdict.reason
+    assert sign == -1 or any("converge absolutely" in text for text in verdict.hypotheses)
 
 
 def transformed(s_domain="positive", given=lambda t: ()):

@@ -41,17 +41,18 @@ def inverse_value(convert: Conversion, node: Expr) -> Ratio | None:
 
 def _of_a_point(convert: Conversion, x: Expr, y: Expr) -> Ratio | None:
     """The angle of the point (x, y)."""
+    field = convert.field
+    # It jumps as the point reaches the negative axis from below, which samples miss at an end such as -pi.
+    field.has_kink |= convert.sign(x, True) != 1 and convert.sign(y, True) != 1
     for size, angle in polar_forms(x, y):
         if all(convert.sign(part, True) == 1 for part in (size, sp.pi - angle, sp.pi + angle)):
             return convert(angle)
     if convert.sign(x, True) == 1:
         return _arctangent(convert, convert(y / x))
-    if convert.field.is_zero(convert(y)) and convert.sign(x, True) == -1:
+    if field.is_zero(convert(y)) and convert.sign(x, True) == -1:
         return convert(sp.pi)
     if sign := convert.sign(y, True):
         return convert(sign * sp.pi / 2) - _arctangent(convert, convert(x / y))
-    field = convert.field
-    field.has_kink = True
     # Only the direction of the point matters.
     for index, other in field.of_kind("angle"):
         u, v = other.arguments

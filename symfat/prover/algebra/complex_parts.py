@@ -97,7 +97,8 @@ class Splitter:
         """The principal argument, which lies above -pi and up to pi."""
         if (summed := self._some_angle(node)) is not None and self._is_principal(summed):
             return summed
-        a, b = self(sp.Mul(*(factor for factor in sp.Mul.make_args(node) if not self._is_positive(factor))))
+        factors = (factor for factor in sp.Mul.make_args(node) if not self._is_positive(factor))
+        a, b = self(sp.Mul(*map(self._without_a_divisor, factors)))
         if b == 0:
             if self._holds(a, ">="):
                 return _ZERO
@@ -113,6 +114,12 @@ class Splitter:
             return True
         angle = self.angle(node)
         return self._holds(sp.pi - angle, ">") and self._holds(self.modulus(node), ">") and not angle.has(sp.atan2)
+
+    def _without_a_divisor(self, factor: Expr) -> Expr:
+        """What has the same angle. A reciprocal points where the conjugate does."""
+        if not (factor.is_Pow and factor.exp.is_Integer and factor.exp < 0 and is_complex(factor)):
+            return factor
+        return sp.conjugate(factor.base, evaluate=False) ** -factor.exp
 
     def _holds(self, value: Expr, op: str) -> bool:
         return self.proves(Relation(value, op, _ZERO), self.conditions)

@@ -41,6 +41,11 @@ def follows(gap: Expr, equations: tuple[Expr, ...], conditions: Conditions) -> b
     return not ask(relevant(conditions, whole), lambda convert: _inside(convert, sp.S.One, equations, conditions))
 
 
+def has_no_solution(equations: tuple[Expr, ...], conditions: Conditions) -> bool:
+    """Whether the `equations` are proved never to be 0 together."""
+    return _follows(sp.S.One, equations, conditions, _MOST_NESTED_ENDS)
+
+
 @lru_cache(maxsize=4096)
 def _follows(gap: Expr, equations: tuple[Expr, ...], conditions: Conditions, depth: int) -> bool:
     whole = sp.Tuple(gap, *equations)

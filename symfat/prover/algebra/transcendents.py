@@ -77,6 +77,8 @@ def _incomplete_beta(convert: Conversion, node: Expr) -> Ratio | None:
 def _bessel(convert: Conversion, node: Expr) -> Ratio | None:
     if convert.sign(node.args[1], True) != 1:
         return None
+    if node.func is sp.besselk and (node.args[0] - sp.S.Half).is_Integer and abs(node.args[0]) < _LONGEST_SHIFT:
+        return convert(_spherical_bessel(int(abs(node.args[0])), node.args[1]))
     order, x = map(convert, node.args)
     shift = _shift(convert, node.func, order, x)
     first, second = _BESSEL[node.func]
@@ -91,6 +93,12 @@ def _bessel(convert: Conversion, node: Expr) -> Ratio | None:
         return convert.field.call(Generator("call", (n, x), node.func, positive=positive))
 
     return at(shift)
+
+
+def _spherical_bessel(n: int, x: Expr) -> Expr:
+    """K of order n + 1/2, which is elementary (DLMF 10.49.12)."""
+    terms = (sp.factorial(n + k) / (sp.factorial(k) * sp.factorial(n - k) * (2 * x) ** k) for k in range(n + 1))
+    return sp.sqrt(sp.pi / (2 * x)) * sp.exp(-x) * sp.Add(*terms)
 
 
 def _lambert(convert: Conversion, node: Expr) -> Ratio | None:

@@ -32,6 +32,7 @@ def table_entries(integrand: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Itera
         yield from _biquadratic(integrand, x)
     if (low, high) == (0, 1) and exponent == 0:
         yield from _of_the_first_kind(factor, x)
+        yield from (entry for entry in gauss_entries(integrand, x, low, high) if not entry.value.has(hyp2f1))
     if low == 0 and high in (sp.pi / 2, sp.pi):
         yield from _of_wallis_kind(factor, x, high)
     if (low, high) in ((0, sp.pi), (0, 2 * sp.pi), (-sp.pi, sp.pi)):
@@ -87,7 +88,9 @@ def gauss_entries(integrand: Expr, x: sp.Symbol, low: Expr, high: Expr) -> Itera
         k, z = degree_of(moving, x), -moving.subs(x, 1) / constant
         if constant != 0 and k is not sp.nan:
             model = x ** (a - 1) * (1 - x**k) ** (b - 1) * (1 - z * x**k) ** power
-            yield TableEntry(model, _beta(a / k, b) / k * hyp2f1(-power, a / k, a / k + b, z), (a, b, k, 1 - z))
+            is_a_power = sp.expand(a / k + b + power) == 0
+            value = (1 - z) ** (-a / k) if is_a_power else hyp2f1(-power, a / k, a / k + b, z)
+            yield TableEntry(model, _beta(a / k, b) / k * value, (a, b, k, 1 - z))
 
 
 def _about_the_ends(factor: Expr, x: sp.Symbol) -> tuple[Expr, Expr, list[Expr], list[tuple[Expr, Expr]]]:
@@ -138,7 +141,10 @@ def _of_bessels_kind(factor: Expr, exponent: Expr, x: sp.Symbol) -> Iterator[Tab
 
 
 def _around_the_circle(factor: Expr, exponent: Expr, x: sp.Symbol, length: Expr) -> Iterator[TableEntry]:
-    """DLMF 10.32.3."""
+    """DLMF 10.32.3, and the mean of the reciprocal of a + b cos(x)."""
+    if factor.is_Pow and factor.exp == -1 and exponent == 0:
+        a, b = factor.base.as_independent(x, as_Add=True)[0], factor.base.coeff(sp.cos(x))
+        yield TableEntry(1 / (a + b * sp.cos(x)), length / sp.sqrt(a**2 - b**2), (a - b, a + b))
     n = factor.args[0].diff(x) if isinstance(factor, sp.cos) else sp.S.Zero
     if n.is_integer and (z := exponent.coeff(sp.cos(x))) != 0:
         yield TableEntry(sp.exp(z * sp.cos(x)) * sp.cos(n * x), length * sp.besseli(n, z), ())

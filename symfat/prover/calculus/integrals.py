@@ -39,6 +39,7 @@ from symfat.symbolic.substitution import bound_in, is_undefined, substitute
 
 # About a second. A search of SymPy's that takes longer seldom ends well.
 _MOST_CALLS = 1_000_000
+_SUMS_IN_DISGUISE = (sp.erf, sp.erfc, sp.sinh, sp.cosh)
 _MOST_TERMS, _LONGEST_FRACTION = 40, 40
 _POSITIVE, _REAL = sp.Dummy("x", positive=True), sp.Dummy("x", real=True)
 
@@ -200,7 +201,7 @@ class _Integral:
 
     def term_by_term(self, integrand: Expr) -> Expr | None:
         x = self.x
-        terms = multiplied_out(integrand.replace(lambda n: isinstance(n, sp.erf | sp.erfc), definition_of), x)
+        terms = multiplied_out(integrand.replace(lambda n: isinstance(n, _SUMS_IN_DISGUISE), definition_of), x)
         if len(terms) == 1 and (fractions := _partial_fractions(integrand, x)):
             terms = [part for fraction in fractions for part in multiplied_out(fraction, x)]
         if terms == [integrand] or len(terms) > _MOST_TERMS:

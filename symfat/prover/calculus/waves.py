@@ -126,7 +126,7 @@ def _of_a_fraction(wave: Wave, x: sp.Symbol) -> Iterator[TableEntry]:
     _, c, phase = wave
     top, bottom = (sp.Poly(part, x) for part in sp.together(wave.amplitude).as_numer_denom())
     weights = [sp.factor(weight / bottom.LC()) for weight in bottom.all_coeffs()]
-    n0, n1, n2 = (top.nth(k) / bottom.LC() for k in range(3))
+    n0, n1, n2, n3 = (top.nth(k) / bottom.LC() for k in range(4))
     if bottom.degree() == 2:
         m, square = -weights[1] / 2, sp.factor(weights[2] - weights[1] ** 2 / 4)
         h, turn = sp.sqrt(square), c * m + phase
@@ -138,8 +138,14 @@ def _of_a_fraction(wave: Wave, x: sp.Symbol) -> Iterator[TableEntry]:
         v = sp.sqrt(weights[4])
         split, width = sp.factor(2 * v - weights[2]), sp.factor(2 * v + weights[2])
         h, u = sp.sqrt(width) / 2, sp.sqrt(split)
-        sine = abs(c) / 2 if split == 0 else sp.sin(abs(c) * u / 2) / u
-        shape = (n0 / v + n2) / (2 * h) * sp.cos(c * u / 2) + (n0 / v - n2) * sine
-        model = wave._replace(amplitude=(n2 * x**2 + n0) / (x**4 + weights[2] * x**2 + weights[4])).at(x)
-        positive = (weights[4], width) if split == 0 else (weights[4], width, split)
-        yield TableEntry(model, sp.pi * sp.exp(-h * abs(c)) * shape * sp.cos(phase), positive)
+        size = sp.Dummy(positive=True)
+        sine = size / 2 if split == 0 else sp.sin(size * u / 2) / u
+        even, odd = (
+            sp.pi * sp.exp(-h * size) * ((low / v + high) / (2 * h) * sp.cos(size * u / 2) + (low / v - high) * sine)
+            for low, high in ((n0, n2), (n1, n3))
+        )
+        # A factor x is a derivative in the frequency.
+        value = (even * sp.cos(phase) + sp.sign(c) * odd.diff(size) * sp.sin(phase)).subs(size, abs(c))
+        fraction = (n3 * x**3 + n2 * x**2 + n1 * x + n0) / (x**4 + weights[2] * x**2 + weights[4])
+        positive = (weights[4], width, *([] if split == 0 else [split]), *([] if n3 == 0 else [c**2]))
+        yield TableEntry(wave._replace(amplitude=fraction).at(x), value, positive)

@@ -79,7 +79,7 @@ class Rewriter(Context):
             # An assumed formula is all that gives its function a meaning at the end of the domain.
             at_the_end = ""
         value = self.put(premise.claim.right, values, source, premise.given, at_the_end)
-        if not (premise.derived or is_complex(premise.claim.left)):
+        if not (premise.derived or premise.claim.left.is_Dummy or is_complex(premise.claim.left)):
             self.require_real(premise.claim.left, value, source)
         return value
 

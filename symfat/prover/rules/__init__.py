@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from symfat.errors import DoesNotApply
-from symfat.prover.obligations import ITSELF
+from symfat.prover.obligations import ITSELF, Kind, Obligation
 from symfat.prover.rewriting.certificates import by_antiderivative
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rewriting.transforms import with_transforms
@@ -29,7 +29,8 @@ def apply_rule(step: Step, rewrite: Rewriter) -> None:
 
 def _evaluate(rule: Rule, step: Step, rewrite: Rewriter) -> None:
     rewrite = rewrite.using(*rule.premises)
-    rewrite.claim(with_transforms(step.claim.map(rewrite), rule.premises, rewrite), ITSELF)
+    claim, zeros = with_transforms(step.claim.map(rewrite), rule.premises, rewrite)
+    rewrite.owe(Obligation(claim, rewrite.region(*zeros) if zeros else (), ITSELF, Kind.CLAIM, equations=zeros))
 
 
 def _integrate(rule: rules.Integrating, step: Step, rewrite: Rewriter) -> None:

@@ -130,7 +130,6 @@ FALSE = {
     "limit_across_the_cut": (Eq(Limit(sqrt(-1 - I * t), t, 0), I),),
     "far_field_on_the_left": (Eq(Limit(z / sqrt(z**2 - a**2), z, -oo), 1),),
     "limit_from_all_sides": (Eq(Limit(re(z) / z, z, 0, "+-"), 1),),
-    "geometric_series": (Eq(Sum((r * I) ** k, (k, 1, oo)), r * I / (1 - r * I)),),
 }
 
 
@@ -150,6 +149,14 @@ def test_the_prover_alone_rejects_a_false_claim(name):
 @pytest.mark.parametrize("name", ["root_of_a_square", "squared_modulus", "two_cuts", "square_is_not_negative"])
 def test_the_witness_alone_refutes_a_false_claim(name):
     assert examine(*claimed(*FALSE[name]), thorough=True).counterexample is not None
+
+
+@pytest.mark.parametrize("size", [Rational(1, 2), sp.S(2)], ids=str)
+def test_a_negative_square_does_not_make_a_series_converge(size):
+    paper, series = start(), Sum(a * (size * I) ** k / k, (k, 1, oo))
+    law = paper.assume("1", Eq(z, series))
+    verdict = prove(paper, paper.derive("X", Eq(z + 1 - series, 1), by=substituting(law)), 30)
+    assert (verdict.status == "proved" and not verdict.gaps) == (size < 1), verdict
 
 
 def test_westergaards_field_at_a_crack_tip():

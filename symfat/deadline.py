@@ -57,14 +57,14 @@ def exit_on_overrun(seconds: float, message: str) -> Iterator[None]:
         return
     text = f"Error: {message}\n".encode(errors="backslashreplace")
 
-    # Python runs its own handlers only between instructions, which never comes here. C calls this one at once.
-    @ctypes.CFUNCTYPE(None, ctypes.c_int)
     def leave(number: int) -> None:
         os.write(2, text)
         os._exit(2)
 
     earlier = signal.getsignal(signal.SIGPROF)
-    ctypes.CDLL(None).signal(int(signal.SIGPROF), leave)
+    # Python would run a handler of its own only after the compiled code had returned. C calls this one at once.
+    handler = ctypes.CFUNCTYPE(None, ctypes.c_int)(leave)
+    ctypes.CDLL(None).signal(int(signal.SIGPROF), handler)
     try:
         with _timer(signal.ITIMER_PROF, seconds + _GRACE_SECONDS):
             yield

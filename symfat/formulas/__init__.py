@@ -92,9 +92,13 @@ def _formulas_of(paper: Derivation, contents: tuple[object, ...]) -> tuple[dict[
     return formulas, refusals
 
 
+def _contents_of(paper: Derivation) -> tuple[object, ...]:
+    return *paper.steps, *paper.kernels.values(), store.fresh_starts()
+
+
 def formulas_of(paper: Derivation) -> dict[str, Formula]:
     """The formulas of the kernels that can be made, by name."""
-    return _formulas_of(paper, (*paper.steps, *paper.kernels.values()))[0]
+    return _formulas_of(paper, _contents_of(paper))[0]
 
 
 def find_formulas(papers: Iterable[Derivation]) -> None:
@@ -104,7 +108,7 @@ def find_formulas(papers: Iterable[Derivation]) -> None:
 
 def refusals_of(paper: Derivation) -> dict[str, str]:
     """Why each of the other kernels cannot be made."""
-    return _formulas_of(paper, (*paper.steps, *paper.kernels.values()))[1]
+    return _formulas_of(paper, _contents_of(paper))[1]
 
 
 def formula_of(paper: Derivation, name: str) -> Formula:

@@ -42,7 +42,7 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter, data: Sequence[sp.FunctionC
     step, symbols = kernel.step, kernel.variables
     scope = Scope(rewrite.scope.statement.paper, step)
     ancestors = [earlier for last in (step, *kernel.using) for earlier in (*last.ancestors(), last)]
-    others = [other for other in scope.paper.steps if other.rule is None]
+    others = scope.statement.assumptions
     unfoldings = [scope.unfolding(steps, symbols) for steps in ([], ancestors, [*others, *ancestors])]
 
     def in_the_arguments(condition: Relation) -> Relation:

@@ -43,7 +43,9 @@ def with_rules_chosen(paper: Derivation, time_limit: float = TIME_LIMIT) -> Deri
     if not any(isinstance(step.rule, Search) for step in paper.steps):
         return paper
     # In a notebook, a derivation changes between one call and the next.
-    return _chosen(paper, (*paper.steps, *paper.kernels.values(), *paper.errata.values()), time_limit)
+    words = (value for value in vars(paper).values() if isinstance(value, str))
+    contents = (*paper.steps, *paper.kernels.values(), *paper.errata.values(), *words, store.fresh_starts())
+    return _chosen(paper, contents, time_limit)
 
 
 @lru_cache(maxsize=16)

@@ -20,7 +20,7 @@ from symfat.store import entries
 from symfat.store.encoding import decoded, encoded
 from symfat.store.keys import SOFTWARE, digest
 
-__all__ = ["Kind", "Session", "current", "digest", "key_of", "resume", "session"]
+__all__ = ["Kind", "Session", "current", "digest", "fresh_starts", "key_of", "resume", "session"]
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -44,6 +44,12 @@ class Session:
 
 
 _session: Session | None = None
+_fresh_starts = 0
+
+
+def fresh_starts() -> int:
+    """How many fresh sessions there have been. A cache in memory that is keyed by this starts afresh with each."""
+    return _fresh_starts
 
 
 def current() -> Session | None:
@@ -60,12 +66,13 @@ def resume(parents: Session | None) -> None:
 @contextmanager
 def session(fresh: bool = False) -> Iterator[Session]:
     """Use the store for a block, and keep it within its size afterwards. Inside another session, it is that one."""
-    global _session
+    global _session, _fresh_starts
     if _session is not None:
         yield _session
         return
     # A limit that cannot be read is reported before the work, not after it.
     cache.size_limit()
+    _fresh_starts += fresh
     opened = _session = Session(next(cache.directories()), fresh)
     try:
         yield opened

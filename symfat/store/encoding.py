@@ -23,6 +23,11 @@ from sympy.functions.elementary.miscellaneous import MinMaxBase
 
 Row = tuple[Any, ...]
 _PACKAGES = ("sympy.", "symfat.")
+# The kinds of node that are known to be wholly described by their arguments.
+_MADE_OF_ARGUMENTS = (
+    sp.Add, sp.Mul, sp.Pow, Application, Relational, ExprWithLimits, sp.Derivative, sp.Subs, sp.Limit, sp.Tuple,
+    sp.Interval, sp.Indexed, sp.Idx, sp.ImmutableDenseMatrix,
+)  # fmt: skip
 
 
 class NotEncodable(Exception):
@@ -92,8 +97,15 @@ class _Table:
             return "Float", node._prec, *(hex(int(part)) for part in node._mpf_)
         if isinstance(node, AppliedUndef):
             return "call", self.add(kind), *map(self.add, node.args)
-        if not node.args and kind is not sp.Tuple:
-            raise NotEncodable(f"{kind.__name__} is an atom of an unknown kind.")
+        if kind is sp.IndexedBase and node.offset == 0 and node.strides is None:
+            return (
+                "array",
+                self.add(node.label),
+                self.add(node.shape),
+                self.add(dict(sorted(node.assumptions0.items()))),
+            )
+        if not (issubclass(kind, _MADE_OF_ARGUMENTS) or kind.__module__.startswith("symfat.")):
+            raise NotEncodable(f"A {kind.__name__} may hold more than its arguments.")
         return "node", _name_of(kind), *map(self.add, node.args)
 
     def _index_of(self, dummy: sp.Dummy) -> int:
@@ -174,6 +186,12 @@ def _call(function: Any, arguments: list[Any]) -> Any:
     return _node(function, arguments)
 
 
+def _array(label: Any, shape: Any, facts: dict[str, Any]) -> Any:
+    if not (isinstance(label, sp.Symbol) and isinstance(shape, sp.Tuple | None)) or {"offset", "strides"} & set(facts):
+        raise NotEncodable("That is no array.")
+    return sp.IndexedBase(label, shape, **_facts(facts))
+
+
 def _facts(facts: dict[str, Any]) -> dict[str, Any]:
     """The assumptions on a symbol or function, without any keyword that would steer its constructor."""
     if any(name.startswith("_") or name in ("bases", "cls") for name in facts):
@@ -204,6 +222,7 @@ _READERS: dict[str, Callable[..., Any]] = {
     "Rational": lambda _, top, bottom: sp.Rational(int(top, 16), int(bottom, 16)),
     "Float": lambda _, bits, *parts: sp.Float._new(tuple(int(part, 16) for part in parts), bits, zero=False),
     "function": lambda parts, name, facts: sp.Function(name, **_facts(parts[facts])),
+    "array": lambda parts, label, shape, facts: _array(*_at(parts, (label, shape, facts))),
     "call": lambda parts, function, *places: _call(parts[function], _at(parts, places)),
     "node": lambda parts, kind, *places: _node(_class_named(kind, sp.Basic), _at(parts, places)),
 }

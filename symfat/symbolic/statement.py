@@ -77,6 +77,11 @@ class Statement:
         return equations_for(self.paper, self.step)
 
     @cached_property
+    def assumptions(self) -> list[Step]:
+        """Every assumed step, earlier or later."""
+        return [step for step in self.paper.steps if step.rule is None]
+
+    @cached_property
     def earlier(self) -> list[Step]:
         """The steps before this one."""
         return list(earlier_steps(self.step, self.paper.steps))

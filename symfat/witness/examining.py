@@ -95,7 +95,7 @@ def steps_in_view(statement: Statement) -> list[Step]:
     given = {equation.head for equation in statement.definitions() if not equation.step.given}
     unknown = {equation.head for equation in statement.equations} - given
     earlier = (other for other in statement.earlier[::-1] if _is_assumed(other) or heads(other.lhs) & unknown)
-    later = (other for other in statement.paper.steps if other.rule is None and other not in statement.earlier)
+    later = (other for other in statement.assumptions if other not in statement.earlier)
     return list(dict.fromkeys((*step.premises, *step.ancestors()[::-1], *earlier, *later)))
 
 

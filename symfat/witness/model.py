@@ -129,8 +129,9 @@ class Model:
         self.plan = plan
         self._compiled: dict[Expr, Value] = {}
         self._quantities: dict[Any, _Quantity] = {}
-        steps = (plan.statement.step, *plan.statement.paper.steps)
-        self._has_complex = any(involves_complex(side) for step in steps for side in step.claim.sides)
+        step = plan.statement.step
+        steps = (step, *step.ancestors(), *plan.statement.assumptions, *plan.used())
+        self._has_complex = any(involves_complex(side) for other in steps for side in other.claim.sides)
 
     def __call__(self, node: Expr) -> Value:
         if (found := self._compiled.get(node)) is None:

@@ -53,6 +53,7 @@ LINES = [
         "a * (exp(k * t) - 1)", "a * exp(k * t) - a", "a * (exp(k * t) + 1)"
     ]],
     ["", "paper.derive('7a', Eq(L(t) ** 2, L(t) * L(t) * y / (b * c)), by=substituting(area))"],
+    ["", "paper.derive('7b', Eq(Abs(b + I * c) ** 2, b**2 + c**2), by=substituting())"],
     ["", "paper.section('More')", "paper.section('Later')"],
     ["", *(f"paper.assume('8', Eq({sides}))" for sides in ("c, b**2", "w, b", "z, b + w", "w * b, z", "c, 2"))],
     [

@@ -17,6 +17,7 @@ import sympy as sp
 import symfat
 from symfat import cache, parallel, store
 from symfat.deadline import OutOfTime, OutOfWork, allowance, deadline
+from symfat.formulas import formulas_of
 from symfat.store import entries
 from symfat.store.encoding import NotEncodable, decoded, encoded
 from symfat.symbolic import Phi
@@ -81,11 +82,24 @@ def test_what_differs_has_another_digest():
     assert len({store.digest(value, dummies_by_order=True) for value in values}) == len(values)
 
 
+def test_an_array_counts_with_its_assumptions():
+    positive, real = (sp.IndexedBase(sp.Symbol("x"), **{fact: True})[1] for fact in ("positive", "real"))
+    assert store.digest(positive) != store.digest(real)
+
+
+def test_fresh_forgets_what_the_process_remembers_too(mine):
+    paper = symfat.derivation(mine)
+    before = formulas_of(paper)
+    assert formulas_of(paper) is before
+    with store.session(fresh=True):
+        assert formulas_of(paper) is not before
+
+
 def test_what_is_not_data_is_made_each_time(empty_store):
     class own(sp.Function):
         pass
 
-    for value in (own(x), len, Fraction(1, 2), sp.Function("f", _imp_=staticmethod(len))(x)):
+    for value in (own(x), sp.Poly(x), len, Fraction(1, 2), sp.Function("f", _imp_=staticmethod(len))(x)):
         with pytest.raises(NotEncodable):
             encoded(value)
         for kind in (store.Kind("t", lambda _, v=value: v, int), store.Kind("t", str, lambda _, v=value: v)):

@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import re
 import shutil
 import tomllib
 
@@ -115,3 +116,19 @@ def test_every_package_is_in_the_wheel(root):
     listed = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {".".join(path.parent.relative_to(root).parts) for path in (root / "symfat").rglob("__init__.py")}
     assert set(listed) == found | {"symfat.derivations", "symfat.generated", "symfat.generated.c"}
+
+
+def test_no_new_place_reads_derived_steps_that_a_key_may_leave_out(root):
+    """Before adding to these, read "Stored results" in docs/architecture.md."""
+    reviewed = {
+        "prover/advice.py",  # Only for a step that fails, whose key is the whole derivation.
+        "prover/candidates.py",  # The key of a search has every earlier step.
+        "prover/rules/starts.py",  # Only starts, which are in the statement.
+        "prover/scope.py",  # Only assumptions.
+        "witness/examining.py",  # It defines the witness's view.
+        "formulas/__init__.py",  # Only to notice a change.
+        "formulas/of_steps.py",  # It is not stored.
+    }
+    paths = (path for layer in ("prover", "witness", "formulas") for path in (root / "symfat" / layer).rglob("*.py"))
+    reading = (path for path in paths if re.search(r"\.earlier\b|paper\.(steps|by_label)", path.read_text("utf-8")))
+    assert {path.relative_to(root / "symfat").as_posix() for path in reading} <= reviewed

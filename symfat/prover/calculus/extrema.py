@@ -7,7 +7,6 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from symfat.deadline import OutOfWork, allowance
 from symfat.numeric.search import QUICK, search
 from symfat.prover.algebra.decide import is_proved, may_jump, sign_of
 from symfat.prover.calculus.continuity import is_continuous
@@ -20,8 +19,7 @@ _ZERO = sp.S.Zero
 _DEPTH = 2
 _MOST_VARIABLES = 4
 _MOST_OPERATIONS = 120
-# The work that SymPy may spend on proposing a stationary point.
-_MOST_CALLS = 300_000
+_HIGHEST_DEGREE = 24
 
 
 @lru_cache(maxsize=4096)
@@ -98,15 +96,41 @@ class _Range:
     def _is_plausible(value: Expr, op: str, region: Conditions) -> bool:
         return search(Relation(value, op, _ZERO), region, QUICK).counterexample is None
 
-    def _stationary_points(self, slope: Expr) -> Iterator[Expr]:
-        """SymPy's proposals for the zeros of the one factor of the slope whose sign is not known."""
+    def _stationary_points(self, slope: Expr) -> list[Expr]:
+        """Proposals for the zeros of the one factor of the slope whose sign is not known."""
         factors = sp.Mul.make_args(sp.factor_terms(sp.together(slope)))
         changing = [f for f in factors if f.has(self._x) and sign_of(f, self._region) is None]
         if len(changing) != 1:
-            return
+            return []
         try:
-            with allowance(_MOST_CALLS):
-                roots = sp.solve(changing[0], self._x, check=False, simplify=False)
-        except (OutOfWork, NotImplementedError, ValueError, TypeError, RecursionError):
-            return
-        yield from sorted((root for root in roots if not root.has(sp.I, sp.Piecewise)), key=sp.default_sort_key)
+            roots = [root for root in _zeros(changing[0], self._x) if not root.has(sp.I)]
+        except (sp.polys.polyerrors.BasePolynomialError, NotImplementedError):
+            return []
+        return sorted(roots, key=sp.default_sort_key)
+
+
+def _zeros(value: Expr, x: sp.Symbol) -> Iterator[Expr]:
+    """Likely zeros of a polynomial in x, or in one power, exponential or logarithm that holds x. None is trusted."""
+    polynomial = value.as_numer_denom()[0].as_poly()
+    if polynomial is None or polynomial.total_degree() > _HIGHEST_DEGREE:
+        return
+    if len(polynomial.terms()) == 1:
+        yield _ZERO
+        return
+    polynomial = polynomial.terms_gcd()[1]
+    parts = [
+        part for part, degree in zip(polynomial.gens, polynomial.degree_list(), strict=True) if degree and part.has(x)
+    ]
+    if len(parts) != 1:
+        return
+    part, name = parts[0], sp.Dummy()
+    base, exponent = part.as_base_exp()
+    for root in sp.roots(polynomial.as_expr({part: name}), name, cubics=False, quartics=False):
+        if part == x:
+            yield root
+        elif isinstance(part, sp.log):
+            yield from _zeros(part.args[0] - sp.exp(root), x)
+        elif not base.has(x):
+            yield from _zeros(exponent * sp.log(base) - sp.log(root), x)
+        elif exponent != 1 and not exponent.has(x):
+            yield from _zeros(base - root ** (1 / exponent), x)

@@ -56,6 +56,11 @@ CONSEQUENCES = {
     "periodic": ([Eq(sin(u), sin(v))], Eq(cos(u) ** 2, cos(v) ** 2), Eq(u, v)),
     "size": ([Eq(Abs(u) * v, Abs(u))], Eq(u**2 * v, u**2), Eq(v, 1)),
     "radicands": ([], Eq(sqrt(1 + cos(z)), sqrt(2) * Abs(cos(z / 2))), Eq(sqrt(1 + cos(z)), sqrt(2) * cos(z / 2))),
+    "two_angles": (
+        [],
+        Eq(sqrt((cos(u) + cos(v)) ** 2 + (sin(u) + sin(v)) ** 2), sqrt(2 + 2 * cos(u - v))),
+        Eq(sqrt((cos(u) + cos(v)) ** 2 + (sin(u) + sin(v)) ** 2), sqrt(2 + 2 * cos(u + v))),
+    ),
     "cases": (
         [],
         Eq(TWO_RATES, Piecewise((a * t, t < c), (a * c + b * (t - c), True))),
@@ -107,6 +112,18 @@ def test_a_condition_on_a_slope_holds_its_unknown_fixed():
         ("5", Eq(x, 2 * c / a), solving(critical, law)),
     ):
         assert prove(paper, paper.derive(label, claim, by=rule), 60).status not in STANDING
+
+
+def test_a_stationary_angle_is_the_only_one_just_in_its_quadrants():
+    equations, claim = [Eq(exp(u) * (sin(u) - p * cos(u)), 0)], Eq(u, sp.atan(p))
+    assert prove(*step_from(equations, claim, solving, [u > -pi / 2, u < pi / 2]), 60).status == "proved"
+    assert prove(*step_from(equations, claim, solving, [u > -pi, u < pi]), 60, advises=False).status not in STANDING
+
+
+def test_a_factor_that_vanishes_by_a_pole_is_not_dropped():
+    n, k = sp.symbols("n k", integer=True, positive=True)
+    assert not follows(v - 1, (sp.binomial(n, k) * (v - 1),), ())
+    assert follows(v - 1, (sp.binomial(n + k, k) * (v - 1),), ())
 
 
 def test_nothing_follows_from_equations_that_have_no_solution():

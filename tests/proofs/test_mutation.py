@@ -80,7 +80,9 @@ def test_no_wrong_mutant_passes(name, label, record_property):
     assert prove(paper, step, 120).status == "proved"
     # A mutant gets several times as long as the true step took, so that one that is true in effect could be proved.
     limit = 5 + 4 * (time.monotonic() - began)
-    verdicts = {m: prove(paper, replace(step, claim=replace(step.claim, right=m)), limit) for m in mutants(step)}
+    verdicts = {
+        m: prove(paper, replace(step, claim=replace(step.claim, right=m)), limit, advises=False) for m in mutants(step)
+    }
     outcomes = ["inconclusive" if OUT_OF_TIME in verdict.reason else verdict.status for verdict in verdicts.values()]
     record_property("mutants", outcomes)
     assert [mutant for mutant, verdict in verdicts.items() if verdict.status in ("proved", "checked")] == []
@@ -155,4 +157,4 @@ def test_reversed_inequalities_and_tightened_approximations_are_refuted(name):
             wrong = replace(step, claim=step.claim.negated())
         else:
             continue
-        assert prove(paper, wrong, 60).status == "refuted", step.label
+        assert prove(paper, wrong, 60, advises=False).status == "refuted", step.label

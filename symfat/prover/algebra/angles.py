@@ -30,6 +30,16 @@ def has_an_angle_under_a_branch(expression: Expr) -> bool:
     return any(node.args[0].has(*_OF_SINE_AND_COSINE) for node in (*roots, *expression.atoms(sp.log, sp.Abs)))
 
 
+def in_single_angles(expression: Expr) -> Expr:
+    """With each sine and cosine of a sum of two angles written by the addition formulas."""
+    sums = (call for call in expression.atoms(sp.sin, sp.cos) if call.args[0].is_Add and len(call.args[0].args) == 2)
+    values = {}
+    for call in sums:
+        (sin_a, cos_a), (sin_b, cos_b) = ((sp.sin(angle), sp.cos(angle)) for angle in call.args[0].args)
+        values[call] = sin_a * cos_b + cos_a * sin_b if isinstance(call, sp.sin) else cos_a * cos_b - sin_a * sin_b
+    return expression.xreplace(values)
+
+
 @dataclass(frozen=True)
 class HalfAngle:
     """An expression with the functions of the multiples of one `angle` written in the `tangent` of half of it.

@@ -74,7 +74,10 @@ def _inverted(equation: Expr, conditions: Conditions) -> Iterator[Expr]:
 def _inside(convert: Converter, gap: Expr, equations: Sequence[Expr], conditions: Conditions) -> bool:
     field, whole = convert.field, sp.Tuple(gap, *equations)
     goal = field.reduced(convert(gap))
-    zeros = [field.reduced(convert(equation)).top for equation in equations]
+    values = [field.reduced(convert(equation)) for equation in equations]
+    if any(_has_a_pole_below(value, field) for value in (goal, *values)):
+        return False
+    zeros = [value.top for value in values]
     zeros += [field.reduced(convert(identity)).top for identity in _pythagorean(whole)]
     excluded = [*_divisors(whole), *(condition.gap for condition in conditions if condition.op == "!=")]
     # The field does not know how the functions of one angle are related, so their sums' signs are asked apart.
@@ -87,6 +90,12 @@ def _inside(convert: Converter, gap: Expr, equations: Sequence[Expr], conditions
         return True
     equal = list(_equal_calls(zeros, facts))
     return bool(equal) and _implies([*zeros, *equal], goal.top, facts)
+
+
+def _has_a_pole_below(value: Ratio, field: Field) -> bool:
+    """Whether it may be 0 though its numerator is not, as a binomial coefficient is by a pole of the gamma function."""
+    gammas = (g for index, g in field.of_kind("gamma") if index in variables_of(value.bottom))
+    return any(field.signs.of(gamma.arguments[0], strict=True) != 1 for gamma in gammas)
 
 
 def _implies(zeros: Sequence[Polynomial], goal: Polynomial, facts: "_Facts") -> bool:

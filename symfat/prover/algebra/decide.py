@@ -10,7 +10,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from symfat.prover.algebra.angles import HalfAngle, has_an_angle_under_a_branch
+from symfat.prover.algebra.angles import HalfAngle, has_an_angle_under_a_branch, in_single_angles
 from symfat.prover.algebra.conversion import Converter
 from symfat.prover.algebra.ends import End, border, closed_ends
 from symfat.prover.algebra.field import Layout, Restart
@@ -134,7 +134,8 @@ def _vanishes(expression: Expr, conditions: Conditions, splits: int, jumps: bool
 def _vanishes_inside(expression: Expr, conditions: Conditions, splits: int, jumps: bool) -> bool:
     if ask(conditions, lambda convert: convert.field.is_zero(convert(expression))):
         return True
-    if has_an_angle_under_a_branch(expression) and not jumps and (angle := HalfAngle.of(expression)) is not None:
+    is_branched = has_an_angle_under_a_branch(expression) and not jumps
+    if is_branched and (angle := HalfAngle.of(in_single_angles(expression))) is not None:
         # Equal radicands become the same rational function. The tangent's poles are single points.
         bounds = angle.bounds(lambda value: sign_of(value, conditions, strict=True) == 1)
         if _vanishes_inside(angle.rational, (*conditions, *bounds), splits, jumps):

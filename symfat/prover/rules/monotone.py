@@ -1,5 +1,6 @@
 """The rules that rest on a function's rising or falling: roots and inequalities."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy as sp
@@ -7,7 +8,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply
-from symfat.prover.algebra.decide import is_proved
+from symfat.prover.algebra.decide import is_proved, strict_sign
 from symfat.prover.obligations import Premise
 from symfat.prover.rewriting.lemmas import connected, is_half_line, require_monotone, steadiest
 from symfat.prover.rewriting.rewriter import Rewriter
@@ -16,8 +17,10 @@ from symfat.symbolic.quantities import head_of
 from symfat.symbolic.relations import Conditions, Relation, distinct
 from symfat.symbolic.rules import Bounding, Solving, unknown_of
 from symfat.symbolic.steps import Step
+from symfat.symbolic.substitution import OPERATORS
 
 _ZERO = sp.S.Zero
+_MOST_TERMS = 3
 
 
 def solve(rule: Solving, step: Step, rewrite: Rewriter) -> None:
@@ -89,9 +92,23 @@ def _require_one_root(equation: Step, unknown: Expr, rewrite: Rewriter, branch: 
         rewrite.note_hypothesis(f"the root is unique where {where}; the premises say nothing beyond")
     path = connected(replace(rewrite, conditions=(*rewrite.conditions, *narrower)), x)
     left, right = (rewrite.on_trial()(side).xreplace({unknown: x}) for side in equation.claim.sides)
-    require_monotone(
-        path, steadiest(left, right, x, path.region(plain, x)) if left - right == plain else plain, x, what
-    )
+    region = path.region(plain, x)
+    steady = steadiest(left, right, x, region) if left - right == plain else plain
+    forms = (form for form in _with_the_same_zeros(steady, x, region) if strict_sign(form.diff(x), region))
+    require_monotone(path, next(forms, steady), x, what)
+
+
+def _with_the_same_zeros(gap: Expr, x: sp.Symbol, region: Conditions) -> Iterator[Expr]:
+    """The gap, and what is left when its own factors, or a term, that cannot vanish are divided out."""
+    yield gap
+    if gap.has(*OPERATORS, AppliedUndef):
+        return
+    core = sp.Mul(*(f for f in sp.Mul.make_args(sp.factor_terms(gap)) if not strict_sign(f, region)))
+    yield core
+    terms = sp.Add.make_args(core)
+    for term in terms[:_MOST_TERMS]:
+        if (divisor := term.as_independent(x, as_Add=False)[1]) != 1 and strict_sign(divisor, region):
+            yield sp.Add(*(other / divisor for other in terms))
 
 
 def bound(rule: Bounding, step: Step, rewrite: Rewriter) -> None:

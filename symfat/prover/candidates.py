@@ -238,21 +238,33 @@ class _Proposals:
         is_differential = any(rate.has(function) for rate in gap.atoms(sp.Derivative))
         return is_general and not gap.has(sp.Subs, sp.Limit) and (is_differential or len(calls) > 1)
 
-    def _with_conditions(self, equation: Step, functions: list[Any], sum_of_unknowns: Step | None) -> Iterator[Rule]:
+    def _coupled_to(self, equation: Step) -> list[Step]:
+        """The equation, and that for the rate of each other unknown function that it leads to."""
         system = [equation]
-        for known in system if isinstance(equation.lhs, sp.Derivative) else ():
+        if not isinstance(equation.lhs, sp.Derivative):
+            return system
+        for known in system:
             for function in (call.func for call in calls_in(*known.claim.sides)):
                 rates = (s for s in self._about(function) if isinstance(s.lhs, sp.Derivative))
                 is_new = not (self._definitions(function) or any(other.lhs.has(function) for other in system))
                 if is_new and (rate := next(rates, None)):
                     system.append(rate)
-        unknowns = {*functions, *(call.func for other in system[1:] for call in calls_in(other.lhs))}
-        conditions = [
+        return system
+
+    def _conditions_on(self, unknowns: set[Any]) -> list[Step]:
+        """The steps that speak of the functions at single points, the earliest first."""
+        return [
             other
             for other in self._latest[::-1]
-            if not (other in system or is_name(other.lhs, self._quantities) or other.lhs.has(sp.Integral))
+            if not (is_name(other.lhs, self._quantities) or other.lhs.has(sp.Integral))
             if heads(other.lhs) & unknowns and not any(self._is_an_equation_for(other, f) for f in unknowns)
         ]
+
+    def _with_conditions(self, equation: Step, functions: list[Any], sum_of_unknowns: Step | None) -> Iterator[Rule]:
+        """The equation with the assumed conditions, with each condition alone, and with them all."""
+        system = self._coupled_to(equation)
+        unknowns = {*functions, *(call.func for other in system[1:] for call in calls_in(other.lhs))}
+        conditions = [other for other in self._conditions_on(unknowns) if other not in system]
         own = () if sum_of_unknowns is None else (sum_of_unknowns,)
         sides = [self._step.rhs, *(side for other in (*system, *conditions) for side in other.claim.sides)]
         is_recursion = not equation.claim.gap.has(sp.Derivative, sp.Integral)

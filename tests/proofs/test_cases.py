@@ -13,7 +13,7 @@ from symfat.verdicts import STANDING, Verdict
 from symfat.witness import examine
 
 CASES = Path(__file__).parent / "cases"
-# No rule solves a system yet, and a side is one number.
+# A side is one number.
 BEYOND_THE_RULES = ("true_matrix",)
 
 

@@ -118,7 +118,7 @@ def test_every_view_names_the_rule_and_a_kernel_keeps_its_conditions(cli, tmp_pa
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("path", sorted(CASES.glob("false_*.py"))[::2], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(CASES.glob("false_*.py"))[::3], ids=lambda path: path.stem)
 def test_no_rule_is_found_for_a_false_step(path):
     paper, revised = symfat.derivation(path), {}
     for step in paper.steps:

@@ -73,7 +73,10 @@ CONSEQUENCES = {
 }
 
 
-@pytest.mark.parametrize("name", CONSEQUENCES)
+SLOW = ("constant", "maximum", "two_angles")
+
+
+@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.long if n in SLOW else ()) for n in CONSEQUENCES])
 def test_a_consequence_is_proved_and_its_false_neighbour_is_not(name):
     equations, true, false = CONSEQUENCES[name]
     verdict = prove(*step_from(equations, true), 60)
@@ -187,6 +190,7 @@ def test_a_size_may_be_zero():
     assert [strict_sign(value) for value in (Abs(u) + a, sqrt(u**2 + a), 2 + cos(z))] == [1] * 3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_no_claim_follows_that_fails_at_a_planted_solution(seed):
     generator = random.Random(seed)

@@ -88,4 +88,8 @@ def _arctangent(convert: Conversion, u: Ratio) -> Ratio:
     for tangent, angle in known:
         if field.is_zero(tangent * (-(u**2) + 1) - u * 2) and field.signs.of(-(u**2) + 1, strict=True) == 1:
             return angle / 2
-    return field.add(Generator("atan", (u,), positive=sign == 1))
+    angle = field.add(Generator("atan", (u,), positive=sign == 1))
+    if field.is_real(angle):
+        for side in (1, -1):
+            field.signs.assume_positive(convert(sp.pi / 2) - angle * side)
+    return angle

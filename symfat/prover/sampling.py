@@ -6,7 +6,7 @@ from sympy.core.function import AppliedUndef
 from symfat.errors import DoesNotApply
 from symfat.numeric.arithmetic import NoValue
 from symfat.numeric.search import MOST_TERMS, Findings, by_quadrature, has_open_ended_sum
-from symfat.prover.algebra.decide import is_smooth
+from symfat.prover.algebra.decide import is_smooth, is_too_large
 from symfat.prover.calculus.continuity import is_continuous
 from symfat.prover.obligations import Obligation
 from symfat.prover.open_forms.cutting import in_simple_integrals
@@ -45,6 +45,8 @@ def _why_samples_cannot_serve(obligation: Obligation, needs_quadrature: bool) ->
     if claim.is_inequality and has_open_ended_sum(claim):
         return "samples cannot reach every number of terms"
     if not is_smooth(claim.gap, conditions):
+        if is_too_large(claim.gap, conditions):
+            return "it is too large to expand. Give the part that repeats a symbol of its own"
         parts = (part for part in sp.postorder_traversal(claim.gap) if isinstance(part, sp.Expr) and part.args)
         rough = next((part for part in parts if not is_smooth(part, conditions)), claim.gap)
         return f"samples could miss the far side of a kink or a branch point, which {rough} may have"

@@ -250,7 +250,8 @@ def test_a_product_too_large_to_expand_is_not_tried(cli, mine):
         FILE[: FILE.index("first =")] + "S = x + y + z + paper.symbol('u', 'u') + paper.symbol('v', 'v') + 1\n"
         "paper.derive('1', Eq(S**30 * (S + 1) ** 30, (S**2 + S) ** 30), by=substituting())"
     )
-    assert symfat.verify(mine)[0].steps[0].status == "checked"
+    (verdict,) = symfat.verify(mine)[0].steps
+    assert verdict.status == "undecided" and "too large to expand" in verdict.reason
 
 
 @pytest.mark.parametrize("line", ["while True: pass", "10 ** 10 ** 9"])

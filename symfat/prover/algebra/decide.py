@@ -14,7 +14,7 @@ from symfat.prover.algebra.angles import HalfAngle, has_an_angle_under_a_branch,
 from symfat.prover.algebra.conversion import Converter
 from symfat.prover.algebra.ends import End, border, closed_ends
 from symfat.prover.algebra.field import Layout, Restart
-from symfat.prover.algebra.ratio import Unsupported
+from symfat.prover.algebra.ratio import TooLarge, Unsupported
 from symfat.symbolic.complex_values import involves_complex, is_complex
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.relations import Conditions, Relation
@@ -218,6 +218,19 @@ def _is_nonzero(value: Expr, conditions: Conditions) -> bool:
     if product.is_Pow and product.exp.is_Integer:
         return _is_nonzero(product.base, conditions)
     return bool(product.is_Mul) and all(_is_nonzero(factor, conditions) for factor in product.args)
+
+
+def is_too_large(expression: Expr, conditions: Conditions) -> bool:
+    """Whether exact algebra refuses the expression for its size."""
+
+    def question(convert: Converter) -> bool:
+        try:
+            convert(expression)
+        except TooLarge:
+            return True
+        return False
+
+    return bool(ask(relevant(conditions, expression), question))
 
 
 def is_smooth(expression: Expr, conditions: Conditions) -> bool:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
-from symfat.prover.algebra.ratio import Polynomial, Ratio, Unsupported, linear_combination, variables_of
+from symfat.prover.algebra.ratio import Polynomial, Ratio, TooLarge, Unsupported, linear_combination, variables_of
 from symfat.prover.algebra.signs import Generator, Signs
 
 _LARGEST_POWER = 400
@@ -94,7 +94,7 @@ class Field:
 
     def power(self, base: Ratio, exponent: int) -> Ratio:
         if abs(exponent) > _LARGEST_POWER and len(base.top) + len(base.bottom) > 2:
-            raise Unsupported(f"the power {exponent} is too large to expand")
+            raise TooLarge
         return base**exponent
 
     def log(self, value: Ratio) -> Ratio:

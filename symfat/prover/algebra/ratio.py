@@ -18,6 +18,10 @@ class Unsupported(Exception):
     """The expression is outside what exact algebra handles here."""
 
 
+class TooLarge(Unsupported):
+    """The expression has too many terms, or too many digits, to be expanded."""
+
+
 def product(this: Polynomial, that: Polynomial) -> Polynomial:
     """Multiply, unless the work or the result would be too large."""
     pairs = len(this) * len(that)
@@ -49,7 +53,7 @@ def _most_terms(degrees: list[Any], total_degree: Any) -> int:
 
 def _require_small(is_small: bool) -> None:
     if not is_small:
-        raise Unsupported("it is too large to expand")
+        raise TooLarge
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,6 +34,9 @@ def gauss_value(convert: Conversion, node: Expr) -> Ratio | None:
         return None
     if field.is_zero(convert(node.args[3])):
         return field.number(1)
+    if (c := field.reduced(convert(node.args[2])).constant()) is not None and c.q == 1 and c <= 0:
+        # It is at best a polynomial there, for which the transformations fail.
+        return None
     forms = list(_forms(*node.args))
     for form in forms:
         if (degree := _whole(convert, convert(-form.a))) is not None and degree >= 0:

@@ -9,19 +9,18 @@ from sympy import Expr
 from symfat.deadline import OutOfWork, allowance
 from symfat.errors import DoesNotApply
 from symfat.formulas.conditions import conditions_of, require_closed
+from symfat.formulas.gauss import without_gauss
 from symfat.numeric.tails import tails_of
 from symfat.prover.algebra.complex_parts import Splitter
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.calculus.series import with_sums_closed
-from symfat.prover.obligations import Ledger
 from symfat.prover.open_forms.roots import root_of
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.scope import Scope
 from symfat.symbolic.complex_values import involves_complex, is_complex
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.functions import elementary, hyp2f1, pcfd
-from symfat.symbolic.open_forms import differentiated, new_symbol
-from symfat.symbolic.quantities import calls_in
+from symfat.symbolic.functions import hyp2f1, pcfd
+from symfat.symbolic.open_forms import differentiated
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_FUNCTION
 from symfat.symbolic.steps import Kernel, Step
@@ -46,7 +45,7 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
 
     rewrite, value = rewritten(integrates=False)
     if value.has(sp.hyper, hyp2f1):
-        rewrite, value = _without_gauss(rewrite, value, kernel)
+        rewrite, value = without_gauss(rewrite, value, kernel)
     elif value.has(sp.Integral, sp.Sum):
         with suppress(OutOfWork), allowance(_MOST_CALLS):
             closer, closed = rewritten(integrates=True)
@@ -80,33 +79,6 @@ def value_and_conditions(paper: Derivation, kernel: Kernel) -> tuple[Rewriter, E
     typical = tuple(end.xreplace({n: sp.Rational(n) for n in end.atoms(sp.Float)}) for end in typical)
     root = root_of(Relation(value[0], "==", value[1]), x, region, known, typical)
     return rewrite, root, [condition for condition in given if x not in condition.free_symbols]
-
-
-def _without_gauss(rewrite: Rewriter, value: Expr, kernel: Kernel) -> tuple[Rewriter, Expr]:
-    """The targets lack Gauss's function, so a value that holds it is computed as an integral.
-
-    The best is the one that the step has closed, which neither cancels nor has the poles of the closed form.
-    """
-    step = kernel.step
-    if kernel.solve_for is None and step.premises:
-        earlier = replace(rewrite, ledger=Ledger()).using(*step.premises)
-        integral = earlier(step.lhs)
-        is_complete = integral.free_symbols <= set(kernel.variables) and not calls_in(integral)
-        if is_complete and integral.has(sp.Integral) and not integral.has(sp.hyper, hyp2f1, sp.I):
-            return earlier, integral
-    region, t = rewrite.region(value), new_symbol("t", value, positive=True)
-
-    def eulers_integral(first: Expr, second: Expr, c: Expr, z: Expr) -> Expr:
-        for a, b in ((first, second), (second, first)):
-            if all(is_proved(Relation(part, ">", sp.S.Zero), region) for part in (b, c - b, 1 - z)):
-                weight = b if c - b == 1 else sp.gamma(c) / (sp.gamma(b) * sp.gamma(c - b))
-                return weight * sp.Integral(t ** (b - 1) * (1 - t) ** (c - b - 1) * (1 - z * t) ** -a, (t, 0, 1))
-        raise DoesNotApply(
-            f"2F1({first}, {second}; {c}; {z}) is computed by Euler's integral, which needs c > b > 0 and z < 1. State "
-            "those with given=, or make the kernel from a step that has the integral itself."
-        )
-
-    return rewrite, value.replace(lambda node: isinstance(node, sp.hyper), elementary).replace(hyp2f1, eulers_integral)
 
 
 def _in_real_terms(value: Expr, rewrite: Rewriter) -> Expr:

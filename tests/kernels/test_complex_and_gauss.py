@@ -37,13 +37,18 @@ def test_a_complex_value_makes_no_kernel():
         value_of(receptance(lambda value: 2 * value, "complex")[0], {})
 
 
-def test_a_paris_life_has_a_value_at_the_poles_of_its_closed_form():
+@pytest.mark.parametrize("is_derived", [True, False])
+def test_a_paris_life_has_a_value_at_the_poles_of_its_closed_form(is_derived):
     paper = Derivation("paris", "A Paris life")
-    a, size, m, life = (paper.symbol(name, "") for name in ("a", "c", "m", "N"))
-    law = paper.assume("1", Eq(life, Integral((a * (1 + a)) ** (-m / 2), (a, 1, size))), given=size > 1)
-    ends = [end ** (1 - m / 2) * hyper([m / 2, 1 - m / 2], [2 - m / 2], -end) / (1 - m / 2) for end in (size, size**0)]
-    paper.kernel("kernel", paper.derive("2", Eq(life, ends[0] - ends[1]), by=integrating(law)), [size, m])
-    assert value_of(paper, {size: 3.0, m: 2.0}) == pytest.approx(float(mpmath.log(1.5)), 1e-14)
+    a, first, size, m, life = (paper.symbol(name, "") for name in ("a", "b", "c", "m", "N"))
+    law = paper.assume("1", Eq(life, Integral((a * (1 + a)) ** (-m / 2), (a, first, size))), given=size > first)
+    ends = [end ** (1 - m / 2) * hyper([m / 2, 1 - m / 2], [2 - m / 2], -end) / (1 - m / 2) for end in (size, first)]
+    closed = Eq(life, ends[0] - ends[1])
+    step = (
+        paper.derive("2", closed, by=integrating(law)) if is_derived else paper.assume("2", closed, given=size > first)
+    )
+    paper.kernel("kernel", step, [size, first, m])
+    assert value_of(paper, {size: 3.0, first: 1.0, m: 2.0}) == pytest.approx(float(mpmath.log(1.5)), 1e-14)
 
 
 @pytest.mark.parametrize("shift", [2, -1])

@@ -14,7 +14,13 @@ from symfat.analysis.fitting.fatigue_limit import LimitFit
 from symfat.analysis.fitting.groups import Groups
 from symfat.analysis.fitting.law_fit import LawFit
 from symfat.analysis.fitting.newton import maximise
-from symfat.analysis.fitting.sense import LONGEST_LOGARITHM, columns_seem_swapped, plateau_under, runouts_are_short
+from symfat.analysis.fitting.sense import (
+    LONGEST_LOGARITHM,
+    SHORT_RUNOUTS,
+    columns_seem_swapped,
+    plateau_under,
+    runouts_are_short,
+)
 from symfat.analysis.fitting.specimens import Specimens
 from symfat.analysis.presenting import unsafe_first
 from symfat.errors import InputError
@@ -69,10 +75,7 @@ class FitResult:
     def _doubts_about_the_columns(self, best: CurveFit) -> list[str]:
         specimens, found = self.specimens, []
         if runouts_are_short(specimens.cycles, specimens.runout):
-            found.append(
-                "The run-outs are the shortest lives. Unless those tests were stopped early, the marks are reversed: "
-                "--failed-column names a column in which 1 marks a failure, and --runout-column the opposite."
-            )
+            found.append(SHORT_RUNOUTS)
         is_too_low = isinstance(best, LawFit) and self.slope is None and 0 < best.m < 1
         if best.m < 0:
             found.append("Life rises with stress in these data, so m is negative. Check which column is which.")

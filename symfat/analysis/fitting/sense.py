@@ -11,6 +11,10 @@ from symfat.analysis.arguments import Floats
 from symfat.analysis.fitting.specimens import Specimens
 
 LONGEST_LOGARITHM = 25
+SHORT_RUNOUTS = (
+    "The run-outs are the shortest lives. Unless those tests were stopped early, the marks are reversed: "
+    "--failed-column names a column in which 1 marks a failure, and --runout-column the opposite."
+)
 # The chance of doubting a line that is straight, and the least excess of m that is worth a doubt.
 _PLATEAU_SIGNIFICANCE, _FLATTER = 0.05, 1.1
 

@@ -14,6 +14,7 @@ from symfat.analysis.fitting.law_fit import LawFit
 from symfat.analysis.fitting.laws import LAWS, Law
 from symfat.analysis.fitting.likelihood import Likelihood
 from symfat.analysis.fitting.results import FitResult
+from symfat.analysis.fitting.sense import SHORT_RUNOUTS, runouts_are_short
 from symfat.analysis.fitting.specimens import Specimens
 from symfat.analysis.fitting.summary import describe_fit
 from symfat.analysis.presenting import Readable
@@ -105,7 +106,7 @@ def fit(
         specimens = Specimens.of(stress, cycles, runout)
     else:
         specimens = stress if isinstance(stress, Specimens) else read_specimens(stress)
-    require_a_maximum(specimens, slope)
+    _require_a_fit(specimens, slope)
     # The straight lines beside a curve are over before their C would have compiled.
     kernels = load("sn_life", target if model == "straight" else "numpy")
     lines = [_fit_law(specimens, Law(name, kernels), slope, *settings[:2]) for name in ([law] if law else LAWS)]
@@ -114,6 +115,15 @@ def fit(
         fits.insert(0, LimitFit(specimens, load("fatigue_limit", target), confidence))
     again = partial(fit, law=law, target="numpy" if model == "straight" else target, model=model, slope=slope)
     return SnFit(specimens, fits, *settings, model, slope, again)
+
+
+def _require_a_fit(specimens: Specimens, slope: float | None) -> None:
+    """A refusal ends the run before any warning, so it carries the doubts that may be its cause."""
+    try:
+        require_a_maximum(specimens, slope)
+    except InputError as refusal:
+        doubts = [SHORT_RUNOUTS] * runouts_are_short(specimens.cycles, specimens.runout)
+        raise InputError(" ".join([*doubts, str(refusal)])) from None
 
 
 def _fit_law(specimens: Specimens, law: Law, slope: float | None, base_cycles: float, confidence: float) -> LawFit:

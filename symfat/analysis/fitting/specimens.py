@@ -22,7 +22,8 @@ class Specimens:
     """`runout` is true where a test was stopped unbroken. `notes` say how a file was read.
 
     `stress_kind` is "amplitude", "range" or "maximum" if the heading says. `groups` names each specimen's group.
-    `ratios` are those that the table gives if its stresses are maxima, with the most direct first.
+    `ratios` are those that the table gives if its stresses are maxima, with the most direct first. `titles` are the
+    file's lines of text that are neither header nor data.
     """
 
     stress: Floats
@@ -35,6 +36,7 @@ class Specimens:
     groups: NDArray[np.str_] | None = None
     stress_heading: str = ""
     ratios: tuple[Ratios, ...] = ()
+    titles: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, stress: ArrayLike, cycles: ArrayLike, runout: ArrayLike | None) -> "Specimens":

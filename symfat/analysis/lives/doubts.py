@@ -9,6 +9,7 @@ from symfat.analysis.crossings.record_checks import counted_crossings, record_wa
 from symfat.analysis.fitting.results import FAR_IN_CYCLES
 from symfat.analysis.lives.curves import FittedCurve
 from symfat.analysis.lives.loading import ScaledLoad
+from symfat.analysis.lives.rainflow import Cycles
 from symfat.analysis.lives.rates import SPECTRAL_METHODS, Band, Curve, Loading
 from symfat.analysis.lives.results import reciprocal
 from symfat.analysis.loads.record import Record
@@ -113,12 +114,19 @@ def doubts_about_the_reach(fitted: FittedCurve, worst: float) -> Iterator[str]:
         )
 
 
-def doubts_about_the_mean(load: ScaledLoad, ultimate: float | None, life: float, probability: float) -> Iterator[str]:
+def doubts_about_the_mean(
+    load: ScaledLoad, curve: Curve, ultimate: float | None, life: float, probability: float
+) -> Iterator[str]:
     """`load` is as it was before any correction for its mean."""
     band, mean, highest = load.loading.band, load.mean, load.highest
     if ultimate is None:
         if mean > band.std / 2:
             yield f"The mean stress, {mean:.4g}, is not allowed for. --ultimate corrects for it, by Goodman."
+        elif (cycles := load.loading.cycles) is not None and (felt := _mean_that_does_damage(cycles, curve)):
+            yield (
+                f"The mean stress, {felt:.4g} in the cycles that do the damage, is not allowed for. --ultimate "
+                "corrects for it, by Goodman."
+            )
     elif highest >= ultimate:
         yield f"The load reaches {highest:.4g}, which is past the ultimate strength. The part breaks at once."
     elif math.isinf(highest) and 0 < life < math.inf:
@@ -128,6 +136,15 @@ def doubts_about_the_mean(load: ScaledLoad, ultimate: float | None, life: float,
                 f"The load passes the ultimate strength within this life with a chance of {chance:.2g}, so the part "
                 "may break sooner. symfat assess gives that chance for any time."
             )
+
+
+def _mean_that_does_damage(cycles: Cycles, curve: Curve) -> float:
+    """The tensile mean of the cycles, weighted by their damage; or 0 if it is under half their standard deviation."""
+    damage = cycles.counts * curve.kernel("cycle_damage", cycles.amplitudes)
+    if not 0 < damage.sum() < math.inf:
+        return 0.0
+    mean = float(np.average(np.maximum(cycles.means, 0), weights=damage))
+    return mean if mean > np.average(cycles.amplitudes, weights=damage) / math.sqrt(8) else 0.0
 
 
 def doubts_about_the_tail(fitted: FittedCurve, probability: float, chance: float | None) -> Iterator[str]:

@@ -146,7 +146,7 @@ def life(
     warnings = [*doubts_about_units(load.heading, material.heading, load_scale), *load.warnings, *material.warnings]
     if curve is not None:
         warnings += doubts.doubts_about_the_residue(damaging, curve)
-        warnings += doubts.doubts_about_the_mean(scaled, ultimate, reciprocal(rates[chosen]), probability)
+        warnings += doubts.doubts_about_the_mean(scaled, curve, ultimate, reciprocal(rates[chosen]), probability)
         warnings += doubts.doubts_about_the_damage(damaging, curve, rates, chosen)
     warnings += _doubts_about_the_probability(probability, confidence, limit is not None, part is not None)
     warnings += doubts.doubts_about_the_load(scaled, relies_on_the_spectrum=chosen != "rainflow" or part is not None)

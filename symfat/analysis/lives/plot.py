@@ -50,7 +50,9 @@ def _curve(panel: Any, result: LifeResult, curve: Curve) -> None:
         order = np.argsort(-loading.cycles.amplitudes)
         shown = np.unique(np.geomspace(1, len(order), 400).astype(int)) - 1
         above = np.cumsum(loading.cycles.counts[order])[shown] * life / loading.duration
-        panel.loglog(above, loading.cycles.amplitudes[order][shown], **line_style(1), label="cycles above, in a life")
+        # A line alone would not show a load of one level.
+        style = {**line_style(1), "marker": "s" if len(shown) < 30 else ""}
+        panel.loglog(above, loading.cycles.amplitudes[order][shown], **style, label="cycles above, in a life")
     panel.axhline(loading.band.std, color="0.3", linewidth=1, label="standard deviation")
     label = f"amplitude ({literal(result.unit)})" if result.unit else "amplitude, in the curve's unit"
     panel.set(xlabel="cycles", ylabel=label, title="the curve and the load", ylim=(loading.band.std / 10, None))

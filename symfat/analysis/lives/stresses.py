@@ -9,6 +9,7 @@ import numpy as np
 
 from symfat.analysis.arguments import require_between
 from symfat.analysis.fitting.specimens import Specimens
+from symfat.analysis.tables.kinds import title_of_another_kind
 from symfat.analysis.tables.load_units import LoadUnit, load_unit, quantity_in
 from symfat.analysis.units import is_no_stress
 from symfat.errors import InputError, unknown
@@ -54,6 +55,12 @@ class StressKind:
             warnings.append(
                 f"The heading {specimens.stress_heading!r} reads as the {said}, and --stress-kind {name} overrides it."
             )
+        # Taking amplitudes for either of the other kinds shortens the life.
+        if name is None and (title := title_of_another_kind(specimens.titles, {"range", "maximum"} - {said})):
+            warnings.append(
+                f"The heading {specimens.stress_heading!r} is taken as the {said}, though the file says {title!r}. Say "
+                "which it is with --stress-kind: the life changes by a factor of up to 2^m."
+            )
         name = name or said
         if name != "maximum" or ratio is not None or not specimens.ratios:
             kind = cls.stated(name, ratio)
@@ -91,7 +98,10 @@ class StressKind:
 
 
 def doubts_about_units(of_load: str, of_specimens: str, scale: float | None) -> Iterator[str]:
-    """Compare the headings of the load and of the specimens. Two known units that differ need a `scale`."""
+    """Compare the headings of the load and of the specimens. Two known units that differ need a `scale`.
+
+    A scale may be a notch factor alone, so it settles a doubt only if it is the known factor between the units, or 1.
+    """
     own, theirs = load_unit(of_load), load_unit(of_specimens)
     quantity, their_quantity = quantity_in(of_load), quantity_in(of_specimens)
     factor = own.factor_to(theirs) if own and theirs else math.nan
@@ -103,18 +113,22 @@ def doubts_about_units(of_load: str, of_specimens: str, scale: float | None) -> 
         if scale is None:
             raise InputError(f"{clash} Give --load-scale the factor from the one to the other{known}.")
         yield f"{clash} The --load-scale of {scale:g} is taken to include the factor from the one to the other{known}."
-    elif scale is not None:
+    elif scale is not None and abs(scale) == 1:
         return
-    elif not their_quantity and quantity != "stress" and (quantity or is_no_stress(of_load)):
+    elif scale is None and not their_quantity and quantity != "stress" and (quantity or is_no_stress(of_load)):
         yield f"The load is headed {of_load!r}, which is no stress. If the curve is in stress, give --load-scale."
     elif of_specimens and (
         (own and theirs) or (quantity or "stress") != (their_quantity or "stress") or _is_alone(own, theirs)
     ):
         load = f"is headed {of_load!r}" if of_load else "has no heading"
-        yield (
-            f"The load {load} and the specimens are headed {of_specimens!r}, and both are taken to be in one unit. "
-            "Give the factor from the one to the other with --load-scale, or confirm it with --load-scale 1."
-        )
+        headed = f"The load {load} and the specimens are headed {of_specimens!r}"
+        if scale is None:
+            yield (
+                f"{headed}, and both are taken to be in one unit. Give the factor from the one to the other with "
+                "--load-scale, or confirm it with --load-scale 1."
+            )
+        else:
+            yield f"{headed}. The --load-scale of {scale:g} is taken to include any factor between their units."
 
 
 def _is_alone(*units: LoadUnit | None) -> bool:

@@ -52,9 +52,9 @@ class Record:
         if clipped := clipped_levels(self.values):
             piles = listed(f"{count:,} at {level:.6g}" for level, count in clipped)
             yield (
-                f"The record looks clipped: samples pile up at its extreme ({piles}). If the instrument cut off the "
-                "peaks, every method understates the load, rainflow too, and a life is too long. Measure again with a "
-                "wider range."
+                f"The record looks clipped: samples pile up or lie flat at its extreme ({piles}). If the instrument "
+                "cut off the peaks, every method understates the load, rainflow too, and a life is too long. Measure "
+                "again with a wider range."
             )
         if self._has_gaps_at_its_peaks():
             yield (

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from symfat.analysis.tables.decoding import Row
 from symfat.analysis.tables.headings import heading_of
 from symfat.analysis.tables.roles import ROLES, Match, names_a_quantity
+from symfat.analysis.tables.scales import scale_in
 from symfat.analysis.units import plain_unit
 
 _MOST_HEADER_ROWS = 3
@@ -55,6 +56,16 @@ def headings_of(header: list[Row]) -> list[str]:
     return headings
 
 
+def upper_texts(header: list[Row]) -> dict[int, str]:
+    """By column, what stands above the last of the header's rows that names a quantity."""
+    last = max((place for place, row in enumerate(header) if _names_in(row)), default=0)
+    return dict(enumerate(headings_of(header[:last])))
+
+
+def _names_in(row: Row) -> int:
+    return sum(names_a_quantity(text) and not (len(text) > 1 and is_a_unit(text)) for text in row.texts if text)
+
+
 def _is_one_unit(row: Row) -> bool:
     """A row of units may have just one, which stands under its column."""
     return not row.commented and row.filled == 1 and is_a_unit(row.texts[0])
@@ -63,7 +74,7 @@ def _is_one_unit(row: Row) -> bool:
 def _is_continued(upper: Row, lower: Row, has_more_above: bool) -> bool:
     """Whether two rows are parts of the same headings. A row that can stand alone is joined only on evidence."""
     texts = [text for text in lower.texts if text]
-    names = sum(names_a_quantity(text) and not (len(text) > 1 and is_a_unit(text)) for text in texts)
+    names = _names_in(lower)
     could_name_them = any(map(names_a_quantity, upper.texts)) and upper.filled >= len(texts)
     columns = list(zip_longest(upper.texts, lower.texts, fillvalue=""))
     if all(text[0] in "([" for text in texts):
@@ -74,10 +85,15 @@ def _is_continued(upper: Row, lower: Row, has_more_above: bool) -> bool:
             return not _gives_a_particular(upper) or names == 0
         if names < 2:
             return not _gives_a_particular(upper)
-    if _gives_a_particular(upper) or lower.number > upper.number + 1:
+    if _gives_a_particular(upper):
         return False
     if names == 0:
-        return could_name_them or has_more_above
+        return could_name_them or (has_more_above and lower.number == upper.number + 1)
+    # A scale multiplies the lives, so words that merely could be part of a name are not evidence enough for one.
+    if any(map(scale_in, upper.texts)) and any(
+        above and names_a_quantity(below) and not names_a_quantity(above) for above, below in columns
+    ):
+        return False
     is_mostly_units = 2 * sum(map(is_a_unit, texts)) >= len(texts)
     return could_name_them and is_mostly_units and all(_agree(*column) for column in columns)
 

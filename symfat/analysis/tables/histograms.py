@@ -10,11 +10,12 @@ from symfat.analysis.arguments import Floats
 from symfat.analysis.loads.histogram import Histogram
 from symfat.analysis.tables.channels import warn_of_other_columns
 from symfat.analysis.tables.headings import heading_of
-from symfat.analysis.tables.kinds import kind_of_stress
+from symfat.analysis.tables.kinds import DOUBLED, kind_of_stress, title_of_another_kind
 from symfat.analysis.tables.lives import base_of_logarithm, cycles_per_unit, warn_of_a_factor
 from symfat.analysis.tables.load_units import heading_with_unit, load_unit
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import COUNTS, RANGES, STRESS, column_for
+from symfat.analysis.tables.scales import warn_of_another_scale
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import unit_of
@@ -22,6 +23,8 @@ from symfat.errors import InputError, unknown
 
 _TO_RANGE = {"range": 1.0, "amplitude": 2.0}
 _PER_TIME = re.compile(r"(?:/|[ _](?:per|pro|in|в|за)[ _]) ?(\d+(?:\.\d+)?)? ?([^\W\d_]+)", re.IGNORECASE)
+# With the name of that time, as in "per 8 h shift".
+_PER_NAMED_TIME = re.compile(r"\bper \d[\d.]* ?(s|min|h|hours?|d|days?)\b( \w+$)?")
 _MEAN = re.compile(r"means?|[sσ]m(ean)?|mittel\w*|средн\w*")
 
 
@@ -99,9 +102,11 @@ def read_histogram(
 def _columns(table: Table, of_ranges: str | int | None, of_counts: str | int | None) -> tuple[int, int]:
     ranges, counts = (None if choice is None else table.chosen(choice) for choice in (of_ranges, of_counts))
     if table.headings:
-        counts = column_for(COUNTS, table, [ranges]) if counts is None else counts
-        ranges = column_for(RANGES, table, [counts]) if ranges is None else ranges
+        counts = column_for(COUNTS, table, [ranges], _PER_NAMED_TIME) if counts is None else counts
+        ranges = column_for(RANGES, table, [counts], DOUBLED) if ranges is None else ranges
     elif table.width == 2:
+        if ranges is None and counts is None:
+            _doubt_the_order(table)
         ranges = int(counts == 0) if ranges is None else ranges
         counts = 1 - ranges if counts is None else counts
     if ranges is None or counts is None or ranges == counts:
@@ -115,6 +120,16 @@ def _columns(table: Table, of_ranges: str | int | None, of_counts: str | int | N
     return ranges, counts
 
 
+def _doubt_the_order(table: Table) -> None:
+    """With no header, ranges are taken to come first. Counts mostly spread over a wider ratio than ranges do."""
+    columns = (table.numbers(column) for column in range(2))
+    first, second = (np.ptp(np.log(values[values > 0])) if np.any(values > 0) else 0 for values in columns)
+    remedy = "Say --column 1 if the stresses come first, or --column 2 if the counts do."
+    if first > second:
+        raise InputError(f"{table.name} has no header, and its first column spreads wider, as counts do. {remedy}")
+    table.warnings.append(f"{table.name} has no header, and the stresses are taken to come first. {remedy}")
+
+
 def _kind(table: Table, column: int, stated: str | None) -> str:
     said = kind_of_stress(table.heading(column))
     if stated is not None and stated not in _TO_RANGE:
@@ -126,6 +141,11 @@ def _kind(table: Table, column: int, stated: str | None) -> str:
         )
     if stated and said and stated != said:
         table.warnings.append(f"{table.label(column)} reads as the {said}, and --histogram-kind {stated} overrides it.")
+    if stated is None and said == "range" and (title := title_of_another_kind(table.titles, {"amplitude"})):
+        table.warnings.append(
+            f"{table.label(column)} is taken to hold ranges, though the file says {title!r}. Say which they are with "
+            "--histogram-kind."
+        )
     return stated or said
 
 
@@ -146,7 +166,7 @@ def _scale_and_duration(table: Table, column: int, stated: float | None, is_conf
     if stated is not None and seconds is not None and abs(stated / seconds - 1) > 0.01:
         table.warnings.append(f"{table.label(column)} is for {seconds:.6g} s, and --duration {stated:g} overrides it.")
     try:
-        scale = cycles_per_unit(replace(table, headings=[heading] * table.width, warnings=[]), column)
+        scale = cycles_per_unit(replace(table, headings=[heading] * table.width), column)
     except InputError:
         if not is_confirmed:
             raise InputError(
@@ -154,6 +174,7 @@ def _scale_and_duration(table: Table, column: int, stated: float | None, is_conf
                 f"cycle, say --histogram-counts {column + 1}, with the --duration that goes with that."
             ) from None
         scale = 1.0
+    warn_of_another_scale(table, column, scale, "correct the heading, or divide --duration by it")
     return scale, stated if stated is not None else seconds or 0.0
 
 

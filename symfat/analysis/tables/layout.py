@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from symfat.analysis.tables.decoding import Row
-from symfat.analysis.tables.header import header_of, headings_of, is_a_unit
+from symfat.analysis.tables.header import header_of, headings_of, is_a_unit, upper_texts
 from symfat.analysis.tables.numbers import NO_SAMPLE, Cell, is_number
 from symfat.analysis.tables.stamps import is_a_stamp
 from symfat.analysis.tables.totals import refuse_summaries, without_totals
@@ -23,6 +23,7 @@ class Layout:
     data: list[Row]
     skipped: list[int]
     totals: list[Row]
+    upper: dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def layout_of(every_row: list[Row], name: str) -> Layout:
             data.append(row)
     data, totals = without_totals(data)
     refuse_summaries(data, name)
-    return Layout(headings_of(header), header[0].number if header else 0, data, skipped, totals)
+    return Layout(headings_of(header), header[0].number if header else 0, data, skipped, totals, upper_texts(header))
 
 
 def _first_row_of_data(rows: list[Row], shape: _Shape) -> int:

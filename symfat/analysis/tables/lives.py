@@ -8,6 +8,7 @@ import numpy as np
 from symfat.analysis.arguments import Floats
 from symfat.analysis.tables.headings import heading_of, is_a_remark
 from symfat.analysis.tables.roles import CYCLES, STRESS
+from symfat.analysis.tables.scales import scale_in
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import plain_unit, unit_of
 from symfat.errors import InputError, unknown
@@ -17,11 +18,6 @@ _LOGARITHM = re.compile(
     r"(?=n?f?\b|_|s(a|max)?\b|σ|freq|cyc|life|stress|[^\w])"
 )
 _BASES = {"10": 10.0, "e": math.e, "2": 2.0, "none": None}
-_SCALES = {
-    1e3: r"thousand|tausend|tsd|тыс|kilo|\bk[ -]?(cyc|lw)|[(\[]k[)\]]|\bk$|"
-    r"(?<!\d)1[ ,.']?000(?![ ,.']?\d)|\(['’]?000s?\)",
-    1e6: r"million|\bmio|млн|миллион|mega|\bm[ -]?cyc|[(\[]m[)\]]|1[ ,.']?000[ ,.']?000(?![ ,.']?\d)",
-}
 _NOT_CYCLES = re.compile(r"\d\d|hundred|billion|млрд|lakh|\bhz|[n\ds]\s*/\s*(\d|n)|\bpasses|\bkm\b|\bmiles")
 # No test lasts ten to this power of cycles.
 _LONGEST_DECADE = 11
@@ -65,10 +61,7 @@ def cycles_per_unit(table: Table, column: int) -> float:
     text = _LOGARITHM.sub(" ", _plain_text(heading.text)).replace("_", " ")
     text = re.sub(r"[(\[][^)\]]*[)\]]|\bat [\d.]+ ?hz", lambda aside: " " if is_a_remark(aside[0]) else aside[0], text)
     half = 0.5 if re.search(r"reversal|half|halb|полуцикл|\b2\s?n", text) else 1.0
-    # "N x 10^-3" and "N, 10^3" both mean thousands.
-    power = re.search(r"(?:10\s*(?:\^|\*\*)|(?<![\d.])1e|\be(?=\+?\d))\s*[(+-]*(\d{1,2})(?!\d)", text)
-    named = [scale for scale, pattern in _SCALES.items() if re.search(pattern, text)]
-    scale = float(10 ** int(power[1])) if power else max(named, default=None)
+    scale = scale_in(text)
     words = [word for word in heading.words if not CYCLES.vocabulary.fullmatch(word) and len(word) > 1]
     units = [heading.plain_unit, *map(unit_of, (*heading.unknown_asides(CYCLES.vocabulary), *words[-1:]))]
     is_a_time = any(unit and unit.kind in ("time", "frequency") for unit in units)
@@ -84,17 +77,6 @@ def cycles_per_unit(table: Table, column: int) -> float:
             f"{table.name}: cannot tell how many cycles a unit of {table.label(column)} is. Give that with "
             "--cycles-scale."
         )
-    for title in table.titles if scale is None else ():
-        if re.search(
-            r"thousand|million|tausend|tsd|\bmio|тыс|млн|\b[km]ilo ?cyc|\bkcyc|(in|x|×|units? of) ?(10\^|1e|1000)",
-            # "Run-out at 10 million cycles" gives a life, and no scale.
-            re.sub(r"\d ?(thousand|million|mio|млн|тыс)", "", title.casefold()),
-        ):
-            table.warnings.append(
-                f"Lives are taken as single cycles, though the file says {title.strip()[:60]!r}. If that is their "
-                "scale, give it with --cycles-scale."
-            )
-            break
     return half * (scale or 1.0)
 
 

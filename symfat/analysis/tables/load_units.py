@@ -29,6 +29,10 @@ _PER_BAND = re.compile(
     r"\)?(\^|\*\*)?2?\)? ?((/|[ _]per[ _]|[ _·*]) ?[(√]*(sqrt|rt|root)?[ (]*(k?hz|гц|rad)|[ ·*]s\b).*", re.IGNORECASE
 )
 _UNIT_IN_A_TITLE = re.compile(r"\b(?:units?|einheit|(?:stress(?:es)?|loads?|values) (?:are )?in)[ :=]+(\S+)", re.I)
+_FACTOR_IN_A_TITLE = re.compile(
+    r"\b(stress|load|value|amplitude|range)\w*( [^\W\d]+){0,2}[ (\[:]*([x×*] ?\d|/ ?10|(multiplied|divided|scaled) by)",
+    re.I,
+)
 _QUANTITIES = {
     "stress": r"stress(es)?|sigma\w*|σ\w*|\w*spannung\w*|напряжени\w*",
     "strain": r"strains?|ε\w*|\w*dehnung\w*|деформац\w*",
@@ -51,6 +55,9 @@ class LoadUnit:
             return 1.0
         factor = self.size / other.size if self.kind == other.kind else math.nan
         return 1.0 if math.isclose(factor, 1) else factor
+
+
+_MEGAPASCAL = LoadUnit("MPa", "stress", 1e6)
 
 
 def load_unit(heading: str) -> LoadUnit | None:
@@ -84,16 +91,45 @@ def unit_in(heading: str) -> str:
 
 
 def heading_with_unit(table: Table, column: int) -> str:
-    """A load's heading. If it has no unit, one that a column of units or a line such as "Units: ksi" gives is added."""
+    """A load's heading. If it has no unit, one that a column of units or a line such as "Units: ksi" gives is added.
+
+    Any other unit that the titles mention is put among the table's warnings.
+    """
     heading = table.heading(column)
-    if load_unit(heading) is not None:
-        return heading
+    if load_unit(heading) is None and (unit := _declared_unit(table)):
+        heading = f"{heading} [{unit}]".strip()
+    _warn_of_another_unit(table, column, load_unit(heading))
+    return heading
+
+
+def _declared_unit(table: Table) -> str:
     texts = [found[1] for title in table.titles if (found := _UNIT_IN_A_TITLE.search(title))]
     for other, name in enumerate(table.headings):
         if _UNIT_IN_A_TITLE.search(f"{name} x") and len(cells := set(table.cells(other))) == 1:
             texts.append(str(cells.pop()))
-    unit = next(filter(None, (unit_in(f"load [{text.strip('()[],.;')}]") for text in texts)), "")
-    return f"{heading} [{unit}]".strip() if unit else heading
+    return next(filter(None, (unit_in(f"load [{text.strip('()[],.;')}]") for text in texts)), "")
+
+
+def _warn_of_another_unit(table: Table, column: int, own: LoadUnit | None) -> None:
+    """A load with no unit is mostly in MPa. An amount, such as a strength of 80 ksi, tells only against such a load."""
+    for title in table.titles:
+        if _FACTOR_IN_A_TITLE.search(title):
+            table.warnings.append(
+                f"The {table.label(column)} is taken as it stands, though the file says {title.strip()[:60]!r}. If "
+                "that is a factor on it, apply it to the column."
+            )
+            return
+        for found in re.finditer(r"(?P<amount>\d ?)?(?P<text>[^\W\d][\w/^]+)", title):
+            is_a_unit = _STRESS.match(found["text"]) or _PER_AREA.match(found["text"])
+            unit = load_unit(found["text"]) if is_a_unit else _force_or_strain(found["text"])
+            if unit is None or unit.text in ("Mn", "ton", "tons") or (found["amount"] and (own or not is_a_unit)):
+                continue
+            if unit.factor_to(own or _MEGAPASCAL) != 1 and (own is None or own.kind == unit.kind):
+                table.warnings.append(
+                    f"The {table.label(column)} is taken to be in {own.text if own else 'no stated unit'}, though the "
+                    f"file says {title.strip()[:60]!r}. If it is in {unit.text}, write that in its heading."
+                )
+                return
 
 
 def quantity_in(heading: str) -> str:

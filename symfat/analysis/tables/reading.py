@@ -20,7 +20,7 @@ from symfat.analysis.tables.layout import layout_of
 from symfat.analysis.tables.numbers import marks_for
 from symfat.analysis.tables.selection import RowNumbers, Rows, Where, as_conditions, as_row_numbers, as_texts
 from symfat.analysis.tables.table import SETTLING_ROWS, Table, named_rows
-from symfat.analysis.tables.totals import without_totals
+from symfat.analysis.tables.totals import doubts_about_totals, without_totals
 from symfat.errors import InputError
 
 
@@ -136,9 +136,11 @@ def _from_rows(rows: list[Row], name: str, kind: str, decimal: str | None, separ
     layout = layout_of(rows, name)
     notes = [f"{name}: {kind}; " + (f"header in row {layout.header_row}" if layout.headings else "no header")]
     notes += _left_out_notes(layout.skipped, layout.totals)
-    titles = [" ".join(map(str, row.cells)) for row in (*rows[:50], *rows[50:][-20:]) if row.number in layout.skipped]
-    table = Table(name, layout.headings, layout.data, notes, decimal, separator, titles)
     inner = set(layout.skipped)
+    titles = [" ".join(map(str, row.cells)) for row in rows if row.number in inner]
+    table = Table(name, layout.headings, layout.data, notes, decimal, separator, list(dict.fromkeys(titles)))
+    table.upper = layout.upper
+    table.warnings += doubts_about_totals(layout.data, layout.totals)
     for row in (row for row in rows if table.rows[0].number < row.number < table.rows[-1].number):
         if row.number in inner and not row.commented:
             text = " ".join(str(cell) for cell in row.cells if cell != "")
@@ -166,6 +168,7 @@ def _from_columns(frame: Any, options: _Options) -> Table:
     headings = [] if names == tuple(map(str, range(len(names)))) else [str(decoding.as_cell(name)) for name in names]
     data, totals = without_totals([row for row in rows if row.filled])
     table = Table("the table", headings, data, _left_out_notes([], totals), options.decimal)
+    table.warnings += doubts_about_totals(data, totals)
     table.index = len(given) if indexes else None
     if has_bulk:
         table.bulk = Bulk.of_columns([column[SETTLING_ROWS:] for column in columns], SETTLING_ROWS + 1)

@@ -144,8 +144,13 @@ def names_a_quantity(text: str) -> bool:
     return is_named and bool(words_of(heading.name))
 
 
-def column_for(role: Role, table: "Table", taken: Collection[int | None] = ()) -> int | None:
-    """None if no heading matches. A choice that is not plain is put among the table's warnings."""
+def column_for(
+    role: Role, table: "Table", taken: Collection[int | None] = (), read_later: re.Pattern[str] | None = None
+) -> int | None:
+    """None if no heading matches. A choice that is not plain is put among the table's warnings.
+
+    `read_later` matches the part of a heading that the caller goes on to understand.
+    """
     headings = {c: heading_of(text) for c, text in enumerate(table.headings) if c not in taken}
     matches = {c: match for c, heading in headings.items() if (match := role.match(heading))}
     if not matches:
@@ -167,7 +172,7 @@ def column_for(role: Role, table: "Table", taken: Collection[int | None] = ()) -
             f"{role.what.capitalize()} is taken from {label}, and could also be {' or '.join(rivals)}. "
             f"Choose with {role.flag}."
         )
-    elif matches[chosen] < Match.SYMBOL and not _is_plain_but_for_its_unit(role, headings[chosen]):
+    elif matches[chosen] < Match.SYMBOL and not _is_understood(role, headings[chosen], read_later):
         table.warnings.append(
             f"{role.what.capitalize()} is taken from {label}, whose heading is not wholly understood. Confirm it, or "
             f"choose another, with {role.flag}."
@@ -175,7 +180,9 @@ def column_for(role: Role, table: "Table", taken: Collection[int | None] = ()) -
     return chosen
 
 
-def _is_plain_but_for_its_unit(role: Role, heading: Heading) -> bool:
-    """The words that are not known may be a unit that only Pint knows."""
+def _is_understood(role: Role, heading: Heading, read_later: re.Pattern[str] | None) -> bool:
+    """The words that are not known may be those that are read later, or a unit that only Pint knows."""
+    if read_later is not None and role.match(heading_of(read_later.sub(" ", heading.text.casefold()))) >= Match.SYMBOL:
+        return True
     has_units = bool(heading.asides) and all(map(unit_of, heading.unknown_asides(role.vocabulary)))
     return has_units and role.match(heading_of(heading.name)) >= Match.SYMBOL

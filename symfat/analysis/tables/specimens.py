@@ -13,12 +13,13 @@ from symfat.analysis.fitting.specimens import Ratios, Specimens
 from symfat.analysis.loads.sentinels import is_a_sentinel
 from symfat.analysis.tables import lives, others
 from symfat.analysis.tables.headings import heading_of
-from symfat.analysis.tables.kinds import kind_of_stress, stress_ratios
+from symfat.analysis.tables.kinds import DOUBLED, kind_of_stress, stress_ratios
 from symfat.analysis.tables.load_units import heading_with_unit, unit_in
 from symfat.analysis.tables.numbers import Cell
 from symfat.analysis.tables.outcomes import is_in_words, join_runout_lives, marked_lives, outcome_column, runouts_in
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import CYCLES, STRESS, Match, column_for
+from symfat.analysis.tables.scales import warn_of_another_scale
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import stress_unit
@@ -42,7 +43,9 @@ def _columns(table: Table, stress_column: Choice, cycles_column: Choice) -> tupl
         loads = [c for c, h in headings if STRESS.match(h) and (CYCLES.match(h) < Match.PLAIN or stress_unit(h.text))]
         cycles = column_for(CYCLES, table, [stress, *(c for c in loads if not _ends_as_a_life(table, c))])
     if stress is None:
-        stress = column_for(STRESS, table, [cycles, *(c for c in range(table.width) if _ends_as_a_life(table, c))])
+        stress = column_for(
+            STRESS, table, [cycles, *(c for c in range(table.width) if _ends_as_a_life(table, c))], DOUBLED
+        )
         if stress is not None:
             lives.require_a_load(table, stress)
     if stress is None or cycles is None or stress == cycles or cycles >= table.width:
@@ -132,6 +135,8 @@ def read_specimens(
     stress_at, cycles_at = _columns(table, stress_column, cycles_column)
     joined = _complete_rows(table, stress_at, cycles_at, fill_down, as_texts(missing))
     scale = lives.cycles_per_unit(table, cycles_at) if cycles_scale is None else cycles_scale
+    if cycles_scale is None:
+        warn_of_another_scale(table, cycles_at, scale, "give the cycles for a 1 with --cycles-scale")
     stress = _stresses(table, stress_at, stress_log)
     cycles = _cycles(table, cycles_at, require_between("--cycles-scale", scale), cycles_log)
     if stress_column is None and cycles_column is None:
@@ -172,6 +177,7 @@ def read_specimens(
         _group_names(table, grouping)[rows] if grouping else None,
         heading,
         tuple(Ratios(found.values[rows], found.source) for found in ratios),
+        tuple(table.titles),
     )
 
 

@@ -36,7 +36,8 @@ class Table:
     """A long table goes on in `bulk` after its `rows`. `notes` and `warnings` grow as it is read.
 
     `index` is the column that was a DataFrame's index. `steps` has, by column, the time between samples, where a
-    logger's header gives it.
+    logger's header gives it. `titles` are the lines of text that are neither header nor data. `upper` has, by column,
+    what the header says above a row that could have been the header by itself.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Table:
     index: int | None = None
     warnings: list[str] = field(default_factory=list)
     steps: dict[int, float] = field(default_factory=dict)
+    upper: dict[int, str] = field(default_factory=dict)
     width: int = field(init=False)
 
     def __post_init__(self) -> None:

@@ -41,6 +41,8 @@ def warnings_of_life(specimens, heading="Range (MPa)", **options):
         ("Lives x 10^3\nSa,N", 1, True),
         ("Lives in thousands\nSa,Mcycles", 1e6, True),
         ("Lives in thousands\nSa,kcycles", 1e3, False),
+        ("Cycles x 100\nSa,N", 1, True),
+        ("Run-out (10^7 cycles)\nSa,N", 1, False),
         ("Run-out,ten million cycles\nSa,N", 1, False),
         ("Run-out limit of 10^7 cycles; 2 x 10^6 for welds\nSa,N", 1, False),
         ("Fully reversed; 1000 MPa steel with Mn; 100 kN machine\nSa (MPa),N", 1, False),

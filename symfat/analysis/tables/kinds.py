@@ -41,7 +41,7 @@ _OF_SOMETHING_ELSE = re.compile(
     r"\b(freq\w*|temp\w*|cell|sensor|time|date|life|cycle)[ -]range|\b(constant|variable)[ -]amplitude|"
     r"\b(max\w*|peak|upper)\W+(temp|freq|cycle|life|number|capacity)\w*|"
     r"\b(double|semi|half)[ -](?!amp|stress|range|[sσ]a\b)|"
-    r"\b2 ?(?!amp|stress)(?=[a-z]{3})"
+    r"\bpp\.? ?\d|\b2 ?(?!amp|stress)(?=[a-z]{3})"
 )
 _STATED_RATIO = re.compile(
     r"(?:\bR ?[=:]|^R |(?i:ratio|verhältnis)(?: \(?R\)?)?[ :=]) *([-+]?\d+(?:[.,]\d+)?)(?![.,]?\d| ?(?:[mcµμ]?m|in)\b)"

@@ -65,5 +65,5 @@ def _if_a_unit(amount: re.Match[str]) -> str:
     is_one = re.match(
         r"(1(?![\d.,])|10 ?(\^|\*\*)|1[,.' ]?000|1e|one\b|a\b)", amount[0].removeprefix(amount["lead"] or "")
     )
-    is_a_limit = re.search(r"(run-?out|limit|stop|base|life|strength)\w* of $", amount.string[: amount.end("lead")])
+    is_a_limit = re.search(r"(run-?out|limit|stop|base|strength)\w* ?(of |[(\[])$", amount.string[: amount.end("lead")])
     return amount[0] if amount["lead"] and is_one and not is_a_limit else " "

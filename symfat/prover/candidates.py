@@ -22,6 +22,7 @@ from symfat.symbolic.steps import Rule, Step
 _MOST_DEPARTURES = 2
 _MOST_SETS = 24
 _MOST_EQUATIONS = 6
+_BEFORE_THE_LIST = 12
 
 Steps = tuple[Step, ...]
 
@@ -90,7 +91,9 @@ class _Proposals:
         if unknown and not self._definitions(head_of(unknown[0])):
             families = [*families[1:3], families[0], families[3]]
         # Putting in is the commonest rule, and has the most variants.
-        return _in_turns(*families, putting_in, [evaluating(step, self._listed)])
+        proposed = _in_turns(*families, putting_in)
+        # All that the author listed, as it stands, comes after the rules that would tell a reader more.
+        return itertools.chain(itertools.islice(proposed, _BEFORE_THE_LIST), [evaluating(step, self._listed)], proposed)
 
     def _definitions(self, head: Any) -> list[Step]:
         return [s for s in self._latest if head_of(s.lhs) == head and is_name(s.lhs, self._quantities)]

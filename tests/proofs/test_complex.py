@@ -73,7 +73,7 @@ def typed(function, value):
 
 
 def some_quick(names):
-    return [pytest.param(name, marks=pytest.mark.long if place % 3 else ()) for place, name in enumerate(names)]
+    return [pytest.param(name, marks=pytest.mark.long if place % 5 else ()) for place, name in enumerate(names)]
 
 
 TRUE = {

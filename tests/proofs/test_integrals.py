@@ -173,12 +173,13 @@ FALSE = {
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(one, marks=pytest.mark.long if k % 4 else ()) for k, one in enumerate(FALSE)]
+    "name", [pytest.param(one, marks=pytest.mark.long if FALSE[one][0].has(Integral, hyper) else ()) for one in FALSE]
 )
 def test_a_formula_beyond_its_conditions_is_not_proved(name):
     assert prove(*claimed(*FALSE[name]), 30).status not in STANDING
 
 
+@pytest.mark.long
 def test_quadrature_says_how_far_it_took_a_count():
     verdict = prove(*claimed(Integral(sp.cosh(x) ** n, (x, 0, 1)), Integral(sp.cosh(x / 2) ** n, (x, 0, 2)) / 2), 60)
     assert verdict.status == "checked"

@@ -274,7 +274,7 @@ def without_squared_waves(total: Expr) -> Expr:
     sines = sorted(
         (call for call in total.atoms(sp.sin) if total.has(sp.cos(call.args[0]) ** 2)), key=sp.default_sort_key
     )
-    for sine in sines if total.is_Add else ():
+    for sine in sines:
         reduced = sp.expand_mul(total.xreplace({sine**2: 1 - sp.cos(sine.args[0]) ** 2}))
         if not reduced.has(sine, sp.cos(sine.args[0])):
             total = reduced

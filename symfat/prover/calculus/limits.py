@@ -76,7 +76,7 @@ def limit_of(
 def _of_a_complex_value(
     body: Expr, variable: sp.Symbol, point: Expr, side: str, conditions: Conditions, trusting: bool
 ) -> Expr | None:
-    """Part by part. A complex variable comes from one side, parallel to the real axis."""
+    """By leading terms, or else part by part. A complex variable comes from one side, parallel to the real axis."""
     if side == "+-" and not point.is_infinite:
         above, below = (limit_of(body, variable, point, one, conditions, trusting) for one in "+-")
         same = above is not None and below is not None and is_zero(above - below, conditions)
@@ -90,6 +90,12 @@ def _of_a_complex_value(
     if _is_algebraic(moving, t):
         with suppress(_Indeterminate, CannotSplit):
             return _Asymptotics(conditions).finite_limit(moving.xreplace(far))
+    return _part_by_part(moving, t, end, conditions, trusting)
+
+
+def _part_by_part(moving: Expr, t: sp.Symbol, end: Expr, conditions: Conditions, trusting: bool) -> Expr | None:
+    """The limit as the positive t goes to its `end`, which is 0 or infinity."""
+    far = {t: GROWING if end == sp.oo else 1 / GROWING}
 
     def holds_in_the_end(claim: Relation, region: Conditions) -> bool:
         if is_proved(claim, region):

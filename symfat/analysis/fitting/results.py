@@ -54,7 +54,8 @@ class FitResult:
             f"The {fit.law} fit has not converged. Do not use its figures." for fit in self.fits if not fit.converged
         ]
         best = self.fits[0]
-        found += self._doubts_about_the_columns(best)
+        # A table that was misread spoils whatever is said of the fit.
+        found += [*self.specimens.warnings, *self._doubts_about_the_columns(best)]
         if isinstance(best, LimitFit):
             found += best.warnings
             if best.converged and "no limit" not in best.boundary and (self.aic_gain or 0) <= 0:
@@ -64,7 +65,7 @@ class FitResult:
                 )
         elif isinstance(best, LawFit):
             found += self._doubts_about_the_line(best)
-        found += [*self.specimens.warnings, *self._doubts_about_the_input()]
+        found += self._doubts_about_the_input()
         return unsafe_first(found)
 
     @property

@@ -11,7 +11,7 @@ from symfat.analysis.arguments import require_between
 from symfat.analysis.fitting.specimens import Specimens
 from symfat.analysis.tables.kinds import title_of_another_kind
 from symfat.analysis.tables.load_units import LoadUnit, load_unit, quantity_in
-from symfat.analysis.units import is_no_stress
+from symfat.analysis.units import is_no_stress, unit_of
 from symfat.errors import InputError, unknown
 
 _KINDS = ("amplitude", "range", "maximum")
@@ -129,6 +129,11 @@ def doubts_about_units(of_load: str, of_specimens: str, scale: float | None) -> 
             )
         else:
             yield f"{headed}. The --load-scale of {scale:g} is taken to include any factor between their units."
+    elif scale is None and own and own.kind == "unknown" and (quantity != "stress" or unit_of(own.text)):
+        yield (
+            f"The load is headed {of_load!r}, and {own.text} is not known as a unit of stress. Give the factor to the "
+            "curve's unit with --load-scale, or confirm it with --load-scale 1."
+        )
 
 
 def _is_alone(*units: LoadUnit | None) -> bool:

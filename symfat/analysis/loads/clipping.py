@@ -1,6 +1,7 @@
 """Whether a record's peaks were cut off by the range of the instrument."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symfat.analysis.arguments import Floats
 
@@ -8,6 +9,8 @@ from symfat.analysis.arguments import Floats
 _BANDS, _NEIGHBOURS = 200, 4
 # The share of samples that may lie beyond a clipped level, and the most samples that are searched for a blurred one.
 _STRAYS, _MOST_SAMPLES = 0.002, 1_000_000
+# The fewest samples by which a single noisy peak is told to be flat, and the fewest swings that make a block.
+_SHORTEST_PLATEAU, _FEWEST_SWINGS = 10, 8
 
 
 def clipped_levels(values: Floats) -> list[tuple[float, int]]:
@@ -22,19 +25,72 @@ def clipped_levels(values: Floats) -> list[tuple[float, int]]:
     # A band is no narrower than a step of the converter.
     band = max((high - low) / _BANDS, float(np.diff(levels).min()) * 0.999)
     # A made-up programme has few levels, and may have two equal samples astride each peak.
-    flat = 2 if len(np.unique((levels - low) // band)) > _BANDS / 4 else 3
+    is_varied = len(np.unique((levels - low) // band)) > _BANDS / 4
     found = []
-    for extreme in (low, high):
-        places = np.flatnonzero(values < low + band if extreme == low else values > high - band)
-        reach = band * (1 + _NEIGHBOURS)
-        near = np.count_nonzero(values < low + reach if extreme == low else values > high - reach) - len(places)
-        by_chance = 2 if np.all(values[places] == extreme) else 4
-        has_a_flat_top = np.any(places[flat - 1 :] - places[: 1 - flat] == flat - 1) if len(places) >= flat else False
-        if has_a_flat_top and len(places) > 1.25 * near + by_chance:
-            found.append((extreme, len(places)))
-        elif blurred := _blurred_level(values, 1 if extreme == high else -1, float(np.diff(levels).min())):
-            found.append(blurred)
+    for sign, extreme in ((-1, low), (1, high)):
+        one_pass = _one_pass(values, np.flatnonzero(_beyond(values, extreme, sign, band)))
+        if count := _at_the_extreme(one_pass, extreme, sign, band, is_varied):
+            found.append((extreme, count * round(len(values) / len(one_pass))))
+        elif blurred := _blurred_level(one_pass, sign, float(np.diff(levels).min())):
+            found.append((blurred[0], blurred[1] * round(len(values) / len(one_pass))))
+        elif count := _on_a_plateau(values, extreme, sign, high - low, band):
+            found.append((extreme, count))
     return found
+
+
+def _beyond(values: Floats, extreme: float, sign: int, depth: float) -> NDArray[np.bool_]:
+    """Which samples are within `depth` of the extreme."""
+    return values > extreme - depth if sign > 0 else values < extreme + depth
+
+
+def _one_pass(values: Floats, places: NDArray[np.intp]) -> Floats:
+    """One pass of a block that is played again and again, or else the whole record. `places` are at its extreme.
+
+    A peak that recurs is no more evidence than it is once.
+    """
+    starts = places[np.diff(places, prepend=-2) > 1]
+    stride = 1 + len(values) // 10_000
+    spread = np.median(np.abs(values[::stride] - np.median(values[::stride])))
+    for peaks in range(1, min(len(starts), 9)):
+        period = int(np.median(starts[peaks:] - starts[:-peaks]))
+        changes = np.abs(values[period::stride] - values[:-period:stride])
+        if 2 * period <= len(values) + 1 and np.median(changes) < spread / 10:
+            block = values[max(0, min(starts[0] - period // 2, len(values) - period)) :][:period]
+            return block if np.count_nonzero(np.diff(block > block.mean())) >= _FEWEST_SWINGS else values
+    return values
+
+
+def _at_the_extreme(values: Floats, extreme: float, sign: int, band: float, is_varied: bool) -> int:
+    """The samples in the outermost band, if they are too many."""
+    places = np.flatnonzero(_beyond(values, extreme, sign, band))
+    near = np.count_nonzero(_beyond(values, extreme, sign, band * (1 + _NEIGHBOURS))) - len(places)
+    equal = int(np.count_nonzero(values[places] == extreme))
+    # Peaks of a varied load do not agree to the last digit, whether or not the samples between them were kept.
+    if is_varied and equal > 1.25 * near + 2:
+        return len(places)
+    flat = 2 if is_varied else 3
+    has_a_flat_top = len(places) >= flat and np.any(places[flat - 1 :] - places[: 1 - flat] == flat - 1)
+    by_chance = 2 if equal == len(places) else 4
+    return len(places) if has_a_flat_top and len(places) > 1.25 * near + by_chance else 0
+
+
+def _on_a_plateau(values: Floats, extreme: float, sign: int, span: float, band: float) -> int:
+    """The samples at the top of the highest peak, if it is hardly wider at five times their depth.
+
+    A rounded peak is over twice as wide there. A load that rests at its extreme for long, or at either end of the
+    record, is left alone.
+    """
+    top = int(np.argmax(values == extreme))
+    for depth in (depth for depth in span * np.array([0.01, 0.02, 0.04]) if depth > band):
+        is_high = _beyond(values, extreme, sign, 5 * depth)
+        before, after = int(np.argmin(is_high[top::-1])), int(np.argmin(is_high[top:]))
+        if not before or not after or np.count_nonzero(is_high) > len(values) / 10:
+            break
+        peak = values[top - before + 1 : top + after]
+        count = int(np.count_nonzero(_beyond(peak, extreme, sign, depth)))
+        if count >= _SHORTEST_PLATEAU and len(peak) < 1.25 * count:
+            return count
+    return 0
 
 
 def _blurred_level(values: Floats, sign: int, step: float) -> tuple[float, int] | None:

@@ -46,3 +46,8 @@ class Histogram:
         if np.any(self.ranges < 0) or np.any(self.counts < 0) or not self.ranges @ self.counts > 0:
             raise InputError("A histogram needs some cycles, and no range or count below 0. Check the columns.")
         self.notes = (*notes, f"histogram: {self.counts.sum():,.10g} cycles in {self.duration:.6g} s")
+        if idle := self.counts[self.ranges == 0].sum():
+            self.warnings = (
+                f"{idle:,.10g} cycles have a range of 0, and do no damage. If the bins are given by their lower edges, "
+                "every range is understated and the life is too long. Give their centres or upper edges.",
+            )

@@ -10,12 +10,12 @@ from symfat.analysis.arguments import Floats
 from symfat.analysis.loads.histogram import Histogram
 from symfat.analysis.tables.channels import warn_of_other_columns
 from symfat.analysis.tables.headings import heading_of
-from symfat.analysis.tables.kinds import DOUBLED, kind_of_stress, title_of_another_kind
+from symfat.analysis.tables.kinds import DOUBLED, kind_of_load, title_of_another_kind
 from symfat.analysis.tables.lives import base_of_logarithm, cycles_per_unit, warn_of_a_factor
 from symfat.analysis.tables.load_units import heading_with_unit, load_unit
 from symfat.analysis.tables.reading import read_table
-from symfat.analysis.tables.roles import COUNTS, RANGES, STRESS, column_for
-from symfat.analysis.tables.scales import warn_of_another_scale
+from symfat.analysis.tables.roles import COUNTS, CYCLES, RANGES, STRESS, column_for
+from symfat.analysis.tables.scales import scale_in, warn_of_another_scale
 from symfat.analysis.tables.selection import Rows, Texts, Where, as_texts
 from symfat.analysis.tables.table import Table
 from symfat.analysis.units import unit_of
@@ -25,6 +25,9 @@ _TO_RANGE = {"range": 1.0, "amplitude": 2.0}
 _PER_TIME = re.compile(r"(?:/|[ _](?:per|pro|in|в|за)[ _]) ?(\d+(?:\.\d+)?)? ?([^\W\d_]+)", re.IGNORECASE)
 # With the name of that time, as in "per 8 h shift".
 _PER_NAMED_TIME = re.compile(r"\bper \d[\d.]* ?(s|min|h|hours?|d|days?)\b( \w+$)?")
+# "In 1000s" may be thousands as well as seconds.
+_PLURAL_OF_A_MULTIPLE = re.compile(r"(?!.per).*(?<![\w.])(1?0+|[km])s", re.IGNORECASE)
+_DIVIDED = re.compile(r"/|(?<![^\W_])(?:per|pro|за)(?![^\W_])", re.IGNORECASE)
 _MEAN = re.compile(r"means?|[sσ]m(ean)?|mittel\w*|средн\w*")
 
 
@@ -95,7 +98,7 @@ def read_histogram(
     if unused := [table.label(c) for c in table.numeric_columns() if c not in (ranges_at, counts_at, means_at)]:
         table.warnings.append(f"The cycles are those of {table.label(counts_at)} alone. Not used: {', '.join(unused)}.")
     load = Histogram(ranges, counts, seconds, means=means, notes=[*table.notes, "; ".join(sources)])
-    load.heading, load.warnings = heading_with_unit(table, ranges_at), tuple(table.warnings)
+    load.heading, load.warnings = heading_with_unit(table, ranges_at), (*load.warnings, *table.warnings)
     return load
 
 
@@ -131,13 +134,14 @@ def _doubt_the_order(table: Table) -> None:
 
 
 def _kind(table: Table, column: int, stated: str | None) -> str:
-    said = kind_of_stress(table.heading(column))
+    said = kind_of_load(table.heading(column))
     if stated is not None and stated not in _TO_RANGE:
         raise unknown("kind of histogram", stated, _TO_RANGE)
     if stated is None and said not in _TO_RANGE:
         raise InputError(
             f"{table.name}: {table.label(column)} may hold ranges or amplitudes. Say --histogram-kind range or "
-            "--histogram-kind amplitude: the life changes by a factor of 2^m."
+            "--histogram-kind amplitude: the life changes by a factor of 2^m. Either must be that of a bin's centre "
+            "or upper edge, since a lower edge understates the damage."
         )
     if stated and said and stated != said:
         table.warnings.append(f"{table.label(column)} reads as the {said}, and --histogram-kind {stated} overrides it.")
@@ -151,13 +155,8 @@ def _kind(table: Table, column: int, stated: str | None) -> str:
 
 def _scale_and_duration(table: Table, column: int, stated: float | None, is_confirmed: bool) -> tuple[float, float]:
     """The cycles that a count of 1 stands for, and the seconds in which they occur."""
-    heading, seconds = table.heading(column), None
-    if per := _PER_TIME.search(heading):
-        unit = unit_of(per[2].casefold())
-        if unit is not None and unit.kind == "time":
-            seconds = float(per[1] or 1) * unit.size
-        if seconds is not None or not re.match(r"(?i).in", per[0]):
-            heading = heading.replace(per[0], " ")
+    heading, seconds = _without_its_time(table.heading(column))
+    scale = _scale(table, column, heading, is_confirmed)
     if stated is None and seconds is None:
         raise InputError(
             f"{table.name} does not say in what time its cycles occur. Give the seconds with --duration, or "
@@ -165,17 +164,48 @@ def _scale_and_duration(table: Table, column: int, stated: float | None, is_conf
         )
     if stated is not None and seconds is not None and abs(stated / seconds - 1) > 0.01:
         table.warnings.append(f"{table.label(column)} is for {seconds:.6g} s, and --duration {stated:g} overrides it.")
-    try:
-        scale = cycles_per_unit(replace(table, headings=[heading] * table.width), column)
-    except InputError:
-        if not is_confirmed:
-            raise InputError(
-                f"{table.name}: cannot tell how many cycles a unit of {table.label(column)} is. To take each as one "
-                f"cycle, say --histogram-counts {column + 1}, with the --duration that goes with that."
-            ) from None
-        scale = 1.0
     warn_of_another_scale(table, column, scale, "correct the heading, or divide --duration by it")
     return scale, stated if stated is not None else seconds or 0.0
+
+
+def _without_its_time(heading: str) -> tuple[str, float | None]:
+    """The rest of a heading of counts, and the seconds that it names. Only what is surely a time is taken out."""
+    for per in _PER_TIME.finditer(heading):
+        unit = unit_of(per[2].casefold())
+        if unit is not None and unit.kind == "time" and not _PLURAL_OF_A_MULTIPLE.fullmatch(per[0]):
+            named = _PER_NAMED_TIME.search(heading)
+            time = named[0] if named and not scale_in(named[2] or "") else per[0]
+            return heading.replace(time, " "), float(per[1] or 1) * unit.size
+    return heading, None
+
+
+def _scale(table: Table, column: int, heading: str, is_confirmed: bool) -> float:
+    """The cycles for a count of 1. Any part of `heading` that is not understood may be a scale, so it asks."""
+
+    def scale_by(text: str) -> float | None:
+        try:
+            return cycles_per_unit(replace(table, headings=[text] * table.width), column)
+        except InputError:
+            return None
+
+    words = heading_of(heading).words
+    is_known = all(COUNTS.vocabulary.fullmatch(word) or CYCLES.vocabulary.fullmatch(word) for word in words)
+    is_unread = {"per", "pro"} & set(words) or (not scale_in(heading) and {"k", "m", "x", "e"} & set(words))
+    if is_known and not is_unread and (scale := scale_by(heading)):
+        return scale
+    if not is_confirmed:
+        raise InputError(
+            f"{table.name}: cannot tell how many cycles a unit of {table.label(column)} is. Write any scale as in "
+            f"'Cycles (thousands)'; or, if there is none, say --histogram-counts {column + 1}, with the --duration "
+            "that goes with that."
+        )
+    scale = scale_by(_DIVIDED.split(heading)[0]) or 1.0
+    if scale_in(heading) not in (None, scale):
+        table.warnings.append(
+            f"A 1 in {table.label(column)} is taken as {scale:,.10g} in cycles, though its heading may give another "
+            "scale. If it does, write that as in 'Cycles (thousands)'."
+        )
+    return scale
 
 
 def _column_of_means(table: Table, ranges: int, counts: int) -> int | None:

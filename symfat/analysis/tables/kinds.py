@@ -8,7 +8,7 @@ import numpy as np
 from symfat.analysis.fitting.specimens import Ratios
 from symfat.analysis.tables.headings import heading_of, words_of
 from symfat.analysis.tables.load_units import load_unit, quantity_in
-from symfat.analysis.tables.roles import STRESS
+from symfat.analysis.tables.roles import RANGES, STRESS
 from symfat.analysis.tables.table import Table
 from symfat.errors import InputError
 
@@ -73,6 +73,25 @@ def kind_of_stress(heading: str) -> str:
     if doubled or named == {"range"}:
         return "range"
     return named.pop() if is_understood and len(named) == 1 else ""
+
+
+def kind_of_load(heading: str) -> str:
+    """As `kind_of_stress`, for counted cycles.
+
+    In a load, a range is the reading that gives the longest life. So it is believed only if every word, number and
+    sign beside it is understood, and none of them may mean a swing to one side.
+    """
+    if (kind := kind_of_stress(heading)) != "range":
+        return kind
+    unit = load_unit(heading)
+    text = heading.replace(unit.text, " ") if unit and unit.kind != "unknown" and len(unit.text) > 1 else heading
+    text = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z][a-z])|_", " ", text).casefold().replace("∆", "δ")
+    text = DOUBLED.sub(" ", text)
+    known = rf"{RANGES.vocabulary.pattern}|{_WORDS['range']}|{_WORDS['amplitude']}"
+    own = {unit.text.casefold()} if unit and unit.kind != "unknown" else set()
+    words = set(words_of(text)) - own
+    is_understood = all(re.fullmatch(known, word) for word in words) and not re.search(r"\d|[^\w\s()\[\]{},./:-]", text)
+    return kind if is_understood and not words & {"peak", "single"} else ""
 
 
 def title_of_another_kind(titles: Iterable[str], others: Collection[str]) -> str:

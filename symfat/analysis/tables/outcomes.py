@@ -105,6 +105,44 @@ def _failure_sites(table: Table, column: int) -> list[Cell]:
     return sites
 
 
+def _key_to(table: Table, column: int, mark: Cell) -> list[str]:
+    """What the heading or the text around the table says that a mark stands for, as in "C = cracked"."""
+    name = re.escape(str(mark))
+    entry = re.compile(rf"(?<![\w°]){name}['\"]?(?: ?[=:–(] ?| - )([^\W\d]+(?:[ -][^\W\d]+\b(?! ?[=:]))*)", re.I)
+    return [meaning for text in (table.heading(column), *table.titles) for meaning in entry.findall(text)]
+
+
+def _by_the_key(table: Table, column: int) -> dict[Cell, bool]:
+    """The abbreviations that the file itself explains, each with whether it is a run-out."""
+    found = {}
+    for mark in dict.fromkeys(table.cells(column)):
+        if str(mark).isalpha() and len(str(mark)) <= 2 and _as_truth(mark) is None:
+            meanings = {_in_words(meaning) for meaning in _key_to(table, column, mark)} - {None}
+            if len(meanings) == 1:
+                found[mark] = bool(meanings.pop())
+                table.notes.append(f"by the file's key, {mark!r} is a {'run-out' if found[mark] else 'failure'}")
+    return found
+
+
+def warn_of_guessed_letters(table: Table, column: int, outlasts_failures: NDArray[np.bool_]) -> None:
+    """A letter may stand for many words: C for censored or cracked, S for suspended or shank.
+
+    It is a run-out beyond doubt only if the file's key says so, or if there is no key and it marks the longest lives.
+    """
+    cells = table.cells(column)
+    if any(_in_words(cell) and len(_key(cell)) > 1 for cell in cells):
+        return  # Beside a run-out in words, a letter has been dealt with as a possible failure site.
+    for letter in dict.fromkeys(cell for cell in cells if len(_key(cell)) == 1 and _in_words(cell)):
+        key = _key_to(table, column, letter)
+        is_longest = all(outlasts for cell, outlasts in zip(cells, outlasts_failures, strict=True) if cell == letter)
+        if all(_in_words(meaning) is None for meaning in key) and (key or not is_longest):
+            reason = f"the file explains it as {key[0]!r}" if key else "some failures lasted longer"
+            table.warnings.append(
+                f"In {table.label(column)}, {letter!r} is taken as a run-out, though {reason}. Confirm it with "
+                f"--runout-value {letter}; if those specimens broke, say --runout-column none."
+            )
+
+
 def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bool]:
     cells = table.cells(column)
     # In a column that a flag names, one text among empty cells is the mark, whatever it says.
@@ -116,7 +154,7 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
     truths_only = all(_as_truth(cell) is not None or str(cell).casefold() in ("", "f") for cell in cells) and any(
         str(cell).casefold() == "t" for cell in cells
     )
-    sites = _failure_sites(table, column)
+    sites, explained = _failure_sites(table, column), _by_the_key(table, column)
     read: list[bool | None] = []
     for index, cell in enumerate(cells):
         truth = bool(_as_truth(cell)) if truths_only and cell != "" else _as_truth(cell)
@@ -127,7 +165,7 @@ def runouts_in(table: Table, column: int, yes_is_runout: bool | None) -> list[bo
             )
         outcome = _in_words(cell) if truth is None else truth == yes_is_runout
         outcome = True if outcome is None and cell != "" and is_the_mark else outcome
-        outcome = False if cell in sites else outcome
+        outcome = explained.get(cell, False if cell in sites else outcome)
         if outcome is None and cell != "":
             raise table.bad_cell(
                 index,

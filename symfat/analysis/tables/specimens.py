@@ -16,7 +16,14 @@ from symfat.analysis.tables.headings import heading_of
 from symfat.analysis.tables.kinds import DOUBLED, kind_of_stress, stress_ratios
 from symfat.analysis.tables.load_units import heading_with_unit, unit_in
 from symfat.analysis.tables.numbers import Cell
-from symfat.analysis.tables.outcomes import is_in_words, join_runout_lives, marked_lives, outcome_column, runouts_in
+from symfat.analysis.tables.outcomes import (
+    is_in_words,
+    join_runout_lives,
+    marked_lives,
+    outcome_column,
+    runouts_in,
+    warn_of_guessed_letters,
+)
 from symfat.analysis.tables.reading import read_table
 from symfat.analysis.tables.roles import CYCLES, STRESS, Match, column_for
 from symfat.analysis.tables.scales import warn_of_another_scale
@@ -149,6 +156,7 @@ def read_specimens(
     runout, outcome_at = _runouts(table, cycles_at, [*used, count_at], runout_column, failed_column, runout_value)
     if outcome_at is not None and runout_column is None and failed_column is None and not as_texts(runout_value):
         _refuse_reversed_marks(table, outcome_at, cycles, runout)
+        warn_of_guessed_letters(table, outcome_at, cycles >= cycles[~runout].max(initial=0))
     if runout_at is not None:
         runout = runout | (cycles >= require_between("--runout-at", runout_at))
         table.notes.append(f"lives of {runout_at:,.10g} cycles or more are run-outs")

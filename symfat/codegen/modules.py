@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import jinja2
 
@@ -171,6 +171,7 @@ def with_dependencies(functions: set[str], target: str) -> set[str]:
     return functions if more == functions else with_dependencies(more, target)
 
 
+@cache
 def templates(package: str) -> jinja2.Environment:
     """Source code is not HTML, so each target escapes users' text with its own filter."""
     return jinja2.Environment(

@@ -44,7 +44,11 @@ def routine_for(formula: Formula, targets: tuple[str, ...]) -> Routine:
 
 def source_files(paper: Derivation, targets: Sequence[str]) -> dict[PurePath, str]:
     """The code of a derivation's kernels, by path within the output folder."""
-    module = Module(paper, buildable(paper, targets)[0])
+    return files_of(Module(paper, buildable(paper, targets)[0]), targets)
+
+
+def files_of(module: Module, targets: Sequence[str]) -> dict[PurePath, str]:
+    """The code of a module's routines, by path within the output folder."""
     if not module.routines:
         return {}
     writers = [BINDINGS[target][0] if target in BINDINGS else TARGETS[target] for target in targets]

@@ -59,6 +59,8 @@ class Formula:
     forms_by_hand: tuple[tuple[Expr, Expr], ...] = ()
     # Which arguments are arrays, and how long. None if all are numbers.
     data: Data | None = None
+    # Its share of the usual budget for seeking a fast form under the safety net.
+    search_share: float = 1.0
 
     @cached_property
     def is_open(self) -> bool:

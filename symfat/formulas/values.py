@@ -104,6 +104,7 @@ def _about_the_value(fact: Relation, step: Step, sides: Expr, x: sp.Symbol, rewr
 
 def _has_no_code(call: Expr) -> bool:
     entry = BY_FUNCTION.get(call.func)
-    return isinstance(call, sp.hyper | hyp2f1 | sp.meijerg | sp.exp_polar) or bool(
-        entry and not (entry.c or entry.ball or call.func is pcfd)
-    )
+    if entry is None or entry.c or call.func in (pcfd, sp.besselj):
+        return isinstance(call, sp.hyper | sp.meijerg | sp.exp_polar)
+    # The others that have a ball are written in terms of functions that the targets have.
+    return bool(entry.numpy or entry.in_arb_alone or not entry.ball)

@@ -7,7 +7,7 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from symfat.symbolic.functions import Phi, pcfd, probit
 from symfat.symbolic.special import ENTRIES, Entry
@@ -33,7 +33,7 @@ class Arithmetic:
 
 
 def _from_the_table(source: Callable[[Entry], str]) -> dict[Any, Callable[..., Number]]:
-    names = {"arb": arb, "m": mpmath}
+    names = {"acb": acb, "arb": arb, "m": mpmath}
     return {e.function: _kept_real(e, eval(f"lambda {e.arguments}: {source(e)}", names)) for e in ENTRIES if source(e)}
 
 

@@ -13,7 +13,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 # The slow path of each generated module, which cannot import symfat, finds this lock by its name.
-_TURN = vars(sys).setdefault("_symfat_precision_lock", threading.RLock())
+TURN = vars(sys).setdefault("_symfat_precision_lock", threading.RLock())
 _DEFAULT_BITS, _DEFAULT_TERMS = 53, 10
 
 
@@ -22,7 +22,7 @@ def in_turn(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
 
     @wraps(function)
     def guarded(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        with _TURN:
+        with TURN:
             before = mpmath.mp.prec, ctx.prec, ctx.cap
             mpmath.mp.prec, ctx.prec, ctx.cap = _DEFAULT_BITS, _DEFAULT_BITS, _DEFAULT_TERMS
             try:

@@ -1,9 +1,11 @@
-"""A plain SymPy expression as a derivation with one kernel."""
+"""Plain SymPy expressions as a derivation, with a kernel for each."""
 
+import keyword
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -13,7 +15,9 @@ from sympy.core.function import AppliedUndef
 from symfat.codegen.names import identifier, unique
 from symfat.errors import InputError
 from symfat.formulas import Formula, formula_of
+from symfat.formulas.data.elements import Element
 from symfat.symbolic import Derivation, Eq
+from symfat.symbolic.quantities import Domain
 from symfat.symbolic.relations import by_name
 from symfat.symbolic.substitution import bound_in
 
@@ -21,13 +25,32 @@ Ranges = Mapping[Any, Sequence[Any]]
 KERNEL = "formula"
 
 _USUAL_SIZES = (1e-12, 1.0, 1e6)
+_MOST_ARGUMENTS = 32
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A formula, or its derivative by the `variables`. For a root, the `expression` is the pair of sides."""
+
+    expression: Expr
+    variables: tuple[sp.Symbol, ...] = ()
+
+    def __str__(self) -> str:
+        return str(sp.Derivative(self.expression, *self.variables) if self.variables else self.expression)
+
+
+@dataclass(frozen=True)
+class Written:
+    """A derivation, with the name of each entry's kernel and the places of its arguments among the symbols."""
+
+    paper: Derivation
+    names: dict[Wanted, str]
+    places: dict[Wanted, tuple[int, ...]]
 
 
 def symbols_in(arguments: Any) -> list[sp.Symbol]:
-    """Data is an `IndexedBase`."""
     symbols = list(arguments) if isinstance(arguments, list | tuple | sp.Tuple) else [arguments]
-    are_symbols = all(isinstance(s, sp.Symbol | sp.IndexedBase) for s in symbols)
-    if not symbols or not are_symbols or len(set(symbols)) < len(symbols):
+    if not symbols or not all(isinstance(s, sp.Symbol) for s in symbols) or len(set(symbols)) < len(symbols):
         raise InputError(f"The arguments must be different SymPy symbols, such as (x, y), and not {arguments!r}.")
     return symbols
 
@@ -80,9 +103,9 @@ def in_plain_words() -> Iterator[None]:
     try:
         yield
     except InputError as refusal:
-        text = re.sub(rf".*the kernel {KERNEL} cannot be made. It\b", "The formula", str(refusal))
-        text = re.sub(rf".*the kernel {KERNEL} cannot be made. ", "", text)
-        raise type(refusal)(re.sub(rf".*the kernel {KERNEL} ", "The formula ", text)) from None
+        text = re.sub(rf".*the kernel {KERNEL}\w* cannot be made. It\b", "The formula", str(refusal))
+        text = re.sub(rf".*the kernel {KERNEL}\w* cannot be made. ", "", text)
+        raise type(refusal)(re.sub(rf".*the kernel {KERNEL}\w* ", "The formula ", text)) from None
 
 
 def formula_in(paper: Derivation) -> Formula:
@@ -90,12 +113,21 @@ def formula_in(paper: Derivation) -> Formula:
         return formula_of(paper, KERNEL)
 
 
-def _equation(expression: Any, solve_for: Any) -> Expr:
+def as_equation(expression: Any, solve_for: Any) -> Expr:
     """The two sides. An expression that is solved for a symbol is taken to be 0."""
     if not isinstance(solve_for, sp.Symbol):
         raise InputError(f"solve_for= must be a SymPy symbol, not {solve_for!r}.")
     sides = expression.args if isinstance(expression, sp.Equality) else getattr(expression, "sides", (expression, 0))
     return sp.Tuple(*(exact(side, "A side of the equation") for side in sides))
+
+
+def require_arguments(formula: Expr, symbols: Sequence[sp.Symbol]) -> None:
+    """Refuse a formula that depends on anything but the symbols."""
+    for loose in (*sorted(formula.free_symbols - set(symbols), key=str), *formula.atoms(AppliedUndef)):
+        sentences = [f"The formula depends on {loose}, which is not among the arguments."]
+        if any(str(loose) == symbol.name for symbol in symbols):
+            sentences.append("A symbol of that name with other assumptions is.")
+        raise InputError(" ".join(sentences))
 
 
 def derivation_of(
@@ -106,42 +138,118 @@ def derivation_of(
     solve_for: Any = None,
     guarded: bool = False,
 ) -> Derivation:
-    """For use `anywhere`, the ranges do not narrow the domains."""
-    formula = exact(expression, "The formula") if solve_for is None else _equation(expression, solve_for)
-    if solve_for in symbols_in(arguments):
-        raise InputError(f"{solve_for} is solved for, so it cannot be an argument.")
-    symbols = [*symbols_in(arguments), *([] if solve_for is None else [solve_for])]
-    if any(isinstance(argument, sp.IndexedBase) for argument in symbols):
-        return _derivation_over_data(symbols_in(arguments), formula, over, anywhere, solve_for)
-    for base in sorted(formula.atoms(sp.IndexedBase), key=str):
-        raise InputError(f"The formula depends on {base}, which is not among the arguments.")
-    for loose in (*by_name(formula.free_symbols - set(symbols)), *formula.atoms(AppliedUndef)):
-        twin = " A symbol of that name with other assumptions is." * any(str(loose) == s.name for s in symbols)
-        raise InputError(f"The formula depends on {loose}, which is not among the arguments.{twin}")
-    indices = {k for series in formula.atoms(sp.Sum) for k in series.variables if not k.is_integer}
+    """The derivation whose one kernel is a formula. For use `anywhere`, the ranges do not narrow the domains."""
+    formula = exact(expression, "The formula") if solve_for is None else as_equation(expression, solve_for)
+    symbols = symbols_in(arguments)
+    require_arguments(formula, [*symbols, *([] if solve_for is None else [solve_for])])
+    return written_as_derivation(
+        symbols, [Wanted(formula)], over, solve_for, anywhere=lambda _: anywhere, guarded=lambda _: guarded
+    ).paper
+
+
+def written_as_derivation(
+    symbols: Sequence[sp.Symbol],
+    entries: Sequence[Wanted],
+    over: Ranges | None,
+    solve_for: sp.Symbol | None = None,
+    data: Sequence[sp.Symbol] = (),
+    takes_all: bool = True,
+    anywhere: Callable[[Expr], bool] = lambda formula: False,
+    guarded: Callable[[Expr], bool] = lambda formula: False,
+) -> Written:
+    """A derivation with a kernel for each entry.
+
+    A kernel `takes_all` the symbols, or else those that it needs. Those in `data` stand for arrays. The ranges narrow
+    the domains of a formula's symbols, unless it is for use `anywhere`.
+    """
+    unknowns = [] if solve_for is None else [solve_for]
+    by_keyword = {symbol.name: symbol for symbol in reversed((*symbols, *unknowns))}
+    given = {by_keyword.get(key, key) if isinstance(key, str) else key: ends for key, ends in (over or {}).items()}
+    ranges = ranges_in(given, {symbol: symbol for symbol in (*symbols, *unknowns)})
+    written = Written(Derivation("lambdified", "A formula"), {}, {})
+    formulas = list(dict.fromkeys(wanted.expression for wanted in entries))
+    keywords = dict(zip(symbols, _names(symbols, ()), strict=True))
+    for number, formula in enumerate(formulas):
+        name = KERNEL if len(formulas) == 1 else f"{KERNEL}_{number}"
+        own = [wanted for wanted in entries if wanted.expression == formula]
+        taken = _needed(formula, symbols, ranges)
+        if takes_all and not data and len(symbols) <= _MOST_ARGUMENTS:
+            taken = list(symbols)
+        request = _KernelRequest(
+            name,
+            formula,
+            {keywords[symbol]: symbol for symbol in taken or symbols[:1]},
+            list(dict.fromkeys(variable for wanted in own for variable in wanted.variables)),
+            max(1, *(len(wanted.variables) for wanted in own)),
+        )
+        _add_kernel(written.paper, request, given, solve_for, data, anywhere(formula), guarded(formula))
+        for wanted in own:
+            written.names[wanted] = "_d_".join([name, *(keywords[variable] for variable in wanted.variables)])
+            written.places[wanted] = tuple(symbols.index(symbol) for symbol in request.arguments.values())
+    return written
+
+
+@dataclass(frozen=True)
+class _KernelRequest:
+    name: str
+    formula: Expr
+    arguments: dict[str, sp.Symbol]
+    derivatives: list[sp.Symbol]
+    order: int
+
+
+def _names(symbols: Sequence[sp.Symbol], taken: Collection[str]) -> list[str]:
+    wanted = (re.sub(r"\W", "_", identifier(symbol.name)) for symbol in symbols)
+    return unique(wanted, lambda name: name in taken or name == "value" or keyword.iskeyword(name))
+
+
+def _needed(formula: Expr, symbols: Sequence[sp.Symbol], ranges: Mapping[sp.Symbol, Any]) -> list[sp.Symbol]:
+    """The symbols of a formula, and those in the ends of their ranges."""
+    needed = set(formula.free_symbols)
+    for _ in ranges:
+        needed |= {x for symbol in needed for end in ranges.get(symbol, ()) for x in end.free_symbols}
+    return [symbol for symbol in symbols if symbol in needed]
+
+
+def _add_kernel(
+    paper: Derivation,
+    request: _KernelRequest,
+    over: Ranges,
+    solve_for: sp.Symbol | None,
+    data: Sequence[sp.Symbol],
+    anywhere: bool,
+    guarded: bool,
+) -> None:
+    formula, symbols = request.formula, [*request.arguments.values(), *([] if solve_for is None else [solve_for])]
+    indices = {k for series in formula.atoms(sp.Sum, sp.Product) for k in series.variables if not k.is_integer}
+    # What else is no argument is a count, which the data's length gives.
+    indices |= {count for count in formula.free_symbols if not count.is_integer}
     formula = formula.xreplace({k: sp.Symbol(k.name, integer=True) for k in indices - set(symbols)})
     if formula.has(sp.I, sp.zoo, sp.nan):
         raise InputError("The formula must be real, and symfat takes every symbol as real.")
-    given = {
-        key if isinstance(key, sp.Symbol) else next((s for s in symbols if s.name == key), key): ends
-        for key, ends in (over or {}).items()
-    }
-    ranges_in(given, dict(zip(symbols, symbols, strict=True)))
-    paper = Derivation("lambdified", "A formula")
-    bound = by_name(bound_in(formula) - set(symbols))
-    names = unique((re.sub(r"\W", "_", identifier(x.name)) for x in (*symbols, *bound)), lambda name: name == "value")
+    given = {symbol: ends for symbol, ends in over.items() if symbol in symbols}
+    bound = by_name((bound_in(formula) | formula.free_symbols) - set(symbols))
     spans = {x: () if anywhere and x != solve_for else given.get(x, ()) for x in (*symbols, *bound)}
-    own = {
-        x: paper.symbol(name, x.name, domain=_domain(x, spans[x], x in bound))
-        for x, name in zip(spans, names, strict=True)
-    }
-    parameters = [own[symbol] for symbol in symbols if symbol != solve_for]
-    usual = {
-        x: _USUAL_SIZES for x in parameters if paper.quantities[x].domain.interval == sp.Interval.open(0, math.inf)
-    }
-    ranges, written = usual | ranges_in(given, own), formula.xreplace(own)
+    own: dict[sp.Symbol, Any] = {}
+    for x, span in spans.items():
+        domain = _domain(x, span, x in bound)
+        if x in data:
+            index = _declared(paper, sp.Symbol("index"), "index", ())
+            (name,) = _names([x], [quantity.name for quantity in paper.quantities.values()])
+            own[x] = paper.function(name, index, x.name, domain=domain)
+        else:
+            own[x] = _declared(paper, x, domain, own.values())
+    parameters = {word: own[symbol] for word, symbol in request.arguments.items()}
+    positive = sp.Interval.open(0, math.inf)
+    usual = {x: _USUAL_SIZES for x in parameters.values() if paper.quantities[x].domain.interval == positive}
+    ranges = usual | ranges_in(given, own)
+    written = formula.xreplace({x: own[x] for x in own if x not in data})
+    if data:
+        written = written.replace(Element, lambda array, place: own[array](place))
+    label = str(len(paper.kernels) + 1)
     if solve_for is None:
-        step = paper.assume("1", Eq(paper.symbol("value", "the formula", domain="real"), written))
+        value = paper.symbol("value" if label == "1" else f"value.{label}", "the formula", domain="real")
+        step = paper.assume(label, Eq(value, written))
     else:
         ends = ranges.get(own[solve_for], ())
         bracket = [
@@ -149,41 +257,25 @@ def derivation_of(
             for end, op in ((0, ">"), (-1, "<"))
             if ends
         ]
-        step = paper.assume("1", Eq(*written), given=[bound for bound in bracket if bound != sp.true])
-    paper.kernel(KERNEL, step, parameters, "The formula", over=ranges, guarded=guarded, solve_for=own.get(solve_for))
-    return paper
-
-
-def _derivation_over_data(
-    arguments: list[Any], formula: Expr, over: Ranges | None, anywhere: bool, solve_for: Any
-) -> Derivation:
-    """A symbol in an index or in the end of a range is a whole number, and a count need not be an argument."""
-    if solve_for is not None or formula.has(sp.I, sp.zoo, sp.nan):
-        raise InputError("A formula over data must be real, and takes no solve_for=.")
-    formula = formula.xreplace({index: index.label for index in formula.atoms(sp.Idx)})
-    arguments_by_name = {argument.name: argument for argument in arguments}
-    given = {arguments_by_name.get(key, key): ends for key, ends in (over or {}).items()}
-    ranges = [limits for node in formula.atoms(sp.Sum, sp.Product) for limits in node.limits]
-    indices = [index for element in formula.atoms(sp.Indexed) for index in element.indices]
-    wholes = sp.Tuple(*ranges, *indices).atoms(sp.Symbol)
-    paper = Derivation("lambdified", "A formula")
-    everything = list(dict.fromkeys((*arguments, *by_name(wholes))))
-    names = unique((re.sub(r"\W", "_", identifier(x.name)) for x in everything), lambda name: name in ("value", "k_"))
-    index, own = paper.symbol("k_", "index", domain="count"), {}
-    for x, name in zip(everything, names, strict=True):
-        domain = "index" if x in wholes else _domain(x, () if anywhere else given.get(x, ()), False)
-        is_data = isinstance(x, sp.IndexedBase)
-        own[x] = paper.function(name, index, x.name, 1, domain) if is_data else paper.symbol(name, x.name, 1, domain)
-    for element in sorted(formula.atoms(sp.Indexed), key=str):
-        if element.base not in own or len(element.indices) != 1:
-            raise InputError(f"{element.base} must be among the arguments, and have one index.")
-    scalars = {x: own[x] for x in everything if isinstance(x, sp.Symbol)}
-    written = formula.xreplace(
-        {e: own[e.base](e.indices[0].xreplace(scalars)) for e in formula.atoms(sp.Indexed)} | scalars
+        step = paper.assume(label, Eq(*written), given=[bound for bound in bracket if bound != sp.true])
+    paper.kernel(
+        request.name,
+        step,
+        parameters,
+        "The formula",
+        over=ranges,
+        guarded=guarded,
+        solve_for=own.get(solve_for),
+        derivatives=[own[variable] for variable in request.derivatives],
+        order=request.order,
     )
-    for loose in (*by_name(written.free_symbols - set(scalars.values())), *formula.atoms(AppliedUndef)):
-        raise InputError(f"The formula depends on {loose}, which is not among the arguments.")
-    step = paper.assume("1", Eq(paper.symbol("value", "the formula", domain="real"), written))
-    parameters = [own[argument] for argument in arguments]
-    paper.kernel(KERNEL, step, parameters, "The formula", over=ranges_in(given, {x: own[x] for x in arguments}))
-    return paper
+
+
+def _declared(paper: Derivation, symbol: sp.Symbol, domain: "str | sp.Interval", in_use: Collection[Any]) -> Any:
+    """The derivation's symbol for one of the caller's. Formulas share it, so that their common parts are alike."""
+    for own, quantity in paper.quantities.items():
+        is_alike = quantity.meaning == symbol.name and quantity.domain == Domain.parse(domain)
+        if is_alike and not quantity.variables and own not in in_use and not quantity.name.startswith("value"):
+            return own
+    (name,) = _names([symbol], [quantity.name for quantity in paper.quantities.values()])
+    return paper.symbol(name, symbol.name, domain=domain)

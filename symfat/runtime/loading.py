@@ -65,6 +65,12 @@ class Kernel:
         pickle_as(ufunc, (getattr, (self, "ufunc")))
         return ufunc
 
+    def before(self, fallback: Callable[..., Any]) -> Callable[..., Any]:
+        """A function that computes plain numbers in C if it can, and passes every other call to `fallback`."""
+        if self._library is None:
+            return fallback
+        return fast_on_numbers(self._library, self._c_name, self._function, fallback)
+
     def _call_on_anything(self, /, *values: Any, **keywords: Any) -> Any:
         if keywords or len(values) != len(self._keywords):
             rest = self._keywords[len(values) :]
@@ -85,7 +91,7 @@ class Kernels:
     """The kernels of one derivation, as attributes. `target` is the one in use: "c" or "numpy"."""
 
     def __init__(self, source: str, requested: str, module: types.ModuleType, library: Any) -> None:
-        self._owner = (source, requested)
+        self._owner, self._library = (source, requested), library
         self._names: tuple[str, ...] = module._KERNELS
         self.target = "numpy" if library is None else "c"
         for name in self._names:

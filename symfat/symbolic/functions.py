@@ -117,6 +117,45 @@ class hyp2f1(Special):
         return rf"{{}}_2F_1\left({a}, {b}; {c}; {z}\right)" + ("" if exp is None else f"^{{{exp}}}")
 
 
+class hyp0f1(Special):
+    """The confluent hypergeometric limit function F(; b; z)."""
+
+    nargs = 2
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        b, z = self.args
+        return hyp0f1(b + 1, z) / b if argindex == 2 else super().fdiff(argindex)
+
+
+class hyp1f1(Special):
+    """Kummer's confluent hypergeometric function M(a, b, z)."""
+
+    nargs = 3
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        a, b, z = self.args
+        return a / b * hyp1f1(a + 1, b + 1, z) if argindex == 3 else super().fdiff(argindex)
+
+
+# SymPy tells each of these from another function only by the number of its arguments.
+class hurwitz_zeta(Special):
+    """SymPy's zeta(s, a)."""
+
+    nargs = 2
+
+
+class incomplete_e(Special):
+    """SymPy's elliptic_e(phi, m)."""
+
+    nargs = 2
+
+
+class incomplete_pi(Special):
+    """SymPy's elliptic_pi(n, phi, m)."""
+
+    nargs = 3
+
+
 class log_Phi(Special):
     nargs = 1
     tex = r"\operatorname{logPhi}"

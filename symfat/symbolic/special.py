@@ -20,6 +20,7 @@ class Entry:
     with "_" or "sf_" is our own, and calls the functions in `numpy_needs` or `c_needs`.
     In its last argument it is `smooth` inside that span, continuous on the ends too if `closed`, and has no real
     value outside if `only_there`. Beside 0 it is `slope` times its argument. `logarithm` names its logarithm.
+    One that is `in_arb_alone` has no code in doubles that is accurate enough, and `lambdify` computes it in balls.
     """
 
     function: Any
@@ -36,6 +37,7 @@ class Entry:
     slope: float = 0.0
     logarithm: str = ""
     slow_in_mpmath: bool = False
+    in_arb_alone: bool = False
 
     @property
     def name(self) -> str:
@@ -65,6 +67,17 @@ def _unmade(function: Any, arguments: str = "x", **more: Any) -> Entry:
     return Entry(function, arguments, mp=f"m.{function.__name__.lower()}({arguments})", **more)
 
 
+def _in_arb(function: Any, arguments: str, ball: str, mp: str, **more: Any) -> Entry:
+    """One that has certified values, and no code."""
+    return Entry(function, arguments, ball, mp, in_arb_alone=True, **more)
+
+
+def _of_complex(call: str) -> str:
+    """For a function that Arb has for complex balls alone. Of a real `x`, a value that is not real is NaN."""
+    return f"(lambda z: z if type(x) is not arb else z.real if z.imag.contains(0) else arb.nan())({call})"
+
+
+_BELOW_ONE: dict[str, Any] = {"smooth": (-math.inf, 1), "only_there": True}
 _ERF_SLOPE = 2 / math.sqrt(math.pi)
 _GAMMA_TAIL: dict[str, Any] = {"numpy_needs": "gamma_tail", "c_needs": "gamma_tail"}
 _BETA_TAIL: dict[str, Any] = {"numpy_needs": "beta_tail", "c_needs": "beta_tail"}
@@ -239,15 +252,55 @@ ENTRIES = (
         # Arb can take seconds over larger parameters.
         "x.hypgeom_2f1(a, b, c) if abs(a) + abs(b) + abs(c) < 1000 else arb.nan()",
         "m.hyp2f1(a, b, c, x)",
-        smooth=(-math.inf, 1),
-        only_there=True,
+        in_arb_alone=True,
+        **_BELOW_ONE,
     ),
     Entry(ours.pcfd, "n, x", smooth=LINE),
-    *(_unmade(f, smooth=LINE) for f in (sp.erfi, sp.fresnels, sp.fresnelc, sp.sinc, sp.airyai, sp.airybi, sp.Shi)),
-    *(_unmade(f, smooth=RIGHT) for f in (sp.acot, sp.Chi)),
-    *(_unmade(f) for f in (sp.asec, sp.acsc, sp.acoth, sp.li, sp.harmonic)),
-    _unmade(sp.bessely, "n, x", smooth=RIGHT),
-    *(_unmade(f, "n, x") for f in (sp.polylog, sp.legendre, sp.hermite)),
+    # These have SciPy's code, and none in C.
+    Entry(sp.bessely, "n, x", "x.bessel_y(n)", "m.bessely(n, x)", "_bessely", smooth=RIGHT),
+    Entry(sp.fresnels, "x", "x.fresnel_s()", "m.fresnels(x)", "_fresnels", smooth=LINE),
+    Entry(sp.fresnelc, "x", "x.fresnel_c()", "m.fresnelc(x)", "_fresnelc", smooth=LINE),
+    Entry(sp.erfi, "x", "x.erfi()", "m.erfi(x)", "special.erfi", smooth=LINE),
+    Entry(sp.elliptic_k, "x", _of_complex("acb(x).elliptic_k()"), "m.ellipk(x)", "special.ellipk", **_BELOW_ONE),
+    Entry(
+        sp.elliptic_e,
+        "x",
+        _of_complex("acb(x).elliptic_e()"),
+        "m.ellipe(x)",
+        "special.ellipe",
+        closed=True,
+        **_BELOW_ONE,
+    ),
+    # SciPy has none of these, or loses many digits for some parameters and cannot say for which.
+    _in_arb(sp.airyai, "x", "x.airy_ai()", "m.airyai(x)", smooth=LINE),
+    _in_arb(sp.airybi, "x", "x.airy_bi()", "m.airybi(x)", smooth=LINE),
+    _in_arb(sp.airyaiprime, "x", "x.airy_ai(1)", "m.airyai(x, 1)", smooth=LINE),
+    _in_arb(sp.airybiprime, "x", "x.airy_bi(1)", "m.airybi(x, 1)", smooth=LINE),
+    _in_arb(sp.elliptic_f, "y, x", _of_complex("acb.elliptic_f(y, x)"), "m.ellipf(y, x)"),
+    _in_arb(ours.incomplete_e, "y, x", _of_complex("acb.elliptic_e_inc(y, x)"), "m.ellipe(y, x)"),
+    _in_arb(sp.elliptic_pi, "n, x", _of_complex("acb.elliptic_pi(n, x)"), "m.ellippi(n, x)"),
+    _in_arb(ours.incomplete_pi, "n, y, x", _of_complex("acb.elliptic_pi_inc(n, y, x)"), "m.ellippi(n, y, x)"),
+    _in_arb(ours.hyp0f1, "b, x", "x.hypgeom_0f1(b)", "m.hyp0f1(b, x)"),
+    _in_arb(ours.hyp1f1, "a, b, x", "x.hypgeom_1f1(a, b)", "m.hyp1f1(a, b, x)"),
+    _in_arb(ours.hurwitz_zeta, "s, x", "s.zeta(x)", "m.zeta(s, x)"),
+    _in_arb(sp.legendre, "n, x", "x.legendre_p(n)", "m.legendre(n, x)"),
+    _in_arb(sp.assoc_legendre, "n, k, x", "x.legendre_p(n, k)", "m.legenp(n, k, x)"),
+    _in_arb(sp.chebyshevt, "n, x", "x.chebyshev_t(n)", "m.chebyt(n, x)"),
+    _in_arb(sp.chebyshevu, "n, x", "x.chebyshev_u(n)", "m.chebyu(n, x)"),
+    _in_arb(sp.hermite, "n, x", "x.hermite_h(n)", "m.hermite(n, x)"),
+    _in_arb(sp.laguerre, "n, x", "x.laguerre_l(n)", "m.laguerre(n, 0, x)"),
+    _in_arb(sp.assoc_laguerre, "n, a, x", "x.laguerre_l(n, a)", "m.laguerre(n, a, x)"),
+    _in_arb(sp.gegenbauer, "n, a, x", "x.gegenbauer_c(n, a)", "m.gegenbauer(n, a, x)"),
+    _in_arb(sp.jacobi, "n, a, b, x", "x.jacobi_p(n, a, b)", "m.jacobi(n, a, b, x)"),
+    _in_arb(sp.RisingFactorial, "x, n", "x.rising(n)", "m.rf(x, n)"),
+    _in_arb(sp.polylog, "n, x", "x.polylog(n)", "m.polylog(n, x)"),
+    _in_arb(sp.Shi, "x", "x.shi()", "m.shi(x)", smooth=LINE),
+    _in_arb(sp.Chi, "x", "x.chi()", "m.chi(x)", smooth=RIGHT),
+    _in_arb(sp.li, "x", "x.li()", "m.li(x)"),
+    # `lambdify` writes these out by their definitions.
+    _unmade(sp.sinc, smooth=LINE),
+    _unmade(sp.acot, smooth=RIGHT),
+    *(_unmade(f) for f in (sp.asec, sp.acsc, sp.acoth, sp.harmonic)),
     # What scaled arithmetic is made of.
     _own(ours.mantissa),
     _own(ours.binade),

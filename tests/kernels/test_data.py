@@ -251,7 +251,7 @@ def test_a_divisor_that_sums_data_is_no_whole_number():
 
 def test_lambdify_takes_an_indexed_base():
     y, i = sp.IndexedBase("y"), sp.Symbol("i", integer=True)
-    squares = symfat.lambdify(y, sp.Sum(y[i] ** 2, (i, 1, 3)), target="numpy")
+    squares = symfat.lambdify(y, sp.Sum(y[i] ** 2, (i, 0, 2)), target="numpy")
     assert squares([1, -2, 3]) == 14
     with pytest.raises(ValueError, match=r"len\(y\) = 4"):
         squares([1, 2, 3, 4])

@@ -46,11 +46,11 @@ def test_input_beyond_the_checked_range_is_still_right():
     [
         (x, x + y, {}, "depends on y"),
         (x, sp.Symbol("x") + 1, {}, "other assumptions"),
-        (x, "x + 1", {}, "SymPy expression"),
-        (x, sp.I * x, {}, "must be real"),
+        (x, "x +", {}, "SymPy expression"),
+        (x, sp.zoo * x, {}, "must be real"),
         (x, x, {"over": {y: (1, 2)}}, "not an argument"),
         (x, x, {"over": {x: (2, 1)}}, "must rise"),
-        (x, sp.airyai(x), {}, "airyai"),
+        (x, sp.mathieuc(1, 2, x), {}, "mathieuc"),
     ],
 )
 def test_lambdify_refuses_clearly(arguments, formula, options, cause):

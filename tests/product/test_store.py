@@ -291,7 +291,7 @@ def test_kernels_whose_steps_stand_get_code_but_never_over_a_complete_module(com
 def test_the_same_formula_is_built_once(empty_store, monkeypatch):
     first = symfat.lambdify([x, y], sp.sqrt(x + y) - sp.sqrt(y), target="numpy")
     monkeypatch.setattr("symfat.pipeline.lambdifying._LOADED", {})
-    monkeypatch.setattr("symfat.pipeline.lambdifying.source_files", None)
+    monkeypatch.setattr("symfat.pipeline.lambdifying.building.files_of", None)
     again = pickle.loads(pickle.dumps(first))
     assert (again(5, 4), again.code, again.stable_form, repr(again)) == (1, first.code, first.stable_form, repr(first))
     monkeypatch.undo()

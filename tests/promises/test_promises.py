@@ -21,6 +21,8 @@ MODULES = [
 ]
 # What these classes offer is made by symfat, so how they are constructed is no promise.
 RESULTS = ("Edge", "Step", "Estimate")
+# It has SymPy's parameters now, and tells the releases' calls from those by their values, so other tests make them.
+KEPT_BY_VALUE = "symfat.lambdify(arguments, "
 JSON_COMMANDS = [
     "verify rice_crossing",
     "check damage_summation --points 5 --target numpy --naive",
@@ -83,7 +85,8 @@ def test_the_interface_is_the_one_promised(cli, root):
     promised = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
     new = [line for line in dict.fromkeys(found) if line not in promised]
     assert not new, "If these are meant to be public, add them to interface.txt:\n" + "\n".join(new)
-    assert [line for line in promised if not any(keeps(now, line) for now in found)] == []
+    lost = [line for line in promised if not any(keeps(now, line) for now in found)]
+    assert [line for line in lost if not line.startswith(KEPT_BY_VALUE)] == []
 
 
 def keeps(now, promised):

@@ -170,6 +170,10 @@ _BEHAVIOURS = {
     **dict.fromkeys(("hazard_slope", "expint"), Behaviour(12, 2)),
     **dict.fromkeys(("Ci", "besselj"), Behaviour(12, 2, largest=1e6)),
     "Si": Behaviour(3, 1, largest=1e6),
+    **dict.fromkeys(("fresnels", "fresnelc"), Behaviour(3, 1, largest=1e3)),
+    "bessely": Behaviour(5, 1.5, largest=1e6),
+    "elliptic_e": Behaviour(4, 1),
+    "erfi": Behaviour(100, 1),
 }
 
 

@@ -21,7 +21,18 @@ from symfat.errors import InputError
 
 # How many points each kind of solver takes at once.
 _GROUPS = {"integral": 512, "sum": 256, "root": 8192}
-_OURS_ON_SCIPY = ("hazard", "LambertW", "lambert_lower", "Si", "Ci", "besseli_scaled", "besselk_scaled")
+_OURS_ON_SCIPY = (
+    "hazard",
+    "LambertW",
+    "lambert_lower",
+    "Si",
+    "Ci",
+    "besseli_scaled",
+    "besselk_scaled",
+    "bessely",
+    "fresnels",
+    "fresnelc",
+)
 _MODULE_NAMES = {
     "np", "special", "Any", "Callable", "ArrayLike", "NDArray", "Values", "Result", "ValueError", "TypeError",
     "all", "dict", "enumerate", "float", "int", "map", "type", "list", "range", "str", "zip", "target", "hasattr",

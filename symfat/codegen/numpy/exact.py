@@ -1,6 +1,5 @@
 """A kernel's derived formula as Python, for the slow path. `f` holds the functions of one arithmetic."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -93,7 +92,7 @@ def _written(node: Any, names: dict[sp.Symbol, str], firsts: Mapping[sp.Symbol, 
         return str(bool(node)) if node.is_Atom else write(node.to_nnf())
     entry, arguments = BY_FUNCTION[node.func], list(map(write, node.args))
     if entry.only_there and entry.smooth:
-        low, high = ("np.inf" if math.isinf(end) else repr(float(end)) for end in entry.smooth)
+        low, high = (repr(float(end)).replace("inf", "np.inf") for end in entry.smooth)
         arguments[-1] = f"_within({arguments[-1]}, {low}, {high})"
     return f'f["{entry.name}"]({", ".join(arguments)})'
 

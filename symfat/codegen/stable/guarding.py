@@ -39,7 +39,7 @@ _MUCH = 0.25
 def fastest_under_the_net(formula: Formula, most_calls: int = MOST_CALLS) -> StableForm:
     """The form with the least expected time a point. A search that reaches its budget takes the best so far."""
     candidates = _Candidates(formula)
-    with suppress(OutOfWork), allowance(most_calls):
+    with suppress(OutOfWork), allowance(round(most_calls * formula.search_share)):
         candidates.search()
     return candidates.best
 

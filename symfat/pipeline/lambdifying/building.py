@@ -1,0 +1,295 @@
+"""From a request to generated code that has passed its check, and from that code to functions."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path, PurePath
+from typing import Any
+
+import sympy as sp
+
+from symfat import store
+from symfat.codegen.c.together import together_source
+from symfat.codegen.modules import Module
+from symfat.codegen.stable import StableForm, find_stable_forms, stable_form
+from symfat.codegen.stable.parts import needs_parts
+from symfat.codegen.targets import buildable, files_of, routine_for
+from symfat.errors import DoesNotApply, InputError, VerificationError
+from symfat.files import write_generated
+from symfat.formulas import Formula, formula_of
+from symfat.numeric.arithmetic import NoValue
+from symfat.parallel import map_over_cores
+from symfat.pipeline.checking import check_generated
+from symfat.pipeline.expressions import Wanted, Written, in_plain_words, written_as_derivation
+from symfat.pipeline.lambdifying.certified import Certified
+from symfat.pipeline.lambdifying.open_forms import WithinRanges, from_references
+from symfat.pipeline.lambdifying.requests import Request
+from symfat.prover.algebra.complex_parts import Splitter
+from symfat.reference.checking import Score
+from symfat.reference.scoring import BAR
+from symfat.runtime import load
+from symfat.runtime.together import Together
+from symfat.symbolic.functions import pcfd
+from symfat.symbolic.relations import by_name
+from symfat.symbolic.special import ENTRIES
+
+_POINTS = 200
+# All the kernels of one call share this many budgets for seeking a fast form. Any form is accurate under the net.
+_SEARCHES = 1.25
+_ZERO = Wanted(sp.S.Zero)
+_FEWEST_TO_SHARE = 6
+_IN_ARB_ALONE = (sp.Catalan, *(entry.function for entry in ENTRIES if entry.in_arb_alone))
+# Beyond these whole orders, SciPy's Bessel functions lose up to four digits.
+_HIGHEST_ORDERS = {sp.besselj: 1, sp.bessely: 11}
+# These have code for some arguments alone.
+_PARTLY_IN_ARB = (sp.lowergamma, sp.uppergamma)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One kernel, with what was found in making and checking it. It takes the request's symbols at `places`."""
+
+    formula: Formula
+    places: tuple[int, ...]
+    form: StableForm
+    score: Score
+    is_open: bool
+
+
+@dataclass(frozen=True)
+class Built:
+    """A request's code. `numbers` has the place in `kernels` of each entry, or None for one that needs or has none.
+
+    After the entries, it has the imaginary part of each entry whose place is in `imaginary`.
+    """
+
+    kernels: tuple[Checked, ...]
+    numbers: tuple[int | None, ...]
+    files: dict[PurePath, str]
+    target: str
+    imaginary: tuple[int, ...] = ()
+
+
+def is_plain(wanted: Wanted) -> bool:
+    """Whether it is an argument or a number, and so takes no work."""
+    formula = wanted.expression
+    return bool(formula.is_Symbol or (getattr(formula, "is_number", False) and not formula.has(sp.Integral, sp.Sum)))
+
+
+def _parts_with_code(wanted: Wanted, request: Request) -> tuple[Wanted, ...]:
+    """The real formulas that compute an entry: itself, or its real and imaginary part, or none if balls must."""
+    formula = wanted.expression
+    if request.solve_for is not None:
+        return (wanted,)
+    # A result that stands alone is a kernel in any case, so that it has a ufunc and keeps its arguments' domains.
+    is_alone = len(request.entries) == 1 and bool(request.symbols) and not formula.has(sp.oo, -sp.oo, sp.nan, sp.I)
+    if not is_alone and (is_plain(wanted) or not formula.free_symbols):
+        return ()
+    # A derivative of a Bessel function has other orders.
+    computed = (
+        sp.Tuple(formula, formula.diff(*wanted.variables))
+        if wanted.variables and formula.has(*_HIGHEST_ORDERS)
+        else formula
+    )
+    parts = () if _needs_balls(computed, request) else _real_parts(formula) if formula.has(sp.I) else (formula,)
+    if formula.has(*_PARTLY_IN_ARB) and not all(_has_code(request, Wanted(part)) for part in parts):
+        parts = ()
+    if not parts and request.target == "c":
+        raise InputError(
+            f"The c target has no accurate code for {formula}. Leave out target=, and it is computed in "
+            "ball arithmetic."
+        )
+    return tuple(Wanted(p, wanted.variables) if p.free_symbols >= set(wanted.variables) else _ZERO for p in parts)
+
+
+def _needs_balls(formula: sp.Expr, request: Request) -> bool:
+    """Whether a closed form has a function for which the targets have no code that can be trusted."""
+    if formula.has(sp.Integral, sp.Sum):
+        return False
+    for call in formula.atoms(sp.betainc, sp.betainc_regularized):
+        # Its code is for positive shapes, and a check over all real ones would not end.
+        if not all(shape.is_positive or shape.free_symbols <= set(request.over) for shape in call.args[:2]):
+            return True
+    calls = formula.atoms(*_HIGHEST_ORDERS)
+    is_low = all(call.order.is_Integer and abs(call.order) <= _HIGHEST_ORDERS[call.func] for call in calls)
+    return not is_low or formula.has(*_IN_ARB_ALONE)
+
+
+def _has_code(request: Request, wanted: Wanted) -> bool:
+    if wanted.expression.has(sp.Integral, sp.Sum, *request.data):
+        return True
+    written = derivation_for(request, [wanted], anywhere=lambda _: True, guarded=lambda _: True)
+    return bool(buildable(written.paper, ["numpy"])[0])
+
+
+def _real_parts(formula: sp.Expr) -> tuple[sp.Expr, ...]:
+    """A complex formula's parts for real arguments, without an imaginary one that is 0; or none if they are unknown."""
+    real = {x: sp.Dummy(x.name, real=True) for x in by_name(formula.free_symbols) if not x.is_real}
+    try:
+        parts = Splitter()(formula.xreplace(real))
+    except DoesNotApply:
+        return ()
+    return tuple(part.xreplace({own: x for x, own in real.items()}) for part in parts[: 1 if parts[1] == 0 else 2])
+
+
+def _with_code(request: Request) -> tuple[list[Wanted], list[tuple[int, ...]]]:
+    """The distinct formulas that get a kernel, and for each entry the numbers of its own."""
+    parts = {wanted: _parts_with_code(wanted, request) for wanted in dict.fromkeys(request.entries)}
+    formulas = list(dict.fromkeys(part for own in parts.values() for part in own))
+    return formulas, [tuple(map(formulas.index, parts[wanted])) for wanted in request.entries]
+
+
+def derivation_for(request: Request, entries: Sequence[Wanted], **options: Any) -> Written:
+    """The derivation that has these entries as its kernels."""
+    takes_all = len(request.entries) == 1
+    return written_as_derivation(
+        request.symbols, entries, request.over, request.solve_for, request.data, takes_all=takes_all, **options
+    )
+
+
+def formula_for_anywhere(request: Request, wanted: Wanted) -> tuple[Formula, tuple[int, ...]]:
+    """An entry's formula over the whole domain of its symbols, and the places of those."""
+    written = derivation_for(request, [wanted], anywhere=lambda _: True)
+    with in_plain_words():
+        return formula_of(written.paper, written.names[wanted]), written.places[wanted]
+
+
+def _is_open(request: Request, wanted: Wanted) -> bool:
+    """Whether it stays an integral, a sum or a root, and so can have no safety net."""
+    if request.solve_for is None and not wanted.expression.has(sp.Integral, sp.Sum, pcfd):
+        return False
+    if request.data and wanted.expression.has(*request.data):
+        return False
+    written = derivation_for(request, [wanted])
+    with in_plain_words():
+        within = formula_of(written.paper, written.names[wanted])
+    return needs_parts(within) or needs_parts(formula_for_anywhere(request, wanted)[0])
+
+
+def _build(request: Request) -> Built:
+    entries, own_numbers = _with_code(request)
+    imaginary = tuple(place for place, own in enumerate(own_numbers) if len(own) == 2)
+    numbers = (*(own[0] if own else None for own in own_numbers), *(own_numbers[place][1] for place in imaginary))
+    if not entries:
+        derivation_for(request, [])  # It refuses ranges that make no sense.
+        return Built((), numbers, {}, "arb")
+    open_ones = {wanted.expression for wanted in entries if _is_open(request, Wanted(wanted.expression))}
+
+    def is_closed(expression: sp.Expr) -> bool:
+        return expression not in open_ones
+
+    written = derivation_for(request, entries, anywhere=is_closed, guarded=is_closed)
+    paper, places = written.paper, [written.places[wanted] for wanted in entries]
+    with in_plain_words():
+        share = min(1.0, _SEARCHES / len(entries))
+        formulas = [replace(formula_of(paper, written.names[wanted]), search_share=share) for wanted in entries]
+        find_stable_forms(formulas)
+        has_c = request.target == "c" or (request.target == "auto" and all(map(_is_in_c, formulas)))
+        targets = ("numpy", "c") if has_c else ("numpy",)
+        routines = [routine_for(formula, targets) for formula in formulas]
+        files = files_of(Module(paper, routines), targets)
+    if has_c and len(numbers) > 1 and not open_ones and not request.data:
+        results = [
+            (routines[number], places[number]) if number is not None else _plain_result(request.entries[row], request)
+            for row, number in enumerate(numbers)
+        ]
+        files[PurePath("c", f"{paper.name}.c")] += together_source(paper.name, len(request.symbols), results)
+    module, together = _loaded(files, request.target, len(request.symbols), len(numbers))
+
+    def score_of(number: int) -> Score:
+        formula, kernel = formulas[number], getattr(module, formulas[number].name)
+        computed = together.alone(numbers.index(number), places[number], kernel) if together else kernel
+        return check_generated(formula, "", {module.target: computed}, _POINTS, 0, False)[0]
+
+    scores = list(map_over_cores(score_of, range(len(entries)), fewest_to_share=_FEWEST_TO_SHARE))
+    for wanted, score in zip(entries, scores, strict=True):
+        _require_passing(score, "The formula" if len(request.entries) == 1 else f"The result {wanted}")
+    kernels = (
+        Checked(formula, own, stable_form(formula), score, wanted.expression in open_ones)
+        for formula, own, score, wanted in zip(formulas, places, scores, entries, strict=True)
+    )
+    return Built(tuple(kernels), numbers, files, module.target, imaginary)
+
+
+def _is_in_c(formula: Formula) -> bool:
+    try:
+        routine_for(formula, ("numpy", "c"))
+    except InputError:
+        return False
+    return True
+
+
+def _plain_result(wanted: Wanted, request: Request) -> int | float:
+    """The place of an argument, or a constant. It is NaN for an entry that C leaves to Python."""
+    formula = wanted.expression
+    if formula.is_Symbol:
+        return request.symbols.index(formula)
+    return formula.p / formula.q if formula.is_Rational and abs(formula) < 1e300 else _constant(formula)
+
+
+def _constant(formula: sp.Expr) -> float:
+    if not formula.is_number or formula.has(sp.I, sp.oo, -sp.oo, sp.nan, sp.Integral, sp.Sum):
+        return float("nan")
+    value = Certified(formula, (), as_in_c=False).double(())
+    return value.real if value.imag == 0 else float("nan")
+
+
+def _require_passing(score: Score, subject: str) -> None:
+    if score.ok:
+        return
+    sentences = [f"{subject} fails its check: {score.problem}."]
+    if score.score > BAR:
+        where = ", ".join(f"{name} = {value!r}" for name, value in score.inputs.items())
+        sentences.append(
+            f"The worst input is {where}, where the exact value is {score.reference} and the score {score.score:.2g}."
+        )
+    raise VerificationError(" ".join(sentences))
+
+
+def _built_or_refused(request: Request) -> Built:
+    try:
+        return _build(request)
+    except NoValue as lack:
+        raise InputError(f"symfat has no reference values for this formula: {lack}.") from None
+
+
+BUILDS = store.Kind("lambdified formula", _built_or_refused, Request.key)
+
+
+def _loaded(files: dict[PurePath, str], target: str, arity: int, count: int) -> tuple[Any, Together | None]:
+    """The module's kernels, and the function for all entries at once if it has one."""
+    with tempfile.TemporaryDirectory(prefix="symfat-") as folder:
+        write_generated({Path(folder, path): text for path, text in files.items()})
+        path = next(path for path in files if path.suffix == ".py")
+        module = load(Path(folder, path), target)
+    return module, Together.found_in(module, path.stem, arity, count)
+
+
+def _kernels_formula_for_anywhere(request: Request, number: int) -> Formula:
+    return formula_for_anywhere(request, _with_code(request)[0][number])[0]
+
+
+class Loaded:
+    """Built code, ready to call: each of its `kernels`, the `functions` that call them, and all of them `together`."""
+
+    def __init__(self, built: Built, request: Request) -> None:
+        self.built, self.together = built, None
+        self.kernels: list[Any] = []
+        self.functions: list[Callable[..., Any]] = []
+        if built.files:
+            # On the target that was scored, and on no other.
+            module, self.together = _loaded(built.files, built.target, len(request.symbols), len(built.numbers))
+        for number, checked in enumerate(built.kernels):
+            self.kernels.append(kernel := getattr(module, checked.formula.name))
+            if checked.is_open:
+                anywhere = cache(partial(_kernels_formula_for_anywhere, request, number))
+                kernel = WithinRanges(checked.formula, kernel, partial(from_references, anywhere))
+            self.functions.append(kernel)
+        self._fast: Callable[..., Any] | None = None
+
+    def with_fast_numbers(self, call: Callable[..., Any]) -> Callable[..., Any]:
+        """The call of a lone kernel, with plain numbers served in C. C keeps it for good, so it is made only once."""
+        if self._fast is None:
+            self._fast = self.kernels[0].before(call)
+        return self._fast

@@ -1,0 +1,81 @@
+"""The shape of a function's results: lists, tuples, dicts and matrices around a flat list of entries."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`kind` is "entry", "text", "list", "tuple", "dict", "matrix", "sparse" or "array".
+
+    A dict's `parts` are its keys and values in turn. `detail` is a matrix's or an array's shape, or the text.
+    """
+
+    kind: str
+    parts: tuple["Layout", ...] = ()
+    detail: Any = None
+
+    def filled(self, values: Iterator[Any], make_array: Callable[["Layout", list[Any]], Any]) -> Any:
+        """The result that has the next values as its entries."""
+        if self.kind == "entry":
+            return next(values)
+        if self.kind == "text":
+            return self.detail
+        if self.detail is not None:
+            return make_array(self, [next(values) for _ in range(math.prod(self.detail))])
+        parts = [part.filled(values, make_array) for part in self.parts]
+        if self.kind == "dict":
+            return dict(zip(parts[::2], parts[1::2], strict=True))
+        return parts if self.kind == "list" else tuple(parts)
+
+
+ENTRY = Layout("entry")
+
+
+def layout_of(result: Any, entries: list[Any]) -> Layout:
+    """The layout of a result, whose entries are appended to `entries`."""
+    if isinstance(result, sp.MatrixBase | sp.NDimArray | np.ndarray):
+        shape = tuple(map(int, result.shape))
+        entries += [result[index] for index in np.ndindex(shape)]
+        if isinstance(result, sp.MatrixBase):
+            return Layout(
+                "sparse" if isinstance(result, sp.SparseMatrix | sp.ImmutableSparseMatrix) else "matrix", (), shape
+            )
+        return Layout("array", (), shape)
+    if isinstance(result, Mapping | sp.Dict):
+        parts = []
+        for key, value in result.items():
+            parts.append(Layout("text", (), key) if isinstance(key, str) else layout_of(key, entries))
+            parts.append(layout_of(value, entries))
+        return Layout("dict", tuple(parts))
+    if isinstance(result, list | tuple | sp.Tuple):
+        return Layout("list" if isinstance(result, list) else "tuple", tuple(layout_of(e, entries) for e in result))
+    entries.append(result)
+    return ENTRY
+
+
+def numpy_array(layout: Layout, values: Sequence[Any]) -> Any:
+    """As in SymPy, the axes of the arguments follow those of the matrix."""
+    is_masked = any(map(np.ma.isMaskedArray, values))
+    array = np.ma.stack(values) if is_masked else np.array(values)
+    return array.reshape(*layout.detail, *array.shape[1:]) if layout.detail else array[0]
+
+
+def scipy_array(layout: Layout, values: Sequence[Any]) -> Any:
+    array = numpy_array(layout, values)
+    if layout.kind != "sparse":
+        return array
+    if array.ndim != 2:
+        raise ValueError('A sparse matrix is made for one case at a time. Give numbers, or ask for modules="numpy".')
+    from scipy import sparse
+
+    return sparse.coo_matrix(array)
+
+
+def sympy_array(layout: Layout, values: Sequence[Any]) -> Any:
+    return sp.Array(values, layout.detail) if layout.kind == "array" else sp.Matrix(*layout.detail, values)

@@ -25,7 +25,8 @@ Ranges = Mapping[Any, Sequence[Any]]
 KERNEL = "formula"
 
 _USUAL_SIZES = (1e-12, 1.0, 1e6)
-_MOST_ARGUMENTS = 32
+# Of a kernel in C.
+MOST_ARGUMENTS = 32
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,7 @@ def written_as_derivation(
         name = KERNEL if len(formulas) == 1 else f"{KERNEL}_{number}"
         own = [wanted for wanted in entries if wanted.expression == formula]
         taken = _needed(formula, symbols, ranges)
-        if takes_all and not data and len(symbols) <= _MOST_ARGUMENTS:
+        if takes_all and not data and len(symbols) <= MOST_ARGUMENTS:
             taken = list(symbols)
         request = _KernelRequest(
             name,

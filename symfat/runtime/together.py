@@ -20,9 +20,7 @@ class Together:
     def __init__(self, library: ctypes.CDLL, name: str, arity: int, count: int) -> None:
         self._on_arrays, self._arity, self._count = library[name], arity, count
         self._on_arrays.restype = None
-        # It is too short a call to be worth releasing Python's lock for.
-        self.at_a_point: Any = ctypes.PYFUNCTYPE(ctypes.c_int)((f"{name}_at", library))
-        self.at_a_point.argtypes = None
+        self.at_a_point = library[f"{name}_at"]
         self.results = ctypes.c_double * count
 
     @classmethod

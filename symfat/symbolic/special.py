@@ -257,7 +257,7 @@ ENTRIES = (
     ),
     Entry(ours.pcfd, "n, x", smooth=LINE),
     # These have SciPy's code, and none in C.
-    Entry(sp.bessely, "n, x", "x.bessel_y(n)", "m.bessely(n, x)", "_bessely", smooth=RIGHT),
+    Entry(sp.bessely, "n, x", "x.bessel_y(n)", "m.bessely(n, x)", "_bessely", smooth=RIGHT, slow_in_mpmath=True),
     Entry(sp.fresnels, "x", "x.fresnel_s()", "m.fresnels(x)", "_fresnels", smooth=LINE),
     Entry(sp.fresnelc, "x", "x.fresnel_c()", "m.fresnelc(x)", "_fresnelc", smooth=LINE),
     Entry(sp.erfi, "x", "x.erfi()", "m.erfi(x)", "special.erfi", smooth=LINE),

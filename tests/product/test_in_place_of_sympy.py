@@ -93,6 +93,8 @@ def test_mpmath_at_special_points():
     # It is about 1e-434295, which is neither 0 nor within reach.
     with pytest.raises(ValueError, match="bits settle"):
         lambdify(x, sp.log(1 + sp.sin(sp.exp(-x))), "mpmath")(10**6)
+    with pytest.raises(ValueError, match="between whole numbers"):
+        lambdify(x, sp.Sum(y, (y, 0, x)), "mpmath")(2.5)
     with pytest.raises(ValueError, match="declared positive"):
         lambdify(p, sp.sqrt(p**2), "mpmath")(-1)
 
@@ -118,6 +120,7 @@ def test_several_results_in_sympys_shapes(target):
         function(0, (1, 2, 3))
 
 
+@pytest.mark.long
 def test_common_work_is_done_once_and_that_code_is_scored(empty_store, monkeypatch):
     results = [x * sp.exp(x * y), y * sp.exp(x * y)]
     ranges = {x: (1, 2), y: (1, 2)}
@@ -132,7 +135,7 @@ def test_common_work_is_done_once_and_that_code_is_scored(empty_store, monkeypat
         lambdify((x, y), results[::-1], ranges, "c")
 
 
-@pytest.mark.parametrize("modules", ["numpy", "mpmath"])
+@pytest.mark.parametrize("modules", [pytest.param("numpy", marks=pytest.mark.long), "mpmath"])
 def test_derivatives_follow_the_value(modules):
     function = lambdify((x, y), [x**3 * y, y], modules, derivatives=[x, y], order=2)
     assert function(2, 5) == ([40, 5], [60, 0], [8, 1], [60, 0], [12, 0], [0, 0])
@@ -176,6 +179,13 @@ def test_an_infinite_argument_gives_the_limit_or_is_refused(rise):
             function(*point)
     with pytest.raises(ValueError, match="no limit"):
         lambdify(x, sp.sin(x), target="numpy")(INF)
+
+
+def test_a_pickle_is_not_changed_by_later_edits():
+    matrix = sp.Matrix([x, 1])
+    function = lambdify(x, [matrix])
+    matrix[1] = 2
+    assert pickle.loads(pickle.dumps(function))(0)[0].tolist() == [[0], [1]]
 
 
 def test_one_result_has_a_ufunc(rise):

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symfat import store
@@ -120,8 +121,17 @@ def lambdify(
     args, derivatives = listed(args), listed(() if derivatives is None else derivatives)
     options = {"over": over, "target": target, "solve_for": solve_for, "derivatives": derivatives, "order": order}
     request, interface = read_call(args, expr, library, **options)
-    recipe = partial(lambdify, **options), (args, expr, library)
+    recipe = partial(lambdify, **_copied(options)), (_copied(args), _copied(expr), library)
     return CheckedKernel(request, interface, _loaded(request) if has_code else None, recipe)
+
+
+def _copied(value: Any) -> Any:
+    """A copy of each container, so that a pickle is not changed by what the caller later does to a list or a matrix."""
+    if isinstance(value, dict):
+        return {key: _copied(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(_copied, value))
+    return value.copy() if isinstance(value, sp.MatrixBase | np.ndarray) else value
 
 
 def _either(name: str, first: Any, second: Any) -> Any:

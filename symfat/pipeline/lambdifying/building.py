@@ -21,7 +21,7 @@ from symfat.formulas import Formula, formula_of
 from symfat.numeric.arithmetic import NoValue
 from symfat.parallel import map_over_cores
 from symfat.pipeline.checking import check_generated
-from symfat.pipeline.expressions import Wanted, Written, in_plain_words, written_as_derivation
+from symfat.pipeline.expressions import MOST_ARGUMENTS, Wanted, Written, in_plain_words, written_as_derivation
 from symfat.pipeline.lambdifying.certified import Certified
 from symfat.pipeline.lambdifying.open_forms import WithinRanges, from_references
 from symfat.pipeline.lambdifying.requests import Request
@@ -43,7 +43,7 @@ _IN_ARB_ALONE = (sp.Catalan, *(entry.function for entry in ENTRIES if entry.in_a
 # Beyond these whole orders, SciPy's Bessel functions lose up to four digits.
 _HIGHEST_ORDERS = {sp.besselj: 1, sp.bessely: 11}
 # These have code for some arguments alone.
-_PARTLY_IN_ARB = (sp.lowergamma, sp.uppergamma)
+_PARTLY_IN_ARB = (sp.lowergamma, sp.uppergamma, sp.polygamma, sp.expint)
 
 
 @dataclass(frozen=True)
@@ -217,7 +217,7 @@ def _is_in_c(formula: Formula) -> bool:
         routine_for(formula, ("numpy", "c"))
     except InputError:
         return False
-    return True
+    return len(formula.arguments) <= MOST_ARGUMENTS
 
 
 def _plain_result(wanted: Wanted, request: Request) -> int | float:

@@ -132,6 +132,12 @@ class Certified:
     def __init__(self, expression: Expr, symbols: tuple[sp.Symbol, ...], as_in_c: bool) -> None:
         self._expression, self._symbols = expression, symbols
         try:
+            self._ranges = [
+                [evaluator(end, symbols, PRINCIPAL) for end in limits[1:]]
+                for series in expression.atoms(sp.Sum, sp.Product)
+                for limits in series.limits
+                if sp.Tuple(*limits[1:]).free_symbols <= set(symbols)
+            ]
             self._in_balls = evaluator(expression, symbols, AS_IN_C if as_in_c else PRINCIPAL)
         except NoValue as lack:
             raise InputError(f"symfat has no certified values for this formula: {lack}.") from None
@@ -164,7 +170,11 @@ class Certified:
 
     def _ball_at(self, point: Sequence[Any]) -> acb:
         try:
-            return acb(self._in_balls([_ball_of(value) for value in point]))
+            balls = [_ball_of(value) for value in point]
+            for low, high in ([end(balls) for end in ends] for ends in self._ranges):
+                if not (low.is_integer() and high.is_integer() and low <= high + 1):
+                    raise ValueError("a sum or a product must run upward between whole numbers")
+            return acb(self._in_balls(balls))
         except ArithmeticError:
             return acb(arb.nan())
         except (NoValue, TypeError, ValueError) as lack:

@@ -15,7 +15,7 @@ from symfat.formulas import Formula, slope
 from symfat.numeric.evaluation import holds_at
 from symfat.numeric.precision import TURN, in_turn
 from symfat.pipeline.expressions import Wanted
-from symfat.pipeline.lambdifying.building import Checked, Loaded, formula_for_anywhere
+from symfat.pipeline.lambdifying.building import Checked, Loaded, derivation_for, formula_for_anywhere
 from symfat.pipeline.lambdifying.certified import Certified, Unsettled, exact_number
 from symfat.pipeline.lambdifying.limits import limit_at
 from symfat.pipeline.lambdifying.requests import Request
@@ -99,7 +99,9 @@ class Entry:
         """The value for arrays of numbers, one point at a time. Of a real formula, what is not real is NaN."""
         expression, columns = self._wanted.expression, [values[place] for place in self.places]
         if expression.is_Symbol:
-            return columns[0] * 1.0
+            return columns[0].astype(np.result_type(columns[0], float))
+        if expression.is_Rational and abs(expression) < 1e300 and not always_complex:
+            return np.float64(expression.p / expression.q)
         if expression in (sp.oo, -sp.oo, sp.nan):
             return np.float64(expression)
         if self.is_open and not columns:
@@ -294,6 +296,7 @@ class InMpmath:
     """All entries at one point, each right to the last digit of mpmath's current precision."""
 
     def __init__(self, request: Request) -> None:
+        derivation_for(request, [])  # It refuses ranges that make no sense.
         self._entries = [Entry(request, wanted) for wanted in request.entries]
         for entry, wanted in zip(self._entries, request.entries, strict=True):
             if not entry.is_open and not wanted.expression.is_Atom:

@@ -24,7 +24,8 @@ _SIZE = sp.Dummy("size", positive=True)
 # Where the values are compared with a limit that SymPy has found, and at what precision.
 _POWERS_OF_THREE, _BITS = (10, 200), 16384
 _MAY_JUMP = (
-    sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Heaviside, sp.atan2, sp.arg, sp.acot, sp.Integral, sp.Sum, Root,
+    sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Heaviside, sp.atan2, sp.arg, sp.acot, sp.Integral, sp.Sum,
+    sp.Product, Root,
 )  # fmt: skip
 
 
@@ -94,7 +95,7 @@ def _by_continuity(node: Expr, growing: Mapping[sp.Symbol, Expr]) -> Expr | None
         return None
     moving = [part for part, old in zip(parts, node.args, strict=True) if old.has(*growing)]
     # SymPy has values by convention for 0**0 and oo**0, and for a function of several infinite arguments.
-    if node.is_Pow and len(moving) > 1 and parts[1] == 0:
+    if node.is_Pow and parts[1] == 0 and parts[0] in (0, sp.oo, -sp.oo):
         return None
     if len(moving) > 1 and not isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Max | sp.Min):
         return None

@@ -47,10 +47,11 @@ def read_call(
 ) -> tuple[Request, Interface]:
     """Read what `lambdify` was given. Raises `InputError`."""
     given = listed(args)
+    truths: tuple[int, ...] = ()
     if solve_for is not None:
         equation = as_equation(expr, solve_for)
         arguments = Arguments(given, [equation])
-        layout, truths = ENTRY, ()
+        layout = ENTRY
         formulas = [sp.Tuple(*(spelled(with_stand_ins(side, arguments.stand_ins)) for side in equation))]
     else:
         arguments, layout, entries = _flattened(given, expr)
@@ -93,7 +94,8 @@ def _parts(result: Any) -> tuple[Layout, list[Any]]:
 
 def _expanded(layout: Layout, entries: list[Any], change: Any) -> tuple[Layout, list[Any]]:
     """Change each entry. One that turns into a list or a matrix is replaced by the entries of that."""
-    changed, flat = iter(map(change, entries)), []
+    changed = map(change, entries)
+    flat: list[Any] = []
 
     def visit(part: Layout) -> Layout:
         if part.kind == "entry":

@@ -1,7 +1,7 @@
-"""The entries' values for flat arguments: from their kernels, at infinity, for complex input, and in mpmath."""
+"""An entry's value without its kernel: for complex input, for a function that has no code, and in mpmath."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -15,28 +15,14 @@ from symfat.formulas import Formula, slope
 from symfat.numeric.evaluation import holds_at
 from symfat.numeric.precision import TURN, in_turn
 from symfat.pipeline.expressions import Wanted
-from symfat.pipeline.lambdifying.building import Checked, Loaded, derivation_for, formula_for_anywhere
 from symfat.pipeline.lambdifying.certified import Certified, Unsettled, exact_number
 from symfat.pipeline.lambdifying.limits import limit_at
+from symfat.pipeline.lambdifying.parts import derivation_for, formula_for_anywhere
 from symfat.pipeline.lambdifying.requests import Request
 from symfat.reference.values import exact_value
 
 _REAL_VALUED = (sp.re, sp.im, sp.Abs, sp.arg)
-_MOST_LIMITS_KEPT = 1024
-
-
-def as_numbers(value: Any) -> Any:
-    """An argument as an array of real or complex numbers."""
-    array = np.asanyarray(value)
-    if array.dtype.kind == "O":
-        try:
-            array = np.array([complex(item) for item in array.flat]).reshape(array.shape)
-        except (TypeError, ValueError):
-            raise TypeError(f"Arguments must be numbers, not {value!r:.40}. For symbolic ones, use subs.") from None
-        return array if array.imag.any() else array.real
-    if array.dtype.kind not in "biufc":
-        raise TypeError(f"Arguments must be numbers, not {array.dtype} values such as {value!r:.40}")
-    return array
+MOST_LIMITS_KEPT = 1024
 
 
 def _may_be_complex(node: Any, sources: set[Any]) -> bool:
@@ -45,7 +31,7 @@ def _may_be_complex(node: Any, sources: set[Any]) -> bool:
     return node in sources or any(_may_be_complex(part, sources) for part in node.args)
 
 
-def _require_domain(symbol: sp.Symbol, value: Any) -> None:
+def require_domain(symbol: sp.Symbol, value: Any) -> None:
     """SymPy may have simplified the formula by its symbols' assumptions, so it need not hold beyond them."""
     number = complex(value) if isinstance(value, Expr) else value
     if number != number:
@@ -72,7 +58,7 @@ class Entry:
         self._symbols = tuple(request.symbols[place] for place in self.places)
         self.certified = cache(self._certified)
         self._formula = cache(in_turn(lambda: formula_for_anywhere(request, wanted)))
-        self._limit = lru_cache(_MOST_LIMITS_KEPT)(self._found_limit)
+        self._limit = lru_cache(MOST_LIMITS_KEPT)(self._found_limit)
 
     @property
     def is_open(self) -> bool:
@@ -115,14 +101,14 @@ class Entry:
         for index in np.ndindex(shape):
             point = tuple(column[index].item() for column in plain)
             for symbol, value in zip(self._symbols, point, strict=True):
-                _require_domain(symbol, value)
+                require_domain(symbol, value)
             result[index] = self._limit(point) if np.isinf(point).any() else certified.double(point)
         return (result if is_complex else np.where(result.imag == 0, result.real, np.nan))[()]
 
     def _found_limit(self, point: tuple[Any, ...]) -> complex:
         if any(value != value for value in point):
             return math.nan
-        return _as_double(self._exact_limit(point))
+        return as_double(self._exact_limit(point))
 
     def _exact_limit(self, point: tuple[Any, ...]) -> Expr:
         if any(complex(value).imag for value in point):
@@ -135,7 +121,7 @@ class Entry:
         """The value at one point, right to `bits`, and not yet rounded."""
         point = tuple(values[place] for place in self.places)
         for symbol, value in zip(self._symbols, point, strict=True):
-            _require_domain(symbol, value)
+            require_domain(symbol, value)
         if any(value != value or value is sp.nan for value in point) or self._wanted.expression is sp.nan:
             return mpmath.nan
         if self.is_open:
@@ -169,7 +155,7 @@ def _joined(parts: tuple[Any, Any]) -> Any:
     return parts[0] if parts[1] == 0 else mpmath.mp.make_mpc((parts[0]._mpf_, parts[1]._mpf_))
 
 
-def _as_double(number: Expr) -> complex:
+def as_double(number: Expr) -> complex:
     return float(number) if number.is_infinite else Certified(number, (), False).double(())
 
 
@@ -185,111 +171,6 @@ def _reference(formula: Formula, values: Sequence[Any], bits: int) -> Any:
     if mpmath.isnan(found.value) or (found.is_a_zero and not found.certified):
         raise ValueError(f"There is no trustworthy value at {tuple(values)}")
     return found.value
-
-
-class InDoubles:
-    """All entries of a built request, as a function of flat arguments."""
-
-    def __init__(self, request: Request, loaded: Loaded) -> None:
-        self._request, self._loaded, self._built = request, loaded, loaded.built
-        distinct = {wanted: Entry(request, wanted) for wanted in request.entries}
-        self._entries = [distinct[wanted] for wanted in request.entries]
-        self._data = [request.symbols.index(symbol) for symbol in request.data]
-        self._limit = lru_cache(_MOST_LIMITS_KEPT)(self._found_limit)
-        for entry, number, wanted in zip(self._entries, self._built.numbers, request.entries, strict=False):
-            if number is None and not wanted.expression.is_Atom and (entry.places or not entry.is_open):
-                entry.certified(False)  # What cannot be computed is refused now, and not at the first call.
-
-    def __call__(self, values: Sequence[Any], always_complex: bool = False) -> list[Any]:
-        """Each entry's value, all in one shape."""
-        values = [as_numbers(value) for value in values]
-        is_complex = always_complex or any(value.dtype.kind == "c" for value in values)
-        numbers, together = self._built.numbers, self._loaded.together
-        if numbers == (0,) and not (is_complex or self._data) and len(self._built.kernels[0].places) == len(values):
-            return [self._from_kernel(0, values)]
-        masks = [np.ma.getmaskarray(value) for value in values if np.ma.isMaskedArray(value) and not self._data]
-        shape = np.broadcast_shapes(*(v.shape[:-1] if k in self._data else v.shape for k, v in enumerate(values)))
-        rows = together.rows(values, shape) if together and not is_complex and not masks else None
-
-        def from_code(row: int) -> Any:
-            number = numbers[row]
-            assert number is not None
-            if rows is None:
-                return self._from_kernel(number, [value.real for value in values])
-            return self._completed(rows[row, ...], number, values)
-
-        results = []
-        for place, entry in enumerate(self._entries):
-            if numbers[place] is None or (is_complex and self._takes_complex(entry, values, always_complex)):
-                result = entry.in_balls(values, always_complex)
-            elif place in self._built.imaginary:
-                result = np.array(np.broadcast_to(from_code(place), shape), complex)
-                result.imag = from_code(len(self._entries) + self._built.imaginary.index(place))
-            else:
-                result = from_code(place)
-            if np.shape(result) != shape:
-                result = np.broadcast_to(result, shape).copy()
-            for mask in masks:
-                result = np.ma.masked_array(result, np.broadcast_to(mask, shape).copy())
-            results.append(result[()])
-        return results
-
-    @staticmethod
-    def _takes_complex(entry: Entry, values: Sequence[Any], always_complex: bool) -> bool:
-        return always_complex or any(values[place].dtype.kind == "c" for place in entry.places)
-
-    def _completed(self, row: Any, number: int, values: Sequence[Any]) -> Any:
-        """A row of the joint kernel's results, with what that has left to the entry's own kernel."""
-        if (left := np.isnan(row)).any():
-            row[left] = self._from_kernel(number, [np.broadcast_to(value, row.shape)[left] for value in values])
-        return row
-
-    def _from_kernel(self, number: int, values: Sequence[Any]) -> Any:
-        checked, function = self._built.kernels[number], self._loaded.functions[number]
-        columns = [values[place] for place in checked.places]
-        if checked.formula.data is not None:
-            return _over_data(checked, function, columns)
-        try:
-            return function(*columns)
-        except ValueError:
-            if not any(np.isinf(column).any() for column in columns):
-                raise
-        # NaN breaks no rule, so the kernel still refuses any other argument that is outside its domain.
-        result = np.asanyarray(function(*(_without_infinities(column) for column in columns)), float).copy()
-        points = np.stack([np.broadcast_to(np.ma.filled(c + 0.0, np.nan), result.shape) for c in columns], axis=-1)
-        is_infinite = np.isinf(points).any(axis=-1) & ~np.isnan(points).any(axis=-1)
-        result[is_infinite] = [self._limit(number, tuple(point)) for point in points[is_infinite].tolist()]
-        return result[()]
-
-    def _found_limit(self, number: int, point: tuple[float, ...]) -> float:
-        checked = self._built.kernels[number]
-        for place, value in zip(checked.places, point, strict=True):
-            _require_domain(self._request.symbols[place], value)
-        limit = _as_double(limit_at(checked.formula.exact, dict(zip(checked.formula.symbols, point, strict=True))))
-        return limit.real if limit.imag == 0 else math.nan
-
-
-def _without_infinities(column: Any) -> Any:
-    return np.where(np.isinf(column), np.nan, 0.0) + column
-
-
-def _over_data(checked: Checked, kernel: Callable[..., Any], columns: list[Any]) -> Any:
-    """SymPy counts elements from 0, and a kernel from the first that its formula reaches."""
-    assert checked.formula.data is not None
-    if checked.formula.data.counts:
-        # A range that takes its end from the length runs over every element. SymPy has no such call.
-        return kernel(*columns)
-    arrays = [checked.formula.data.array(symbol) for symbol in checked.formula.symbols]
-    try:
-        return kernel(
-            *(c if array is None else c[..., array.first :] for c, array in zip(columns, arrays, strict=True))
-        )
-    except ValueError as refusal:
-        if any(array and array.first for array in arrays):
-            raise ValueError(
-                f"{refusal}. Indices start at 0, and element 0 is neither used nor counted here."
-            ) from None
-        raise
 
 
 class InMpmath:

@@ -11,9 +11,11 @@ import numpy as np
 import sympy as sp
 
 from symfat.pipeline.expressions import Wanted
-from symfat.pipeline.lambdifying.building import Built, Checked, Loaded, is_plain
-from symfat.pipeline.lambdifying.entries import InDoubles, InMpmath
+from symfat.pipeline.lambdifying.building import Built, Checked, Loaded
+from symfat.pipeline.lambdifying.doubles import InDoubles
+from symfat.pipeline.lambdifying.entries import InMpmath
 from symfat.pipeline.lambdifying.labels import aligned, is_labelled
+from symfat.pipeline.lambdifying.parts import is_plain
 from symfat.pipeline.lambdifying.requests import Interface, Request
 from symfat.pipeline.lambdifying.results import ENTRY, Layout, numpy_array, scipy_array, sympy_array
 from symfat.runtime.ufuncs import pickle_as

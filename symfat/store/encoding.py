@@ -87,7 +87,8 @@ class _Table:
         if isinstance(kind, Singleton):
             return "constant", _name_of(kind)
         if kind in (sp.Symbol, sp.Dummy) or (issubclass(kind, sp.Symbol) and kind.__module__.startswith("symfat.")):
-            facts = self.add(dict(sorted(node._assumptions_orig.items())))
+            # Not the assumptions as they were typed: SymPy's cache may swap a symbol for an equal one.
+            facts = self.add(dict(sorted(node.assumptions0.items())))
             if kind is sp.Dummy:
                 return "Dummy", node.name, facts, self._index_of(node)
             return "Symbol", _name_of(kind), node.name, facts

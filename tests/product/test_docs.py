@@ -43,8 +43,9 @@ def test_page(page, cli, tmp_path):
         if link.startswith("https://"):
             continue
         path, _, anchor = link.partition("#")
-        assert (page.parent / path).exists()
-        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / path).read_text(encoding="utf-8")) if anchor else []
+        target = page.parent / path if path else page
+        assert target.exists()
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor else []
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 

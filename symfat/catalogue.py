@@ -46,6 +46,11 @@ def derivation(source: Source) -> Derivation:
     return _found(source, None)
 
 
+def is_manuscript(source: Source) -> bool:
+    """Whether it names a file of LaTeX or Markdown, which is read and never run."""
+    return not isinstance(source, Derivation) and Path(source).suffix.lower() in (".tex", ".md", ".markdown")
+
+
 def _found(source: Source, time_limit: float | None) -> Derivation:
     if isinstance(source, Derivation):
         for sentence in source.journal.set_aside() if source.journal else ():
@@ -56,6 +61,11 @@ def _found(source: Source, time_limit: float | None) -> Derivation:
         paper: Derivation = importlib.import_module(f"symfat.derivations.{text}").paper
         return paper
     path = Path(text)
+    if is_manuscript(path):
+        raise InputError(
+            f"{path} is a manuscript, which only verify and report take. For kernels, start a derivation from it: "
+            f"symfat new NAME --from {path}"
+        )
     if path.suffix == ".py" or path.is_file() or os.sep in text:
         return _from_file(path, time_limit)
     if Path(f"{text}.py").is_file():

@@ -125,3 +125,42 @@ class Verification:
 
     def as_dict(self) -> dict[str, Any]:
         return {"name": self.name, "ok": self.ok, "counts": self.counts} | asdict(self)
+
+
+@dataclass(frozen=True)
+class LinkVerdict(Verdict):
+    """The outcome for one link of a manuscript, which may also be "unread".
+
+    `printed` is its LaTeX, and `read` what that was read as, with the sides `left` and `right`.
+    """
+
+    printed: str = ""
+    read: str = ""
+    left: str = ""
+    right: str = ""
+
+    def explained(self) -> str:
+        how = f", by {self.how}" if self.rule and self.status in ("proved", "checked") else ""
+        lines = [f"{self.location}: ({self.label}) is {self.status}{how}. {self.reason}".rstrip()]
+        if self.status == "refuted" or not self.read:
+            lines.append(f"    printed: {self.printed}")
+        if self.status == "refuted":
+            lines += [f"    left:    {self.left}", f"    right:   {self.right}", f"    values:  {self.counterexample}"]
+        elif self.read:
+            lines.append(f"    read as: {self.read}")
+        if self.provisos:
+            lines.append(f"    provided that {'; '.join((*self.gaps, *self.hypotheses))}")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, repr=False)
+class ManuscriptVerification(Verification):
+    """The verdicts on a manuscript. Unless it is `strict`, only a refuted link is a failure."""
+
+    @property
+    def failures(self) -> list[Verdict]:
+        return super().failures if self.strict else [verdict for verdict in self.steps if verdict.status == "refuted"]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return super().counts | {"unread": sum(verdict.status == "unread" for verdict in self.steps)}

@@ -26,7 +26,8 @@ Sources = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[NAME]...",
-        help="Built-in names, or derivation files, which are Python and are run. Default: every built-in one.",
+        help="Built-in names, or derivation files, which are Python and are run. verify and report also read a "
+        "manuscript, .tex or .md. Default: every built-in derivation.",
     ),
 ]
 Target = Annotated[str | None, typer.Option(help="numpy or c. Default: both.")]
@@ -264,7 +265,12 @@ def report(
 
 
 @app.command()
-def new(name: Annotated[str, typer.Argument(help="The derivation's name. The file is NAME.py.")]) -> None:
+def new(
+    name: Annotated[str, typer.Argument(help="The derivation's name. The file is NAME.py.")],
+    manuscript: Annotated[
+        Path | None, typer.Option("--from", help="A manuscript, .tex or .md, whose equations become the steps.")
+    ] = None,
+) -> None:
     """Write a small working derivation to start from."""
     from symfat.files import write_new
 
@@ -274,6 +280,12 @@ def new(name: Annotated[str, typer.Argument(help="The derivation's name. The fil
             f"{path.stem!r} cannot name a derivation. Start with a letter, use ASCII letters, digits and underscores, "
             "and avoid Python's keywords and the built-in names."
         )
+    if manuscript is not None:
+        from symfat.pipeline.transcribing import derivation_file
+
+        write_new(path, derivation_file(path.stem, manuscript))
+        say(f"Wrote {path}. Check its domains and which steps are assumed, then try: symfat verify {path}")
+        return
     template = resources.files("symfat.cli").joinpath("starter.py.jinja").read_text(encoding="utf-8")
     write_new(path, template.replace("{{ name }}", path.stem))
     say(f"Wrote {path}. Try: symfat run {path}")

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from symfat.cli import manuscript_views
 from symfat.cli.output import paragraph, print_json, print_table, say
 from symfat.files import write_new
 from symfat.pipeline.evaluating import Evaluation
 from symfat.reference.checking import Check, Score
 from symfat.reference.scoring import BAR
-from symfat.verdicts import STATUSES, Verdict, Verification
+from symfat.verdicts import STATUSES, ManuscriptVerification, Verdict, Verification
 
 if TYPE_CHECKING:
     from symfat.pipeline.tabulating import Tabulation
@@ -41,6 +42,10 @@ def tabulation(result: "Tabulation", out: Path | None, as_json: bool) -> None:
 
 
 def summary(verifications: Sequence[Verification], checks: Sequence[Check] | None = None) -> None:
+    if manuscripts := [result for result in verifications if isinstance(result, ManuscriptVerification)]:
+        manuscript_views.summary(manuscripts)
+        if not (verifications := [result for result in verifications if result not in manuscripts]):
+            return
     scores = {check.name: check.scores for check in checks or ()}
     targets = list(dict.fromkeys(score.target for own in scores.values() for score in own))
     rows = []
@@ -79,7 +84,8 @@ def summary(verifications: Sequence[Verification], checks: Sequence[Check] | Non
 
 def details(verifications: Sequence[Verification]) -> None:
     """The rules found, why each checked step has no proof, what is taken for granted, and what refutes an erratum."""
-    for result in verifications:
+    manuscript_views.details(verifications)
+    for result in (result for result in verifications if not isinstance(result, ManuscriptVerification)):
         for verdict in result.steps:
             if verdict.search and verdict not in result.failures:
                 paragraph(f"{result.name} ({verdict.label}) is {verdict.status}. {verdict.search}")

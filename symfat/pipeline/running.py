@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from symfat import store
-from symfat.catalogue import Source, derivations, is_built_in
-from symfat.errors import unknown
+from symfat.catalogue import Source, derivations, is_built_in, is_manuscript
+from symfat.errors import InputError, unknown
 from symfat.files import write_generated
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.checking import Options, checks_of, runnable_targets, subject_of
@@ -18,7 +18,7 @@ from symfat.pipeline.generating import Code, code_of, package_marker, to_write
 from symfat.pipeline.judging import TIME_LIMIT
 from symfat.pipeline.options import DEFAULT_OUT, Progress, require_time_limit, silent, targets_for
 from symfat.pipeline.standing import standing_part
-from symfat.pipeline.verifying import verifications_of
+from symfat.pipeline.verifying import verifications_of, verify
 from symfat.reference.checking import Check
 from symfat.report.findings import Findings
 from symfat.runtime import load
@@ -137,6 +137,14 @@ def write_report(
     """
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
+    if any(map(is_manuscript, sources)):
+        if format != "html" or not all(map(is_manuscript, sources)):
+            raise InputError("The report on manuscripts is an HTML page of its own. Name only them, with no --format.")
+        from symfat.report.manuscript import manuscript_page
+
+        results = verify(*sources, time_limit=time_limit, progress=progress, fresh=fresh)
+        write_generated({Path(out, "index.html"): manuscript_page(results)})
+        return Run(results, [], Path(out, "index.html"))
     require_time_limit(time_limit)
     with store.session(fresh):
         papers = with_rules(derivations(sources, time_limit), time_limit)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from symfat import store
-from symfat.catalogue import Source, derivations
+from symfat.catalogue import Source, derivations, is_manuscript
 from symfat.errors import InputError, VerificationError, unknown
 from symfat.numeric.precision import in_turn
 from symfat.pipeline import judging
@@ -31,7 +31,8 @@ def verify(
     Parameters
     ----------
     *sources : str, path or Derivation
-        Built-in names, derivation files or derivations. With none, every built-in one is verified.
+        Built-in names, derivation files, derivations, or manuscripts in LaTeX or Markdown. With none, every
+        built-in derivation is verified.
     time_limit : float
         The seconds of processor time allowed for each step.
     progress : callable
@@ -53,6 +54,16 @@ def verify(
     if labels and len(sources) != 1:
         raise InputError("A label means a step of one derivation. Name exactly one, as in: mine.py --only 3.4")
     with store.session(fresh):
+        if any(map(is_manuscript, sources)):
+            # Only a manuscript needs the parser, which is slow to import.
+            from symfat.pipeline.manuscripts import verify_manuscript
+
+            return [
+                verify_manuscript(source, time_limit, progress, strict, labels)
+                if is_manuscript(source)
+                else verify(source, time_limit=time_limit, progress=progress, strict=strict)[0]
+                for source in dict.fromkeys(sources)
+            ]
         papers = with_rules(derivations(sources, time_limit), time_limit)
         return verifications_of(papers, time_limit, progress, strict, labels)
 

@@ -1,5 +1,6 @@
 """A paper, written down step by step. Nothing is proved here, so reading one is cheap."""
 
+import importlib
 import inspect
 import keyword
 import math
@@ -48,6 +49,11 @@ def _require_name(name: str, what: str) -> None:
         )
 
 
+def _reader() -> Any:
+    """The reader of LaTeX. It lies above this layer, and is imported only once a derivation needs it."""
+    return importlib.import_module("symfat.manuscripts.declared")
+
+
 def _known_origin(origin: str) -> str:
     if origin not in _ORIGINS:
         raise InputError(f"{origin!r} is not an origin. Use one of {', '.join(_ORIGINS)}.")
@@ -86,9 +92,13 @@ class Derivation:
         *,
         argument: str | None = None,
         typical: tuple[float, ...] | None = None,
+        latex: str = "",
     ) -> sp.Symbol:
-        """Declare a symbol. `argument` is its keyword in kernels, and `typical` the range they are checked over."""
-        quantity = self._quantity(name, meaning, dimension, domain)
+        """Declare a symbol. `argument` is its keyword in kernels, and `typical` the range they are checked over.
+
+        `latex` is how an equation that is given as LaTeX writes it, where its name does not say.
+        """
+        quantity = self._printed_as(latex, self._quantity(name, meaning, dimension, domain))
         symbol = sp.Symbol(name, **quantity.domain.assumptions())
         self.quantities[symbol] = replace(quantity, argument=argument or name, typical=typical)
         return symbol
@@ -104,16 +114,17 @@ class Derivation:
         *,
         argument: str | None = None,
         typical: tuple[float, ...] | None = None,
+        latex: str = "",
     ) -> Any:
         """Declare a function. An equation for it at `variables` holds at any other arguments too.
 
-        A function of an index may be a kernel's data. `argument` and `typical` are then as for a symbol.
+        A function of an index may be a kernel's data. `argument`, `typical` and `latex` are as for a symbol.
         """
         variables = tuple(variables) if isinstance(variables, list | tuple) else (variables,)
         if not all(isinstance(variable, sp.Symbol) for variable in variables):
             raise InputError(f'The variables of {name} must be symbols, as in function("{name}", t, "meaning").')
         self._require_declared(variables)
-        quantity = self._quantity(name, meaning, dimension, domain)
+        quantity = self._printed_as(latex, self._quantity(name, meaning, dimension, domain))
         function = sp.Function(
             name, nargs=len(variables), interval=quantity.domain.interval, **quantity.domain.assumptions()
         )
@@ -242,6 +253,8 @@ class Derivation:
         self._require_declared(over)
         if not over or not all(len(ends) == 2 and -math.inf < ends[0] <= ends[1] < math.inf for ends in over.values()):
             raise InputError("over= gives each symbol's range as (low, high), with finite numbers in that order.")
+        if isinstance(exact, str) or isinstance(approximation, str):
+            exact, approximation = (_reader().as_expression(side, self.quantities) for side in (exact, approximation))
         step = self._step(label, sp.Eq(exact, approximation, evaluate=False), note, given, rule)
         step = replace(step, holding=self._held(holding))
         return self._add(replace(step, approximation=Approximation(dict(over), within, relative)))
@@ -363,9 +376,16 @@ class Derivation:
         powers_of(sp.S(dimension))
         return Quantity(name, meaning, sp.S(dimension), Domain.parse(domain), name)
 
+    def _printed_as(self, latex: str, quantity: Quantity) -> Quantity:
+        if latex != "":
+            _reader().require_a_new_name(latex, self.quantities)
+        return replace(quantity, latex=latex)
+
     def _step(self, label: str, equation: Any, note: str, given: Any, rule: Rule | None) -> Step:
         if not isinstance(label, str) or not label:
             raise InputError(f'A label is text, such as "3.4", not {label!r}.')
+        if any(isinstance(part, str) for part in (equation, *(given if isinstance(given, list | tuple) else [given]))):
+            equation, given = _reader().as_equation(equation, given, self.quantities)
         claim, conditions = as_relation(equation), as_conditions(given)
         declared = partial(with_functions, quantities=self.quantities)
         claim, conditions = claim.map(declared), tuple(condition.map(declared) for condition in conditions)

@@ -69,6 +69,7 @@ class Quantity:
     argument: str
     typical: tuple[float, ...] | None = None
     variables: tuple[sp.Symbol, ...] = ()
+    latex: str = ""
 
 
 def head_of(node: Expr) -> Any:

@@ -19,8 +19,8 @@ def test_page(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
-        assert language in ("console", "pycon", "python", "c")
-        if language in ("python", "c"):
+        assert language in ("console", "pycon", "python", "c", "latex")
+        if language in ("python", "c", "latex"):
             Path(block.split()[1]).write_text(block)
         elif language == "pycon":
             session = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)

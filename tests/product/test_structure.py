@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "prover": {"symbolic", "numeric", "verdicts"},
     "witness": {"symbolic", "numeric"},
     "derivations": {"symbolic"},
+    "manuscripts": {"symbolic"},
     "store": {"symbolic"},
     "formulas": {*CORE, "store"},
     "codegen": {*CORE, "store", "formulas", "reference"},
@@ -28,7 +29,7 @@ MAY_IMPORT = {
     "report": {"symbolic", "numeric", "verdicts", "store", "formulas", "codegen", "reference", "analysis"},
     "pipeline": {
         *CORE, "witness", "verdicts", "catalogue", "store", "formulas", "codegen", "reference", "runtime", "analysis",
-        "report",
+        "report", "manuscripts",
     },
     "cli": {"symbolic", "verdicts", "store", "formulas", "codegen", "reference", "analysis", "pipeline"},
 }  # fmt: skip

@@ -1,0 +1,349 @@
+"""A manuscript as links, each of which says that two neighbours in a chain are equal, and what it may rest on."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from symfat.deadline import OutOfTime, deadline
+from symfat.manuscripts.chains import Chain, Member, chains_of, label_of
+from symfat.manuscripts.conventions import notation_in
+from symfat.manuscripts.documents import MOST_DISPLAYS, Display, Document, read_document
+from symfat.manuscripts.notation import Notation
+from symfat.manuscripts.reading import Reading, read_expression
+from symfat.manuscripts.tex import Unreadable, text_of
+from symfat.symbolic.quantities import heads
+from symfat.symbolic.relations import Conditions, Relation
+
+_READING_SECONDS = 5.0
+_EQUALS = ("==", ":=")
+_INEQUALITIES = ("<", "<=", ">", ">=", "!=")
+_SIGNS = {"==": "=", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
+# The words that lead into an equation say whether it follows from the one before, or treats another case.
+_FOLLOWS = re.compile(
+    r"\b(thus|hence|finally|therefore|so that|that is|i\.e|gives|yields|becomes|simplif\w+|reduces|rearrang\w+|"
+    r"equivalent\w*|we (get|obtain|have|find)|(re)?written as|evaluat\w+|integrating)\b",
+    re.IGNORECASE,
+)
+_ANOTHER_CASE = re.compile(
+    r"\b(if|for|when\w*|cases?|assum\w+|approx\w+|neglect\w*|instead|alternativ\w+|special|another|other\w*|limit\w*|"
+    r"correct\w+|modif\w+|replac\w+|setting|propos\w+|whereas|while|under|at|roughly|estimat\w+|wrong\w*)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Something that the document states. If it `defines`, its left side is a name and its right side the value."""
+
+    label: str
+    claim: Relation
+    defines: bool
+    given: Conditions = ()
+
+
+@dataclass(frozen=True)
+class Link:
+    """One step of a manuscript.
+
+    It has an `outcome` if there is nothing to judge. If it is the first of its chain and `may_be_assumed`, it
+    need not follow from anything. If it is `compared_with` an earlier equation, the left side of its claim is that
+    one's value. A `doubt` says why a disagreement would show no error.
+    """
+
+    label: str
+    location: str
+    printed: str
+    claim: Relation | None = None
+    outcome: tuple[str, str] | None = None
+    given: Conditions = ()
+    symbols: frozenset[sp.Symbol] = frozenset()
+    doubt: str = ""
+    has_decimals: bool = False
+    is_approximate: bool = False
+    may_be_assumed: bool = False
+    compared_with: str = ""
+    # How many of the manuscript's equations come before its chain, and the chain's own label.
+    earlier: int = 0
+    chain: str = ""
+    # The equation as it was printed, where the claim is a comparison.
+    stated: Relation | None = None
+    # The claim with no sign presumed of any symbol.
+    unsigned: Relation | None = None
+
+
+@dataclass
+class Manuscript:
+    """`equations` are the displayed ones in order, and `remarks` those in the running text."""
+
+    path: Path
+    notation: Notation
+    declared: frozenset[str] = frozenset()
+    links: list[Link] = field(default_factory=list)
+    equations: list[Equation] = field(default_factory=list)
+    remarks: list[Equation] = field(default_factory=list)
+
+
+def is_a_name(side: Expr) -> bool:
+    """Whether it is a symbol, the value of an unknown function, or a derivative of one of those."""
+    while isinstance(side, sp.Derivative | sp.Subs):
+        side = side.expr
+    return bool(side.is_Symbol or isinstance(side, AppliedUndef))
+
+
+def read_manuscript(path: Path) -> Manuscript:
+    document = read_document(path)
+    displays: list[tuple[Display, list[Chain] | Unreadable]] = []
+    for display in document.displays:
+        try:
+            displays.append((display, chains_of(display, document.macros)))
+        except Unreadable as obstacle:
+            displays.append((display, obstacle))
+    inline = list(_inline_chains(document))
+    shown = [chain for _, chains in displays if isinstance(chains, list) for chain in chains]
+    notation = notation_in(
+        document,
+        (member.words for chain in (*shown, *inline) for member in chain.members),
+        (chain.members[0].words for chain in shown if len(chain.members) > 1),
+    )
+    manuscript = Manuscript(path, notation, frozenset(notation.stated))
+    linker = _Linker(manuscript)
+    linker.presume_counts([chain for chain in shown if any({r"\sum", r"\prod"} & set(m.words) for m in chain.members)])
+    for number, (display, chains) in enumerate(displays, 1):
+        linker.add_display(display, chains, label_of(display.text) or f"#{number}")
+    for chain in (chain for chain in inline if len(chain.members) > 1):
+        label = f"{_printed(*chain.members[:2])}, in the text"
+        manuscript.remarks += _equations(label, chain.members, linker.readings(chain), ())
+    return manuscript
+
+
+def _inline_chains(document: Document) -> Iterator[Chain]:
+    for text in list(dict.fromkeys(document.inline))[: 5 * MOST_DISPLAYS]:
+        with suppress(Unreadable):
+            yield from chains_of(Display(text, "", 0), document.macros)
+
+
+def _equations(
+    label: str, members: list[Member], readings: list[Reading | Unreadable], given: Conditions
+) -> Iterator[Equation]:
+    """What a chain states: each name has the chain's last value, and unlike neighbours constrain their symbols."""
+    runs: list[list[Expr]] = [[]]
+    for member, reading in zip(members, readings, strict=True):
+        if member.sign not in ("", *_EQUALS):
+            runs.append([])
+        if isinstance(reading, Reading):
+            runs[-1].append(reading.value)
+    for run in (run for run in runs if len(run) > 1):
+        values = [side for side in run if not is_a_name(side)]
+        last = (values or run)[-1]
+        for name in (side for side in run if is_a_name(side) and side != last):
+            yield Equation(label, Relation(name, "==", last), not last.has(name), given)
+        for left, right in itertools.pairwise(values):
+            if len(run) == 2 or heads(left) != heads(right):
+                yield Equation(label, Relation(left, "==", right), False, given)
+
+
+def _printed(left: Member, right: Member) -> str:
+    return f"{text_of(left.words)} {_SIGNS.get(right.sign, right.sign)} {text_of(right.words)}"
+
+
+def _last_sentence(lead: str) -> str:
+    plain = re.sub(r"\]\([^)]*\)|\$[^$]*\$", " ", lead).strip()
+    return re.split(r"(?<!i\.e)(?<!Eq)(?<!eq)[.!?]\s+(?=\S)", plain)[-1]
+
+
+@dataclass(frozen=True)
+class _Value:
+    """The value that a display gives to a name."""
+
+    label: str
+    reading: Reading
+    display: Display
+    is_a_case: bool
+
+
+class _Linker:
+    def __init__(self, manuscript: Manuscript) -> None:
+        self._manuscript = manuscript
+        self._values: dict[Expr, list[_Value]] = {}
+        self._last: Member | None = None
+        self._previous: Display | None = None
+        self._labels: set[str] = set()
+
+    def readings(self, chain: Chain) -> list[Reading | Unreadable]:
+        return [self._reading(member) for member in chain.members]
+
+    def _reading(self, member: Member) -> Reading | Unreadable:
+        try:
+            with deadline(_READING_SECONDS):
+                notation = self._manuscript.notation
+                reading = read_expression(member.words, notation)
+                with suppress(Unreadable):
+                    unsigned = read_expression(member.words, replace(notation, presumed="real")).value
+                    return replace(reading, unsigned=unsigned)
+                return reading
+        except Unreadable as obstacle:
+            return obstacle
+        except (OutOfTime, RecursionError, MemoryError):
+            return Unreadable("It is too large to work out.")
+
+    def presume_counts(self, chains: list[Chain]) -> None:
+        """A symbol that ends the range of a sum or product is a whole number."""
+        values = [r.value for chain in chains for r in self.readings(chain) if isinstance(r, Reading)]
+        for series in sp.Tuple(*values).atoms(sp.Sum, sp.Product):
+            for symbol in sp.Tuple(*series.limits[-1][1:]).free_symbols:
+                self._manuscript.notation.domains.setdefault(symbol.name, "count")
+
+    def add_display(self, display: Display, chains: list[Chain] | Unreadable, label: str) -> None:
+        links = self._manuscript.links
+        start, location = len(links), f"{display.file}:{display.line}"
+        if isinstance(chains, Unreadable):
+            links.append(Link(label, location, display.text.strip()[:500], outcome=("unread", str(chains))))
+            chains = []
+        if chains and not chains[0].members[0].words and self._last is not None:
+            chains[0].members[0].words, chains[0].is_continued = self._last.words, True
+        given, statements, doubt = [], [], ""
+        for chain in chains:
+            readings = self.readings(chain)
+            signs = [member.sign for member in chain.members[1:]]
+            is_read = all(isinstance(reading, Reading) for reading in readings)
+            if chain.is_aside and signs and is_read and set(signs) <= set(_INEQUALITIES):
+                sides = [reading.value for reading in readings if isinstance(reading, Reading)]
+                given += [Relation(a, sign, b) for (a, b), sign in zip(itertools.pairwise(sides), signs, strict=True)]
+            elif signs and (not chain.is_aside or (is_read and signs[0] in _EQUALS)):
+                statements.append((chain, readings))
+            elif len(chains) > 1:
+                doubt = f"its display also has {text_of(chain.members[0].words)[:40]}, which may qualify it"
+        conditions = tuple(c for c in given if not any(side.is_infinite for side in c.sides))
+        is_a_case = bool(given) or any(chain.is_aside for chain in chains)
+        for chain, readings in statements:
+            self._add_chain(chain, readings, display, label, conditions, doubt, is_a_case)
+        if len(links) == start:
+            outcome = "unread", "It states no equation."
+            links.append(Link(label, location, display.text.strip()[:500], outcome=outcome))
+        self._last = next((chain.members[-1] for chain in chains[::-1] if not chain.is_aside), None)
+        self._previous = display
+        self._number(start)
+
+    def _number(self, start: int) -> None:
+        """Give each link of a display a label of its own, which starts with that of its equation."""
+        links = self._manuscript.links
+        own = [link.label for link in links[start:]]
+        for place, label in enumerate(own):
+            numbered = (f"{label}/{number}" for number in itertools.count(1))
+            choices = itertools.chain([label] if own.count(label) == 1 else [], numbered)
+            unique = next(choice for choice in choices if choice not in self._labels)
+            self._labels.add(unique)
+            links[start + place] = replace(links[start + place], label=unique)
+
+    def _add_chain(
+        self,
+        chain: Chain,
+        readings: list[Reading | Unreadable],
+        display: Display,
+        label: str,
+        given: Conditions,
+        doubt: str,
+        is_a_case: bool,
+    ) -> None:
+        manuscript, members = self._manuscript, chain.members
+        own = members[-1].label or label
+        is_a_case = is_a_case or _ANOTHER_CASE.search(_last_sentence(display.lead)) is not None
+        name = readings[0].value if isinstance(readings[0], Reading) and is_a_name(readings[0].value) else None
+        earlier = self._values.get(name, [])
+        common = Link("", "", "", given=given, doubt=doubt, earlier=len(manuscript.equations), chain=own)
+        compared = ""
+        for place, (left, right) in enumerate(itertools.pairwise(members)):
+            link = replace(common, label=right.label or label, location=f"{display.file}:{right.line}")
+            is_first = place == 0 and not chain.is_continued
+            link = _read(replace(link, printed=_printed(left, right)), right.sign, is_first, *readings[place:][:2])
+            if place == 0 and earlier and right.sign == "==" and link.claim and not chain.is_aside:
+                alike = [value for value in earlier if heads(value.reading.value) == heads(link.claim.right)]
+                link = self._compared(link, (alike or earlier)[-1], display, is_a_case, len(members) > 2)
+                compared = link.compared_with
+            manuscript.links.append(link)
+        last = readings[-1]
+        if name is not None and isinstance(last, Reading) and all(member.sign in _EQUALS for member in members[1:]):
+            for value in earlier:
+                is_its_theorem = value.display.part == "statement" and value.display.theorem == display.theorem
+                is_comparable = heads(value.reading.value) == heads(last.value) and value.label != compared
+                if is_its_theorem and is_comparable and display.part == "proof" and value.reading.value != last.value:
+                    link = replace(common, label=own, location=f"{display.file}:{members[-1].line}")
+                    link = _read(
+                        replace(link, printed=_printed(members[0], members[-1])), "==", True, readings[0], last
+                    )
+                    manuscript.links.append(self._compared(link, value, display, is_a_case, len(members) > 2))
+            self._values.setdefault(name, []).append(_Value(own, last, display, is_a_case))
+        manuscript.equations += _equations(own, members, readings, given)
+
+    def _compared(self, link: Link, earlier: _Value, display: Display, is_a_case: bool, is_worked: bool) -> Link:
+        """The link as the claim that it agrees with an earlier equation that has the same left side.
+
+        A name is often used again for another case, or in a formula that is quoted. So a disagreement counts only
+        where the document says that the two are one: a proof works out what its theorem states, or the words between
+        them say that the second follows.
+        """
+        assert link.claim is not None
+        if earlier.reading.value == link.claim.right:
+            return replace(link, outcome=("assumed", f"It repeats ({earlier.label})."))
+        other = earlier.display
+        is_its_theorem = (other.part, display.part) == ("statement", "proof") and other.theorem == display.theorem
+        is_concluded = _FOLLOWS.search(_last_sentence(display.lead)) is not None
+        follows = other is self._previous and is_concluded
+        is_proved_here = is_its_theorem and not earlier.is_a_case and (is_worked or is_concluded)
+        is_the_same_claim = not is_a_case and (follows or is_proved_here)
+        doubt = "" if is_the_same_claim else "the two may be meant for different cases"
+        return replace(
+            link,
+            claim=Relation(earlier.reading.value, "==", link.claim.right),
+            stated=link.claim,
+            unsigned=_unsigned(earlier.reading.unsigned, link.unsigned and link.unsigned.right),
+            symbols=link.symbols | earlier.reading.symbols,
+            doubt=link.doubt or earlier.reading.doubt or doubt,
+            has_decimals=link.has_decimals or earlier.reading.has_decimals,
+            may_be_assumed=False,
+            compared_with=earlier.label,
+        )
+
+
+def _unsigned(left: Expr | None, right: Expr | None) -> Relation | None:
+    return None if left is None or right is None else Relation(left, "==", right)
+
+
+def _names(name: Expr, value: Expr) -> bool:
+    """Whether a link within a chain may just give a name to a value. An opaque quantity has its meaning already."""
+    is_opaque = name.is_Symbol and name.name.endswith(")")
+    return is_a_name(name) and not is_opaque and not value.has(name)
+
+
+def _read(link: Link, sign: str, is_first: bool, left: Reading | Unreadable, right: Reading | Unreadable) -> Link:
+    """The link with its claim, or with the reason why it has none."""
+    if sign not in (*_EQUALS, *_INEQUALITIES):
+        if sign == "≈":
+            exact = _read(link, "==", is_first, left, right)
+            outcome = "assumed" if is_first else "undecided", "It is an approximation, and states no error."
+            return replace(exact, outcome=exact.outcome or outcome, is_approximate=True)
+        return replace(link, outcome=("assumed", f"A relation {sign} is not checked."))
+    if not isinstance(left, Reading):
+        return replace(link, outcome=("unread", f"On the left: {left}"))
+    if not isinstance(right, Reading):
+        return replace(link, outcome=("unread", f"On the right: {right}"))
+    is_marked = "its sign marks a definition or a demand" if sign == ":=" else ""
+    return replace(
+        link,
+        claim=Relation(left.value, "==" if sign in _EQUALS else sign, right.value),
+        unsigned=_unsigned(left.unsigned, right.unsigned),
+        symbols=left.symbols | right.symbols,
+        doubt=link.doubt or left.doubt or right.doubt or is_marked,
+        has_decimals=left.has_decimals or right.has_decimals,
+        may_be_assumed=is_first
+        or bool(is_marked)
+        or _names(left.value, right.value)
+        or _names(right.value, left.value),
+    )

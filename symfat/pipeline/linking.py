@@ -1,0 +1,304 @@
+"""The verdict on one link of a manuscript.
+
+A link stands only by the verdict that a step of a derivation would get. Numbers choose the premises that are worth a
+proof. They also refute, but only what nothing in the document could excuse.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symfat import store
+from symfat.deadline import OutOfTime, deadline
+from symfat.errors import described
+from symfat.manuscripts.links import Equation, Link, is_a_name
+from symfat.manuscripts.premises import named, selections, variables_of, written_out
+from symfat.pipeline.choosing import find_rule
+from symfat.pipeline.comparing import evaluable, on_one_side_only, samples, smallest_difference
+from symfat.pipeline.judging import judge
+from symfat.prover.candidates import evaluating
+from symfat.symbolic.derivation import Derivation
+from symfat.symbolic.quantities import Domain, Quantity, heads
+from symfat.symbolic.relations import Relation, by_name
+from symfat.symbolic.revising import with_rule
+from symfat.symbolic.steps import Search, Step
+from symfat.text import listed
+from symfat.verdicts import STANDING, Verdict
+
+_MOST_SELECTIONS = 40
+_POINTS, _POINTS_BY_QUADRATURE, _FEWEST_POINTS = 40, 5, 4
+# Printed decimals are rounded, and so are the values that they were worked out from.
+_ROUNDING = 0.05
+_CALCULUS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative)
+
+Form = tuple[Relation, tuple[Equation, ...]]
+
+
+@dataclass(frozen=True)
+class LinkQuestion:
+    """A link with all that its verdict can depend on.
+
+    `earlier` are the definitions that it may rest on, and `solved` the equations that it may be solved from. `others`
+    are the equations, anywhere in the document, that could account for a disagreement. `domains` are by name.
+    """
+
+    claim: Relation
+    link: Link
+    earlier: tuple[Equation, ...]
+    solved: tuple[Equation, ...]
+    others: tuple[Equation, ...]
+    domains: tuple[tuple[str, str], ...]
+    time_limit: float
+
+    def answer(self) -> Verdict:
+        try:
+            return _verdict(self)
+        except OutOfTime:
+            return self.unanswered()
+        except Exception as failure:  # What a manuscript holds is not known to have a meaning.
+            return Verdict("", "undecided", f"It could not be worked out ({described(failure)}).")
+
+    def unanswered(self, loss: object = None) -> Verdict:
+        return Verdict("", "undecided", f"No verdict in {self.time_limit:g} s. Raise --time-limit.")
+
+
+LINKS = store.Kind("link", LinkQuestion.answer, lambda question: question, if_lost=LinkQuestion.unanswered)
+
+
+def _verdict(question: LinkQuestion) -> Verdict:
+    link, claim = question.link, question.claim
+    if variables := {i.limits[-1][0] for i in claim.gap.atoms(sp.Integral) if len(i.limits[-1]) == 1}:
+        return _on_antiderivatives(question, variables)
+    if claim.left == claim.right and claim.op == "==":
+        if is_a_name(claim.left):
+            return Verdict("", "assumed", "Both sides are the same name.")
+        return Verdict("", "proved", rule="collecting terms")
+    with deadline(question.time_limit):
+        form, agrees = _promising(question)
+    failure = ""
+    if form is not None:
+        written, used = form
+        verdict = _proof(question, claim, used)
+        if verdict.status not in STANDING and used:
+            verdict = _proof_as_written_out(question, written, used) or verdict
+        if verdict.status in STANDING:
+            return verdict
+        failure = _why_unproved(written, verdict, agrees)
+    for equation in question.solved:
+        verdict = _proof(question, link.stated or claim, [equation], is_searched=True)
+        if verdict.status in STANDING:
+            return verdict
+    with deadline(question.time_limit):
+        verdict = Verdict("", "undecided", failure) if failure else _disagreement(question)
+    if verdict.status == "refuted" or not link.may_be_assumed:
+        return verdict
+    if question.solved:
+        source = question.solved[0].label
+        return Verdict("", "undecided", f"It has the quantities of ({source}), but was not shown to follow from that.")
+    is_known = any(named(equation) in heads(claim.left) for equation in question.earlier if variables_of(equation))
+    states_a_result = _states_a_result(claim) or (is_known and isinstance(claim.left, sp.Derivative | sp.Subs))
+    return verdict if states_a_result or agrees else Verdict("", "assumed")
+
+
+def _on_antiderivatives(question: LinkQuestion, variables: set[sp.Symbol]) -> Verdict:
+    """Integrals without limits are equal up to a constant, so their slopes are compared."""
+    claim, (variable, *more) = question.claim, by_name(variables)
+    slopes = claim.map(lambda side: side.diff(variable))
+    is_left = any(len(i.limits[-1]) == 1 for i in slopes.gap.atoms(sp.Integral))
+    if more or is_left or claim.op != "==" or any(is_a_name(side) for side in claim.sides):
+        return Verdict(
+            "", "assumed" if question.link.may_be_assumed else "undecided", "It has an integral with no limits."
+        )
+    verdict = _verdict(replace(question, claim=slopes, solved=()))
+    if verdict.status in ("proved", "checked"):
+        return replace(verdict, hypotheses=(*verdict.hypotheses, "the sides are equal up to a constant of integration"))
+    return replace(verdict, reason=f"The slopes of the sides in {variable} were compared. {verdict.reason}".strip())
+
+
+def _forms(claim: Relation, choices: Iterator[list[Equation]]) -> Iterator[Form]:
+    seen = set()
+    for definitions in itertools.islice(choices, _MOST_SELECTIONS):
+        form = written_out(claim, definitions)
+        if form[0] not in seen and not any(side.has(sp.nan, sp.zoo) for side in form[0].sides):
+            seen.add(form[0])
+            yield form
+
+
+def _promising(question: LinkQuestion) -> tuple[Form | None, bool]:
+    """The first form that agrees at sample points, and True; or else one of which numbers say nothing."""
+    claim, silent = question.claim, []
+    for form in _forms(claim, selections(claim, question.earlier)):
+        if form[0].left == form[0].right:
+            return form, True
+        numeric = evaluable(form[0])
+        if question.link.may_be_assumed and any(side.is_Symbol for side in numeric.sides):
+            continue
+        if claim.op != "==":
+            silent.append(form)
+            continue
+        outcomes = (sample.agrees for sample in samples(numeric, question.link.given, 2))
+        first = next(outcomes, None)
+        if first and next(outcomes, True):
+            return form, True
+        left, right = ({call.func for call in side.atoms(AppliedUndef)} for side in form[0].sides)
+        if first is None and left == right:
+            silent.append(form)
+    # The form with the fewest unknown functions left has the best chance.
+    return min(silent, key=lambda form: len(form[0].gap.atoms(AppliedUndef)), default=None), False
+
+
+def _why_unproved(claim: Relation, verdict: Verdict, agrees: bool) -> str:
+    """The prover took every unknown function and every presumed domain at its widest, so its failure shows no error."""
+    if functions := sorted({call.func.name for call in claim.gap.atoms(AppliedUndef)}):
+        return f"It needs something about {listed(functions)} that is not stated."
+    if verdict.status != "refuted":
+        return f"It agrees at sample points, but has no proof. {verdict.reason}" if agrees else verdict.reason
+    place = verdict.counterexample.place if verdict.counterexample else ""
+    return f"It needs a condition that is not stated, since it fails{place or ' somewhere'}."
+
+
+def _proof_as_written_out(question: LinkQuestion, written: Relation, used: Sequence[Equation]) -> Verdict | None:
+    """A verdict with the definitions put in as a reader would: as text, whatever depends on what."""
+    if written.left == written.right:
+        verdict = Verdict("", "proved", rule="substitute")
+    elif (verdict := _proof(question, written, ())).status not in STANDING:
+        return None
+    labels = tuple(dict.fromkeys(equation.label for equation in used))
+    conditions = tuple(f"{c}, as ({equation.label}) requires" for equation in used for c in equation.given)
+    hypotheses = (*verdict.hypotheses, "the premises' values are real where they are put in", *conditions)
+    return replace(verdict, using=labels, premises=labels, hypotheses=hypotheses)
+
+
+def _proof(question: LinkQuestion, claim: Relation, used: Sequence[Equation], is_searched: bool = False) -> Verdict:
+    """The verdict on the claim as the one derived step of a derivation that assumes the equations `used`."""
+    paper, domains = Derivation("manuscript", ""), dict(question.domains)
+    given = tuple(dict.fromkeys([*question.link.given, *(c for equation in used for c in equation.given)]))
+    written = sp.Tuple(*(side for r in (claim, *given, *(equation.claim for equation in used)) for side in r.sides))
+    variables = {named(equation): variables_of(equation) for equation in used if variables_of(equation)}
+    functions = sorted({call.func for call in written.atoms(AppliedUndef)}, key=str)
+    for function in functions:
+        spare = tuple(sp.Symbol(f"argument_{place + 1}", real=True) for place in range(min(function.nargs)))
+        own = variables.setdefault(function, spare)
+        paper.quantities[function] = Quantity(function.name, "", sp.S.One, Domain.parse("real"), "", variables=own)
+    directions = {limit.args[3] for limit in written.atoms(sp.Limit)}
+    for symbol in by_name((written.atoms(sp.Symbol) - directions).union(*variables.values())):
+        domain = "real" if symbol.is_Dummy else domains.get(symbol.name, "positive" if symbol.is_positive else "real")
+        paper.quantities[symbol] = Quantity(symbol.name, "", sp.S.One, Domain.parse(domain), symbol.name)
+    premises = [
+        Step(equation.label + "\N{ZERO WIDTH SPACE}" * place, equation.claim, "", equation.given, None, "", "paper", "")
+        for place, equation in enumerate(used)
+    ]
+    search = Search("to be found", (), tuple(premises), given)
+    step = Step("this link", claim, "", given, search, "", "paper", "", search=search)
+    if not is_searched:
+        step = with_rule(step, evaluating(step, premises))
+    for member in (*premises, step):
+        paper.by_label[member.label] = member
+        member.belongs_to(paper)
+    limit = question.time_limit
+    verdict = find_rule(paper, step, limit)[1] if is_searched else judge(paper, step, limit)
+    labels = tuple(dict.fromkeys(equation.label for equation in used))
+    needed = tuple(f"{condition}, as a premise requires" for condition in given if condition not in question.link.given)
+    return replace(
+        verdict,
+        reason=verdict.reason.replace("\N{ZERO WIDTH SPACE}", ""),
+        using=labels,
+        premises=labels,
+        hypotheses=(*verdict.hypotheses, *needed),
+    )
+
+
+def _states_a_result(claim: Relation) -> bool:
+    """Whether an equation that stands alone gives the value of an integral or the like, and is no condition."""
+    is_worked_out = claim.left.has(*_CALCULUS) and not is_a_name(claim.left) and not claim.gap.has(AppliedUndef)
+    is_explicit = all(not d.expr.is_Symbol for d in claim.gap.atoms(sp.Derivative))
+    same_symbols = claim.left.free_symbols == claim.right.free_symbols
+    return claim.op == "==" and same_symbols and ((is_worked_out and is_explicit) or not claim.free_symbols)
+
+
+def _disagreement(question: LinkQuestion) -> Verdict:
+    """Refute a link whose sides differ at sample points, or say what could excuse it."""
+    link, claim = question.link, question.claim
+
+    def excused(reason: str) -> Verdict:
+        return Verdict("", "undecided", reason)
+
+    if claim.op != "==" or (link.may_be_assumed and any(map(is_a_name, claim.sides)) and not question.earlier):
+        return excused("It was not shown to follow.")
+    definitions = [equation for equation in question.others if equation.defines][::-1]
+    choices = [[], definitions, *([equation, *definitions] for equation in definitions[1:])]
+    if len(choices) > _MOST_SELECTIONS:
+        return excused("The sides differ, and the document gives their quantities too many values to try.")
+    evidence, fullest, obstacle = None, claim, ""
+    for written, used in _forms(claim, iter(choices)):
+        numeric = evaluable(written)
+        count = _POINTS_BY_QUADRATURE if any(side.has(*_CALCULUS) for side in numeric.sides) else _POINTS
+        found = list(samples(numeric, link.given, count, is_wide=True))
+        source = f" with {listed(dict.fromkeys(f'({equation.label})' for equation in used))} put in" if used else ""
+        if len(found) < (_FEWEST_POINTS if numeric.free_symbols else 1):
+            unknown = sorted({call.func.name for call in numeric.gap.atoms(AppliedUndef)})
+            need = f" It needs something about {listed(unknown)} that is not stated." if unknown else ""
+            return excused(f"Its sides have no values to compare{source}.{need}")
+        if all(sample.agrees for sample in found):
+            return excused(f"It agrees at sample points{source}, but was not shown to follow from what comes before.")
+        if any(sample.agrees for sample in found):
+            return excused(f"It holds at some points and fails at others{source}, so it needs a condition.")
+        is_rounded = link.has_decimals or any(side.is_Rational and side != 0 for side in claim.sides)
+        if is_rounded and min(sample.difference for sample in found) < _ROUNDING:
+            return excused(f"The sides differ by {found[0].difference:.2g} of their size{source}, as rounding might.")
+        if evidence is None:
+            if lone := on_one_side_only(numeric, found[0]):
+                obstacle = obstacle or f"It needs something that relates {listed(lone)} to the rest."
+            else:
+                evidence = found[0], used, written
+        fullest = Relation(fullest.left + numeric.left, "==", fullest.right + numeric.right)
+    if evidence is None:
+        return excused(obstacle or "It was not shown to follow.")
+    sample, used, written = evidence
+    if link.doubt:
+        return excused(f"The sides differ, but {link.doubt}.")
+    if link.may_be_assumed and not _states_a_result(claim) and not _gives_a_derivative(claim, used):
+        return excused("The sides differ, but it may be a condition on its symbols.")
+    if _holds_for_some_signs(link):
+        return excused("It holds only where a symbol is negative, so it needs a domain to be declared.")
+    if tie := _accounting_equation(fullest, question.others):
+        return excused(f"The sides differ, but ({tie}) could account for that.")
+    ours, theirs = smallest_difference(*(claim if not used else written).sides)
+    labels = tuple(dict.fromkeys(equation.label for equation in used))
+    reason = f"The sides differ at every point tried. The smallest part that differs is {ours} against {theirs}."
+    return Verdict("", "refuted", reason, str(ours - theirs), sample.as_counterexample(), using=labels, premises=labels)
+
+
+def _holds_for_some_signs(link: Link) -> bool:
+    if link.unsigned is None or link.unsigned.gap.has(*_CALCULUS):
+        return False
+    return any(sample.agrees for sample in samples(evaluable(link.unsigned), (), 3 * _POINTS, is_wide=True))
+
+
+def _gives_a_derivative(claim: Relation, used: Sequence[Equation]) -> bool:
+    """Whether it states the derivative of a function that has one definition, and is no condition such as f' = 0."""
+    is_derivative = isinstance(claim.left, sp.Derivative) and isinstance(claim.left.expr, AppliedUndef)
+    return bool(is_derivative and used and set(claim.left.variables) <= claim.right.free_symbols)
+
+
+def _accounting_equation(claim: Relation, equations: Sequence[Equation]) -> str:
+    """The label of an equation that ties the claim's quantities together, alone or with another for the same name."""
+    names = {str(head) for head in claim.free_symbols}
+    definitions = [equation for equation in equations if equation.defines]
+    ties = [(equation.label, equation.claim) for equation in equations if not equation.defines]
+    ties += [
+        (second.label, Relation(first.claim.right, "==", second.claim.right))
+        for first, second in itertools.combinations(definitions, 2)
+        if first.claim.left == second.claim.left and first.claim.right.free_symbols != second.claim.right.free_symbols
+    ]
+    for label, tie in ties:
+        for form in map(evaluable, (tie, written_out(tie, definitions[::-1])[0])):
+            symbols = {str(head) for head in heads(*form.sides)}
+            if symbols and symbols <= names:
+                found = list(samples(form, (), 2))
+                if not found or not all(sample.agrees for sample in found):
+                    return label
+    return ""

@@ -40,7 +40,7 @@ class BrokenCompiler(NoCompiler):
     """One was named or found, and cannot build anything, as the stub that macOS ships cannot."""
 
 
-def _installed_compilers() -> list[list[str]]:
+def installed_compilers() -> list[list[str]]:
     """The commands to try, best first. They may not work."""
     chosen = os.environ.get("CC", "").strip()
     named = [_words_of(chosen)] if chosen else [["cc"], ["gcc"], ["clang"], *_from_ziglang()]
@@ -49,7 +49,7 @@ def _installed_compilers() -> list[list[str]]:
 
 def find_compiler() -> list[str]:
     """The command of the first C compiler that works."""
-    chosen, found = os.environ.get("CC", "").strip(), _installed_compilers()
+    chosen, found = os.environ.get("CC", "").strip(), installed_compilers()
     for compiler in found:
         if not _complaint_of(tuple(compiler), os.stat(compiler[0]).st_mtime_ns):
             return compiler
@@ -125,7 +125,7 @@ def _described(compiler: list[str]) -> tuple[object, ...]:
 
 def toolchain() -> str:
     """A description of the compilers and the machine, which changes whenever a kernel's values could."""
-    return repr((list(map(_described, _installed_compilers())), RECIPES, _machine()))
+    return repr((list(map(_described, installed_compilers())), RECIPES, _machine()))
 
 
 def cache_key(source: Path, compiler: list[str]) -> str:
@@ -137,7 +137,7 @@ def cache_key(source: Path, compiler: list[str]) -> str:
 def library_for(source: Path) -> ctypes.CDLL:
     """The compiled `source`, from the cache if it is there."""
     # A compiler that has built this library needs no trial, which takes longer than loading does.
-    for compiler in _installed_compilers()[:1]:
+    for compiler in installed_compilers()[:1]:
         with suppress(OSError):
             if built := cache.find(next(directories()), cache_key(source, compiler)):
                 return ctypes.CDLL(str(built.absolute()))

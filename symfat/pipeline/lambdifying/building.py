@@ -28,6 +28,7 @@ from symfat.pipeline.lambdifying.requests import Request
 from symfat.reference.checking import Score
 from symfat.reference.scoring import BAR
 from symfat.runtime import load
+from symfat.runtime.compiler import installed_compilers
 from symfat.runtime.together import Together
 
 _POINTS = 200
@@ -148,7 +149,13 @@ def _built_or_refused(request: Request) -> Built:
         raise InputError(f"symfat has no reference values for this formula: {lack}.") from None
 
 
-BUILDS = store.Kind("lambdified formula", _built_or_refused, Request.key)
+def _is_as_asked(built: Built) -> bool:
+    """False if NumPy stood in because a compiler failed, which it may not do next time."""
+    has_c = any(path.suffix == ".c" for path in built.files)
+    return not (has_c and built.target == "numpy" and installed_compilers())
+
+
+BUILDS = store.Kind("lambdified formula", _built_or_refused, Request.key, is_kept=_is_as_asked)
 
 
 def _loaded(files: dict[PurePath, str], target: str, arity: int, count: int) -> tuple[Any, Together | None]:

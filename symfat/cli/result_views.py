@@ -171,7 +171,7 @@ def _failed_scores(check: Check) -> None:
                     f"    computed:  {score.computed!r}\n    reference: {score.reference}\n    reproduce: "
                     f"{score.command}"
                 )
-                say(
-                    "    remedy:    give it a stable= form or a narrower range in over=, or if it is a closed "
-                    "form guarded=True"
-                )
+                remedy = "give it a stable= form or a narrower range in over=, or if it is a closed form guarded=True"
+                if any(isinstance(value, list) for value in score.inputs.values()):
+                    remedy = "derive a form whose terms do not cancel, or give it a narrower range in over="
+                say(f"    remedy:    {remedy}")

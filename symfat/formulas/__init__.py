@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from symfat import store
 from symfat.errors import DoesNotApply, InputError, unknown
 from symfat.formulas.data.kernels import derivatives_of_data, resolved_with_data
+from symfat.formulas.data.lengths import doubts_about_lengths
 from symfat.formulas.data.requests import takes_data
 from symfat.formulas.formula import Argument, Formula
 from symfat.formulas.gaps import gaps_in
@@ -123,6 +124,8 @@ def doubts_about(paper: Derivation) -> Iterator[str]:
     """What may be a slip in a request for a kernel, though code can be made from it."""
     for kernel in (kernel for kernel in paper.kernels.values() if kernel.name in formulas_of(paper)):
         formula, step = formulas_of(paper)[kernel.name], kernel.step
+        for doubt in doubts_about_lengths(formula.data) if formula.data else ():
+            yield f"{kernel.location}: the kernel {kernel.name} {doubt}"
         conditions = [*(edge.condition for edge in formula.edges), *formula.meant_for]
         conditions += [rule for rule in formula.rules if len(rule.free_symbols) > 1]
         used = symbols_of(formula.derived, *(e.value for e in formula.edges), *(c.gap for c in conditions))

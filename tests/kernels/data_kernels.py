@@ -43,12 +43,15 @@ kernel("series", 1 - Product(1 - p(i), (i, 1, n)), [p])
 kernel("signed", Product(z(i) + mu, (i, 1, n)), [z, mu], derivatives=[mu])
 kernel("pairs", Sum(sp.Abs(x(i) - x(j)), (j, 1, i), (i, 1, n)), [x])
 kernel("gaps", Sum((x(i + 1) - x(i)) ** 2, (i, 1, n - 1)), [x], given=[x(i + 1) >= x(i)])
+kernel("trimmed", Sum(x(i), (i, r + 1, n - r)) / (n - 2 * r), [x, r], given=[n > 2 * r])
+scatter = n * total(z(i) ** 2) - total(z(i)) ** 2
+kernel("precision", 1 / scatter, [z], given=[scatter > 0])
 kernel("survival", exp(-s * total(x(i))), [s, x], outside=[below(s, 0, 1)])
 kernel("indexed", Sum(X[k] * Y[k], (k, 0, n - 1)), [X, Y])
 kernel(
     "sorm",
     Phi(-beta) * Product(1 / sqrt(1 + beta * z(i)), (i, 1, n - 1)),
-    [beta, z],
+    [beta, z, n],
     given=[1 + beta * z(i) > 0],
     over={z: (-Rational(1, 10), 1)},
 )

@@ -19,7 +19,7 @@ import symfat
 from symfat.catalogue import derivation
 from symfat.codegen.targets import source_files
 from symfat.files import write_generated
-from symfat.formulas import formulas_of, refusals_of
+from symfat.formulas import doubts_about, formulas_of, refusals_of
 from symfat.reference.data_checking import check_over_data
 from symfat.runtime.compiler import library_for
 from symfat.symbolic import TIME, Derivation, Eq, differentiating, substituting
@@ -75,12 +75,13 @@ def test_indices_and_counts(kernels):
     assert kernels.type_two([1, 2, 4], 3, 10) == close(35 / 3)
     assert kernels.split([1, math.e, 3, 4], [2, 4]) == pytest.approx([-6, 1 + math.log(12)])
     assert kernels.mean_life([1, 2, 4], [True, False, True]) == 3.5
+    assert kernels.trimmed([1, 2, 4, 8, 16, 100], [1, 2]).tolist() == [7.5, 6]
     assert kernels.pairs([1, 2, 4]) == 6
     assert kernels.gaps([1, 2, 4]) == 5
     assert kernels.indexed(X=[1, 2, 4], Y=[-1, 0, 3]) == 11
     assert kernels.about_the_part([-4, 4]) == 40
-    assert kernels.sorm(3, [0.25, -0.125]) == close(stats.norm.sf(3) / math.sqrt(1.75 * 0.625))
-    assert kernels.sorm(3, []) == close(stats.norm.sf(3))
+    assert kernels.sorm(3, [0.25, -0.125], 3) == close(stats.norm.sf(3) / math.sqrt(1.75 * 0.625))
+    assert kernels.sorm(3, [], 1) == close(stats.norm.sf(3))
     assert kernels.survival([-1, 0.5], [1, 1]) == pytest.approx([1, math.exp(-1)])
 
 
@@ -99,6 +100,12 @@ def test_sums_and_products_lose_no_digits(kernels):
     assert kernels.variance([0.1, 0.1, 0.1]) == 0
     assert kernels.series([1e-20, 3e-20]) == close(4e-20, 2)
     assert kernels.signed([1e200, 1e200, 1e-300], 0) == close(1e100, 2)
+
+
+def test_a_rule_that_cancels_refuses_only_what_breaks_it(kernels):
+    assert kernels.precision([[1, 3], [1e9, 1e9 + 2**-10]]).tolist() == [0.25, 2**20]
+    with pytest.raises(ValueError, match="outside the domain"):
+        kernels.precision([[1e9, 1e9 + 2**-10], [3, 3]])
 
 
 def test_data_lies_along_the_last_axis(kernels):
@@ -137,7 +144,9 @@ def test_nan_and_masks_stay_with_their_case(kernels):
         ("mean_life", ([1, 2], [0, 0]), r"Sum\(d\(i\), \(i, 1, n\)\) > 0"),
         ("mean_life", ([1, 2], [0.5, 1]), "d = 0.5"),
         ("gaps", ([2, 1],), r"x\(i \+ 1\) >= x\(i\)"),
-        ("sorm", (3, [0.1, -0.5]), r"beta\*z \+ 1 > 0"),
+        ("sorm", (3, [0.1, -0.5], 3), r"beta\*z \+ 1 > 0"),
+        ("sorm", (3, [0.1], 3), r"n - 1 <= len\(z\)"),
+        ("sorm", (3, [0.1, 0.1], 1), r"len\(z\) <= n"),
         ("variance_d_z", ([1, 2], 3), r"index <= len\(z\)"),
     ],
 )
@@ -247,6 +256,31 @@ def test_a_divisor_that_sums_data_is_no_whole_number():
     first, second = paper.assume("1", Eq(spread, length)), paper.assume("2", Eq(beta, 1 / spread))
     paper.derive("3", Eq(beta, 1 / length), by=substituting(second, first))
     assert symfat.verify(paper)[0].steps[2].status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("value", "spare", "is_doubted"),
+    [
+        (lambda x, i, n, r: sp.Sum(x(i), (i, 2, n - 1)), 0, False),
+        (lambda x, i, n, r: sp.Sum(x(i), (i, 1, n - 1)), 0, True),
+        (lambda x, i, n, r: sp.Sum(x(i), (i, 1, n - r)), 0, True),
+        (lambda x, i, n, r: sp.Sum(x(i), (i, 0, n - 2)), 0, True),
+        (lambda x, i, n, r: sp.Sum(x(n - i), (i, 1, r)), 0, False),
+        (lambda x, i, n, r: sp.Sum(x(i), (i, 1, n - r)) + x(n), 0, False),
+        (lambda x, i, n, r: x(n - r) - x(r + 1), 0, False),
+        (lambda x, i, n, r: sp.Sum(x(i), (i, 1, n - r + 1)), 0, True),
+        (lambda x, i, n, r: sp.Sum(x(i + 1) - x(i), (i, 1, n)), 1, False),
+    ],
+)
+def test_a_count_is_the_length_unless_the_formula_reads_beyond_it(value, spare, is_doubted):
+    paper = Derivation("counted", "A count that is not listed")
+    n, r = (paper.symbol(name, "a whole number", domain="count") for name in "nr")
+    i = paper.symbol("i", "an index", domain="index")
+    x = paper.function("x", i, "data")
+    paper.kernel("k", paper.assume("1", Eq(paper.symbol("y", "result", domain="real"), value(x, i, n, r))), [x, r])
+    data = formulas_of(paper)["k"].data
+    assert data.counts == ((n, data.arrays[0].length - spare),)
+    assert any("add n to the arguments" in doubt for doubt in doubts_about(paper)) == is_doubted
 
 
 def test_lambdify_takes_an_indexed_base():

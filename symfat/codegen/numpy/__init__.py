@@ -45,6 +45,8 @@ def files(module: Module) -> dict[PurePath, str]:
     environment.filters["docstring"] = _docstring
     environment.filters["numbers"] = lambda numbers: "\n    ".join(wrapped(repr(list(numbers)), 104))
     in_slow_paths = {entry for r in module.routines if r.is_guarded for entry in functions_in(r.formula.exact)}
+    breaches = [breach for r in module.routines if r.formula.data for _, breach in r.formula.data.conditions]
+    in_slow_paths |= {entry for breach in breaches for entry in functions_in(breach)}
     exact_functions = sorted(in_slow_paths, key=lambda entry: entry.name)
     kernels = [_kernel(routine) for routine in module.routines]
     text = environment.get_template("module.py.jinja").render(

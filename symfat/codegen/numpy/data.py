@@ -47,9 +47,12 @@ class _Writer:
         routine, program, names, formula = self._routine, self._program, self._names, self._routine.formula
         inputs = (*formula.symbols, *self._data.symbols)
         plain = {symbol: f"x{place}" for place, symbol in enumerate(inputs)}
-        yield f"def _{routine.name}_exact(f: dict[str, Any], {', '.join(f'{x}: Any' for x in plain.values())}) -> Any:"
         firsts = {array.symbol: array.first for array in self._data.arrays}
-        yield from (f"    return {exact_source(formula.exact, plain, firsts)}", "", "")
+        breaches = {f"exact_rule{k}": breach for k, (_, breach) in enumerate(self._data.conditions)}
+        for name, value in {"exact": formula.exact, **breaches}.items():
+            yield f"def _{routine.name}_{name}(f: dict[str, Any], {': Any, '.join(plain.values())}: Any) -> Any:"
+            yield from (f"    return {exact_source(value, plain, firsts)}", "", "")
+        given = ", ".join(names[symbol] for symbol in inputs)
         parameters = ", ".join(f"{names[symbol]}: Values" for symbol in formula.symbols)
         yield f"def _{routine.name}_formula(shape: tuple[int, ...], {parameters}) -> Values:"
         yield from (f"    # {line}" for line in labels.remarks(routine))
@@ -57,7 +60,7 @@ class _Writer:
             yield f"    {names[array.length]} = np.float64({names[array.symbol]}.shape[0])"
         for count, value in program.counts:
             yield from self._computed([value], f"{names[count]} = {{}}", "    ")
-        yield from self._refusals()
+        yield from self._refusals(given)
         yield from self._block(program.result, "value, error = {}, {}", "    ")
         yield "    excuse: Values = 0.0"
         yield "    is_sure = _is_sure(value, error, excuse)"
@@ -65,18 +68,18 @@ class _Writer:
             yield from ("    if np.all(is_sure):", "        return value")
             yield from self._block(block, "excuse = excuse + {}", "    ", with_error=False)
             yield "    is_sure = is_sure | _is_sure(value, error, excuse)"
-        given = ", ".join(names[symbol] for symbol in inputs)
         yield f"    return _mended_over_data(_{routine.name}_exact, value, is_sure, shape, {given})"
 
-    def _refusals(self) -> Iterator[str]:
+    def _refusals(self, given: str) -> Iterator[str]:
         graph = self._routine.graph
         for rule, broken, involved in checks(self._routine):
             symbols = [graph.symbols[node.detail] for node in involved]
             values = ", ".join(f'"{self._public[symbol]}": {self._names[symbol]}' for symbol in symbols)
             text = f"{json.dumps(rule, ensure_ascii=False)}, {{{values}}})".replace("{", "{{").replace("}", "}}")
             yield from self._computed([broken], "_refuse(np.asarray({}), " + text, "    ")
-        for condition, block in self._program.conditions:
-            yield from self._block(block, "if np.any({} > 0.0):", "    ", with_error=False)
+        for k, (condition, block) in enumerate(self._program.conditions):
+            test = f"if _is_broken(_{self._routine.name}_exact_rule{k}, {{}}, shape, {given}):"
+            yield from self._block(block, test, "    ", with_error=False)
             message = f"The data is outside the domain: the rule is {self._routine.formula.describe(condition)}"
             yield f"        raise ValueError({json.dumps(message, ensure_ascii=False)})"
 

@@ -64,13 +64,15 @@ class Element(sp.Function):  # type: ignore[misc]
 class Array:
     """An argument that is data. Its elements have the indices from `first`, and `length` stands for their number.
 
-    `size` is the length that the formula's sums ask for, or None if it only picks out elements.
+    `size` is the length that the formula's sums ask for, or None if it only picks out elements. If they read it
+    from its start and stop short of that, `reached` is the number of elements that they read.
     """
 
     symbol: sp.Symbol
     first: int
     length: sp.Symbol
     size: Expr | None
+    reached: Expr | None = None
 
     @property
     def last(self) -> Expr:

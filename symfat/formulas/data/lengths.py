@@ -82,15 +82,23 @@ def layout_of(formula: Expr, usual_first: Mapping[sp.Symbol, int], scalars: Sequ
         for symbol, first in usual_first.items()
     )
     counts: dict[sp.Symbol, Expr] = {}
-    for array in arrays:
+    unsettled: set[sp.Symbol] = set()
+    # An array that is read to its end says best what a count is.
+    for array in sorted(arrays, key=lambda array: array.reached is not None):
         if array.size is not None and len(loose := array.size.free_symbols - {*scalars, *counts}) == 1:
             (count,) = loose
             rest = array.size - count
             if not rest.has(count):
                 counts[count] = array.length - rest.xreplace(counts)
+                unsettled |= {count} if array.reached else set()
     positions = by_name(symbols_of(*(p for use in uses for p in _positions_in(use))) & {*scalars, *counts})
     rules = [Relation(sp.floor(s, evaluate=False), ">=", s) for s in positions if not s.is_integer and s in scalars]
-    rules += [Relation(array.size, "==", array.length) for array in arrays if array.size is not None]
+    for array in (array for array in arrays if array.size is not None):
+        if array.reached and array.size not in unsettled:
+            # The count is known without this array, so the elements that are never read may be left off.
+            rules += [Relation(array.reached, "<=", array.length), Relation(array.length, "<=", array.size)]
+        else:
+            rules.append(Relation(array.size, "==", array.length))
     rules += [rule for use in uses for rule in _rules_of(use, arrays)]
     return Data(arrays, tuple(counts.items()), tuple(positions), distinct(rules), ())
 
@@ -100,12 +108,35 @@ def _array(symbol: sp.Symbol, usual_first: int, uses: list[_Use], scalars: Seque
     numbers = [int(low) for low in lows if low.is_Integer]
     first = min(1, max(0, min(numbers))) if numbers else usual_first
     length = sp.Symbol(f"len({symbol.name})", integer=True, nonnegative=True)
-    ends = _last_indices(uses, lows, scalars)
-    return Array(symbol, first, length, sp.Max(*ends) - first + 1 if ends else None)
+    if not (reaches := [end - first + 1 for end in _last_indices(uses, lows, scalars)]):
+        return Array(symbol, first, length, None)
+    size, reached = sp.Max(*map(_whole_count, reaches)), sp.Max(*reaches)
+    is_read_to_its_end = any(use.node.args[1] == size + first - 1 for use in uses) or size in (reached, *reaches)
+    return Array(symbol, first, length, size, reached if first in lows and not is_read_to_its_end else None)
+
+
+def _whole_count(reach: Expr) -> Expr:
+    """A range that stops at n - 1 or n - r leaves out the last of n elements. It does not shorten the array."""
+    terms = sp.Add.make_args(sp.expand(reach))
+    added = [term for term in terms if not (term.is_number or term.could_extract_minus_sign())]
+    if len(added) != 1 or not added[0].is_Symbol:
+        return reach
+    rest = sp.expand(reach) - added[0]
+    return added[0] + sp.Max(0, rest.xreplace({x: sp.S(int(bool(x.is_positive))) for x in rest.free_symbols}))
+
+
+def doubts_about_lengths(data: Data) -> Iterator[str]:
+    """A product to n - 1 may be over all of n - 1 curvatures, or leave out the last of n lives."""
+    for array in data.arrays:
+        if array.reached and (array.size, array.length) in data.counts:
+            yield (
+                f"takes {array.size} as the length of {array.symbol}, and so reads only its first {array.reached} "
+                f"elements. If it has no more than those, add {array.size} to the arguments."
+            )
 
 
 def _last_indices(uses: list[_Use], lows: list[Expr], scalars: Sequence[sp.Symbol]) -> list[Expr]:
-    """Those of which the greatest is the array's last. `lows` are the indices at which its ranges start."""
+    """Those of which the greatest is the last that is read. `lows` are the indices at which its ranges start."""
     moving = [use for use in uses if use.moves]
     moving = [use for use in moving if not use.is_in_a_case or use.node.args[1].is_Symbol] or moving
     ends = sorted({use.extreme(use.node.args[1], 1) for use in moving}, key=sp.default_sort_key)
@@ -117,6 +148,8 @@ def _last_indices(uses: list[_Use], lows: list[Expr], scalars: Sequence[sp.Symbo
         ends += [index for index in singles if all((index - end).is_positive for end in ends)]
     elif not any(index.has(*scalars) for index in singles):
         ends = [index for index in singles if not index.is_number] or singles
+    else:
+        ends = [index for index in singles if index.free_symbols - set(scalars)]
     return [end for end in ends if not any((other - end).is_positive for other in ends)]
 
 
@@ -127,7 +160,7 @@ def _rules_of(use: _Use, arrays: tuple[Array, ...]) -> Iterator[Relation]:
         if not use.is_in_a_case:
             yield Relation(use.extreme(use.node.args[1], -1), ">=", sp.S(array.first))
             last = use.extreme(use.node.args[1], 1)
-            if array.size is None or not (array.size + array.first - 1 - last).is_nonnegative:
+            if array.size is None or not ((array.reached or array.size) + array.first - 1 - last).is_nonnegative:
                 yield Relation(last, "<=", array.last)
         return
     body, (index, low, high) = outermost(use.node)

@@ -148,7 +148,7 @@ def _on_each_element(condition: Relation, indices: list[sp.Symbol], data: Data) 
     if len(indices) != 1 or any(isinstance(part, REDUCTIONS) or part.args[1] != indices[0] for part in parts):
         return None
     used = {part.args[0] for part in parts}
-    shapes = {(array.first, array.size or array.length) for array in data.arrays if array.symbol in used}
+    shapes = {(a.first, a.length if a.reached else a.size or a.length) for a in data.arrays if a.symbol in used}
     each = condition.map(lambda side: side.xreplace({part: part.args[0] for part in parts}))
     return each if len(shapes) == 1 and indices[0] not in each.free_symbols else None
 

@@ -140,7 +140,7 @@ def _why_refuted(verdict: Verdict, witness: WitnessResult) -> str:
 
 def _why_unjustified(verdict: Verdict, witness: WitnessResult) -> str:
     sentences = [verdict.reason]
-    example = witness.doubt or verdict.counterexample
+    example = witness.doubt or (None if witness.hint_is_outside else verdict.counterexample)
     if example is not None and example.residual != "0":
         sentences.append(f"It fails: {example}.")
     elif example is not None and example.place:
@@ -186,7 +186,7 @@ def judge_erratum(paper: Derivation, erratum: Erratum, time_limit: float, fallen
     printed = erratum.printed
     verdict = prove(paper, printed, time_limit, advises=False)
     witness = _ask_the_witness(paper, printed, verdict, time_limit, fallen)
-    example = witness.counterexample or witness.doubt or verdict.counterexample
+    example = witness.counterexample or witness.doubt or (None if witness.hint_is_outside else verdict.counterexample)
     if lost := [step.label for step in (erratum.corrected, *printed.premises) if step in fallen]:
         verdict = Verdict("", "undecided", f"It rests on ({lost[0]}), which does not stand.")
     elif verdict.status in STANDING and witness.counterexample is None:

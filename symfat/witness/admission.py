@@ -1,6 +1,6 @@
 """Whether a model is one of the whole derivation. Only then does a disagreement show that a claim is false."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +8,17 @@ import sympy as sp
 from flint import ctx
 
 from symfat.numeric.arithmetic import NoValue
+from symfat.symbolic.model import Role
 from symfat.symbolic.quantities import heads
 from symfat.symbolic.relations import by_name
+from symfat.symbolic.rules import Solving
+from symfat.symbolic.statement import Statement
 from symfat.symbolic.steps import Step
 from symfat.witness import methods
 from symfat.witness.complex_balls import as_real
 from symfat.witness.model import Model, OutOfEvaluations, Outside, State, World
-from symfat.witness.plan import Source
+from symfat.witness.plan import How, Plan, Source
+from symfat.witness.samples import Draw, Spread
 from symfat.witness.trials import Outcome, tried
 
 _ALLOWANCE = 6000
@@ -34,6 +38,24 @@ def is_admissible(model: Model, world: World, assumptions: Sequence[Step]) -> bo
     return not world.is_ambiguous
 
 
+def meets_the_constraints(statement: Statement, point: Mapping[str, float]) -> bool:
+    """Whether a point of the prover's is seen to meet each listed equation that ties its symbols and defines none.
+
+    The equation that a step solves does not count, since its side conditions range over more than its roots.
+    """
+    step, model = statement.step, Model(Plan(statement))
+    listed = step.premises[isinstance(step.rule, Solving) :]
+    for premise in (e.step for e in statement.equations if e.role is Role.CONSTRAINT and e.step in listed):
+        world = World(Draw(0, Spread.NEAR_ONE, chosen=dict(point)), _ALLOWANCE // 4)
+        try:
+            trial = tried(model, premise.claim, (), world)
+        except NoValue:
+            return False
+        if trial.outcome is not Outcome.AGREES and any(symbol.name in point for symbol in world.drawn):
+            return False
+    return True
+
+
 def _is_met(model: Model, step: Step, world: World) -> bool:
     plan = model.plan
     own = next((source for sources in plan.sources.values() for source in sources if source.step is step), None)
@@ -47,7 +69,8 @@ def _is_met(model: Model, step: Step, world: World) -> bool:
         # A sample function that meets a condition at one point need not meet it at another.
         return not unknown & world.touched
     trial = tried(model, step.claim, step.given, World(world.draw, _ALLOWANCE, without=step))
-    if trial.outcome is Outcome.AGREES or (own is not None and trial.outcome is not Outcome.DISAGREES):
+    is_explicit = own is not None and own.how is not How.ROOT
+    if trial.outcome is Outcome.AGREES or (is_explicit and trial.outcome is not Outcome.DISAGREES):
         return True
     if trial.outcome is Outcome.OUTSIDE:
         return any(tried(model, c, (), World(world.draw, _ALLOWANCE)).outcome is Outcome.DISAGREES for c in step.given)
@@ -56,7 +79,10 @@ def _is_met(model: Model, step: Step, world: World) -> bool:
 
 
 def _stays_in_its_domain(model: Model, source: Source, world: World) -> bool:
-    """A quantity that is declared positive, and defined as x - 1, says that x is above 1."""
+    """A quantity that is declared positive, and defined as x - 1, says that x is above 1.
+
+    A formula has a value even if that is too hard to compute. An equation need not have a root, so one has to be found.
+    """
     state = State(World(world.draw, _ALLOWANCE // 4))
     with ctx.workprec(world.accuracy.precision):
         try:
@@ -65,7 +91,7 @@ def _stays_in_its_domain(model: Model, source: Source, world: World) -> bool:
         except Outside:
             return False
         except (ArithmeticError, NoValue, RecursionError, OutOfEvaluations):
-            pass
+            return source.how is not How.ROOT
     return True
 
 

@@ -103,7 +103,7 @@ def complex_root(f: Callable[[Ball], Ball], which: int, accuracy: Accuracy) -> a
     """A root by the secant method, from a start that turns round 0 with `which`."""
     now = acb(0, 0.4 + 2.4 * which).exp().mid()
     before = (now * 1.125).mid()
-    last = f(before)
+    first = last = f(before)
     for _ in range(_MOST_SECANTS):
         value = acb(f(now))
         step = value * (now - before) / (value - last)
@@ -112,5 +112,9 @@ def complex_root(f: Callable[[Ball], Ball], which: int, accuracy: Accuracy) -> a
         before, last, now = now, value, (now - step).mid()
         if abs(step) < abs(now) * accuracy.tolerance:
             error = arb(0, (abs(now) * accuracy.tolerance).upper())
-            return now + acb(error, error)
+            # A step is also short after a point at which f is huge, and at a jump.
+            root, rest = now + acb(error, error), acb(f(now))
+            around = acb(f(root))
+            if around.is_finite() and around.contains(0) and not abs(rest) > abs(first) / 2**20:
+                return root
     raise Unresolved

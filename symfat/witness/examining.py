@@ -16,7 +16,7 @@ from symfat.symbolic.relations import Relation
 from symfat.symbolic.rules import TransformingDensity
 from symfat.symbolic.statement import Statement, statement_of
 from symfat.symbolic.steps import Step
-from symfat.witness.admission import is_admissible
+from symfat.witness.admission import is_admissible, meets_the_constraints
 from symfat.witness.model import Model, World
 from symfat.witness.plan import Plan, has_a_candidate, plan_for
 from symfat.witness.samples import Draw, Spread
@@ -45,7 +45,7 @@ class WitnessResult:
     `obstacle` says why the step could not be tried, and is empty if it was. The result `rests_on_premises` if the
     assumptions were too hard to compute from, and the listed steps stood in for them. If the claim was put into the
     equation that it solves, `against` is that equation's label. A counterexample `is_an_estimate` if it comes from
-    quadrature, an endless sum or a flow.
+    quadrature, an endless sum or a flow. The `hint_is_outside` if it is not seen to meet the listed equations.
     """
 
     agreements: int = 0
@@ -56,6 +56,7 @@ class WitnessResult:
     obstacle: str = ""
     rests_on_premises: bool = False
     is_an_estimate: bool = False
+    hint_is_outside: bool = False
 
 
 def examine(
@@ -67,6 +68,14 @@ def examine(
 ) -> WitnessResult:
     """Try a derived step by number. Steps that have `fallen` are not used. A `hint` is a point at which to look."""
     statement = statement_of(paper, step)
+    found = _examined(statement, fallen, thorough, hint)
+    return replace(found, hint_is_outside=hint is not None and not meets_the_constraints(statement, hint))
+
+
+def _examined(
+    statement: Statement, fallen: Collection[Step], thorough: bool, hint: Mapping[str, float] | None
+) -> WitnessResult:
+    step = statement.step
     ranked = [other for other in steps_in_view(statement) if other in step.premises or other not in fallen]
     own_density = [step] if isinstance(step.rule, TransformingDensity) else []
     assumptions = [*own_density, *(other for other in ranked if _is_assumed(other))]

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symfat.symbolic.complex_values import is_complex
 from symfat.symbolic.dependence import uses
 from symfat.symbolic.model import Equation, Role
 from symfat.symbolic.quantities import Quantity, head_of, heads, own_slots
@@ -204,6 +205,8 @@ def _add_implicit(plan: Plan, equation: Equation, equations: Sequence[Equation])
     if equation.role is Role.CONSTRAINT:
         symbols = set().union(*(_ingredients(plan, x) for x in origin.claim.free_symbols)) - equation.slots
         targets = by_name(symbols - plan.statement.holding) if not equation.parts.has(sp.Dummy) else []
+        # A complex equation is two real ones, which a real unknown can seldom meet.
+        targets = sorted(targets, key=lambda x: not is_complex(x))
     else:
         targets = [equation.target] if equation.role is Role.SOLVED else []
     solvers = [s.rule for s in plan.statement.step.ancestors() if isinstance(s.rule, Solving)]

@@ -253,3 +253,24 @@ def test_parts_keep_a_dimension_and_an_angle_has_none():
     place, value = paper.symbol("z", "", LENGTH, "complex"), paper.symbol("x", "", LENGTH, "real")
     assert judge(paper, paper.assume("1", Eq(value, re(place) * arg(place)))).status == "assumed"
     assert judge(paper, paper.assume("2", Eq(value, arg(place)))).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("premise", "claim", "is_true"),
+    [
+        (Eq(z**2, -(a**2)), Eq(re(z), 0), True),
+        (Eq(z**2, -(a**2)), Eq(im(z), a), False),
+        (Eq(exp(z), exp(v)), Eq(re(z), re(v)), True),
+        (Eq(z**2 + a * z + a**2, 0), Eq(Abs(z), a), True),
+        (Eq(a**2 + x**2, 1), Eq(Abs(x**2 - 1), 1 - x**2), True),
+    ],
+)
+def test_a_counterexample_meets_the_premises(premise, claim, is_true):
+    paper = Derivation("tied", "Quantities that an equation ties")
+    for symbol, domain in ((z, "complex"), (v, "complex"), (a, "positive"), (x, "real")):
+        own = {symbol: paper.symbol(symbol.name, "a quantity", domain=domain)}
+        premise, claim = (Eq(side.lhs.xreplace(own), side.rhs.xreplace(own)) for side in (premise, claim))
+    step = paper.derive("2", claim, by=substituting(paper.assume("1", premise)))
+    verdict = judge(paper, step)
+    assert (verdict.status == "refuted") != is_true
+    assert not (is_true and "It fails" in verdict.reason)

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -16,8 +17,10 @@ from symfat.codegen.net.wide import WideFormula, wide_formula
 from symfat.codegen.scheduling import operands_first
 from symfat.codegen.stable import StableForm, stable_form
 from symfat.codegen.stable.passes import as_derived
+from symfat.errors import InputError
 from symfat.files import MARK
 from symfat.formulas import Formula
+from symfat.numeric.arithmetic import NoValue
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.relations import Relation
 from symfat.symbolic.special import BY_NAME
@@ -76,7 +79,10 @@ class Routine:
         self.later_tiers = list(self._later_tiers(bare)) if stable.guarded else []
         self.wide = wide_formula(formula.symbols, as_derived(formula, formula.exact)) if self.is_guarded else None
         self.assurance = "guarded" if stable.guarded else "bounded" if self._is_bounded(stable) else "sampled"
-        self.defined = {name: graph(value) for name, value in formula.defined if not value.is_number}
+        for name, value in (pair for pair in formula.defined if not pair[1].is_number):
+            # These only lend their names to temporaries, so the kernel can do without any of them.
+            with suppress(NoValue, InputError):
+                self.defined[name] = graph(value)
 
     def _later_tiers(self, bare: Node) -> Iterator[Tier]:
         graph = self.graph

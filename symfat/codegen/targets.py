@@ -7,7 +7,8 @@ from pathlib import PurePath
 
 from symfat.codegen import c, fortran, numpy
 from symfat.codegen.modules import Module, Routine
-from symfat.errors import InputError
+from symfat.codegen.stable import cannot_be_written
+from symfat.errors import InputError, VerificationError
 from symfat.formulas import Formula, formulas_of, refusals_of
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.special import BY_NAME
@@ -30,7 +31,12 @@ def buildable(paper: Derivation, targets: Iterable[str]) -> tuple[list[Routine],
 
 @lru_cache(maxsize=2048)
 def routine_for(formula: Formula, targets: tuple[str, ...]) -> Routine:
-    routine = Routine(formula)
+    try:
+        routine = Routine(formula)
+    except (InputError, VerificationError):
+        raise
+    except Exception as failure:
+        raise InputError(cannot_be_written(formula, failure)) from failure
     for name, target in itertools.product(routine.functions, targets):
         if name not in BY_NAME or not getattr(BY_NAME[name], target):
             others = [other for other in TARGETS if name in BY_NAME and getattr(BY_NAME[name], other)]

@@ -12,6 +12,7 @@ from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import ranges_of
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.scope import Scope
+from symfat.symbolic.complex_values import involves_complex
 from symfat.symbolic.relations import Relation, by_name
 from symfat.symbolic.rules import Solving
 from symfat.symbolic.steps import Kernel, Step
@@ -89,7 +90,7 @@ def _is_on_the_root(condition: Relation, step: Step) -> bool:
 
 
 def defined_by_the_arguments(kernel: Kernel, scope: Scope) -> Iterator[tuple[str, Expr]]:
-    """The symbols that the kernel's steps rest on, each with its closed form."""
+    """The real symbols that the kernel's steps rest on, each with its closed form."""
     symbols = list(kernel.arguments.values())
     steps = list(
         dict.fromkeys([*kernel.step.ancestors(), *(s for last in kernel.using for s in (*last.ancestors(), last))])
@@ -98,4 +99,5 @@ def defined_by_the_arguments(kernel: Kernel, scope: Scope) -> Iterator[tuple[str
     for symbol in dict.fromkeys(step.lhs for step in steps if step.lhs.is_Symbol and step.lhs not in symbols):
         with suppress(DoesNotApply):
             require_closed(value := unfold.on_trial()(symbol), symbols)
-            yield symbol.name, value
+            if not involves_complex(value):
+                yield symbol.name, value

@@ -4,6 +4,8 @@ import mpmath
 import pytest
 from sympy import Abs, I, Integral, arg, hyper
 
+import symfat
+from symfat.codegen.modules import Routine
 from symfat.errors import DoesNotApply
 from symfat.formulas import resolve
 from symfat.numeric.evaluation import ball_at
@@ -61,3 +63,17 @@ def test_gausss_function_is_computed_where_eulers_integral_holds(shift):
             value_of(paper, {})
     else:
         assert value_of(paper, {x: 7.0, b: 1.5}) == pytest.approx(float(mpmath.hyp2f1(1.5, 6.5, 3.5, -7)), 1e-12)
+
+
+def test_a_kernel_may_use_a_complex_definition_and_outlives_one_that_fails(tmp_path, monkeypatch, empty_store):
+    paper = Derivation("lag", "The phase lag of an oscillator")
+    r, response = paper.symbol("r", "frequency ratio"), paper.symbol("H", "response", domain="complex")
+    first = paper.assume("1", Eq(response, 1 / (1 - r**2 + I * r)))
+    second = paper.assume("2", Eq(paper.symbol("phi", "lag", domain="real"), -arg(response)))
+    paper.kernel("phase", second, [r], using=[first])
+    paper.kernel("other", paper.assume("3", Eq(paper.symbol("y", "twice r"), 2 * r)), [r])
+    lower = Routine._lower
+    monkeypatch.setattr(Routine, "_lower", lambda self, form: 1 / (self.name != "other") and lower(self, form))
+    with pytest.raises(symfat.InputError, match="no code could be written for the kernel other"):
+        symfat.generate(paper, out=tmp_path, target="numpy")
+    assert symfat.load(tmp_path / "lag.py", "numpy").phase(2) == pytest.approx(float(mpmath.atan2(2, -3)), rel=1e-15)

@@ -19,13 +19,13 @@ from symfat.codegen.stable.guarding import MOST_CALLS, fastest_under_the_net
 from symfat.codegen.stable.parts import needs_parts, with_parts
 from symfat.codegen.stable.passes import at_an_edge
 from symfat.deadline import OutOfTime, deadline
-from symfat.errors import InputError
+from symfat.errors import InputError, VerificationError, described
 from symfat.formulas import Formula
 from symfat.parallel import WorkerLost
 from symfat.symbolic.functions import log1p, log_ratio
 from symfat.symbolic.relations import Relation
 
-__all__ = ["KNOWN_FORMS", "StableForm", "find_stable_forms", "stable_form"]
+__all__ = ["KNOWN_FORMS", "StableForm", "cannot_be_written", "find_stable_forms", "stable_form"]
 
 _TIME_LIMIT = 120
 _MOST_KNOWN = 2048
@@ -56,6 +56,18 @@ def _found_or_refused(formula: Formula) -> StableForm | str:
         return str(refusal)
     except OutOfTime:
         return _given_up(formula)
+    except VerificationError:
+        raise
+    except Exception as failure:
+        return cannot_be_written(formula, failure)
+
+
+def cannot_be_written(formula: Formula, failure: Exception) -> str:
+    """The refusal of a kernel on which the generator failed. The other kernels do not depend on it."""
+    return (
+        f"{formula.location}: no code could be written for the kernel {formula.name} ({described(failure)}). "
+        "Derive another form of it, and use that step."
+    )
 
 
 def _given_up(formula: Formula, loss: WorkerLost | None = None) -> str:

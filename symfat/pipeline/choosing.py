@@ -9,6 +9,8 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from sympy.core.function import AppliedUndef
+
 from symfat import store
 from symfat.numeric.precision import in_turn
 from symfat.pipeline.judging import TIME_LIMIT, judge
@@ -20,6 +22,7 @@ from symfat.prover.steps import prove
 from symfat.store.derivations import as_seen_from, mathematics_of
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.model import earlier_steps
+from symfat.symbolic.quantities import head_of, heads
 from symfat.symbolic.revising import referring_to, resting_on, revised_copy, with_rule
 from symfat.symbolic.rules import Solving
 from symfat.symbolic.steps import Rule, Search, Step
@@ -163,7 +166,7 @@ def _worth_judging(
             yield candidate
             return
         if prospect is not Prospect.PROVED:
-            others.append((prospect, candidate))
+            others.append((prospect, _without_idle_definitions(candidate)))
             continue
         for form in (_with_fewest_premises(paper, candidate, time_limit), candidate):
             if form.rule not in proved:
@@ -179,6 +182,25 @@ def _worth_judging(
             # The failure that says most is that of the likely rule that puts most in.
             nearest = [candidate for prospect, candidate in others if prospect is others[0][0]][:_MOST_OPEN]
             yield max(nearest, key=lambda candidate: len(candidate.premises))
+
+
+def _without_idle_definitions(step: Step) -> Step:
+    """Leave out the definitions of what nothing else in the step speaks of, so that no failure is laid to them."""
+    rule = step.rule
+    if not (type(rule) is Rule or isinstance(rule, Solving)):
+        return step
+    for premise in step.premises[isinstance(rule, Solving) :]:
+        # Another case of the same definition makes no use of it.
+        cases = [p for p in step.premises if p.lhs == premise.lhs and p.given and p.given != premise.given]
+        others = (p for p in (step, *step.premises) if p is not premise and not (premise.given and p in cases))
+        stated = step.given if step.search is None else step.search.given
+        written = [side for claim in (*(p.claim for p in others), *stated) for side in claim.sides]
+        is_a_definition = premise.lhs.is_Symbol or isinstance(premise.lhs, AppliedUndef)
+        if is_a_definition and head_of(premise.lhs) not in heads(premise.rhs, *written):
+            rest = tuple(other for other in step.premises if other is not premise)
+            shorter = replace(rule, premises=rest) if isinstance(rule, Solving) else evaluating(step, rest)
+            return _without_idle_definitions(with_rule(step, shorter))
+    return step
 
 
 def _with_fewest_premises(paper: Derivation, step: Step, time_limit: float) -> Step:

@@ -25,6 +25,8 @@ TIME_LIMIT = 30.0
 # What a verdict says of the step as it is written, and not of the evidence.
 _OF_THE_STEP = ("premises", "location", "rule", "using", "rule_was_searched", "given")
 _AGREES = "The claim itself agrees numerically at the points tried, but no proof was found."
+# The prover's warnings of a place where the claim may fail and no sample falls. Agreement elsewhere then says nothing.
+_BEYOND_SAMPLES = re.compile("samples could miss|seem to meet")
 _THROUGH_PREMISES = "It agrees in numbers with the steps that it lists, but one of those is not witnessed."
 
 
@@ -50,7 +52,7 @@ def given_up(paper: Derivation, step: Step, time_limit: float, overran: bool) ->
 
 def judge(paper: Derivation, step: Step, time_limit: float = TIME_LIMIT, fallen: Collection[Step] = ()) -> Verdict:
     """The verdict on one step, taking its premises as true."""
-    verdict = prove(paper, step, time_limit)
+    verdict = prove(paper, step, time_limit, fallen=fallen)
     if step.rule is not None:
         verdict = _with_witness(verdict, _ask_the_witness(paper, step, verdict, time_limit, fallen))
     return _completed(paper, step, verdict)
@@ -118,7 +120,7 @@ def _with_witness(verdict: Verdict, witness: WitnessResult) -> Verdict:
     if verdict.status == "refuted":
         return Verdict("", "undecided", _why_unjustified(verdict, witness), verdict.residual)
     if verdict.status not in STANDING:
-        return replace(verdict, reason=f"{verdict.reason} {_AGREES}") if _agrees(witness) else verdict
+        return replace(verdict, reason=f"{verdict.reason} {_AGREES}") if _agrees(verdict, witness) else verdict
     if witness.doubt is not None:
         return Verdict("", "undecided", f"It fails in a numeric model of the listed steps: {witness.doubt}.")
     if witness.rests_on_premises:
@@ -145,13 +147,16 @@ def _why_unjustified(verdict: Verdict, witness: WitnessResult) -> str:
         sentences.append(f"It fails: {example}.")
     elif example is not None and example.place:
         sentences.append(f"It fails{example.place}.")
-    if _agrees(witness):
+    elif _agrees(verdict, witness):
         sentences.append(_AGREES)
     return " ".join(sentences)
 
 
-def _agrees(witness: WitnessResult) -> bool:
+def _agrees(verdict: Verdict, witness: WitnessResult) -> bool:
     """Whether the claim itself held wherever it was tried, and not only an equation with the claim put in."""
+    # A few stand-ins do not cover an unknown function, least of all when another has just failed.
+    if _BEYOND_SAMPLES.search(verdict.reason) or (verdict.counterexample and verdict.counterexample.functions):
+        return False
     return bool(witness.agreements and not witness.against and witness.doubt is None)
 
 

@@ -5,7 +5,7 @@ A remedy is a change to the step. It is given only if the step stands once the c
 
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -66,21 +66,32 @@ def explained(scope: Scope, need: Obligation, verdict: Verdict) -> Verdict:
     return replace(verdict, reason=f"{opening} {verdict.reason}.{cause}")
 
 
-def remedy_for(scope: Scope, failure: Attempt, attempt: Callable[[Scope], Attempt]) -> str:
+def remedy_for(scope: Scope, failure: Attempt, attempt: Callable[[Scope], Attempt], fallen: Collection[Step]) -> str:
     """Sentences on changes with which the step stands, or "" if none is found. `attempt` judges a changed step."""
     trials = iter(range(_MOST_TRIALS))
 
+    known = set(scope.step.ancestors())
+
+    def lists_only_what_stands(step: Step) -> bool:
+        """`fallen` speaks only of the steps in the witness's view, and a remedy may bring in others."""
+        added = (other for other in step.ancestors() if other.rule is not None and other not in known)
+        return all(attempt(Scope(scope.paper, other))[0].status in STANDING for other in added)
+
     def search(scope: Scope, failure: Attempt, changes: int) -> list[str] | None:
-        for remedy, _ in zip(_remedies(scope, *failure), trials, strict=False):
+        # A step that rests on a fallen one does not stand, whatever its own proof.
+        sound = (r for r in _remedies(scope, *failure) if not set(fallen).intersection(r.step.ancestors()))
+        for remedy, _ in zip(sound, trials, strict=False):
             changed = Scope(scope.paper, remedy.step)
             outcome = attempt(changed)
-            if outcome[0].status in STANDING:
+            if outcome[0].status in STANDING and lists_only_what_stands(remedy.step):
                 return [remedy.sentence]
             if remedy.is_a_start and changes > 1 and (more := search(changed, outcome, changes - 1)):
                 return [remedy.sentence, *more]
         return None
 
-    return " ".join(search(scope, failure, _MOST_CHANGES) or ())
+    sentences = search(scope, failure, _MOST_CHANGES) or []
+    opening = [f"It stands with these {len(sentences)} changes, made together."] if len(sentences) > 1 else []
+    return " ".join((*opening, *sentences))
 
 
 def _remedies(scope: Scope, verdict: Verdict, need: Obligation | None) -> Iterator[_Remedy]:

@@ -1,6 +1,6 @@
 """The prover's verdict on one step, taking its premises as true."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from symfat.deadline import OutOfTime, deadline
 from symfat.errors import DoesNotApply, described
 from symfat.numeric.arithmetic import NoValue
 from symfat.prover.advice import Attempt, explained, remedy_for
-from symfat.prover.algebra.decide import is_proved
+from symfat.prover.algebra.decide import is_proved, strict_sign
 from symfat.prover.approximations import measure
 from symfat.prover.calculus.continuity import nonzero_factors
 from symfat.prover.complex_claims import require_a_rule_for_complex_values
@@ -22,7 +22,7 @@ from symfat.prover.rules import apply_rule
 from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
 from symfat.prover.scope import Scope
 from symfat.symbolic.derivation import Derivation
-from symfat.symbolic.quantities import coordinates, head_of
+from symfat.symbolic.quantities import calls_in, coordinates, head_of
 from symfat.symbolic.relations import Conditions, Relation
 from symfat.symbolic.steps import Step
 from symfat.symbolic.substitution import outermost, own_variables
@@ -33,10 +33,12 @@ _ZERO = sp.S.Zero
 OUT_OF_TIME = "No verdict in"
 
 
-def prove(paper: Derivation, step: Step, time_limit: float, advises: bool = True) -> Verdict:
+def prove(
+    paper: Derivation, step: Step, time_limit: float, advises: bool = True, fallen: Collection[Step] = ()
+) -> Verdict:
     """Apply the step's rule and meet its obligations. "refuted" says that the justification fails, not the claim.
 
-    If it `advises`, a step that does not stand gets a remedy, where one is found.
+    If it `advises`, a step that does not stand gets a remedy, where one is found. None lists a `fallen` step.
     """
     if step.rule is None:
         return Verdict("", "assumed")
@@ -44,7 +46,7 @@ def prove(paper: Derivation, step: Step, time_limit: float, advises: bool = True
         return Verdict("", "undecided", "The step only repeats an expression or a premise, which proves nothing.")
     try:
         with deadline(time_limit):
-            return _prove(Scope(paper, step), advises)
+            return _prove(Scope(paper, step), advises, fallen)
     except OutOfTime:
         reason = f"{OUT_OF_TIME} {time_limit:g} s. Split the step, give an antiderivative, or raise --time-limit."
     except (DoesNotApply, NoValue) as obstacle:
@@ -71,14 +73,15 @@ def _require_a_stated_case(scope: Scope) -> None:
                 )
 
 
-def _prove(scope: Scope, advises: bool) -> Verdict:
+def _prove(scope: Scope, advises: bool, fallen: Collection[Step]) -> Verdict:
     verdict, unmet = failure = _attempt(scope)
     if unmet is not None:
         verdict = explained(scope, unmet, verdict)
     if advises and verdict.status not in STANDING and scope.step.approximation is None:
         # The verdict is known by now. Neither the clock nor a fault in the search for a remedy may change it.
         with suppress(OutOfTime, Exception):
-            return replace(verdict, reason=f"{verdict.reason} {remedy_for(scope, failure, _attempt)}".rstrip())
+            remedy = remedy_for(scope, failure, _attempt, fallen)
+            return replace(verdict, reason=f"{verdict.reason} {remedy}".rstrip())
     return verdict
 
 
@@ -116,7 +119,7 @@ def _exclude_zero_divisors(scope: Scope, rewrite: Rewriter) -> None:
     """The claim says nothing where it divides by zero. An assumption that divides by the same has ruled that out."""
     step, ledger = scope.step, rewrite.ledger
     look = rewrite.on_trial().using(*step.premises)
-    facts = nonzero_factors(_assumed_nonzero(scope))
+    facts = nonzero_factors((*_assumed_nonzero(scope), *_nonzero_by_the_conditions(scope, look)))
     ledger.needs[:] = [need.under(*facts) if need.proviso == DIVIDES_BY_ZERO else need for need in ledger.needs]
     for divisor, case in _divisors(sp.Tuple(*step.claim.sides)):
         nonzero, known = Relation(divisor, "!=", _ZERO), (*case, *facts)
@@ -133,6 +136,27 @@ def _assumed_nonzero(scope: Scope) -> Iterator[Expr]:
         for divisor, case in _divisors(sp.Tuple(*other.claim.sides)):
             if not (case or divisor.free_symbols & elsewhere):
                 yield divisor
+
+
+def _nonzero_by_the_conditions(scope: Scope, look: Rewriter) -> Iterator[Expr]:
+    """The sums that a strict condition keeps from 0: by speaking of the whole, or of every term."""
+    step = scope.step
+    for condition in (c for c in step.given if c.op in ("<", ">") and c.gap.has(sp.Sum)):
+        yield from (condition.gap, look(condition.gap))
+    for total in sorted(sp.Tuple(*step.claim.sides).atoms(sp.Sum), key=sp.default_sort_key):
+        body, (k, first, last) = outermost(total)
+        # A condition on an index that the claim leaves free is about one term only.
+        is_general = k not in step.claim.free_symbols and total.free_symbols <= step.claim.free_symbols
+        if is_general and any(k in c.free_symbols for c in step.given) and all(_is_on_terms(c, k) for c in step.given):
+            region = scope.rewriter().region(body, first, last)
+            in_range = (Relation(last, ">=", first), *(replace(bound, left=first) for bound in scope.bounds({k})))
+            if all(is_proved(need, region) for need in in_range) and strict_sign(body, region):
+                yield from (total, look(total))
+
+
+def _is_on_terms(condition: Relation, k: sp.Symbol) -> bool:
+    """Whether the index stands in the condition only as an argument, if at all."""
+    return k not in condition.gap.xreplace({call: sp.Dummy() for call in calls_in(condition.gap)}).free_symbols
 
 
 def _divisors(node: Expr, case: Conditions = ()) -> Iterator[tuple[Expr, Conditions]]:

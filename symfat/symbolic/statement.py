@@ -121,7 +121,7 @@ class Statement:
     def _graphs(self) -> tuple[Dependence, Dependence]:
         """What certainly depends on what, and what may."""
         every, firm, certain, possible, solved = self.contents
-        own = self._conditions_on_slopes()
+        own = [*self._conditions_on_slopes(), *self._stationary_points()]
         firm, every = ([equation for equation in group if equation not in own] for group in (firm, every))
         in_question = self._in_question()
         return Dependence([*firm, *certain], in_question), Dependence([*every, *possible, *solved], in_question)
@@ -143,6 +143,35 @@ class Statement:
         others = (step for step in (self.step, *self.step.premises) if step not in own)
         rates = (rate for step in own for rate in step.claim.gap.atoms(sp.Derivative))
         return found if found and _moved_in(others).isdisjoint(x for rate in rates for x in rate.variables) else []
+
+    def _stationary_points(self) -> list[Equation]:
+        """The solved equations such as dC/dT = 0 that only name a point on the slopes which this step takes.
+
+        They tie nothing in those slopes, unless the step puts in their solution and differentiates anew.
+        """
+        used, written = self.step.ancestors(), _operators_in((self.step, *self.step.premises))
+        # A sum over data moves only its index, on which no optimum depends.
+        tied = {x for e in self.equations if e.role is Role.SOLVED for x in e.parts.free_symbols}
+        nodes = {n for n in written if not isinstance(n, sp.Sum | sp.Product) or tied.intersection(n.variables)}
+        conditions = [e for e in self.equations if e.role is not Role.DEFINITION]
+        rates = {rate for equation in conditions for rate in equation.step.claim.gap.atoms(sp.Derivative)}
+        found = []
+        for equation in (e for e in conditions if nodes and e.role is Role.SOLVED):
+            own = equation.step.claim.gap.atoms(sp.Derivative)
+            # The conditions for one optimum in several variables hold each other's variables fixed.
+            operands = {rate.expr for rate in own}
+            variables = {x for rate in rates if rate.expr in operands for x in rate.variables}
+            others = {n for n in nodes if not (n.is_Derivative and n.expr in operands and {*n.variables} <= variables)}
+            if equation.step in used:
+                slopes = {p.lhs for p in self.step.premises if p.rule and equation.step not in p.ancestors()}
+                is_a_point = not others and nodes <= slopes
+            else:
+                is_written_out = self.step.lhs.is_Derivative and {*equation.step.claim.sides} == {self.step.rhs, 0}
+                is_the_variable = is_written_out or any(equation.target in rate.variables for rate in own)
+                is_a_point = not others or (is_the_variable and _variables_of(others) == {equation.target})
+            if is_a_point:
+                found.append(equation)
+        return found
 
     def _in_question(self) -> list[Step]:
         """The equations that the rule itself keeps true: the one it solves, or those of a density's old variable."""
@@ -306,7 +335,14 @@ class Statement:
 
 def _moved_in(steps: Iterable[Step]) -> set[sp.Symbol]:
     """The variables of the operators in the steps."""
-    nodes = sp.Tuple(*(side for step in steps for side in step.claim.sides)).atoms(*OPERATORS)
+    return _variables_of(_operators_in(steps))
+
+
+def _operators_in(steps: Iterable[Step]) -> set[Expr]:
+    return set(sp.Tuple(*(side for step in steps for side in step.claim.sides)).atoms(*OPERATORS))
+
+
+def _variables_of(nodes: Iterable[Expr]) -> set[sp.Symbol]:
     return {x for node in nodes for x in (node.variables if isinstance(node, sp.Derivative) else own_variables(node))}
 
 

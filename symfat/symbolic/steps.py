@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.errors import InputError
+from symfat.symbolic.quantities import calls_in, head_of, heads
 from symfat.symbolic.relations import Conditions, Relation, distinct
 from symfat.symbolic.typesetting.tex import latex
 
@@ -113,16 +114,28 @@ def step_latex(step: Step) -> str:
 
 
 def with_inherited(claim: Relation, conditions: Conditions, premises: Sequence[Step]) -> Conditions:
-    """A step's conditions, after those of its premises' inequalities that speak only of the claim's symbols."""
+    """A step's conditions, after those of its premises' inequalities that speak only of the claim's symbols.
+
+    A condition on every element of some data is passed on too, unless a premise gives a value to something in it.
+    """
+    defined = {head_of(premise.lhs) for premise in premises}
     inherited = [
         condition
         for premise in premises
         for condition in premise.given
-        if condition.op != "==" and condition.free_symbols <= claim.free_symbols
+        if condition.op != "=="
+        if condition.free_symbols <= claim.free_symbols
+        or (_is_on_every_element(condition, premise) and defined.isdisjoint(heads(*condition.sides)))
     ]
     # A condition on a symbol that this step fixes or solves for is proved, not passed on.
     fixed = {condition.left for condition in conditions if condition.op == "=="} | {claim.left}
     return distinct((*(condition for condition in inherited if not condition.free_symbols & fixed), *conditions))
+
+
+def _is_on_every_element(condition: Relation, step: Step) -> bool:
+    """Whether the step's condition is on a function of an index that its claim does not leave free."""
+    indices = {x for call in calls_in(*condition.sides) for x in call.free_symbols if x.is_integer}
+    return bool(indices - step.claim.free_symbols)
 
 
 def as_premises(*premises: Step) -> tuple[Step, ...]:

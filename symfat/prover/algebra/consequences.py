@@ -19,9 +19,12 @@ from symfat.prover.algebra.ratio import Polynomial, Ratio, Unsupported, variable
 from symfat.prover.algebra.refutations import factors_of, is_valid
 from symfat.symbolic.functions import Phi, probit
 from symfat.symbolic.relations import Conditions, Relation
-from symfat.symbolic.substitution import OPERATORS, is_undefined
+from symfat.symbolic.substitution import OPERATORS, RANGED, is_undefined
 
-_INVERSES = {Phi: probit, probit: Phi, sp.erf: sp.erfinv, sp.atan: sp.tan}
+# Each function is one-to-one on the reals. The sine, the cosine and the tangent are not, and so are only values here.
+_INVERSES = {Phi: probit, probit: Phi, sp.erf: sp.erfinv, sp.erfinv: sp.erf}
+_INVERSES |= {sp.asin: sp.sin, sp.acos: sp.cos, sp.atan: sp.tan, sp.asec: sp.sec, sp.acot: sp.cot}
+_INVERSES |= {sp.asinh: sp.sinh, sp.acosh: sp.cosh, sp.atanh: sp.tanh}
 _MOST_PAIRS = 6
 _MOST_NESTED_ENDS = 5
 
@@ -80,6 +83,8 @@ def _inside(convert: Converter, gap: Expr, equations: Sequence[Expr], conditions
     zeros = [value.top for value in values]
     zeros += [field.reduced(convert(identity)).top for identity in _pythagorean(whole)]
     excluded = [*_divisors(whole), *(condition.gap for condition in conditions if condition.op == "!=")]
+    # The sign that the field gives a sum may fail at single points, so a condition on one says more.
+    excluded += [c.gap for c in conditions if c.op in ("<", ">") and c.gap.has(*RANGED)]
     # The field does not know how the functions of one angle are related, so their sums' signs are asked apart.
     waves = (part for part in _evaluated_parts(whole) if part.is_Add and part.has(sp.sin, sp.cos))
     excluded += [wave for wave in dict.fromkeys(waves) if sign_of(wave, conditions, strict=True)]

@@ -32,7 +32,9 @@ class End:
         try:
             if self.quantity.is_Symbol:
                 return substitute(expression, {self.quantity: self.value})
-            return expression.xreplace({self.quantity: self.value})
+            there = expression.xreplace({self.quantity: self.value})
+            # SymPy leaves a sum of zeros as it is, which would hide a division by it.
+            return there.xreplace({total: sp.S.Zero for total in there.atoms(sp.Sum) if total.function == 0})
         except (TypeError, ValueError):
             # SymPy raises where a Piecewise or a Max has to compare something undefined.
             return sp.nan

@@ -10,6 +10,7 @@ from symfat.errors import DoesNotApply
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.obligations import ITSELF, Kind, Obligation, Premise
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rules.branches import refuse_an_open_end, require_among
 from symfat.symbolic.model import Role
 from symfat.symbolic.quantities import calls_in, head_of, heads, is_name
 from symfat.symbolic.relations import Relation
@@ -87,11 +88,12 @@ def _account_for_the_root(rule: Solving, step: Step, rewrite: Rewriter) -> None:
     unknown, beside = found
     solved = rewrite.using(Premise("", Relation(unknown, "==", step.rhs / beside)))
     for condition in rule.among:
-        solved.require_up_to_the_end(condition, condition.map(solved), f"the solution needs {condition}")
+        require_among(condition, solved)
     if rule.among:
         rewrite.note_hypothesis(f"the root meant is the one with {' and '.join(map(str, rule.among))}")
-    value = solved.on_trial()(unknown)
-    for bound in rewrite.scope.quantities[head_of(unknown)].domain.bounds(value):
+    value, domain = solved.on_trial()(unknown), rewrite.scope.quantities[head_of(unknown)].domain
+    refuse_an_open_end((*domain.bounds(unknown), *step.given), solved)
+    for bound in domain.bounds(value):
         if not is_proved(bound, rewrite.region(value)):
             written = replace(bound, left=step.rhs / beside)
             rewrite.note_hypothesis(f"the equations have a solution in the domain of {unknown} only where {written}")

@@ -12,6 +12,7 @@ from symfat.prover.algebra.decide import is_proved, strict_sign
 from symfat.prover.obligations import Premise
 from symfat.prover.rewriting.lemmas import connected, is_half_line, require_monotone, steadiest
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rules.branches import refuse_an_open_end, require_among
 from symfat.symbolic.complex_values import is_complex
 from symfat.symbolic.quantities import head_of
 from symfat.symbolic.relations import Conditions, Relation, distinct
@@ -52,7 +53,9 @@ def solve(rule: Solving, step: Step, rewrite: Rewriter) -> None:
     for condition in equation.given:
         solved.require_of(rewrite.scope.premise(equation), condition, condition.map(solved))
     for condition in branch:
-        solved.require_up_to_the_end(condition, condition.map(solved), f"the solution needs {condition}")
+        require_among(condition, solved)
+    domain = rewrite.scope.quantities[head_of(unknown)].domain.bounds(unknown)
+    refuse_an_open_end((*domain, *equation.given, *on_it), solved)
     at_the_end = f"the solution may lie at the open end of the domain of {unknown}"
     solved.require_in_domain(head_of(unknown), solved(unknown), "the solution", at_the_end)
     met = [c for c in on_it if is_proved(c.closed().map(solved.on_trial()), solved.region(solved(unknown)))]

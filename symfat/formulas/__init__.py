@@ -10,7 +10,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat import store
-from symfat.errors import DoesNotApply, InputError, unknown
+from symfat.errors import DoesNotApply, InputError, described, unknown
 from symfat.formulas.data.kernels import derivatives_of_data, resolved_with_data
 from symfat.formulas.data.lengths import doubts_about_lengths
 from symfat.formulas.data.requests import takes_data
@@ -46,6 +46,10 @@ def _with_derivatives(request: tuple[Derivation, Kernel]) -> list[Formula] | str
         return [formula, *(derivatives_of_data if formula.data else _derivatives)(request[1], formula)]
     except DoesNotApply as obstacle:
         return str(obstacle)
+    except (InputError, MemoryError):
+        raise
+    except Exception as failure:
+        return f"Its formula could not be read ({described(failure)}). Derive another form of it, and use that step."
 
 
 _FORMULAS: store.Kind[tuple[Derivation, Kernel], list[Formula] | str] = store.Kind(

@@ -1,5 +1,6 @@
 """The formula as printed, through `sympy.lambdify`: the baseline that the generated code is shown beside."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,18 @@ def in_sympy_terms(expression: Expr) -> Expr:
 def lambdified(formula: Formula) -> Implementation:
     # lambdify pastes names into code, and a user's names need not be safe there.
     plain = {s: sp.Symbol(f"a{place}", **s.assumptions0) for place, s in enumerate(formula.symbols)}
-    function = sp.lambdify(
-        list(plain.values()), in_sympy_terms(formula.derived).xreplace(plain), ["scipy", "numpy"], cse=True
-    )
+
+    @cache
+    def function() -> Any:
+        printed = in_sympy_terms(formula.derived).xreplace(plain)
+        return sp.lambdify(list(plain.values()), printed, ["scipy", "numpy"], cse=True)
 
     def quietly(*arguments: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return np.real(function(*arguments))
+        try:
+            with np.errstate(all="ignore"):
+                return np.real(function()(*arguments))
+        except (NameError, NotImplementedError, TypeError):
+            # SymPy knows no NumPy code for one of its functions, so the baseline has no value.
+            return np.nan
 
     return quietly

@@ -135,6 +135,7 @@ CASES = {
     "tail_as_a_complement": (Limit((1 - Phi(x + a / x)) / (1 - Phi(x)), x, oo), exp(-a)),
     "tail_excess": (Limit((Phi(x + a / x) - Phi(x)) / (1 - Phi(x)), x, oo), 1 - exp(-a)),
     "mills": (Limit(x * Phi(-x) * exp(x**2 / 2), x, oo), 1 / sqrt(2 * pi)),
+    "excess_hazard": (Limit(x * (exp(-(x**2) / 2) / sqrt(2 * pi) / (1 - Phi(x)) - x), x, oo), 1),
     "log_tail": (Limit(log(Phi(-a * x)) / x**2, x, oo), -(a**2) / 2),
     "weakest_link": (Limit((1 - a / (x + a)) ** x, x, oo), exp(-a)),
 }
@@ -168,6 +169,7 @@ FALSE = {
     "reciprocal_of_either_sign": (atan(w) + atan(1 / w), pi / 2),
     "gauss_past_its_cut": (hyper([a, b], [c], x), (1 - x) ** -a * hyper([a, c - b], [c], x / (x - 1))),
     "tail_on_the_wrong_side": (Limit(Phi(x + a / x) / Phi(x), x, oo), exp(-a)),
+    "beyond_mills_series": (Limit(x**10 * (sqrt(2 * pi) * Phi(-x) * exp(x**2 / 2) - 1 / x + x**-3), x, oo), 0),
     "wave_without_a_limit": (Limit(x * cos(x) / (1 + x), x, oo), 0),
 }
 
@@ -242,3 +244,14 @@ def test_the_transform_of_a_derivative_needs_a_continuous_function(jump):
     slope, value = (Integral(exp(-s * t) * body, (t, 0, oo)) for body in (Derivative(u(t), t), u(t)))
     step = paper.derive("X", Eq(slope, s * value - u(0)), by=differentiating())
     assert (prove(paper, step, 30).status in STANDING) == (not jump)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_antiderivative_that_a_premise_gives_by_gausss_function(sign):
+    paper = Derivation("life", "A Paris life")
+    u, start, end = (paper.symbol(name, "") for name in ("u", "u_0", "u_f"))
+    g = paper.function("G", u, "")
+    given = paper.assume("1", Eq(g(u), u * sp.hyper([Rational(1, 2), Rational(1, 3)], [Rational(4, 3)], -(u**3))))
+    claim = Eq(Integral(1 / sqrt(1 + u**3), (u, start, end)), g(end) - sign * g(start))
+    verdict = prove(paper, paper.derive("2", claim, by=integrating(given), given=[end > start]), 30)
+    assert verdict.status == "proved" if sign == 1 else verdict.status not in STANDING

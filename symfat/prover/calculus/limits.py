@@ -69,6 +69,9 @@ def limit_of(
         if (shown := asymptotics.with_tails_shown(moving)) != moving:
             return asymptotics.limit(shown)
     with suppress(_Indeterminate):
+        if moving.has(Phi):
+            return asymptotics.by_mills_series(asymptotics.with_tails_shown(moving))
+    with suppress(_Indeterminate):
         return _by_l_hopital(body, variable, lambda e: asymptotics.limit(substitute(e, {variable: path})), conditions)
     return _confirmed_by_numbers(moving, conditions) if trusting else None
 
@@ -333,6 +336,30 @@ class _Asymptotics:
             return Phi(z)
 
         return node.replace(Phi, shown)
+
+    def by_mills_series(self, node: Expr) -> Expr:
+        """The limit of what is rational in Mills' ratios, whose leading terms may cancel.
+
+        The series of each has a bounded remainder, which must not reach the terms that decide the limit.
+        """
+        tails = [tail for tail in node.atoms(Phi) if tail.has(GROWING) and self.limit(tail.args[0]) == -sp.oo]
+        remainders = [sp.Dummy(real=True) for _ in tails]
+        series = {}
+        for tail, remainder in zip(tails, remainders, strict=True):
+            z = tail.args[0]
+            series[tail] = normal_density(z) / -z * (1 - z**-2 + 3 * z**-4 - 15 * z**-6 + remainder * z**-8)
+        ratio = sp.together(sp.powsimp(node.xreplace(series)))
+        if not tails or not ratio.is_rational_function(GROWING, *remainders):
+            raise _Indeterminate
+        top, bottom = (sp.Poly(part, GROWING) for part in ratio.as_numer_denom())
+        if (
+            top.is_zero
+            or bottom.LC().has(*remainders)
+            or (top.LC().has(*remainders) and top.degree() >= bottom.degree())
+        ):
+            raise _Indeterminate
+        self._nonzero_sign(bottom.LC())
+        return self.limit(top.LC() / bottom.LC() * GROWING ** (top.degree() - bottom.degree()))
 
     def _of_sum(self, parts: list[Leading]) -> Leading:
         coefficient, power = parts[0]

@@ -87,14 +87,16 @@ def _integral(rewrite: Context, body: Expr, x: sp.Symbol, low: Expr, high: Expr)
 def _as_the_claim_has_it(
     rewrite: Context, body: Expr, x: sp.Symbol, ends: tuple[Expr, Expr], region: Conditions
 ) -> Expr | None:
-    """The integral in terms of Gauss's function, if the claim has that. Its terms suggest an antiderivative."""
-    sides = [side for side in rewrite.scope.statement.step.claim.sides if side.has(sp.hyper, hyp2f1)]
+    """The integral in terms of Gauss's function, if the step has that. The claim suggests an antiderivative."""
+    step = rewrite.scope.statement.step
+    is_in_a_premise = any(side.has(sp.hyper, hyp2f1) for premise in step.premises for side in premise.claim.sides)
+    sides = [side for side in step.claim.sides if is_in_a_premise or side.has(sp.hyper, hyp2f1)]
     if not sides or body.has(sp.hyper, hyp2f1):
         return None
     models = []
     for end in (end for end in ends[::-1] if end.is_Symbol):
         for side in (elementary(side) for side in sides if not outermost_ranges(side)):
-            terms = multiplied_out(replace(rewrite.on_trial(), integrates=False)(side), end)
+            terms = multiplied_out(elementary(replace(rewrite.on_trial(), integrates=False)(side)), end)
             model = sp.Add(*(term for term in terms if term.has(end)))
             models += [substitute(model, {end: x})] if model.has(hyp2f1) and not model.has(x) else []
     return integral_in_terms_of(dict.fromkeys(models), body, x, *ends, region)

@@ -132,6 +132,10 @@ class Scope:
         ranges: list[Relation] = []
         for equation in self.statement.equations:
             x = equation.target
+            # dC/dT = 0, once it is solved for T, holds at that T alone.
+            is_solved = equation.step is step and equation.role is Role.SOLVED and step.rule is None
+            if is_solved and any(x in rate.variables for rate in step.claim.gap.atoms(sp.Derivative)):
+                pinned.add(x)
             if equation.step not in self._own or equation.step is step or not isinstance(x, sp.Symbol):
                 continue
             if equation.role is Role.RESTRICTION or (equation.role is Role.LONE_SIDE and equation.value is None):

@@ -129,3 +129,10 @@ def test_agreement_is_not_reported_beside_a_place_where_the_claim_fails():
     paper, x, total, _ = with_data()
     step = paper.derive("2", Eq(total((x - p) * x), 0), by=substituting(paper.assume("1", Eq(total(x - p), 0))))
     assert "agrees" not in judge(paper, step).reason
+
+
+def test_the_condition_for_an_optimum_cannot_be_differentiated():
+    paper = new_paper()
+    cost, condition = paper.assume("1", Eq(c, a / t + b * t)), paper.assume("2", Eq(Derivative(c, t), 0))
+    paper.derive("3", Eq(t, sqrt(a / b)), by=solving(condition, cost))
+    assert not stands(paper, paper.derive("4", Eq(Derivative(c, t, 2), 0), by=differentiating(condition)))

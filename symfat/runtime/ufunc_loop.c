@@ -145,6 +145,8 @@ static void *call_from_python(void *self, void *arguments, void *keywords)
         py->release(type);
         values[a] = is_plain ? py->value_of(given) : 0.0;
         if (values[a] == -1.0 && py->error()) return NULL;
+        /* An int from 2**53 on may have been rounded, and is left to the caller's own function. */
+        if (type == py->plain_types[1] && (values[a] >= 9007199254740992.0 || values[a] <= -9007199254740992.0)) is_plain = 0;
         in[a] = &values[a];
     }
     const int is_done = is_plain && !unused_keywords && !call(k, 1, &result, in, steps);

@@ -132,6 +132,8 @@ class Bounds:
         needs = [need for operand in operands for need in self.needs_to_be_magnified(operand)]
         if math.isfinite(behaviour.largest):
             needs.append(abs(operands[-1]) < behaviour.largest)
+        if behaviour.holds:
+            needs.append(behaviour.holds(*operands))
         if value.node.detail == "pow" and operands[1].constant is None:
             # pow(NaN, 0) and pow(1, NaN) are 1, which would hide that a part is not real.
             needs += [abs(operand) < math.inf for operand in operands if _holds_a_call(operand.node)]

@@ -31,6 +31,8 @@ class Behaviour:
     by_share: tuple[int, ...] = ()
     # Beyond this size of its last operand, it turns too often for a numerical difference.
     largest: float = math.inf
+    # From its operands, where all this holds, if not everywhere. Other points are left to the slow path.
+    holds: Callable[..., Term] | None = None
 
 
 def _beyond(far: float, x: Term, near: Term | float = 1.0) -> Term:
@@ -69,6 +71,12 @@ def _gamma_tail(sign: int) -> Behaviour:
 
 def _gaussian_reach(_: Term, x: Term) -> list[Term]:
     return [_beyond(40, abs(x), 1 / (abs(x) + 1))]
+
+
+def _where_besselj_is_accurate(n: Term, x: Term) -> Term:
+    """SciPy loses digits at orders other than 0 and ±1, and at ±1 for a tiny argument."""
+    is_first = (abs(abs(n) - 1) <= 0.0) & ((abs(x) > 1e-6) | (abs(x) <= 0.0))
+    return (abs(n) <= 0.0) | is_first
 
 
 _LAMBERT = Behaviour(
@@ -168,7 +176,8 @@ _BEHAVIOURS = {
     "lambert_lower": _LAMBERT,
     **dict.fromkeys(("log_Phi", "erfcx", "hazard", "digamma", "Ei", "erfcx_fall"), Behaviour(6, 1.5)),
     **dict.fromkeys(("hazard_slope", "expint"), Behaviour(12, 2)),
-    **dict.fromkeys(("Ci", "besselj"), Behaviour(12, 2, largest=1e6)),
+    "Ci": Behaviour(12, 2, largest=1e6),
+    "besselj": Behaviour(12, 2, largest=1e6, holds=_where_besselj_is_accurate),
     "Si": Behaviour(3, 1, largest=1e6),
     **dict.fromkeys(("fresnels", "fresnelc"), Behaviour(3, 1, largest=1e3)),
     "bessely": Behaviour(5, 1.5, largest=1e6),

@@ -19,10 +19,17 @@ from symfat.formulas.data.elements import Element
 # Appends the numbers or arrays that one argument's value holds.
 Unpacker = Callable[[Any, list[Any]], None]
 
-_PLAIN_NUMBERS = frozenset((float, int, np.float64))
-_are_plain, _pack_one, _DOUBLE = _PLAIN_NUMBERS.issuperset, struct.Struct("d").pack, np.dtype(np.float64)
+# Doubles hold every whole number up to this.
+LARGEST_WHOLE = 2**53
+_FLOATS = frozenset((float, np.float64))
+_are_floats, _pack_one, _DOUBLE = _FLOATS.issuperset, struct.Struct("d").pack, np.dtype(np.float64)
 _ASSUMED = ("real", "positive", "negative", "nonnegative", "nonpositive", "integer")
 _SEQUENCES = (list, tuple, sp.Tuple, sp.MatrixBase, sp.NDimArray, np.ndarray)
+
+
+def _are_plain(values: Sequence[Any]) -> bool:
+    """Whether each is a number that a double holds."""
+    return all(type(value) in _FLOATS or (type(value) is int and abs(value) <= LARGEST_WHOLE) for value in values)
 
 
 def listed(args: Any) -> list[Any]:
@@ -68,18 +75,18 @@ class Arguments:
     def packed(self, values: Sequence[Any]) -> bytes | None:
         """The flat values as C's doubles, if they are plain numbers."""
         if self.is_flat:
-            return self._pack_all(*values) if _are_plain(map(type, values)) else None
+            return self._pack_all(*values) if _are_floats(map(type, values)) or _are_plain(values) else None
         # A solver of differential equations passes a number and a vector, so those are not taken apart.
         packed = b""
         for shape, value in zip(self._shapes, values):  # noqa: B905 - a keyword costs as much as the loop.
             kind = type(value)
-            if shape == () and kind in _PLAIN_NUMBERS:
+            if shape == () and (kind in _FLOATS or (kind is int and abs(value) <= LARGEST_WHOLE)):
                 packed += _pack_one(value)
             elif kind is np.ndarray and value.shape == shape and value.dtype is _DOUBLE:
                 packed += value.tobytes()
             else:
                 numbers = self.flat(values)
-                return self._pack_all(*numbers) if _are_plain(map(type, numbers)) else None
+                return self._pack_all(*numbers) if _are_floats(map(type, numbers)) or _are_plain(numbers) else None
         return packed
 
     def _read(self, argument: Any) -> Unpacker | None:

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +13,23 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 from sympy import Expr
 
+from symfat.deadline import OutOfWork, allowance
 from symfat.errors import InputError
 from symfat.numeric.arithmetic import BALLS, NotReal, NoValue
 from symfat.numeric.evaluation import evaluator
 from symfat.numeric.precision import in_turn
+from symfat.pipeline.lambdifying.hypergeometric import gauss_evaluator
 from symfat.pipeline.lambdifying.limits import is_zero_at
+from symfat.pipeline.lambdifying.points import Singular, at_point, exactly
 from symfat.reference.values import midpoint
+from symfat.symbolic.functions import hyp2f1
 from symfat.symbolic.special import ENTRIES
 
 _GUARD_BITS = 24
 _MOST_EXTRA_BITS = 1 << 17
+# Arb would take minutes over one of these functions at that precision.
+_SLOW, _MOST_EXTRA_BITS_IF_SLOW = tuple(entry.function for entry in ENTRIES if entry.in_arb_alone), 1 << 13
+_MOST_CALLS = 500_000
 # A ball that is still not finite with this many more bits stands for a pole, a jump or a point that has no value.
 _EXTRA_BITS_FOR_A_POLE = 1 << 12
 # What is this much smaller than the modulus, or than 1 where a double is wanted, is taken as 0.
@@ -30,6 +38,10 @@ _NEGLIGIBLE_BITS = 1100
 
 class Unsettled(ValueError):
     """No precision gives the formula a value at a point."""
+
+
+class AtASingularity(Unsettled):
+    """A part of the formula is infinite or undefined at a point, where the whole may still have a limit."""
 
 
 def _mixed(name: str, real: Callable[..., Any] | None, on_complex: Callable[..., Any] | None) -> Callable[..., Any]:
@@ -75,6 +87,7 @@ PRINCIPAL = replace(
         function: _mixed(function.__name__, BALLS.functions.get(function), _ON_COMPLEX.get(function))
         for function in (*BALLS.functions, *_ON_COMPLEX)
     },
+    operators={hyp2f1: gauss_evaluator},
 )
 
 
@@ -131,6 +144,8 @@ class Certified:
 
     def __init__(self, expression: Expr, symbols: tuple[sp.Symbol, ...], as_in_c: bool) -> None:
         self._expression, self._symbols = expression, symbols
+        self._arithmetic = AS_IN_C if as_in_c else PRINCIPAL
+        self._most_extra_bits = _MOST_EXTRA_BITS_IF_SLOW if expression.has(*_SLOW) else _MOST_EXTRA_BITS
         try:
             self._ranges = [
                 [evaluator(end, symbols, PRINCIPAL) for end in limits[1:]]
@@ -138,7 +153,7 @@ class Certified:
                 for limits in series.limits
                 if sp.Tuple(*limits[1:]).free_symbols <= set(symbols)
             ]
-            self._in_balls = evaluator(expression, symbols, AS_IN_C if as_in_c else PRINCIPAL)
+            self._in_balls = evaluator(expression, symbols, self._arithmetic)
         except NoValue as lack:
             raise InputError(f"symfat has no certified values for this formula: {lack}.") from None
 
@@ -146,10 +161,12 @@ class Certified:
     def value(self, point: Sequence[Any], bits: int, is_double: bool = False) -> tuple[Any, Any]:
         """The real and the imaginary part, each right to `bits` or more, as mpmath's numbers. Raises `Unsettled`."""
         good = bits + _GUARD_BITS
-        working = good + 40
-        while working < good + _MOST_EXTRA_BITS:
+        working, in_balls = good + 40, self._in_balls
+        while working < good + self._most_extra_bits:
+            if working > good + _NEGLIGIBLE_BITS and in_balls is self._in_balls:
+                in_balls = self._in_exact_numbers(point)
             with ctx.workprec(working), mpmath.workprec(working):
-                ball = self._ball_at(point)
+                ball = self._ball_at(point, in_balls)
                 negligible = arb(2) ** -(_NEGLIGIBLE_BITS + bits) * (abs(ball).lower() + int(is_double))
                 parts = [ball.real, ball.imag]
                 if ball.is_finite():
@@ -168,13 +185,23 @@ class Certified:
             return complex(math.nan, math.nan)
         return complex(*map(float, self.value(point, 53, is_double=True)))
 
-    def _ball_at(self, point: Sequence[Any]) -> acb:
+    def _in_exact_numbers(self, point: Sequence[Any]) -> Callable[..., Any]:
+        """The evaluator for this point alone. A ball around 7/10 may straddle a jump, and the fraction cannot."""
+        with suppress(OutOfWork, NoValue, TypeError), allowance(_MOST_CALLS):
+            try:
+                there = at_point(self._expression, dict(zip(self._symbols, map(exactly, point), strict=True)))
+            except (Singular, ValueError, ZeroDivisionError):
+                raise AtASingularity(f"The formula has no finite value at {tuple(point)}.") from None
+            return evaluator(there, self._symbols, self._arithmetic)
+        return lambda balls: self._in_balls(balls)
+
+    def _ball_at(self, point: Sequence[Any], in_balls: Callable[..., Any]) -> acb:
         try:
             balls = [_ball_of(value) for value in point]
             for low, high in ([end(balls) for end in ends] for ends in self._ranges):
                 if not (low.is_integer() and high.is_integer() and low <= high + 1):
                     raise ValueError("a sum or a product must run upward between whole numbers")
-            return acb(self._in_balls(balls))
+            return acb(in_balls(balls))
         except ArithmeticError:
             return acb(arb.nan())
         except (NoValue, TypeError, ValueError) as lack:

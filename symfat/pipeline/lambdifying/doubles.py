@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from symfat.pipeline.lambdifying.arguments import LARGEST_WHOLE
 from symfat.pipeline.lambdifying.building import Checked, Loaded
-from symfat.pipeline.lambdifying.entries import MOST_LIMITS_KEPT, Entry, as_double, require_domain
+from symfat.pipeline.lambdifying.certified import exact_number
+from symfat.pipeline.lambdifying.domains import facts_of, require_domain
+from symfat.pipeline.lambdifying.entries import MOST_LIMITS_KEPT, Entry, as_double
 from symfat.pipeline.lambdifying.limits import limit_at
+from symfat.pipeline.lambdifying.points import exactly
 from symfat.pipeline.lambdifying.requests import Request
 
 
@@ -27,6 +31,30 @@ def as_numbers(value: Any) -> Any:
     return array
 
 
+def rounded_places(given: Any, array: Any) -> Any:
+    """Which of an argument's numbers no double holds, or None if doubles hold all. `array` is from `as_numbers`."""
+    kind, is_array = array.dtype.kind, isinstance(given, np.ndarray | np.generic) and given.dtype.kind != "O"
+    if type(given) is float or (is_array and (kind in "bc" or array.dtype.itemsize < 8 or array.dtype == float)):
+        return None
+    if kind in "iu":
+        if not array.size or (array.min() >= -LARGEST_WHOLE and array.max() <= LARGEST_WHOLE):
+            return None
+    elif not is_array and np.asarray(given).dtype.kind != "O" and not (abs(array) >= LARGEST_WHOLE).any():
+        return None
+    pairs = zip(np.asarray(given, object).flat, np.asarray(array).astype(complex).ravel().tolist(), strict=True)
+    places = np.reshape([_is_rounded(number, double) for number, double in pairs], array.shape)
+    places = places.astype(bool) & ~np.ma.getmaskarray(array)
+    return places if places.any() else None
+
+
+def _is_rounded(number: Any, double: complex) -> bool:
+    if isinstance(number, float | complex) or not np.isfinite(double):
+        return False
+    if isinstance(number, int | np.integer):
+        return int(number) != double.real
+    return bool(exactly(exact_number(number)) != exactly(double))
+
+
 class InDoubles:
     """All entries of a built request, as a function of flat arguments."""
 
@@ -35,6 +63,11 @@ class InDoubles:
         distinct = {wanted: Entry(request, wanted) for wanted in request.entries}
         self._entries = [distinct[wanted] for wanted in request.entries]
         self._data = [request.symbols.index(symbol) for symbol in request.data]
+        # A kernel tests the signs of its own arguments. The rest is tested here, with or without signs, by place.
+        taken = {place for kernel in self._built.kernels for place in kernel.places}
+        numbers = {place: symbol for place, symbol in enumerate(request.symbols) if place not in self._data}
+        self.untested = [(k, x, k not in taken) for k, x in numbers.items() if facts_of(x, k not in taken)]
+        self._numbers = numbers
         self._limit = lru_cache(MOST_LIMITS_KEPT)(self._found_limit)
         for entry, number, wanted in zip(self._entries, self._built.numbers, request.entries, strict=False):
             if number is None and not wanted.expression.is_Atom and (entry.places or not entry.is_open):
@@ -42,8 +75,45 @@ class InDoubles:
 
     def __call__(self, values: Sequence[Any], always_complex: bool = False) -> list[Any]:
         """Each entry's value, all in one shape."""
-        values = [as_numbers(value) for value in values]
+        arrays = [as_numbers(value) for value in values]
+        rounded = [rounded_places(value, array) for value, array in zip(values, arrays, strict=True)]
+        if all(places is None for places in rounded):
+            return self._of_doubles(arrays, always_complex)
+        return self._of_any_numbers(values, arrays, rounded, always_complex)
+
+    def _of_any_numbers(
+        self, given: Sequence[Any], arrays: list[Any], rounded: list[Any], always_complex: bool
+    ) -> list[Any]:
+        """A point with a number that no double holds is computed in balls, so that the formula sees that number."""
+        if self._data:
+            for array, places in zip(arrays, rounded, strict=True):
+                if places is not None and (abs(array[places]) >= LARGEST_WHOLE).any():
+                    raise ValueError(
+                        "Indexed data is computed in doubles, which would round a whole number above 2**53. "
+                        "Subtract an offset, or convert it with astype(float)."
+                    )
+            return self._of_doubles(arrays, always_complex)
+        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+        is_rounded = np.any([np.broadcast_to(places, shape) for places in rounded if places is not None], axis=0)
+        # NaN holds these points' places, since it breaks no rule.
+        holed = [a if p is None else a + np.where(p, np.nan, -0.0) for a, p in zip(arrays, rounded, strict=True)]
+        holed = [array.astype(complex if array.dtype.kind == "c" else float) for array in map(np.asanyarray, holed)]
+        results = [np.array(result, subok=True) for result in self._of_doubles(holed, always_complex)]
+        columns = [np.broadcast_to(np.asarray(value, object), shape) for value in given]
+        for index in map(tuple, np.argwhere(is_rounded & ~np.ma.getmaskarray(results[0]))):
+            point = [exact_number(column[index]) for column in columns]
+            for symbol, number in zip(self._request.symbols, point, strict=True):
+                require_domain(symbol, number)
+            for entry, result in zip(self._entries, results, strict=True):
+                value = complex(entry.at_exact_point(point, always_complex))
+                result[index] = value if result.dtype.kind == "c" else math.nan if value.imag else value.real
+        return [result[()] for result in results]
+
+    def _of_doubles(self, values: list[Any], always_complex: bool) -> list[Any]:
         is_complex = always_complex or any(value.dtype.kind == "c" for value in values)
+        tests = [(place, symbol, True) for place, symbol in self._numbers.items()] if is_complex else self.untested
+        for place, symbol, with_signs in tests:
+            require_domain(symbol, values[place], with_signs)
         numbers, together = self._built.numbers, self._loaded.together
         if numbers == (0,) and not (is_complex or self._data) and len(self._built.kernels[0].places) == len(values):
             return [self._from_kernel(0, values)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
@@ -11,14 +12,18 @@ import sympy as sp
 from sympy import Expr
 
 from symfat.errors import InputError
-from symfat.formulas import Formula, slope
+from symfat.formulas import Formula
+from symfat.numeric.arithmetic import NoValue
 from symfat.numeric.evaluation import holds_at
 from symfat.numeric.precision import TURN, in_turn
 from symfat.pipeline.expressions import Wanted
-from symfat.pipeline.lambdifying.certified import Certified, Unsettled, exact_number
+from symfat.pipeline.lambdifying.certified import AtASingularity, Certified, exact_number
+from symfat.pipeline.lambdifying.domains import require_domain
 from symfat.pipeline.lambdifying.limits import limit_at
 from symfat.pipeline.lambdifying.parts import derivation_for, formula_for_anywhere
+from symfat.pipeline.lambdifying.points import STEPS, exactly
 from symfat.pipeline.lambdifying.requests import Request
+from symfat.pipeline.lambdifying.slopes import real_slope
 from symfat.reference.values import exact_value
 
 _REAL_VALUED = (sp.re, sp.im, sp.Abs, sp.arg)
@@ -31,24 +36,6 @@ def _may_be_complex(node: Any, sources: set[Any]) -> bool:
     return node in sources or any(_may_be_complex(part, sources) for part in node.args)
 
 
-def require_domain(symbol: sp.Symbol, value: Any) -> None:
-    """SymPy may have simplified the formula by its symbols' assumptions, so it need not hold beyond them."""
-    number = complex(value) if isinstance(value, Expr) else value
-    if number != number:
-        return
-    real = value if getattr(value, "is_Rational", False) else number.real
-    broken = {
-        "real": number.imag != 0,
-        "positive": real <= 0,
-        "nonnegative": real < 0,
-        "negative": real >= 0,
-        "nonpositive": real > 0,
-    }
-    for fact, is_broken in broken.items():
-        if is_broken and getattr(symbol, f"is_{fact}"):
-            raise ValueError(f"{symbol.name} = {value} is outside the domain: the symbol is declared {fact}")
-
-
 class Entry:
     """One entry without a kernel, or at a point that its kernel does not take."""
 
@@ -58,6 +45,7 @@ class Entry:
         self._symbols = tuple(request.symbols[place] for place in self.places)
         self.certified = cache(self._certified)
         self._formula = cache(in_turn(lambda: formula_for_anywhere(request, wanted)))
+        self._at_a_singularity = lru_cache(MOST_LIMITS_KEPT)(self._limit_at_a_singularity)
         self._limit = lru_cache(MOST_LIMITS_KEPT)(self._found_limit)
 
     @property
@@ -68,11 +56,8 @@ class Entry:
 
     def _expression(self) -> Expr:
         """Derivatives are taken along the real axis."""
-        if not self._wanted.variables:
-            return self._wanted.expression
-        real = {x: x if x.is_real else sp.Dummy(x.name, real=True) for x in self._symbols}
-        found = slope(self._wanted.expression.xreplace(real), tuple(real[x] for x in self._wanted.variables))
-        return found.xreplace({own: x for x, own in real.items()})
+        formula, variables = self._wanted.expression, self._wanted.variables
+        return real_slope(formula, variables) if variables else formula
 
     def _certified(self, as_in_c: bool) -> Certified:
         if self._request.data and self._wanted.expression.has(*self._request.data):
@@ -100,10 +85,53 @@ class Entry:
         result = np.empty(shape, complex)
         for index in np.ndindex(shape):
             point = tuple(column[index].item() for column in plain)
-            for symbol, value in zip(self._symbols, point, strict=True):
-                require_domain(symbol, value)
-            result[index] = self._limit(point) if np.isinf(point).any() else certified.double(point)
+            result[index] = self._double(point, certified)
         return (result if is_complex else np.where(result.imag == 0, result.real, np.nan))[()]
+
+    def at_exact_point(self, values: Sequence[Any], always_complex: bool) -> complex:
+        """The value in doubles, for numbers that doubles do not hold."""
+        point = tuple(values[place] for place in self.places)
+        if self.is_open or self._wanted.expression in (sp.oo, -sp.oo, sp.nan):
+            return complex(self.in_mpmath(values, 53))
+        return self._double(point, self.certified(always_complex or any(isinstance(v, complex) for v in point)))
+
+    def _double(self, point: tuple[Any, ...], certified: Certified) -> complex:
+        if any(abs(value) == math.inf for value in point):
+            return self._limit(point)
+        try:
+            return certified.double(point)
+        except AtASingularity:
+            return complex(self._at_a_singularity(point, 53))
+
+    def _limit_at_a_singularity(self, point: tuple[Any, ...], bits: int) -> Any:
+        exact = [exactly(value) for value in point]
+        if all(number.is_real for number in exact):
+            own = dict(zip(self._symbols, exact, strict=True))
+            with suppress(ValueError, TypeError, NoValue):
+                return self._without_rounding([own.get(x, sp.S.One) for x in self._request.symbols], bits)
+        raise AtASingularity(f"The formula has no finite value at {point}, and no limit that symfat can establish.")
+
+    def _without_rounding(self, values: Sequence[Any], bits: int) -> Any:
+        """A reference takes binary numbers. So any other becomes a constant of the formula, times an argument of 1."""
+        request, wanted = self._request, self._wanted
+        factors = {request.symbols[place]: values[place] for place in self.places if not _is_binary(values[place])}
+        if not factors:
+            return self._from_the_formula(values, bits)
+        units = {x: sp.Symbol(x.name, positive=True) for x in factors}
+        scaled = {x: factor * units[x] for x, factor in factors.items()}
+        wanted = Wanted(wanted.expression.xreplace(scaled), tuple(units.get(x, x) for x in wanted.variables))
+        bracket = {
+            x: tuple(end.xreplace(scaled) if isinstance(end, Expr) else end for end in ends)
+            for x, ends in request.over.items()
+            if x == request.solve_for or x == getattr(request.solve_for, "name", None)
+        }
+        symbols = tuple(units.get(x, x) for x in request.symbols)
+        entry = Entry(Request(symbols, (), (wanted,), bracket, "auto", request.solve_for), wanted)
+        at_one = [1.0 if x in factors else value for x, value in zip(request.symbols, values, strict=True)]
+        scale = sp.Mul(*(factors.get(x, 1) for x in self._wanted.variables))
+        value = entry._from_the_formula(at_one, bits)
+        with TURN, mpmath.workprec(2 * bits):
+            return value / mpmath.mpf(scale.evalf(mpmath.mp.dps))
 
     def _found_limit(self, point: tuple[Any, ...]) -> complex:
         if any(value != value for value in point):
@@ -120,12 +148,11 @@ class Entry:
     def in_mpmath(self, values: Sequence[Any], bits: int) -> Any:
         """The value at one point, right to `bits`, and not yet rounded."""
         point = tuple(values[place] for place in self.places)
-        for symbol, value in zip(self._symbols, point, strict=True):
-            require_domain(symbol, value)
         if any(value != value or value is sp.nan for value in point) or self._wanted.expression is sp.nan:
             return mpmath.nan
         if self.is_open:
-            return self._from_the_formula(values, bits)
+            may_break = self._wanted.expression.has(*STEPS) or _divides_by_a_sum(self._wanted.expression, self._symbols)
+            return (self._without_rounding if may_break else self._from_the_formula)(values, bits)
         if self._wanted.expression.is_infinite or any(abs(value) == math.inf for value in point):
             limit = self._exact_limit(point) if point else self._wanted.expression
             return (
@@ -133,12 +160,8 @@ class Entry:
             )
         try:
             return _joined(self.certified(False).value(point, bits))
-        except Unsettled as failure:
-            # The point may be a removable singularity, whose value the prover knows.
-            try:
-                return self._from_the_formula(values, bits)
-            except (ValueError, TypeError):
-                raise failure from None
+        except AtASingularity:
+            return self._at_a_singularity(point, bits)
 
     def _from_the_formula(self, values: Sequence[Any], bits: int) -> Any:
         formula, places = self._formula() if self._symbols else self._with_an_argument()
@@ -148,6 +171,16 @@ class Entry:
         """The formula of a constant, with an argument that it does not use, since a kernel needs one."""
         request = Request((sp.Symbol("unused", real=True),), (), (self._wanted,), {}, "auto", self._request.solve_for)
         return in_turn(formula_for_anywhere)(request, self._wanted)[0], ()
+
+
+def _is_binary(value: Any) -> bool:
+    return not isinstance(value, Expr) or bool(value.is_Rational and value.q & (value.q - 1) == 0)
+
+
+def _divides_by_a_sum(formula: Expr, symbols: tuple[sp.Symbol, ...]) -> bool:
+    """Whether a pole may lie at an argument other than 0."""
+    bases = (power.base for power in formula.atoms(sp.Pow) if power.exp.is_negative)
+    return any(base.has(sp.Add) and base.free_symbols <= set(symbols) for base in bases)
 
 
 def _joined(parts: tuple[Any, Any]) -> Any:
@@ -178,6 +211,7 @@ class InMpmath:
 
     def __init__(self, request: Request) -> None:
         derivation_for(request, [])  # It refuses ranges that make no sense.
+        self._symbols = request.symbols
         self._entries = [Entry(request, wanted) for wanted in request.entries]
         for entry, wanted in zip(self._entries, request.entries, strict=True):
             if not entry.is_open and not wanted.expression.is_Atom:
@@ -186,4 +220,6 @@ class InMpmath:
     def __call__(self, values: Sequence[Any]) -> list[Any]:
         with TURN:
             point = [exact_number(value) for value in values]
+            for symbol, value in zip(self._symbols, point, strict=True):
+                require_domain(symbol, value)
             return [+entry.in_mpmath(point, mpmath.mp.prec) for entry in self._entries]

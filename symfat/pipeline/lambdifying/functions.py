@@ -1,7 +1,6 @@
 """What `lambdify` returns."""
 
 import inspect
-import struct
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -12,12 +11,14 @@ import sympy as sp
 
 from symfat.pipeline.expressions import Wanted
 from symfat.pipeline.lambdifying.building import Built, Checked, Loaded
+from symfat.pipeline.lambdifying.domains import facts_of, require_domain
 from symfat.pipeline.lambdifying.doubles import InDoubles
 from symfat.pipeline.lambdifying.entries import InMpmath
 from symfat.pipeline.lambdifying.labels import aligned, is_labelled
 from symfat.pipeline.lambdifying.parts import is_plain
 from symfat.pipeline.lambdifying.requests import Interface, Request
 from symfat.pipeline.lambdifying.results import ENTRY, Layout, numpy_array, scipy_array, sympy_array
+from symfat.pipeline.lambdifying.truths import Truth
 from symfat.runtime.ufuncs import pickle_as
 
 # From the weakest.
@@ -56,7 +57,7 @@ class CheckedKernel:
         is_direct = self._is_one_kernel and interface.arguments.is_flat
         self.__signature__ = loaded.kernels[0].__signature__ if is_direct else interface.arguments.signature
         self.__call__ = _caller(request, interface, loaded, self.__signature__)
-        if is_direct:
+        if is_direct and not any(facts_of(symbol, with_signs=False) for symbol in request.symbols):
             self.__call__ = loaded.with_fast_numbers(self.__call__)
 
     def _each(self) -> list[Checked | None]:
@@ -110,11 +111,26 @@ class CheckedKernel:
     @cached_property
     def ufunc(self) -> np.ufunc:
         """The function as a NumPy ufunc. It takes the flat arguments by position, and gives NaN outside the domain."""
-        if not self._is_one_kernel:
-            raise AttributeError("Only one real result in closed form, without indexed data, has a ufunc.")
+        if cause := self._why_no_ufunc():
+            raise AttributeError(f"This function has no ufunc, since {cause}. Call the function itself.")
         ufunc: np.ufunc = self._loaded.kernels[0].ufunc
         pickle_as(ufunc, (getattr, (self, "ufunc")))
         return ufunc
+
+    def _why_no_ufunc(self) -> str | None:
+        request, kernels = self._request, self._built.kernels
+        causes = {
+            "it has several results": self._interface.layout != ENTRY,
+            "its result is a truth": self._interface.truths,
+            "it takes indexed data": request.data,
+            "it takes no argument": not request.symbols,
+            "it is computed in ball arithmetic, and a ufunc is made of C code": not kernels,
+            "it is an integral, a sum or a root": any(kernel.is_open for kernel in kernels),
+            "its result is complex": self._built.imaginary,
+            "it has too many arguments": not self._is_one_kernel,
+            "it is on the NumPy target, and a ufunc is made of C code": self.target != "c",
+        }
+        return next((cause for cause, applies in causes.items() if applies), None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._recipe
@@ -145,9 +161,12 @@ def _mpmath_array(layout: Layout, values: Sequence[Any]) -> Any:
 def _caller(request: Request, interface: Interface, loaded: Loaded, signature: inspect.Signature) -> Callable[..., Any]:
     """The function of the caller's own arguments."""
     flat, count, together = interface.arguments.flat, len(signature.parameters), loaded.together
-    on_anything = (
-        _in_mpmath(request, interface) if interface.library == "mpmath" else _in_doubles(request, interface, loaded)
-    )
+    truths = {place: Truth(request, truth) for place, truth in interface.truths.items()}
+    if interface.library == "mpmath":
+        on_anything, untested = _in_mpmath(InMpmath(request), interface, truths), []
+    else:
+        entries = InDoubles(request, loaded)
+        on_anything, untested = _in_doubles(entries, interface, truths), entries.untested
     if together is None or interface.truths or loaded.built.imaginary:
 
         def call(*values: Any, **keywords: Any) -> Any:
@@ -163,10 +182,11 @@ def _caller(request: Request, interface: Interface, loaded: Loaded, signature: i
     def call_together(*values: Any, **keywords: Any) -> Any:
         if keywords or len(values) != count:
             values = signature.bind(*values, **keywords).args
-        try:
-            packed = pack(values)
-        except struct.error:
-            raise OverflowError("An argument is a whole number too large for a double.") from None
+        packed = pack(values)
+        if untested and packed is not None:
+            numbers = memoryview(packed).cast("d")
+            for place, symbol, with_signs in untested:
+                require_domain(symbol, numbers[place], with_signs)
         if packed is None or at_a_point(packed, out := results()):
             return on_anything(flat(values))
         return shaped(out)
@@ -186,8 +206,8 @@ def _shaper(interface: Interface) -> Callable[[Any], Any]:
     return lambda out: layout.filled(iter(out[:]), make_array)
 
 
-def _in_doubles(request: Request, interface: Interface, loaded: Loaded) -> Callable[[Sequence[Any]], Any]:
-    entries, is_cmath = InDoubles(request, loaded), interface.library == "cmath"
+def _in_doubles(entries: InDoubles, interface: Interface, truths: dict[int, Truth]) -> Callable[[Sequence[Any]], Any]:
+    is_cmath = interface.library == "cmath"
     make_array = scipy_array if interface.library == "scipy" else numpy_array
 
     def compute(values: Sequence[Any]) -> Any:
@@ -195,21 +215,18 @@ def _in_doubles(request: Request, interface: Interface, loaded: Loaded) -> Calla
         if any(map(is_labelled, values)):
             values, labelled = aligned(values)
         results = entries(values, is_cmath)
-        for place in interface.truths:
-            truth = results[place] == 1
-            results[place] = truth if truth.ndim else bool(truth)
+        for place, truth in truths.items():
+            results[place] = truth.on_arrays(results[place], values)
         return interface.layout.filled(iter(results) if labelled is None else map(labelled, results), make_array)
 
     return compute
 
 
-def _in_mpmath(request: Request, interface: Interface) -> Callable[[Sequence[Any]], Any]:
-    entries = InMpmath(request)
-
+def _in_mpmath(entries: InMpmath, interface: Interface, truths: dict[int, Truth]) -> Callable[[Sequence[Any]], Any]:
     def compute(values: Sequence[Any]) -> Any:
         results = entries(values)
-        for place in interface.truths:
-            results[place] = results[place] == 1
+        for place, truth in truths.items():
+            results[place] = truth.at_a_point(results[place], values)
         return interface.layout.filled(iter(results), _mpmath_array)
 
     return compute

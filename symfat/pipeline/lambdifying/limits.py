@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-import mpmath
 import sympy as sp
 from flint import arb
 from sympy import Expr
 
 from symfat.deadline import OutOfWork, allowance
 from symfat.errors import DoesNotApply
-from symfat.numeric.arithmetic import NoValue
+from symfat.numeric.arithmetic import NotReal, NoValue
 from symfat.numeric.evaluation import ball_at
 from symfat.numeric.precision import in_turn
+from symfat.pipeline.lambdifying.points import exactly
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.calculus.limits import limit_of
 from symfat.symbolic.open_forms import Root
@@ -27,17 +27,8 @@ _MAY_JUMP = (
     sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Heaviside, sp.atan2, sp.arg, sp.acot, sp.Integral, sp.Sum,
     sp.Product, Root,
 )  # fmt: skip
-
-
-def exactly(value: Any) -> Expr:
-    """A number without rounding. SymPy would round one of mpmath's to the current precision."""
-    if isinstance(value, mpmath.mpc):
-        return exactly(value.real) + sp.I * exactly(value.imag)
-    if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
-        sign, mantissa, exponent, _ = value._mpf_
-        return sp.Integer(int(-mantissa if sign else mantissa)) * sp.Integer(2) ** exponent
-    number = sp.sympify(value)
-    return number.xreplace({part: sp.Rational(part) for part in number.atoms(sp.Float)})
+# Any other function may have a branch cut, across which it jumps.
+_WITHOUT_A_CUT = (sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc, sp.Abs, sp.re, sp.im)
 
 
 def is_zero_at(expression: Expr, point: Mapping[sp.Symbol, Any]) -> bool:
@@ -55,7 +46,9 @@ def limit_at(expression: Expr, point: Mapping[sp.Symbol, Any]) -> Expr:
     growing = {symbol: value for symbol, value in values.items() if value.is_infinite}
     with suppress(OutOfWork, DoesNotApply), allowance(_MOST_CALLS):
         body = expression.xreplace({symbol: value for symbol, value in values.items() if symbol not in growing})
-        limit = _by_continuity(body, growing)
+        sizes = {symbol: sp.Dummy(symbol.name, positive=True) for symbol in growing}
+        signed = body.xreplace({symbol: size if growing[symbol] > 0 else -size for symbol, size in sizes.items()})
+        limit = _by_continuity(signed, dict.fromkeys(sizes.values(), sp.oo))
         if limit is None and len(growing) == 1:
             ((symbol, end),) = growing.items()
             limit = _along_a_ray(body.xreplace({symbol: _SIZE if end > 0 else -_SIZE}))
@@ -67,12 +60,14 @@ def limit_at(expression: Expr, point: Mapping[sp.Symbol, Any]) -> Expr:
 
 def _along_a_ray(body: Expr) -> Expr | None:
     """The prover's limit as the size grows, or else SymPy's if the values far out bear that out."""
+    scale = max([1, *(max(abs(n.p), n.q) for n in body.atoms(sp.Rational))])
+    if _has_a_root_that_is_not_real(body, scale**2 * 3 ** _POWERS_OF_THREE[0]):
+        return None
     if (limit := limit_of(body, _SIZE, sp.oo, "-", ())) is not None:
         return limit
     limit = limit_of(body, _SIZE, sp.oo, "-", (), trusting=True)
     if limit is None or not limit.is_extended_real:
         return None
-    scale = max([1, *(max(abs(n.p), n.q) for n in body.atoms(sp.Rational))])
     gap = 1 / body if limit.is_infinite else body - limit
     with suppress(ArithmeticError, NoValue):
         near, far = (ball_at(gap, {_SIZE: scale**2 * 3**power}, _BITS) for power in _POWERS_OF_THREE)
@@ -80,6 +75,30 @@ def _along_a_ray(body: Expr) -> Expr | None:
         if has_its_sign and (abs(far) < abs(near) / 2 or abs(far) < arb(2) ** -(_BITS // 4)):
             return limit
     return None
+
+
+def _has_a_root_that_is_not_real(body: Expr, size: int) -> bool:
+    """The prover takes a formula without `I` as real, and so would not see it cross a branch cut."""
+    try:
+        ball_at(body, {_SIZE: size})
+    except NotReal:
+        return not body.has(sp.I)
+    except (ArithmeticError, NoValue):
+        pass
+    return False
+
+
+def _may_cross_a_cut(node: Expr, parts: list[Any], growing: Mapping[sp.Symbol, Expr]) -> bool:
+    """Whether an operand that may not be real tends to a point of an axis, which is where branch cuts lie."""
+    if isinstance(node, _WITHOUT_A_CUT) or (node.is_Pow and node.exp.is_integer):
+        return False
+    for place, (operand, end) in enumerate(zip(node.args, parts, strict=True)):
+        if not operand.has(*growing) or operand.is_extended_real or (node.is_Pow and place == 1):
+            continue
+        is_clear = (node.is_Pow or isinstance(node, sp.log)) and end.is_extended_nonnegative
+        if not (is_clear or all(part.is_nonzero for part in end.as_real_imag())):
+            return True
+    return False
 
 
 def _by_continuity(node: Expr, growing: Mapping[sp.Symbol, Expr]) -> Expr | None:
@@ -91,7 +110,7 @@ def _by_continuity(node: Expr, growing: Mapping[sp.Symbol, Expr]) -> Expr | None
     if isinstance(node, _MAY_JUMP):
         return None
     parts = [_by_continuity(part, growing) for part in node.args]
-    if any(part is None for part in parts):
+    if any(part is None for part in parts) or _may_cross_a_cut(node, parts, growing):
         return None
     moving = [part for part, old in zip(parts, node.args, strict=True) if old.has(*growing)]
     # SymPy has values by convention for 0**0 and oo**0, and for a function of several infinite arguments.

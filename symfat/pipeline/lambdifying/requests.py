@@ -13,6 +13,7 @@ from symfat.errors import InputError
 from symfat.pipeline.expressions import Ranges, Wanted, as_equation, require_arguments
 from symfat.pipeline.lambdifying.arguments import Arguments, listed
 from symfat.pipeline.lambdifying.results import ENTRY, Layout, layout_of
+from symfat.pipeline.lambdifying.slopes import wanted_slope
 from symfat.pipeline.lambdifying.spelling import as_sympy, is_truth, spelled, with_stand_ins
 from symfat.runtime.compiler import toolchain
 
@@ -34,11 +35,11 @@ class Request:
 
 @dataclass(frozen=True)
 class Interface:
-    """How the caller's values become a request's, and its entries the result. `truths` are the places of Booleans."""
+    """How the caller's values become a request's, and its entries the result. `truths` has the Booleans by place."""
 
     arguments: Arguments
     layout: Layout
-    truths: tuple[int, ...]
+    truths: Mapping[int, Any]
     library: str
 
 
@@ -47,7 +48,7 @@ def read_call(
 ) -> tuple[Request, Interface]:
     """Read what `lambdify` was given. Raises `InputError`."""
     given = listed(args)
-    truths: tuple[int, ...] = ()
+    truths: dict[int, Any] = {}
     if solve_for is not None:
         equation = as_equation(expr, solve_for)
         arguments = Arguments(given, [equation])
@@ -55,7 +56,7 @@ def read_call(
         formulas = [sp.Tuple(*(spelled(with_stand_ins(side, arguments.stand_ins)) for side in equation))]
     else:
         arguments, layout, entries = _flattened(given, expr)
-        truths = tuple(place for place, entry in enumerate(entries) if is_truth(entry))
+        truths = {place: entry for place, entry in enumerate(entries) if is_truth(entry)}
         formulas = [spelled(entry) for entry in entries]
     symbols = tuple(arguments.symbols)
     if solve_for in symbols:
@@ -72,7 +73,7 @@ def read_call(
         raise InputError(
             "A truth has no derivative. Leave out derivatives=, or make that result a function of its own."
         )
-    wanted = tuple(_wanted(formula, slope) for slope in ((), *slopes) for formula in formulas)
+    wanted = tuple(wanted_slope(formula, slope) for slope in ((), *slopes) for formula in formulas)
     if slopes:
         layout = Layout("tuple", (layout,) * (1 + len(slopes)))
     request = Request(symbols, tuple(arguments.data), wanted, _ranges(over, arguments), target, solve_for)
@@ -117,12 +118,6 @@ def _slopes(derivatives: Any, order: int, arguments: Arguments) -> list[tuple[sp
     if order == 2 and not variables:
         raise InputError("order=2 needs derivatives=, the arguments to differentiate by.")
     return [slope for k in range(1, order + 1) for slope in itertools.combinations_with_replacement(variables, k)]
-
-
-def _wanted(formula: Expr, variables: tuple[sp.Symbol, ...]) -> Wanted:
-    if not set(variables) <= formula.free_symbols:
-        return Wanted(sp.S.Zero)
-    return Wanted(formula.diff(*variables)) if variables and formula.is_Symbol else Wanted(formula, variables)
 
 
 def _ranges(over: Ranges | None, arguments: Arguments) -> Ranges:

@@ -14,8 +14,8 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from symfat.errors import InputError
 from symfat.pipeline.expressions import exact
-from symfat.pipeline.lambdifying.limits import exactly
 from symfat.pipeline.lambdifying.options import refusal_of_function
+from symfat.pipeline.lambdifying.points import exactly
 from symfat.symbolic import functions as ours
 
 _MOST_TERMS_WRITTEN_OUT = 32
@@ -135,7 +135,7 @@ def is_truth(entry: Any) -> bool:
 def spelled(entry: Any) -> Expr:
     """An entry as an exact expression. A truth is 1 or 0."""
     if is_truth(entry):
-        entry = sp.Piecewise((1, _condition(entry)), (0, True))
+        entry = sp.Piecewise((1, as_condition(entry)), (0, True))
     for call in sorted(filter(_is_custom, entry.atoms(sp.Function)), key=str):
         raise refusal_of_function(call)
     for call in sorted(entry.atoms(*_NOT_FUNCTIONS_OF_A_NUMBER), key=str):
@@ -155,10 +155,10 @@ def _is_custom(call: Any) -> bool:
     return isinstance(call, AppliedUndef) or not (isinstance(call, ours.Special) or home.startswith(_KNOWN_HOMES))
 
 
-def _condition(truth: Any) -> Any:
+def as_condition(truth: Any) -> Any:
     """A symbol that stands for a truth is true unless it is 0."""
     if isinstance(truth, sp.ITE) and any(branch.is_Symbol for branch in truth.args[1:]):
         raise InputError(f"{truth} chooses between truths. To choose between numbers, write a Piecewise.")
     if isinstance(truth, BooleanFunction):
-        return truth.func(*map(_condition, truth.args))
+        return truth.func(*map(as_condition, truth.args))
     return sp.Ne(truth, 0) if truth.is_Symbol else truth

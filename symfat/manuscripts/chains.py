@@ -1,10 +1,12 @@
 """Cutting a display into its chains, a = b = c, across its rows and around its words."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from symfat.manuscripts.documents import Display
+from symfat.manuscripts.prose import is_a_caption
 from symfat.manuscripts.tex import MOST_WORDS, Macro, Unreadable, Words, argument, expanded, words_of
 from symfat.manuscripts.tokens import IGNORED, OPENING, RELATIONS, trimmed
 
@@ -32,6 +34,8 @@ class Member:
     line: int
     label: str
     words: list[str] = field(default_factory=list)
+    # Why the words may not be all of it.
+    doubt: str = ""
 
 
 @dataclass
@@ -78,6 +82,8 @@ def chains_of(display: Display, macros: Mapping[str, Macro]) -> list[Chain]:
             if kind in "& ":
                 kind = "," if current is not None and _is_a_break(pieces, number) else ""
             if kind in (",", "⇒"):
+                if current is not None and (note := _note(pieces[number:])):
+                    current.members[-1].doubt = f'the words "{note[:40]}" may qualify it'
                 is_aside, current = (
                     kind == "," and (is_aside or (current is not None and len(current.members) > 1)),
                     None,
@@ -94,6 +100,30 @@ def chains_of(display: Display, macros: Mapping[str, Macro]) -> list[Chain]:
     for member in (member for chain in chains for member in chain.members):
         member.words = trimmed(member.words)
     return [chain for chain in chains if len(chain.members) > 1 or chain.members[0].words]
+
+
+def _note(pieces: list[tuple[str, list[str], int]]) -> str:
+    """The words in the break that starts here, unless they only join two statements."""
+    for _, words, _ in itertools.takewhile(lambda piece: piece[0] in ("&", " ", ","), pieces):
+        text = "".join(words[2:-1]).strip(" ,.:;") if words[0] == r"\text" else ""
+        only_joins = re.fullmatch(r"and|or|where|with|so|then|hence|thus|since|i\.e|\W*", text)
+        if not (only_joins or is_a_caption(text)):
+            return text
+    return ""
+
+
+def join_displays(before: list[Chain], after: list[Chain]) -> None:
+    """Move to the chains of a display the rest of its formula, if the next display starts with that."""
+    last = next((chain for chain in before[::-1] if not chain.is_aside), None)
+    if last is None or not after or not (words := after[0].members[0].words):
+        return
+    end, is_bare = last.members[-1], len(after[0].members) == 1
+    is_open = bool(end.words) and end.words[-1] in _ARITHMETIC and not end.doubt
+    if is_open or words[0] in ("+", r"\cdot", "/") or (is_bare and words[0] == "-"):
+        end.words += words[1:] if is_open and words[0] == end.words[-1] else words
+        last.members += after.pop(0).members[1:]
+    elif is_bare:
+        end.doubt = "it may go on in the next display"
 
 
 def _goes_on(chain: Chain, pieces: list[tuple[str, list[str], int]]) -> bool:

@@ -2,25 +2,34 @@
 
 import codecs
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from symfat.errors import InputError
+from symfat.manuscripts.prose import is_an_explanation
 from symfat.manuscripts.tex import Macro, Unreadable, argument, words_of
 
 LARGEST_DOCUMENT = 2_000_000
 MOST_DISPLAYS = 2000
 _MOST_FILES = 200
-_ENVIRONMENTS = "equation|align|flalign|alignat|gather|eqnarray|multline|displaymath"
+_ENVIRONMENTS = re.compile(r"(equation|(fl|x|xx)?align(at)?|gather|(IEEE)?eqnarray|multline|d(isplay)?math)\*?")
 _START = re.compile(
-    rf"\\\\|\\\$|\\begin\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}|(?P<fence>\$\$|\\\[|^```math)"
+    r"\\\\|\\\$|\\begin\{(?P<environment>[A-Za-z]{1,40}\*?)\}|(?P<fence>\$\$|\\\[|^```math)"
     r"|(?P<inline>\$|\\\()|\\(?:input|include)\b\s*(?:\{(?P<file>[^{}\n]{1,200})\}|(?P<bare>[\w./-]{1,200}))",
     re.MULTILINE,
 )
+# What the packages physics and siunitx define, unless the document does.
+_PACKAGE_MACROS = {
+    r"\dd": Macro(0, tuple(words_of(r"\mathrm{d}"))),
+    r"\dv": Macro(2, tuple(words_of(r"\frac{\mathrm{d}#1}{\mathrm{d}#2}"))),
+    r"\pdv": Macro(2, tuple(words_of(r"\frac{\partial#1}{\partial#2}"))),
+    r"\num": Macro(1, tuple(words_of("{#1}"))),
+    r"\SI": Macro(2, tuple(words_of(r"{#1}\mathrm{#2}"))),
+}
 _CLOSING = {"$$": "$$", r"\[": r"\]", "```math": "```", "$": "$", r"\(": r"\)"}
 _MACRO = re.compile(
     r"\\(?:(?:re)?newcommand|providecommand|(?P<operator>DeclareMathOperator)|def)\*?\s*\{?(?P<name>\\[A-Za-z]+)\}?"
-    r"\s*(?:\[(?P<count>\d)\]|(?P<parameters>(?:#\d)*))\s*(?=\{)"
+    r"\s*(?:\[(?P<count>\d)\](?:\[(?P<default>[^\]]{0,100})\])?|(?P<parameters>(?:#\d)*))\s*(?=\{)"
 )
 _DECLARATION = re.compile(r"(?:%|<!--)[ \t]*symfat:[ \t]*([^\n]*?)[ \t]*(?:-->|$)", re.MULTILINE)
 # What is not printed as mathematics, by its start and its end.
@@ -38,7 +47,7 @@ _THEOREM = re.compile(
 
 @dataclass(frozen=True)
 class Display:
-    """A displayed formula. `lead` is the text since the one before.
+    """A displayed formula. `lead` is the text since the one before, and `following` the text after it.
 
     `part` is "statement" or "proof" within the theorem that has the number `theorem`, and otherwise "".
     """
@@ -49,15 +58,19 @@ class Display:
     lead: str = ""
     part: str = ""
     theorem: int = 0
+    following: str = ""
 
 
 @dataclass
 class Document:
-    """`inline` are the formulas in the running text, and `declarations` the comments for symfat, with their places."""
+    """`declarations` are the comments for symfat, with their places.
+
+    `inline` are the formulas in the running text, each with the index of the first display that it bears on.
+    """
 
     path: Path
     displays: list[Display] = field(default_factory=list)
-    inline: list[str] = field(default_factory=list)
+    inline: list[tuple[str, int]] = field(default_factory=list)
     macros: dict[str, Macro] = field(default_factory=dict)
     declarations: list[tuple[str, str]] = field(default_factory=list)
     text: str = ""
@@ -73,6 +86,7 @@ def read_document(path: Path) -> Document:
     """The document, with the files that it inputs from its own folder."""
     document = Document(path)
     _Collector(document).collect(path, ())
+    document.macros = _PACKAGE_MACROS | document.macros
     if not document.displays:
         raise InputError(
             f"{path} has no displayed equation. symfat reads equation, align, gather, eqnarray, \\[ \\] and $$ $$."
@@ -101,6 +115,8 @@ def _printed(text: str, is_markdown: bool) -> str:
     hidden = _HIDDEN_IN_MARKDOWN if is_markdown else _HIDDEN_IN_TEX
     if not is_markdown:
         text = re.sub(r"(\\.)|%[^\n]*", lambda match: match[1] or "", text)
+    else:
+        text = _without_indented_code(text)
     starts, kept, place = re.compile("|".join(map(re.escape, hidden))), [], 0
     while start := starts.search(text, place):
         reach = start.end() + 200 if start[0] == "`" else len(text)
@@ -110,6 +126,34 @@ def _printed(text: str, is_markdown: bool) -> str:
         kept += [text[place : start.start()], part if part.startswith("```math") else "\n" * part.count("\n")]
         place = end
     return "".join([*kept, text[place:]])
+
+
+def _without_indented_code(text: str) -> str:
+    """Blank the Markdown that is code by its indent. Within a list or a formula, an indent is only layout."""
+    rows, margin, may_start, is_in_a_formula = [], 0, True, False
+    for row in text.expandtabs(4).split("\n"):
+        indent = len(row) - len(row.lstrip())
+        if not row.strip() or (may_start and not is_in_a_formula and indent >= margin + 4):
+            rows.append("")
+            may_start = True
+            continue
+        if item := re.match(r" *([-*+]|\d{1,9}[.)]) +|(?=!!!|:::|\[\^)", row):
+            margin = item.end() or 4
+        elif may_start:
+            margin = min(margin, indent)
+        is_in_a_formula ^= len(re.findall(r"\$\$|(?<!\\)\\[\[\]]", row)) % 2 == 1
+        may_start = row.startswith("#")
+        rows.append(row)
+    return "\n".join(rows)
+
+
+def _is_a_display(environment: str, after: str) -> bool:
+    """Whether an environment is a known display, or holds an equation with nothing to mark it as mathematics."""
+    if _ENVIRONMENTS.fullmatch(environment):
+        return True
+    body, is_closed, _ = after.partition(rf"\end{{{environment}}}")
+    is_text = re.search(r"\$|\\[\[(]|\\(begin|input|include|draw|addplot|item)", body)
+    return bool(is_closed and not is_text and "=" in body and re.search(r"\^|\\(frac|sqrt|int|sum)", body))
 
 
 class _Collector:
@@ -139,17 +183,23 @@ class _Collector:
             elif start["inline"]:
                 end = text.find(_CLOSING[start[0]], place, place + 1000)
                 if end >= 0 and "\n\n" not in text[place:end]:
-                    document.inline.append(text[place:end])
+                    explains = lead > 0 and place - lead < 1000 and is_an_explanation(text[lead : start.start()])
+                    document.inline.append((text[place:end], len(document.displays) - explains))
                     place = end + len(_CLOSING[start[0]])
-            elif start["environment"] or start["fence"]:
+            elif start["fence"] or (
+                start["environment"] and _is_a_display(start["environment"], text[place : place + 4000])
+            ):
                 closing = _CLOSING.get(start[0], rf"\end{{{start['environment']}}}")
                 if (end := text.find(closing, place)) < 0:
                     raise InputError(f"{path}:{line}: {start[0]} is never closed. Add {closing}.")
-                body = re.sub(r"^\{\d+\}", "", text[place:end]) if "alignat" in start[0] else text[place:end]
+                body = text[place:end]
+                if "alignat" in start[0] or "IEEE" in start[0]:
+                    body = re.sub(r"^(\[[^\]]*\])?\{[^{}]*\}", "", body)
                 if text[max(start.start() - 2, 0) : start.start()] == "> ":
                     body = re.sub(r"\n>", "\n", body)
                 self._add(body, str(path), line, text[lead : start.start()])
                 place = lead = end + len(closing)
+                document.displays[-1] = replace(document.displays[-1], following=text[place : place + 300])
 
     def _add(self, body: str, file: str, line: int, lead: str) -> None:
         for heading in _THEOREM.finditer(lead):
@@ -190,7 +240,8 @@ class _Collector:
                 body = [f"The macro {start['name']}"]
             body = [r"\mathrm", "{", *body, "}"] if start["operator"] else body
             count = int(start["count"] or len(start["parameters"]) // 2)
-            macro = Macro(count, tuple(word for word in body if word != r"\xspace"))
+            default = None if start["default"] is None else tuple(words_of(start["default"]))
+            macro = Macro(count, tuple(word for word in body if word != r"\xspace"), default)
             if self._document.macros.setdefault(start["name"], macro) != macro:
                 self._document.macros[start["name"]] = Macro(0, (f"{start['name']}, which has two definitions,",))
             kept += [text[place : start.start()], "\n" * text.count("\n", start.start(), end)]

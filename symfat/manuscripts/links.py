@@ -12,30 +12,22 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.deadline import OutOfTime, deadline
-from symfat.manuscripts.chains import Chain, Member, chains_of, label_of
+from symfat.manuscripts import prose
+from symfat.manuscripts.chains import Chain, Member, chains_of, join_displays, label_of
 from symfat.manuscripts.conventions import notation_in
 from symfat.manuscripts.documents import MOST_DISPLAYS, Display, Document, read_document
-from symfat.manuscripts.notation import Notation
+from symfat.manuscripts.notation import OTHER_CONVENTIONS, Notation
 from symfat.manuscripts.reading import Reading, read_expression
+from symfat.manuscripts.signs import signed_names
 from symfat.manuscripts.tex import Unreadable, text_of
 from symfat.symbolic.quantities import heads
 from symfat.symbolic.relations import Conditions, Relation
 
 _READING_SECONDS = 5.0
+CALCULUS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative)
 _EQUALS = ("==", ":=")
 _INEQUALITIES = ("<", "<=", ">", ">=", "!=")
 _SIGNS = {"==": "=", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
-# The words that lead into an equation say whether it follows from the one before, or treats another case.
-_FOLLOWS = re.compile(
-    r"\b(thus|hence|finally|therefore|so that|that is|i\.e|gives|yields|becomes|simplif\w+|reduces|rearrang\w+|"
-    r"equivalent\w*|we (get|obtain|have|find)|(re)?written as|evaluat\w+|integrating)\b",
-    re.IGNORECASE,
-)
-_ANOTHER_CASE = re.compile(
-    r"\b(if|for|when\w*|cases?|assum\w+|approx\w+|neglect\w*|instead|alternativ\w+|special|another|other\w*|limit\w*|"
-    r"correct\w+|modif\w+|replac\w+|setting|propos\w+|whereas|while|under|at|roughly|estimat\w+|wrong\w*)\b",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -46,6 +38,8 @@ class Equation:
     claim: Relation
     defines: bool
     given: Conditions = ()
+    # Whether the name was printed on the right, as in N S^m = C, where it may be a constant that ties the rest.
+    is_reversed: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,11 +70,21 @@ class Link:
     stated: Relation | None = None
     # The claim with no sign presumed of any symbol.
     unsigned: Relation | None = None
+    # How many of the manuscript's `statements` come before its chain.
+    known: int = 0
+    # The relative error that its printed digits allow, and the claim by other conventions.
+    rounding: float = 0.0
+    variants: tuple[tuple[str, Relation], ...] = ()
+    # Whether it may be an equation to solve, and whether the text says that it follows from the display before.
+    may_be_a_condition: bool = False
+    follows: bool = False
+    # Whether the text restricts it to some case.
+    is_restricted: bool = False
 
 
 @dataclass
 class Manuscript:
-    """`equations` are the displayed ones in order, and `remarks` those in the running text."""
+    """`equations` are the displayed ones in order, `remarks` those in the running text, and `statements` both."""
 
     path: Path
     notation: Notation
@@ -88,6 +92,7 @@ class Manuscript:
     links: list[Link] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
     remarks: list[Equation] = field(default_factory=list)
+    statements: list[Equation] = field(default_factory=list)
 
 
 def is_a_name(side: Expr) -> bool:
@@ -105,28 +110,50 @@ def read_manuscript(path: Path) -> Manuscript:
             displays.append((display, chains_of(display, document.macros)))
         except Unreadable as obstacle:
             displays.append((display, obstacle))
-    inline = list(_inline_chains(document))
+    joined = _join(displays)
+    inline = dict(_inline_chains(document))
     shown = [chain for _, chains in displays if isinstance(chains, list) for chain in chains]
     notation = notation_in(
         document,
-        (member.words for chain in (*shown, *inline) for member in chain.members),
+        (member.words for chain in itertools.chain(shown, *inline.values()) for member in chain.members),
         (chain.members[0].words for chain in shown if len(chain.members) > 1),
     )
     manuscript = Manuscript(path, notation, frozenset(notation.stated))
     linker = _Linker(manuscript)
     linker.presume_counts([chain for chain in shown if any({r"\sum", r"\prod"} & set(m.words) for m in chain.members)])
-    for number, (display, chains) in enumerate(displays, 1):
-        linker.add_display(display, chains, label_of(display.text) or f"#{number}")
-    for chain in (chain for chain in inline if len(chain.members) > 1):
-        label = f"{_printed(*chain.members[:2])}, in the text"
-        manuscript.remarks += _equations(label, chain.members, linker.readings(chain), ())
+    linker.lift_signs([*(chains for _, chains in displays if isinstance(chains, list)), *inline.values()])
+    remarks = {text: linker.remarks(chains) for text, chains in inline.items()}
+    manuscript.remarks = list(dict.fromkeys(itertools.chain(*remarks.values())))
+    by_display: dict[int, list[Equation]] = {}
+    for text, place in dict.fromkeys(document.inline):
+        by_display.setdefault(place, []).extend(remarks.get(text, ()))
+    for place, (display, chains) in enumerate(displays):
+        manuscript.statements += by_display.get(place, ())
+        if place not in joined:
+            linker.add_display(display, chains, label_of(display.text) or f"#{place + 1}")
     return manuscript
 
 
-def _inline_chains(document: Document) -> Iterator[Chain]:
-    for text in list(dict.fromkeys(document.inline))[: 5 * MOST_DISPLAYS]:
+def _join(displays: list[tuple[Display, list[Chain] | Unreadable]]) -> set[int]:
+    """Put together each formula that runs over several displays. Returns the places of those that this empties."""
+    emptied: set[int] = set()
+    before: list[Chain] = []
+    for place, (_, chains) in enumerate(displays):
+        if not isinstance(chains, list) or not chains:
+            before = []
+            continue
+        join_displays(before, chains)
+        if chains:
+            before = chains
+        else:
+            emptied.add(place)
+    return emptied
+
+
+def _inline_chains(document: Document) -> Iterator[tuple[str, list[Chain]]]:
+    for text in list(dict.fromkeys(text for text, _ in document.inline))[: 5 * MOST_DISPLAYS]:
         with suppress(Unreadable):
-            yield from chains_of(Display(text, "", 0), document.macros)
+            yield text, chains_of(Display(text, "", 0), document.macros)
 
 
 def _equations(
@@ -143,7 +170,7 @@ def _equations(
         values = [side for side in run if not is_a_name(side)]
         last = (values or run)[-1]
         for name in (side for side in run if is_a_name(side) and side != last):
-            yield Equation(label, Relation(name, "==", last), not last.has(name), given)
+            yield Equation(label, Relation(name, "==", last), not last.has(name), given, not is_a_name(run[0]))
         for left, right in itertools.pairwise(values):
             if len(run) == 2 or heads(left) != heads(right):
                 yield Equation(label, Relation(left, "==", right), False, given)
@@ -151,11 +178,6 @@ def _equations(
 
 def _printed(left: Member, right: Member) -> str:
     return f"{text_of(left.words)} {_SIGNS.get(right.sign, right.sign)} {text_of(right.words)}"
-
-
-def _last_sentence(lead: str) -> str:
-    plain = re.sub(r"\]\([^)]*\)|\$[^$]*\$", " ", lead).strip()
-    return re.split(r"(?<!i\.e)(?<!Eq)(?<!eq)[.!?]\s+(?=\S)", plain)[-1]
 
 
 @dataclass(frozen=True)
@@ -175,6 +197,27 @@ class _Linker:
         self._last: Member | None = None
         self._previous: Display | None = None
         self._labels: set[str] = set()
+        self._was_in_doubt = False
+
+    def remarks(self, chains: list[Chain]) -> list[Equation]:
+        return [
+            equation
+            for chain in chains
+            if len(chain.members) > 1
+            for equation in _equations(
+                f"{_printed(*chain.members[:2])}, in the text", chain.members, self.readings(chain), ()
+            )
+        ]
+
+    def lift_signs(self, formulas: list[list[Chain]]) -> None:
+        """Stop presuming positive what the document lets be negative."""
+
+        def value_of(member: Member) -> Expr | None:
+            reading = self._reading(member)
+            return reading.value if isinstance(reading, Reading) else None
+
+        for name in [name for chains in formulas for name in signed_names(chains, value_of)]:
+            self._manuscript.notation.domains.setdefault(name, "real")
 
     def readings(self, chain: Chain) -> list[Reading | Unreadable]:
         return [self._reading(member) for member in chain.members]
@@ -183,7 +226,13 @@ class _Linker:
         try:
             with deadline(_READING_SECONDS):
                 notation = self._manuscript.notation
-                reading = read_expression(member.words, notation)
+                reading, variants = read_expression(member.words, notation), []
+                for convention, pattern in OTHER_CONVENTIONS.items():
+                    if re.search(pattern, "".join(member.words)):
+                        with suppress(Unreadable):
+                            other = read_expression(member.words, replace(notation, convention=convention))
+                            variants.append((convention, other.value))
+                reading = replace(reading, doubt=reading.doubt or member.doubt, variants=tuple(variants))
                 with suppress(Unreadable):
                     unsigned = read_expression(member.words, replace(notation, presumed="real")).value
                     return replace(reading, unsigned=unsigned)
@@ -220,6 +269,8 @@ class _Linker:
                 statements.append((chain, readings))
             elif len(chains) > 1:
                 doubt = f"its display also has {text_of(chain.members[0].words)[:40]}, which may qualify it"
+        if prose.approximates(display.lead, display.following):
+            doubt = doubt or "the text speaks of an approximation"
         conditions = tuple(c for c in given if not any(side.is_infinite for side in c.sides))
         is_a_case = bool(given) or any(chain.is_aside for chain in chains)
         for chain, readings in statements:
@@ -228,7 +279,7 @@ class _Linker:
             outcome = "unread", "It states no equation."
             links.append(Link(label, location, display.text.strip()[:500], outcome=outcome))
         self._last = next((chain.members[-1] for chain in chains[::-1] if not chain.is_aside), None)
-        self._previous = display
+        self._previous, self._was_in_doubt = display, any(link.doubt or link.given for link in links[start:])
         self._number(start)
 
     def _number(self, start: int) -> None:
@@ -254,15 +305,18 @@ class _Linker:
     ) -> None:
         manuscript, members = self._manuscript, chain.members
         own = members[-1].label or label
-        is_a_case = is_a_case or _ANOTHER_CASE.search(_last_sentence(display.lead)) is not None
+        is_a_case = is_a_case or prose.names_a_case(display.lead)
         name = readings[0].value if isinstance(readings[0], Reading) and is_a_name(readings[0].value) else None
         earlier = self._values.get(name, [])
         common = Link("", "", "", given=given, doubt=doubt, earlier=len(manuscript.equations), chain=own)
+        common = replace(common, known=len(manuscript.statements))
+        follows = prose.only_concludes(display.lead) and not (chain.is_aside or given or self._was_in_doubt)
         compared = ""
         for place, (left, right) in enumerate(itertools.pairwise(members)):
             link = replace(common, label=right.label or label, location=f"{display.file}:{right.line}")
             is_first = place == 0 and not chain.is_continued
             link = _read(replace(link, printed=_printed(left, right)), right.sign, is_first, *readings[place:][:2])
+            link = _with_its_role(replace(link, follows=follows and is_first), chain, display.lead)
             if place == 0 and earlier and right.sign == "==" and link.claim and not chain.is_aside:
                 alike = [value for value in earlier if heads(value.reading.value) == heads(link.claim.right)]
                 link = self._compared(link, (alike or earlier)[-1], display, is_a_case, len(members) > 2)
@@ -280,22 +334,24 @@ class _Linker:
                     )
                     manuscript.links.append(self._compared(link, value, display, is_a_case, len(members) > 2))
             self._values.setdefault(name, []).append(_Value(own, last, display, is_a_case))
-        manuscript.equations += _equations(own, members, readings, given)
+        equations = list(_equations(own, members, readings, given))
+        manuscript.equations += equations
+        manuscript.statements += equations
 
     def _compared(self, link: Link, earlier: _Value, display: Display, is_a_case: bool, is_worked: bool) -> Link:
         """The link as the claim that it agrees with an earlier equation that has the same left side.
 
         A name is often used again for another case, or in a formula that is quoted. So a disagreement counts only
         where the document says that the two are one: a proof works out what its theorem states, or the words between
-        them say that the second follows.
+        them say that the second follows, and nothing else.
         """
         assert link.claim is not None
         if earlier.reading.value == link.claim.right:
             return replace(link, outcome=("assumed", f"It repeats ({earlier.label})."))
         other = earlier.display
         is_its_theorem = (other.part, display.part) == ("statement", "proof") and other.theorem == display.theorem
-        is_concluded = _FOLLOWS.search(_last_sentence(display.lead)) is not None
-        follows = other is self._previous and is_concluded
+        is_concluded = prose.concludes(display.lead)
+        follows = other is self._previous and prose.only_concludes(display.lead)
         is_proved_here = is_its_theorem and not earlier.is_a_case and (is_worked or is_concluded)
         is_the_same_claim = not is_a_case and (follows or is_proved_here)
         doubt = "" if is_the_same_claim else "the two may be meant for different cases"
@@ -307,9 +363,29 @@ class _Linker:
             symbols=link.symbols | earlier.reading.symbols,
             doubt=link.doubt or earlier.reading.doubt or doubt,
             has_decimals=link.has_decimals or earlier.reading.has_decimals,
+            rounding=max(link.rounding, earlier.reading.rounding),
+            variants=tuple(
+                (name, Relation(dict(earlier.reading.variants).get(name, earlier.reading.value), "==", right))
+                for name, right in (
+                    dict.fromkeys(dict(earlier.reading.variants), link.claim.right)
+                    | {name: variant.right for name, variant in link.variants}
+                ).items()
+            ),
             may_be_assumed=False,
+            may_be_a_condition=False,
+            is_restricted=False,
             compared_with=earlier.label,
         )
+
+
+def _with_its_role(link: Link, chain: Chain, lead: str) -> Link:
+    """A link may be an equation to solve, unless the words before it or its own form make it a calculation."""
+    is_announced, is_demanded = prose.announces_a_value(lead), prose.demands(lead)
+    if link.claim is not None and link.claim.left.has(*CALCULUS):
+        return replace(link, may_be_a_condition=is_demanded and not is_announced)
+    is_calculated = is_announced or len(chain.members) > 3 or chain.is_continued
+    is_restricted = is_demanded or prose.names_a_case(lead)
+    return replace(link, may_be_a_condition=is_demanded or not is_calculated, is_restricted=is_restricted)
 
 
 def _unsigned(left: Expr | None, right: Expr | None) -> Relation | None:
@@ -335,8 +411,13 @@ def _read(link: Link, sign: str, is_first: bool, left: Reading | Unreadable, rig
     if not isinstance(right, Reading):
         return replace(link, outcome=("unread", f"On the right: {right}"))
     is_marked = "its sign marks a definition or a demand" if sign == ":=" else ""
+    ours, theirs = dict(left.variants), dict(right.variants)
     return replace(
         link,
+        rounding=right.rounding,
+        variants=tuple(
+            (name, Relation(ours.get(name, left.value), "==", theirs.get(name, right.value))) for name in ours | theirs
+        ),
         claim=Relation(left.value, "==" if sign in _EQUALS else sign, right.value),
         unsigned=_unsigned(left.unsigned, right.unsigned),
         symbols=left.symbols | right.symbols,

@@ -15,6 +15,10 @@ from symfat.symbolic.quantities import Domain
 # The natural logarithm of the base of a plain "log", where a document does not say which it means.
 LOG_OF_THE_BASE = sp.Symbol("ln(base)", positive=True)
 
+# What an author may mean without saying so, each with the pattern of a formula in which it matters.
+DEGREES, THOUSANDS, PER_CENT = "angles in degrees", "a point that marks thousands", "values in per cent"
+OTHER_CONVENTIONS = {DEGREES: r"sin|cos|tan|cot|sec|csc|tg|circ|degree|°", THOUSANDS: r"\d\.\d{3}", PER_CENT: "%"}
+
 
 @dataclass
 class Notation:
@@ -37,6 +41,8 @@ class Notation:
     presumed: str = "positive"
     decimal_comma: bool = False
     log_base: sp.Expr | None = None
+    # One of the `OTHER_CONVENTIONS`, or "" for the usual ones.
+    convention: str = ""
 
     def terminals(self, words: Words) -> list[Terminal]:
         return terminals_of(words, self.decimal_comma, self.long_names)

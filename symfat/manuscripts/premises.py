@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symfat.manuscripts.dependence import put_as_text
 from symfat.manuscripts.links import Equation
 from symfat.symbolic.quantities import calls_in, heads
 from symfat.symbolic.relations import Relation
@@ -49,7 +50,7 @@ def _put(side: Expr, equation: Equation) -> Expr:
     name, value = equation.claim.sides
     variables = variables_of(equation)
     if not variables:
-        return side.subs(name, value) if name.is_Symbol else side.xreplace({name: value})
+        return put_as_text(side, name, value) if name.is_Symbol else side.xreplace({name: value})
     function = named(equation)
 
     def at(arguments: Sequence[Expr]) -> Expr:

@@ -12,7 +12,7 @@ from sympy import Expr
 
 from symfat.errors import described
 from symfat.manuscripts.functions import INVERSES, LETTERS, PREFIXES, SPELLED
-from symfat.manuscripts.notation import LOG_OF_THE_BASE, Notation
+from symfat.manuscripts.notation import DEGREES, LOG_OF_THE_BASE, PER_CENT, THOUSANDS, Notation
 from symfat.manuscripts.parsing import Node, parsed
 from symfat.manuscripts.tex import Unreadable, Words
 from symfat.manuscripts.tokens import OPENING, Name
@@ -47,12 +47,16 @@ class Reading:
     has_decimals: bool = False
     # The value with no sign presumed. SymPy drops the root in sqrt(x^2) as soon as x is positive.
     unsigned: Expr | None = None
+    # Half a unit of the last digit of its coarsest decimal, relative to that decimal.
+    rounding: float = 0.0
+    # Its values by other conventions, such as angles in degrees.
+    variants: tuple[tuple[str, Expr], ...] = ()
 
 
 def read_expression(words: Words, notation: Notation) -> Reading:
     """The one reading of an expression. Raises `Unreadable` if it has none, or `TwoReadings`."""
     value, reader = _only_reading(words, notation, _Reader.value)
-    return Reading(value, frozenset(reader.symbols), reader.doubt, reader.has_decimals)
+    return Reading(value, frozenset(reader.symbols), reader.doubt, reader.has_decimals, rounding=reader.rounding)
 
 
 def read_relations(words: Words, notation: Notation) -> list[Relation]:
@@ -128,6 +132,7 @@ class _Reader:
         self.questions: list[str] = []
         self.symbols: set[sp.Symbol] = set()
         self.doubt, self.has_decimals = "", False
+        self.rounding = 0.0
         self._bound: dict[str, sp.Symbol] = {}
         self._indices: set[str] = set()
         self._is_in_a_name = False
@@ -184,6 +189,14 @@ class _Reader:
         if not row:
             raise Unreadable("An operator has nothing to act on.")
         factors = []
+        for digits, times, ten in zip(row, row[1:], row[2:], strict=False):
+            if (
+                digits.sole().text.isdigit()
+                and times.kind == "TIMES"
+                and _atom(ten).text == "10"
+                and ten.script("power")
+            ):
+                self._note_rounding(digits.sole().text)
         while row:
             sign = row.pop(0).kind if row[0].kind in ("TIMES", "SLASH") else ""
             if row and row[0].kind == "SIGN":
@@ -234,11 +247,7 @@ class _Reader:
     def _plain(self, atom: Node, factor: Node) -> Expr:
         match atom.kind:
             case "NUMBER":
-                text = atom.text
-                if "," in text:
-                    text = text.replace(",", "" if self._second_way("Write a decimal point, or no comma.") else ".")
-                self.has_decimals |= "." in text
-                return sp.Rational(text)
+                return self._number(atom.text)
             case "INFINITY":
                 return sp.oo
             case "group":
@@ -264,6 +273,22 @@ class _Reader:
                 enclose = {"|": sp.Abs, r"\lfloor": sp.floor, r"\lceil": sp.ceiling}.get(opening.text, sp.S)
                 return enclose(self.value(inside))
         raise Unreadable("A differential or a bar stands outside an integral or a derivative.")
+
+    def _number(self, printed: str) -> Expr:
+        text, convention = printed.rstrip("%°"), self._notation.convention
+        if "," in text:
+            text = text.replace(",", "" if self._second_way("Write a decimal point, or no comma.") else ".")
+        elif convention == THOUSANDS and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+            text = text.replace(".", "")
+        if not printed.isdigit():
+            self._note_rounding(text.partition("e")[0])
+        if printed.endswith("°") and convention != DEGREES:
+            return sp.Rational(text) * sp.pi / 180
+        return sp.Rational(text) / (100 if printed.endswith("%") and convention != PER_CENT else 1)
+
+    def _note_rounding(self, digits: str) -> None:
+        units = int(digits.replace(".", ""))
+        self.has_decimals, self.rounding = True, max(self.rounding, 1 / (2 * units) if units else 2.0)
 
     def _test(self, node: Node) -> Any:
         if node.kind == "OTHERWISE":
@@ -395,7 +420,14 @@ class _Reader:
     def _with_marks(self, function: Any, factor: Node, arguments: list[Expr]) -> Expr:
         """A call, with the primes, the power or the sign of an inverse that stand on the function's name."""
         name, power = factor.parts[0].name, factor.script("power")
-        if power is not None and self.value(power) == -1:
+        is_inverse = power is not None and self.value(power) == -1
+        if self._notation.convention == DEGREES:
+            if (INVERSES.get(function) if is_inverse else function) in (sp.asin, sp.acos, sp.atan):
+                angle = (INVERSES[function] if is_inverse else function)(*arguments) * 180 / sp.pi
+                return angle if is_inverse else self._scripted(angle, factor)
+            if function in (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc):
+                arguments = [angle * sp.pi / 180 for angle in arguments]
+        if is_inverse:
             if function in INVERSES:
                 return INVERSES[function](*arguments)
             if self._notation.declared is not None or name.primes:

@@ -39,6 +39,8 @@ class Unreadable(InputError):
 class Macro:
     arguments: int
     body: tuple[str, ...]
+    # The value of its first argument, if that is optional.
+    default: tuple[str, ...] | None = None
 
 
 def words_of(text: str) -> list[str]:
@@ -89,18 +91,33 @@ def expanded(words: Words, macros: Mapping[str, Macro]) -> list[str]:
     result, place, expansions = list(words), 0, 0
     while place < len(result) <= MOST_WORDS:
         if (macro := macros.get(result[place])) is None:
+            if result[place] in (r"\frac", r"\binom"):
+                _brace_macros(result, place + 1, macros)
             place += 1
             continue
         expansions += 1
         if expansions > _MOST_EXPANSIONS:
             raise Unreadable(f"The macro {result[place]} expands without end.")
         given, end = {}, place + 1
-        for number in range(macro.arguments):
+        if macro.default is not None:
+            given["#1"] = list(macro.default)
+            if result[end : end + 1] == ["["] and "]" in result[end:]:
+                given["#1"], end = result[end + 1 : result.index("]", end)], result.index("]", end) + 1
+        for number in range(len(given), macro.arguments):
             given[f"#{number + 1}"], end = argument(result, end)
         result[place:end] = [part for word in macro.body for part in given.get(word, [word])]
     if len(result) > MOST_WORDS:
         raise Unreadable(f"It has more than {MOST_WORDS:,} commands and characters. Split it.")
     return result
+
+
+def _brace_macros(words: list[str], place: int, macros: Mapping[str, Macro]) -> None:
+    """A macro that is an argument of a fraction is one argument, however long its body."""
+    for _ in range(2):
+        start = after_spaces(words, place)
+        if start < len(words) and words[start] in macros:
+            words[start : start + 1] = ["{", words[start], "}"]
+        place = argument(words, start)[1]
 
 
 def text_of(words: Words) -> str:

@@ -31,7 +31,13 @@ _UPRIGHT = (r"\mathrm", r"\text", r"\mathbb", r"\mathsf", r"\mathit")
 _NOT_IN_A_NAME = IGNORED | {"{", "}", r"\rm", r"\left", r"\right", *_UPRIGHT}
 _NOT_SCALAR = (r"\mathbf", r"\boldsymbol", r"\bm", r"\vec", r"\top", r"\intercal", r"\nabla", r"\det")
 _ENDS_A_VALUE = ("NUMBER", "NAME", "CLOSE", "_END", "INFINITY", "FACTORIAL")
-_NUMBER = re.compile(r"[0-9]{1,3}(?:'[0-9]{3})+(?![0-9])|[0-9]*\.[0-9]+|[0-9]+")
+_NUMBER = re.compile(r"[0-9]{1,3}(?:[' ][0-9]{3})+(?![0-9])(?:\.[0-9]+)?|[0-9]*\.[0-9]+|[0-9]+")
+_MILLIONS = re.compile(r"[1-9][0-9]{0,2}(?:(?:,|\{,\})[0-9]{3}){2,}(?![0-9])")
+# 2e-1 is left out, since its e may be Euler's.
+_WITH_AN_EXPONENT = re.compile(r"(?:[0-9]*\.[0-9]+[eE][-+]?|[0-9]+E[-+]?|[0-9]+e)[0-9]{1,2}(?![0-9.^])")
+_MARK = re.compile(r"[ ']*(%|°|\^°|\^\{°\})")
+_IN_A_NUMBER = {r"\,": "'", r"\%": "%", r"\circ": "°", r"\degree": "°"}
+_INFIX = {r"\over": r"\frac", r"\choose": r"\binom"}
 _LEADS_A_CONDITION = re.compile(r"if|for|when|при|если|")
 
 
@@ -85,6 +91,16 @@ def _is_a_letter(word: str) -> bool:
     return (len(word) == 1 and word.isalpha()) or (word[0] == "\\" and word[1:] in GREEK)
 
 
+def _with_prefix_fraction(words: list[str]) -> list[str]:
+    """The words of a group, with TeX's "a \\over b" as a \\frac."""
+    level = 0
+    for place, word in enumerate(words):
+        level += (word in ("{", r"\left")) - (word in ("}", r"\right"))
+        if word in _INFIX and level == 0:
+            return [_INFIX[word], "{", *words[:place], "}", "{", *words[place + 1 :], "}"]
+    return words
+
+
 def _named(name: Name) -> Terminal:
     return Terminal("NAME", name.text, name)
 
@@ -97,7 +113,7 @@ class _Scanner:
     def scanned(self, words: Words, depth: int) -> list[Terminal]:
         if depth > DEEPEST:
             raise Unreadable(f"It is nested more than {DEEPEST} deep. Split it.")
-        words = list(words)
+        words = _with_prefix_fraction(list(words))
         found: list[Terminal] = []
         place = 0
         while place < len(words):
@@ -127,7 +143,7 @@ class _Scanner:
             return self._fence(words, place, before, depth)
         if word == "{":
             group, end = self._group(words, place, depth)
-            return (group[1:-1] if len(group) == 2 or [t.kind for t in group[1:-1]] == ["NAME"] else group), end
+            return (group[1:-1] if [t.kind for t in group[1:-1]] in ([], ["NAME"], ["DIFFERENTIAL"]) else group), end
         if word in ("^", "_"):
             inside, end = argument(words, following)
             return self._script(word, inside, depth), end
@@ -192,15 +208,19 @@ class _Scanner:
         return [Terminal("SEPARATOR", "|")], place + 1
 
     def _number(self, words: list[str], place: int, before: list[Terminal]) -> tuple[list[Terminal], int]:
-        text = "".join({r"\,": "'"}.get(word, word if len(word) == 1 else "?") for word in words[place : place + 200])
+        text = "".join(_IN_A_NUMBER.get(word, word if len(word) == 1 else "?") for word in words[place : place + 200])
+        may_be_a_list = _innermost(before) or (before and before[-1].kind == "SEPARATOR")
+        if whole := _WITH_AN_EXPONENT.match(text) or (not may_be_a_list and _MILLIONS.match(text)):
+            return [Terminal("NUMBER", re.sub("[{,}]", "", whole[0]).lower())], place + whole.end()
         if (match := _NUMBER.match(text)) is None:
             raise Unreadable("It has a full stop in its midst.")
-        digits, end = match[0].replace("'", ""), match.end()
+        digits, end = re.sub("[' ]", "", match[0]), match.end()
         comma = re.match(r"(\{,\}|,)([0-9]+)(?![0-9]|,[0-9])", text[end:])
-        may_be_a_list = _innermost(before) or (before and before[-1].kind == "SEPARATOR")
         if comma and digits.isdigit() and (comma[1] != "," or self.decimal_comma or not may_be_a_list):
             may_be_thousands = len(comma[2]) == 3 and len(digits) <= 3 and digits[0] != "0" and not self.decimal_comma
             digits, end = digits + ("," if may_be_thousands else ".") + comma[2], end + comma.end()
+        if mark := _MARK.match(text, end):
+            digits, end = digits + ("%" if "%" in mark[0] else "°"), mark.end()
         return [Terminal("NUMBER", digits)], place + end
 
     def _name(self, words: list[str], place: int, depth: int) -> tuple[list[Terminal], int]:

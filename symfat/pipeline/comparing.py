@@ -21,6 +21,7 @@ _BITS = 120
 # Values agree if they are this close, and differ if they are this far apart. Quadrature only estimates its error.
 _CLOSE, _FAR, _MARGIN = 1e-12, 1e-8, 2**10
 _LIMIT_CALLS = 150_000
+_HIGHEST_ORDER, _NEAR = 5, 1e-3
 _OPEN_FORMS = (sp.Integral, sp.Sum, sp.Product)
 
 
@@ -126,6 +127,44 @@ def on_one_side_only(claim: Relation, sample: Sample) -> list[sp.Symbol]:
             if moved is None or not Sample(sample.point, value, moved).agrees:
                 found.append(symbol)
     return found
+
+
+def sides_cross(claim: Relation, sample: Sample) -> bool:
+    """Whether the other side becomes the larger as one symbol goes from tiny to huge, so that there is a solution."""
+    for symbol in by_name(claim.free_symbols):
+        sizes = [1.07 * 10 ** (step / 8) for step in range(-48, 80, 16 if claim.gap.has(*_OPEN_FORMS) else 1)]
+        for size in range(1, 30) if symbol.is_integer else sizes:
+            gap = _value(claim.gap, sample.point | {symbol: float(size)})
+            if gap is not None and (gap.is_zero() or gap * (sample.left - sample.right) < 0):
+                return True
+    return False
+
+
+def sides_meet(claim: Relation, sample: Sample) -> bool:
+    """Whether the sides agree in a special case: where a symbol is tiny, huge, 1, or equal to another."""
+    for symbol in by_name(claim.free_symbols):
+        for size in (1e-9, 1e9, 1.0, *sample.point.values()):
+            point = sample.point | {symbol: size}
+            left, right = (_value(side, point) for side in claim.sides)
+            if left is not None and right is not None:
+                there = Sample(point, left, right)
+                if there.agrees or (there.agrees is False and there.difference < _NEAR):
+                    return True
+    return False
+
+
+def truncated_in(claim: Relation) -> sp.Symbol | None:
+    """A symbol in which one side is the start of the other's power series."""
+    if claim.gap.has(*_OPEN_FORMS, sp.Limit):
+        return None
+    for symbol in by_name(claim.free_symbols):
+        for short, full in (claim.sides, claim.sides[::-1]):
+            with suppress(Exception, OutOfWork), allowance(_LIMIT_CALLS):
+                if short.is_polynomial(symbol) and 1 <= (degree := sp.degree(short, symbol)) <= _HIGHEST_ORDER:
+                    slopes = ((full - short).diff(symbol, order) for order in range(degree + 1))
+                    if all(sp.expand(slope.subs(symbol, 0)) == 0 for slope in slopes):
+                        return symbol
+    return None
 
 
 def smallest_difference(left: Expr, right: Expr) -> tuple[Expr, Expr]:

@@ -14,10 +14,20 @@ from sympy.core.function import AppliedUndef
 from symfat import store
 from symfat.deadline import OutOfTime, deadline
 from symfat.errors import described
-from symfat.manuscripts.links import Equation, Link, is_a_name
+from symfat.manuscripts.dependence import Dependence, as_functions, held_constant, varying
+from symfat.manuscripts.links import CALCULUS, Equation, Link, is_a_name
 from symfat.manuscripts.premises import named, selections, variables_of, written_out
 from symfat.pipeline.choosing import find_rule
-from symfat.pipeline.comparing import evaluable, on_one_side_only, samples, smallest_difference
+from symfat.pipeline.comparing import (
+    Sample,
+    evaluable,
+    on_one_side_only,
+    samples,
+    sides_cross,
+    sides_meet,
+    smallest_difference,
+    truncated_in,
+)
 from symfat.pipeline.judging import judge
 from symfat.prover.candidates import evaluating
 from symfat.symbolic.derivation import Derivation
@@ -32,7 +42,6 @@ _MOST_SELECTIONS = 40
 _POINTS, _POINTS_BY_QUADRATURE, _FEWEST_POINTS = 40, 5, 4
 # Printed decimals are rounded, and so are the values that they were worked out from.
 _ROUNDING = 0.05
-_CALCULUS = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative)
 
 Form = tuple[Relation, tuple[Equation, ...]]
 
@@ -52,10 +61,11 @@ class LinkQuestion:
     others: tuple[Equation, ...]
     domains: tuple[tuple[str, str], ...]
     time_limit: float
+    dependences: tuple[Dependence, ...] = ()
 
     def answer(self) -> Verdict:
         try:
-            return _verdict(self)
+            return _by_the_definitions_in_force(self)
         except OutOfTime:
             return self.unanswered()
         except Exception as failure:  # What a manuscript holds is not known to have a meaning.
@@ -68,26 +78,51 @@ class LinkQuestion:
 LINKS = store.Kind("link", LinkQuestion.answer, lambda question: question, if_lost=LinkQuestion.unanswered)
 
 
+def _by_the_definitions_in_force(question: LinkQuestion) -> Verdict:
+    """A definition ends where its name gets another value in the same quantities. Any other rival is a proviso."""
+    latest = {equation.claim.left: equation for equation in question.earlier}
+    rivals = {}
+    with deadline(question.time_limit):
+        for old in question.earlier:
+            new = latest[old.claim.left]
+            values = Relation(old.claim.right, "==", new.claim.right)
+            if old.label != new.label and not any(side.has(*CALCULUS) for side in values.sides):
+                rest = [e for e in question.earlier[::-1] if e.claim.left != old.claim.left]
+                found = list(samples(evaluable(written_out(values, rest)[0]), (), 2))
+                if found and not any(sample.agrees for sample in found):
+                    rivals[old] = new
+    ended = [old for old, new in rivals.items() if heads(old.claim.right) <= heads(new.claim.right)]
+    verdict = _verdict(replace(question, earlier=tuple(e for e in question.earlier if e not in ended)))
+    doubts = [
+        f"({old.label}) still holds, although ({new.label}) gives {new.claim.left} again"
+        for old, new in rivals.items()
+        if old.label in verdict.using and old not in ended
+    ]
+    return replace(verdict, hypotheses=(*verdict.hypotheses, *doubts))
+
+
 def _verdict(question: LinkQuestion) -> Verdict:
     link, claim = question.link, question.claim
     if variables := {i.limits[-1][0] for i in claim.gap.atoms(sp.Integral) if len(i.limits[-1]) == 1}:
         return _on_antiderivatives(question, variables)
     if claim.left == claim.right and claim.op == "==":
-        if is_a_name(claim.left):
+        if is_a_name(claim.left) and (link.unsigned is None or link.unsigned.left == link.unsigned.right):
             return Verdict("", "assumed", "Both sides are the same name.")
         return Verdict("", "proved", rule="collecting terms")
     with deadline(question.time_limit):
         form, agrees = _promising(question)
-    failure = ""
+    failure, varies = "", bool(varying(claim, question.dependences))
     if form is not None:
         written, used = form
-        verdict = _proof(question, claim, used)
-        if verdict.status not in STANDING and used:
+        # The prover holds every symbol constant, so it sees one that varies only written out or as a function.
+        if varies or varying(written_out(claim, used)[0], question.dependences):
+            verdict = _proof_as_written_out(question, written, used) or Verdict("", "undecided", "It has no proof.")
+        elif (verdict := _proof(question, claim, used)).status not in STANDING and used:
             verdict = _proof_as_written_out(question, written, used) or verdict
         if verdict.status in STANDING:
             return verdict
         failure = _why_unproved(written, verdict, agrees)
-    for equation in question.solved:
+    for equation in () if varies else question.solved:
         verdict = _proof(question, link.stated or claim, [equation], is_searched=True)
         if verdict.status in STANDING:
             return verdict
@@ -96,25 +131,52 @@ def _verdict(question: LinkQuestion) -> Verdict:
     if verdict.status == "refuted" or not link.may_be_assumed:
         return verdict
     if question.solved:
-        source = question.solved[0].label
-        return Verdict("", "undecided", f"It has the quantities of ({source}), but was not shown to follow from that.")
+        with deadline(question.time_limit):
+            return _on_a_solution(question, question.solved[0])
     is_known = any(named(equation) in heads(claim.left) for equation in question.earlier if variables_of(equation))
     states_a_result = _states_a_result(claim) or (is_known and isinstance(claim.left, sp.Derivative | sp.Subs))
     return verdict if states_a_result or agrees else Verdict("", "assumed")
 
 
+def _on_a_solution(question: LinkQuestion, source: Equation) -> Verdict:
+    """An equation that is said to follow from the one before is refuted if its value does not satisfy that one."""
+    link, (name, value) = question.link, question.claim.sides
+    is_exact = not link.has_decimals and not source.claim.gap.has(*CALCULUS, AppliedUndef)
+    if link.follows and is_exact and name.is_Symbol and not value.has(name):
+        claim = source.claim.map(lambda side: side.subs(name, value))
+        link = replace(
+            link, may_be_assumed=False, may_be_a_condition=False, is_restricted=False, unsigned=None, variants=()
+        )
+        others = tuple(equation for equation in question.others if equation != source)
+        verdict = _disagreement(replace(question, claim=claim, link=link, others=others), is_a_solution=True)
+        if verdict.status == "refuted":
+            reason = f"This value of {name} was put into ({source.label}). {verdict.reason}"
+            return replace(verdict, reason=reason, using=(source.label, *verdict.using))
+    return Verdict(
+        "", "undecided", f"It has the quantities of ({source.label}), but was not shown to follow from that."
+    )
+
+
 def _on_antiderivatives(question: LinkQuestion, variables: set[sp.Symbol]) -> Verdict:
     """Integrals without limits are equal up to a constant, so their slopes are compared."""
     claim, (variable, *more) = question.claim, by_name(variables)
-    slopes = claim.map(lambda side: side.diff(variable))
+
+    def moving(relation: Relation) -> dict[sp.Symbol, list[sp.Symbol]]:
+        return varying(relation.map(lambda side: sp.Derivative(side, variable)), question.dependences)
+
+    written, used = written_out(claim, question.earlier[::-1]) if moving(claim) else (claim, ())
+    slopes = as_functions(written, moving(written)).map(lambda side: side.diff(variable))
     is_left = any(len(i.limits[-1]) == 1 for i in slopes.gap.atoms(sp.Integral))
     if more or is_left or claim.op != "==" or any(is_a_name(side) for side in claim.sides):
         return Verdict(
             "", "assumed" if question.link.may_be_assumed else "undecided", "It has an integral with no limits."
         )
     verdict = _verdict(replace(question, claim=slopes, solved=()))
+    verdict = replace(verdict, using=tuple(dict.fromkeys([*(equation.label for equation in used), *verdict.using])))
     if verdict.status in ("proved", "checked"):
         return replace(verdict, hypotheses=(*verdict.hypotheses, "the sides are equal up to a constant of integration"))
+    if verdict.status == "assumed" and not claim.gap.has(AppliedUndef) and variable in claim.right.free_symbols:
+        verdict = replace(verdict, status="undecided", reason="They were not shown to be equal.")
     return replace(verdict, reason=f"The slopes of the sides in {variable} were compared. {verdict.reason}".strip())
 
 
@@ -130,7 +192,8 @@ def _forms(claim: Relation, choices: Iterator[list[Equation]]) -> Iterator[Form]
 def _promising(question: LinkQuestion) -> tuple[Form | None, bool]:
     """The first form that agrees at sample points, and True; or else one of which numbers say nothing."""
     claim, silent = question.claim, []
-    for form in _forms(claim, selections(claim, question.earlier)):
+    for written, used in _forms(claim, selections(claim, question.earlier)):
+        form = as_functions(written, varying(written, question.dependences)), used
         if form[0].left == form[0].right:
             return form, True
         numeric = evaluable(form[0])
@@ -166,6 +229,8 @@ def _proof_as_written_out(question: LinkQuestion, written: Relation, used: Seque
         verdict = Verdict("", "proved", rule="substitute")
     elif (verdict := _proof(question, written, ())).status not in STANDING:
         return None
+    if not used:
+        return verdict
     labels = tuple(dict.fromkeys(equation.label for equation in used))
     conditions = tuple(f"{c}, as ({equation.label}) requires" for equation in used for c in equation.given)
     hypotheses = (*verdict.hypotheses, "the premises' values are real where they are put in", *conditions)
@@ -213,13 +278,13 @@ def _proof(question: LinkQuestion, claim: Relation, used: Sequence[Equation], is
 
 def _states_a_result(claim: Relation) -> bool:
     """Whether an equation that stands alone gives the value of an integral or the like, and is no condition."""
-    is_worked_out = claim.left.has(*_CALCULUS) and not is_a_name(claim.left) and not claim.gap.has(AppliedUndef)
+    is_worked_out = claim.left.has(*CALCULUS) and not is_a_name(claim.left) and not claim.gap.has(AppliedUndef)
     is_explicit = all(not d.expr.is_Symbol for d in claim.gap.atoms(sp.Derivative))
     same_symbols = claim.left.free_symbols == claim.right.free_symbols
     return claim.op == "==" and same_symbols and ((is_worked_out and is_explicit) or not claim.free_symbols)
 
 
-def _disagreement(question: LinkQuestion) -> Verdict:
+def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdict:
     """Refute a link whose sides differ at sample points, or say what could excuse it."""
     link, claim = question.link, question.claim
 
@@ -235,7 +300,7 @@ def _disagreement(question: LinkQuestion) -> Verdict:
     evidence, fullest, obstacle = None, claim, ""
     for written, used in _forms(claim, iter(choices)):
         numeric = evaluable(written)
-        count = _POINTS_BY_QUADRATURE if any(side.has(*_CALCULUS) for side in numeric.sides) else _POINTS
+        count = _POINTS_BY_QUADRATURE if any(side.has(*CALCULUS) for side in numeric.sides) else _POINTS
         found = list(samples(numeric, link.given, count, is_wide=True))
         source = f" with {listed(dict.fromkeys(f'({equation.label})' for equation in used))} put in" if used else ""
         if len(found) < (_FEWEST_POINTS if numeric.free_symbols else 1):
@@ -244,13 +309,16 @@ def _disagreement(question: LinkQuestion) -> Verdict:
             return excused(f"Its sides have no values to compare{source}.{need}")
         if all(sample.agrees for sample in found):
             return excused(f"It agrees at sample points{source}, but was not shown to follow from what comes before.")
-        if any(sample.agrees for sample in found):
+        if any(sample.agrees for sample in found) and not _agree_by_chance(written, found):
             return excused(f"It holds at some points and fails at others{source}, so it needs a condition.")
+        found = [sample for sample in found if not sample.agrees]
         is_rounded = link.has_decimals or any(side.is_Rational and side != 0 for side in claim.sides)
-        if is_rounded and min(sample.difference for sample in found) < _ROUNDING:
+        if is_rounded and min(sample.difference for sample in found) < max(_ROUNDING, link.rounding):
             return excused(f"The sides differ by {found[0].difference:.2g} of their size{source}, as rounding might.")
         if evidence is None:
-            if lone := on_one_side_only(numeric, found[0]):
+            if moving := varying(written, question.dependences):
+                obstacle = f"It needs to be stated how {listed(moving)} varies."
+            elif not is_a_solution and (lone := on_one_side_only(numeric, found[0])):
                 obstacle = obstacle or f"It needs something that relates {listed(lone)} to the rest."
             else:
                 evidence = found[0], used, written
@@ -262,9 +330,17 @@ def _disagreement(question: LinkQuestion) -> Verdict:
         return excused(f"The sides differ, but {link.doubt}.")
     if link.may_be_assumed and not _states_a_result(claim) and not _gives_a_derivative(claim, used):
         return excused("The sides differ, but it may be a condition on its symbols.")
+    if link.may_be_a_condition and sides_cross(evaluable(written), sample):
+        return excused("The sides are equal at some point, so it may be an equation to solve.")
+    if link.is_restricted and not written.gap.has(*CALCULUS) and sides_meet(evaluable(written), sample):
+        return excused("The sides agree in a special case or a limit, and the text may speak of that.")
+    if not (is_a_solution or claim.left.has(*CALCULUS)) and (small := truncated_in(evaluable(written))):
+        return excused(f"One side is the start of the other's series in {small}, so it may be an approximation.")
+    if convention := _excusing_convention(link, used):
+        return excused(f"The sides differ, but agree with {convention}.")
     if _holds_for_some_signs(link):
         return excused("It holds only where a symbol is negative, so it needs a domain to be declared.")
-    if tie := _accounting_equation(fullest, question.others):
+    if tie := _accounting_equation(fullest, question.others) or _implicit_dependence(written, question.others):
         return excused(f"The sides differ, but ({tie}) could account for that.")
     ours, theirs = smallest_difference(*(claim if not used else written).sides)
     labels = tuple(dict.fromkeys(equation.label for equation in used))
@@ -272,8 +348,25 @@ def _disagreement(question: LinkQuestion) -> Verdict:
     return Verdict("", "refuted", reason, str(ours - theirs), sample.as_counterexample(), using=labels, premises=labels)
 
 
+def _agree_by_chance(claim: Relation, found: Sequence[Sample]) -> bool:
+    """Whether a worked-out derivative or the like is right only at a few whole points, where two curves just cross."""
+    whole = [sample for sample in found if all(value == round(value) for value in sample.point.values())]
+    agreeing = [sample for sample in found if sample.agrees]
+    is_rare = all(sample in whole for sample in agreeing) and 2 * len(agreeing) < len(whole)
+    return is_rare and bool(claim.left.has(*CALCULUS))
+
+
+def _excusing_convention(link: Link, used: Sequence[Equation]) -> str:
+    for convention, variant in link.variants:
+        for sample in samples(evaluable(written_out(variant, used)[0]), link.given, 1):
+            is_rounded = link.has_decimals or not variant.free_symbols
+            if sample.agrees or (is_rounded and sample.difference < max(_ROUNDING, link.rounding)):
+                return convention
+    return ""
+
+
 def _holds_for_some_signs(link: Link) -> bool:
-    if link.unsigned is None or link.unsigned.gap.has(*_CALCULUS):
+    if link.unsigned is None or link.unsigned.gap.has(*CALCULUS):
         return False
     return any(sample.agrees for sample in samples(evaluable(link.unsigned), (), 3 * _POINTS, is_wide=True))
 
@@ -282,6 +375,18 @@ def _gives_a_derivative(claim: Relation, used: Sequence[Equation]) -> bool:
     """Whether it states the derivative of a function that has one definition, and is no condition such as f' = 0."""
     is_derivative = isinstance(claim.left, sp.Derivative) and isinstance(claim.left.expr, AppliedUndef)
     return bool(is_derivative and used and set(claim.left.variables) <= claim.right.free_symbols)
+
+
+def _implicit_dependence(claim: Relation, equations: Sequence[Equation]) -> str:
+    """The label of an equation that ties a symbol which the claim holds constant to the operator's variable."""
+    pairs = [(symbol.name, variable.name) for symbol, variable in held_constant(claim)]
+    for equation in equations:
+        names = {symbol.name for symbol in equation.claim.free_symbols}
+        for symbol, variable in pairs:
+            is_implicit = not equation.defines or equation.is_reversed or str(equation.claim.left) == variable
+            if is_implicit and {symbol, variable} <= names:
+                return equation.label
+    return ""
 
 
 def _accounting_equation(claim: Relation, equations: Sequence[Equation]) -> str:

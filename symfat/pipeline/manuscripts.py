@@ -8,6 +8,7 @@ from pathlib import Path
 
 from symfat.catalogue import Source
 from symfat.errors import unknown
+from symfat.manuscripts.dependence import Dependence, dependences, held_constant
 from symfat.manuscripts.links import Equation, Link, Manuscript, is_a_name, read_manuscript
 from symfat.manuscripts.premises import bearing_on, named
 from symfat.pipeline.linking import LINKS, LinkQuestion
@@ -34,7 +35,10 @@ def verdicts_on_links(
     manuscript: Manuscript, links: Sequence[Link], time_limit: float, progress: Progress
 ) -> list[LinkVerdict]:
     """Judge the links on all cores, each taking the equations before it as they are printed."""
-    questions = [_question(manuscript, link, time_limit) for link in links if link.outcome is None]
+    equations = [*manuscript.remarks, *manuscript.equations]
+    claims = [*(e.claim for e in equations), *(link.claim for link in manuscript.links if link.claim is not None)]
+    known = sorted(dependences(claims, [e.claim for e in equations]))
+    questions = [_question(manuscript, link, known, time_limit) for link in links if link.outcome is None]
     answers = iter(LINKS.results(questions, partial(progress, "Verifying")))
     verdicts: list[LinkVerdict] = []
     # The equations with a link that does not stand.
@@ -55,7 +59,7 @@ def _chosen(manuscript: Manuscript, only: Sequence[str]) -> list[Link]:
     return [link for link in manuscript.links if not only or {link.label, link.label.rpartition("/")[0]} & set(only)]
 
 
-def _question(manuscript: Manuscript, link: Link, time_limit: float) -> LinkQuestion:
+def _question(manuscript: Manuscript, link: Link, known: Sequence[Dependence], time_limit: float) -> LinkQuestion:
     claim, stated = link.claim, link.stated or link.claim
     assert claim is not None and stated is not None
     before = manuscript.equations[: link.earlier]
@@ -79,14 +83,19 @@ def _question(manuscript: Manuscript, link: Link, time_limit: float) -> LinkQues
         if heads(*equation.claim.sides) == heads(*stated.sides) and equation.claim.left != stated.left
         if stated.op == "==" and (stated.left.is_Symbol or not is_a_name(stated.left))
     ]
+    statements = [
+        e for e in manuscript.statements[: link.known] if not (_restates(e, link) and e in manuscript.remarks)
+    ]
+    names = {head.name for head in reached}
     return LinkQuestion(
         claim,
-        replace(link, label="", location="", printed="", symbols=frozenset(), earlier=0, chain=""),
-        tuple(bearing_on(claim, [*(e for e in manuscript.remarks if not _restates(e, link)), *before])),
+        replace(link, label="", location="", printed="", symbols=frozenset(), earlier=0, known=0, chain=""),
+        tuple(bearing_on(claim, list(dict.fromkeys(statements[::-1]))[::-1])),
         tuple(solved),
         (*definitions, *ties),
         tuple(sorted(manuscript.notation.domains.items())),
         float(time_limit),
+        tuple(pair for pair in known if pair[0] in names),
     )
 
 
@@ -96,6 +105,19 @@ def _restates(equation: Equation, link: Link) -> bool:
     return set(equation.claim.sides) in claims
 
 
+def _constants(link: Link, replaced: set[object]) -> list[str]:
+    """What a link presumes not to vary under its integrals, sums, limits and derivatives."""
+    assert link.claim is not None
+    constants: dict[str, set[str]] = {}
+    for symbol, variable in held_constant(link.claim):
+        if symbol not in replaced:
+            constants.setdefault(variable.name, set()).add(symbol.name)
+    return [
+        f"{listed(sorted(names))} {'does' if len(names) == 1 else 'do'} not vary with {variable}"
+        for variable, names in sorted(constants.items())
+    ]
+
+
 def _completed(answer: Verdict, link: Link, manuscript: Manuscript, shaky: set[str]) -> LinkVerdict:
     """Add the link's place, what was read, and what was presumed of it."""
     using = tuple(dict.fromkeys([*filter(None, [link.compared_with]), *answer.using]))
@@ -103,10 +125,12 @@ def _completed(answer: Verdict, link: Link, manuscript: Manuscript, shaky: set[s
     if answer.status in _STANDS:
         premises = [e.claim for e in (*manuscript.equations, *manuscript.remarks) if e.label in answer.using]
         symbols = link.symbols.union(*(premise.free_symbols for premise in premises))
+        symbols -= {premise.left for premise in premises if premise.right.is_nonpositive}
         presumed = [x for x in by_name(symbols) if x.is_positive and x.name not in manuscript.declared]
         for kind, is_whole in (("positive", False), ("whole and positive", True)):
             if names := [x.name for x in presumed if bool(x.is_integer) == is_whole]:
                 hypotheses.append(f"{listed(names)} {'is' if len(names) == 1 else 'are'} {kind}")
+        hypotheses += _constants(link, {premise.left for premise in premises})
         hypotheses += [f"({label}) is right, although a link of it does not stand" for label in using if label in shaky]
     elif link.compared_with and link.stated is not None:
         reason = f"It is compared with ({link.compared_with}), which also gives {link.stated.left}. {reason}"

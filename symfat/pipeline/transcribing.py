@@ -130,11 +130,17 @@ def derivation_file(name: str, path: Path) -> str:
         verdicts = verdicts_on_links(manuscript, manuscript.links, TIME_LIMIT, silent)
     claims = [_stated(link) for link in manuscript.links]
     relations = [r for link, claim in zip(manuscript.links, claims, strict=True) if claim for r in (claim, *link.given)]
+    remarks = [remark for remark in manuscript.remarks if any(remark.label in v.using for v in verdicts)]
+    relations += [remark.claim for remark in remarks]
     variables: dict[Any, str] = {}
     declarations = list(_declarations(relations, manuscript.notation.domains, variables))
     python, steps, stated = _Python(variables), [], set()
     previous: Relation | None = None
     for link, claim, verdict in zip(manuscript.links, claims, verdicts, strict=True):
+        for number, remark in enumerate(remarks, 1):
+            if remark.label in verdict.using and remark.claim not in stated:
+                stated.add(remark.claim)
+                steps.append(f"paper.assume('text {number}', {python.relation(remark.claim)}, {remark.label!r})")
         if claim is None:
             steps.append(f"paper.illegible({link.label!r}, {f'{link.printed}: {verdict.reason}'!r})")
             previous = None

@@ -26,7 +26,7 @@ def test_finds_the_wrong_lines_and_no_others():
     assert "-1/a_c + 1/a_0 against (a_0 + a_c)/(a_0*a_c)" in links["life/4"]["reason"]
     assert links["life/4"]["counterexample"]["point"].keys() == {"C", "Deltasigma", "Y", "a_0", "a_c"}
     assert links["life/2"]["status"] == "proved" and "paris" in links["life/2"]["using"]
-    assert "Deltasigma, Y, a_0 and a_c are positive" in links["life/2"]["provisos"][0]
+    assert any("Deltasigma, Y, a_0 and a_c are positive" in text for text in links["life/2"]["provisos"])
     assert links["zone"]["status"] == "unread"
 
 

@@ -383,7 +383,8 @@ def _with_its_role(link: Link, chain: Chain, lead: str) -> Link:
     is_announced, is_demanded = prose.announces_a_value(lead), prose.demands(lead)
     if link.claim is not None and link.claim.left.has(*CALCULUS):
         return replace(link, may_be_a_condition=is_demanded and not is_announced)
-    is_calculated = is_announced or len(chain.members) > 3 or chain.is_continued
+    has_one_unknown = link.claim is not None and len(link.claim.free_symbols) == 1
+    is_calculated = (is_announced and not has_one_unknown) or len(chain.members) > 3 or chain.is_continued
     is_restricted = is_demanded or prose.names_a_case(lead)
     return replace(link, may_be_a_condition=is_demanded or not is_calculated, is_restricted=is_restricted)
 
@@ -414,7 +415,7 @@ def _read(link: Link, sign: str, is_first: bool, left: Reading | Unreadable, rig
     ours, theirs = dict(left.variants), dict(right.variants)
     return replace(
         link,
-        rounding=right.rounding,
+        rounding=max(right.rounding, left.rounding if left.value.is_Rational and not right.value.is_Rational else 0.0),
         variants=tuple(
             (name, Relation(ours.get(name, left.value), "==", theirs.get(name, right.value))) for name in ours | theirs
         ),

@@ -10,9 +10,10 @@ _NEUTRAL = (
     r"and|or|then|that|this|which|it|we|one|the|is|are|can|may|be|to|as|from|by|after|of|also|now|leads|terms|"
     r"expanding|collecting|eqs?|equation|expression|result|above"
 )
-_MARKUP = re.compile(r"\\(?:eq|c|auto)?ref\{[^{}]*\}|\\noindent|\]\([^)]*\)")
+_MARKUP = re.compile(r"\\(?:eq|c|auto)?ref\{[^{}]*\}|\\(?:begin|end)\{\w+\}|\*\*Proof\W*?\*\*|\\noindent|\]\([^)]*\)")
 _MATHEMATICS = re.compile(r"\$[^$]*\$|\\\(.*?\\\)")
 _ANOTHER_CASE = re.compile(
+    r"^(in|on|near|close|far|above|below|beyond|within|inside|outside|along|during|before|once|without)\b|"
     r"\b(if|for|when\w*|cases?|assum\w+|approx\w+|neglect\w*|instead|alternativ\w+|special|another|other\w*|limit\w*|"
     r"correct\w+|modif\w+|replac\w+|setting|propos\w+|whereas|while|under|at|roughly|estimat\w+|wrong\w*)\b",
     re.IGNORECASE,

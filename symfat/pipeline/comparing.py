@@ -148,17 +148,18 @@ def sides_meet(claim: Relation, sample: Sample) -> bool:
             left, right = (_value(side, point) for side in claim.sides)
             if left is not None and right is not None:
                 there = Sample(point, left, right)
-                if there.agrees or (there.agrees is False and there.difference < _NEAR):
+                if there.agrees or (not left.contains(0) and there.difference < _NEAR):
                     return True
     return False
 
 
 def truncated_in(claim: Relation) -> sp.Symbol | None:
-    """A symbol in which one side is the start of the other's power series."""
+    """A symbol in which one side is the start of the other's power series, at 0 or at infinity."""
     if claim.gap.has(*_OPEN_FORMS, sp.Limit):
         return None
     for symbol in by_name(claim.free_symbols):
-        for short, full in (claim.sides, claim.sides[::-1]):
+        forms = claim.sides, tuple(side.subs(symbol, 1 / symbol) for side in claim.sides)
+        for short, full in (sides[::way] for sides in forms for way in (1, -1)):
             with suppress(Exception, OutOfWork), allowance(_LIMIT_CALLS):
                 if short.is_polynomial(symbol) and 1 <= (degree := sp.degree(short, symbol)) <= _HIGHEST_ORDER:
                     slopes = ((full - short).diff(symbol, order) for order in range(degree + 1))

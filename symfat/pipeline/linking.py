@@ -313,8 +313,10 @@ def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdic
             return excused(f"It holds at some points and fails at others{source}, so it needs a condition.")
         found = [sample for sample in found if not sample.agrees]
         is_rounded = link.has_decimals or any(side.is_Rational and side != 0 for side in claim.sides)
-        if is_rounded and min(sample.difference for sample in found) < max(_ROUNDING, link.rounding):
-            return excused(f"The sides differ by {found[0].difference:.2g} of their size{source}, as rounding might.")
+        if is_rounded and (least := min(sample.difference for sample in found)) < max(_ROUNDING, link.rounding):
+            return excused(f"The sides differ by {least:.2g} of their size{source}, as rounding might.")
+        if _is_a_nearby_whole(written):
+            return excused("The right side may be the left, rounded to a whole number.")
         if evidence is None:
             if moving := varying(written, question.dependences):
                 obstacle = f"It needs to be stated how {listed(moving)} varies."
@@ -354,6 +356,11 @@ def _agree_by_chance(claim: Relation, found: Sequence[Sample]) -> bool:
     agreeing = [sample for sample in found if sample.agrees]
     is_rare = all(sample in whole for sample in agreeing) and 2 * len(agreeing) < len(whole)
     return is_rare and bool(claim.left.has(*CALCULUS))
+
+
+def _is_a_nearby_whole(claim: Relation) -> bool:
+    is_arithmetic = claim.left.is_number and not claim.left.has(*CALCULUS)
+    return bool(is_arithmetic and claim.right.is_Integer and claim.left > 1 and abs(claim.gap) < 1)
 
 
 def _excusing_convention(link: Link, used: Sequence[Equation]) -> str:

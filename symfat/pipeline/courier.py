@@ -14,6 +14,7 @@ from symfat.catalogue import derivation, is_built_in
 from symfat.codegen.stable import KNOWN_FORMS
 from symfat.formulas import Formula, formulas_of
 from symfat.symbolic import Derivation, Step
+from symfat.symbolic.steps import Kernel
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
@@ -23,6 +24,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self.papers = [derivation(name) for name in NAMES if f"symfat.derivations.{name}" in sys.modules]
         for paper in self.papers:
             self.names |= {id(step): (paper.name, "step", step.label) for step in paper.steps}
+            self.names |= {id(kernel): (paper.name, "request", name) for name, kernel in paper.kernels.items()}
             self.names |= {id(e): (paper.name, "erratum", label) for label, e in paper.errata.items()}
             self.names |= {id(e.printed): (paper.name, "printed", label) for label, e in paper.errata.items()}
 
@@ -33,7 +35,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             for paper in (paper for paper in self.papers if thing.name in formulas_of(paper)):
                 if formulas_of(paper)[thing.name] is thing:
                     return paper.name, "kernel", thing.name
-        if isinstance(thing, Derivation | Formula | Step) and id(thing) not in self.names:
+        if isinstance(thing, Derivation | Formula | Kernel | Step) and id(thing) not in self.names:
             raise pickle.PicklingError("A user's file is run once, and so stays in this process.")
         return self.names.get(id(thing))
 
@@ -44,6 +46,8 @@ class _Unpacker(pickle.Unpickler):
             paper, (kind, label) = derivation(name[0]), name[1:]
             if kind == "kernel":
                 return formulas_of(paper)[label]
+        if kind == "request":
+            return paper.kernels[label]
         if kind in ("erratum", "printed"):
             return paper.errata[label] if kind == "erratum" else paper.errata[label].printed
         return paper.by_label[label] if kind else paper

@@ -158,9 +158,9 @@ def test_an_exponent_that_only_rounds_to_a_whole_number_gives_no_real_power():
 
 @pytest.mark.long
 @pytest.mark.filterwarnings("error")
-def test_the_order_of_a_function_may_be_an_argument_if_it_is_whole():
+def test_the_order_of_a_function_may_be_an_argument():
     x, n = sp.Symbol("x", real=True), sp.Symbol("n", integer=True, nonnegative=True)
     assert symfat.lambdify([n, x], sp.expint(n, x))(0, -2) == pytest.approx(-np.exp(2) / 2, rel=1e-15)
     assert symfat.lambdify([n, x], sp.polygamma(n, x))(1, 1) == pytest.approx(np.pi**2 / 6, rel=1e-15)
-    with pytest.raises(symfat.InputError, match="not a whole number"):
-        symfat.lambdify(x, sp.polygamma(x, 2))
+    order = sp.Rational(3, 2)
+    assert symfat.lambdify(x, sp.polygamma(x, 2))(1.5) == pytest.approx(float(sp.polygamma(order, 2)), rel=1e-14)

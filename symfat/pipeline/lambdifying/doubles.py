@@ -63,10 +63,10 @@ class InDoubles:
         distinct = {wanted: Entry(request, wanted) for wanted in request.entries}
         self._entries = [distinct[wanted] for wanted in request.entries]
         self._data = [request.symbols.index(symbol) for symbol in request.data]
-        # A kernel tests the signs of its own arguments. The rest is tested here, with or without signs, by place.
+        # A kernel tests the signs of its own arguments. The rest is tested here, by place.
         taken = {place for kernel in self._built.kernels for place in kernel.places}
         numbers = {place: symbol for place, symbol in enumerate(request.symbols) if place not in self._data}
-        self.untested = [(k, x, k not in taken) for k, x in numbers.items() if facts_of(x, k not in taken)]
+        self.untested = [(place, x) for place, x in numbers.items() if place not in taken and facts_of(x)]
         self._numbers = numbers
         self._limit = lru_cache(MOST_LIMITS_KEPT)(self._found_limit)
         for entry, number, wanted in zip(self._entries, self._built.numbers, request.entries, strict=False):
@@ -111,9 +111,8 @@ class InDoubles:
 
     def _of_doubles(self, values: list[Any], always_complex: bool) -> list[Any]:
         is_complex = always_complex or any(value.dtype.kind == "c" for value in values)
-        tests = [(place, symbol, True) for place, symbol in self._numbers.items()] if is_complex else self.untested
-        for place, symbol, with_signs in tests:
-            require_domain(symbol, values[place], with_signs)
+        for place, symbol in self._numbers.items() if is_complex else self.untested:
+            require_domain(symbol, values[place])
         numbers, together = self._built.numbers, self._loaded.together
         if numbers == (0,) and not (is_complex or self._data) and len(self._built.kernels[0].places) == len(values):
             return [self._from_kernel(0, values)]

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symfat.pipeline.expressions import Wanted
 from symfat.pipeline.lambdifying.building import Built, Checked, Loaded
-from symfat.pipeline.lambdifying.domains import facts_of, require_domain
+from symfat.pipeline.lambdifying.domains import require_domain
 from symfat.pipeline.lambdifying.doubles import InDoubles
 from symfat.pipeline.lambdifying.entries import InMpmath
 from symfat.pipeline.lambdifying.labels import aligned, is_labelled
@@ -57,7 +57,7 @@ class CheckedKernel:
         is_direct = self._is_one_kernel and interface.arguments.is_flat
         self.__signature__ = loaded.kernels[0].__signature__ if is_direct else interface.arguments.signature
         self.__call__ = _caller(request, interface, loaded, self.__signature__)
-        if is_direct and not any(facts_of(symbol, with_signs=False) for symbol in request.symbols):
+        if is_direct:
             self.__call__ = loaded.with_fast_numbers(self.__call__)
 
     def _each(self) -> list[Checked | None]:
@@ -185,8 +185,8 @@ def _caller(request: Request, interface: Interface, loaded: Loaded, signature: i
         packed = pack(values)
         if untested and packed is not None:
             numbers = memoryview(packed).cast("d")
-            for place, symbol, with_signs in untested:
-                require_domain(symbol, numbers[place], with_signs)
+            for place, symbol in untested:
+                require_domain(symbol, numbers[place])
         if packed is None or at_a_point(packed, out := results()):
             return on_anything(flat(values))
         return shaped(out)

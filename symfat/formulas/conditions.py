@@ -8,9 +8,11 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply
+from symfat.numeric.arithmetic import NoValue
 from symfat.prover.algebra.decide import is_proved
 from symfat.prover.approximations import ranges_of
 from symfat.prover.rewriting.rewriter import Rewriter
+from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
 from symfat.prover.scope import Scope
 from symfat.symbolic.complex_values import involves_complex
 from symfat.symbolic.relations import Relation, by_name
@@ -77,12 +79,27 @@ def conditions_of(kernel: Kernel, rewrite: Rewriter, data: Sequence[sp.FunctionC
         if need.is_a_condition and not is_proved(need.claim.closed(), need.conditions)
     ]
     implied = [c for c in scope.implied(kernel.using, symbols) if c.free_symbols <= set(symbols)]
+    for condition in _for_the_roots(scope, ancestors):
+        # One that the arguments do not settle stays a proviso of its step.
+        with suppress(DoesNotApply):
+            implied.append(in_the_arguments(condition))
     for condition in (*map(in_the_arguments, needs), *implied):
         if condition not in given and not is_proved(condition.closed(), (*scope.bounds(set(symbols)), *given)):
             if not (condition.free_symbols or condition.gap.has(*data)):
                 raise DoesNotApply(f"A step that it uses would need {condition}. Use one that holds for this case.")
             given.append(condition)
     return given
+
+
+def _for_the_roots(scope: Scope, steps: Sequence[Step]) -> Iterator[Relation]:
+    """The conditions without which the equations that the steps solve have no root."""
+    for step in filter(may_be_a_consequence, dict.fromkeys(steps)):
+        # Where a premise gives the left side outright, the step only puts values in.
+        if not isinstance(step.rule, Solving) and any(premise.lhs == step.lhs for premise in step.premises):
+            continue
+        with suppress(DoesNotApply, NoValue):
+            require_consequence(step, rewrite := Scope(scope.paper, step).rewriter())
+            yield from rewrite.ledger.for_a_root
 
 
 def _is_on_the_root(condition: Relation, step: Step) -> bool:

@@ -26,7 +26,7 @@ TIME_LIMIT = 30.0
 _OF_THE_STEP = ("premises", "location", "rule", "using", "rule_was_searched", "given")
 _AGREES = "The claim itself agrees numerically at the points tried, but no proof was found."
 # The prover's warnings of a place where the claim may fail and no sample falls. Agreement elsewhere then says nothing.
-_BEYOND_SAMPLES = re.compile("samples could miss|seem to meet")
+_BEYOND_SAMPLES = re.compile("samples could miss|seem to meet|holds for one value of")
 _THROUGH_PREMISES = "It agrees in numbers with the steps that it lists, but one of those is not witnessed."
 
 

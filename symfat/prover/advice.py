@@ -20,6 +20,7 @@ from symfat.prover.calculus.continuity import divisors
 from symfat.prover.obligations import Kind, Obligation
 from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
 from symfat.prover.scope import Scope
+from symfat.symbolic.complex_values import is_complex
 from symfat.symbolic.quantities import head_of, heads
 from symfat.symbolic.relations import Relation, by_name
 from symfat.symbolic.revising import with_rule
@@ -174,7 +175,9 @@ def _of_unknown_sign(need: Obligation, verdict: Verdict) -> list[Expr]:
     else:
         symbols = [x for x in by_name(gap.free_symbols) if verdict.counterexample.point.get(x.name, 0) < 0]
     found = dict.fromkeys((*sorted(parts, key=lambda part: (sp.count_ops(part), sp.default_sort_key(part))), *symbols))
-    return [part for part in found if part.free_symbols and strict_sign(part, need.conditions) is None]
+    # What is complex has no sign. Its real and imaginary parts have.
+    real = (one for part in found for one in ((sp.re(part), sp.im(part)) if is_complex(part) else (part,)))
+    return [part for part in real if part.free_symbols and strict_sign(part, need.conditions) is None]
 
 
 def _hidden_rate(scope: Scope, gap: Expr) -> str:

@@ -85,12 +85,16 @@ class Obligation:
 
 @dataclass
 class Ledger:
-    """All that one step owes, all that it takes for granted, and the symbols that it holds fixed."""
+    """All that one step owes, all that it takes for granted, and the symbols that it holds fixed.
+
+    The equations that it solves have no root unless the conditions `for_a_root` hold.
+    """
 
     needs: list[Obligation] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     hypotheses: list[str] = field(default_factory=list)
     held: set[sp.Symbol] = field(default_factory=set)
+    for_a_root: list[Relation] = field(default_factory=list)
 
 
 def not_unique(label: str) -> str:

@@ -18,6 +18,7 @@ from symfat.prover.obligations import NO_SLOPE, Premise
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules import apply_rule
 from symfat.prover.rules.consequences import may_be_a_consequence, require_consequence
+from symfat.symbolic.dependence import Dependence
 from symfat.symbolic.derivation import Derivation
 from symfat.symbolic.functions import JUMPING, KINKED
 from symfat.symbolic.model import Equation, Role
@@ -128,7 +129,7 @@ class Scope:
             variables = self.quantities[call.func].variables
             if head_of(step.lhs) == call.func:
                 pinned |= call.free_symbols - set(variables)
-        pinned |= self._tied_variables()
+        pinned |= self._tied_variables() | self._tied_by_a_slope()
         ranges: list[Relation] = []
         for equation in self.statement.equations:
             x = equation.target
@@ -165,6 +166,33 @@ class Scope:
                 is_listed = equation.step in reader.premises and not isinstance(reader.rule, Solving)
                 if equation.role is Role.CONSTRAINT or (equation.role is Role.SOLVED and is_listed):
                     found |= variables & statement.reach(equation)
+        return found
+
+    def _tied_by_a_slope(self) -> set[sp.Symbol]:
+        """The symbols that a condition such as dU/da = 0 ties together, if the step rests on it and none solves it.
+
+        Where another assumption says what U is in terms of a, that is no differential equation. It picks out points,
+        and nothing says which symbol gives way as another moves, unless the step itself gives one of its symbols.
+        """
+        step, equations = self.step, self.statement.firm_equations
+        general = [e for e in equations if e.role is not Role.RESTRICTION and not e.step.fixed]
+        graph = Dependence(e for e in general if e.role is Role.DEFINITION)
+        found: set[sp.Symbol] = set()
+        for condition in (e for e in equations if e.step in self._own and e.step.rule is None):
+            for rate in condition.parts.atoms(sp.Derivative):
+                head, variables = head_of(rate.expr), set(rate.variables) - condition.slots
+                if condition.role is Role.CONSTRAINT and condition.step is step:
+                    found |= variables
+                if condition.role is not Role.RESTRICTION or condition.head != head:
+                    continue
+                formulas = (e for e in general if e.head == head or (e.target is None and e.parts.has(head)))
+                inputs = set().union(*(graph.reach(e.parts) for e in formulas if not e.parts.has(sp.Derivative)))
+                if variables.isdisjoint(inputs):
+                    continue
+                if step.lhs in variables or step.lhs in condition.parts.free_symbols - inputs:
+                    found.add(step.lhs)
+                else:
+                    found |= {x for x in inputs | condition.parts.free_symbols if isinstance(x, sp.Symbol)}
         return found
 
     def _range_of(self, definition: Equation) -> Conditions | None:

@@ -185,7 +185,7 @@ def test_a_formula_beyond_its_conditions_is_not_proved(name):
 def test_quadrature_says_how_far_it_took_a_count():
     verdict = prove(*claimed(Integral(sp.cosh(x) ** n, (x, 0, 1)), Integral(sp.cosh(x / 2) ** n, (x, 0, 2)) / 2), 60)
     assert verdict.status == "checked"
-    assert "quadrature compared the sides only for n up to 120" in verdict.gaps
+    assert "quadrature compared the sides only for some values of n, none above 120" in verdict.gaps
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -4,10 +4,11 @@ import pytest
 import sympy as sp
 from sympy import Derivative, Max, Sum, acos, asin, cos, log, sin, sqrt
 
+from symfat.formulas.values import value_and_conditions
 from symfat.pipeline.choosing import find_rule
 from symfat.pipeline.judging import judge
 from symfat.prover.steps import prove
-from symfat.symbolic import Derivation, Eq, differentiating, solving, substituting
+from symfat.symbolic import Derivation, Eq, differentiating, integrating, solving, substituting
 from symfat.verdicts import STANDING
 
 a, b, c, s, t = sp.symbols("a b c s t", positive=True)
@@ -136,3 +137,70 @@ def test_the_condition_for_an_optimum_cannot_be_differentiated():
     cost, condition = paper.assume("1", Eq(c, a / t + b * t)), paper.assume("2", Eq(Derivative(c, t), 0))
     paper.derive("3", Eq(t, sqrt(a / b)), by=solving(condition, cost))
     assert not stands(paper, paper.derive("4", Eq(Derivative(c, t, 2), 0), by=differentiating(condition)))
+
+
+def test_what_holds_at_a_stationary_point_is_not_differentiated():
+    paper = new_paper()
+    energy, condition = paper.assume("1", Eq(u, 2 * a * t - b * t**2)), paper.assume("2", Eq(Derivative(u, t), 0))
+    peak = paper.derive("3", Eq(u, a * t), by=differentiating(energy, condition))
+    place = paper.derive("4", Eq(t, a / b), by=differentiating(energy, condition))
+    assert is_plainly_proved(paper, peak) and is_plainly_proved(paper, place)
+    false = [(t, a, peak), (a, t, peak), (b, 0, peak), ((t, 2), 0, peak), ((t, 2), 0, condition)]
+    for number, (variable, slope, premise) in enumerate(false):
+        step = paper.derive(f"5.{number}", Eq(Derivative(u, variable), slope), by=differentiating(premise))
+        verdict = judge(paper, step)
+        assert verdict.status not in STANDING and "agrees" not in verdict.reason
+    assert stands(paper, paper.derive("6", Eq(Derivative(u, t, 2), -2 * b), by=differentiating(energy)))
+    assert stands(paper, paper.derive("7", Eq(Derivative(u, a), 2 * a / b), by=differentiating(energy, place)))
+
+
+def test_the_condition_for_the_optimum_of_a_function_cannot_be_differentiated():
+    paper = new_paper()
+    cost = paper.function("C", t, "", domain="real")(t)
+    paper.assume("1", Eq(cost, a / t + b * t))
+    condition = paper.assume("2", Eq(Derivative(cost, t), 0))
+    assert not stands(paper, paper.derive("3", Eq(Derivative(cost, t, 2), 0), by=differentiating(condition)))
+
+
+def test_samples_do_not_stand_for_every_harmonic():
+    paper = new_paper()
+    m = paper.symbol("m", "", domain="count")
+    # It is pi / 2 at m = 19, and 0 at every other count.
+    claim = Eq(sp.Integral(sin(m * p) * sin(19 * p), (p, 0, sp.pi)), 0)
+    assert not stands(paper, paper.derive("1", claim, by=integrating()))
+
+
+@pytest.mark.parametrize("rule", [solving, substituting])
+@pytest.mark.parametrize(
+    ("equation", "root", "inside", "outside"),
+    [
+        (Eq(sp.atan(p), q), sp.tan(q), [-1.5, 1.5], [-2, 2]),
+        (Eq(acos(p), q), cos(q), [0, 3], [-1, 4]),
+        (Eq(sqrt(t), q - 1), (q - 1) ** 2, [2], [0]),
+    ],
+)
+def test_a_kernel_gives_no_root_where_the_equation_has_none(rule, equation, root, inside, outside):
+    paper = new_paper()
+    unknown = equation.lhs.args[0]
+    step = paper.derive("2", Eq(unknown, root), by=rule(paper.assume("1", equation)))
+    assert any("(1) has a solution only where" in proviso for proviso in prove(paper, step, 60).hypotheses)
+    paper.kernel("root", step, [q])
+    paper.kernel("twice", paper.derive("3", Eq(2 * unknown, 2 * root), by=substituting(step)), [q])
+    for kernel in paper.kernels.values():
+        conditions = [condition.as_sympy() for condition in value_and_conditions(paper, kernel)[2]]
+        assert [x for x in inside + outside if all(one.subs(q, x) for one in conditions)] == inside
+
+
+def test_a_root_within_the_range_needs_no_proviso():
+    paper = new_paper()
+    equation = paper.assume("1", Eq(sp.atan(p), a), given=a < 1)
+    assert is_plainly_proved(paper, paper.derive("2", Eq(p, sp.tan(a)), by=solving(equation)))
+
+
+def test_a_transform_that_may_diverge_is_sent_to_the_real_part():
+    paper = new_paper()
+    z = paper.symbol("z", "", domain="complex")
+    claim = Eq(sp.Integral(sp.exp(-z * t), (t, 0, sp.oo)), 1 / z)
+    reason = prove(paper, paper.derive("1", claim, by=integrating()), 60).reason
+    assert "diverges" in reason and "If re(z) > 0 is meant" in reason
+    assert is_plainly_proved(paper, paper.derive("2", claim, by=integrating(), given=sp.re(z) > 0))

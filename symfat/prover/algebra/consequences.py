@@ -65,7 +65,7 @@ def _follows(gap: Expr, equations: tuple[Expr, ...], conditions: Conditions, dep
 
 def _inverted(equation: Expr, conditions: Conditions) -> Iterator[Expr]:
     """From an equation that gives the value of a one-to-one function, the equation for its argument."""
-    for call in dict.fromkeys(part for part in _evaluated_parts(equation) if part.func in _INVERSES):
+    for call in dict.fromkeys(part for part in evaluated_parts(equation) if part.func in _INVERSES):
         value = sp.Dummy(real=True)
         if not (call.args[0].is_real and (plain := equation.xreplace({call: value})).is_polynomial(value)):
             continue
@@ -86,7 +86,7 @@ def _inside(convert: Converter, gap: Expr, equations: Sequence[Expr], conditions
     # The sign that the field gives a sum may fail at single points, so a condition on one says more.
     excluded += [c.gap for c in conditions if c.op in ("<", ">") and c.gap.has(*RANGED)]
     # The field does not know how the functions of one angle are related, so their sums' signs are asked apart.
-    waves = (part for part in _evaluated_parts(whole) if part.is_Add and part.has(sp.sin, sp.cos))
+    waves = (part for part in evaluated_parts(whole) if part.is_Add and part.has(sp.sin, sp.cos))
     excluded += [wave for wave in dict.fromkeys(waves) if sign_of(wave, conditions, strict=True)]
     facts = _Facts(field, [field.reduced(convert(value)) for value in excluded])
     if facts.has_an_unbounded_power() or not facts.is_nonzero(goal.bottom):
@@ -134,21 +134,21 @@ def _equal_calls(zeros: Sequence[Polynomial], facts: "_Facts") -> Iterator[Polyn
             yield difference.top
 
 
-def _evaluated_parts(node: Expr) -> Iterator[Expr]:
+def evaluated_parts(node: Expr) -> Iterator[Expr]:
     """The parts that must have a value for the whole to have one. Those of a case or under an operator need not."""
     if not isinstance(node, (sp.Piecewise, *OPERATORS)):
         yield node
         for argument in node.args:
-            yield from _evaluated_parts(argument)
+            yield from evaluated_parts(argument)
 
 
 def _divisors(node: Expr) -> list[Expr]:
-    return list(dict.fromkeys(part.base for part in _evaluated_parts(node) if part.is_Pow and part.exp.is_negative))
+    return list(dict.fromkeys(part.base for part in evaluated_parts(node) if part.is_Pow and part.exp.is_negative))
 
 
 def _pythagorean(node: Expr) -> Iterator[Expr]:
     """The identities between the sine, the cosine and the tangent of each angle that has two of them."""
-    calls = dict.fromkeys(part for part in _evaluated_parts(node) if isinstance(part, sp.sin | sp.cos | sp.tan))
+    calls = dict.fromkeys(part for part in evaluated_parts(node) if isinstance(part, sp.sin | sp.cos | sp.tan))
     for angle in dict.fromkeys(call.args[0] for call in calls):
         if sum(call.args[0] == angle for call in calls) > 1:
             yield sp.sin(angle) ** 2 + sp.cos(angle) ** 2 - 1

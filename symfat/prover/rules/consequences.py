@@ -8,9 +8,11 @@ from sympy.core.function import AppliedUndef
 
 from symfat.errors import DoesNotApply
 from symfat.prover.algebra.decide import is_proved
+from symfat.prover.algebra.ranges import conditions_for_a_root, limited_parts
 from symfat.prover.obligations import ITSELF, Kind, Obligation, Premise
 from symfat.prover.rewriting.rewriter import Rewriter
 from symfat.prover.rules.branches import refuse_an_open_end, require_among
+from symfat.symbolic.complex_values import involves_complex
 from symfat.symbolic.model import Role
 from symfat.symbolic.quantities import calls_in, head_of, heads, is_name
 from symfat.symbolic.relations import Relation
@@ -39,6 +41,24 @@ def require_consequence(step: Step, rewrite: Rewriter) -> None:
     rewrite.owe(Obligation(claim, rewrite.region(*equations), ITSELF, Kind.CLAIM, equations=tuple(equations)))
     if isinstance(step.rule, Solving):
         _account_for_the_root(step.rule, step, outright)
+    for other, equation in zip(others, equations, strict=False):
+        _put_the_root_back(step, other.label, equation, outright)
+
+
+def _put_the_root_back(step: Step, label: str, equation: Expr, rewrite: Rewriter) -> None:
+    """Undoing a function can give a value where the equation has no root. The step then says where it has one."""
+    if (found := unknown_of(step)) is None or not limited_parts(equation, found[0]) or involves_complex(equation):
+        return
+    unknown, beside = found
+    value = rewrite.on_trial()(step.rhs / beside)
+    if value.has(unknown):
+        return
+    conditions = conditions_for_a_root(equation, unknown, value, rewrite.region(equation, value))
+    if conditions is None:
+        rewrite.note_hypothesis(f"({label}) is taken to have a solution for {unknown}")
+    elif conditions:
+        rewrite.note_hypothesis(f"({label}) has a solution only where {' and '.join(map(str, conditions))}")
+        rewrite.ledger.for_a_root.extend(conditions)
 
 
 def _giving_values(step: Step, rewrite: Rewriter) -> list[Step]:

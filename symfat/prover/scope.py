@@ -185,7 +185,9 @@ class Scope:
                     found |= variables
                 if condition.role is not Role.RESTRICTION or condition.head != head:
                     continue
-                formulas = (e for e in general if e.head == head or (e.target is None and e.parts.has(head)))
+                formulas = [e for e in general if e.head == head or (e.target is None and e.parts.has(head))]
+                # To solve for the point at which a law of growth has reached some value leaves that law as it is.
+                formulas = [e for e in formulas if e.role is not Role.SOLVED or e.parts.has(*variables)]
                 inputs = set().union(*(graph.reach(e.parts) for e in formulas if not e.parts.has(sp.Derivative)))
                 if variables.isdisjoint(inputs):
                     continue

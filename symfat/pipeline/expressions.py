@@ -31,10 +31,14 @@ MOST_ARGUMENTS = 32
 
 @dataclass(frozen=True)
 class Wanted:
-    """A formula, or its derivative by the `variables`. For a root, the `expression` is the pair of sides."""
+    """A formula, or its derivative by the `variables`. For a root, the `expression` is the pair of sides.
+
+    A derivative that has been taken already, for real arguments, has what was asked for as its `origin`.
+    """
 
     expression: Expr
     variables: tuple[sp.Symbol, ...] = ()
+    origin: "Wanted | None" = None
 
     def __str__(self) -> str:
         return str(sp.Derivative(self.expression, *self.variables) if self.variables else self.expression)

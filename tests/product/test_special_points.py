@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symfat import lambdify
+from symfat import InputError, lambdify
 from symfat.codegen.lowering import Graph
 from symfat.codegen.net.bounds import Bounds
 from symfat.codegen.net.terms import Term
@@ -117,3 +117,68 @@ def test_the_net_vouches_for_besselj_only_where_scipy_is_accurate():
     columns = np.array([(1, 2.5), (-1, 2.5), (1, 1e-100), (2, 2.5), (0.5, 2.5), (10, 2.5)]).T
     vouched = np.all([simulated(need.node, list(columns)) & np.ones(6, bool) for need in needs], axis=0)
     assert vouched.tolist() == [True, True, False, False, False, False]
+
+
+def test_a_label_that_one_argument_lacks_leaves_the_others_alone():
+    pd = pytest.importorskip("pandas")
+    both = lambdify((x, y), [x, y])
+    left, right = pd.Series([1, 2, 3], list("abb")), pd.Series([10, 20], list("bc"))
+    for offset in (0.0, LONG):
+        first, second = both(left, right + offset)
+        assert list(first.index) == list("abbc")
+        np.testing.assert_array_equal([first, second], [[1, 2, 3, np.nan], np.array([np.nan, 10, 10, 20]) + offset])
+    table = pd.DataFrame({"a": [1.0], "b": [2.0]})
+    expected = [[[1, 2, np.nan]], [[np.nan, 10, 20]]]
+    np.testing.assert_array_equal(both(table, right), expected)
+    np.testing.assert_array_equal(both(right, table), expected[::-1])
+
+
+@pytest.mark.parametrize("modules", ["mpmath", "cmath"])
+def test_slopes_at_a_complex_argument(modules):
+    formulas = [sp.sqrt(x**2), (x**2) ** (3 * sp.S.Half), sp.Abs(x), x * sp.im(x), x * sp.im(x) + sp.floor(y), x]
+    function = lambdify((x, y), formulas, modules, derivatives=[x])
+    assert [complex(slope) for slope in function(3 + 4j, 0.5)[1]] == close([1, -21 + 72j, 0.6, 4, 4, 1])
+    assert function(-2, 0.5)[1] == [-1, -12, -1, 0, 0, 1]
+
+
+def test_indexed_data_is_read_by_its_labels():
+    pd = pytest.importorskip("pandas")
+    data = sp.IndexedBase("d")
+    function = lambdify([data], sp.Sum(n * data[n], (n, 0, 2)), target="numpy")
+    assert function(pd.Series([1.0, 2, 3], [2, 1, 0])) == 4
+    for labelled in (pd.Series([1.0, 2, 3], [1, 2, 3]), pd.DataFrame(np.eye(3))):
+        with pytest.raises(ValueError, match="to_numpy"):
+            function(labelled)
+    with pytest.raises(InputError, match="complex data"):
+        function([1j, 2, 3])
+
+
+def test_short_sums_over_data_in_balls():
+    data = sp.IndexedBase("d")
+    function = lambdify([data], sp.Sum(data[n] ** 2, (n, 0, 2)), "mpmath")
+    assert (function([1, 2, 3]), function([1j, 2, 3])) == (14, 12)
+
+
+def test_a_stack_of_matrices_is_refused():
+    matrix = sp.MatrixSymbol("M", 2, 2)
+    with pytest.raises(ValueError, match="one value of that shape"):
+        lambdify([matrix], matrix.T, "cmath")(np.ones((2, 2, 2)))
+
+
+def test_constant_keys_are_not_computed():
+    found = lambdify(x, {10**17: x, sp.Integer(10**17 + 1): 2, (1, sp.S.Half): x}, "cmath")(np.array([1.0, 3]))
+    assert {key: list(value) for key, value in found.items()} == {10**17: [1, 3], 10**17 + 1: [2, 2], (1, 0.5): [1, 3]}
+
+
+def test_a_second_derivative_through_a_kink_needs_its_cases():
+    with pytest.raises(InputError, match=r"order 2 .* kink .* Piecewise"):
+        lambdify(x, sp.Abs(x) ** 3, derivatives=[x], order=2)
+    in_cases = sp.Piecewise((x**3, x >= 0), (-(x**3), True))
+    assert lambdify(x, in_cases, "mpmath", derivatives=[x], order=2)(-1) == (1, -3, 6)
+
+
+def test_definitions_hold_at_their_special_points():
+    assert lambdify((n, x), sp.jn(n, x))([0, 1, 0], [0, 0, 1]) == close([1, 0, math.sin(1)])
+    assert lambdify(x, sp.acoth(x), "mpmath")(0) == 1j * mp.pi / 2
+    assert lambdify((x, y), sp.harmonic(x, y), "mpmath")(0, 2) == 0
+    assert lambdify((n, x), sp.hermite_prob(n, x))([3, 2, 4], [1, 1, 2]) == close([-2, 0, -5])

@@ -14,7 +14,7 @@ from symfat.pipeline.lambdifying.arguments import listed
 from symfat.pipeline.lambdifying.building import BUILDS, Loaded
 from symfat.pipeline.lambdifying.functions import CheckedKernel
 from symfat.pipeline.lambdifying.options import is_ranges, library_of
-from symfat.pipeline.lambdifying.requests import Request, read_call
+from symfat.pipeline.lambdifying.requests import WITHOUT_KERNELS, Request, read_call
 
 __all__ = ["CheckedKernel", "lambdify"]
 
@@ -115,7 +115,7 @@ def lambdify(
     if target not in _TARGETS:
         raise unknown("target", target, _TARGETS)
     library = library_of(modules, printer)
-    has_code = library not in ("mpmath", "cmath")
+    has_code = library not in WITHOUT_KERNELS
     if not has_code and target != "auto":
         raise InputError(f'"{library}" is computed in ball arithmetic, on no target. Leave out target=.')
     args, derivatives = listed(args), listed(() if derivatives is None else derivatives)

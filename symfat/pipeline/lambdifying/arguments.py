@@ -136,8 +136,11 @@ class Arguments:
 
         def unpack(value: Any, flat: list[Any]) -> None:
             array = np.asarray(value.tolist() if hasattr(value, "rows") else value)
-            if array.shape[: len(shape)] != shape:
-                raise ValueError(f"{matrix} has the shape {shape}, and its value has {array.shape}. Reshape the value.")
+            # NumPy takes a stack of matrices along the first axes, and their elements' cases along the last.
+            if (array.shape if is_matrix else array.shape[: len(shape)]) != shape:
+                raise ValueError(
+                    f"{matrix} has the shape {shape}, and its value has {array.shape}. Give one value of that shape."
+                )
             flat.extend(array.reshape(len(symbols), *array.shape[len(shape) :]))
 
         return unpack
@@ -156,7 +159,19 @@ class Arguments:
         del self.stand_ins[elements[0].base]
         self.stand_ins |= {element: Element(symbol, *element.indices) for element in elements}
         # SymPy indexes the first axis, and a kernel takes its data along the last.
-        return lambda value, flat: flat.append(np.moveaxis(np.asanyarray(value), 0, -1))
+        return lambda value, flat: flat.append(np.moveaxis(_in_order(value, base), 0, -1))
+
+
+def _in_order(value: Any, base: Any) -> Any:
+    """The array whose element k is `value[k]`, which pandas finds by its label."""
+    if hasattr(value, "iloc"):
+        if value.ndim != 1 or set(value.index) != set(range(len(value))):
+            raise ValueError(
+                f"{base}[k] is the element labelled k, so it takes a Series whose labels are 0, 1, 2 and so on. "
+                "To count by position, pass to_numpy() of the value."
+            )
+        value = value.sort_index()
+    return np.asanyarray(value)
 
 
 def _picked(value: Any, places: list[tuple[int, ...]]) -> list[Any]:

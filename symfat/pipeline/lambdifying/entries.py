@@ -23,7 +23,7 @@ from symfat.pipeline.lambdifying.limits import limit_at
 from symfat.pipeline.lambdifying.parts import derivation_for, formula_for_anywhere
 from symfat.pipeline.lambdifying.points import STEPS, exactly
 from symfat.pipeline.lambdifying.requests import Request
-from symfat.pipeline.lambdifying.slopes import real_slope
+from symfat.pipeline.lambdifying.slopes import slope_at
 from symfat.reference.values import exact_value
 
 _REAL_VALUED = (sp.re, sp.im, sp.Abs, sp.arg)
@@ -41,7 +41,8 @@ class Entry:
 
     def __init__(self, request: Request, wanted: Wanted) -> None:
         self._request, self._wanted = request, wanted
-        self.places = [place for place, symbol in enumerate(request.symbols) if wanted.expression.has(symbol)]
+        self._asked = wanted.origin or wanted
+        self.places = [place for place, symbol in enumerate(request.symbols) if self._asked.expression.has(symbol)]
         self._symbols = tuple(request.symbols[place] for place in self.places)
         self.certified = cache(self._certified)
         self._formula = cache(in_turn(lambda: formula_for_anywhere(request, wanted)))
@@ -54,38 +55,52 @@ class Entry:
         is_endless = any(series.has(sp.oo) for series in expression.atoms(sp.Sum))
         return self._request.solve_for is not None or is_endless or expression.has(sp.Integral)
 
-    def _expression(self) -> Expr:
-        """Derivatives are taken along the real axis."""
-        formula, variables = self._wanted.expression, self._wanted.variables
-        return real_slope(formula, variables) if variables else formula
+    def _expression(self, not_real: tuple[sp.Symbol, ...] = ()) -> Expr:
+        formula, variables = self._asked.expression, self._asked.variables
+        return slope_at(formula, variables, not_real) if variables else formula
 
-    def _certified(self, as_in_c: bool) -> Certified:
+    def _certified_at(self, point: tuple[Any, ...], as_in_c: bool) -> Certified:
+        """A derivative is taken anew for each set of arguments that are not real."""
+        if self._asked.variables:
+            pairs = zip(self._symbols, point, strict=True)
+            if not_real := tuple(x for x, v in pairs if (sp.im(v) if isinstance(v, Expr) else v.imag) != 0):
+                return self.certified(as_in_c, not_real)
+        return self.certified(as_in_c)
+
+    def _certified(self, as_in_c: bool, not_real: tuple[sp.Symbol, ...] = ()) -> Certified:
         if self._request.data and self._wanted.expression.has(*self._request.data):
-            raise InputError("A formula over indexed data is computed in real doubles alone.")
+            raise InputError(
+                "A formula over indexed data is computed in real doubles alone. For complex data or more digits, use "
+                '"cmath" or "mpmath" and sums of at most 32 terms between fixed ends, or write the elements out.'
+            )
         if self.is_open:
             raise InputError("An integral, an infinite sum or a root is computed for real values alone.")
-        return Certified(self._expression(), self._symbols, as_in_c)
+        return Certified(self._expression(not_real), self._symbols, as_in_c)
 
     def in_balls(self, values: Sequence[Any], always_complex: bool) -> Any:
         """The value for arrays of numbers, one point at a time. Of a real formula, what is not real is NaN."""
         expression, columns = self._wanted.expression, [values[place] for place in self.places]
-        if expression.is_Symbol:
-            return columns[0].astype(np.result_type(columns[0], float))
+        sources = {x for x, column in zip(self._symbols, columns, strict=True) if np.iscomplexobj(column)}
+        if sources:
+            expression = self._asked.expression
+        if expression.is_Symbol and not (sources and self._asked.variables):
+            column = columns[self._symbols.index(expression)]
+            return column.astype(np.result_type(column, float))
         if expression.is_Rational and abs(expression) < 1e300 and not always_complex:
             return np.float64(expression.p / expression.q)
         if expression in (sp.oo, -sp.oo, sp.nan):
             return np.float64(expression)
         if self.is_open and not columns:
             return np.float64(self.in_mpmath(values, 53))
-        sources = {x for x, column in zip(self._symbols, columns, strict=True) if np.iscomplexobj(column)}
         is_complex = always_complex or _may_be_complex(expression, {sp.I, *sources})
-        certified = self.certified(always_complex or bool(sources))
+        as_in_c = always_complex or bool(sources)
+        self.certified(as_in_c)  # What balls cannot compute is refused, whatever the points are.
         shape = np.broadcast_shapes(*map(np.shape, columns))
         plain = [np.broadcast_to(np.ma.filled(column + 0.0, np.nan), shape) for column in columns]
         result = np.empty(shape, complex)
         for index in np.ndindex(shape):
             point = tuple(column[index].item() for column in plain)
-            result[index] = self._double(point, certified)
+            result[index] = self._double(point, as_in_c)
         return (result if is_complex else np.where(result.imag == 0, result.real, np.nan))[()]
 
     def at_exact_point(self, values: Sequence[Any], always_complex: bool) -> complex:
@@ -93,13 +108,13 @@ class Entry:
         point = tuple(values[place] for place in self.places)
         if self.is_open or self._wanted.expression in (sp.oo, -sp.oo, sp.nan):
             return complex(self.in_mpmath(values, 53))
-        return self._double(point, self.certified(always_complex or any(isinstance(v, complex) for v in point)))
+        return self._double(point, always_complex or any(isinstance(v, complex) for v in point))
 
-    def _double(self, point: tuple[Any, ...], certified: Certified) -> complex:
+    def _double(self, point: tuple[Any, ...], as_in_c: bool) -> complex:
         if any(abs(value) == math.inf for value in point):
             return self._limit(point)
         try:
-            return certified.double(point)
+            return self._certified_at(point, as_in_c).double(point)
         except AtASingularity:
             return complex(self._at_a_singularity(point, 53))
 
@@ -159,7 +174,7 @@ class Entry:
                 mpmath.mpf(float(limit)) if limit.is_infinite else _joined(Certified(limit, (), False).value((), bits))
             )
         try:
-            return _joined(self.certified(False).value(point, bits))
+            return _joined(self._certified_at(point, False).value(point, bits))
         except AtASingularity:
             return self._at_a_singularity(point, bits)
 

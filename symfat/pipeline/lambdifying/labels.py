@@ -25,9 +25,9 @@ def aligned(values: Sequence[Any]) -> tuple[list[Any], Callable[[Any], Any]]:
         """Each goes through the same joins as the frame, since one more would multiply repeated labels."""
         value = values[place]
         if not _has_long_integers(value):
-            return _as_array(reduce(operator.add, (blanks | {place: value}).values()))
+            return _as_array(_spread(value, place, blanks))
         zeros = {other: (values[other].isnull() * 0).astype(object) for other in places}
-        return np.asarray(reduce(operator.add, (zeros | {place: value.astype(object)}).values()))
+        return np.asarray(_spread(value.astype(object), place, zeros))
 
     plain = [paired(place) if place in blanks else value for place, value in enumerate(values)]
 
@@ -41,6 +41,30 @@ def aligned(values: Sequence[Any]) -> tuple[list[Any], Callable[[Any], Any]]:
         return frame._constructor(result, *frame.axes).__finalize__(frame)
 
     return plain, labelled
+
+
+def _spread(value: Any, place: int, blanks: dict[int, Any]) -> Any:
+    """The value in its place in a sum of blanks. A label that only a blank lacks takes nothing from it."""
+    (first, total), *rest = (blanks | {place: value}).items()
+    for other, term in rest:
+        if hasattr(total, "iloc") and hasattr(term, "iloc"):
+            total, term = _on_all_labels(total, term)
+            zero = 0 if np.asarray(blanks[first]).dtype == object else -0.0
+            if other <= place:
+                total = total.where(total.notnull(), zero)
+            if other != place:
+                term = term.where(term.notnull(), zero)
+        total = total + term
+    return total
+
+
+def _on_all_labels(left: Any, right: Any) -> tuple[Any, Any]:
+    """The join of pandas's arithmetic, in which a Series meets the columns of a DataFrame."""
+    if left.ndim < right.ndim:
+        right, left = right.align(left, axis=1)
+        return left, right
+    left, right = left.align(right, axis=None if left.ndim == right.ndim else 1)
+    return left, right
 
 
 def _has_long_integers(value: Any) -> bool:

@@ -17,6 +17,9 @@ from symfat.pipeline.lambdifying.slopes import wanted_slope
 from symfat.pipeline.lambdifying.spelling import as_sympy, is_truth, spelled, with_stand_ins
 from symfat.runtime.compiler import toolchain
 
+# These libraries are served by ball arithmetic alone.
+WITHOUT_KERNELS = ("mpmath", "cmath")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -55,7 +58,7 @@ def read_call(
         layout = ENTRY
         formulas = [sp.Tuple(*(spelled(with_stand_ins(side, arguments.stand_ins)) for side in equation))]
     else:
-        arguments, layout, entries = _flattened(given, expr)
+        arguments, layout, entries = _flattened(given, expr, library not in WITHOUT_KERNELS)
         truths = {place: entry for place, entry in enumerate(entries) if is_truth(entry)}
         formulas = [spelled(entry) for entry in entries]
     symbols = tuple(arguments.symbols)
@@ -80,10 +83,10 @@ def read_call(
     return request, Interface(arguments, layout, truths, library)
 
 
-def _flattened(given: list[Any], expr: Any) -> tuple[Arguments, Layout, list[Any]]:
+def _flattened(given: list[Any], expr: Any, has_kernel: bool) -> tuple[Arguments, Layout, list[Any]]:
     """The arguments, and the result's entries in their symbols. Text, and a product of matrices, may hold several."""
     names = {symbol.name: symbol for symbol in sp.flatten(given) if isinstance(symbol, sp.Symbol | sp.IndexedBase)}
-    layout, entries = _expanded(*_parts(expr), lambda entry: as_sympy(entry, names))
+    layout, entries = _expanded(*_parts(expr), lambda entry: as_sympy(entry, names, has_kernel))
     arguments = Arguments(given, entries)
     return arguments, *_expanded(layout, entries, lambda entry: with_stand_ins(entry, arguments.stand_ins))
 

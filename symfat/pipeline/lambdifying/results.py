@@ -13,7 +13,8 @@ import sympy as sp
 class Layout:
     """`kind` is "entry", "text", "list", "tuple", "dict", "matrix", "sparse" or "array".
 
-    A dict's `parts` are its keys and values in turn. `detail` is a matrix's or an array's shape, or the text.
+    A dict's `parts` are its keys and values in turn. `detail` is a matrix's or an array's shape. A "text" is a key
+    that is not computed, and has that key as its `detail`.
     """
 
     kind: str
@@ -50,13 +51,24 @@ def layout_of(result: Any, entries: list[Any]) -> Layout:
     if isinstance(result, Mapping | sp.Dict):
         parts = []
         for key, value in result.items():
-            parts.append(Layout("text", (), key) if isinstance(key, str) else layout_of(key, entries))
+            parts.append(_layout_of_key(key, entries))
             parts.append(layout_of(value, entries))
         return Layout("dict", tuple(parts))
     if isinstance(result, list | tuple | sp.Tuple):
         return Layout("list" if isinstance(result, list) else "tuple", tuple(layout_of(e, entries) for e in result))
     entries.append(result)
     return ENTRY
+
+
+def _layout_of_key(key: Any, entries: list[Any]) -> Layout:
+    """A key is computed only if it depends on an argument. Any other is not broadcast, and a whole one stays whole."""
+    if isinstance(key, tuple | sp.Tuple):
+        return Layout("tuple", tuple(_layout_of_key(part, entries) for part in key))
+    if isinstance(key, sp.Basic):
+        if not key.is_number:
+            return layout_of(key, entries)
+        key = int(key) if key.is_Integer else float(key) if key.is_extended_real else complex(key)
+    return Layout("text", (), key)
 
 
 def numpy_array(layout: Layout, values: Sequence[Any]) -> Any:

@@ -36,10 +36,20 @@ def _hypergeometric(upper: Any, lower: Any, z: Expr) -> Expr:
 def _harmonic(n: Expr, power: Expr = sp.S.One) -> Expr:
     if power == 1:
         return sp.digamma(n + 1) + sp.EulerGamma
-    return sp.Piecewise((_harmonic(n), sp.Eq(power, 1)), (sp.zeta(power) - ours.hurwitz_zeta(power, n + 1), True))
+    general = sp.zeta(power) - ours.hurwitz_zeta(power, n + 1)
+    return sp.Piecewise((0, sp.Eq(n, 0)), (_harmonic(n), sp.Eq(power, 1)), (general, True))
 
 
-# Each is a definition, from the DLMF or from SymPy's own account of the function.
+def _spherical_j(n: Expr, x: Expr) -> Expr:
+    general = sp.sqrt(sp.pi / 2) / sp.sqrt(x) * sp.besselj(n + sp.S.Half, x)
+    if n.is_number:
+        # The limit at 0 is then found, also that of a quotient such as jn(1, x)/x.
+        return general
+    return sp.Piecewise((1, sp.Eq(x, 0) & sp.Eq(n, 0)), (0, sp.Eq(x, 0) & (sp.re(n) > 0)), (general, True))
+
+
+# Each is a definition, from the DLMF or from SymPy's own account of the function. It has a case for any point at which
+# the function has a value and its general formula has none.
 _DEFINITIONS: dict[Any, Callable[..., Expr]] = {
     sp.UnevaluatedExpr: lambda x: x,
     sp.Mod: lambda x, y: x - y * sp.floor(x / y),
@@ -49,16 +59,18 @@ _DEFINITIONS: dict[Any, Callable[..., Expr]] = {
     sp.acot: lambda x: sp.Piecewise((sp.pi / 2, sp.Eq(x, 0)), (sp.atan(1 / x), True)),
     sp.asec: lambda x: sp.acos(1 / x),
     sp.acsc: lambda x: sp.asin(1 / x),
-    sp.acoth: lambda x: sp.atanh(1 / x),
+    # At 0 it is I*pi/2, written without an I that would make every result complex.
+    sp.acoth: lambda x: sp.Piecewise((sp.log(x - 1) / 2, sp.Eq(x, 0)), (sp.atanh(1 / x), True)),
     sp.asech: lambda x: sp.acosh(1 / x),
     sp.acsch: lambda x: sp.asinh(1 / x),
-    sp.jn: lambda n, x: sp.sqrt(sp.pi / 2) / sp.sqrt(x) * sp.besselj(n + sp.S.Half, x),
+    sp.jn: _spherical_j,
     sp.yn: lambda n, x: sp.sqrt(sp.pi / 2) / sp.sqrt(x) * sp.bessely(n + sp.S.Half, x),
     sp.hankel1: lambda n, x: sp.besselj(n, x) + sp.I * sp.bessely(n, x),
     sp.hankel2: lambda n, x: sp.besselj(n, x) - sp.I * sp.bessely(n, x),
     sp.elliptic_e: lambda *x: sp.elliptic_e(*x) if len(x) == 1 else ours.incomplete_e(*x),
     sp.elliptic_pi: lambda *x: sp.elliptic_pi(*x) if len(x) == 2 else ours.incomplete_pi(*x),
     sp.zeta: lambda *x: sp.zeta(*x) if len(x) == 1 else ours.hurwitz_zeta(*x),
+    sp.hermite_prob: lambda n, x: 2 ** (-n / 2) * sp.hermite(n, x / sp.sqrt(2)),
     sp.hyper: _hypergeometric,
     sp.harmonic: _harmonic,
     cfunctions.expm1: lambda x: sp.exp(x) - 1,
@@ -80,7 +92,7 @@ _ALGEBRAIC_CONSTANTS = {number: number.expand(func=True) for number in (sp.Golde
 _NOT_FUNCTIONS_OF_A_NUMBER = (numpy_nodes.amin, numpy_nodes.amax, cfunctions.isnan, cfunctions.isinf)
 
 
-def as_sympy(entry: Any, names: Mapping[str, Any]) -> Any:
+def as_sympy(entry: Any, names: Mapping[str, Any], has_kernel: bool = True) -> Any:
     """An entry as a SymPy object. Text is read by `sympify`, with `names` for the arguments."""
     if isinstance(entry, mpmath.mpf | mpmath.mpc):
         return exactly(entry)
@@ -91,13 +103,15 @@ def as_sympy(entry: Any, names: Mapping[str, Any]) -> Any:
     if not isinstance(value, sp.Basic) and not isinstance(entry, str):
         raise InputError(f"The formula must be made of SymPy expressions, and {entry!r:.60} is none.")
     if isinstance(value, sp.Basic) and value.has(sp.Indexed):
-        return value.replace(_is_short_sum_of_a_table, _written_out)
+        return value.replace(lambda node: _is_short_sum_beyond_a_kernel(node, has_kernel), _written_out)
     return value
 
 
-def _is_short_sum_of_a_table(node: Any) -> bool:
-    """Whether it runs over a few elements that have several indices, which a kernel's data may not."""
-    if not isinstance(node, sp.Sum | sp.Product) or all(len(e.indices) == 1 for e in node.atoms(sp.Indexed)):
+def _is_short_sum_beyond_a_kernel(node: Any, has_kernel: bool) -> bool:
+    """Whether it runs over a few elements that no kernel takes as data: there is none, or they have several indices."""
+    if not isinstance(node, sp.Sum | sp.Product):
+        return False
+    if all(has_kernel and len(e.indices) == 1 for e in node.atoms(sp.Indexed)):
         return False
     count = sp.Mul(*(high - low + 1 for _, low, high in node.limits))
     return bool(count.is_Integer and 0 < count <= _MOST_TERMS_WRITTEN_OUT)

@@ -20,7 +20,7 @@ REFUSALS = {
     "no value that can be trusted": r"no trustworthy value|has no value at",
 }
 DIFFERENCES = {
-    "test_cmath_sinh": "It asks for cmath's own last bit.",
+    "test_cmath_cosh": "It asks for cmath's own last bit, at pi rounded to a double.",
     "test_vector_discontinuous": "1/0 is infinite, as in NumPy, and raises nothing.",
     "test_Sum": "The value is the double 462.0, which SymPy does not count as equal to its Integer.",
     **dict.fromkeys(
@@ -64,3 +64,4 @@ def test_the_values_are_right_where_sympys_tests_compare_otherwise():
     assert symfat.lambdify(x, (-1 / x, 1 / x))(-2) == (0.5, -0.5)
     with mpmath.workdps(40):
         assert symfat.lambdify(x, sp.sinh(x), "cmath")(-math.pi) == float(mpmath.sinh(-math.pi))
+        assert symfat.lambdify(x, sp.cosh(x), "cmath")(sp.pi) == float(mpmath.cosh(mpmath.pi))

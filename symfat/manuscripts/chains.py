@@ -24,6 +24,7 @@ _JOINING = re.compile(
 )
 _ARITHMETIC = ("+", "-", r"\cdot", "/")
 _NEW_LINE = "\n"
+_TYPED_SIGNS = {"<=>": "⇒", "==>": "⇒", "=>": "⇒", "<=": "<=", ">=": ">="}
 
 
 @dataclass
@@ -36,6 +37,9 @@ class Member:
     words: list[str] = field(default_factory=list)
     # Why the words may not be all of it.
     doubt: str = ""
+    # Why it has no one reading, whatever its words are.
+    obstacle: str = ""
+    row: int = 0
 
 
 @dataclass
@@ -67,18 +71,28 @@ def chains_of(display: Display, macros: Mapping[str, Macro]) -> list[Chain]:
     """The chains of a display. The first has an empty first member if it goes on from the display before."""
     chains: list[Chain] = []
     main: Chain | None = None
+    current: Chain | None = None
+    # The chain that last had a relation in each column of an alignment.
+    columns: dict[int, Chain] = {}
     rows = [row for row in _rows(display, macros) if row.pieces]
     for place, row in enumerate(rows):
         # A label on a later row also names the rows that lead up to it.
         label = row.label or next((other.label for other in (*rows[place:], *rows[::-1]) if other.label), "")
-        pieces = row.pieces
+        pieces, count = row.pieces, len(chains)
+        unfinished = main.members[-1] if main is not None and current is main else None
         current = main if main is not None and _goes_on(main, pieces) else None
         if current is not None and (last := current.members[-1]):
             first = next((piece for piece in pieces if piece[0] not in "& "), None)
             is_repeated = first is not None and first[1] == trimmed(last.words)[-1:] and first[1][0] in _ARITHMETIC
             pieces = [piece for piece in pieces if not (is_repeated and piece is first)]
-        is_aside = False
+        is_aside, tabs = False, 0
+        is_open = current is None and _may_go_on(rows[0], rows[place - 1], row)
         for number, (kind, words, line) in enumerate(pieces):
+            tabs += kind == "&"
+            is_aligned = tabs % 2 == 1 and pieces[number - 1][0] == "&" and kind not in ("&", " ", ",", "⇒")
+            has_a_left_side = current is not None and len(current.members) == 1
+            if is_aligned and not has_a_left_side and (kind != "words" or words[0] in _ARITHMETIC):
+                current = columns.get(tabs, current) if tabs > 1 else current
             if kind in "& ":
                 kind = "," if current is not None and _is_a_break(pieces, number) else ""
             if kind in (",", "⇒"):
@@ -91,12 +105,20 @@ def chains_of(display: Display, macros: Mapping[str, Macro]) -> list[Chain]:
                 main = None if kind == "⇒" else main
             elif kind:
                 if current is None:
-                    chains.append(current := Chain([Member("", line, label)], is_aside))
+                    chains.append(current := Chain([Member("", line, label, row=place)], is_aside))
                     main = main if is_aside else current
                 if kind == "words":
                     current.members[-1].words += words
-                elif len(current.members) == 1 or trimmed(current.members[-1].words):
-                    current.members.append(Member(kind, line, label))
+                elif trimmed(current.members[-1].words) or current.members[-1].sign != kind:
+                    # Only a sign that is repeated, as over the break of a row, counts once.
+                    current.members.append(Member(kind, line, label, row=place))
+                if is_aligned and kind != "words" and (ended := columns.get(tabs)) is not current:
+                    columns = {tab: chain for tab, chain in columns.items() if chain is not ended} | {tabs: current}
+        if is_open and unfinished is not None and len(chains) > count:
+            unfinished.obstacle = chains[count].members[0].obstacle = (
+                "It has two readings: the row after the break is a new equation, or goes on with the one before. "
+                "End the row before with a comma, or start this one with + or \\cdot."
+            )
     for member in (member for chain in chains for member in chain.members):
         member.words = trimmed(member.words)
     return [chain for chain in chains if len(chain.members) > 1 or chain.members[0].words]
@@ -137,6 +159,16 @@ def _goes_on(chain: Chain, pieces: list[tuple[str, list[str], int]]) -> bool:
     if all(kind in ("words", ",") for kind, _ in solid):
         return True
     return solid[0][1][0] in ("+", r"\cdot") or (solid[0][1][0] == "-" and pieces[0][0] in "& ")
+
+
+def _may_go_on(first: _Row, before: _Row, row: _Row) -> bool:
+    """Whether a row with an equation of its own starts as the rest of a formula would: with a minus, or indented."""
+    kinds = [kind for kind, _, _ in row.pieces]
+    start = next(place for place, kind in enumerate([*kinds, "words"]) if kind not in "& ")
+    if "==" not in kinds or kinds[start] != "words" or "&" in kinds[start : kinds.index("==")]:
+        return False
+    is_closed = "".join(before.pieces[-1][1]).rstrip().endswith(".")
+    return not is_closed and (row.pieces[start][1][0] == "-" or (start > 0 and first.pieces[0][0] not in "& "))
 
 
 def _is_a_break(pieces: list[tuple[str, list[str], int]], place: int) -> bool:
@@ -216,6 +248,11 @@ def _outside(words: Words, place: int) -> tuple[str, int]:
     following = words[end] if end < len(words) else ""
     if word == ":" and following == "=":
         return ":=", end + 1
+    for typed, sign_meant in _TYPED_SIGNS.items():
+        if list(words[place : place + len(typed)]) == list(typed):
+            return sign_meant, place + len(typed)
+    if word == "!" and following == "=" and words[place - 1] == " ":
+        raise Unreadable('It has two readings: "!=" is a factorial and =, or an inequality. Write "! =" or \\neq.')
     if word in RELATIONS:
         return RELATIONS[word], end
     if word == r"\overset":

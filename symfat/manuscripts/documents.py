@@ -39,6 +39,7 @@ _HIDDEN_IN_TEX = {
     r"\verb|": "|",
     r"\end{document}": "\0",
 }
+_CONDITIONAL = re.compile(r"\\(else|fi)(?![A-Za-z])|\\(if(?!f(?![A-Za-z]))[A-Za-z]*)(?![A-Za-z{])|\\\\")
 _HIDDEN_IN_MARKDOWN = {"<!--": "-->", "```": "```", "~~~": "~~~", "`": "`"}
 _THEOREM = re.compile(
     r"(?:\\begin\{|\*\*|^#+ *)(?:(theorem|lemma|proposition|corollary)|(proof))|\\end\{proof", re.I | re.M
@@ -120,11 +121,53 @@ def _printed(text: str, is_markdown: bool) -> str:
     starts, kept, place = re.compile("|".join(map(re.escape, hidden))), [], 0
     while start := starts.search(text, place):
         reach = start.end() + 200 if start[0] == "`" else len(text)
-        found = text.find(hidden[start[0]], start.end(), reach)
-        end = found + len(hidden[start[0]]) if found >= 0 else start.end() if start[0] == "`" else len(text)
+        if start[0] == r"\iffalse":
+            end = _end_of_a_false_branch(text, start.end())
+        else:
+            found = text.find(hidden[start[0]], start.end(), reach)
+            end = found + len(hidden[start[0]]) if found >= 0 else start.end() if start[0] == "`" else len(text)
         part = text[start.start() : end]
         kept += [text[place : start.start()], part if part.startswith("```math") else "\n" * part.count("\n")]
         place = end
+    return "".join([*kept, text[place:]])
+
+
+def _end_of_a_false_branch(text: str, place: int) -> int:
+    """The place after the \\else or \\fi that belongs to a conditional. One that takes arguments has no \\fi."""
+    depth = 0
+    for command in _CONDITIONAL.finditer(text, place):
+        if depth == 0 and command[1] in ("else", "fi"):
+            return command.end()
+        depth += bool(command[2]) - (command[1] == "fi")
+    return len(text)
+
+
+def _without_discarded(text: str, macros: dict[str, Macro]) -> str:
+    """Blank the arguments that their macros do not print. Every line keeps its number."""
+    used = {name: [f"#{n + 1}" in macro.body for n in range(macro.arguments)] for name, macro in macros.items()}
+    if all(map(all, used.values())):
+        return text
+    # For each brace that is open, where its text starts and which of the arguments from it on are printed.
+    opened: list[tuple[int, list[bool]]] = []
+    waiting: list[bool] = []
+    spans: list[tuple[int, int]] = []
+    for word in re.finditer(r"\\[A-Za-z]+|\\.|\[[^\[\]{}]{0,100}\]|\S", text):
+        if word[0] == "{":
+            opened.append((word.end(), waiting))
+            waiting = []
+        elif word[0] == "}" and opened:
+            start, flags = opened.pop()
+            spans += [(start, word.start())] if flags[:1] == [False] else []
+            waiting = flags[1:]
+        elif word[0] in macros:
+            waiting = used[word[0]][macros[word[0]].default is not None :]
+        elif word[0][0] != "[":
+            waiting = []
+    kept, place = [], 0
+    for start, end in sorted(spans):
+        if start >= place:
+            kept += [text[place:start], " " + "\n" * text.count("\n", start, end)]
+            place = end
     return "".join([*kept, text[place:]])
 
 
@@ -173,13 +216,17 @@ class _Collector:
             if "symfat:" in row:
                 document.declarations += [(found, f"{path}:{number}") for found in _DECLARATION.findall(row[:2000])]
         text = self._without_macros(_printed(raw, document.path.suffix.lower() != ".tex"))
+        text = _without_discarded(text, document.macros)
         document.text += text
         place = lead = counted = 0
         line = 1
         while start := _START.search(text, place):
             line, counted, place = line + text.count("\n", counted, start.start()), start.start(), start.end()
             if name := start["file"] or start["bare"]:
+                known = len(document.macros)
                 self.collect(self._input(name.strip(), f"{path}:{line}", (*within, path)), (*within, path))
+                if len(document.macros) > known:
+                    text = text[:place] + _without_discarded(text[place:], document.macros)
             elif start["inline"]:
                 end = text.find(_CLOSING[start[0]], place, place + 1000)
                 if end >= 0 and "\n\n" not in text[place:end]:

@@ -223,6 +223,8 @@ class _Linker:
         return [self._reading(member) for member in chain.members]
 
     def _reading(self, member: Member) -> Reading | Unreadable:
+        if member.obstacle:
+            return Unreadable(member.obstacle)
         try:
             with deadline(_READING_SECONDS):
                 notation = self._manuscript.notation
@@ -257,24 +259,31 @@ class _Linker:
             chains = []
         if chains and not chains[0].members[0].words and self._last is not None:
             chains[0].members[0].words, chains[0].is_continued = self._last.words, True
-        given, statements, doubt = [], [], ""
+        by_row: dict[int, Conditions] = {}
+        statements, doubt = [], ""
         for chain in chains:
             readings = self.readings(chain)
             signs = [member.sign for member in chain.members[1:]]
             is_read = all(isinstance(reading, Reading) for reading in readings)
             if chain.is_aside and signs and is_read and set(signs) <= set(_INEQUALITIES):
                 sides = [reading.value for reading in readings if isinstance(reading, Reading)]
-                given += [Relation(a, sign, b) for (a, b), sign in zip(itertools.pairwise(sides), signs, strict=True)]
+                found = [Relation(a, sign, b) for (a, b), sign in zip(itertools.pairwise(sides), signs, strict=True)]
+                row = chain.members[0].row
+                by_row[row] = (*by_row.get(row, ()), *(c for c in found if not any(x.is_infinite for x in c.sides)))
             elif signs and (not chain.is_aside or (is_read and signs[0] in _EQUALS)):
                 statements.append((chain, readings))
             elif len(chains) > 1:
                 doubt = f"its display also has {text_of(chain.members[0].words)[:40]}, which may qualify it"
         if prose.approximates(display.lead, display.following):
             doubt = doubt or "the text speaks of an approximation"
-        conditions = tuple(c for c in given if not any(side.is_infinite for side in c.sides))
-        is_a_case = bool(given) or any(chain.is_aside for chain in chains)
+        is_a_case = any(chain.is_aside for chain in chains)
         for chain, readings in statements:
-            self._add_chain(chain, readings, display, label, conditions, doubt, is_a_case)
+            own = {row: by_row[row] for row in by_row if chain.members[0].row <= row <= chain.members[-1].row}
+            if chain is statements[-1][0]:
+                own = {row: by_row[row] for row in by_row if row >= chain.members[0].row}
+            is_unclear = len(own) > 1 or (by_row and not own)
+            unclear = "a condition on another row may bear on it" if is_unclear else ""
+            self._add_chain(chain, readings, display, label, own, doubt or unclear, is_a_case)
         if len(links) == start:
             outcome = "unread", "It states no equation."
             links.append(Link(label, location, display.text.strip()[:500], outcome=outcome))
@@ -299,11 +308,13 @@ class _Linker:
         readings: list[Reading | Unreadable],
         display: Display,
         label: str,
-        given: Conditions,
+        conditions: dict[int, Conditions],
         doubt: str,
         is_a_case: bool,
     ) -> None:
+        """Add a chain's links. If several of its rows have `conditions`, a link has only those of its own."""
         manuscript, members = self._manuscript, chain.members
+        given = tuple(itertools.chain(*conditions.values()))
         own = members[-1].label or label
         is_a_case = is_a_case or prose.names_a_case(display.lead)
         name = readings[0].value if isinstance(readings[0], Reading) and is_a_name(readings[0].value) else None
@@ -311,12 +322,17 @@ class _Linker:
         common = Link("", "", "", given=given, doubt=doubt, earlier=len(manuscript.equations), chain=own)
         common = replace(common, known=len(manuscript.statements))
         follows = prose.only_concludes(display.lead) and not (chain.is_aside or given or self._was_in_doubt)
-        compared = ""
+        follows, compared = follows and not prose.qualifies(display.following), ""
+        unit = "" if display.text.rstrip().endswith((",", ".", ";")) else prose.unit_after(display.following)
         for place, (left, right) in enumerate(itertools.pairwise(members)):
             link = replace(common, label=right.label or label, location=f"{display.file}:{right.line}")
+            if len(conditions) > 1:
+                link = replace(link, given=conditions.get(right.row, ()))
             is_first = place == 0 and not chain.is_continued
             link = _read(replace(link, printed=_printed(left, right)), right.sign, is_first, *readings[place:][:2])
-            link = _with_its_role(replace(link, follows=follows and is_first), chain, display.lead)
+            link = _with_its_role(replace(link, follows=follows and is_first), chain, display)
+            if unit and right is members[-1] and link.claim and link.claim.right.is_number:
+                link = replace(link, doubt=link.doubt or f'the word "{unit}" after it may be a unit')
             if place == 0 and earlier and right.sign == "==" and link.claim and not chain.is_aside:
                 alike = [value for value in earlier if heads(value.reading.value) == heads(link.claim.right)]
                 link = self._compared(link, (alike or earlier)[-1], display, is_a_case, len(members) > 2)
@@ -352,6 +368,8 @@ class _Linker:
         is_its_theorem = (other.part, display.part) == ("statement", "proof") and other.theorem == display.theorem
         is_concluded = prose.concludes(display.lead)
         follows = other is self._previous and prose.only_concludes(display.lead)
+        follows = follows and not prose.qualifies(display.following)
+        is_a_case = is_a_case or prose.names_a_case("", display.following)
         is_proved_here = is_its_theorem and not earlier.is_a_case and (is_worked or is_concluded)
         is_the_same_claim = not is_a_case and (follows or is_proved_here)
         doubt = "" if is_the_same_claim else "the two may be meant for different cases"
@@ -378,14 +396,14 @@ class _Linker:
         )
 
 
-def _with_its_role(link: Link, chain: Chain, lead: str) -> Link:
+def _with_its_role(link: Link, chain: Chain, display: Display) -> Link:
     """A link may be an equation to solve, unless the words before it or its own form make it a calculation."""
-    is_announced, is_demanded = prose.announces_a_value(lead), prose.demands(lead)
+    is_announced, is_demanded = prose.announces_a_value(display.lead), prose.demands(display.lead)
     if link.claim is not None and link.claim.left.has(*CALCULUS):
         return replace(link, may_be_a_condition=is_demanded and not is_announced)
     has_one_unknown = link.claim is not None and len(link.claim.free_symbols) == 1
     is_calculated = (is_announced and not has_one_unknown) or len(chain.members) > 3 or chain.is_continued
-    is_restricted = is_demanded or prose.names_a_case(lead)
+    is_restricted = is_demanded or prose.names_a_case(display.lead, display.following)
     return replace(link, may_be_a_condition=is_demanded or not is_calculated, is_restricted=is_restricted)
 
 

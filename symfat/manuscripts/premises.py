@@ -35,6 +35,18 @@ def variables_of(equation: Equation) -> tuple[sp.Symbol, ...]:
     return tuple(arguments) if is_general else ()
 
 
+def taken_elsewhere(claim: Relation, used: Sequence[Equation]) -> Iterator[tuple[Equation, sp.Symbol, Expr]]:
+    """Each definition that is used at another argument than it was printed with, with that variable and argument.
+
+    Nothing in w(L) = PL³/3 says whether it is the whole function or its value at one point.
+    """
+    calls = sp.Tuple(*claim.sides, *(equation.claim.right for equation in used)).atoms(AppliedUndef)
+    for equation, call in itertools.product(used, sorted(calls, key=str)):
+        if call.func == named(equation):
+            pairs = zip(variables_of(equation), call.args, strict=False)
+            yield from ((equation, own, other) for own, other in pairs if own.name != getattr(other, "name", ""))
+
+
 def bearing_on(claim: Relation, equations: Sequence[Equation]) -> list[Equation]:
     """The definitions of what is in the claim, at any remove."""
     reached = heads(*claim.sides)

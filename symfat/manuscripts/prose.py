@@ -34,6 +34,18 @@ def _last_sentence(lead: str) -> str:
     return _END_OF_A_SENTENCE.split(_MARKUP.sub(" ", lead).strip())[-1]
 
 
+def _rest_of_the_sentence(following: str) -> str:
+    """The words after a display, up to the end of its sentence or the next display."""
+    text = re.split(r"\$\$|\\\[|\\begin\b", following)[0]
+    # Of the words with a capital, only a symbol such as MPa does not start a sentence.
+    is_unfinished = goes_on(text) or re.match(r"[\s,]*(\(|[A-Z][A-Z/]|[B-Z]\b|Pa\b)", text)
+    return _END_OF_A_SENTENCE.split(_MARKUP.sub(" ", text))[0] if is_unfinished else ""
+
+
+def _are_plain(words: list[str]) -> bool:
+    return all(re.fullmatch(f"{_CONCLUDING}|{_NEUTRAL}", word) for word in words)
+
+
 def _words(text: str) -> list[str]:
     return re.findall(r"i\.e|[^\W\d_]+", _MATHEMATICS.sub(" ", text).lower())
 
@@ -47,12 +59,28 @@ def only_concludes(lead: str) -> bool:
     """Whether all the text between two displays says that the second follows, and says nothing else."""
     text = re.sub(r"(?<=olving) for\b", "", _MARKUP.sub(" ", lead))
     has_a_relation = re.search(r"[=<>]|\\(to|[lg]eq?|ll|gg|approx|in|rightarrow)\b", text)
-    is_plain = all(re.fullmatch(f"{_CONCLUDING}|{_NEUTRAL}", word) for word in _words(text))
-    return concludes(text) and is_plain and not has_a_relation
+    return concludes(text) and _are_plain(_words(text)) and not has_a_relation
 
 
-def names_a_case(lead: str) -> bool:
-    return _ANOTHER_CASE.search(" ".join(_words(_last_sentence(lead)))) is not None
+def names_a_case(lead: str, following: str = "") -> bool:
+    """Whether the sentence that holds a display restricts it, before it or after."""
+    parts = _last_sentence(lead), _rest_of_the_sentence(following)
+    return any(_ANOTHER_CASE.search(" ".join(_words(part))) for part in parts)
+
+
+def qualifies(following: str) -> bool:
+    """Whether a display's sentence goes on with more than a connective, or a "where" that names its symbols."""
+    words = _words(_rest_of_the_sentence(following))
+    if words[:1] in (["where"], ["here"]):
+        return names_a_case("", following) or bool({"in", "per", "now"} & set(words))
+    return not _are_plain(words)
+
+
+def unit_after(following: str) -> str:
+    """The word after a display, if it could be the unit of a number that ends the display."""
+    words = re.findall(r"[^\W\d_]+|,", _rest_of_the_sentence(following))[:1]
+    starts_a_clause = _are_plain(words) or re.fullmatch(r",|[Hh]ere|where|with|for|when|if|since|because|but", words[0])
+    return "" if starts_a_clause else str(words[0])
 
 
 def approximates(lead: str, following: str) -> bool:

@@ -328,7 +328,7 @@ class _Reader:
         if name.base in SPELLED and name.is_upright and not is_known:
             return self._spelled(factor, row)
         bracket = _arguments_in(row[0]) if row else None
-        if bracket is not None and (call := self._call(factor, bracket)) is not None:
+        if bracket is not None and (call := self._call(factor, bracket, len(row[0].parts) > 1)) is not None:
             return self._scripted(call, row.pop(0))
         if name.text == "pi" and not is_known:
             return self._scripted(sp.pi, factor)
@@ -367,7 +367,7 @@ class _Reader:
         marks = {word.lstrip("\\") for word in name.subscript} | set(name.base.partition("^")[2])
         return [self._bound[index] for index in sorted(self._indices & marks)]
 
-    def _call(self, factor: Node, bracket: Node) -> Expr | None:
+    def _call(self, factor: Node, bracket: Node, has_a_script: bool) -> Expr | None:
         """The call of a name on the bracket that follows it, or None if they are a product."""
         name, notation, items = factor.parts[0].name, self._notation, bracket.parts[1]
         count = len(items.parts[::2])
@@ -390,7 +390,10 @@ class _Reader:
         is_a_list = count > 1 or items.sole().kind == "relation"
         # S[σ] could be a product, but nobody would print one so.
         is_odd = bracket.parts[0].text == "[" and is_plain
-        if is_a_value and not (is_a_function or is_a_list or is_odd):
+        # A product would not need the brackets of Y(a/W), so they may be those of a call.
+        is_needless = bracket.parts[0].text == "(" and items.sole().kind != "sum" and not has_a_script
+        is_a_number = name.text in notation.stated or name.text in self._bound or name.text == "pi"
+        if is_a_value and not (is_a_function or is_a_list or is_odd or (is_needless and not is_a_number)):
             return None
         is_settled = is_a_function and (not is_a_value or items.sole().kind in ("NAME", "NUMBER"))
         if not (is_settled or notation.declared is not None or is_a_list):

@@ -143,7 +143,10 @@ class _Scanner:
             return self._fence(words, place, before, depth)
         if word == "{":
             group, end = self._group(words, place, depth)
-            return (group[1:-1] if [t.kind for t in group[1:-1]] in ([], ["NAME"], ["DIFFERENTIAL"]) else group), end
+            inside = words[following : end - 1]
+            # The braces round "a \over b" are the fraction's own, and group nothing.
+            is_one_atom = [t.kind for t in group[1:-1]] in ([], ["NAME"], ["DIFFERENTIAL"])
+            return (group[1:-1] if is_one_atom or _with_prefix_fraction(inside) != inside else group), end
         if word in ("^", "_"):
             inside, end = argument(words, following)
             return self._script(word, inside, depth), end

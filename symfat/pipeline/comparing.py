@@ -74,7 +74,20 @@ def evaluable(claim: Relation) -> Relation:
         )
 
     kinds = sp.Derivative | sp.Subs | sp.Limit
-    return claim.map(lambda side: hidden(side.replace(lambda node: isinstance(node, kinds), worked_out)))
+    claim = claim.map(lambda side: side.replace(lambda node: isinstance(node, kinds), worked_out))
+    return with_totals_named(claim).map(hidden)
+
+
+def with_totals_named(claim: Relation) -> Relation:
+    """The claim with a symbol for each total of unknown data, such as Σ t_i, if no total could follow from another."""
+    totals = {total for total in sp.Tuple(*claim.sides).atoms(sp.Sum) if total.has(AppliedUndef)}
+    are_plain = all(
+        total.function.free_symbols <= set(total.variables) and not total.function.has(sp.Add, sp.Mul, sp.Sum)
+        for total in totals
+    )
+    if not are_plain or len({total.limits for total in totals}) != 1:
+        return claim
+    return claim.map(lambda side: side.xreplace({total: sp.Symbol(str(total), real=True) for total in totals}))
 
 
 def _points(symbols: list[sp.Symbol], is_wide: bool) -> Iterator[Point]:
@@ -166,6 +179,27 @@ def truncated_in(claim: Relation) -> sp.Symbol | None:
                     if all(sp.expand(slope.subs(symbol, 0)) == 0 for slope in slopes):
                         return symbol
     return None
+
+
+def holds_for_events(claim: Relation) -> bool:
+    """Whether the right side is the left in Boolean algebra, with + for "or" and a product for "and"."""
+    symbols = by_name(claim.free_symbols)
+    if not symbols or not all(side.is_polynomial(*symbols) for side in claim.sides):
+        return False
+    with suppress(sp.PolynomialError, OutOfWork), allowance(_LIMIT_CALLS):
+        left, right = (sp.Poly(side, *symbols).terms() for side in claim.sides)
+        are_events = all(count.is_Integer and count > 0 and any(powers) for powers, count in left + right)
+        if are_events and all(count == 1 and max(powers) == 1 for powers, count in right):
+            ours, theirs = ([{x for x, n in enumerate(powers) if n} for powers, _ in side] for side in (left, right))
+            pairs = (ours, theirs), (theirs, ours)
+            return all(any(cut <= term for cut in cuts) for terms, cuts in pairs for term in terms)
+    return False
+
+
+def differs_by_a_prefix(sample: Sample, rounding: float) -> bool:
+    """Whether one side is the other in a unit with another prefix, as metres are in millimetres."""
+    scaled = (Sample(sample.point, sample.left * arb(1000) ** power, sample.right) for power in (-3, -2, -1, 1, 2, 3))
+    return any(other.difference < rounding for other in scaled)
 
 
 def smallest_difference(left: Expr, right: Expr) -> tuple[Expr, Expr]:

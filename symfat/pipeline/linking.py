@@ -16,17 +16,20 @@ from symfat.deadline import OutOfTime, deadline
 from symfat.errors import described
 from symfat.manuscripts.dependence import Dependence, as_functions, held_constant, varying
 from symfat.manuscripts.links import CALCULUS, Equation, Link, is_a_name
-from symfat.manuscripts.premises import named, selections, variables_of, written_out
+from symfat.manuscripts.premises import named, selections, taken_elsewhere, variables_of, written_out
 from symfat.pipeline.choosing import find_rule
 from symfat.pipeline.comparing import (
     Sample,
+    differs_by_a_prefix,
     evaluable,
+    holds_for_events,
     on_one_side_only,
     samples,
     sides_cross,
     sides_meet,
     smallest_difference,
     truncated_in,
+    with_totals_named,
 )
 from symfat.pipeline.judging import judge
 from symfat.prover.candidates import evaluating
@@ -98,14 +101,38 @@ def _by_the_definitions_in_force(question: LinkQuestion) -> Verdict:
         for old, new in rivals.items()
         if old.label in verdict.using and old not in ended
     ]
+    if verdict.status not in ("proved", "checked"):
+        return verdict
+    used = [e for e in question.earlier[::-1] if e.label in verdict.using and e not in ended]
+    with deadline(question.time_limit):
+        doubts += _presumptions(question, used)
     return replace(verdict, hypotheses=(*verdict.hypotheses, *doubts))
+
+
+def _presumptions(question: LinkQuestion, used: Sequence[Equation]) -> list[str]:
+    """What a proof held constant, as printed and with its definitions put in, and what it took for a whole function."""
+    constants: dict[str, set[str]] = {}
+    replaced = {equation.claim.left for equation in used}
+    for claim in (question.claim, written_out(question.claim, used)[0]):
+        moving = varying(claim, question.dependences)
+        for symbol, variable in held_constant(claim):
+            if symbol not in replaced and variable not in moving.get(symbol, ()):
+                constants.setdefault(variable.name, set()).add(symbol.name)
+    general = (
+        f"({equation.label}) holds for every {variable}, and not just at one point"
+        for equation, variable, _ in taken_elsewhere(question.claim, used)
+    )
+    return [
+        f"{listed(sorted(names))} {'does' if len(names) == 1 else 'do'} not vary with {variable}"
+        for variable, names in sorted(constants.items())
+    ] + list(dict.fromkeys(general))
 
 
 def _verdict(question: LinkQuestion) -> Verdict:
     link, claim = question.link, question.claim
     if variables := {i.limits[-1][0] for i in claim.gap.atoms(sp.Integral) if len(i.limits[-1]) == 1}:
         return _on_antiderivatives(question, variables)
-    if claim.left == claim.right and claim.op == "==":
+    if claim.left == claim.right and claim.op in ("==", "<=", ">="):
         if is_a_name(claim.left) and (link.unsigned is None or link.unsigned.left == link.unsigned.right):
             return Verdict("", "assumed", "Both sides are the same name.")
         return Verdict("", "proved", rule="collecting terms")
@@ -278,7 +305,9 @@ def _proof(question: LinkQuestion, claim: Relation, used: Sequence[Equation], is
 
 def _states_a_result(claim: Relation) -> bool:
     """Whether an equation that stands alone gives the value of an integral or the like, and is no condition."""
-    is_worked_out = claim.left.has(*CALCULUS) and not is_a_name(claim.left) and not claim.gap.has(AppliedUndef)
+    # The value of a total itself, as in Σ p_i = 1, is a statement about the data.
+    explicit = with_totals_named(claim)
+    is_worked_out = explicit.left.has(*CALCULUS) and not is_a_name(explicit.left) and not explicit.gap.has(AppliedUndef)
     is_explicit = all(not d.expr.is_Symbol for d in claim.gap.atoms(sp.Derivative))
     same_symbols = claim.left.free_symbols == claim.right.free_symbols
     return claim.op == "==" and same_symbols and ((is_worked_out and is_explicit) or not claim.free_symbols)
@@ -313,8 +342,13 @@ def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdic
             return excused(f"It holds at some points and fails at others{source}, so it needs a condition.")
         found = [sample for sample in found if not sample.agrees]
         is_rounded = link.has_decimals or any(side.is_Rational and side != 0 for side in claim.sides)
-        if is_rounded and (least := min(sample.difference for sample in found)) < max(_ROUNDING, link.rounding):
-            return excused(f"The sides differ by {least:.2g} of their size{source}, as rounding might.")
+        # The error of a decimal within a formula can grow without bound. A rounded result is near at every point.
+        difference = (min if link.has_decimals else max)(sample.difference for sample in found)
+        tolerance = max(_ROUNDING, link.rounding)
+        if is_rounded and difference < tolerance and not link.doubt:
+            return excused(f"The sides differ by {difference:.2g} of their size{source}, as rounding might.")
+        if link.has_decimals and not numeric.free_symbols and differs_by_a_prefix(found[0], tolerance):
+            return excused("The sides differ by a power of 1,000, as a change of unit might make them.")
         if _is_a_nearby_whole(written):
             return excused("The right side may be the left, rounded to a whole number.")
         if evidence is None:
@@ -325,11 +359,11 @@ def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdic
             else:
                 evidence = found[0], used, written
         fullest = Relation(fullest.left + numeric.left, "==", fullest.right + numeric.right)
+    if link.doubt:
+        return excused(f"The sides differ, but {link.doubt}. {obstacle}".strip())
     if evidence is None:
         return excused(obstacle or "It was not shown to follow.")
     sample, used, written = evidence
-    if link.doubt:
-        return excused(f"The sides differ, but {link.doubt}.")
     if link.may_be_assumed and not _states_a_result(claim) and not _gives_a_derivative(claim, used):
         return excused("The sides differ, but it may be a condition on its symbols.")
     if link.may_be_a_condition and sides_cross(evaluable(written), sample):
@@ -340,6 +374,11 @@ def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdic
         return excused(f"One side is the start of the other's series in {small}, so it may be an approximation.")
     if convention := _excusing_convention(link, used):
         return excused(f"The sides differ, but agree with {convention}.")
+    if holds_for_events(claim):
+        return excused("The sides differ as numbers, but agree as events in Boolean algebra.")
+    for equation, variable, argument in taken_elsewhere(claim, used):
+        if argument.has(variable):
+            return excused(f"The sides differ, but ({equation.label}) may give the value at one point, {variable}.")
     if _holds_for_some_signs(link):
         return excused("It holds only where a symbol is negative, so it needs a domain to be declared.")
     if tie := _accounting_equation(fullest, question.others) or _implicit_dependence(written, question.others):

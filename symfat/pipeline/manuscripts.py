@@ -8,7 +8,7 @@ from pathlib import Path
 
 from symfat.catalogue import Source
 from symfat.errors import unknown
-from symfat.manuscripts.dependence import Dependence, dependences, held_constant
+from symfat.manuscripts.dependence import Dependence, dependences
 from symfat.manuscripts.links import Equation, Link, Manuscript, is_a_name, read_manuscript
 from symfat.manuscripts.premises import bearing_on, named
 from symfat.pipeline.linking import LINKS, LinkQuestion
@@ -105,19 +105,6 @@ def _restates(equation: Equation, link: Link) -> bool:
     return set(equation.claim.sides) in claims
 
 
-def _constants(link: Link, replaced: set[object]) -> list[str]:
-    """What a link presumes not to vary under its integrals, sums, limits and derivatives."""
-    assert link.claim is not None
-    constants: dict[str, set[str]] = {}
-    for symbol, variable in held_constant(link.claim):
-        if symbol not in replaced:
-            constants.setdefault(variable.name, set()).add(symbol.name)
-    return [
-        f"{listed(sorted(names))} {'does' if len(names) == 1 else 'do'} not vary with {variable}"
-        for variable, names in sorted(constants.items())
-    ]
-
-
 def _completed(answer: Verdict, link: Link, manuscript: Manuscript, shaky: set[str]) -> LinkVerdict:
     """Add the link's place, what was read, and what was presumed of it."""
     using = tuple(dict.fromkeys([*filter(None, [link.compared_with]), *answer.using]))
@@ -130,7 +117,6 @@ def _completed(answer: Verdict, link: Link, manuscript: Manuscript, shaky: set[s
         for kind, is_whole in (("positive", False), ("whole and positive", True)):
             if names := [x.name for x in presumed if bool(x.is_integer) == is_whole]:
                 hypotheses.append(f"{listed(names)} {'is' if len(names) == 1 else 'are'} {kind}")
-        hypotheses += _constants(link, {premise.left for premise in premises})
         hypotheses += [f"({label}) is right, although a link of it does not stand" for label in using if label in shaky]
     elif link.compared_with and link.stated is not None:
         reason = f"It is compared with ({link.compared_with}), which also gives {link.stated.left}. {reason}"

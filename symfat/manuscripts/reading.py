@@ -67,12 +67,14 @@ def read_relations(words: Words, notation: Notation) -> list[Relation]:
 def _only_reading(
     words: Words, notation: Notation, meaning: Callable[["_Reader", Node], Meaning]
 ) -> tuple[Meaning, "_Reader"]:
-    tree = parsed(notation.terminals(words))
+    terminals = notation.terminals(words)
+    tree, own = parsed(terminals), Notation()
+    own.learn([terminals])
     found: list[tuple[Meaning, _Reader]] = []
     failures: list[Unreadable] = []
     waiting: list[tuple[bool, ...]] = [()]
     while waiting:
-        reader = _Reader(notation, waiting.pop(0))
+        reader = _Reader(notation, waiting.pop(0), own.values)
         try:
             found.append((meaning(reader, tree), reader))
         except Unreadable as failure:
@@ -127,8 +129,10 @@ def _applied(function: Any, arguments: list[Expr]) -> Expr:
 class _Reader:
     """One pass over a tree. The `answers` settle its first choices, and later ones go the first way."""
 
-    def __init__(self, notation: Notation, answers: tuple[bool, ...]) -> None:
+    def __init__(self, notation: Notation, answers: tuple[bool, ...], alone: set[str]) -> None:
         self._notation, self.answers = notation, answers
+        # The names that stand with no bracket after them somewhere in this formula.
+        self._alone = alone
         self.questions: list[str] = []
         self.symbols: set[sp.Symbol] = set()
         self.doubt, self.has_decimals = "", False
@@ -392,7 +396,7 @@ class _Reader:
         is_odd = bracket.parts[0].text == "[" and is_plain
         # A product would not need the brackets of Y(a/W), so they may be those of a call.
         is_needless = bracket.parts[0].text == "(" and items.sole().kind != "sum" and not has_a_script
-        is_a_number = name.text in notation.stated or name.text in self._bound or name.text == "pi"
+        is_a_number = name.text in {*notation.stated, *self._bound, *self._alone, "pi"}
         if is_a_value and not (is_a_function or is_a_list or is_odd or (is_needless and not is_a_number)):
             return None
         is_settled = is_a_function and (not is_a_value or items.sole().kind in ("NAME", "NUMBER"))

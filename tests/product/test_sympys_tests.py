@@ -6,6 +6,7 @@ import re
 import warnings
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -50,6 +51,7 @@ def outcome_of(test):
 def test_most_of_sympys_tests_pass_and_the_others_are_explained(monkeypatch):
     theirs = importlib.import_module("sympy.utilities.tests.test_lambdify")
     monkeypatch.setattr(theirs, "lambdify", symfat.lambdify)
+    np.random.seed(0)
     outcomes = {name: outcome_of(test) for name, test in vars(theirs).items() if name.startswith("test_")}
     ran = {name: outcome for name, outcome in outcomes.items() if outcome != "skipped"}
     unexplained = {name: repr(outcome) for name, outcome in ran.items() if not isinstance(outcome, str)}

@@ -115,7 +115,7 @@ def _write(
     if failures := [verdict.explained() for result in verifications for verdict in result.failures]:
         refusals = [refusal for code in codes for refusal in code.refusals.values()]
         raise VerificationError("\n".join([*failures, *refusals, *outcomes]))
-    require_every_kernel(codes, "The other kernels were written." * bool(files))
+    require_every_kernel(codes, "The other kernels were written." if files else "")
     return list(files)
 
 

@@ -13,7 +13,7 @@ def with_its_verdict(paper: Derivation, label: str) -> str:
     paper = with_rules_chosen(paper)
     step = paper.by_label[label]
     verdict = verdicts_on(paper, [step])[step]
-    remarks = ["witnessed"] * verdict.witnessed + [verdict.holding] * bool(verdict.holding)
+    remarks = filter(None, ["witnessed" if verdict.witnessed else "", verdict.holding])
     outcome = ", ".join([f"**{verdict.status}**", *map(literal, remarks)])
     evidence = [f"Proviso: {proviso}" for proviso in verdict.provisos]
     if verdict.counterexample is not None:

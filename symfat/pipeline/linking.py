@@ -162,7 +162,7 @@ def _verdict(question: LinkQuestion) -> Verdict:
             return _on_a_solution(question, question.solved[0])
     is_known = any(named(equation) in heads(claim.left) for equation in question.earlier if variables_of(equation))
     states_a_result = _states_a_result(claim) or (is_known and isinstance(claim.left, sp.Derivative | sp.Subs))
-    return verdict if states_a_result or agrees else Verdict("", "assumed")
+    return verdict if states_a_result or agrees or _rearranges(claim) else Verdict("", "assumed")
 
 
 def _on_a_solution(question: LinkQuestion, source: Equation) -> Verdict:
@@ -313,6 +313,13 @@ def _states_a_result(claim: Relation) -> bool:
     return claim.op == "==" and same_symbols and ((is_worked_out and is_explicit) or not claim.free_symbols)
 
 
+def _rearranges(claim: Relation) -> bool:
+    """Whether both sides are formulas in the same several symbols, as those of an identity are and a law's are not."""
+    symbols = claim.left.free_symbols
+    is_plain = not any(map(is_a_name, claim.sides)) and not claim.gap.has(AppliedUndef, *CALCULUS)
+    return claim.op == "==" and is_plain and len(symbols) > 1 and symbols == claim.right.free_symbols
+
+
 def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdict:
     """Refute a link whose sides differ at sample points, or say what could excuse it."""
     link, claim = question.link, question.claim
@@ -365,7 +372,8 @@ def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdic
         return excused(obstacle or "It was not shown to follow.")
     sample, used, written = evidence
     if link.may_be_assumed and not _states_a_result(claim) and not _gives_a_derivative(claim, used):
-        return excused("The sides differ, but it may be a condition on its symbols.")
+        if not _rearranges(claim) or sides_cross(evaluable(written), sample):
+            return excused("The sides differ, but it may be a condition on its symbols.")
     if link.may_be_a_condition and sides_cross(evaluable(written), sample):
         return excused("The sides are equal at some point, so it may be an equation to solve.")
     if link.is_restricted and not written.gap.has(*CALCULUS) and sides_meet(evaluable(written), sample):

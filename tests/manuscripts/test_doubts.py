@@ -20,6 +20,9 @@ def links(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "statuses"),
     [
+        ("$$(a+b)^2 = a^2 + ab + b^2$$", "refuted"),
+        (r"$$K = s\sqrt{\pi a}$$ $$\int K da = K a$$", "assumed refuted"),
+        ("$$ab = a + b$$", "undecided"),
         (COLUMNS % "-", "assumed proved assumed proved"),
         (COLUMNS % "+", "assumed proved assumed refuted"),
         (ROWS % r"2x-2a, \quad x \leq a", "assumed proved assumed undecided"),

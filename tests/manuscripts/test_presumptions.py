@@ -21,7 +21,6 @@ def last_link(tmp_path, text, name="paper.tex"):
     [
         K + r"$$U = \int_0^c K^2 da = K^2 c$$",
         K + r"$$G = K^2$$ $$V = \frac{d}{da}(G a) = G$$",
-        K + r"$$\int K da = K a$$",
         r"$$U = \int_{-1}^c K da = K \cdot (c + 1)$$ where $K = 2a$.",
         r"$$K^2 = s a$$ $$V = \frac{d}{da}(K a) = 3K/2$$",
         r"$$K a = s$$ $$V = \frac{d}{da}(K a^2) = K a$$",

@@ -371,9 +371,9 @@ def _disagreement(question: LinkQuestion, is_a_solution: bool = False) -> Verdic
     if evidence is None:
         return excused(obstacle or "It was not shown to follow.")
     sample, used, written = evidence
-    if link.may_be_assumed and not _states_a_result(claim) and not _gives_a_derivative(claim, used):
-        if not _rearranges(claim) or sides_cross(evaluable(written), sample):
-            return excused("The sides differ, but it may be a condition on its symbols.")
+    stands_alone = link.may_be_assumed and not _states_a_result(claim) and not _gives_a_derivative(claim, used)
+    if stands_alone and (not _rearranges(claim) or sides_cross(evaluable(written), sample)):
+        return excused("The sides differ, but it may be a condition on its symbols.")
     if link.may_be_a_condition and sides_cross(evaluable(written), sample):
         return excused("The sides are equal at some point, so it may be an equation to solve.")
     if link.is_restricted and not written.gap.has(*CALCULUS) and sides_meet(evaluable(written), sample):

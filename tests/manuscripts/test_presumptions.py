@@ -6,6 +6,8 @@ from typer.testing import CliRunner
 import symfat
 from symfat.cli import app
 
+pytestmark = pytest.mark.long
+
 K = r"$$K = s\sqrt{\pi a}$$ "
 ZONE = r"$$r = K^2/(2 s^2)$$ %s $$r = K^2/(6 s^2)$$"
 BASQUIN = r"$$s = c \cdot (2N)^b$$ %s $$N = \frac12 (s/c)^{%s}$$"

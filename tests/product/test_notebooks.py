@@ -5,7 +5,7 @@ import sys
 import pytest
 from jupyter_client.manager import start_new_kernel
 
-pytestmark = pytest.mark.xdist_group("notebook")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("notebook")]
 
 START = "import symfat\nfrom sympy import *\nfrom symfat.symbolic import *\npaper = Derivation('mine', 'Mine')"
 SYMBOLS = "x, y = paper.symbol('x', 'x'), paper.symbol('y', 'y')"

@@ -112,10 +112,6 @@ def compare(outcome, seed, count, monkeypatch, tmp_path):
     return sum(reused) / len(reused)
 
 
-def test_verdicts_after_a_few_edits(monkeypatch, tmp_path):
-    assert compare(verdicts, 0, 6, monkeypatch, tmp_path) > 0.1
-
-
 @pytest.mark.long
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(("outcome", "count"), [(verdicts, 60), (everything, 12)])

@@ -14,6 +14,8 @@ from symfat.codegen.net.bounds import Bounds
 from symfat.codegen.net.terms import Term
 from symfat.codegen.simulation import simulated
 
+pytestmark = pytest.mark.long
+
 x, y = sp.symbols("x y")
 p, n = sp.Symbol("p", positive=True), sp.Symbol("n", integer=True)
 TENTH, THIRD = sp.Rational(1, 10), sp.Rational(1, 3)

@@ -124,6 +124,7 @@ def test_reading_runs_no_code(rows, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [] and "this" not in sys.modules
 
 
+@pytest.mark.long
 def test_a_run_redoes_only_what_changed(cli, mine):
     def run(*flags):
         done = cli("run", "mine.py", "--target", "numpy", *flags)

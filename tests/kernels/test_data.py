@@ -103,9 +103,9 @@ def test_sums_and_products_lose_no_digits(kernels):
 
 
 def test_a_rule_that_cancels_refuses_only_what_breaks_it(kernels):
-    assert kernels.precision([[1, 3], [1e9, 1e9 + 2**-10]]).tolist() == [0.25, 2**20]
+    assert kernels.reciprocal_spread([[1, 3], [1e9, 1e9 + 2**-10]]).tolist() == [0.25, 2**20]
     with pytest.raises(ValueError, match="outside the domain"):
-        kernels.precision([[1e9, 1e9 + 2**-10], [3, 3]])
+        kernels.reciprocal_spread([[1e9, 1e9 + 2**-10], [3, 3]])
 
 
 def test_data_lies_along_the_last_axis(kernels):

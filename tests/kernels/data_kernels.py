@@ -45,7 +45,7 @@ kernel("pairs", Sum(sp.Abs(x(i) - x(j)), (j, 1, i), (i, 1, n)), [x])
 kernel("gaps", Sum((x(i + 1) - x(i)) ** 2, (i, 1, n - 1)), [x], given=[x(i + 1) >= x(i)])
 kernel("trimmed", Sum(x(i), (i, r + 1, n - r)) / (n - 2 * r), [x, r], given=[n > 2 * r])
 scatter = n * total(z(i) ** 2) - total(z(i)) ** 2
-kernel("precision", 1 / scatter, [z], given=[scatter > 0])
+kernel("reciprocal_spread", 1 / scatter, [z], given=[scatter > 0])
 kernel("survival", exp(-s * total(x(i))), [s, x], outside=[below(s, 0, 1)])
 kernel("indexed", Sum(X[k] * Y[k], (k, 0, n - 1)), [X, Y])
 kernel(

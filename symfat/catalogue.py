@@ -53,8 +53,9 @@ def is_manuscript(source: Source) -> bool:
 
 def _found(source: Source, time_limit: float | None) -> Derivation:
     if isinstance(source, Derivation):
-        for sentence in source.journal.set_aside() if source.journal else ():
-            warnings.warn(sentence, stacklevel=2)
+        if source.journal is not None:
+            for sentence in source.journal.set_aside():
+                warnings.warn(sentence, stacklevel=2)
         return source
     text = os.fspath(source)
     if source in NAMES:

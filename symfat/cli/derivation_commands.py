@@ -75,7 +75,9 @@ def run(
             *sources or (), out=out, time_limit=time_limit, progress=progress, target=target, strict=strict
         )
     result_views.summary(result.verifications, result.checks)
-    say(f"\nReport: {result.report}" + f"\nCode:   {out}" * bool(result.code))
+    say(f"\nReport: {result.report}")
+    if result.code:
+        say(f"Code:   {out}")
     for note in result.notes:
         say(note)
     say("All holds." if result.ok else "Something failed.", bold=True, colour="green" if result.ok else "red")
